@@ -1,0 +1,159 @@
+//! The exact transition of a CIR rate over one step, with no time-step error.
+
+use super::cir::Cir;
+use crate::numerics::noncentral_chi_square::NoncentralChiSquare;
+use crate::numerics::random::Stream;
+
+/// r' = scale × χ'²(d, λ), with λ proportional to r.
+#[derive(Debug, Clone, Copy)]
+pub struct CirStep {
+    degrees: f64,
+    scale: f64,
+    noncentrality_per_rate: f64,
+}
+
+/// Work space for [`CirStep::advance`].
+#[derive(Debug, Default)]
+pub struct StepDraws {
+    normals: Vec<f64>,
+    chi_squares: Vec<f64>,
+}
+
+impl CirStep {
+    /// Under the model's own measure.
+    pub fn ordinary(cir: &Cir, years: f64) -> Self {
+        Self::new(cir, years, cir.mean_reversion)
+    }
+
+    /// Under the forward measure of the step's end, where discounting by P(t, t + Δ) is exact.
+    pub fn forward(cir: &Cir, years: f64) -> Self {
+        Self::new(cir, years, cir.forward_speed())
+    }
+
+    /// ρ = 2g/(σ²(e^{gΔ} - 1)), k = (a + g)/σ², scale = 1/(2(ρ + k)), λ = 2ρ²r·e^{gΔ}/(ρ + k).
+    fn new(cir: &Cir, years: f64, speed: f64) -> Self {
+        let variance = cir.volatility.powi(2);
+        let grown_precision = 2.0 * speed / (variance * -(-speed * years).exp_m1());
+        let precision = grown_precision * (-speed * years).exp();
+        let total = precision + (cir.mean_reversion + speed) / variance;
+        Self {
+            degrees: cir.degrees_of_freedom(),
+            scale: 0.5 / total,
+            noncentrality_per_rate: 2.0 * precision * grown_precision / total,
+        }
+    }
+
+    /// About the standard deviation of √r' over the step, wherever it starts.
+    pub fn root_deviation(&self) -> f64 {
+        self.scale.sqrt()
+    }
+
+    /// The quantile of r' at probability N(`score`).
+    pub fn at_score(&self, rate: f64, score: f64) -> f64 {
+        self.scale * self.law(rate).at_score(score)
+    }
+
+    /// Rates that enclose the quantiles of r' at ±`score`, found at little cost.
+    pub fn bounds(&self, rate: f64, score: f64) -> (f64, f64) {
+        let (low, high) = self.law(rate).bounds(score);
+        (self.scale * low, self.scale * high)
+    }
+
+    pub fn density(&self, rate: f64, next_rate: f64) -> f64 {
+        self.law(rate).density(next_rate / self.scale) / self.scale
+    }
+
+    /// The normal score of a drawn step, by which a Gaussian copula ties it to other drivers.
+    pub fn score_of_draw(&self, rate: f64, next_rate: f64, stream: &mut Stream) -> f64 {
+        self.law(rate).score_of_draw(next_rate / self.scale, stream)
+    }
+
+    /// The d + λ of a step from `rate`. A score or a density costs about its square root.
+    pub fn law_size(&self, rate: f64) -> f64 {
+        self.law(rate).mean()
+    }
+
+    /// Steps every rate in place. `mirrored` is empty, or holds the antithetic partners of `rates`.
+    ///
+    /// For d > 1, χ'²(d, λ) = (√λ + Z)² + χ²(d - 1), and a partner takes -Z. For d ≤ 1 there is no
+    /// normal to mirror, so every path draws from the Poisson mixture on its own.
+    pub fn advance(
+        &self,
+        rates: &mut [f64],
+        mirrored: &mut [f64],
+        draws: &mut StepDraws,
+        stream: &mut Stream,
+    ) {
+        if self.degrees <= 1.0 {
+            for rate in rates.iter_mut().chain(mirrored) {
+                *rate = self.scale
+                    * stream.noncentral_chi_square(self.degrees, self.noncentrality_per_rate * *rate);
+            }
+            return;
+        }
+        draws.normals.resize(rates.len(), 0.0);
+        draws.chi_squares.resize(rates.len(), 0.0);
+        stream.fill_normal(&mut draws.normals);
+        stream.fill_chi_square(self.degrees - 1.0, &mut draws.chi_squares);
+        for (lanes, sign) in [(rates, 1.0), (mirrored, -1.0)] {
+            for ((rate, normal), chi_square) in lanes.iter_mut().zip(&draws.normals).zip(&draws.chi_squares) {
+                let root = (self.noncentrality_per_rate * *rate).sqrt() + sign * normal;
+                *rate = self.scale * (root * root + chi_square);
+            }
+        }
+    }
+
+    fn law(&self, rate: f64) -> NoncentralChiSquare {
+        NoncentralChiSquare { degrees: self.degrees, noncentrality: self.noncentrality_per_rate * rate }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::{random::StreamKey, sample::moments};
+
+    const PATHS: usize = 200_000;
+
+    fn stepped(step: CirStep, rate: f64) -> [Vec<f64>; 2] {
+        let (mut rates, mut mirrored) = (vec![rate; PATHS], vec![rate; PATHS]);
+        step.advance(&mut rates, &mut mirrored, &mut StepDraws::default(), &mut StreamKey::new(4).stream(0));
+        [rates, mirrored]
+    }
+
+    fn assert_mean(values: &[f64], expected: f64) {
+        let (mean, variance) = moments(values);
+        assert!(
+            (mean - expected).abs() < 4.0 * (variance / PATHS as f64).sqrt(),
+            "{mean} against {expected}"
+        );
+    }
+
+    #[test]
+    fn the_ordinary_step_has_the_textbook_mean_and_variance() {
+        for volatility in [0.05, 0.4] {
+            let cir = Cir { mean_reversion: 0.3, long_run_mean: 0.04, volatility };
+            let decay = (-0.6f64).exp();
+            let mean = 0.04 + (0.02 - 0.04) * decay;
+            let variance =
+                volatility * volatility / 0.3 * (1.0 - decay) * (0.02 * decay + 0.02 * (1.0 - decay));
+            for rates in stepped(CirStep::ordinary(&cir, 2.0), 0.02) {
+                assert_mean(&rates, mean);
+                assert_mean(&rates.iter().map(|rate| (rate - mean).powi(2)).collect::<Vec<_>>(), variance);
+            }
+        }
+    }
+
+    #[test]
+    fn the_forward_step_reprices_a_longer_bond() {
+        for volatility in [0.15, 0.4] {
+            let cir = Cir { mean_reversion: 0.3, long_run_mean: 0.04, volatility };
+            let price = |tenor: f64, rate: f64| cir.log_bond(tenor).at(rate).exp();
+            for rates in stepped(CirStep::forward(&cir, 3.0), 0.05) {
+                let rolled: Vec<f64> =
+                    rates.iter().map(|&rate| price(3.0, 0.05) * price(7.0, rate)).collect();
+                assert_mean(&rolled, price(10.0, 0.05));
+            }
+        }
+    }
+}

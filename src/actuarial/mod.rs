@@ -1,0 +1,9 @@
+//! The models that methods share: curves, rate models, options and mortality.
+
+pub mod black;
+pub mod cir;
+pub mod cir_calibration;
+pub mod cir_step;
+pub mod curve;
+pub mod mortality;
+pub mod shifted_cir;

@@ -1,0 +1,86 @@
+//! Routes on one job of any method.
+
+use std::time::Duration;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::IntoResponse;
+use utoipa::IntoParams;
+
+use super::extract::{Checked, JobId, Parameters, Query};
+use super::openapi::{AnyJob, AnyRequest};
+use crate::jobs::{Job, Jobs, Problem};
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Patience {
+    /// Seconds to wait for the job's end before answering.
+    #[param(value_type = Option<f64>, minimum = 0, maximum = 3600, default = 0)]
+    pub wait: Duration,
+}
+
+impl Parameters for Patience {
+    fn read(query: &Query) -> Result<Self, Problem> {
+        Ok(Self { wait: query.wait()? })
+    }
+}
+
+/// Get a job
+///
+/// Its `result` is an open object, so that new methods break no client. For a typed result, use the
+/// method's own route.
+#[utoipa::path(
+    get, path = "/v1/jobs/{id}", tag = "jobs", params(JobId, Patience),
+    responses((status = OK, description = "The job, whatever its status.", body = AnyJob), (status = 404, description = "No such job."))
+)]
+pub async fn get_job(
+    State(jobs): State<Jobs>,
+    JobId(id): JobId,
+    Checked(patience): Checked<Patience>,
+) -> Result<Json<Job>, Problem> {
+    jobs.get(id, patience.wait).await.map(Json)
+}
+
+/// Delete a job that has ended
+#[utoipa::path(
+    delete, path = "/v1/jobs/{id}", tag = "jobs", params(JobId),
+    responses(
+        (status = NO_CONTENT, description = "The job, its request and its result are gone."),
+        (status = 404, description = "No such job."),
+        (status = 409, description = "The job is queued or running."),
+    )
+)]
+pub async fn delete_job(State(jobs): State<Jobs>, JobId(id): JobId) -> Result<StatusCode, Problem> {
+    jobs.delete(id).await.map(|()| StatusCode::NO_CONTENT)
+}
+
+/// Get a job's request as it ran
+///
+/// Defaults and the seed are filled in, so posting it again gives the same result.
+#[utoipa::path(
+    get, path = "/v1/jobs/{id}/request", tag = "jobs", params(JobId),
+    responses((status = OK, description = "The request.", body = AnyRequest), (status = 404, description = "No such job."))
+)]
+pub async fn get_job_request(
+    State(jobs): State<Jobs>,
+    JobId(id): JobId,
+) -> Result<impl IntoResponse, Problem> {
+    Ok(([(CONTENT_TYPE, "application/json")], jobs.request(id).await?))
+}
+
+/// Cancel a job
+///
+/// A queued job never starts, and a running one stops within a second.
+#[utoipa::path(
+    post, path = "/v1/jobs/{id}/cancel", tag = "jobs", params(JobId),
+    responses(
+        (status = OK, description = "The job, cancelled now or earlier.", body = AnyJob),
+        (status = 404, description = "No such job."),
+        (status = 409, description = "The job had already succeeded or failed."),
+    )
+)]
+pub async fn cancel_job(State(jobs): State<Jobs>, JobId(id): JobId) -> Result<Json<Job>, Problem> {
+    jobs.cancel(id).await.map(Json)
+}

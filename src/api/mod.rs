@@ -1,0 +1,66 @@
+//! The HTTP interface. Each route is registered together with its OpenAPI description.
+
+mod catalogue;
+mod error;
+mod events;
+mod extract;
+mod jobs;
+mod listing;
+mod observe;
+mod openapi;
+mod probes;
+mod valuations;
+
+use axum::extract::DefaultBodyLimit;
+use axum::response::Redirect;
+use axum::routing::get;
+use axum::{Json, Router};
+use serde_json::Value;
+use tower_http::catch_panic::CatchPanicLayer;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+use utoipa_swagger_ui::{Config, SwaggerUi};
+
+use crate::jobs::Jobs;
+use crate::methods::registry;
+
+const MAX_BODY_MIB: usize = 128;
+
+pub fn router(jobs: Jobs) -> Router {
+    let (routes, description) = described_routes().split_for_parts();
+    let document = openapi::complete(&description);
+    // "none" keeps the page from calling an online validator.
+    let swagger =
+        SwaggerUi::new("/docs").config(Config::from("/openapi.json").use_base_layout().validator_url("none"));
+    let router = routes
+        .route("/openapi.json", get(async move || Json(document)))
+        .route("/", get(async || Redirect::temporary("/docs/")))
+        .merge(swagger)
+        .fallback(error::unknown_route)
+        .method_not_allowed_fallback(error::wrong_verb)
+        .layer(axum::middleware::map_response(error::ensure_problem))
+        .layer(DefaultBodyLimit::max(MAX_BODY_MIB << 20))
+        .layer(CatchPanicLayer::custom(error::panicked))
+        .with_state(jobs);
+    observe::observed(router)
+}
+
+/// The OpenAPI 3.1 document.
+pub fn specification() -> Value {
+    openapi::complete(&described_routes().into_openapi())
+}
+
+fn described_routes() -> OpenApiRouter<Jobs> {
+    registry::all()
+        .fold(OpenApiRouter::with_openapi(openapi::outline()), |router, method| {
+            router.merge(valuations::routes(method))
+        })
+        .routes(routes!(catalogue::list_methods))
+        .routes(routes!(listing::list_jobs))
+        .routes(routes!(jobs::get_job, jobs::delete_job))
+        .routes(routes!(events::follow_job))
+        .routes(routes!(jobs::get_job_request))
+        .routes(routes!(jobs::cancel_job))
+        .routes(routes!(probes::check_health))
+        .routes(routes!(probes::check_readiness))
+}

@@ -1,0 +1,64 @@
+//! Describes a method's routes, with its typed request, result and examples.
+
+use serde_json::{Map, Value, json};
+use utoipa::IntoParams;
+
+use super::super::extract::JobId;
+use super::super::jobs::Patience;
+use super::super::valuations::SubmitParameters;
+use super::job_schema;
+use crate::methods::registry::AnyMethod;
+use crate::methods::schema::reference;
+
+pub fn describe(method: &dyn AnyMethod, paths: &mut Map<String, Value>, schemas: &mut Map<String, Value>) {
+    let (info, request, result) = (method.info(), method.request_schemas().closed(), method.result_schemas());
+    let job_name = format!("{}Job", result.root.trim_end_matches("Result"));
+    let typed_result = json!({"oneOf": [{"type": "null"}, {"$ref": reference(&result.root)}]});
+    schemas.insert(job_name.clone(), job_schema(schemas, &format!("A `{}` job.", info.name), typed_result));
+    // A type that both use keeps the request's stricter form.
+    schemas.extend(request.components);
+    for (name, schema) in result.components {
+        schemas.entry(name).or_insert(schema);
+    }
+
+    let job = |description: &str| json!({"description": description, "content": {"application/json": {"schema": {"$ref": reference(&job_name)}}}});
+    let located = |description: &str| {
+        let mut response = job(description);
+        response["headers"] =
+            json!({"Location": {"description": "The job's route.", "schema": {"type": "string"}}});
+        response
+    };
+    let examples = info.examples.iter().map(|example| {
+        let value: Value = serde_json::from_str(example.request).unwrap_or_default();
+        (example.name.to_owned(), json!({"summary": example.summary, "value": value}))
+    });
+    let identifier = info.name.replace('-', "_");
+    let submit = json!({
+        "tags": ["valuations"],
+        "operationId": format!("submit_{identifier}"),
+        "summary": info.title,
+        "description": info.summary,
+        "parameters": SubmitParameters::into_params(|| None),
+        "requestBody": {
+            "required": true,
+            "content": {"application/json": {"schema": {"$ref": reference(&request.root)}, "examples": examples.collect::<Map<_, _>>()}},
+        },
+        "responses": {
+            "200": located("The job succeeded within `wait`."),
+            "202": located("The job is stored, and is queued or running."),
+            "400": {"description": "The body is not JSON."},
+            "409": {"description": "The job was cancelled within `wait`."},
+            "413": {"description": "The body is too large."},
+            "422": {"description": "The request was refused and nothing was queued; or, with `job_id`, the calculation found a fault in it."},
+        },
+    });
+    let get = json!({
+        "tags": ["valuations"],
+        "operationId": format!("get_{identifier}"),
+        "summary": format!("Get a {} job", info.name),
+        "parameters": ([JobId::into_params(|| None), Patience::into_params(|| None)].concat()),
+        "responses": {"200": job("The job, whatever its status."), "404": {"description": "No such job of this method."}},
+    });
+    paths.insert(format!("/v1/{}", info.name), json!({"post": submit}));
+    paths.insert(format!("/v1/{}/{{id}}", info.name), json!({"get": get}));
+}

@@ -1,0 +1,103 @@
+//! Assembles the OpenAPI document from the routes' annotations and the methods' schemas.
+
+mod methods;
+
+use serde_json::{Map, Value, json};
+use utoipa::openapi::OpenApi as Document;
+use utoipa::{OpenApi, ToSchema};
+
+use super::error::PROBLEM_JSON;
+use crate::jobs::{JobSummary, Problem};
+use crate::methods::registry;
+use crate::methods::schema::{reference, tidy};
+
+#[derive(OpenApi)]
+#[openapi(
+    info(
+        title = "Halley",
+        description = "An actuarial valuation service. Post a request to a method's route, and get a job that \
+                       holds the result. Rates and probabilities are decimals, and time is in years. Errors are \
+                       RFC 9457 problems with a stable `code`. Every answer carries an `x-request-id` header.",
+        license(name = "MIT OR Apache-2.0", identifier = "MIT OR Apache-2.0"),
+    ),
+    tags(
+        (name = "valuations", description = "Submit a valuation, and read its typed result."),
+        (name = "jobs", description = "Find, follow, cancel and delete jobs of any method."),
+        (name = "service", description = "The catalogue and the probes."),
+    ),
+    components(schemas(JobSummary, Problem)),
+)]
+struct Outline;
+
+/// Stands for a job of any method in annotations; [`complete`] gives it its fields.
+#[derive(ToSchema)]
+#[schema(as = Job)]
+pub struct AnyJob {}
+
+/// A request to the job's method; that method's route gives its fields.
+#[derive(ToSchema)]
+#[schema(as = JobRequest)]
+pub struct AnyRequest {}
+
+pub fn outline() -> Document {
+    Outline::openapi()
+}
+
+pub fn complete(annotated: &Document) -> Value {
+    let mut document = json!(annotated);
+    let mut schemas = take_object(&mut document["components"]["schemas"]);
+    tidy(&mut schemas);
+    require_nullable_fields(&mut schemas);
+    let open_result = json!({"type": ["object", "null"], "additionalProperties": true});
+    schemas["Job"] = job_schema(&schemas, "A job of any method.", open_result);
+    schemas["JobRequest"]["additionalProperties"] = json!(true);
+
+    let mut paths = Map::new();
+    for method in registry::all() {
+        methods::describe(method, &mut paths, &mut schemas);
+    }
+    paths.extend(take_object(&mut document["paths"]));
+    for operation in paths.values_mut().filter_map(Value::as_object_mut).flat_map(Map::values_mut) {
+        describe_problems(&mut operation["responses"]);
+    }
+    schemas.sort_keys();
+    document["paths"] = paths.into();
+    document["components"]["schemas"] = schemas.into();
+    document
+}
+
+fn take_object(value: &mut Value) -> Map<String, Value> {
+    value.as_object_mut().map(std::mem::take).unwrap_or_default()
+}
+
+/// A job's summary and its `result`, as one flat object.
+fn job_schema(schemas: &Map<String, Value>, description: &str, mut result: Value) -> Value {
+    let mut job = schemas["JobSummary"].clone();
+    result["description"] = json!("The result, once the job has succeeded; null until then.");
+    job["description"] = json!(description);
+    job["properties"]["result"] = result;
+    if let Value::Array(required) = &mut job["required"] {
+        required.push(json!("result"));
+    }
+    job
+}
+
+/// A job always has all of its fields, though some may be null; utoipa takes nullable for optional.
+fn require_nullable_fields(schemas: &mut Map<String, Value>) {
+    for name in ["JobSummary", "JobList"] {
+        let fields: Vec<String> =
+            schemas[name]["properties"].as_object().into_iter().flat_map(Map::keys).cloned().collect();
+        schemas[name]["required"] = json!(fields);
+    }
+}
+
+/// Every error, listed or not, is a problem.
+fn describe_problems(responses: &mut Value) {
+    responses["default"] =
+        json!({"description": "Another problem, such as 503 while the database is unavailable."});
+    for (status, response) in responses.as_object_mut().into_iter().flatten() {
+        if !status.starts_with('2') {
+            response["content"] = json!({PROBLEM_JSON: {"schema": {"$ref": reference("Problem")}}});
+        }
+    }
+}

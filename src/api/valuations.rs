@@ -1,0 +1,85 @@
+//! The two routes that every method gets: submit, and get with a typed result.
+
+use std::time::Duration;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::http::header::LOCATION;
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use utoipa::IntoParams;
+use utoipa_axum::router::OpenApiRouter;
+
+use super::extract::{Checked, JobId, JsonBody, Parameters, Query};
+use super::jobs::Patience;
+use crate::jobs::{Job, Jobs, Labels, Problem, Status};
+use crate::methods::registry::AnyMethod;
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct SubmitParameters {
+    /// Seconds to wait for the result. If the job takes longer it carries on, and the answer is 202.
+    #[param(value_type = Option<f64>, minimum = 0, maximum = 3600, default = 0)]
+    wait: Duration,
+    /// A tag to find the job by, as `KEY:VALUE`. Repeat it for up to 20.
+    #[param(value_type = Option<Vec<String>>)]
+    label: Labels,
+}
+
+impl Parameters for SubmitParameters {
+    fn read(query: &Query) -> Result<Self, Problem> {
+        Ok(Self { wait: query.wait()?, label: query.labels()? })
+    }
+}
+
+/// `openapi::methods` describes these, since their schemas come from the registry.
+pub fn routes(method: &'static dyn AnyMethod) -> OpenApiRouter<Jobs> {
+    let name = method.info().name;
+    OpenApiRouter::new()
+        .route(
+            &format!("/v1/{name}"),
+            post(move |jobs, parameters, body| submit(method, jobs, parameters, body)),
+        )
+        .route(
+            &format!("/v1/{name}/{{id}}"),
+            get(move |jobs, id, patience| get_typed(name, jobs, id, patience)),
+        )
+}
+
+async fn submit(
+    method: &'static dyn AnyMethod,
+    State(jobs): State<Jobs>,
+    Checked(parameters): Checked<SubmitParameters>,
+    JsonBody(body): JsonBody,
+) -> Result<Response, Problem> {
+    let mut job = jobs.submit(method, body, parameters.label).await?;
+    let id = job.summary.id;
+    if !parameters.wait.is_zero() {
+        // The job is stored, so the caller must learn its id even if reading it back fails.
+        job = jobs.get(id, parameters.wait).await.unwrap_or(job);
+    }
+    let answer = match (job.summary.status, job.summary.error.clone()) {
+        (_, Some(problem)) => problem.about_job(id).into_response(),
+        (Status::Cancelled, _) => {
+            Problem::new(409, "job_cancelled", "Job cancelled", "The job was cancelled before it ended.")
+                .about_job(id)
+                .into_response()
+        }
+        (Status::Succeeded, _) => Json(job).into_response(),
+        _ => (StatusCode::ACCEPTED, Json(job)).into_response(),
+    };
+    Ok(([(LOCATION, format!("/v1/jobs/{id}"))], answer).into_response())
+}
+
+async fn get_typed(
+    name: &str,
+    State(jobs): State<Jobs>,
+    JobId(id): JobId,
+    Checked(patience): Checked<Patience>,
+) -> Result<Json<Job>, Problem> {
+    if jobs.summary(id).await?.method != name {
+        return Err(Problem::not_found(format_args!("There is no {name} job with this id.")));
+    }
+    jobs.get(id, patience.wait).await.map(Json)
+}

@@ -1,0 +1,136 @@
+//! Commands, flags and their environment variables.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::methods::Limits;
+use crate::methods::input::suggestion;
+use crate::methods::registry::{self, AnyMethod};
+
+const MAX_THREADS: u64 = 1024;
+
+/// Halley, an actuarial valuation service.
+#[derive(Parser)]
+#[command(name = "halley", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Serve the API and run jobs
+    Serve(ServeArguments),
+    /// Run jobs from the database, with no API
+    Worker(ServiceArguments),
+    /// Run one valuation here, with no server or database
+    ///
+    /// The job goes to standard output. The exit code is 2 if the request is refused, and 1 for any other failure.
+    Run(RunArguments),
+    /// List the methods and their examples
+    Methods,
+    /// Print an example request
+    Example {
+        /// A name from `halley methods`
+        #[arg(value_parser = method)]
+        method: &'static dyn AnyMethod,
+        /// Which example [default: headline]
+        name: Option<String>,
+    },
+    /// Print the OpenAPI document
+    Openapi,
+}
+
+#[derive(Args)]
+pub struct ServeArguments {
+    /// Address and port to listen on
+    #[arg(long, env = "HALLEY_LISTEN", default_value = "127.0.0.1:8080", value_name = "ADDRESS")]
+    pub listen: String,
+    #[command(flatten)]
+    pub service: ServiceArguments,
+    #[command(flatten)]
+    pub limits: LimitArguments,
+}
+
+#[derive(Args)]
+pub struct ServiceArguments {
+    /// postgres://USER:PASSWORD@HOST/DATABASE or sqlite://PATH
+    #[arg(
+        long,
+        env = "DATABASE_URL",
+        hide_env_values = true,
+        default_value = "sqlite://halley.db",
+        value_name = "URL"
+    )]
+    pub database_url: String,
+    /// Long jobs to run at once, with as many quick ones beside them; 0 runs none
+    #[arg(long, env = "HALLEY_WORKERS", default_value_t = 2, value_name = "N", value_parser = count_from(0))]
+    pub workers: usize,
+    #[command(flatten)]
+    pub compute: ComputeArguments,
+    /// Form of the log on standard error [default: text on a terminal, otherwise json]
+    #[arg(long, env = "HALLEY_LOG_FORMAT", value_name = "FORMAT")]
+    pub log_format: Option<LogFormat>,
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    /// A name from `halley methods`
+    #[arg(value_parser = method)]
+    pub method: &'static dyn AnyMethod,
+    /// A JSON file, or - for standard input [default: -]
+    pub request: Option<PathBuf>,
+    #[command(flatten)]
+    pub compute: ComputeArguments,
+    #[command(flatten)]
+    pub limits: LimitArguments,
+}
+
+#[derive(Args)]
+pub struct ComputeArguments {
+    /// Compute threads; results do not depend on it [default: one for each core]
+    #[arg(long, env = "HALLEY_THREADS", value_name = "N", value_parser = count_from(1))]
+    threads: Option<usize>,
+}
+
+#[derive(Args)]
+pub struct LimitArguments {
+    /// Refuse a request whose estimated work exceeds this many core-seconds
+    #[arg(long, env = "HALLEY_MAX_WORK_SECONDS", default_value_t = Limits::DEFAULT.work_seconds, value_name = "SECONDS")]
+    max_work_seconds: u64,
+    /// Refuse a request whose estimated memory exceeds this many MiB
+    #[arg(long, env = "HALLEY_MAX_MEMORY_MIB", default_value_t = Limits::DEFAULT.memory_mib, value_name = "MIB")]
+    max_memory_mib: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum LogFormat {
+    Text,
+    Json,
+}
+
+impl ComputeArguments {
+    pub fn threads(&self) -> NonZeroUsize {
+        let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        self.threads.and_then(NonZeroUsize::new).unwrap_or_else(cores)
+    }
+}
+
+impl LimitArguments {
+    pub fn limits(&self) -> Limits {
+        Limits { work_seconds: self.max_work_seconds, memory_mib: self.max_memory_mib }
+    }
+}
+
+fn count_from(least: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(least..=MAX_THREADS)
+}
+
+fn method(name: &str) -> Result<&'static dyn AnyMethod, String> {
+    registry::find(name).ok_or_else(|| {
+        format!("no such method; {}", suggestion(name, registry::all().map(|method| method.info().name)))
+    })
+}

@@ -1,0 +1,42 @@
+//! The command line.
+
+mod arguments;
+mod catalogue;
+mod logging;
+mod run;
+mod serve;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+
+/// The exit code for a refused request, which is also clap's for a wrong command line.
+const REFUSED: u8 = 2;
+
+pub fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Serve(arguments) => serve::serve(arguments),
+        Command::Worker(arguments) => serve::work(arguments),
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Methods => print(&catalogue::methods()),
+        Command::Example { method, name } => catalogue::example(method, name.as_deref()),
+        Command::Openapi => print(&format!("{:#}\n", crate::api::specification())),
+    };
+    outcome.unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::FAILURE
+    })
+}
+
+/// Writes to standard output. A reader that stops early, as `head` does, is no error.
+fn print(text: &str) -> anyhow::Result<ExitCode> {
+    let mut output = std::io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(anyhow::Error::new(error).context("cannot write the output"))
+        }
+        _ => Ok(ExitCode::SUCCESS),
+    }
+}

@@ -1,0 +1,97 @@
+//! The job document that callers see.
+
+use std::collections::BTreeMap;
+
+use jiff::Timestamp;
+use serde::Serialize;
+use serde_json::value::RawValue;
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{Problem, Status};
+use crate::methods::Warning;
+use crate::store::JobRecord;
+
+pub type Labels = BTreeMap<String, String>;
+
+/// A job without its result.
+#[derive(Debug, Clone, Serialize, ToSchema)]
+pub struct JobSummary {
+    /// The job's id.
+    pub id: Uuid,
+    /// The method's name, such as `reserve-risk`.
+    pub method: String,
+    /// Where the job is in its life.
+    pub status: Status,
+    /// Share of the work done, from 0 to 1.
+    pub progress: f64,
+    /// When the job was accepted.
+    pub created_at: Timestamp,
+    /// When its latest attempt started.
+    pub started_at: Option<Timestamp>,
+    /// When it reached its final status.
+    pub finished_at: Option<Timestamp>,
+    /// How many times a worker has started it. More than 1 means that a worker was lost.
+    pub attempts: u32,
+    /// The tags given with `label`.
+    pub labels: BTreeMap<String, String>,
+    /// The seed, as given or as drawn; null for a method that never simulates.
+    pub seed: Option<u64>,
+    /// The version of Halley that ran it.
+    pub engine_version: String,
+    /// SHA-256, in hexadecimal, of the request as it ran: the body of `/v1/jobs/{id}/request`.
+    pub request_hash: String,
+    /// Names of the result's tables.
+    pub tables: Vec<String>,
+    /// What the reader of the result should know.
+    pub warnings: Vec<Warning>,
+    /// Why it failed; null otherwise.
+    pub error: Option<Problem>,
+}
+
+/// A job, with its result exactly as it was stored.
+#[derive(Debug, Clone, Serialize)]
+pub struct Job {
+    #[serde(flatten)]
+    pub summary: JobSummary,
+    pub result: Option<Box<RawValue>>,
+}
+
+impl TryFrom<JobRecord> for JobSummary {
+    type Error = Problem;
+
+    fn try_from(record: JobRecord) -> Result<Self, Problem> {
+        let time = |microseconds| Timestamp::from_microsecond(microseconds).map_err(Problem::internal);
+        Ok(Self {
+            id: record.id.parse().map_err(Problem::internal)?,
+            method: record.method,
+            status: record.status,
+            progress: record.progress,
+            created_at: time(record.created_at)?,
+            started_at: record.started_at.map(time).transpose()?,
+            finished_at: record.finished_at.map(time).transpose()?,
+            attempts: record.attempts.try_into().map_err(Problem::internal)?,
+            labels: serde_json::from_str(&record.labels).map_err(Problem::internal)?,
+            seed: record.seed.map(i64::cast_unsigned),
+            engine_version: record.engine_version,
+            request_hash: record.request_hash,
+            tables: Vec::new(),
+            warnings: serde_json::from_str(&record.warnings).map_err(Problem::internal)?,
+            error: record
+                .error
+                .as_deref()
+                .map(serde_json::from_str)
+                .transpose()
+                .map_err(Problem::internal)?,
+        })
+    }
+}
+
+impl Job {
+    pub(super) fn new(record: JobRecord, result: Option<String>) -> Result<Self, Problem> {
+        Ok(Self {
+            summary: record.try_into()?,
+            result: result.map(RawValue::from_string).transpose().map_err(Problem::internal)?,
+        })
+    }
+}

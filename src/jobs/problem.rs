@@ -1,0 +1,117 @@
+//! Every error that a caller can see, as an RFC 9457 problem.
+
+use std::fmt::Display;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::methods::input::ParseError;
+use crate::methods::{FieldError, Refusal};
+use crate::store::StoreError;
+
+/// An error, sent as `application/problem+json`. A failed job holds one as its `error`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Problem {
+    /// A URI for the kind of problem; it ends in `code`.
+    #[serde(rename = "type")]
+    #[schema(value_type = String)]
+    pub kind: Box<str>,
+    /// Short summary of the kind of problem.
+    #[schema(value_type = String)]
+    pub title: Box<str>,
+    /// The HTTP status.
+    pub status: u16,
+    /// Stable name of the kind of problem, such as `invalid_request` or `not_found`.
+    #[schema(value_type = String)]
+    pub code: Box<str>,
+    /// What went wrong this time.
+    pub detail: String,
+    /// Each fault in the request, up to 100; empty if the request is not at fault.
+    pub errors: Vec<FieldError>,
+    /// The job concerned, if one was created.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub job_id: Option<Uuid>,
+}
+
+impl Problem {
+    pub fn new(status: u16, code: &str, title: &str, detail: impl Display) -> Self {
+        Self {
+            kind: format!("urn:halley:problem:{code}").into(),
+            title: title.into(),
+            status,
+            code: code.into(),
+            detail: detail.to_string(),
+            errors: Vec::new(),
+            job_id: None,
+        }
+    }
+
+    pub fn not_found(detail: impl Display) -> Self {
+        Self::new(404, "not_found", "Not found", detail)
+    }
+
+    pub fn no_such_job() -> Self {
+        Self::not_found("There is no job with this id.")
+    }
+
+    /// A fault of ours. The cause goes to the log and is kept from the caller.
+    pub fn internal(cause: impl Display) -> Self {
+        tracing::error!(%cause, "internal error");
+        Self::new(
+            500,
+            "internal_error",
+            "Internal error",
+            "Halley met a fault of its own; its log has the cause.",
+        )
+    }
+
+    pub fn about_job(self, id: Uuid) -> Self {
+        Self { job_id: Some(id), ..self }
+    }
+
+    fn with_errors(status: u16, code: &str, title: &str, errors: Vec<FieldError>) -> Self {
+        let first = errors.first().map_or(title, |error| &error.message);
+        let detail = if errors.len() > 1 {
+            format!("{first} (and {} more)", errors.len() - 1)
+        } else {
+            first.to_owned()
+        };
+        Self { errors, ..Self::new(status, code, title, detail) }
+    }
+}
+
+impl From<Refusal> for Problem {
+    fn from(refusal: Refusal) -> Self {
+        Self::with_errors(422, "invalid_request", "Invalid request", refusal.errors)
+    }
+}
+
+impl From<FieldError> for Problem {
+    fn from(error: FieldError) -> Self {
+        Refusal::from(error).into()
+    }
+}
+
+impl From<ParseError> for Problem {
+    fn from(error: ParseError) -> Self {
+        match error {
+            ParseError::Malformed(error) => {
+                Self::with_errors(400, "malformed_request", "Malformed request", vec![*error])
+            }
+            ParseError::Unusable(error) => (*error).into(),
+        }
+    }
+}
+
+impl From<StoreError> for Problem {
+    fn from(error: StoreError) -> Self {
+        tracing::error!(%error, "database unavailable");
+        Self::new(
+            503,
+            "database_unavailable",
+            "Database unavailable",
+            "The database did not answer; try again shortly.",
+        )
+    }
+}

@@ -1,0 +1,159 @@
+//! What callers can do with stored jobs.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+use futures_util::{Stream, StreamExt, stream};
+use tokio_util::sync::CancellationToken;
+use uuid::Uuid;
+
+use super::{Job, JobFilter, JobSummary, Labels, Problem, Status, Store, Submission};
+use crate::methods::Limits;
+use crate::methods::registry::AnyMethod;
+
+/// How often a job is read while someone waits for it, for its progress and in case a signal is lost.
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
+
+#[derive(Debug, Clone)]
+pub struct Jobs {
+    store: Store,
+    limits: Limits,
+    shutdown: CancellationToken,
+}
+
+/// A place in the list of jobs, which stays valid as jobs come and go.
+#[derive(Debug, Clone, Copy)]
+pub struct Cursor {
+    created_at: i64,
+    id: Uuid,
+}
+
+impl fmt::Display for Cursor {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{:x}-{}", self.created_at, self.id.simple())
+    }
+}
+
+impl FromStr for Cursor {
+    type Err = ();
+
+    fn from_str(text: &str) -> Result<Self, ()> {
+        let (time, id) = text.split_once('-').ok_or(())?;
+        Ok(Self { created_at: i64::from_str_radix(time, 16).map_err(drop)?, id: id.parse().map_err(drop)? })
+    }
+}
+
+impl Jobs {
+    /// Waiting ends early at `shutdown`.
+    pub fn new(store: Store, limits: Limits, shutdown: CancellationToken) -> Self {
+        Self { store, limits, shutdown }
+    }
+
+    pub async fn check_ready(&self) -> Result<(), Problem> {
+        Ok(self.store.ping().await?)
+    }
+
+    /// Checks the request and, only if it passes, stores and queues it.
+    pub async fn submit(
+        &self,
+        method: &'static dyn AnyMethod,
+        body: impl AsRef<[u8]> + Send + 'static,
+        labels: Labels,
+    ) -> Result<Job, Problem> {
+        let limits = self.limits;
+        let accept =
+            move || Submission::new(method, body.as_ref(), labels, &limits).map(|submission| submission.job);
+        let job = tokio::task::spawn_blocking(accept).await.map_err(Problem::internal)??;
+        let record = self.store.insert(&job).await?;
+        tracing::info!(job_id = job.id, method = job.method, queue = job.lane.queue_name(), "job accepted");
+        Job::new(record, None)
+    }
+
+    pub async fn summary(&self, id: Uuid) -> Result<JobSummary, Problem> {
+        self.store.job(&id.to_string()).await?.ok_or_else(Problem::no_such_job)?.try_into()
+    }
+
+    /// The job once it has ended, or as it stands when `patience` runs out.
+    pub async fn get(&self, id: Uuid, patience: Duration) -> Result<Job, Problem> {
+        let deadline = tokio::time::Instant::now() + patience;
+        let mut end_watch = self.store.watch_end(&id.to_string());
+        loop {
+            let (record, result) =
+                self.store.job_with_result(&id.to_string()).await?.ok_or_else(Problem::no_such_job)?;
+            let left = deadline.saturating_duration_since(tokio::time::Instant::now());
+            if record.status.is_final() || left.is_zero() || self.shutdown.is_cancelled() {
+                return Job::new(record, result);
+            }
+            self.shutdown.run_until_cancelled(end_watch.wait(left.min(POLL_INTERVAL))).await;
+        }
+    }
+
+    /// `first`, and then the job whenever its status or progress changes, up to its end.
+    pub fn changes(&self, first: JobSummary) -> impl Stream<Item = Result<JobSummary, Problem>> + use<> {
+        let start = (self.clone(), self.store.watch_end(&first.id.to_string()), first.clone());
+        let later = stream::try_unfold(start, |(jobs, mut end_watch, last)| async move {
+            while !last.status.is_final()
+                && jobs.shutdown.run_until_cancelled(end_watch.wait(POLL_INTERVAL)).await.is_some()
+            {
+                let job = jobs.summary(last.id).await?;
+                if (job.status, job.progress) != (last.status, last.progress) {
+                    return Ok(Some((job.clone(), (jobs, end_watch, job))));
+                }
+            }
+            Ok(None)
+        });
+        stream::iter([Ok(first)]).chain(later)
+    }
+
+    /// The request as it ran, as JSON text.
+    pub async fn request(&self, id: Uuid) -> Result<String, Problem> {
+        self.store.request(&id.to_string()).await?.ok_or_else(Problem::no_such_job)
+    }
+
+    /// Up to `limit` jobs, newest first, and where the next page starts if there is one.
+    pub async fn list(
+        &self,
+        filter: JobFilter,
+        cursor: Option<Cursor>,
+        limit: u32,
+    ) -> Result<(Vec<JobSummary>, Option<Cursor>), Problem> {
+        let filter = JobFilter {
+            older_than: cursor.map(|cursor| (cursor.created_at, cursor.id.to_string())),
+            ..filter
+        };
+        let records = self.store.list(&filter, limit + 1).await?;
+        let has_more = records.len() > limit as usize;
+        let jobs = records
+            .into_iter()
+            .take(limit as usize)
+            .map(JobSummary::try_from)
+            .collect::<Result<Vec<_>, _>>()?;
+        let next = jobs
+            .last()
+            .filter(|_| has_more)
+            .map(|job| Cursor { created_at: job.created_at.as_microsecond(), id: job.id });
+        Ok((jobs, next))
+    }
+
+    /// Cancelling twice is no error, so that a caller can retry.
+    pub async fn cancel(&self, id: Uuid) -> Result<Job, Problem> {
+        self.store.cancel(&id.to_string()).await?;
+        let summary = self.summary(id).await?;
+        if summary.status != Status::Cancelled {
+            let detail =
+                format_args!("The job has already {}, so it cannot be cancelled.", summary.status.name());
+            return Err(Problem::new(409, "job_finished", "Job finished", detail).about_job(id));
+        }
+        Ok(Job { summary, result: None })
+    }
+
+    pub async fn delete(&self, id: Uuid) -> Result<(), Problem> {
+        if self.store.delete(&id.to_string()).await? {
+            return Ok(());
+        }
+        self.summary(id).await?;
+        let detail = "The job has not ended; cancel it, or wait for it, before deleting it.";
+        Err(Problem::new(409, "job_not_finished", "Job not finished", detail).about_job(id))
+    }
+}

@@ -1,0 +1,178 @@
+//! Checks a JSON value against our schemas, reporting every fault and filling in defaults.
+//!
+//! This reads the part of JSON Schema that [`Schemas`] produces. A general validator would neither
+//! fill defaults nor say which variant of a tagged union was meant.
+
+use std::fmt::{Display, Write};
+
+use serde_json::{Map, Value};
+
+use super::number::range_complaint;
+use super::suggest::{listed, suggestion};
+use crate::methods::Checks;
+use crate::methods::checks::{child_pointer, shortened};
+use crate::methods::schema::Schemas;
+
+pub fn conform(value: &mut Value, schemas: &Schemas, checks: &mut Checks) {
+    Walk { schemas, checks, pointer: String::new() }.value(value, schemas.resolve(&schemas.root));
+}
+
+struct Walk<'a> {
+    schemas: &'a Schemas,
+    checks: &'a mut Checks,
+    pointer: String,
+}
+
+impl Walk<'_> {
+    fn value(&mut self, value: &mut Value, schema: &Value) {
+        if let Some(target) = schema["$ref"].as_str() {
+            return self.value(value, self.schemas.resolve(target));
+        }
+        if let Some(mapping) = schema["discriminator"]["mapping"].as_object() {
+            return self.tagged(value, mapping);
+        }
+        if let Some(choices) = schema["oneOf"].as_array() {
+            let choice = choices.iter().find(|choice| choice["type"] != "null");
+            return self.value(value, choice.unwrap_or(&Value::Null));
+        }
+        let expected = schema["type"].as_str().or(schema["type"][0].as_str()).unwrap_or_default();
+        match (expected, &mut *value) {
+            ("object", Value::Object(fields)) => self.object(fields, schema),
+            ("array", Value::Array(items)) => self.array(items, schema),
+            ("string", Value::String(text)) => self.text(text, schema),
+            ("number" | "integer", Value::Number(_)) => self.number(value, schema, expected == "integer"),
+            ("boolean", Value::Bool(_)) => {}
+            _ => self.wrong_type(value, expected),
+        }
+    }
+
+    fn tagged(&mut self, value: &mut Value, mapping: &Map<String, Value>) {
+        if !value.is_object() {
+            return self.wrong_type(value, "object");
+        }
+        let tags = || mapping.keys().map(String::as_str);
+        match &value["type"] {
+            Value::String(tag) if mapping.contains_key(tag) => {
+                let variant = self.schemas.resolve(mapping[tag].as_str().unwrap_or_default());
+                self.value(value, variant);
+            }
+            Value::Null => self.refuse_field(
+                "type",
+                "missing_field",
+                format_args!("is required; use one of {}", listed(tags())),
+            ),
+            other => {
+                let help = suggestion(other.as_str().unwrap_or_default(), tags());
+                self.refuse_field("type", "unknown_value", format_args!("is {}; {help}", described(other)));
+            }
+        }
+    }
+
+    fn object(&mut self, fields: &mut Map<String, Value>, schema: &Value) {
+        let Some(properties) = schema["properties"].as_object() else {
+            for (name, value) in fields {
+                self.descend(child_pointer("", name), value, &schema["additionalProperties"]);
+            }
+            return;
+        };
+        for name in fields.keys().filter(|name| !properties.contains_key(*name)) {
+            let help = suggestion(name, properties.keys().map(String::as_str));
+            self.refuse_field(name, "unknown_field", format_args!("is not a known field; {help}"));
+        }
+        let required = schema["required"].as_array().map_or(&[][..], Vec::as_slice);
+        for (name, property) in properties {
+            // Null means "not given", as generated clients send it.
+            if fields.get(name).is_none_or(Value::is_null) {
+                match property.get("default") {
+                    Some(default) => fields.insert(name.clone(), default.clone()),
+                    None => fields.swap_remove(name),
+                };
+            }
+            match fields.get_mut(name) {
+                Some(value) => self.descend(format_args!("/{name}"), value, property),
+                None if required.iter().any(|field| field == name) => {
+                    self.refuse_field(name, "missing_field", "is required");
+                }
+                None => {}
+            }
+        }
+    }
+
+    fn array(&mut self, items: &mut [Value], schema: &Value) {
+        if self.size_fits(items.len(), [&schema["minItems"], &schema["maxItems"]], "items") {
+            for (index, item) in items.iter_mut().enumerate() {
+                self.descend(format_args!("/{index}"), item, &schema["items"]);
+            }
+        }
+    }
+
+    fn text(&mut self, text: &str, schema: &Value) {
+        self.size_fits(text.chars().count(), [&schema["minLength"], &schema["maxLength"]], "characters");
+        if let Some(allowed) =
+            schema["enum"].as_array().filter(|allowed| allowed.iter().all(|name| name != text))
+        {
+            let help = suggestion(text, allowed.iter().filter_map(Value::as_str));
+            self.refuse("unknown_value", format_args!("is {}; {help}", described(&text.into())));
+        }
+    }
+
+    fn number(&mut self, value: &mut Value, schema: &Value, whole: bool) {
+        let number = value.as_f64().unwrap_or_default();
+        if whole && number.fract() != 0.0 {
+            self.wrong_type(value, "integer");
+        } else if let Some(complaint) = range_complaint(number, schema) {
+            self.refuse("out_of_range", format_args!("is {value}; {complaint}"));
+        } else if whole && value.is_f64() {
+            // Spreadsheets and data frames write 20 as 20.0.
+            *value = Value::from(number as i64);
+        }
+    }
+
+    fn size_fits(&mut self, size: usize, [least, most]: [&Value; 2], unit: &str) -> bool {
+        let size = size as u64;
+        if let Some(least) = least.as_u64().filter(|&least| size < least) {
+            self.refuse("too_short", format_args!("has {size} {unit}; it needs at least {least}"));
+        } else if let Some(most) = most.as_u64().filter(|&most| size > most) {
+            self.refuse("too_long", format_args!("has {size} {unit}; it may have at most {most}"));
+        } else {
+            return true;
+        }
+        false
+    }
+
+    fn descend(&mut self, step: impl Display, value: &mut Value, schema: &Value) {
+        let length = self.pointer.len();
+        let _ = write!(self.pointer, "{step}");
+        self.value(value, schema);
+        self.pointer.truncate(length);
+    }
+
+    fn wrong_type(&mut self, value: &Value, expected: &str) {
+        let wanted = match expected {
+            "object" => "an object",
+            "array" => "a list",
+            "string" => "text",
+            "integer" => "a whole number",
+            "boolean" => "true or false",
+            _ => "a number",
+        };
+        self.refuse("wrong_type", format_args!("is {}; it must be {wanted}", described(value)));
+    }
+
+    fn refuse(&mut self, code: &str, complaint: impl Display) {
+        self.checks.refuse(&self.pointer, code, complaint);
+    }
+
+    fn refuse_field(&mut self, name: &str, code: &str, complaint: impl Display) {
+        self.checks.refuse(&child_pointer(&self.pointer, name), code, complaint);
+    }
+}
+
+fn described(value: &Value) -> String {
+    match value {
+        Value::Array(_) => "a list".to_owned(),
+        Value::Object(_) => "an object".to_owned(),
+        Value::String(text) => format!("the text \"{}\"", shortened(text)),
+        other => other.to_string(),
+    }
+}

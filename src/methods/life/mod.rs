@@ -1,0 +1,3 @@
+//! Life insurance and annuities.
+
+pub mod reserve_risk;

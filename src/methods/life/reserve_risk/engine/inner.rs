@@ -1,0 +1,210 @@
+//! Inner paths: Monte Carlo values of instruments from one state, under the pricing measure.
+//!
+//! Rates step yearly under the one-year forward measure and discount by Π P(t,t+1), which is exact.
+//! An indexed annuity needs only one lognormal step of its forward price.
+
+use super::super::model::{Instrument, RatePaths, State, Valuer};
+use crate::actuarial::cir_step::{CirStep, StepDraws};
+use crate::numerics::driver::{Cancelled, Context};
+use crate::numerics::random::Stream;
+
+/// Draws in a tile, so that memory does not grow with the inner paths. A draw is a path, or a pair.
+const TILE_DRAWS: usize = 128;
+
+/// An instrument's coefficients on its two control variates.
+pub type Coefficients = [f64; 2];
+
+/// Inner paths divided into equal, independent sets.
+#[derive(Debug, Clone, Copy)]
+pub struct Sets {
+    pub count: usize,
+    pub paths_each: usize,
+}
+
+/// The simulator and its work space. Lanes hold a tile's draws, then their antithetic partners.
+pub struct Inner<'a> {
+    valuer: &'a Valuer<'a>,
+    step: CirStep,
+    /// Paths in a draw: 2 with antithetics.
+    legs: usize,
+    short_rates: Vec<f64>,
+    step_draws: StepDraws,
+    rate_paths: RatePaths,
+    index_normals: Vec<f64>,
+    payoffs: Vec<f64>,
+    /// Payoffs of known mean, less that mean.
+    controls: [Vec<f64>; 2],
+}
+
+impl<'a> Inner<'a> {
+    pub fn new(valuer: &'a Valuer<'a>, antithetic: bool) -> Self {
+        Self {
+            valuer,
+            step: CirStep::forward(&valuer.pricing.cir, 1.0),
+            legs: if antithetic { 2 } else { 1 },
+            short_rates: Vec::new(),
+            step_draws: StepDraws::default(),
+            rate_paths: RatePaths::default(),
+            index_normals: Vec::new(),
+            payoffs: Vec::new(),
+            controls: Default::default(),
+        }
+    }
+
+    /// The mean of each set of paths for each (instrument, coefficients) in turn, all on the same paths.
+    pub fn value(
+        &mut self,
+        state: &State,
+        instruments: &[(usize, Coefficients)],
+        sets: Sets,
+        stream: &mut Stream,
+        context: &Context,
+    ) -> Result<Vec<f64>, Cancelled> {
+        let mut means = vec![0.0; instruments.len() * sets.count];
+        // Draws are dealt to the sets in turn. With an odd set size, the last round loses its partners.
+        let draws = sets.count * sets.paths_each.div_ceil(self.legs);
+        let paired_draws = if self.legs == 2 { sets.count * (sets.paths_each / 2) } else { 0 };
+        for first in (0..draws).step_by(TILE_DRAWS) {
+            let width = TILE_DRAWS.min(draws - first);
+            self.draw(state, instruments.iter().map(|held| held.0), width, stream);
+            for (&(instrument, coefficients), means) in
+                instruments.iter().zip(means.chunks_exact_mut(sets.count))
+            {
+                context.check()?;
+                self.pay(instrument, state, coefficients != [0.0; 2]);
+                self.apply_controls(coefficients);
+                let (own, partners) = self.payoffs.split_at(width);
+                for payoffs in [own, &partners[..paired_draws.saturating_sub(first).min(width)]] {
+                    let sets_in_turn = (0..sets.count).cycle().skip(first % sets.count);
+                    sets_in_turn.zip(payoffs).for_each(|(set, payoff)| means[set] += payoff);
+                }
+            }
+        }
+        means.iter_mut().for_each(|sum| *sum /= sets.paths_each as f64);
+        Ok(means)
+    }
+
+    /// Regression rows (1, control, control, payoff) from about `paths` paths, each pair averaged.
+    pub fn pilot_rows(
+        &mut self,
+        state: &State,
+        instrument: usize,
+        paths: usize,
+        stream: &mut Stream,
+    ) -> Vec<f64> {
+        let mut rows = Vec::with_capacity(4 * paths);
+        for _ in 0..paths.div_ceil(self.legs * TILE_DRAWS) {
+            self.draw(state, [instrument].into_iter(), TILE_DRAWS, stream);
+            self.pay(instrument, state, true);
+            for draw in 0..TILE_DRAWS {
+                let average =
+                    |lanes: &[f64]| lanes[draw..].iter().step_by(TILE_DRAWS).sum::<f64>() / self.legs as f64;
+                rows.extend([
+                    1.0,
+                    average(&self.controls[0]),
+                    average(&self.controls[1]),
+                    average(&self.payoffs),
+                ]);
+            }
+        }
+        rows
+    }
+
+    fn draw(
+        &mut self,
+        state: &State,
+        instruments: impl Iterator<Item = usize>,
+        width: usize,
+        stream: &mut Stream,
+    ) {
+        let (mut years, mut with_index) = (0, false);
+        for instrument in instruments {
+            if self.valuer.instruments[instrument].is_indexed() {
+                with_index = true;
+            } else {
+                years = years.max(self.valuer.remaining(instrument));
+            }
+        }
+        let lanes = self.legs * width;
+        self.short_rates.clear();
+        self.short_rates.resize(lanes, state.short_rate);
+        self.rate_paths.restart(lanes);
+        for year in 0..years {
+            if year > 0 {
+                let (own, partners) = self.short_rates.split_at_mut(width);
+                self.step.advance(own, partners, &mut self.step_draws, stream);
+            }
+            self.rate_paths.push_year(&self.short_rates, state.market);
+        }
+        if with_index {
+            self.index_normals.resize(lanes, 0.0);
+            let (own, partners) = self.index_normals.split_at_mut(width);
+            stream.fill_normal(own);
+            partners.iter_mut().zip(own).for_each(|(partner, normal)| *partner = -*normal);
+        }
+    }
+
+    /// Discounted payoffs on the current tile. The controls are the terminal index for an indexed
+    /// annuity; for a floored one, the same annuity without its floor, and the discount factor.
+    fn pay(&mut self, instrument: usize, state: &State, with_controls: bool) {
+        let (lanes, years) = (self.short_rates.len(), self.valuer.remaining(instrument));
+        let [first, second] = &mut self.controls;
+        for values in [&mut self.payoffs, first, second] {
+            values.clear();
+            values.resize(lanes, 0.0);
+        }
+        match &self.valuer.instruments[instrument] {
+            Instrument::Bond { .. } => {
+                self.payoffs
+                    .iter_mut()
+                    .zip(self.rate_paths.log_discounts(years))
+                    .for_each(|(payoff, log)| *payoff = log.exp());
+            }
+            Instrument::Annuity(annuity) => {
+                self.rate_paths.discounted_accounts(
+                    annuity,
+                    annuity.floor(),
+                    years,
+                    state.market,
+                    &mut self.payoffs,
+                );
+                if with_controls && annuity.floor_force.is_some() {
+                    let (unfloored, bond) =
+                        (annuity.unfloored_value(years, state), state.log_discount(years).exp());
+                    self.rate_paths.discounted_accounts(
+                        annuity,
+                        f64::NEG_INFINITY,
+                        years,
+                        state.market,
+                        first,
+                    );
+                    first.iter_mut().for_each(|control| *control -= unfloored);
+                    second
+                        .iter_mut()
+                        .zip(self.rate_paths.log_discounts(years))
+                        .for_each(|(control, log)| *control = log.exp() - bond);
+                }
+            }
+            Instrument::Indexed(indexed) => {
+                let forward = self.valuer.index_forward(indexed, state);
+                let (discount, mean) = (forward.log_discount.exp(), forward.log_forward.exp());
+                let log_median = forward.log_forward - 0.5 * forward.deviation.powi(2);
+                for ((payoff, control), normal) in self.payoffs.iter_mut().zip(first).zip(&self.index_normals)
+                {
+                    let index_ratio = (log_median + forward.deviation * normal).exp();
+                    (*payoff, *control) =
+                        (discount * indexed.payoff(index_ratio), discount * (index_ratio - mean));
+                }
+            }
+        }
+    }
+
+    fn apply_controls(&mut self, coefficients: Coefficients) {
+        for (control, coefficient) in self.controls.iter().zip(coefficients) {
+            self.payoffs
+                .iter_mut()
+                .zip(control)
+                .for_each(|(payoff, control)| *payoff -= coefficient * control);
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! The trait that every valuation implements, and the steps from a request to its result.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use utoipa::ToSchema;
+
+use super::schema::Schemas;
+use super::vocabulary::Simulation;
+use super::{
+    Checks, ComputePool, Context, Control, Cost, Failure, FieldError, Limits, Refusal, Warning, input,
+};
+
+/// The field of practice that a method belongs to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Family {
+    Life,
+    NonLife,
+    Pension,
+    Mortality,
+    Investment,
+}
+
+/// A self-contained request, built into the binary.
+#[derive(Debug, Clone, Copy)]
+pub struct Example {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub request: &'static str,
+}
+
+/// The [`Example`] in `examples/<method>/<name>.json`.
+macro_rules! example {
+    ($method:literal, $name:literal, $summary:literal) => {
+        $crate::methods::Example {
+            name: $name,
+            summary: $summary,
+            request: include_str!(concat!(
+                env!("CARGO_MANIFEST_DIR"),
+                "/examples/",
+                $method,
+                "/",
+                $name,
+                ".json"
+            )),
+        }
+    };
+}
+pub(crate) use example;
+
+/// A method's entry in the catalogue.
+#[derive(Debug, Clone, Copy)]
+pub struct MethodInfo {
+    /// Its route and CLI verb, in kebab case.
+    pub name: &'static str,
+    pub title: &'static str,
+    pub family: Family,
+    /// The question that it answers.
+    pub summary: &'static str,
+    /// The first is `headline`, the default.
+    pub examples: &'static [Example],
+}
+
+/// A valuation.
+pub trait Method: Sized + 'static {
+    const INFO: MethodInfo;
+
+    /// Its schema gives the types, ranges and defaults that requests are checked against.
+    type Request: Serialize + DeserializeOwned + ToSchema + Send;
+    /// A checked request, in the form that the calculation wants.
+    type Plan: Send;
+    type Output: Serialize + DeserializeOwned + ToSchema + PartialEq;
+
+    /// The request's `simulation`, if it has one, so that a missing seed can be drawn.
+    fn simulation(request: &mut Self::Request) -> Option<&mut Simulation>;
+
+    /// Checks what the schema cannot, and writes into `request` the defaults that depend on other
+    /// fields. It runs while the caller waits, so it must be quick.
+    fn plan(request: &mut Self::Request, checks: &mut Checks) -> Result<Self::Plan, Refusal>;
+
+    fn cost(plan: &Self::Plan) -> Cost;
+
+    /// The calculation. The same plan and seed give the same bits.
+    fn run(plan: &Self::Plan, context: &Context, checks: &mut Checks) -> Result<Self::Output, Failure>;
+}
+
+/// A request that has been accepted and is ready to run.
+pub struct Prepared<M: Method> {
+    /// The request with its defaults and seed filled in.
+    pub request: M::Request,
+    pub seed: Option<u64>,
+    pub cost: Cost,
+    plan: M::Plan,
+    checks: Checks,
+}
+
+/// A result, and what its reader should know.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Outcome<T> {
+    pub result: T,
+    pub warnings: Vec<Warning>,
+}
+
+impl<M: Method> Prepared<M> {
+    /// Checks a JSON request, fills in its defaults and seed, and admits its cost.
+    pub fn new(request: Value, limits: &Limits) -> Result<Self, Refusal> {
+        Self::with_schemas(request, &Schemas::of::<M::Request>(), limits)
+    }
+
+    pub(super) fn with_schemas(request: Value, schemas: &Schemas, limits: &Limits) -> Result<Self, Refusal> {
+        let mut request: M::Request = input::read(request, schemas)?;
+        let mut checks = Checks::default();
+        let plan = M::plan(&mut request, &mut checks)?;
+        checks.passed()?;
+        let cost = M::cost(&plan);
+        limits.admit(&cost)?;
+        let seed = M::simulation(&mut request).map(Simulation::settle_seed);
+        Ok(Self { request, seed, cost, plan, checks })
+    }
+
+    /// Runs the calculation, blocking until it ends. `control` reports progress and can stop it.
+    pub fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<M::Output>, Failure> {
+        let context = Context::new(pool, control, self.seed.unwrap_or_default());
+        let mut checks = self.checks.clone();
+        let result = M::run(&self.plan, &context, &mut checks)?;
+        context.check()?;
+        if !is_finite(&result) {
+            let complaint =
+                "leads to figures too large to compute; check the size and units of its rates and amounts";
+            return Err(Refusal::from(FieldError::new("", "not_computable", complaint)).into());
+        }
+        Ok(Outcome { result, warnings: checks.into_warnings() })
+    }
+}
+
+/// JSON writes NaN and infinity as null, so only a finite value comes back from it unchanged.
+fn is_finite<T: Serialize + DeserializeOwned + PartialEq>(value: &T) -> bool {
+    let returned = serde_json::to_vec(value).and_then(|text| serde_json::from_slice::<T>(&text));
+    returned.is_ok_and(|returned| returned == *value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_finite;
+
+    #[test]
+    fn nan_and_infinity_are_caught_even_where_null_is_allowed() {
+        assert!(is_finite(&vec![Some(0.1 + 0.2), None, Some(5e-324)]));
+        assert!(!is_finite(&vec![Some(f64::NAN)]));
+        assert!(!is_finite(&vec![Some(f64::INFINITY)]));
+        assert!(!is_finite(&vec![f64::NEG_INFINITY]));
+    }
+}

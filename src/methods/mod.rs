@@ -1,0 +1,21 @@
+//! The valuations, and what they have in common.
+//!
+//! A method is a pure, synchronous function of a request and a [`Context`]. It implements
+//! [`Method`] and is named once in the registry, which gives it its routes, schemas and CLI verb.
+
+pub(crate) mod checks;
+mod cost;
+pub(crate) mod input;
+pub mod life;
+mod method;
+pub(crate) mod registry;
+pub(crate) mod schema;
+pub mod vocabulary;
+
+pub use checks::{Checks, Failure, FieldError, Refusal, Warning};
+pub use cost::{Cost, Limits};
+pub(crate) use method::example;
+pub use method::{Example, Family, Method, MethodInfo, Outcome, Prepared};
+
+pub use crate::numerics::distribution::{Distribution, DistributionLevel};
+pub use crate::numerics::driver::{Cancelled, ComputePool, Context, Control};

@@ -1,0 +1,92 @@
+//! Every method, behind one interface that speaks JSON.
+
+use std::marker::PhantomData;
+use std::sync::{LazyLock, OnceLock};
+
+use serde::Serialize;
+use serde_json::Value;
+use serde_json::value::{RawValue, to_raw_value};
+
+use super::schema::Schemas;
+use super::{
+    ComputePool, Control, Cost, Failure, Limits, Method, MethodInfo, Outcome, Prepared, Refusal, life,
+};
+
+static METHODS: LazyLock<Vec<Box<dyn AnyMethod>>> =
+    LazyLock::new(|| vec![entry::<life::reserve_risk::ReserveRisk>()]);
+
+pub fn all() -> impl Iterator<Item = &'static dyn AnyMethod> {
+    METHODS.iter().map(Box::as_ref)
+}
+
+pub fn find(name: &str) -> Option<&'static dyn AnyMethod> {
+    all().find(|method| method.info().name == name)
+}
+
+/// A [`Method`] without its types.
+pub trait AnyMethod: Send + Sync {
+    fn info(&self) -> MethodInfo;
+    fn request_schemas(&self) -> &Schemas;
+    fn result_schemas(&self) -> Schemas;
+    fn prepare(&self, request: Value, limits: &Limits) -> Result<Box<dyn AnyPrepared>, Refusal>;
+}
+
+/// A [`Prepared`] request without its types.
+pub trait AnyPrepared: Send {
+    /// The request as it runs. Preparing it again changes nothing.
+    fn request(&self) -> Box<RawValue>;
+    fn seed(&self) -> Option<u64>;
+    fn cost(&self) -> Cost;
+    fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Box<RawValue>>, Failure>;
+}
+
+struct Entry<M> {
+    request_schemas: OnceLock<Schemas>,
+    method: PhantomData<fn() -> M>,
+}
+
+fn entry<M: Method>() -> Box<dyn AnyMethod> {
+    Box::new(Entry::<M> { request_schemas: OnceLock::new(), method: PhantomData })
+}
+
+impl<M: Method> AnyMethod for Entry<M> {
+    fn info(&self) -> MethodInfo {
+        M::INFO
+    }
+
+    fn request_schemas(&self) -> &Schemas {
+        self.request_schemas.get_or_init(Schemas::of::<M::Request>)
+    }
+
+    fn result_schemas(&self) -> Schemas {
+        Schemas::of::<M::Output>()
+    }
+
+    fn prepare(&self, request: Value, limits: &Limits) -> Result<Box<dyn AnyPrepared>, Refusal> {
+        Ok(Box::new(Prepared::<M>::with_schemas(request, self.request_schemas(), limits)?))
+    }
+}
+
+impl<M: Method> AnyPrepared for Prepared<M> {
+    fn request(&self) -> Box<RawValue> {
+        to_json(&self.request)
+    }
+
+    fn seed(&self) -> Option<u64> {
+        self.seed
+    }
+
+    fn cost(&self) -> Cost {
+        self.cost
+    }
+
+    fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Box<RawValue>>, Failure> {
+        let Outcome { result, warnings } = Prepared::run(self, pool, control)?;
+        Ok(Outcome { result: to_json(&result), warnings })
+    }
+}
+
+/// Our own types as JSON text.
+pub fn to_json(value: &impl Serialize) -> Box<RawValue> {
+    to_raw_value(value).expect("derived serialisers with text keys cannot fail")
+}

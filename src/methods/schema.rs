@@ -1,0 +1,99 @@
+//! JSON Schemas derived from our types. They are published in OpenAPI and enforced on requests.
+
+use serde_json::{Map, Value, json};
+use utoipa::ToSchema;
+
+const REFERENCE_PREFIX: &str = "#/components/schemas/";
+
+/// A type's schema and those of all the types inside it, by name.
+#[derive(Debug, Clone)]
+pub struct Schemas {
+    pub root: String,
+    pub components: Map<String, Value>,
+}
+
+impl Schemas {
+    pub fn of<T: ToSchema>() -> Self {
+        let mut derived = vec![(T::name().into_owned(), T::schema())];
+        T::schemas(&mut derived);
+        let mut components = derived.into_iter().map(|(name, schema)| (name, json!(schema))).collect();
+        tidy(&mut components);
+        Self { root: T::name().into_owned(), components }
+    }
+
+    /// Marks every object with named fields as having no others, as the request checker holds.
+    pub fn closed(&self) -> Self {
+        let mut closed = self.clone();
+        for schema in closed.components.values_mut().filter(|schema| schema.get("properties").is_some()) {
+            schema["additionalProperties"] = json!(false);
+        }
+        closed
+    }
+
+    /// The schema that a `$ref` or a discriminator's mapping names.
+    pub fn resolve(&self, reference: &str) -> &Value {
+        let name = reference.trim_start_matches(REFERENCE_PREFIX);
+        self.components.get(name).unwrap_or(&Value::Null)
+    }
+}
+
+pub fn reference(name: &str) -> String {
+    format!("{REFERENCE_PREFIX}{name}")
+}
+
+/// Puts utoipa's output into the form that client generators handle best.
+pub fn tidy(components: &mut Map<String, Value>) {
+    for name in components.keys().cloned().collect::<Vec<_>>() {
+        discriminate(&name, components);
+    }
+    for schema in components.values_mut() {
+        let Some(Value::Object(properties)) = schema.get_mut("properties") else { continue };
+        properties.values_mut().for_each(lift_description);
+        let has_default = |name: &&String| properties[*name].get("default").is_some();
+        let defaulted: Vec<Value> = properties.keys().filter(has_default).map(|name| json!(name)).collect();
+        if let Some(Value::Array(required)) = schema.get_mut("required") {
+            required.retain(|name| !defaulted.contains(name));
+        }
+    }
+}
+
+/// An optional reference is `oneOf: [null, $ref]`; its description belongs on the field itself.
+fn lift_description(property: &mut Value) {
+    let choices = property.get_mut("oneOf").and_then(Value::as_array_mut);
+    let description = choices.and_then(|choices| {
+        choices.iter_mut().find_map(|choice| choice.as_object_mut()?.shift_remove("description"))
+    });
+    if let Some(description) = description {
+        property["description"] = description;
+    }
+}
+
+/// A tagged enum comes as `oneOf: [allOf: [$ref, tag]]`. This moves each tag into its variant's own
+/// schema and adds a discriminator.
+fn discriminate(name: &str, components: &mut Map<String, Value>) {
+    let variant = |choice: &Value| {
+        let target = choice.pointer("/allOf/0/$ref")?.as_str()?;
+        let tag = choice.pointer("/allOf/1/properties/type/enum/0")?.as_str()?;
+        Some((tag.to_owned(), target.to_owned()))
+    };
+    let choices = components[name].get("oneOf").and_then(Value::as_array);
+    let Some(variants) = choices.and_then(|choices| choices.iter().map(variant).collect::<Option<Vec<_>>>())
+    else {
+        return;
+    };
+    for (tag, target) in &variants {
+        let Some(schema) = components.get_mut(target.trim_start_matches(REFERENCE_PREFIX)) else { continue };
+        let property = json!({"type": "string", "enum": [tag], "description": format!("Always `{tag}`.")});
+        if let Value::Object(properties) = &mut schema["properties"] {
+            properties.shift_insert(0, "type".to_owned(), property);
+        }
+        match &mut schema["required"] {
+            Value::Array(required) => required.insert(0, json!("type")),
+            missing => *missing = json!(["type"]),
+        }
+    }
+    let mapping: Map<String, Value> =
+        variants.iter().map(|(tag, target)| (tag.clone(), json!(target))).collect();
+    components[name]["oneOf"] = variants.iter().map(|(_, target)| json!({"$ref": target})).collect();
+    components[name]["discriminator"] = json!({"propertyName": "type", "mapping": mapping});
+}

@@ -1,0 +1,31 @@
+//! The request fields that mean the same in every method.
+
+mod curve;
+mod mortality;
+mod rate_model;
+mod simulation;
+
+pub use curve::{Curve, ZeroRate};
+pub(crate) use curve::{ZERO_RATE_RANGE, check_reach, sorted_quotes};
+pub(crate) use mortality::CheckedMortality;
+pub use mortality::{Closure, Improvement, ImprovementRate, Mortality, MortalityRate};
+pub(crate) use rate_model::check_cir;
+pub use rate_model::{CirCalibration, CirModel, RateModel};
+pub use simulation::Simulation;
+pub(crate) use simulation::{check_levels, check_tail_size};
+
+pub use crate::actuarial::curve::{Compounding, Extrapolation, Interpolation};
+pub use crate::actuarial::mortality::{BuiltinTable, MakehamLaw, MortalityLaw, WeibullLaw};
+
+use super::Checks;
+
+/// Refuses an object that gives none, or more than one, of a set of alternative fields.
+pub(crate) fn check_one_of(pointer: &str, fields: &[(&str, bool)], checks: &mut Checks) -> Option<()> {
+    let names = fields.iter().map(|(name, _)| format!("`{name}`")).collect::<Vec<_>>().join(" or ");
+    match fields.iter().filter(|(_, given)| *given).count() {
+        1 => return Some(()),
+        0 => checks.refuse(pointer, "missing_field", format_args!("needs {names}")),
+        _ => checks.refuse(pointer, "conflict", format_args!("takes only one of {names}")),
+    }
+    None
+}

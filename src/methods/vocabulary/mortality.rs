@@ -1,0 +1,236 @@
+//! `mortality`.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::check_one_of;
+use crate::actuarial::mortality::{
+    Basis, BuiltinTable, ImprovementScale, LifeTable, MissingRate, MortalityLaw, RatesByAge, Source,
+};
+use crate::methods::Checks;
+use crate::methods::checks::field_name;
+
+/// A table that reaches this age has ended because lives do; a shorter one is only an extract.
+const OLD_AGE: u32 = 99;
+
+/// A mortality basis: give one of `builtin`, `table` and `law`. A life's rate for a year is
+/// min(1, multiplier × rate × improvement); a rate of 1 in the table stays 1.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Mortality {
+    /// A table that comes with Halley.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub builtin: Option<BuiltinTable>,
+    /// Your own rates: by age, by age and duration (select, then ultimate), or by age and year.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_items = 1, max_items = 100_000)]
+    pub table: Option<Vec<MortalityRate>>,
+    /// A formula.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub law: Option<MortalityLaw>,
+    /// Factor on every rate: 0.9 for 90% of the table.
+    #[schema(exclusive_minimum = 0, maximum = 25, default = 1)]
+    pub multiplier: f64,
+    /// Future falls in the rates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub improvement: Option<Improvement>,
+    /// Calendar year of the first projection year. Needed with `improvement` or a table by year.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1800, maximum = 2300)]
+    pub valuation_year: Option<i32>,
+    /// What to do when a life outruns a table that ends below 1.
+    #[schema(default = "auto")]
+    pub closure: Closure,
+}
+
+/// One cell of a mortality table.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct MortalityRate {
+    /// Attained age in years; with `duration`, the age at selection.
+    #[schema(maximum = 150)]
+    pub age: u32,
+    /// Policy year of a select rate, from 1. Rows without it are the ultimate rates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 150)]
+    pub duration: Option<u32>,
+    /// Calendar year of the rate. An age's last year serves for all later years.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1800, maximum = 2300)]
+    pub year: Option<i32>,
+    /// Probability of dying within the year (q), as a decimal and not per thousand.
+    #[schema(minimum = 0, maximum = 1)]
+    pub rate: f64,
+}
+
+/// Yearly falls in death rates, from `base_year` to the attained calendar year. Give `rate` or `rates`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Improvement {
+    /// The calendar year to which the table's rates refer.
+    #[schema(minimum = 1800, maximum = 2300)]
+    pub base_year: i32,
+    /// One yearly fall for all ages, as a decimal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = -0.25, maximum = 0.25)]
+    pub rate: Option<f64>,
+    /// Falls by age, or by age and year. The last age serves for older ones.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_items = 1, max_items = 100_000)]
+    pub rates: Option<Vec<ImprovementRate>>,
+}
+
+/// One cell of an improvement scale.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct ImprovementRate {
+    /// Attained age in years.
+    #[schema(maximum = 150)]
+    pub age: u32,
+    /// The calendar year into which the fall leads. An age's last year serves for all later years.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1800, maximum = 2300)]
+    pub year: Option<i32>,
+    /// The fall in the death rate over the year, as a decimal; negative for a rise.
+    #[schema(minimum = -0.25, maximum = 0.25)]
+    pub rate: f64,
+}
+
+/// `close` gives the age after the table's last a rate of 1, with a warning. `refuse` refuses the
+/// request. `auto` closes a table that reaches age 99 and refuses a shorter one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Closure {
+    Auto,
+    Close,
+    Refuse,
+}
+
+/// A basis that knows where in the request it came from.
+#[derive(Debug, Clone)]
+pub struct CheckedMortality {
+    basis: Basis,
+    closure: Closure,
+    by_year: bool,
+    pointer: String,
+}
+
+impl Mortality {
+    pub(crate) fn check(&self, pointer: &str, checks: &mut Checks) -> Option<CheckedMortality> {
+        let given = [
+            ("builtin", self.builtin.is_some()),
+            ("table", self.table.is_some()),
+            ("law", self.law.is_some()),
+        ];
+        check_one_of(pointer, &given, checks)?;
+        let source = match (self.builtin, &self.table) {
+            (Some(builtin), _) => Source::Table(builtin.load()),
+            (_, Some(rows)) => Source::Table(life_table(rows, &format!("{pointer}/table"), checks)?),
+            _ => Source::Law(self.law?),
+        };
+        let improvement = match &self.improvement {
+            Some(improvement) => Some(improvement.check(&format!("{pointer}/improvement"), checks)?),
+            None => None,
+        };
+        let by_year = self.table.iter().flatten().any(|row| row.year.is_some());
+        if by_year && improvement.is_some() {
+            let complaint = "would improve a table that already changes by year; give one or the other";
+            checks.refuse(&format!("{pointer}/improvement"), "conflict", complaint);
+        }
+        if self.valuation_year.is_none() && (by_year || improvement.is_some()) {
+            let complaint = "is required with `improvement` or a table by year";
+            checks.refuse(&format!("{pointer}/valuation_year"), "missing_field", complaint);
+            return None;
+        }
+        let valuation_year = self.valuation_year.unwrap_or_default();
+        let basis = Basis { source, multiplier: self.multiplier, improvement, valuation_year };
+        Some(CheckedMortality { basis, closure: self.closure, by_year, pointer: pointer.to_owned() })
+    }
+}
+
+impl Improvement {
+    fn check(&self, pointer: &str, checks: &mut Checks) -> Option<ImprovementScale> {
+        check_one_of(pointer, &[("rate", self.rate.is_some()), ("rates", self.rates.is_some())], checks)?;
+        let for_all_ages = self.rate.map(|rate| ImprovementRate { age: 0, year: None, rate });
+        let rows = self.rates.as_deref().unwrap_or(for_all_ages.as_slice());
+        let mut rates = RatesByAge::default();
+        for (index, row) in rows.iter().enumerate() {
+            let is_new = rates.insert(row.age, row.year, row.rate);
+            let pointer = || format!("{pointer}/rates/{index}");
+            check_cell(pointer, is_new, row.year.is_some() == rows[0].year.is_some(), checks)?;
+        }
+        Some(ImprovementScale { rates, base_year: self.base_year })
+    }
+}
+
+fn life_table(rows: &[MortalityRate], pointer: &str, checks: &mut Checks) -> Option<LifeTable> {
+    let mut table = LifeTable::default();
+    for (index, row) in rows.iter().enumerate() {
+        let pointer = || format!("{pointer}/{index}");
+        if row.duration.is_some() && row.year.is_some() {
+            checks.refuse(
+                &pointer(),
+                "conflict",
+                "has both `duration` and `year`; a table is select or by year",
+            );
+            return None;
+        }
+        let is_new = match row.duration {
+            Some(duration) => table.insert_select(row.age, duration, row.rate),
+            None => table.ultimate.insert(row.age, row.year, row.rate),
+        };
+        check_cell(pointer, is_new, row.year.is_some() == rows[0].year.is_some(), checks)?;
+    }
+    Some(table)
+}
+
+fn check_cell(
+    pointer: impl Fn() -> String,
+    is_new: bool,
+    year_as_first_row: bool,
+    checks: &mut Checks,
+) -> Option<()> {
+    if !is_new {
+        checks.refuse(
+            &format!("{}/age", pointer()),
+            "duplicate",
+            "repeats an earlier row; give each cell once",
+        );
+    } else if !year_as_first_row {
+        checks.refuse(&format!("{}/year", pointer()), "conflict", "must be given in every row or in none");
+    }
+    (is_new && year_as_first_row).then_some(())
+}
+
+impl CheckedMortality {
+    /// The death rates for `years` years of a life aged `age`, which is at `life_pointer`.
+    pub fn death_rates(
+        &self,
+        age: u32,
+        years: u32,
+        life_pointer: &str,
+        checks: &mut Checks,
+    ) -> Option<Vec<f64>> {
+        let need = || format!("{} needs ages {age} to {}", field_name(life_pointer), age + years - 1);
+        let life = (self.basis.death_rates(age, years))
+            .inspect_err(|missing| {
+                let when = match missing {
+                    MissingRate::Ultimate { year, .. } if self.by_year => format!(" in {year}"),
+                    _ => String::new(),
+                };
+                checks.refuse(&self.pointer, "missing_rate", format_args!("{missing}{when}; {}", need()));
+            })
+            .ok()?;
+        if let Some(last_age) = life.closed_after {
+            let ending = format!("ends at age {last_age} with a rate below 1");
+            if self.closure == Closure::Refuse || (self.closure == Closure::Auto && last_age < OLD_AGE) {
+                let complaint =
+                    format_args!("{ending}, and {}; add rates, or set `closure` to `close`", need());
+                checks.refuse(&self.pointer, "too_short", complaint);
+                return None;
+            }
+            let message = format_args!(
+                "{} {ending}, so everyone left dies in the next year.",
+                field_name(&self.pointer)
+            );
+            checks.warn("table_closed", message);
+        }
+        Some(life.rates)
+    }
+}

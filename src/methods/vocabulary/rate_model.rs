@@ -1,0 +1,128 @@
+//! `rate_model`, given outright or calibrated to yields.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Compounding, ZeroRate, sorted_quotes};
+use crate::actuarial::cir::Cir;
+use crate::actuarial::cir_calibration::{CalibratedCir, calibrate};
+use crate::methods::Checks;
+use crate::methods::checks::field_name;
+
+/// A model of the short rate.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub enum RateModel {
+    Cir(CirModel),
+}
+
+/// Cox-Ingersoll-Ross: dr = mean_reversion × (long_run_mean - r) dt + volatility × √r dW.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct CirModel {
+    /// Today's short rate: a yearly decimal, continuously compounded.
+    #[schema(minimum = 0, maximum = 1)]
+    pub short_rate: f64,
+    /// Speed of the pull towards the long-run mean, per year.
+    #[schema(minimum = 0.000001, maximum = 20)]
+    pub mean_reversion: f64,
+    /// The level to which the short rate returns, as a decimal.
+    #[schema(minimum = 0.000001, maximum = 1)]
+    pub long_run_mean: f64,
+    /// The factor on √r dW, as a decimal. It is not a variance.
+    #[schema(minimum = 0.000001, maximum = 1)]
+    pub volatility: f64,
+}
+
+/// Fits a CIR model to zero rates by least squares. Parameters given here are held fixed.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct CirCalibration {
+    /// The spot rates to fit: at least as many as there are parameters left open.
+    #[schema(min_items = 1, max_items = 500)]
+    pub zero_rates: Vec<ZeroRate>,
+    /// How those rates compound.
+    #[schema(default = "annual")]
+    pub compounding: Compounding,
+    /// Fixes today's short rate: a yearly decimal, continuously compounded.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1)]
+    pub short_rate: Option<f64>,
+    /// Fixes the speed of mean reversion, per year.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0.000001, maximum = 20)]
+    pub mean_reversion: Option<f64>,
+    /// Fixes the long-run mean, as a decimal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0.000001, maximum = 1)]
+    pub long_run_mean: Option<f64>,
+    /// Fixes the volatility, as a decimal. Do fix it: yields say little about it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0.000001, maximum = 1)]
+    pub volatility: Option<f64>,
+}
+
+impl CirModel {
+    pub(crate) fn new(short_rate: f64, cir: Cir) -> Self {
+        let Cir { mean_reversion, long_run_mean, volatility } = cir;
+        Self { short_rate, mean_reversion, long_run_mean, volatility }
+    }
+
+    pub(crate) fn dynamics(&self) -> Cir {
+        Cir {
+            mean_reversion: self.mean_reversion,
+            long_run_mean: self.long_run_mean,
+            volatility: self.volatility,
+        }
+    }
+}
+
+/// Warns of parameters that are allowed but surprising.
+pub fn check_cir(cir: &Cir, pointer: &str, checks: &mut Checks) {
+    checks.doubt_rate(&format!("{pointer}/long_run_mean"), cir.long_run_mean);
+    let degrees = cir.degrees_of_freedom();
+    if degrees < 2.0 {
+        let message = format_args!(
+            "{} breaks the Feller condition ({degrees:.2} degrees of freedom, below 2): the short rate spends \
+             time at or near zero. The figures allow for this.",
+            field_name(pointer)
+        );
+        checks.warn("feller_condition", message);
+    }
+}
+
+impl CirCalibration {
+    /// The fitted model, and the (tenor, rate) quotes in the order of its fitted rates.
+    pub(crate) fn fit(&self, pointer: &str, checks: &mut Checks) -> Option<(CalibratedCir, Vec<(f64, f64)>)> {
+        let rates_pointer = format!("{pointer}/zero_rates");
+        let quotes = sorted_quotes(&self.zero_rates, &rates_pointer, checks)?;
+        let fixed = [self.short_rate, self.mean_reversion, self.long_run_mean, self.volatility];
+        let open = fixed.iter().filter(|value| value.is_none()).count();
+        if quotes.len() < open {
+            let complaint = format_args!(
+                "has {} rates for {open} open parameters; add rates or fix parameters",
+                quotes.len()
+            );
+            checks.refuse(&rates_pointer, "too_short", complaint);
+            return None;
+        }
+        let fit = calibrate(&quotes, self.compounding, fixed);
+        if self.volatility.is_none() {
+            let message = format_args!(
+                "The volatility ({:.5}) was fitted to yields, which barely determine it, and rate risk is nearly \
+                 proportional to it. Fix {}.volatility from option prices or history.",
+                fit.cir.volatility,
+                field_name(pointer)
+            );
+            checks.warn("volatility_fitted", message);
+        }
+        if !fit.on_bound.is_empty() {
+            let message =
+                format_args!("The fit stopped at a limit of its search for {}.", fit.on_bound.join(" and "));
+            checks.warn("fit_on_bound", message);
+        }
+        if !fit.converged {
+            checks
+                .warn("fit_not_converged", "The fit did not converge; the best parameters found were used.");
+        }
+        Some((fit, quotes))
+    }
+}

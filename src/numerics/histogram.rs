@@ -1,0 +1,55 @@
+//! Equal bins over the central 99.8% of a distribution, for charts.
+
+use super::driver::{Cancelled, Context};
+use super::interpolation::evenly_spaced;
+use super::sample::{order_statistics, quantile_index};
+
+const BINS: usize = 40;
+/// The levels of the first and the last edge.
+pub const END_LEVELS: [f64; 2] = [0.001, 0.999];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Bin {
+    pub from: f64,
+    pub to: f64,
+    pub probability: f64,
+}
+
+/// From the quantiles at [`END_LEVELS`] and the distribution function.
+pub fn from_cdf(
+    [first, last]: [f64; 2],
+    mut cdf: impl FnMut(f64) -> Result<f64, Cancelled>,
+) -> Result<Vec<Bin>, Cancelled> {
+    if last - first <= 1e-12 * first.abs() {
+        return Ok(vec![Bin { from: first, to: first, probability: 1.0 }]);
+    }
+    // Just below the first edge, so that probability that sits exactly on it is counted.
+    let mut below = (first, cdf(first - 1e-9 * (last - first))?);
+    let bin = |edge| {
+        let (from, before) = std::mem::replace(&mut below, (edge, cdf(edge)?));
+        Ok(Bin { from, to: edge, probability: (below.1 - before).max(0.0) })
+    };
+    evenly_spaced(first, last, BINS + 1).skip(1).map(bin).collect()
+}
+
+pub fn from_sample(values: &[f64], context: &Context) -> Result<Vec<Bin>, Cancelled> {
+    let ends =
+        order_statistics(values, &END_LEVELS.map(|level| quantile_index(values.len(), level)), context)?;
+    from_cdf([ends[0], ends[1]], |edge| {
+        context.check()?;
+        Ok(values.iter().filter(|&&value| value <= edge).count() as f64 / values.len() as f64)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::driver::with_context;
+
+    #[test]
+    fn probability_on_the_first_edge_is_counted() {
+        let values: Vec<f64> = (0..1000).map(|index| f64::from(index).max(499.0)).collect();
+        let bins = with_context(1, 0, |context| from_sample(&values, &context)).unwrap();
+        assert_eq!((bins.len(), bins[0].from, bins[0].probability), (BINS, 499.0, 0.512));
+    }
+}

@@ -1,0 +1,17 @@
+//! Mathematics that knows nothing of insurance.
+
+pub mod distribution;
+pub mod driver;
+pub mod histogram;
+pub mod interpolation;
+pub mod least_squares;
+pub mod noncentral_chi_square;
+pub mod normal;
+pub mod one_factor;
+pub mod panels;
+pub mod quadrature;
+pub mod random;
+pub mod regression;
+pub mod root;
+pub mod sample;
+pub mod two_factor;

@@ -1,0 +1,91 @@
+//! Opens a database and brings its tables up to date.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use apalis_postgres::PostgresStorage;
+use apalis_sqlite::SqliteStorage;
+use sqlx::migrate::{MigrateError, Migrator};
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
+use sqlx::{ConnectOptions, Connection};
+
+use super::{Pools, Store};
+
+const POSTGRES_CONNECTIONS: u32 = 12;
+const POSTGRES_WAIT: Duration = Duration::from_secs(5);
+const SQLITE_READERS: u32 = 4;
+const SQLITE_WAIT: Duration = Duration::from_secs(30);
+
+/// None of these repeats the URL, which may hold a password.
+#[derive(Debug, thiserror::Error)]
+pub enum ConnectError {
+    #[error("the database URL must start with postgres:// or sqlite://")]
+    Scheme,
+    #[error("an in-memory database would lose its jobs; give a file, as in sqlite://halley.db")]
+    InMemory,
+    #[error("the database did not answer within {} seconds", POSTGRES_WAIT.as_secs())]
+    NoAnswer,
+    #[error("cannot open the database: {0}")]
+    Open(sqlx::Error),
+    #[error("cannot bring the database's tables up to date: {0}")]
+    Migrate(MigrateError),
+}
+
+impl Store {
+    pub async fn connect(url: &str) -> Result<Self, ConnectError> {
+        let pools = match url.split_once(':') {
+            Some(("postgres" | "postgresql", _)) => postgres(url).await?,
+            Some(("sqlite", path)) if is_in_memory(path) => return Err(ConnectError::InMemory),
+            Some(("sqlite", _)) => sqlite(url).await?,
+            _ => return Err(ConnectError::Scheme),
+        };
+        let store = Self { pools, signals: Arc::default() };
+        if let Pools::Postgres(pool) = &store.pools {
+            tokio::spawn(Arc::clone(&store.signals).relay(pool.clone()));
+        }
+        Ok(store)
+    }
+}
+
+fn is_in_memory(path: &str) -> bool {
+    path.trim_start_matches('/').is_empty() || path.contains(":memory:") || path.contains("mode=memory")
+}
+
+/// The queue's migrations use sqlx's usual table on SQLite, so ours are recorded in another.
+fn with_own_table(mut migrator: Migrator) -> Migrator {
+    migrator.dangerous_set_table_name("halley_migrations");
+    migrator
+}
+
+async fn postgres(url: &str) -> Result<Pools, ConnectError> {
+    let mut options: PgConnectOptions = url.parse().map_err(ConnectError::Open)?;
+    if options.get_application_name().is_none() {
+        options = options.application_name("halley");
+    }
+    // A direct connection reports why it failed, where a pool would only time out.
+    let attempt = tokio::time::timeout(POSTGRES_WAIT, options.connect()).await;
+    let mut connection = attempt.map_err(|_| ConnectError::NoAnswer)?.map_err(ConnectError::Open)?;
+    for migrator in [PostgresStorage::migrations(), with_own_table(sqlx::migrate!("migrations/postgres"))] {
+        migrator.run(&mut connection).await.map_err(ConnectError::Migrate)?;
+    }
+    connection.close().await.map_err(ConnectError::Open)?;
+    let pool = PgPoolOptions::new().max_connections(POSTGRES_CONNECTIONS).acquire_timeout(POSTGRES_WAIT);
+    Ok(Pools::Postgres(pool.connect_lazy_with(options)))
+}
+
+async fn sqlite(url: &str) -> Result<Pools, ConnectError> {
+    let options = (url.parse::<SqliteConnectOptions>().map_err(ConnectError::Open)?)
+        .create_if_missing(true)
+        .journal_mode(SqliteJournalMode::Wal)
+        .synchronous(SqliteSynchronous::Full)
+        .busy_timeout(SQLITE_WAIT);
+    let pool =
+        |connections| SqlitePoolOptions::new().max_connections(connections).acquire_timeout(SQLITE_WAIT);
+    let writer = pool(1).connect_with(options.clone()).await.map_err(ConnectError::Open)?;
+    // Not `SqliteStorage::setup`: it turns `synchronous` off, and a 202 must survive a power cut.
+    for migrator in [SqliteStorage::migrations(), with_own_table(sqlx::migrate!("migrations/sqlite"))] {
+        migrator.run(&writer).await.map_err(ConnectError::Migrate)?;
+    }
+    Ok(Pools::Sqlite { reader: pool(SQLITE_READERS).connect_lazy_with(options), writer })
+}

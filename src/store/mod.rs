@@ -1,0 +1,83 @@
+//! Jobs and their queue, on Postgres or SQLite. Both run the same SQL.
+
+/// Runs `$body` with `$pool` bound to the database's `reader` or `writer` pool, whatever its type.
+macro_rules! on_pool {
+    ($store:expr, $role:ident, |$pool:ident| $body:expr) => {
+        match &$store.pools {
+            $crate::store::Pools::Postgres($pool) => $body,
+            $crate::store::Pools::Sqlite { $role: $pool, .. } => $body,
+        }
+    };
+}
+
+mod attempts;
+mod connect;
+mod jobs;
+mod queue;
+mod records;
+mod signals;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+pub use attempts::{Claim, Ending};
+
+pub use queue::{Delivery, Lane};
+pub use records::{JobFilter, JobRecord, NewJob, Status};
+pub use signals::EndWatch;
+use sqlx::{PgPool, SqlitePool};
+
+/// A database operation failed. Nothing that it began is left half done.
+#[derive(Debug, thiserror::Error)]
+pub enum StoreError {
+    #[error(transparent)]
+    Database(#[from] sqlx::Error),
+    #[error("the queue failed: {0}")]
+    Queue(Box<dyn std::error::Error + Send + Sync>),
+}
+
+#[derive(Debug, Clone)]
+pub struct Store {
+    pools: Pools,
+    signals: Arc<signals::Signals>,
+}
+
+#[derive(Debug, Clone)]
+enum Pools {
+    Postgres(PgPool),
+    /// SQLite has one writer at a time. With a single write connection, writers queue in turn
+    /// instead of sleeping on the file's lock.
+    Sqlite {
+        reader: SqlitePool,
+        writer: SqlitePool,
+    },
+}
+
+impl Store {
+    pub fn kind(&self) -> &'static str {
+        match self.pools {
+            Pools::Postgres(_) => "postgres",
+            Pools::Sqlite { .. } => "sqlite",
+        }
+    }
+
+    /// Succeeds if the jobs can be read.
+    pub async fn ping(&self) -> Result<(), StoreError> {
+        on_pool!(self, reader, |pool| {
+            sqlx::query("SELECT 1 FROM halley_jobs LIMIT 1").execute(pool).await?;
+        });
+        Ok(())
+    }
+
+    /// Waits for work in progress, then closes every connection. SQLite folds its log into the file.
+    pub async fn close(&self) {
+        on_pool!(self, reader, |pool| pool.close().await);
+        on_pool!(self, writer, |pool| pool.close().await);
+    }
+}
+
+/// Microseconds since 1970 UTC.
+pub fn now() -> i64 {
+    jiff::Timestamp::now().as_microsecond()
+}

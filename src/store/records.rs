@@ -1,0 +1,113 @@
+//! What the store keeps. Documents are JSON text that it never looks into.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Lane;
+
+/// Where a job is in its life. `succeeded`, `failed` and `cancelled` are final.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[schema(as = JobStatus)]
+pub enum Status {
+    Queued,
+    Running,
+    Succeeded,
+    Failed,
+    Cancelled,
+}
+
+impl Status {
+    pub const ALL: [Self; 5] = [Self::Queued, Self::Running, Self::Succeeded, Self::Failed, Self::Cancelled];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Queued => "queued",
+            Self::Running => "running",
+            Self::Succeeded => "succeeded",
+            Self::Failed => "failed",
+            Self::Cancelled => "cancelled",
+        }
+    }
+
+    pub fn is_final(self) -> bool {
+        !matches!(self, Self::Queued | Self::Running)
+    }
+}
+
+impl TryFrom<String> for Status {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        Self::ALL.into_iter().find(|status| status.name() == name).ok_or(name)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct NewJob {
+    pub id: String,
+    pub method: String,
+    pub created_at: i64,
+    pub labels: BTreeMap<String, String>,
+    pub seed: Option<i64>,
+    pub engine_version: String,
+    pub request_hash: String,
+    pub request: String,
+    pub lane: Lane,
+}
+
+/// A job without its request and result. Times are microseconds since 1970 UTC.
+#[derive(Debug, Clone, PartialEq, sqlx::FromRow)]
+pub struct JobRecord {
+    pub id: String,
+    pub method: String,
+    #[sqlx(try_from = "String")]
+    pub status: Status,
+    pub progress: f64,
+    pub created_at: i64,
+    pub started_at: Option<i64>,
+    pub finished_at: Option<i64>,
+    pub attempts: i64,
+    pub labels: String,
+    pub seed: Option<i64>,
+    pub engine_version: String,
+    pub request_hash: String,
+    pub warnings: String,
+    pub error: Option<String>,
+}
+
+impl NewJob {
+    /// The job as it stands when accepted.
+    pub fn record(&self) -> JobRecord {
+        JobRecord {
+            id: self.id.clone(),
+            method: self.method.clone(),
+            status: Status::Queued,
+            progress: 0.0,
+            created_at: self.created_at,
+            started_at: None,
+            finished_at: None,
+            attempts: 0,
+            labels: serde_json::json!(self.labels).to_string(),
+            seed: self.seed,
+            engine_version: self.engine_version.clone(),
+            request_hash: self.request_hash.clone(),
+            warnings: "[]".to_owned(),
+            error: None,
+        }
+    }
+}
+
+/// Which jobs to list. Every condition must hold.
+#[derive(Debug, Clone, Default)]
+pub struct JobFilter {
+    pub method: Option<String>,
+    pub status: Option<Status>,
+    pub labels: BTreeMap<String, String>,
+    pub created_from: Option<i64>,
+    pub created_before: Option<i64>,
+    /// The (created_at, id) of the last job of the previous page.
+    pub older_than: Option<(i64, String)>,
+}

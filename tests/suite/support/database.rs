@@ -1,0 +1,72 @@
+//! A fresh, real database for each test.
+
+use sqlx::{AssertSqlSafe, Connection, PgConnection};
+
+/// Runs each `async fn(&Database)` on SQLite and, unless ignored tests are left out, on Postgres.
+macro_rules! on_both_databases {
+    ($($test:ident),* $(,)?) => {
+        mod sqlite {
+            $(#[tokio::test]
+            async fn $test() {
+                super::$test(&super::Database::sqlite()).await;
+            })*
+        }
+
+        mod postgres {
+            $(#[tokio::test]
+            #[ignore = "needs Postgres: run scripts/test"]
+            async fn $test() {
+                let database = super::Database::postgres().await;
+                super::$test(&database).await;
+                database.remove().await;
+            })*
+        }
+    };
+}
+
+pub struct Database {
+    pub url: String,
+    name: String,
+    _folder: tempfile::TempDir,
+}
+
+impl Database {
+    pub fn sqlite() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        Self {
+            url: format!("sqlite://{}/halley.db", folder.path().display()),
+            name: String::new(),
+            _folder: folder,
+        }
+    }
+
+    pub async fn postgres() -> Self {
+        let name = format!("halley_test_{}", uuid::Uuid::now_v7().simple());
+        administer(format!("CREATE DATABASE {name}")).await;
+        let server = postgres_url().rsplit_once('/').unwrap().0.to_owned();
+        Self { url: format!("{server}/{name}"), name, _folder: tempfile::tempdir().unwrap() }
+    }
+
+    pub async fn remove(self) {
+        administer(format!("DROP DATABASE {} WITH (FORCE)", self.name)).await;
+    }
+
+    /// Runs a statement behind the service's back.
+    pub async fn execute(&self, sql: &'static str) {
+        if self.name.is_empty() {
+            let mut connection = sqlx::SqliteConnection::connect(&self.url).await.unwrap();
+            sqlx::raw_sql(sql).execute(&mut connection).await.unwrap();
+        } else {
+            sqlx::raw_sql(sql).execute(&mut PgConnection::connect(&self.url).await.unwrap()).await.unwrap();
+        }
+    }
+}
+
+fn postgres_url() -> String {
+    std::env::var("HALLEY_TEST_POSTGRES_URL").expect("scripts/test sets HALLEY_TEST_POSTGRES_URL")
+}
+
+async fn administer(sql: String) {
+    let mut connection = PgConnection::connect(&postgres_url()).await.unwrap();
+    sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut connection).await.unwrap();
+}
