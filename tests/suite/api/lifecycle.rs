@@ -1,0 +1,178 @@
+use reqwest::Method;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use super::{endless, is_under_way, moderate, quick};
+use crate::openapi::assert_conforms;
+use crate::support::database::Database;
+use crate::support::server::Process;
+use crate::support::{assert_near, example};
+
+on_both_databases!(
+    a_job_is_accepted_and_then_succeeds,
+    waiting_gives_the_result_or_a_202,
+    the_stored_request_reproduces_the_result,
+    a_running_job_is_cancelled_and_frees_its_worker,
+    a_queued_job_that_is_cancelled_never_starts,
+    only_an_ended_job_can_be_deleted,
+    events_follow_a_job_to_its_end,
+    a_quick_job_passes_long_ones,
+    a_fault_found_by_the_calculation_fails_the_job,
+);
+
+async fn a_job_is_accepted_and_then_succeeds(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let accepted = server.post("?label=book:taiwan&label=at:12:00", &example("headline", json!({}))).await;
+    assert_eq!(
+        (accepted.status, &accepted.body["status"], &accepted.body["result"]),
+        (202, &json!("queued"), &Value::Null)
+    );
+    assert_conforms(&accepted.body, "ReserveRiskJob");
+    let id = accepted.body["id"].as_str().unwrap();
+    assert_eq!(accepted.header("location"), format!("/v1/jobs/{id}"));
+
+    let job = server.ended(accepted.header("location")).await;
+    assert_eq!(
+        (&job["status"], &job["progress"], &job["attempts"]),
+        (&json!("succeeded"), &json!(1.0), &json!(1))
+    );
+    assert_eq!(job["labels"], json!({"at": "12:00", "book": "taiwan"}));
+    assert_eq!(job["warnings"][0]["code"], "rate_floor");
+    assert_near(job["result"]["contracts"][0]["best_estimate"].as_f64().unwrap(), 724_477.2, 0.5);
+    let times = ["created_at", "started_at", "finished_at"]
+        .map(|name| job[name].as_str().unwrap().parse::<jiff::Timestamp>().unwrap());
+    assert!(times.is_sorted());
+    assert_conforms(&job, "Job");
+    assert_eq!(server.get(&format!("/v1/reserve-risk/{id}")).await.body, job);
+}
+
+async fn waiting_gives_the_result_or_a_202(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let done = server.post("?wait=100", &quick()).await;
+    assert_eq!((done.status, &done.body["status"]), (200, &json!("succeeded")));
+    let unfinished = server.post("?wait=0.05", &endless()).await;
+    assert_eq!((unfinished.status, &unfinished.body["finished_at"]), (202, &Value::Null));
+}
+
+async fn the_stored_request_reproduces_the_result(database: &Database) {
+    let server = Process::server(&database.url, &["--threads", "3"]).await;
+    let first = server.post("?wait=100", &example("nested", json!({"simulation": null}))).await;
+    let stored = server.get(&format!("{}/request", first.header("location"))).await;
+    assert_eq!(stored.body["simulation"]["seed"], first.body["seed"]);
+    assert!(first.body["seed"].as_u64().unwrap() < 1 << 53);
+    assert_eq!((&stored.body["horizon"], &stored.body["contracts"][0]["count"]), (&json!(1), &json!(1.0)));
+    assert_eq!(first.body["request_hash"], hex::encode(Sha256::digest(&stored.text)));
+    server.stop().await;
+
+    let server = Process::server(&database.url, &["--threads", "1"]).await;
+    let second = server.post("?wait=100", &stored.body).await;
+    for field in ["result", "seed", "request_hash", "warnings"] {
+        assert_eq!(first.body[field], second.body[field], "{field}");
+    }
+}
+
+async fn a_running_job_is_cancelled_and_frees_its_worker(database: &Database) {
+    let server = Process::server(&database.url, &["--workers", "1"]).await;
+    let (route, next) = (server.submit("", &endless()).await, moderate());
+    server.job_when(&route, is_under_way).await;
+    let cancel_route = format!("{route}/cancel");
+    let (behind, cancelled) =
+        tokio::join!(server.post("?wait=100", &next), server.call(Method::POST, &cancel_route));
+    assert_eq!((cancelled.status, &cancelled.body["status"]), (200, &json!("cancelled")));
+    assert_eq!(behind.status, 200);
+    assert_eq!(server.call(Method::POST, &cancel_route).await.body, cancelled.body);
+    server
+        .call(Method::POST, &format!("{}/cancel", behind.header("location")))
+        .await
+        .assert_problem(409, "job_finished");
+}
+
+async fn a_queued_job_that_is_cancelled_never_starts(database: &Database) {
+    let server = Process::server(&database.url, &["--workers", "0"]).await;
+    let request = quick();
+    let cancel_it = async {
+        let listed = server.job_when("/v1/jobs", |page| page["items"][0].is_object()).await;
+        server
+            .call(Method::POST, &format!("/v1/jobs/{}/cancel", listed["items"][0]["id"].as_str().unwrap()))
+            .await
+    };
+    let (waiting, cancelled) = tokio::join!(server.post("?wait=100", &request), cancel_it);
+    waiting.assert_problem(409, "job_cancelled");
+    assert_eq!(waiting.body["job_id"], cancelled.body["id"]);
+
+    let _worker = Process::worker(&database.url).await;
+    assert_eq!(server.post("?wait=100", &request).await.status, 200);
+    let job = server.get(waiting.header("location")).await.body;
+    assert_eq!((&job["status"], &job["attempts"]), (&json!("cancelled"), &json!(0)));
+}
+
+async fn only_an_ended_job_can_be_deleted(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    server
+        .call(Method::DELETE, &server.submit("", &endless()).await)
+        .await
+        .assert_problem(409, "job_not_finished");
+    let route = server.submit("?wait=100&label=a:b", &quick()).await;
+    assert_eq!(server.call(Method::DELETE, &route).await.status, 204);
+    for (verb, suffix) in [
+        (Method::GET, ""),
+        (Method::GET, "/request"),
+        (Method::GET, "/events"),
+        (Method::DELETE, ""),
+        (Method::POST, "/cancel"),
+    ] {
+        server.call(verb, &format!("{route}{suffix}")).await.assert_problem(404, "not_found");
+    }
+}
+
+async fn events_follow_a_job_to_its_end(database: &Database) {
+    let server = Process::server(&database.url, &["--workers", "0"]).await;
+    let route = server.submit("", &endless()).await;
+    let mut stream = server.request(Method::GET, &format!("{route}/events")).send().await.unwrap();
+    assert_eq!(stream.headers()["content-type"], "text/event-stream");
+    let worker = Process::worker(&database.url).await;
+
+    let (mut text, mut cancelled) = (String::new(), false);
+    while let Some(chunk) = stream.chunk().await.unwrap() {
+        text += std::str::from_utf8(&chunk).unwrap();
+        if !cancelled && text.matches("\"running\"").count() >= 3 {
+            cancelled = server.call(Method::POST, &format!("{route}/cancel")).await.status == 200;
+        }
+    }
+    let field = |name: &'static str| text.lines().filter_map(move |line| line.strip_prefix(name));
+    let names: Vec<&str> = field("event: ").collect();
+    let jobs: Vec<Value> = field("data: ").map(|data| serde_json::from_str(data).unwrap()).collect();
+    assert_eq!(names, [vec!["progress"; names.len() - 1], vec!["finished"]].concat());
+    assert_eq!(
+        (&jobs[0]["status"], &jobs[jobs.len() - 1]["status"]),
+        (&json!("queued"), &json!("cancelled"))
+    );
+    assert!(jobs.iter().map(|job| job["progress"].as_f64()).is_sorted());
+    jobs.iter().for_each(|job| assert_conforms(job, "JobSummary"));
+    // The cancellation reached the other process.
+    worker.logged(|line| line["message"] == "job stopped").await;
+}
+
+async fn a_quick_job_passes_long_ones(database: &Database) {
+    let server = Process::server(&database.url, &["--workers", "1", "--threads", "1"]).await;
+    let running = server.submit("", &endless()).await;
+    server.job_when(&running, is_under_way).await;
+    let waiting = server.submit("", &endless()).await;
+    assert_eq!(server.post("?wait=100", &quick()).await.status, 200);
+    assert_eq!(server.get(&running).await.body["status"], "running");
+    assert_eq!(server.get(&waiting).await.body["status"], "queued");
+}
+
+async fn a_fault_found_by_the_calculation_fails_the_job(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let failed = server.post("?wait=100", &crate::reserve_risk::overflowing()).await;
+    failed.assert_problem(422, "invalid_request");
+    let job = server.get(failed.header("location")).await.body;
+    assert_eq!(
+        (&job["status"], &job["attempts"], &job["result"]),
+        (&json!("failed"), &json!(1), &Value::Null)
+    );
+    assert_eq!((&failed.body["job_id"], &failed.body["errors"]), (&job["id"], &job["error"]["errors"]));
+    assert_eq!(job["error"]["errors"][0]["code"], "not_computable");
+    assert_conforms(&job, "ReserveRiskJob");
+}

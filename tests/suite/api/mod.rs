@@ -1,0 +1,31 @@
+//! The HTTP API of the real binary, on both databases.
+
+mod errors;
+mod lifecycle;
+mod listing;
+mod restarts;
+mod service;
+mod tls;
+
+use serde_json::{Value, json};
+
+use crate::support::example;
+
+/// A closed-form valuation.
+fn quick() -> Value {
+    example("nested", json!({"engine": "auto", "simulation": null}))
+}
+
+/// Takes about a second, in the long lane.
+fn moderate() -> Value {
+    example("nested", json!({"simulation": {"paths": 60_000}}))
+}
+
+/// Takes minutes, so it ends only if it is stopped.
+fn endless() -> Value {
+    example("nested", json!({"simulation": {"paths": 100_000, "inner_paths": 40_000}}))
+}
+
+fn is_under_way(job: &Value) -> bool {
+    job["status"] == "running" && job["progress"].as_f64() > Some(0.0)
+}

@@ -1,0 +1,70 @@
+use reqwest::Method;
+use serde_json::json;
+
+use super::quick;
+use crate::openapi::{assert_conforms, committed};
+use crate::support::database::Database;
+use crate::support::server::{Process, send};
+use crate::support::{halley, merged};
+
+on_both_databases!(the_service_describes_itself, requests_are_logged_by_id_without_their_data);
+
+async fn the_service_describes_itself(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    for probe in ["/healthz", "/readyz"] {
+        assert_eq!(server.get(probe).await.body["status"], "ok");
+    }
+    let methods = server.get("/v1/methods").await.body;
+    assert_conforms(&methods, "MethodList");
+    assert_eq!(
+        (&methods["items"][0]["name"], &methods["items"][0]["family"]),
+        (&json!("reserve-risk"), &json!("life"))
+    );
+    assert_eq!(&server.get("/openapi.json").await.body, committed());
+
+    let page = server.get("/docs").await.text;
+    let assets: Vec<&str> = ["src=\"", "href=\""]
+        .iter()
+        .flat_map(|key| page.split(key).skip(1))
+        .map(|rest| rest.split('"').next().unwrap())
+        .collect();
+    assert!(assets.iter().any(|asset| asset.ends_with("swagger-ui-bundle.js")));
+    for asset in assets {
+        assert!(!asset.contains("//"), "{asset} is not local");
+        assert_eq!(server.get(&format!("/docs/{asset}")).await.status, 200, "{asset}");
+    }
+    assert!(server.get("/docs/swagger-initializer.js").await.text.contains("\"validatorUrl\": \"none\""));
+}
+
+async fn requests_are_logged_by_id_without_their_data(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let request = merged(quick(), json!({"mortality_bases": {"confidential": {"builtin": "illustrative"}}}));
+    let post = server.request(Method::POST, "/v1/reserve-risk?wait=100&label=client:confidential");
+    let answer = send(post.header("x-request-id", "pipeline-7").json(&request)).await;
+    assert_eq!(answer.header("x-request-id"), "pipeline-7");
+    let line = server.logged(|line| line["message"] == "request answered").await;
+    assert_eq!(
+        (&line["span"]["id"], &line["span"]["path"], &line["status"]),
+        (&json!("pipeline-7"), &json!("/v1/reserve-risk"), &json!(200))
+    );
+    assert_eq!(server.logged(|line| line["message"] == "job ended").await["span"]["id"], answer.body["id"]);
+    assert!(!server.log_text().contains("confidential") && !server.log_text().contains(&database.url));
+
+    let unusable =
+        send(server.request(Method::GET, "/healthz").header("x-request-id", "x".repeat(500))).await;
+    assert!(unusable.header("x-request-id").parse::<uuid::Uuid>().is_ok());
+}
+
+#[tokio::test]
+async fn with_no_database_setting_jobs_go_to_a_file_in_the_working_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    let server =
+        Process::start(halley().arg("serve").env("HALLEY_LISTEN", "127.0.0.1:0").current_dir(&folder)).await;
+    // As `curl -d @file` sends it, and as Windows saves it.
+    let body: Vec<u8> = format!("\u{feff}{}", quick()).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let post = server
+        .request(Method::POST, "/v1/reserve-risk?wait=100")
+        .header("content-type", "application/x-www-form-urlencoded");
+    assert_eq!(send(post.body(body)).await.status, 200);
+    assert!(folder.path().join("halley.db").is_file());
+}

@@ -1,0 +1,71 @@
+//! The committed OpenAPI document is current, complete and true.
+
+use std::sync::LazyLock;
+
+use serde_json::{Value, json};
+
+use crate::cli::run;
+use crate::support::halley;
+
+const COMMITTED: &str = include_str!("../../openapi/openapi.json");
+
+pub fn committed() -> &'static Value {
+    static DOCUMENT: LazyLock<Value> = LazyLock::new(|| serde_json::from_str(COMMITTED).unwrap());
+    &DOCUMENT
+}
+
+/// Checks `value` against a named schema, with a validator that is not ours.
+#[track_caller]
+pub fn assert_conforms(value: &Value, name: &str) {
+    let schema =
+        json!({"$ref": format!("#/components/schemas/{name}"), "components": committed()["components"]});
+    let validator = jsonschema::draft202012::new(&schema).unwrap();
+    let faults: Vec<String> = validator
+        .iter_errors(value)
+        .map(|error| format!("{}: {}", error.instance_path(), error.masked()))
+        .collect();
+    assert!(faults.is_empty(), "not a {name}: {faults:?}");
+}
+
+#[test]
+fn the_committed_document_is_current() {
+    let printed = halley().arg("openapi").output().unwrap().stdout;
+    assert!(printed == COMMITTED.as_bytes(), "it is stale; run: cargo run -- openapi > openapi/openapi.json");
+    assert_eq!(committed()["openapi"], "3.1.0");
+}
+
+#[test]
+fn every_schema_and_field_is_described() {
+    for (name, schema) in committed()["components"]["schemas"].as_object().unwrap() {
+        assert!(schema["description"].is_string(), "{name}");
+        for (field, property) in schema["properties"].as_object().into_iter().flatten() {
+            assert!(property["description"].is_string(), "{name}.{field}");
+        }
+    }
+}
+
+#[test]
+fn every_example_runs_and_keeps_to_its_schemas() {
+    let name_of = |content: &Value| {
+        content["application/json"]["schema"]["$ref"].as_str().unwrap().rsplit('/').next().unwrap().to_owned()
+    };
+    let mut count = 0;
+    for (path, item) in committed()["paths"].as_object().unwrap() {
+        let (request, answer) =
+            (&item["post"]["requestBody"]["content"], &item["post"]["responses"]["200"]["content"]);
+        for example in request["application/json"]["examples"]
+            .as_object()
+            .into_iter()
+            .flat_map(|examples| examples.values())
+        {
+            assert_conforms(&example["value"], &name_of(request));
+            let ran = run(&["run", path.trim_start_matches("/v1/")], example["value"].to_string().as_bytes());
+            assert_eq!(ran.code, 0, "{}", ran.errors);
+            assert_conforms(&ran.json(), &name_of(answer));
+            count += 1;
+        }
+    }
+    let folders = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
+    let files: usize = folders.map(|folder| folder.unwrap().path().read_dir().unwrap().count()).sum();
+    assert_eq!(count, files, "an example file is not registered");
+}
