@@ -24,7 +24,9 @@ impl NoncentralChiSquare {
     /// Bounds that hold the quantiles at ±`score`: the root of a draw varies no more than a normal.
     pub fn bounds(&self, score: f64) -> (f64, f64) {
         let (centre, reach) = (self.mean().sqrt(), score.abs() + 1.0);
-        ((centre - reach).max(0.0).powi(2), (centre + reach).powi(2))
+        // Below one degree of freedom, much probability sits at almost exactly zero.
+        let downward = if self.degrees < 1.0 { reach + 2.0 } else { reach };
+        ((centre - downward).max(0.0).powi(2), (centre + reach).powi(2))
     }
 
     /// The normal score of `x`: the z with N(z) = P(X ≤ x).
@@ -159,6 +161,7 @@ mod tests {
 
     /// d, λ, score, then the quantile and the density there, from SciPy's `stats.ncx2`.
     const REFERENCE: &[[f64; 5]] = &[
+        [0.01, 1.66, -0.2, 8.285246030102e-04, 2.711684610919e+00],
         [0.3, 0.5, -4.0, 6.739474822597e-30, 7.049045214976e+23],
         [0.3, 0.5, 0.3, 2.522268627392e-01, 3.890993187336e-01],
         [0.3, 0.5, 5.0, 3.080695805607e+01, 1.311868660159e-07],

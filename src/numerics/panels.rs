@@ -20,10 +20,14 @@ const NODES: [f64; ORDER] = [
     0.9801449282487681,
 ];
 
-/// Column k holds the monomial coefficients of the polynomial that is 1 at node k and 0 at the others.
-static LAGRANGE: LazyLock<SMatrix<f64, ORDER, ORDER>> = LazyLock::new(|| {
-    let powers = SMatrix::<f64, ORDER, ORDER>::from_fn(|node, power| NODES[node].powi(power as i32));
-    powers.try_inverse().expect("distinct nodes give an invertible matrix")
+/// Column k holds the coefficients of the polynomial that is 1 at node k and 0 at the others: as a
+/// polynomial in x, and as one in x².
+static LAGRANGE: LazyLock<[SMatrix<f64, ORDER, ORDER>; 2]> = LazyLock::new(|| {
+    [1, 2].map(|stride| {
+        let powers =
+            SMatrix::<f64, ORDER, ORDER>::from_fn(|node, power| NODES[node].powi(stride * power as i32));
+        powers.try_inverse().expect("distinct nodes give an invertible matrix")
+    })
 });
 
 #[derive(Debug, Clone, Copy)]
@@ -31,8 +35,9 @@ pub struct Panels {
     pub start: f64,
     pub width: f64,
     pub count: usize,
-    /// Integrands behave like (x - start)^power in the first panel; above -1.
-    pub first_power: f64,
+    /// If integrands are x^power times an even function of x - start in the first panel: that power,
+    /// above -1. Near -1 the integral magnifies any error at the start, which the even basis keeps tiny.
+    pub first_power: Option<f64>,
 }
 
 impl Panels {
@@ -51,7 +56,8 @@ impl Panels {
         let (panel, position) = self.locate(x);
         let values = &values[panel * ORDER..][..ORDER];
         // Relative to the first value, since the monomial coefficients are large and cancel.
-        let coefficients = *LAGRANGE * SMatrix::<f64, ORDER, 1>::from_fn(|node, _| values[node] - values[0]);
+        let coefficients =
+            LAGRANGE[0] * SMatrix::<f64, ORDER, 1>::from_fn(|node, _| values[node] - values[0]);
         values[0] + coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * position + coefficient)
     }
 
@@ -59,23 +65,24 @@ impl Panels {
     /// a panel. Two such rules integrate a function with a kink as accurately as a smooth one.
     pub fn weights_up_to(&self, end: f64) -> Vec<f64> {
         let (last, position) = self.locate(end);
-        let whole = self.unit_weights(1.0, 0.0);
+        let whole = self.unit_weights(1.0, None);
         let panel_weights = |panel: usize| match panel {
             _ if panel > last => [0.0; ORDER],
             0 => self.unit_weights(if last == 0 { position } else { 1.0 }, self.first_power),
-            _ if panel == last => self.unit_weights(position, 0.0),
+            _ if panel == last => self.unit_weights(position, None),
             _ => whole,
         };
         (0..self.count).flat_map(panel_weights).collect()
     }
 
     /// ∫₀^end L_k(x)·(x/x_k)^power dx for each node k, scaled to the panel's width.
-    fn unit_weights(&self, end: f64, power: f64) -> [f64; ORDER] {
+    fn unit_weights(&self, end: f64, power: Option<f64>) -> [f64; ORDER] {
+        let (stride, power) = power.map_or((1, 0.0), |power| (2, power));
         let integrals = SMatrix::<f64, 1, ORDER>::from_fn(|_, degree| {
-            let exponent = degree as f64 + power + 1.0;
+            let exponent = (stride * degree) as f64 + power + 1.0;
             end.powf(exponent) / exponent
         });
-        let weights = integrals * *LAGRANGE;
+        let weights = integrals * LAGRANGE[stride - 1];
         std::array::from_fn(|node| self.width * weights[node] / NODES[node].powf(power))
     }
 
@@ -93,7 +100,7 @@ mod tests {
 
     #[test]
     fn interpolates_and_integrates_a_smooth_function() {
-        let panels = Panels { start: 1.0, width: 0.5, count: 4, first_power: 0.0 };
+        let panels = Panels { start: 1.0, width: 0.5, count: 4, first_power: None };
         let values: Vec<f64> = panels.nodes().into_iter().map(f64::sin).collect();
         assert!((panels.interpolate(&values, 2.2) - 2.2f64.sin()).abs() < 1e-10);
         let integral: f64 =
@@ -103,9 +110,9 @@ mod tests {
 
     #[test]
     fn integrates_a_singularity_at_the_start() {
-        let panels = Panels { start: 0.0, width: 0.5, count: 8, first_power: -0.5 };
+        let panels = Panels { start: 0.0, width: 0.5, count: 8, first_power: Some(-0.5) };
         let weighted = panels.weights_up_to(9.0).into_iter().zip(panels.nodes());
-        let integral: f64 = weighted.map(|(weight, x)| weight * (1.0 + x) / x.sqrt()).sum();
-        assert!((integral - (4.0 + 16.0 / 3.0)).abs() < 1e-9);
+        let integral: f64 = weighted.map(|(weight, x)| weight * (1.0 + x * x) / x.sqrt()).sum();
+        assert!((integral - (4.0 + 64.0 / 5.0)).abs() < 1e-9);
     }
 }

@@ -46,7 +46,7 @@ pub struct CirCalibration {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1)]
     pub short_rate: Option<f64>,
-    /// Fixes the speed of mean reversion, per year.
+    /// Fixes the speed of mean reversion, per year. A flat curve says little about it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.000001, maximum = 20)]
     pub mean_reversion: Option<f64>,
@@ -113,6 +113,15 @@ impl CirCalibration {
                 field_name(pointer)
             );
             checks.warn("volatility_fitted", message);
+        }
+        if self.mean_reversion.is_none() {
+            let message = format_args!(
+                "The mean reversion ({:.4}) was fitted to yields. A few basis points in them can multiply it, and \
+                 the risk of long contracts falls in proportion. Fix {}.mean_reversion too, and give `curve`.",
+                fit.cir.mean_reversion,
+                field_name(pointer)
+            );
+            checks.warn("mean_reversion_fitted", message);
         }
         if !fit.on_bound.is_empty() {
             let message =

@@ -132,3 +132,18 @@ fn shares_and_charts_are_consistent_with_the_risk() {
     );
     assert_eq!(result.value_profile.len(), 42);
 }
+
+#[test]
+fn values_stay_consistent_when_zero_nearly_absorbs_the_rate() {
+    for (mean_reversion, long_run_mean, volatility) in
+        [(0.01, 0.005, 0.1), (0.001, 0.0001, 0.05), (0.01, 0.005, 0.6)]
+    {
+        let model = json!({"short_rate": 0.03, "mean_reversion": mean_reversion, "long_run_mean": long_run_mean, "volatility": volatility});
+        let low_floor = contract("isa", json!({"id": "low", "minimum_rate": -0.9}));
+        let result = value(headline(
+            json!({"contracts": [contract("isa", json!({})), low_floor, floored()], "rate_model": model, "methods": ["q"]}),
+        ));
+        assert_near(result.contracts[1].best_estimate, result.contracts[0].best_estimate, 1.0);
+        assert!(positions(&result).all(|valuation| valuation.martingale_check.unwrap().passed));
+    }
+}

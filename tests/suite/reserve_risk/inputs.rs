@@ -103,6 +103,9 @@ fn calibration_to_the_published_yields_recovers_the_published_model() {
 
 #[test]
 fn a_doubtful_calibration_is_warned_of() {
+    assert!(
+        warning_codes(calibrating(json!({"volatility": 0.03}))).contains(&"mean_reversion_fitted".to_owned())
+    );
     assert!(warning_codes(calibrating(json!({}))).contains(&"volatility_fitted".to_owned()));
     assert!(
         warning_codes(calibrating(json!({"volatility": 0.03, "long_run_mean": 0.01})))
@@ -138,4 +141,10 @@ fn a_short_curve_is_extended_on_request_with_a_warning() {
     let outcome = outcome(headline(json!({"curve": curve})));
     assert_near(outcome.result.zero_rates[19].rate, 0.03, 1e-14);
     assert_eq!(outcome.warnings[0].code, "curve_extrapolated");
+}
+
+#[test]
+fn scenarios_in_the_wrong_units_are_warned_of() {
+    let codes = warning_codes(uploaded(twenty(json!({"short_rate": 0.5, "index_ratio": 104})), json!({})));
+    assert_eq!(codes[..2], ["high_rate", "unusual_index_ratio"]);
 }

@@ -93,6 +93,7 @@ fn review_precision(name: &str, risk: &MethodRisk, best_estimate: f64, checks: &
     let method = risk.method.name();
     if worst_error > NOTABLE_SHARE * largest {
         let remedy = match (&risk.nested, &risk.proxy) {
+            _ if worst_error == risk.numerical_error => "a less extreme pricing model",
             (Some(_), _) => "more scenarios and inner paths",
             (_, Some(_)) => "more fitting paths, another degree or the nested engine",
             _ => "more scenarios",

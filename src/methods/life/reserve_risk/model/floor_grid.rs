@@ -16,6 +16,8 @@ const WIDTHS: [f64; 2] = [1.5, 2.25];
 /// At high volatility a step is wider than the bends in the value itself, which then set the width.
 const MAX_DEVIATION: f64 = 0.05;
 const MAX_PANELS: f64 = 1000.0;
+/// With fewer degrees of freedom zero all but absorbs the rate, and the grid cannot weigh that mass.
+const MIN_DEGREES: f64 = 0.01;
 
 /// The span of √r that the grid covers.
 #[derive(Debug, Clone, Copy)]
@@ -27,7 +29,8 @@ pub struct GridDomain {
 
 impl GridDomain {
     /// Covers all that can follow from `rates` (lowest, highest) within `years`. There is no domain
-    /// if the volatility is so small against that span that the grid would be too fine.
+    /// if the volatility is so small against that span that the grid would be too fine, or below
+    /// [`MIN_DEGREES`].
     pub fn covering(pricing: &Pricing, rates: (f64, f64), years: usize) -> Option<Self> {
         let reached = (1..=years).flat_map(|years| {
             let lowest = CirStep::forward(&pricing.cir, years as f64).bounds(rates.0, REACH - 1.0).0;
@@ -38,7 +41,8 @@ impl GridDomain {
         // The density is singular at zero, so the grid starts there or well clear of it.
         let from = if lowest.sqrt() < 5.0 * deviation { 0.0 } else { lowest.sqrt() };
         let domain = Self { from, to: highest.sqrt(), deviation };
-        (domain.panel_count(WIDTHS[0]) <= MAX_PANELS).then_some(domain)
+        let is_resolved = from > 0.0 || pricing.cir.degrees_of_freedom() >= MIN_DEGREES;
+        (is_resolved && domain.panel_count(WIDTHS[0]) <= MAX_PANELS).then_some(domain)
     }
 
     /// Nodes on both grids together.
@@ -127,7 +131,7 @@ impl Grid {
             start: domain.from,
             width: width * domain.deviation,
             count: domain.panel_count(width) as usize,
-            first_power: if domain.from == 0.0 && degrees < 6.0 { degrees - 1.0 } else { 0.0 },
+            first_power: (domain.from == 0.0 && degrees < 6.0).then_some(degrees - 1.0),
         };
         let (roots, weights) = (panels.nodes(), panels.weights_up_to(f64::INFINITY));
         let step = CirStep::forward(&pricing.cir, 1.0);

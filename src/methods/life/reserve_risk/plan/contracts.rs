@@ -12,6 +12,7 @@ use crate::methods::vocabulary::CheckedMortality;
 
 /// Each distinct annuity is valued in every scenario, and holds a table as long as its term.
 const MAX_INSTRUMENTS: usize = 100_000;
+const PORTFOLIO_ID: &str = "portfolio";
 
 /// A contract's holdings and its equivalent single premium, per policy.
 type Policy = (Vec<(usize, f64)>, Option<f64>);
@@ -21,16 +22,17 @@ pub fn book(request: &ReserveRiskRequest, cir: Option<&Cir>, checks: &mut Checks
     let bases = Bases::new(request, checks);
     let mut instruments = Instruments::default();
     let mut positions = Vec::with_capacity(request.contracts.len() + 1);
-    let mut ids = HashSet::new();
+    let mut ids = HashSet::from([PORTFOLIO_ID.to_owned()]);
     for (index, contract) in request.contracts.iter().enumerate() {
         let pointer = format!("/contracts/{index}");
         let (id, count, term) = contract.common();
-        if let Some(id) = id.filter(|&id| !ids.insert(id)) {
-            checks.refuse(
-                &format!("{pointer}/id"),
-                "duplicate",
-                format_args!("repeats \"{}\"; ids must differ", shortened(id)),
+        let id = id.map_or_else(|| format!("contract-{}", index + 1), str::to_owned);
+        if !ids.insert(id.clone()) {
+            let complaint = format_args!(
+                "repeats \"{}\"; ids must differ from each other and from \"{PORTFOLIO_ID}\"",
+                shortened(&id)
             );
+            checks.refuse(&format!("{pointer}/id"), "duplicate", complaint);
         }
         if term < request.horizon {
             let complaint = format_args!(
@@ -54,7 +56,7 @@ pub fn book(request: &ReserveRiskRequest, cir: Option<&Cir>, checks: &mut Checks
             return None;
         }
         positions.extend(policy.map(|(holdings, premium)| Position {
-            id: id.map_or_else(|| format!("contract-{}", index + 1), str::to_owned),
+            id,
             count,
             term,
             premium: premium.map(|premium| count * premium),
@@ -73,7 +75,7 @@ fn portfolio(contracts: &[Position], instruments: usize) -> Position {
         amounts[instrument] += amount;
     }
     Position {
-        id: "portfolio".to_owned(),
+        id: PORTFOLIO_ID.to_owned(),
         count: contracts.iter().map(|contract| contract.count).sum(),
         term: contracts.iter().map(|contract| contract.term).max().unwrap_or_default(),
         premium: contracts.iter().map(|contract| contract.premium).sum(),

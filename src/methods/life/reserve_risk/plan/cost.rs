@@ -1,4 +1,5 @@
-//! Estimates of work and memory. Unit costs are nanoseconds on one core, rounded up from measurement.
+//! Estimates of work and memory. Unit costs are nanoseconds on one core; totals are good to about
+//! a factor of two.
 
 use super::super::engine::{
     ACCURATE_PATHS, MARTINGALE_INNER_PATHS, MARTINGALE_PATHS, PILOT_PATHS, PILOT_STATES, VALIDATION_STATES,
@@ -44,7 +45,7 @@ pub fn estimate(plan: &Plan) -> Cost {
         seconds: 1e-9 * nanoseconds + 5e-6 * (reported_levels + listed_values) as f64,
         bytes: 8.0 * (values + grid_values)
             + RESULT_BYTES_PER_LEVEL * reported_levels as f64
-            + 400.0 * listed_values as f64,
+            + 1200.0 * listed_values as f64,
         driver: if has_model { "/simulation/paths" } else { "/real_world/scenarios" },
         remedy: "use fewer paths, inner paths or contracts, set `by_contract` to false, or change `engine`",
     }

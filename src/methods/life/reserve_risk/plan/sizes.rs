@@ -45,11 +45,8 @@ pub fn settle(plan: &mut Plan, request: &mut ReserveRiskRequest, checks: &mut Ch
         request.simulation.inner_paths.unwrap_or(default_inner_paths(most_scenarios.unwrap_or_default()));
 
     if most_scenarios.is_some() && request.engine == EngineChoice::Exact {
-        let cause = if plan.grid.is_some() {
-            "on uploaded curves"
-        } else {
-            "when the pricing volatility is this small"
-        };
+        let cause =
+            if plan.grid.is_some() { "on uploaded curves" } else { "under a pricing model this extreme" };
         let complaint = format_args!(
             "is `exact`, which cannot value a crediting floor {cause}; use `auto`, `nested` or `proxy`"
         );

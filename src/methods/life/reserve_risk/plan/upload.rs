@@ -8,6 +8,7 @@ use super::kept_years;
 use crate::actuarial::curve::{Conventions, ZeroCurve};
 use crate::methods::Checks;
 use crate::methods::vocabulary::{ZERO_RATE_RANGE, check_reach};
+use crate::numerics::sample::mean;
 
 const ROWS: &str = "/real_world/scenarios";
 const TENORS: &str = "/real_world/tenors";
@@ -54,15 +55,28 @@ pub fn scenarios(
         }
         scenarios.log_indices.push(ratio.map_or(0.0, f64::ln));
     }
-    let typical = crate::numerics::sample::mean(&scenarios.log_indices) / horizon as f64;
-    if needs_index && typical.abs() > 0.5 {
+    doubt_units(&scenarios, needs_index, horizon, checks);
+    Some(scenarios)
+}
+
+/// Percentages for rates, or returns or index levels for ratios, can all be within range.
+fn doubt_units(scenarios: &Scenarios, needs_index: bool, horizon: usize, checks: &mut Checks) {
+    let rate = mean(scenarios.horizon_rates());
+    if rate > 0.2 {
+        let message = format_args!(
+            "The scenarios' mean short rate is {rate:.3}, which means {:.0}% a year: rates are decimals.",
+            100.0 * rate
+        );
+        checks.warn("high_rate", message);
+    }
+    let log_index = mean(&scenarios.log_indices);
+    if needs_index && log_index.abs() > 0.4 + 0.1 * horizon as f64 {
         let message = format_args!(
             "The scenarios' typical index_ratio is {:.3}. It is the index over today's, so 1.05 is a rise of 5%.",
-            (typical * horizon as f64).exp()
+            log_index.exp()
         );
         checks.warn("unusual_index_ratio", message);
     }
-    Some(scenarios)
 }
 
 fn check_tenors(tenors: &[f64], checks: &mut Checks) -> Option<()> {
