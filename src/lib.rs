@@ -26,3 +26,4 @@ mod jobs;
 pub mod methods;
 mod numerics;
 mod store;
+mod table;

@@ -1,4 +1,4 @@
-//! The models that methods share: curves, rate models, options and mortality.
+//! The models that methods share: curves, rate models, options, mortality and reserving.
 
 pub mod black;
 pub mod cir;
@@ -6,4 +6,5 @@ pub mod cir_calibration;
 pub mod cir_step;
 pub mod curve;
 pub mod mortality;
+pub mod reserving;
 pub mod shifted_cir;

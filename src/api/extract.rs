@@ -1,23 +1,21 @@
-//! Reads ids, query parameters and bodies, refusing bad ones with a problem.
+//! Reads ids and query parameters, refusing bad ones with a problem.
 
 use std::collections::btree_map::Entry;
 use std::time::Duration;
 
-use axum::body::Bytes;
-use axum::extract::{FromRequest, FromRequestParts, Path, Request};
-use axum::http::StatusCode;
-use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
+use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::request::Parts;
 use utoipa::IntoParams;
 use uuid::Uuid;
 
-use super::MAX_BODY_MIB;
-use crate::jobs::{Labels, Problem};
+use crate::jobs::{Cursor, Labels, Problem};
 use crate::methods::FieldError;
-use crate::methods::checks::shortened;
 use crate::methods::input::suggestion;
+use crate::table::shortened;
 
 const MAX_WAIT_SECONDS: f64 = 3600.0;
+pub const DEFAULT_LIMIT: u32 = 50;
+const MAX_LIMIT: u32 = 500;
 const MAX_LABELS: usize = 20;
 const MAX_LABEL_KEY: usize = 64;
 const MAX_LABEL_VALUE: usize = 200;
@@ -34,11 +32,30 @@ impl<S: Send + Sync> FromRequestParts<S> for JobId {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
-        Path::from_request_parts(parts, state)
+        path_part("id", parts, state)
             .await
-            .map(|Path(id)| Self(id))
-            .map_err(|_| Problem::no_such_job())
+            .and_then(|id| id.parse().ok())
+            .map(Self)
+            .ok_or_else(Problem::no_such_job)
     }
+}
+
+/// The `{name}` of a table or the `{id}` of a dataset: a route's last part, if it is text.
+pub struct LastPart(pub String);
+
+impl<S: Send + Sync> FromRequestParts<S> for LastPart {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+        let all = RawPathParams::from_request_parts(parts, state).await.ok();
+        all.and_then(|all| Some(Self(all.iter().last()?.1.to_owned())))
+            .ok_or_else(|| Problem::not_found("There is no such item."))
+    }
+}
+
+async fn path_part<S: Send + Sync>(name: &str, parts: &mut Parts, state: &S) -> Option<String> {
+    let all = RawPathParams::from_request_parts(parts, state).await.ok()?;
+    all.iter().find(|(key, _)| *key == name).map(|(_, value)| value.to_owned())
 }
 
 /// A route's query parameters: described by `IntoParams`, and read by this.
@@ -98,6 +115,13 @@ impl Query {
         Ok(Duration::from_secs_f64(seconds.unwrap_or_default()))
     }
 
+    /// The `cursor` and the `limit` of a page.
+    pub fn page(&self) -> Result<(Option<Cursor>, Option<u32>), Problem> {
+        let in_range = |text: &str| text.parse().ok().filter(|limit| (1..=MAX_LIMIT).contains(limit));
+        let limit = self.one("limit", &format!("a whole number from 1 to {MAX_LIMIT}"), in_range)?;
+        Ok((self.one("cursor", "the `next` of an earlier page", |text| text.parse().ok())?, limit))
+    }
+
     pub fn labels(&self) -> Result<Labels, Problem> {
         let fits =
             |text: &str, most| (1..=most).contains(&text.chars().count()) && !text.contains(char::is_control);
@@ -142,42 +166,4 @@ fn refused(name: &str, value: &str, wanted: &str) -> Problem {
         format_args!("is \"{}\"; it must be {wanted}", shortened(value)),
     )
     .into()
-}
-
-/// A body to be read as JSON. Its content type need not say so, since `curl -d` does not.
-pub struct JsonBody(pub Bytes);
-
-impl<S: Send + Sync> FromRequest<S> for JsonBody {
-    type Rejection = Problem;
-
-    async fn from_request(request: Request, state: &S) -> Result<Self, Problem> {
-        let too_large = || {
-            Problem::new(
-                413,
-                "body_too_large",
-                "Body too large",
-                format_args!("The body may have at most {MAX_BODY_MIB} MiB."),
-            )
-        };
-        let [content_type, length] =
-            [CONTENT_TYPE, CONTENT_LENGTH].map(|name| request.headers().get(name)?.to_str().ok());
-        if content_type.is_some_and(|value| value.starts_with("multipart/")) {
-            return Err(Problem::new(
-                415,
-                "unsupported_media_type",
-                "Unsupported media type",
-                "Send the request as a JSON body.",
-            ));
-        }
-        if length
-            .and_then(|text| text.parse::<u64>().ok())
-            .is_some_and(|bytes| bytes > (MAX_BODY_MIB as u64) << 20)
-        {
-            return Err(too_large());
-        }
-        Bytes::from_request(request, state).await.map(Self).map_err(|rejection| match rejection.status() {
-            StatusCode::PAYLOAD_TOO_LARGE => too_large(),
-            _ => Problem::new(400, "malformed_request", "Malformed request", "The body was cut short."),
-        })
-    }
 }

@@ -6,12 +6,9 @@ use jiff::Timestamp;
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
-use super::extract::{Checked, Parameters, Query};
+use super::extract::{Checked, DEFAULT_LIMIT, Parameters, Query};
 use crate::jobs::{Cursor, JobFilter, JobSummary, Jobs, Labels, Problem, Status};
 use crate::methods::registry;
-
-const DEFAULT_LIMIT: u32 = 50;
-const MAX_LIMIT: u32 = 500;
 
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -43,7 +40,7 @@ impl Parameters for ListParameters {
             query.one(name, "a date such as 2026-03-31, or a time such as 2026-03-31T18:00:00Z", microseconds)
         };
         let statuses = format!("one of {}", Status::ALL.map(Status::name).join(", "));
-        let limits = format!("a whole number from 1 to {MAX_LIMIT}");
+        let (cursor, limit) = query.page()?;
         Ok(Self {
             method: query.one("method", "a name from /v1/methods", |name| {
                 registry::find(name).map(|_| name.to_owned())
@@ -52,10 +49,8 @@ impl Parameters for ListParameters {
             label: query.labels()?,
             created_from: time("created_from")?,
             created_before: time("created_before")?,
-            limit: query.one("limit", &limits, |text| {
-                text.parse().ok().filter(|limit| (1..=MAX_LIMIT).contains(limit))
-            })?,
-            cursor: query.one("cursor", "the `next` of an earlier page", |text| text.parse().ok())?,
+            limit,
+            cursor,
         })
     }
 }

@@ -1,6 +1,8 @@
 //! The HTTP interface. Each route is registered together with its OpenAPI description.
 
+mod body;
 mod catalogue;
+mod datasets;
 mod error;
 mod events;
 mod extract;
@@ -9,6 +11,7 @@ mod listing;
 mod observe;
 mod openapi;
 mod probes;
+mod tables;
 mod valuations;
 
 use axum::extract::DefaultBodyLimit;
@@ -24,8 +27,6 @@ use utoipa_swagger_ui::{Config, SwaggerUi};
 use crate::jobs::Jobs;
 use crate::methods::registry;
 
-const MAX_BODY_MIB: usize = 128;
-
 pub fn router(jobs: Jobs) -> Router {
     let (routes, description) = described_routes().split_for_parts();
     let document = openapi::complete(&description);
@@ -39,7 +40,7 @@ pub fn router(jobs: Jobs) -> Router {
         .fallback(error::unknown_route)
         .method_not_allowed_fallback(error::wrong_verb)
         .layer(axum::middleware::map_response(error::ensure_problem))
-        .layer(DefaultBodyLimit::max(MAX_BODY_MIB << 20))
+        .layer(DefaultBodyLimit::max(body::MAX_BODY_BYTES))
         .layer(CatchPanicLayer::custom(error::panicked))
         .with_state(jobs);
     observe::observed(router)
@@ -60,7 +61,10 @@ fn described_routes() -> OpenApiRouter<Jobs> {
         .routes(routes!(jobs::get_job, jobs::delete_job))
         .routes(routes!(events::follow_job))
         .routes(routes!(jobs::get_job_request))
+        .routes(routes!(tables::get_job_table))
         .routes(routes!(jobs::cancel_job))
+        .routes(routes!(datasets::upload_dataset, datasets::list_datasets))
+        .routes(routes!(datasets::get_dataset, datasets::delete_dataset))
         .routes(routes!(probes::check_health))
         .routes(routes!(probes::check_readiness))
 }

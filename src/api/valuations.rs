@@ -11,7 +11,8 @@ use axum::routing::{get, post};
 use utoipa::IntoParams;
 use utoipa_axum::router::OpenApiRouter;
 
-use super::extract::{Checked, JobId, JsonBody, Parameters, Query};
+use super::body::Body;
+use super::extract::{Checked, JobId, Parameters, Query};
 use super::jobs::Patience;
 use crate::jobs::{Job, Jobs, Labels, Problem, Status};
 use crate::methods::registry::AnyMethod;
@@ -51,9 +52,9 @@ async fn submit(
     method: &'static dyn AnyMethod,
     State(jobs): State<Jobs>,
     Checked(parameters): Checked<SubmitParameters>,
-    JsonBody(body): JsonBody,
+    body: Body,
 ) -> Result<Response, Problem> {
-    let mut job = jobs.submit(method, body, parameters.label).await?;
+    let mut job = jobs.submit(method, body.into_form()?, parameters.label).await?;
     let id = job.summary.id;
     if !parameters.wait.is_zero() {
         // The job is stored, so the caller must learn its id even if reading it back fails.

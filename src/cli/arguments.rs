@@ -81,8 +81,17 @@ pub struct RunArguments {
     /// A name from `halley methods`
     #[arg(value_parser = method)]
     pub method: &'static dyn AnyMethod,
-    /// A JSON file, or - for standard input [default: -]
+    /// A JSON file, or - for standard input [default: -, unless --set or --file is given]
     pub request: Option<PathBuf>,
+    /// Set a field; dots reach nested ones, as in simulation.paths=1000
+    #[arg(long = "set", value_name = "FIELD=VALUE", value_parser = assignment)]
+    pub settings: Vec<(String, String)>,
+    /// Fill a table from a CSV, TSV, XLSX, JSON or XTbML file, or from standard input with -
+    #[arg(long = "file", value_name = "FIELD=PATH", value_parser = assignment)]
+    pub files: Vec<(String, String)>,
+    /// Print this result table as CSV, in place of the job
+    #[arg(long, value_name = "NAME")]
+    pub table: Option<String>,
     #[command(flatten)]
     pub compute: ComputeArguments,
     #[command(flatten)]
@@ -133,4 +142,10 @@ fn method(name: &str) -> Result<&'static dyn AnyMethod, String> {
     registry::find(name).ok_or_else(|| {
         format!("no such method; {}", suggestion(name, registry::all().map(|method| method.info().name)))
     })
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(field, value)| (field.to_owned(), value.to_owned()))
+        .ok_or("it needs an = between the field and its value")
 }

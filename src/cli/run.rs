@@ -14,45 +14,84 @@ use serde_json::Value;
 use super::arguments::RunArguments;
 use super::{REFUSED, print};
 use crate::jobs::{Labels, Problem, Submission, run_here};
+use crate::methods::input::{Form, NoLibrary, suggestion};
 use crate::methods::{ComputePool, Control};
+use crate::table::MAX_FILE_BYTES;
 
 const BAR_STEPS: u64 = 1000;
 const BAR_INTERVAL: Duration = Duration::from_millis(100);
 
 pub fn run(arguments: &RunArguments) -> anyhow::Result<ExitCode> {
-    let body = match read(arguments.request.as_deref()) {
-        Ok(body) => body,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            return Ok(ExitCode::from(REFUSED));
-        }
+    let form = match form(arguments) {
+        Ok(form) => form,
+        Err(error) => return Ok(refused(format_args!("{error:#}"))),
     };
     let (pool, control) = (ComputePool::new(arguments.compute.threads())?, Control::default());
-    let job = Submission::new(arguments.method, &body, Labels::new(), &arguments.limits.limits())
-        .and_then(|submission| with_progress_bar(&control, || run_here(&submission, &pool, &control)));
-    match job {
-        Ok(job) => {
-            print_json(&job)?;
-            job.summary.warnings.iter().for_each(|warning| eprintln!("warning: {}", warning.message));
-            Ok(job.summary.error.as_ref().map_or(ExitCode::SUCCESS, explain))
+    let wanted = arguments.table.as_deref();
+    let outcome =
+        Submission::new(arguments.method, form, &NoLibrary, Labels::new(), &arguments.limits.limits())
+            .and_then(|submission| {
+                with_progress_bar(&control, || run_here(&submission, wanted, &pool, &control))
+            });
+    let (job, table) = match outcome {
+        Ok(outcome) => outcome,
+        Err(problem) if wanted.is_some() => return Ok(explain(&problem)),
+        Err(problem) => return print_json(&problem).map(|_| explain(&problem)),
+    };
+    match (wanted, table) {
+        (None, _) => print_json(&job)?,
+        (_, Some(table)) => print(&String::from_utf8_lossy(&table.to_csv()))?,
+        (Some(_), None) if job.summary.error.is_some() => ExitCode::FAILURE,
+        (Some(name), None) => {
+            return Ok(refused(format_args!(
+                "the result has no such table; {}",
+                suggestion(name, job.summary.tables.iter().map(String::as_str))
+            )));
         }
-        Err(problem) => print_json(&problem).map(|_| explain(&problem)),
-    }
+    };
+    job.summary.warnings.iter().for_each(|warning| eprintln!("warning: {}", warning.message));
+    Ok(job.summary.error.as_ref().map_or(ExitCode::SUCCESS, explain))
 }
 
-fn read(path: Option<&Path>) -> anyhow::Result<Vec<u8>> {
-    match path {
-        Some(path) if path != "-" => {
-            return std::fs::read(path).with_context(|| format!("cannot read {}", path.display()));
-        }
+fn form(arguments: &RunArguments) -> anyhow::Result<Form> {
+    let has_parts = !(arguments.settings.is_empty() && arguments.files.is_empty());
+    let document = match &arguments.request {
+        Some(path) => Some(read(path)?),
+        None if has_parts => None,
         None if std::io::stdin().is_terminal() => {
             anyhow::bail!("give a request file, or pipe one in; `halley example` prints one to start from")
         }
-        _ => {}
-    }
-    let mut body = Vec::new();
-    std::io::stdin().read_to_end(&mut body).context("cannot read standard input")?;
-    Ok(body)
+        None => Some(read(Path::new("-"))?),
+    };
+    let files = arguments
+        .files
+        .iter()
+        .map(|(field, path)| Ok((field.clone(), read(Path::new(path))?)))
+        .collect::<anyhow::Result<_>>()?;
+    Ok(Form { document, texts: arguments.settings.clone(), files })
+}
+
+fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
+    let cannot_read = || format!("cannot read {}", path.display());
+    let source: Box<dyn Read> = if path == "-" {
+        Box::new(std::io::stdin())
+    } else {
+        Box::new(std::fs::File::open(path).with_context(cannot_read)?)
+    };
+    let mut content = Vec::new();
+    source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut content).with_context(cannot_read)?;
+    anyhow::ensure!(
+        content.len() <= MAX_FILE_BYTES,
+        "{} has more than {} MiB, which is the limit",
+        path.display(),
+        MAX_FILE_BYTES >> 20
+    );
+    Ok(content)
+}
+
+fn refused(message: impl std::fmt::Display) -> ExitCode {
+    eprintln!("error: {message}");
+    ExitCode::from(REFUSED)
 }
 
 /// The bar is drawn only on a terminal, and only if the calculation lasts long enough to see it.

@@ -53,7 +53,7 @@ impl Attempt {
         }
         let request = persist(|| self.store.request(&claim.job_id)).await.ok_or(Cancelled)?;
         let control = Arc::new(Control::default());
-        let mut calculation = self.start(claim.method.clone(), request, Arc::clone(&control));
+        let mut calculation = self.start(claim.clone(), request, Arc::clone(&control));
         let supervise = async {
             loop {
                 end_watch.wait(PROGRESS_INTERVAL).await;
@@ -75,14 +75,14 @@ impl Attempt {
     /// A job has a thread of its own, which feeds the compute pool and does the serial steps between.
     fn start(
         &self,
-        method: String,
+        claim: Claim,
         request: String,
         control: Arc<Control>,
     ) -> oneshot::Receiver<Result<Ending, Cancelled>> {
         let (sender, receiver) = oneshot::channel();
         let (pool, span) = (Arc::clone(&self.pool), tracing::Span::current());
         let calculate =
-            move || span.in_scope(|| sender.send(run_stored(&method, &request, &pool, &control)).is_ok());
+            move || span.in_scope(|| sender.send(run_stored(&claim, &request, &pool, &control)).is_ok());
         if let Err(error) = std::thread::Builder::new().name("job".to_owned()).spawn(calculate) {
             tracing::error!(%error, "cannot start a thread");
         }

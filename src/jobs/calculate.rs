@@ -2,49 +2,69 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use serde_json::value::RawValue;
+
 use super::{Job, Problem, Status, Submission};
+use crate::methods::input::{self, Sources};
 use crate::methods::registry::{self, AnyPrepared, to_json};
-use crate::methods::{Cancelled, ComputePool, Control, Failure, Limits, input};
-use crate::store::{Ending, JobRecord, now};
+use crate::methods::{Cancelled, ComputePool, Control, Failure, Limits, Outcome, Table, Warning};
+use crate::store::{Claim, Ending, JobRecord, now};
 
 /// Runs a stored request. Its cost was admitted when it was accepted.
 pub fn run_stored(
-    method: &str,
+    claim: &Claim,
     request: &str,
     pool: &ComputePool,
     control: &Control,
 ) -> Result<Ending, Cancelled> {
     without_panic(|| {
         let prepare = || {
-            let unknown =
-                || Problem::internal(format_args!("this worker is too old to know the method {method}"));
-            let method = registry::find(method).ok_or_else(unknown)?;
-            Ok(method.prepare(input::parse(request.as_bytes())?, &Limits::NONE)?)
+            let unknown = || {
+                Problem::internal(format_args!("this worker is too old to know the method {}", claim.method))
+            };
+            let method = registry::find(&claim.method).ok_or_else(unknown)?;
+            Ok(method.prepare(input::parse(request.as_bytes())?, &Sources::none(), &Limits::NONE)?)
         };
-        prepare()
-            .map_or_else(|problem| Ok(failed(&problem)), |prepared| run(prepared.as_ref(), pool, control))
+        prepare().map_or_else(
+            |problem| Ok(failed(&problem)),
+            |prepared| run(prepared.as_ref(), &claim.warnings, pool, control),
+        )
     })
 }
 
-/// Runs a job to its end on this thread and `pool`, with no store.
-pub fn run_here(submission: &Submission, pool: &ComputePool, control: &Control) -> Result<Job, Problem> {
+/// Runs a job to its end on this thread and `pool`, with no store. Returns it with the table named `wanted`.
+pub fn run_here(
+    submission: &Submission,
+    wanted: Option<&str>,
+    pool: &ComputePool,
+    control: &Control,
+) -> Result<(Job, Option<Table>), Problem> {
     let started_at = Some(now());
-    let ending = without_panic(|| run(submission.prepared.as_ref(), pool, control));
+    let ending = without_panic(|| run(submission.prepared.as_ref(), &submission.job.warnings, pool, control))
+        .map_err(Problem::internal)?;
     let record = JobRecord {
         started_at,
         finished_at: Some(now()),
         attempts: 1,
         progress: control.progress(),
+        table_names: ending.table_names(),
         ..submission.job.record()
     };
     match ending {
-        Ok(Ending::Succeeded { result, warnings }) => {
-            Job::new(JobRecord { status: Status::Succeeded, progress: 1.0, warnings, ..record }, Some(result))
+        Ending::Succeeded { result, tables, warnings } => {
+            let table = tables
+                .iter()
+                .find(|(name, _)| Some(name.as_str()) == wanted)
+                .map(|(_, content)| serde_json::from_str(content));
+            let job = Job::new(
+                JobRecord { status: Status::Succeeded, progress: 1.0, warnings, ..record },
+                Some(result),
+            )?;
+            Ok((job, table.transpose().map_err(Problem::internal)?))
         }
-        Ok(Ending::Failed { error }) => {
-            Job::new(JobRecord { status: Status::Failed, error: Some(error), ..record }, None)
+        Ending::Failed { error } => {
+            Ok((Job::new(JobRecord { status: Status::Failed, error: Some(error), ..record }, None)?, None))
         }
-        Err(Cancelled) => Job::new(JobRecord { status: Status::Cancelled, ..record }, None),
     }
 }
 
@@ -52,12 +72,27 @@ pub fn failed(problem: &Problem) -> Ending {
     Ending::Failed { error: to_json(problem).to_string() }
 }
 
-fn run(prepared: &dyn AnyPrepared, pool: &ComputePool, control: &Control) -> Result<Ending, Cancelled> {
+/// `accepted_with` is the JSON list of the warnings that the job already has.
+fn run(
+    prepared: &dyn AnyPrepared,
+    accepted_with: &str,
+    pool: &ComputePool,
+    control: &Control,
+) -> Result<Ending, Cancelled> {
+    let text = |json: Box<RawValue>| String::from(Box::<str>::from(json));
     match prepared.run(pool, control) {
-        Ok(outcome) => Ok(Ending::Succeeded {
-            result: Box::<str>::from(outcome.result).into(),
-            warnings: to_json(&outcome.warnings).to_string(),
-        }),
+        Ok(Outcome { result, warnings }) => {
+            let earlier: Vec<Warning> = serde_json::from_str(accepted_with).unwrap_or_default();
+            Ok(Ending::Succeeded {
+                result: text(result.json),
+                tables: result
+                    .tables
+                    .into_iter()
+                    .map(|table| (table.name.clone(), text(to_json(&table))))
+                    .collect(),
+                warnings: text(to_json(&[earlier, warnings].concat())),
+            })
+        }
         Err(Failure::Refused(refusal)) => Ok(failed(&refusal.into())),
         Err(Failure::Cancelled(cancelled)) => Err(cancelled),
     }

@@ -41,7 +41,7 @@ pub struct JobSummary {
     pub engine_version: String,
     /// SHA-256, in hexadecimal, of the request as it ran: the body of `/v1/jobs/{id}/request`.
     pub request_hash: String,
-    /// Names of the result's tables.
+    /// Names of the result's tables, each at `/v1/jobs/{id}/tables/{name}`.
     pub tables: Vec<String>,
     /// What the reader of the result should know.
     pub warnings: Vec<Warning>,
@@ -75,7 +75,7 @@ impl TryFrom<JobRecord> for JobSummary {
             seed: record.seed.map(i64::cast_unsigned),
             engine_version: record.engine_version,
             request_hash: record.request_hash,
-            tables: Vec::new(),
+            tables: serde_json::from_str(&record.table_names).map_err(Problem::internal)?,
             warnings: serde_json::from_str(&record.warnings).map_err(Problem::internal)?,
             error: record
                 .error

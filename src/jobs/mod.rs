@@ -2,16 +2,21 @@
 
 mod attempt;
 mod calculate;
+mod datasets;
 mod job;
+mod library;
+mod paging;
 mod problem;
 mod service;
 mod submission;
 mod workers;
 
 pub use calculate::run_here;
+pub use datasets::{Dataset, Datasets};
 pub use job::{Job, JobSummary, Labels};
+pub use paging::Cursor;
 pub use problem::Problem;
-pub use service::{Cursor, Jobs};
+pub use service::Jobs;
 pub use submission::Submission;
 pub use workers::Workers;
 
@@ -19,3 +24,10 @@ pub use crate::store::{JobFilter, Status, Store};
 
 /// Results are reproducible bit for bit within one version.
 pub const ENGINE_VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// Runs parsing or formatting that may be long where it cannot hold up other requests.
+pub async fn off_thread<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T, Problem> + Send + 'static,
+) -> Result<T, Problem> {
+    tokio::task::spawn_blocking(work).await.map_err(Problem::internal)?
+}

@@ -1,16 +1,16 @@
 //! What callers can do with stored jobs.
 
-use std::fmt;
-use std::str::FromStr;
 use std::time::Duration;
 
 use futures_util::{Stream, StreamExt, stream};
 use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
-use super::{Job, JobFilter, JobSummary, Labels, Problem, Status, Store, Submission};
-use crate::methods::Limits;
+use super::library::StoredLibrary;
+use super::{Cursor, Datasets, Job, JobFilter, JobSummary, Labels, Problem, Status, Store, Submission};
+use crate::methods::input::{Form, suggestion};
 use crate::methods::registry::AnyMethod;
+use crate::methods::{Limits, Table};
 
 /// How often a job is read while someone waits for it, for its progress and in case a signal is lost.
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
@@ -20,28 +20,6 @@ pub struct Jobs {
     store: Store,
     limits: Limits,
     shutdown: CancellationToken,
-}
-
-/// A place in the list of jobs, which stays valid as jobs come and go.
-#[derive(Debug, Clone, Copy)]
-pub struct Cursor {
-    created_at: i64,
-    id: Uuid,
-}
-
-impl fmt::Display for Cursor {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "{:x}-{}", self.created_at, self.id.simple())
-    }
-}
-
-impl FromStr for Cursor {
-    type Err = ();
-
-    fn from_str(text: &str) -> Result<Self, ()> {
-        let (time, id) = text.split_once('-').ok_or(())?;
-        Ok(Self { created_at: i64::from_str_radix(time, 16).map_err(drop)?, id: id.parse().map_err(drop)? })
-    }
 }
 
 impl Jobs {
@@ -58,13 +36,15 @@ impl Jobs {
     pub async fn submit(
         &self,
         method: &'static dyn AnyMethod,
-        body: impl AsRef<[u8]> + Send + 'static,
+        form: Form,
         labels: Labels,
     ) -> Result<Job, Problem> {
-        let limits = self.limits;
-        let accept =
-            move || Submission::new(method, body.as_ref(), labels, &limits).map(|submission| submission.job);
-        let job = tokio::task::spawn_blocking(accept).await.map_err(Problem::internal)??;
+        let (limits, library) = (self.limits, StoredLibrary::new(self.clone()));
+        let job = super::off_thread(move || {
+            let submission = Submission::new(method, form, &library, labels, &limits);
+            library.into_outage().map_or(submission.map(|submission| submission.job), Err)
+        })
+        .await?;
         let record = self.store.insert(&job).await?;
         tracing::info!(job_id = job.id, method = job.method, queue = job.lane.queue_name(), "job accepted");
         Job::new(record, None)
@@ -118,22 +98,34 @@ impl Jobs {
         cursor: Option<Cursor>,
         limit: u32,
     ) -> Result<(Vec<JobSummary>, Option<Cursor>), Problem> {
-        let filter = JobFilter {
-            older_than: cursor.map(|cursor| (cursor.created_at, cursor.id.to_string())),
-            ..filter
-        };
-        let records = self.store.list(&filter, limit + 1).await?;
-        let has_more = records.len() > limit as usize;
-        let jobs = records
-            .into_iter()
-            .take(limit as usize)
-            .map(JobSummary::try_from)
-            .collect::<Result<Vec<_>, _>>()?;
-        let next = jobs
-            .last()
-            .filter(|_| has_more)
-            .map(|job| Cursor { created_at: job.created_at.as_microsecond(), id: job.id });
-        Ok((jobs, next))
+        let mut records = self
+            .store
+            .list(&JobFilter { older_than: cursor.map(Cursor::into_key), ..filter }, limit + 1)
+            .await?;
+        let next = Cursor::after(&mut records, limit, |record| (record.created_at, &record.id));
+        Ok((records.into_iter().map(JobSummary::try_from).collect::<Result<_, _>>()?, next))
+    }
+
+    pub async fn table(&self, id: Uuid, name: &str) -> Result<Table, Problem> {
+        let job = self.summary(id).await?;
+        if job.status != Status::Succeeded {
+            return Err(Problem::not_found(format_args!(
+                "The job is {}, so it has no tables.",
+                job.status.name()
+            )));
+        }
+        if job.tables.iter().all(|table| table != name) {
+            return Err(Problem::not_found(format_args!(
+                "The job has no such table; {}",
+                suggestion(name, job.tables.iter().map(String::as_str))
+            )));
+        }
+        let content = self.store.job_table(&id.to_string(), name).await?.ok_or_else(Problem::no_such_job)?;
+        super::off_thread(move || serde_json::from_str(&content).map_err(Problem::internal)).await
+    }
+
+    pub fn datasets(&self) -> Datasets {
+        Datasets::new(self.store.clone())
     }
 
     /// Cancelling twice is no error, so that a caller can retry.

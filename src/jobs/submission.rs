@@ -4,12 +4,15 @@ use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use super::{ENGINE_VERSION, Labels, Problem};
-use crate::methods::registry::{AnyMethod, AnyPrepared};
-use crate::methods::{Limits, input};
+use crate::methods::Limits;
+use crate::methods::input::{Form, Library, Sources};
+use crate::methods::registry::{AnyMethod, AnyPrepared, to_json};
 use crate::store::{Lane, NewJob, now};
 
 /// A job estimated at no more than this many core-seconds takes the quick lane.
 const QUICK_SECONDS: f64 = 0.5;
+/// How fast a worker reads and checks a stored request.
+const READ_BYTES_PER_SECOND: f64 = 2e7;
 
 /// A request that has passed every check, and the job that it becomes.
 pub struct Submission {
@@ -18,14 +21,16 @@ pub struct Submission {
 }
 
 impl Submission {
-    /// Parses and checks `body`. A large one takes a while, so keep this off the async threads.
+    /// Reads and checks the request. A large one takes a while, so keep this off the async threads.
     pub fn new(
         method: &dyn AnyMethod,
-        body: &[u8],
+        form: Form,
+        library: &dyn Library,
         labels: Labels,
         limits: &Limits,
     ) -> Result<Self, Problem> {
-        let prepared = method.prepare(input::parse(body)?, limits)?;
+        let (request, files) = form.assemble(method.request_schemas())?;
+        let prepared = method.prepare(request, &Sources { files, library }, limits)?;
         let request = String::from(Box::<str>::from(prepared.request()));
         let job = NewJob {
             id: Uuid::now_v7().to_string(),
@@ -35,8 +40,13 @@ impl Submission {
             seed: prepared.seed().map(u64::cast_signed),
             engine_version: ENGINE_VERSION.to_owned(),
             request_hash: hex::encode(Sha256::digest(&request)),
+            lane: if prepared.cost().seconds + request.len() as f64 / READ_BYTES_PER_SECOND <= QUICK_SECONDS {
+                Lane::Quick
+            } else {
+                Lane::Long
+            },
             request,
-            lane: if prepared.cost().seconds <= QUICK_SECONDS { Lane::Quick } else { Lane::Long },
+            warnings: to_json(&prepared.reading_warnings()).to_string(),
         };
         Ok(Self { job, prepared })
     }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Cancelled;
+use crate::table::shortened;
 
 /// A refusal lists at most this many faults.
 const MAX_ERRORS: usize = 100;
@@ -24,9 +25,9 @@ pub struct FieldError {
     /// The query parameter at fault, if it is one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub parameter: Option<String>,
-    /// The row at fault, counted from 1, when the field is a table.
+    /// The row at fault in a table: its number in the file, or its place in the list from 1.
     pub row: Option<usize>,
-    /// The column at fault, when the field is a table.
+    /// The column at fault in a table: its heading in the file, or its field.
     pub column: Option<String>,
 }
 
@@ -77,17 +78,6 @@ pub(crate) fn field_name(pointer: &str) -> String {
     if name.is_empty() { "the request".to_owned() } else { name }
 }
 
-/// Users' text, fit to quote in a message: one short line with no control characters.
-pub(crate) fn shortened(text: &str) -> String {
-    const MAX_CHARACTERS: usize = 60;
-    let visible = |character: char| if character.is_control() { '\u{fffd}' } else { character };
-    let mut kept: String = text.chars().take(MAX_CHARACTERS).map(visible).collect();
-    if text.chars().nth(MAX_CHARACTERS).is_some() {
-        kept.push('…');
-    }
-    kept
-}
-
 /// Something that the reader of a result should know.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Warning {
@@ -131,10 +121,13 @@ impl Checks {
     /// Records a fault. `complaint` continues a sentence that starts with the field's name.
     pub fn refuse(&mut self, pointer: &str, code: &str, complaint: impl Display) {
         if self.errors.len() < MAX_ERRORS {
-            let error = FieldError::new(pointer, code, complaint);
-            if !self.errors.contains(&error) {
-                self.errors.push(error);
-            }
+            self.add(FieldError::new(pointer, code, complaint));
+        }
+    }
+
+    pub(crate) fn add(&mut self, error: FieldError) {
+        if self.errors.len() < MAX_ERRORS && !self.errors.contains(&error) {
+            self.errors.push(error);
         }
     }
 
@@ -160,6 +153,10 @@ impl Checks {
                 format_args!("{field} is {rate}, which means {percent:.1}% a year: rates are decimals."),
             );
         }
+    }
+
+    pub(crate) fn fault_count(&self) -> usize {
+        self.errors.len()
     }
 
     /// Fails with every fault recorded so far, if there is one.

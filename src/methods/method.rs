@@ -5,10 +5,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
+use super::input::{Form, ParseError, Reading, Sources};
 use super::schema::Schemas;
 use super::vocabulary::Simulation;
 use super::{
-    Checks, ComputePool, Context, Control, Cost, Failure, FieldError, Limits, Refusal, Warning, input,
+    Checks, ComputePool, Context, Control, Cost, Failure, FieldError, Limits, Refusal, Table, Warning, input,
 };
 
 /// The field of practice that a method belongs to.
@@ -83,6 +84,9 @@ pub trait Method: Sized + 'static {
 
     /// The calculation. The same plan and seed give the same bits.
     fn run(plan: &Self::Plan, context: &Context, checks: &mut Checks) -> Result<Self::Output, Failure>;
+
+    /// The result as flat tables, to download or to feed another job. Empty ones are dropped.
+    fn tables(result: &Self::Output) -> Vec<Table>;
 }
 
 /// A request that has been accepted and is ready to run.
@@ -91,6 +95,8 @@ pub struct Prepared<M: Method> {
     pub request: M::Request,
     pub seed: Option<u64>,
     pub cost: Cost,
+    /// What was skipped or assumed in reading its tables. `request` holds them as they were read.
+    pub reading_warnings: Vec<Warning>,
     plan: M::Plan,
     checks: Checks,
 }
@@ -105,18 +111,37 @@ pub struct Outcome<T> {
 impl<M: Method> Prepared<M> {
     /// Checks a JSON request, fills in its defaults and seed, and admits its cost.
     pub fn new(request: Value, limits: &Limits) -> Result<Self, Refusal> {
-        Self::with_schemas(request, &Schemas::of::<M::Request>(), limits)
+        Self::with_sources(request, &Schemas::of_request::<M::Request>(), &Sources::none(), limits)
     }
 
-    pub(super) fn with_schemas(request: Value, schemas: &Schemas, limits: &Limits) -> Result<Self, Refusal> {
-        let mut request: M::Request = input::read(request, schemas)?;
-        let mut checks = Checks::default();
-        let plan = M::plan(&mut request, &mut checks)?;
-        checks.passed()?;
+    /// The same, with the contents of a file for each named table field, such as `triangle`.
+    pub fn with_files(request: &Value, files: &[(&str, &[u8])], limits: &Limits) -> Result<Self, Refusal> {
+        let schemas = Schemas::of_request::<M::Request>();
+        let files = files.iter().map(|&(field, bytes)| (field.to_owned(), bytes.to_vec())).collect();
+        let form = Form { files, ..Form::from_json(request.to_string().into_bytes()) };
+        let (request, files) = form
+            .assemble(&schemas)
+            .map_err(|(ParseError::Malformed(error) | ParseError::Unusable(error))| *error)?;
+        Self::with_sources(request, &schemas, &Sources { files, ..Sources::none() }, limits)
+    }
+
+    pub(super) fn with_sources(
+        request: Value,
+        schemas: &Schemas,
+        sources: &Sources,
+        limits: &Limits,
+    ) -> Result<Self, Refusal> {
+        let (mut reading, mut checks) = (Reading::default(), Checks::default());
+        let planned =
+            input::read(request, schemas, sources, &mut reading).and_then(|mut request: M::Request| {
+                let plan = M::plan(&mut request, &mut checks)?;
+                checks.passed().map(|()| (request, plan))
+            });
+        let (mut request, plan) = planned.map_err(|refusal| reading.locate(refusal))?;
         let cost = M::cost(&plan);
         limits.admit(&cost)?;
         let seed = M::simulation(&mut request).map(Simulation::settle_seed);
-        Ok(Self { request, seed, cost, plan, checks })
+        Ok(Self { request, seed, cost, reading_warnings: reading.warnings, plan, checks })
     }
 
     /// Runs the calculation, blocking until it ends. `control` reports progress and can stop it.

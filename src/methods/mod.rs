@@ -8,6 +8,7 @@ mod cost;
 pub(crate) mod input;
 pub mod life;
 mod method;
+pub mod non_life;
 pub(crate) mod registry;
 pub(crate) mod schema;
 pub mod vocabulary;
@@ -19,3 +20,6 @@ pub use method::{Example, Family, Method, MethodInfo, Outcome, Prepared};
 
 pub use crate::numerics::distribution::{Distribution, DistributionLevel};
 pub use crate::numerics::driver::{Cancelled, ComputePool, Context, Control};
+pub use crate::numerics::histogram::Bin;
+pub use crate::table::Table;
+pub(crate) use crate::table::tagged;

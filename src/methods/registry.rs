@@ -7,13 +7,21 @@ use serde::Serialize;
 use serde_json::Value;
 use serde_json::value::{RawValue, to_raw_value};
 
+use super::input::Sources;
 use super::schema::Schemas;
 use super::{
-    ComputePool, Control, Cost, Failure, Limits, Method, MethodInfo, Outcome, Prepared, Refusal, life,
+    ComputePool, Control, Cost, Failure, Limits, Method, MethodInfo, Outcome, Prepared, Refusal, Table,
+    Warning, life, non_life,
 };
 
-static METHODS: LazyLock<Vec<Box<dyn AnyMethod>>> =
-    LazyLock::new(|| vec![entry::<life::reserve_risk::ReserveRisk>()]);
+static METHODS: LazyLock<Vec<Box<dyn AnyMethod>>> = LazyLock::new(|| {
+    vec![
+        entry::<life::reserve_risk::ReserveRisk>(),
+        entry::<non_life::loss_reserve::LossReserve>(),
+        entry::<non_life::reserving_comparison::ReservingComparison>(),
+        entry::<non_life::concentration::Concentration>(),
+    ]
+});
 
 pub fn all() -> impl Iterator<Item = &'static dyn AnyMethod> {
     METHODS.iter().map(Box::as_ref)
@@ -28,7 +36,12 @@ pub trait AnyMethod: Send + Sync {
     fn info(&self) -> MethodInfo;
     fn request_schemas(&self) -> &Schemas;
     fn result_schemas(&self) -> Schemas;
-    fn prepare(&self, request: Value, limits: &Limits) -> Result<Box<dyn AnyPrepared>, Refusal>;
+    fn prepare(
+        &self,
+        request: Value,
+        sources: &Sources,
+        limits: &Limits,
+    ) -> Result<Box<dyn AnyPrepared>, Refusal>;
 }
 
 /// A [`Prepared`] request without its types.
@@ -37,7 +50,14 @@ pub trait AnyPrepared: Send {
     fn request(&self) -> Box<RawValue>;
     fn seed(&self) -> Option<u64>;
     fn cost(&self) -> Cost;
-    fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Box<RawValue>>, Failure>;
+    fn reading_warnings(&self) -> &[Warning];
+    fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Documents>, Failure>;
+}
+
+/// A result in the forms that are stored.
+pub struct Documents {
+    pub json: Box<RawValue>,
+    pub tables: Vec<Table>,
 }
 
 struct Entry<M> {
@@ -55,15 +75,20 @@ impl<M: Method> AnyMethod for Entry<M> {
     }
 
     fn request_schemas(&self) -> &Schemas {
-        self.request_schemas.get_or_init(Schemas::of::<M::Request>)
+        self.request_schemas.get_or_init(Schemas::of_request::<M::Request>)
     }
 
     fn result_schemas(&self) -> Schemas {
         Schemas::of::<M::Output>()
     }
 
-    fn prepare(&self, request: Value, limits: &Limits) -> Result<Box<dyn AnyPrepared>, Refusal> {
-        Ok(Box::new(Prepared::<M>::with_schemas(request, self.request_schemas(), limits)?))
+    fn prepare(
+        &self,
+        request: Value,
+        sources: &Sources,
+        limits: &Limits,
+    ) -> Result<Box<dyn AnyPrepared>, Refusal> {
+        Ok(Box::new(Prepared::<M>::with_sources(request, self.request_schemas(), sources, limits)?))
     }
 }
 
@@ -80,9 +105,14 @@ impl<M: Method> AnyPrepared for Prepared<M> {
         self.cost
     }
 
-    fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Box<RawValue>>, Failure> {
+    fn reading_warnings(&self) -> &[Warning] {
+        &self.reading_warnings
+    }
+
+    fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Documents>, Failure> {
         let Outcome { result, warnings } = Prepared::run(self, pool, control)?;
-        Ok(Outcome { result: to_json(&result), warnings })
+        let tables = M::tables(&result).into_iter().filter(|table| !table.rows.is_empty()).collect();
+        Ok(Outcome { result: Documents { json: to_json(&result), tables }, warnings })
     }
 }
 

@@ -3,7 +3,10 @@
 use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 
+use super::vocabulary::TableSource;
+
 const REFERENCE_PREFIX: &str = "#/components/schemas/";
+pub const TABLE_SOURCE: &str = "TableSource";
 
 /// A type's schema and those of all the types inside it, by name.
 #[derive(Debug, Clone)]
@@ -13,6 +16,13 @@ pub struct Schemas {
 }
 
 impl Schemas {
+    /// A request's schemas, with that of the source object which any of its tables may be.
+    pub fn of_request<T: ToSchema>() -> Self {
+        let mut schemas = Self::of::<T>();
+        schemas.components.extend(Self::of::<TableSource>().components);
+        schemas
+    }
+
     pub fn of<T: ToSchema>() -> Self {
         let mut derived = vec![(T::name().into_owned(), T::schema())];
         T::schemas(&mut derived);
@@ -21,13 +31,37 @@ impl Schemas {
         Self { root: T::name().into_owned(), components }
     }
 
-    /// Marks every object with named fields as having no others, as the request checker holds.
-    pub fn closed(&self) -> Self {
-        let mut closed = self.clone();
-        for schema in closed.components.values_mut().filter(|schema| schema.get("properties").is_some()) {
-            schema["additionalProperties"] = json!(false);
+    /// The schema behind references and "or null".
+    pub fn actual<'a>(&'a self, schema: &'a Value) -> &'a Value {
+        if let Some(target) = schema["$ref"].as_str() {
+            return self.actual(self.resolve(target));
         }
-        closed
+        let choices = schema["oneOf"].as_array().filter(|_| schema.get("discriminator").is_none());
+        choices
+            .and_then(|choices| choices.iter().find(|choice| choice["type"] != "null"))
+            .map_or(schema, |choice| self.actual(choice))
+    }
+
+    /// The members of a tagged union, or else the schema alone.
+    pub fn variants<'a>(&'a self, schema: &'a Value) -> Vec<&'a Value> {
+        let schema = self.actual(schema);
+        schema["oneOf"].as_array().map_or_else(
+            || vec![schema],
+            |choices| choices.iter().map(|choice| self.actual(choice)).collect(),
+        )
+    }
+
+    /// The name of the row type, if `schema` is a table: any list of objects is one.
+    pub fn table_rows<'a>(&'a self, schema: &'a Value) -> Option<&'a str> {
+        let rows = self.actual(schema)["items"]["$ref"].as_str()?;
+        let row = self.resolve(rows);
+        (row["type"] == "object" || row.get("discriminator").is_some())
+            .then(|| rows.trim_start_matches(REFERENCE_PREFIX))
+    }
+
+    /// The JSON type of an [`Self::actual`] schema; empty if it allows any.
+    pub fn type_of(schema: &Value) -> &str {
+        schema["type"].as_str().or(schema["type"][0].as_str()).unwrap_or_default()
     }
 
     /// The schema that a `$ref` or a discriminator's mapping names.

@@ -1,5 +1,8 @@
 //! Equal bins over the central 99.8% of a distribution, for charts.
 
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
 use super::driver::{Cancelled, Context};
 use super::interpolation::evenly_spaced;
 use super::sample::{order_statistics, quantile_index};
@@ -8,10 +11,14 @@ const BINS: usize = 40;
 /// The levels of the first and the last edge.
 pub const END_LEVELS: [f64; 2] = [0.001, 0.999];
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+/// A bin of a histogram.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Bin {
+    /// Lower edge.
     pub from: f64,
+    /// Upper edge.
     pub to: f64,
+    /// Probability of the bin.
     pub probability: f64,
 }
 

@@ -1,7 +1,7 @@
 //! Seeded random streams, one for each block of paths.
 
 use rand::{Rng, RngExt, SeedableRng};
-use rand_distr::{Distribution, Gamma, Open01, Poisson, StandardNormal};
+use rand_distr::{Distribution, Exp1, Gamma, Open01, Poisson, StandardNormal};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 use sha2::{Digest, Sha256};
 
@@ -43,6 +43,33 @@ impl Stream {
         draws.fill_with(|| self.0.sample(StandardNormal));
     }
 
+    /// Draws from `pool`, with replacement.
+    pub fn fill_resampled(&mut self, pool: &[f64], draws: &mut [f64]) {
+        draws.fill_with(|| pool[self.0.random_range(0..pool.len())]);
+    }
+
+    /// Standard exponential.
+    pub fn exponential(&mut self) -> f64 {
+        self.0.sample(Exp1)
+    }
+
+    /// Gamma with scale 1; 0 for a shape of 0.
+    pub fn gamma(&mut self, shape: f64) -> f64 {
+        if shape == 0.0 {
+            0.0
+        } else {
+            Gamma::new(shape, 1.0).map_or(f64::NAN, |gamma| gamma.sample(&mut self.0))
+        }
+    }
+
+    pub fn poisson(&mut self, mean: f64) -> f64 {
+        if mean > f64::MIN_POSITIVE {
+            Poisson::new(mean).map_or(f64::NAN, |poisson| poisson.sample(&mut self.0))
+        } else {
+            0.0
+        }
+    }
+
     /// Chi-square draws; `degrees` must be positive.
     pub fn fill_chi_square(&mut self, degrees: f64, draws: &mut [f64]) {
         let gamma = Gamma::new(0.5 * degrees, 2.0);
@@ -51,14 +78,8 @@ impl Stream {
 
     /// χ'²(d, λ) = χ²(d + 2·Poisson(λ/2)), which holds for every d > 0.
     pub fn noncentral_chi_square(&mut self, degrees: f64, noncentrality: f64) -> f64 {
-        let extra = if noncentrality > f64::MIN_POSITIVE {
-            Poisson::new(0.5 * noncentrality).map_or(f64::NAN, |poisson| poisson.sample(&mut self.0))
-        } else {
-            0.0
-        };
-        let mut draw = [0.0];
-        self.fill_chi_square(degrees + 2.0 * extra, &mut draw);
-        draw[0]
+        let extra = self.poisson(0.5 * noncentrality);
+        2.0 * self.gamma(0.5 * degrees + extra)
     }
 }
 

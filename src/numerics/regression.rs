@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::sample::moments;
+use super::sample::{mean, moments};
 
 /// Directions that the data determine this much worse than the best one are left out of a fit.
 const RANK_TOLERANCE: f64 = 1e-9;
@@ -44,6 +44,28 @@ impl Regression {
         let size = rows.ncols();
         let height = rows.nrows().max(size);
         Self(rows.resize_vertically(height, 0.0).qr().unpack_r())
+    }
+}
+
+/// y = intercept + slope × x.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Line {
+    pub intercept: f64,
+    pub slope: f64,
+}
+
+impl Line {
+    /// The least-squares line through `points`; none without two distinct x.
+    pub fn fit(points: impl IntoIterator<Item = (f64, f64)>) -> Option<Self> {
+        let (xs, ys): (Vec<f64>, Vec<f64>) = points.into_iter().unzip();
+        let (x_mean, y_mean) = (mean(&xs), mean(&ys));
+        let spread: f64 = xs.iter().map(|x| (x - x_mean).powi(2)).sum();
+        let slope = xs.iter().zip(&ys).map(|(x, y)| (x - x_mean) * (y - y_mean)).sum::<f64>() / spread;
+        (spread > 0.0).then_some(Self { intercept: y_mean - slope * x_mean, slope })
+    }
+
+    pub fn at(&self, x: f64) -> f64 {
+        self.intercept + self.slope * x
     }
 }
 

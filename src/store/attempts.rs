@@ -12,14 +12,31 @@ pub struct Claim {
     pub method: String,
     /// Counted from 1.
     pub attempt: i64,
+    /// Those that the job was accepted with.
+    pub warnings: String,
     owner: String,
 }
 
 /// How a calculation ended, as JSON documents.
 #[derive(Debug, Clone)]
 pub enum Ending {
-    Succeeded { result: String, warnings: String },
-    Failed { error: String },
+    /// `tables` holds (name, content).
+    Succeeded {
+        result: String,
+        tables: Vec<(String, String)>,
+        warnings: String,
+    },
+    Failed {
+        error: String,
+    },
+}
+
+impl Ending {
+    /// As a JSON list.
+    pub fn table_names(&self) -> String {
+        let tables = if let Self::Succeeded { tables, .. } = self { tables.as_slice() } else { &[] };
+        serde_json::Value::from_iter(tables.iter().map(|(name, _)| name.as_str())).to_string()
+    }
 }
 
 impl Store {
@@ -35,10 +52,10 @@ impl Store {
              SET status = 'running', progress = 0, attempts = attempts + 1, owner = $2, started_at = $3, engine_version = $4
              WHERE id = $1 AND status IN ('queued', 'running')
                AND EXISTS (SELECT 1 FROM {} AS entry WHERE entry.id = $5 AND entry.lock_by = $6)
-             RETURNING method, attempts",
+             RETURNING method, attempts, warnings",
             self.queue_table()
         );
-        let claimed: Option<(String, i64)> = on_pool!(self, writer, |pool| {
+        let claimed: Option<(String, i64, String)> = on_pool!(self, writer, |pool| {
             let query = sqlx::query_as(AssertSqlSafe(sql)).bind(&delivery.job_id).bind(&owner).bind(now());
             // SQLite commits when the statement is run to its end, so read all of the (one) row.
             query
@@ -49,7 +66,13 @@ impl Store {
                 .await?
                 .pop()
         });
-        Ok(claimed.map(|(method, attempt)| Claim { job_id: delivery.job_id.clone(), method, attempt, owner }))
+        Ok(claimed.map(|(method, attempt, warnings)| Claim {
+            job_id: delivery.job_id.clone(),
+            method,
+            attempt,
+            warnings,
+            owner,
+        }))
     }
 
     /// Returns whether the claim still holds.
@@ -69,27 +92,31 @@ impl Store {
 
     /// Returns whether the claim still held, and so whether this ending is the job's.
     pub async fn finish(&self, claim: &Claim, ending: &Ending) -> Result<bool, StoreError> {
-        let (status, progress, result, warnings, error) = match ending {
-            Ending::Succeeded { result, warnings } => {
-                (Status::Succeeded, Some(1.0), Some(result), warnings.as_str(), None)
-            }
-            Ending::Failed { error } => (Status::Failed, None, None, "[]", Some(error)),
+        let (status, progress, warnings, error) = match ending {
+            Ending::Succeeded { warnings, .. } => (Status::Succeeded, Some(1.0), warnings, None),
+            Ending::Failed { error } => (Status::Failed, None, &claim.warnings, Some(error)),
         };
         let sql = "UPDATE halley_jobs
-                   SET status = $3, progress = COALESCE($4, progress), finished_at = $5, warnings = $6, error = $7, owner = NULL
+                   SET status = $3, progress = COALESCE($4, progress), finished_at = $5, warnings = $6, error = $7,
+                       table_names = $8, owner = NULL
                    WHERE id = $1 AND owner = $2";
         on_pool!(self, writer, |pool| {
             let mut transaction = pool.begin().await?;
             let update =
                 sqlx::query(sql).bind(&claim.job_id).bind(&claim.owner).bind(status.name()).bind(progress);
-            if update.bind(now()).bind(warnings).bind(error).execute(&mut *transaction).await?.rows_affected()
-                == 0
-            {
+            let update = update.bind(now()).bind(warnings).bind(error).bind(ending.table_names());
+            if update.execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }
-            if let Some(result) = result {
+            if let Ending::Succeeded { result, tables, .. } = ending {
                 let insert = sqlx::query("INSERT INTO halley_job_results (job_id, result) VALUES ($1, $2)");
                 insert.bind(&claim.job_id).bind(result).execute(&mut *transaction).await?;
+                for (name, content) in tables {
+                    let insert = sqlx::query(
+                        "INSERT INTO halley_job_tables (job_id, name, content) VALUES ($1, $2, $3)",
+                    );
+                    insert.bind(&claim.job_id).bind(name).bind(content).execute(&mut *transaction).await?;
+                }
             }
             transaction.commit().await?;
         });

@@ -12,6 +12,7 @@ macro_rules! on_pool {
 
 mod attempts;
 mod connect;
+mod datasets;
 mod jobs;
 mod queue;
 mod records;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 
 pub use attempts::{Claim, Ending};
 
+pub use datasets::DatasetRecord;
 pub use queue::{Delivery, Lane};
 pub use records::{JobFilter, JobRecord, NewJob, Status};
 pub use signals::EndWatch;

@@ -55,6 +55,8 @@ pub struct NewJob {
     pub engine_version: String,
     pub request_hash: String,
     pub request: String,
+    /// From reading its tables, which the stored request no longer shows.
+    pub warnings: String,
     pub lane: Lane,
 }
 
@@ -74,6 +76,7 @@ pub struct JobRecord {
     pub seed: Option<i64>,
     pub engine_version: String,
     pub request_hash: String,
+    pub table_names: String,
     pub warnings: String,
     pub error: Option<String>,
 }
@@ -94,7 +97,8 @@ impl NewJob {
             seed: self.seed,
             engine_version: self.engine_version.clone(),
             request_hash: self.request_hash.clone(),
-            warnings: "[]".to_owned(),
+            table_names: "[]".to_owned(),
+            warnings: self.warnings.clone(),
             error: None,
         }
     }

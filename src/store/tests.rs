@@ -29,12 +29,17 @@ fn job(id: &str) -> NewJob {
         engine_version: "old".to_owned(),
         request_hash: "hash".to_owned(),
         request: "{\"z\": 1.10, \"a\": \"\\u0000é\"}".to_owned(),
+        warnings: "[]".to_owned(),
         lane: Lane::Long,
     }
 }
 
 fn success(result: &str) -> Ending {
-    Ending::Succeeded { result: result.to_owned(), warnings: "[1]".to_owned() }
+    Ending::Succeeded {
+        result: result.to_owned(),
+        tables: vec![("table".to_owned(), result.to_owned())],
+        warnings: "[1]".to_owned(),
+    }
 }
 
 /// The next entry, held by a consumer that then dies.
@@ -121,9 +126,12 @@ async fn documents_come_back_byte_for_byte_until_deleted(database: &Database) {
 
     let store = Store::connect(&database.url).await.unwrap();
     assert_eq!(store.request("a").await.unwrap().as_ref(), Some(&text));
+    assert_eq!(store.job_table("a", "table").await.unwrap().as_ref(), Some(&text));
     assert_eq!(store.job_with_result("a").await.unwrap().unwrap().1, Some(text));
     assert!(store.delete("a").await.unwrap());
-    for table in ["halley_jobs", "halley_job_requests", "halley_job_results", "halley_job_labels"] {
+    for table in
+        ["halley_jobs", "halley_job_requests", "halley_job_results", "halley_job_tables", "halley_job_labels"]
+    {
         assert_eq!(count(&store, table).await, 0, "{table}");
     }
 }

@@ -87,3 +87,59 @@ fn the_catalogue_lists_methods_and_examples() {
     let listed = run(&["methods"], b"").output;
     assert!(listed.contains("reserve-risk (life)") && listed.contains("nested"));
 }
+
+#[test]
+fn a_request_can_be_made_of_files_and_settings_alone() {
+    let triangle = b"origin;1;2\n2023;100,0;150,0\n2024;200,0;\n";
+    let arguments = [
+        "run",
+        "loss-reserve",
+        "--file",
+        "triangle=-",
+        "--set",
+        "cumulative=TRUE",
+        "--set",
+        "tail.factor=1.1",
+    ];
+    assert_near(
+        run(&arguments, triangle).json()["result"]["total"]["reserve"].as_f64().unwrap(),
+        145.0,
+        1e-9,
+    );
+    let csv = run(&[&arguments[..6], &["--set", "timing=end", "--table", "cash_flows"]].concat(), triangle);
+    assert_eq!(csv.output, "time,amount\n1.0,100.0\n");
+    for (extra, words) in [
+        (["--table", "cashflows"], "did you mean `cash_flows`?"),
+        (["--set", "drop_hi=1"], "did you mean `drop_high`?"),
+        (["--set", "drop_high=one"], "drop_high is the text \"one\"; it must be a whole number"),
+        (["--set", "cumulative=false"], "cumulative is given twice"),
+        (["--set", "triangle.dataset=abc"], "exactly one source"),
+        (["--set", "exclude.3.origin=1"], "exclude[3] does not exist"),
+    ] {
+        let ran = run(&[&arguments[..], &extra].concat(), triangle);
+        assert!(ran.code == 2 && ran.errors.contains(words), "{extra:?}: {}", ran.errors);
+    }
+}
+
+#[test]
+fn settings_override_a_document_and_take_their_fields_type() {
+    let settings = [
+        "contracts.0.id=2024",
+        "levels=0.9, 0.99",
+        "methods=q",
+        "rate_model.short_rate=1e-2",
+        "curve={\"flat_rate\": 0.02}",
+    ];
+    let arguments: Vec<&str> = ["run", "reserve-risk", "-"]
+        .into_iter()
+        .chain(settings.into_iter().flat_map(|setting| ["--set", setting]))
+        .collect();
+    let result =
+        run(&arguments, example("headline", json!({})).to_string().as_bytes()).json()["result"].take();
+    assert_eq!(
+        (&result["contracts"][0]["id"], &result["rate_model"]["short_rate"]),
+        (&json!("2024"), &json!(0.01))
+    );
+    assert_eq!(result["portfolio"]["risk"][0]["levels"][1]["level"], 0.99);
+    assert_near(result["zero_rates"][3]["rate"].as_f64().unwrap(), 0.02, 1e-12);
+}

@@ -5,5 +5,10 @@ mod support;
 
 mod api;
 mod cli;
+mod concentration;
+mod loss_reserve;
+mod mutations;
 mod openapi;
 mod reserve_risk;
+mod reserving_comparison;
+mod tables;

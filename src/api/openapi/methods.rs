@@ -6,17 +6,17 @@ use utoipa::IntoParams;
 use super::super::extract::JobId;
 use super::super::jobs::Patience;
 use super::super::valuations::SubmitParameters;
-use super::job_schema;
+use super::{job_schema, requests};
 use crate::methods::registry::AnyMethod;
 use crate::methods::schema::reference;
 
 pub fn describe(method: &dyn AnyMethod, paths: &mut Map<String, Value>, schemas: &mut Map<String, Value>) {
-    let (info, request, result) = (method.info(), method.request_schemas().closed(), method.result_schemas());
+    let (info, request, result) = (method.info(), method.request_schemas(), method.result_schemas());
     let job_name = format!("{}Job", result.root.trim_end_matches("Result"));
     let typed_result = json!({"oneOf": [{"type": "null"}, {"$ref": reference(&result.root)}]});
     schemas.insert(job_name.clone(), job_schema(schemas, &format!("A `{}` job.", info.name), typed_result));
     // A type that both use keeps the request's stricter form.
-    schemas.extend(request.components);
+    schemas.extend(requests::published(request));
     for (name, schema) in result.components {
         schemas.entry(name).or_insert(schema);
     }
@@ -41,12 +41,15 @@ pub fn describe(method: &dyn AnyMethod, paths: &mut Map<String, Value>, schemas:
         "parameters": SubmitParameters::into_params(|| None),
         "requestBody": {
             "required": true,
-            "content": {"application/json": {"schema": {"$ref": reference(&request.root)}, "examples": examples.collect::<Map<_, _>>()}},
+            "content": {
+                "application/json": {"schema": {"$ref": reference(&request.root)}, "examples": examples.collect::<Map<_, _>>()},
+                "multipart/form-data": {"schema": requests::form(request)},
+            },
         },
         "responses": {
             "200": located("The job succeeded within `wait`."),
             "202": located("The job is stored, and is queued or running."),
-            "400": {"description": "The body is not JSON."},
+            "400": {"description": "The body is not JSON or a form."},
             "409": {"description": "The job was cancelled within `wait`."},
             "413": {"description": "The body is too large."},
             "422": {"description": "The request was refused and nothing was queued; or, with `job_id`, the calculation found a fault in it."},

@@ -1,6 +1,7 @@
 //! Assembles the OpenAPI document from the routes' annotations and the methods' schemas.
 
 mod methods;
+mod requests;
 
 use serde_json::{Map, Value, json};
 use utoipa::openapi::OpenApi as Document;
@@ -23,6 +24,7 @@ use crate::methods::schema::{reference, tidy};
     tags(
         (name = "valuations", description = "Submit a valuation, and read its typed result."),
         (name = "jobs", description = "Find, follow, cancel and delete jobs of any method."),
+        (name = "datasets", description = "Files to upload once and use in many requests."),
         (name = "service", description = "The catalogue and the probes."),
     ),
     components(schemas(JobSummary, Problem)),
@@ -84,7 +86,7 @@ fn job_schema(schemas: &Map<String, Value>, description: &str, mut result: Value
 
 /// A job always has all of its fields, though some may be null; utoipa takes nullable for optional.
 fn require_nullable_fields(schemas: &mut Map<String, Value>) {
-    for name in ["JobSummary", "JobList"] {
+    for name in ["JobSummary", "JobList", "Dataset", "DatasetList"] {
         let fields: Vec<String> =
             schemas[name]["properties"].as_object().into_iter().flat_map(Map::keys).cloned().collect();
         schemas[name]["required"] = json!(fields);

@@ -9,39 +9,62 @@ use serde_json::{Map, Value};
 
 use super::number::range_complaint;
 use super::suggest::{listed, suggestion};
+use super::tables::{self, Reading, Sources};
 use crate::methods::Checks;
-use crate::methods::checks::{child_pointer, shortened};
-use crate::methods::schema::Schemas;
+use crate::methods::checks::child_pointer;
+use crate::methods::schema::{Schemas, TABLE_SOURCE};
+use crate::methods::vocabulary::TableSource;
+use crate::table::shortened;
 
-pub fn conform(value: &mut Value, schemas: &Schemas, checks: &mut Checks) {
-    Walk { schemas, checks, pointer: String::new() }.value(value, schemas.resolve(&schemas.root));
+/// Tables given by a file or a source object are read on the way, and checked like inline rows.
+pub fn conform(
+    value: &mut Value,
+    schemas: &Schemas,
+    sources: &Sources,
+    reading: &mut Reading,
+    checks: &mut Checks,
+) {
+    Walk { schemas, sources, reading, checks, pointer: String::new() }
+        .value(value, schemas.resolve(&schemas.root));
 }
 
 struct Walk<'a> {
     schemas: &'a Schemas,
+    sources: &'a Sources<'a>,
+    reading: &'a mut Reading,
     checks: &'a mut Checks,
     pointer: String,
 }
 
 impl Walk<'_> {
     fn value(&mut self, value: &mut Value, schema: &Value) {
-        if let Some(target) = schema["$ref"].as_str() {
-            return self.value(value, self.schemas.resolve(target));
-        }
+        let schema = self.schemas.actual(schema);
         if let Some(mapping) = schema["discriminator"]["mapping"].as_object() {
             return self.tagged(value, mapping);
         }
-        if let Some(choices) = schema["oneOf"].as_array() {
-            let choice = choices.iter().find(|choice| choice["type"] != "null");
-            return self.value(value, choice.unwrap_or(&Value::Null));
-        }
-        let expected = schema["type"].as_str().or(schema["type"][0].as_str()).unwrap_or_default();
+        let expected = Schemas::type_of(schema);
         match (expected, &mut *value) {
             ("object", Value::Object(fields)) => self.object(fields, schema),
             ("array", Value::Array(items)) => self.array(items, schema),
             ("string", Value::String(text)) => self.text(text, schema),
             ("number" | "integer", Value::Number(_)) => self.number(value, schema, expected == "integer"),
-            ("boolean", Value::Bool(_)) => {}
+            // A label may be written as a number, as years and company codes are.
+            ("string", Value::Number(number)) if schema["type"][1] == "integer" => {
+                *value = number
+                    .as_f64()
+                    .filter(|_| number.is_f64())
+                    .map_or_else(|| number.to_string(), |number| number.to_string())
+                    .into();
+            }
+            ("boolean", Value::Bool(_)) | ("", _) => {}
+            (_, Value::Null) if schema["type"][1] == "null" => {}
+            ("array", Value::String(text)) if self.schemas.table_rows(schema).is_some() => {
+                let complaint = format!(
+                    "is the text \"{}\"; give rows, or attach the file itself (with curl, -F field=@file)",
+                    shortened(text)
+                );
+                self.refuse("wrong_type", complaint);
+            }
             _ => self.wrong_type(value, expected),
         }
     }
@@ -80,7 +103,8 @@ impl Walk<'_> {
             self.refuse_field(name, "unknown_field", format_args!("is not a known field; {help}"));
         }
         let required = schema["required"].as_array().map_or(&[][..], Vec::as_slice);
-        for (name, property) in properties {
+        let unreadable = self.read_tables(fields, properties);
+        for (name, property) in properties.iter().filter(|(name, _)| !unreadable.contains(name)) {
             // Null means "not given", as generated clients send it.
             if fields.get(name).is_none_or(Value::is_null) {
                 match property.get("default") {
@@ -96,6 +120,57 @@ impl Walk<'_> {
                 None => {}
             }
         }
+    }
+
+    /// Replaces each table source among `fields` by its rows. Returns the fields that could not be read.
+    fn read_tables<'p>(
+        &mut self,
+        fields: &mut Map<String, Value>,
+        properties: &'p Map<String, Value>,
+    ) -> Vec<&'p String> {
+        let mut unreadable = Vec::new();
+        for (name, property) in properties {
+            let Some(value) = fields.get_mut(name).filter(|value| value.is_object() || value.is_array())
+            else {
+                continue;
+            };
+            let Some(row_type) = self.schemas.table_rows(property) else { continue };
+            if value.as_array().is_some_and(|rows| !tables::needs_reading(row_type, rows)) {
+                continue;
+            }
+            let Some(table) = self.read_table(name, value.take(), row_type) else {
+                unreadable.push(name);
+                continue;
+            };
+            *value = table.rows.into();
+            for (field, implied) in
+                table.implied.into_iter().filter(|(field, _)| properties.contains_key(field))
+            {
+                if fields.get(&field).is_none_or(Value::is_null) {
+                    fields.insert(field, implied);
+                }
+            }
+        }
+        unreadable
+    }
+
+    fn read_table(&mut self, name: &str, mut given: Value, row_type: &str) -> Option<tables::Resolved> {
+        let pointer = child_pointer(&self.pointer, name);
+        // The rows are set aside, so that they are neither walked nor copied.
+        let rows = if given.is_array() {
+            Some(std::mem::replace(&mut given, Map::new().into()))
+        } else {
+            given.get_mut("rows").map(Value::take)
+        };
+        let faults = self.checks.fault_count();
+        self.descend(format_args!("/{name}"), &mut given, self.schemas.resolve(TABLE_SOURCE));
+        let options: TableSource =
+            serde_json::from_value(given).ok().filter(|_| self.checks.fault_count() == faults)?;
+        let source = TableSource { rows: rows.filter(|rows| !rows.is_null()), ..options };
+        let table = tables::resolve(&source, &pointer, row_type, self.schemas, self.sources);
+        let mut table = table.map_err(|faults| faults.report(&pointer, self.checks)).ok()?;
+        self.reading.record(&pointer, &mut table);
+        Some(table)
     }
 
     fn array(&mut self, items: &mut [Value], schema: &Value) {

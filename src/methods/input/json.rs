@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 use serde_path_to_error::{Path, Segment};
 
 use crate::methods::FieldError;
-use crate::methods::checks::{child_pointer, shortened};
+use crate::methods::checks::{child_pointer, field_name};
+use crate::table::{shortened, unicode_form};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum ParseError {
@@ -17,6 +17,16 @@ pub enum ParseError {
     Malformed(Box<FieldError>),
     /// JSON, but with a repeated field or a number that no double holds.
     Unusable(Box<FieldError>),
+}
+
+impl ParseError {
+    /// The same fault, in a document that fills the field at `pointer`.
+    pub(super) fn within(self, pointer: &str) -> Self {
+        let (Self::Malformed(error) | Self::Unusable(error)) = self;
+        let complaint =
+            error.message.strip_prefix(&field_name(&error.pointer)).unwrap_or(&error.message).trim_start();
+        Self::Unusable(FieldError::new(&format!("{pointer}{}", error.pointer), &error.code, complaint).into())
+    }
 }
 
 pub fn parse(bytes: &[u8]) -> Result<Value, ParseError> {
@@ -45,14 +55,9 @@ pub fn parse(bytes: &[u8]) -> Result<Value, ParseError> {
     Ok(value)
 }
 
-/// UTF-8 or UTF-16, with or without a byte-order mark. JSON starts with an ASCII character, so a
-/// zero in its first two bytes tells UTF-16 and the byte order.
+/// UTF-8 or UTF-16, with or without a byte-order mark.
 fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
-    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [0, _, ..] => (UTF_16BE, 0),
-        [_, 0, ..] => (UTF_16LE, 0),
-        _ => (UTF_8, 0),
-    });
+    let (encoding, mark_length) = unicode_form(bytes);
     let body = &bytes[mark_length..];
     encoding.decode_without_bom_handling_and_without_replacement(body).ok_or_else(|| {
         let lossy = encoding.decode_without_bom_handling(body).0;

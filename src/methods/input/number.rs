@@ -24,12 +24,20 @@ pub fn range_complaint(number: f64, schema: &Value) -> Option<String> {
     if allows(number) {
         return None;
     }
-    let range =
-        bounds().map(|(words, bound, _)| format!("{words} {bound}")).collect::<Vec<_>>().join(" and ");
+    let range = bounds()
+        .map(|(words, bound, _)| format!("{words} {}", written(bound)))
+        .collect::<Vec<_>>()
+        .join(" and ");
     let is_ratio = schema["format"] == "double" && !allows(LARGEST_RATIO + 1.0);
     // Through text, so that 18.34 becomes 0.1834 and not 0.18339999999999998.
     let decimal: f64 = format!("{number}e-2").parse().unwrap_or(f64::NAN);
     let hint =
         if is_ratio && allows(decimal) { format!(" (write {number}% as {decimal})") } else { String::new() };
     Some(format!("it must be {range}{hint}"))
+}
+
+/// A large power of ten is easier to read with an exponent.
+fn written(bound: &Value) -> String {
+    let short = bound.as_f64().filter(|bound| bound.abs() >= 1e12).map(|bound| format!("{bound:e}"));
+    short.filter(|text| text.len() < 8).unwrap_or_else(|| bound.to_string())
 }

@@ -4,7 +4,11 @@
 const OTHER_NAMES: &[(&str, &str)] = &[
     ("a", "mean_reversion"),
     ("b", "long_run_mean"),
+    ("age", "development"),
     ("cte_levels", "levels"),
+    ("iterations", "paths"),
+    ("kind", "type"),
+    ("valuation_year", "as_at"),
     ("issue_age", "age"),
     ("maturity", "tenor"),
     ("outer_paths", "paths"),

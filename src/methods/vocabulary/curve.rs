@@ -37,9 +37,11 @@ pub struct Curve {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct ZeroRate {
     /// Years to maturity.
+    /// In files also `maturity`, `term`, `years`, `time`.
     #[schema(minimum = 0.001, maximum = 200)]
     pub tenor: f64,
     /// The yearly spot rate, as a decimal.
+    /// In files also `zero rate`, `spot rate`, `spot`, `yield`.
     #[schema(minimum = -0.2, exclusive_maximum = 1)]
     pub rate: f64,
 }

@@ -1,10 +1,14 @@
 //! The request fields that mean the same in every method.
 
+mod cash_flows;
 mod curve;
 mod mortality;
 mod rate_model;
 mod simulation;
+mod table_source;
+mod triangle;
 
+pub use cash_flows::{CashFlow, Timing};
 pub use curve::{Curve, ZeroRate};
 pub(crate) use curve::{ZERO_RATE_RANGE, check_reach, sorted_quotes};
 pub(crate) use mortality::CheckedMortality;
@@ -12,10 +16,15 @@ pub use mortality::{Closure, Improvement, ImprovementRate, Mortality, MortalityR
 pub(crate) use rate_model::check_cir;
 pub use rate_model::{CirCalibration, CirModel, RateModel};
 pub use simulation::Simulation;
-pub(crate) use simulation::{check_levels, check_tail_size};
+pub(crate) use simulation::{check_levels, check_probabilities, check_tail_size};
+pub use table_source::{Label, TableSource};
+pub use triangle::TriangleCell;
+pub(crate) use triangle::{Fault, LabelledTriangle, Segment, TriangleInput};
 
 pub use crate::actuarial::curve::{Compounding, Extrapolation, Interpolation};
 pub use crate::actuarial::mortality::{BuiltinTable, MakehamLaw, MortalityLaw, WeibullLaw};
+
+pub use crate::table::{Dash, DateOrder, DecimalMark};
 
 use super::Checks;
 

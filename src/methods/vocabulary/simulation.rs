@@ -34,8 +34,12 @@ impl Simulation {
 }
 
 pub fn check_levels(levels: &[f64], checks: &mut Checks) {
+    check_probabilities(levels, "/levels", checks);
+}
+
+pub fn check_probabilities(levels: &[f64], pointer: &str, checks: &mut Checks) {
     for (index, level) in levels.iter().enumerate() {
-        let pointer = format!("/levels/{index}");
+        let pointer = format!("{pointer}/{index}");
         if !(MIN_TAIL..=1.0 - MIN_TAIL).contains(level) {
             let complaint =
                 format_args!("is {level}; it must be from 0.000001 to 0.999999 (write 99.5% as 0.995)");

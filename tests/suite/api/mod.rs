@@ -5,6 +5,7 @@ mod lifecycle;
 mod listing;
 mod restarts;
 mod service;
+mod tables;
 mod tls;
 
 use serde_json::{Value, json};

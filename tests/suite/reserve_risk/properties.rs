@@ -1,23 +1,11 @@
 //! Seeded property tests.
 
-use halley::methods::life::reserve_risk::ReserveRisk;
-use halley::methods::{Failure, Limits, Method, Prepared};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
-use super::{contract, figures, headline, positions, try_value, value};
-use crate::support::{assert_near, example, merged};
-
-fn config(cases: u32) -> ProptestConfig {
-    ProptestConfig {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        max_shrink_iters: 20,
-        ..ProptestConfig::default()
-    }
-}
+use super::{contract, figures, headline, positions, value};
+use crate::support::valuation::config;
+use crate::support::{assert_near, merged};
 
 fn rates() -> impl Strategy<Value = Value> {
     (0.02..1.0, 0.005..0.08, 0.01..0.2).prop_map(|(a, b, sigma): (f64, f64, f64)| json!({"mean_reversion": a, "long_run_mean": b, "volatility": sigma}))
@@ -100,66 +88,5 @@ proptest! {
         let annuities: Value = [None, Some(floor), Some(floor + rise)].iter().map(|floor| contract("isa", json!({"id": null, "minimum_rate": floor}))).collect();
         let result = value(headline(json!({"contracts": annuities, "rate_model": pricing, "methods": ["q"], "by_contract": false})));
         prop_assert!(result.contracts.is_sorted_by(|low, high| low.best_estimate <= high.best_estimate + 0.01));
-    }
-}
-
-/// The pointers of every value, but only the first four items of any list.
-fn pointers(value: &Value, pointer: String, found: &mut Vec<String>) {
-    match value {
-        Value::Object(fields) => {
-            fields.iter().for_each(|(name, field)| pointers(field, format!("{pointer}/{name}"), found))
-        }
-        Value::Array(items) => items
-            .iter()
-            .take(4)
-            .enumerate()
-            .for_each(|(index, item)| pointers(item, format!("{pointer}/{index}"), found)),
-        _ => {}
-    }
-    found.push(pointer);
-}
-
-/// An example as it runs, with every default spelt out and few paths.
-fn resolved(name: &str) -> Value {
-    let request = example(
-        name,
-        json!({"levels": [0.75], "simulation": {"paths": 200, "seed": 1}, "proxy": {"fitting_paths": 1000}}),
-    );
-    json!(Prepared::<ReserveRisk>::new(request, &Limits::DEFAULT).unwrap().request)
-}
-
-proptest! {
-    #![proptest_config(config(400))]
-
-    #[test]
-    fn a_damaged_example_gives_a_result_or_a_refusal(
-        example in proptest::sample::select(ReserveRisk::INFO.examples),
-        place: proptest::sample::Index,
-        replacement in prop_oneof![
-            3 => proptest::sample::select(vec![0.0, 1e-300, 1e-6, 0.999, 1.0, 2.0, 20.0, 100.0, 1e15, 1e300, -0.2, -1.0]).prop_map(Value::from),
-            1 => proptest::sample::select(vec![json!(null), json!(""), json!("text"), json!([]), json!({}), json!(true)]),
-        ],
-    ) {
-        let (mut request, mut places) = (resolved(example.name), Vec::new());
-        pointers(&request, String::new(), &mut places);
-        *request.pointer_mut(place.get::<String>(&places)).unwrap() = replacement;
-        match try_value(request, 2, &Limits { work_seconds: 10, memory_mib: 500 }) {
-            Ok(outcome) => prop_assert!(outcome.result.portfolio.best_estimate.is_finite()),
-            Err(Failure::Refused(refusal)) => {
-                prop_assert!(!refusal.errors.is_empty() && refusal.errors.iter().all(|error| error.code != "not_computable"), "{refusal}");
-            }
-            Err(other) => prop_assert!(false, "{other}"),
-        }
-    }
-}
-
-#[test]
-fn a_resolved_request_resolves_to_itself() {
-    for example in ReserveRisk::INFO.examples {
-        let once = resolved(example.name);
-        assert_eq!(
-            json!(Prepared::<ReserveRisk>::new(once.clone(), &Limits::DEFAULT).unwrap().request),
-            once
-        );
     }
 }

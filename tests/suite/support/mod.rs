@@ -1,6 +1,7 @@
 #[macro_use]
 pub mod database;
 pub mod server;
+pub mod valuation;
 
 use std::process::Command;
 
@@ -17,7 +18,11 @@ pub fn halley() -> Command {
 
 /// A `reserve-risk` example with `changes` merged in.
 pub fn example(name: &str, changes: Value) -> Value {
-    let example = ReserveRisk::INFO.examples.iter().find(|example| example.name == name).unwrap();
+    example_of::<ReserveRisk>(name, changes)
+}
+
+pub fn example_of<M: Method>(name: &str, changes: Value) -> Value {
+    let example = M::INFO.examples.iter().find(|example| example.name == name).unwrap();
     merged(serde_json::from_str(example.request).unwrap(), changes)
 }
 

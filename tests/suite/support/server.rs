@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use reqwest::header::HeaderMap;
+use reqwest::multipart::{Form, Part};
 use reqwest::{Method, RequestBuilder};
 use serde_json::Value;
 
@@ -93,6 +94,18 @@ impl Process {
     /// Posts to `/v1/reserve-risk` with the `query`.
     pub async fn post(&self, query: &str, request: &Value) -> Answer {
         send(self.request(Method::POST, &format!("/v1/reserve-risk{query}")).json(request)).await
+    }
+
+    /// Posts a form to `path`. A part with a file name is a file.
+    pub async fn post_form(&self, path: &str, parts: &[(&str, Option<&str>, &[u8])]) -> Answer {
+        let form = parts.iter().fold(Form::new(), |form, &(name, file_name, content)| {
+            let part = Part::bytes(content.to_vec());
+            form.part(
+                name.to_owned(),
+                file_name.into_iter().fold(part, |part, file_name| part.file_name(file_name.to_owned())),
+            )
+        });
+        send(self.request(Method::POST, path).multipart(form)).await
     }
 
     /// Submits a job and returns its route.

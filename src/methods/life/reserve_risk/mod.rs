@@ -12,13 +12,16 @@ mod request;
 mod result;
 mod risk;
 mod run;
+mod tables;
 mod warnings;
 
 pub use request::*;
 pub use result::*;
 
 use crate::methods::vocabulary::Simulation;
-use crate::methods::{Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, example};
+use crate::methods::{
+    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Table, example,
+};
 
 /// The `reserve-risk` method.
 #[derive(Debug)]
@@ -68,5 +71,9 @@ impl Method for ReserveRisk {
 
     fn run(plan: &Self::Plan, context: &Context, checks: &mut Checks) -> Result<Self::Output, Failure> {
         Ok(run::run(plan, context, checks)?)
+    }
+
+    fn tables(result: &Self::Output) -> Vec<Table> {
+        tables::tables(result)
     }
 }

@@ -4,8 +4,8 @@ use super::model::Instrument;
 use super::plan::{Plan, Source};
 use super::{MethodRisk, ReserveRiskResult, ReserveValuation, RiskMethod};
 use crate::methods::Checks;
-use crate::methods::checks::shortened;
 use crate::numerics::normal;
+use crate::table::shortened;
 
 /// A VaR state with a short rate below this, ten basis points, is close to CIR's floor at zero.
 const NEAR_ZERO: f64 = 0.001;

@@ -6,9 +6,10 @@ use super::super::model::{Annuity, Book, Indexed, Instrument, Position};
 use super::super::{Contract, Endowment, EquityIndexedAnnuity, InterestSensitiveAnnuity, ReserveRiskRequest};
 use crate::actuarial::cir::Cir;
 use crate::methods::Checks;
-use crate::methods::checks::{child_pointer, shortened};
+use crate::methods::checks::child_pointer;
 use crate::methods::input::suggestion;
 use crate::methods::vocabulary::CheckedMortality;
+use crate::table::shortened;
 
 /// Each distinct annuity is valued in every scenario, and holds a table as long as its term.
 const MAX_INSTRUMENTS: usize = 100_000;

@@ -17,6 +17,7 @@ pub enum Contract {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Endowment {
     /// Your name for it, unique in the request. The default is `contract-1`, `contract-2` and so on.
+    /// In files also `policy`, `policy id`, `policy number`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_length = 1, max_length = 200)]
     pub id: Option<String>,
@@ -27,9 +28,10 @@ pub struct Endowment {
     #[schema(minimum = 1, maximum = 100)]
     pub term: usize,
     /// The insured's age today in years; on a select table, also the age at selection.
+    /// In files also `current age`.
     #[schema(maximum = 150)]
     pub age: u32,
-    /// The benefit on death or survival.
+    /// The benefit on death or survival. In files also `sum insured`, `face amount`.
     #[schema(exclusive_minimum = 0, maximum = 1e15)]
     pub sum_assured: f64,
     /// Premium that survivors still pay on each anniversary before maturity. It lowers the value.
@@ -54,6 +56,7 @@ pub struct Endowment {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct InterestSensitiveAnnuity {
     /// Your name for it, unique in the request. The default is `contract-1`, `contract-2` and so on.
+    /// In files also `policy`, `policy id`, `policy number`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_length = 1, max_length = 200)]
     pub id: Option<String>,
@@ -80,6 +83,7 @@ pub struct InterestSensitiveAnnuity {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct EquityIndexedAnnuity {
     /// Your name for it, unique in the request. The default is `contract-1`, `contract-2` and so on.
+    /// In files also `policy`, `policy id`, `policy number`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_length = 1, max_length = 200)]
     pub id: Option<String>,

@@ -1,0 +1,123 @@
+//! Matches fields to columns.
+
+use super::fields::{Field, Kind};
+use crate::table::{Cell, Heading, Row, TableError, quoted_list, shortened};
+
+/// A heading this like a field's name is taken for a slip, and not for a column of the user's own.
+const NEAR_MISS: f64 = 0.8;
+
+/// The columns of each field that has any. Several are joined, for a text field.
+#[derive(Debug, Default)]
+pub struct Columns(pub Vec<(String, Vec<usize>)>);
+
+impl Columns {
+    /// A heading named in `columns` comes first, then the field's own name, then a synonym.
+    /// Columns in `taken` have another use.
+    pub fn assign(fields: &[&Field], headings: &[Heading], taken: &[usize]) -> Result<Self, TableError> {
+        let mut columns = Self::default();
+        for field in fields {
+            if let Some(chosen) = field.chosen.as_deref().filter(|chosen| !chosen.is_empty()) {
+                columns.0.push((field.name.clone(), chosen_columns(field, chosen, headings)?));
+            }
+        }
+        for own_names_only in [true, false] {
+            for field in fields.iter().filter(|field| field.chosen.is_none()) {
+                let keys = if own_names_only { &field.keys[..1] } else { &field.keys[1..] };
+                let is_free = |column: &usize| !taken.contains(column) && !columns.uses(*column);
+                let found: Vec<usize> = (0..headings.len())
+                    .filter(is_free)
+                    .filter(|&column| keys.contains(&headings[column].key))
+                    .collect();
+                match found.len() {
+                    _ if columns.first(&field.name).is_some() => {}
+                    0 => {}
+                    1 => columns.0.push((field.name.clone(), found)),
+                    _ => {
+                        let names = quoted_list(found.iter().map(|&column| &headings[column].text));
+                        let complaint = format_args!(
+                            "has several columns that could be `{0}`: {names}; set `columns.{0}` to one",
+                            field.name
+                        );
+                        return Err(TableError::new("ambiguous_table", complaint));
+                    }
+                }
+            }
+        }
+        Ok(columns)
+    }
+
+    /// Refuses a table that lacks a needed column, or has one that looks like a misspelt field.
+    pub fn check_complete(
+        &self,
+        fields: &[&Field],
+        headings: &[Heading],
+        needed: impl Fn(&Field) -> bool,
+    ) -> Result<(), TableError> {
+        for field in fields.iter().filter(|field| self.first(&field.name).is_none()) {
+            let is_near = |&(column, heading): &(usize, &Heading)| {
+                !self.uses(column)
+                    && heading.key.len() < 100
+                    && strsim::normalized_damerau_levenshtein(&heading.key, &field.keys[0]) >= NEAR_MISS
+            };
+            if let Some((_, heading)) =
+                headings.iter().enumerate().find(is_near).filter(|_| field.chosen.is_none())
+            {
+                let complaint = format_args!(
+                    "has the column \"{}\", which looks like `{1}`; set `columns.{1}` to that heading, or to \"\" if it is something else",
+                    shortened(&heading.text),
+                    field.name
+                );
+                return Err(TableError::new("ambiguous_table", complaint));
+            }
+            if needed(field) {
+                return Err(missing(&format!("no column for `{}`", field.name), &field.name, headings));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn first(&self, name: &str) -> Option<usize> {
+        self.0.iter().find(|(field, _)| field == name).map(|(_, columns)| columns[0])
+    }
+
+    pub fn uses(&self, column: usize) -> bool {
+        self.0.iter().any(|(_, columns)| columns.contains(&column))
+    }
+
+    /// The text of a field in a row, if it has any.
+    pub fn text(&self, name: &str, row: &Row) -> Option<String> {
+        let (_, columns) = self.0.iter().find(|(field, _)| field == name)?;
+        let parts: Vec<String> = columns
+            .iter()
+            .map(|&column| row.get(column))
+            .filter(|cell| *cell != Cell::Empty)
+            .map(|cell| cell.to_string())
+            .collect();
+        (parts.len() == columns.len()).then(|| parts.join(" / "))
+    }
+}
+
+fn chosen_columns(field: &Field, chosen: &str, headings: &[Heading]) -> Result<Vec<usize>, TableError> {
+    let find = |name: &str| {
+        let key = Heading::new(name).key;
+        let only = |matches: &dyn Fn(&Heading) -> bool| {
+            let mut found = (0..headings.len()).filter(|&column| matches(&headings[column]));
+            found.next().filter(|_| found.next().is_none())
+        };
+        only(&|heading| heading.text == name.trim()).or_else(|| only(&|heading| heading.key == key))
+    };
+    let joined =
+        || chosen.split('+').map(find).collect::<Option<Vec<_>>>().filter(|_| field.kind == Kind::Text);
+    find(chosen)
+        .map(|column| vec![column])
+        .or_else(joined)
+        .ok_or_else(|| missing(&format!("no single column \"{}\"", shortened(chosen)), &field.name, headings))
+}
+
+fn missing(what: &str, field: &str, headings: &[Heading]) -> TableError {
+    let names = quoted_list(headings.iter().map(|heading| &heading.text).filter(|text| !text.is_empty()));
+    TableError::new(
+        "missing_field",
+        format_args!("has {what}; its headings are {names}, so rename one or set `columns.{field}`"),
+    )
+}

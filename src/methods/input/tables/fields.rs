@@ -1,0 +1,120 @@
+//! The columns that a table's schema asks for.
+
+use serde_json::Value;
+
+use crate::methods::input::suggestion;
+use crate::methods::schema::Schemas;
+use crate::methods::vocabulary::TableSource;
+use crate::table::{Heading, TableError, shortened};
+
+/// In a field's description, this introduces its other headings, each in backticks.
+const SYNONYMS_MARKER: &str = "In files also";
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Kind {
+    Number,
+    Text,
+    Choice(Vec<String>),
+    Numbers,
+}
+
+#[derive(Debug, Clone)]
+pub struct Field {
+    pub name: String,
+    pub kind: Kind,
+    pub required: bool,
+    /// The heading that the caller named in `columns`; empty for none.
+    pub chosen: Option<String>,
+    /// Heading keys: its own name's, then its synonyms'.
+    pub keys: Vec<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Fields {
+    pub row_type: String,
+    pub list: Vec<Field>,
+}
+
+impl Field {
+    pub fn matches(&self, heading: &Heading) -> bool {
+        match &self.chosen {
+            Some(chosen) => {
+                !heading.key.is_empty()
+                    && (Heading::new(chosen).key == heading.key
+                        || chosen.split('+').any(|part| Heading::new(part).key == heading.key))
+            }
+            None => self.keys.contains(&heading.key),
+        }
+    }
+}
+
+impl Fields {
+    /// Rows of several types share one table: it has every field of any, and needs those of all.
+    pub fn of(row_type: &str, schemas: &Schemas, source: &TableSource) -> Result<Self, TableError> {
+        let variants = schemas.variants(schemas.resolve(row_type));
+        let mut list: Vec<Field> = Vec::new();
+        for (name, property) in
+            variants.iter().flat_map(|variant| variant["properties"].as_object().into_iter().flatten())
+        {
+            let kind = kind_of(schemas.actual(property));
+            if let Some(known) = list.iter_mut().find(|field| field.name == *name) {
+                if let (Kind::Choice(known), Kind::Choice(more)) = (&mut known.kind, kind) {
+                    known.extend(more);
+                }
+                continue;
+            }
+            let synonyms = property["description"]
+                .as_str()
+                .and_then(|text| text.split_once(SYNONYMS_MARKER))
+                .map_or("", |(_, rest)| rest);
+            list.push(Field {
+                name: name.clone(),
+                kind,
+                required: variants.iter().all(|variant| {
+                    variant["required"]
+                        .as_array()
+                        .is_some_and(|required| required.iter().any(|field| field == name))
+                }),
+                chosen: source
+                    .columns
+                    .as_ref()
+                    .and_then(|columns| columns.get(name))
+                    .map(|heading| heading.0.clone()),
+                keys: std::iter::once(name.as_str())
+                    .chain(synonyms.split('`').skip(1).step_by(2))
+                    .map(Heading::key_of)
+                    .collect(),
+            });
+        }
+        if let Some(unknown) = source
+            .columns
+            .iter()
+            .flat_map(|columns| columns.keys())
+            .find(|name| list.iter().all(|field| field.name != **name))
+        {
+            let help = suggestion(unknown, list.iter().map(|field| field.name.as_str()));
+            let complaint = format_args!(
+                "has `columns.{}`, but the keys of `columns` are our fields and its values your headings; {help}",
+                shortened(unknown)
+            );
+            return Err(TableError::new("unknown_field", complaint));
+        }
+        Ok(Self { row_type: row_type.to_owned(), list })
+    }
+
+    /// Whether `heading` can stand for the field `name`.
+    pub fn is(&self, name: &str, heading: &Heading) -> bool {
+        self.list.iter().any(|field| field.name == name && field.matches(heading))
+    }
+}
+
+fn kind_of(schema: &Value) -> Kind {
+    match (Schemas::type_of(schema), schema["enum"].as_array()) {
+        ("number" | "integer", _) => Kind::Number,
+        ("array", _) => Kind::Numbers,
+        (_, Some(choices)) => {
+            Kind::Choice(choices.iter().filter_map(Value::as_str).map(str::to_owned).collect())
+        }
+        _ => Kind::Text,
+    }
+}

@@ -1,0 +1,146 @@
+//! Tables with one record in each row.
+
+use serde_json::{Map, Value};
+
+use super::columns::Columns;
+use super::fields::{Field, Fields, Kind};
+use super::frame::{Frame, TITLE_ROWS, headings};
+use super::{Resolved, Unreadable};
+use crate::methods::vocabulary::TableSource;
+use crate::table::{Cell, Content, Grid, Heading, NumberStyle, Row, TableError};
+
+/// In a table with this field, columns headed by a tenor make up the list, and imply `tenors`.
+const CURVE_FIELD: &str = "zero_rates";
+
+/// The first of the rows that name the most fields.
+pub fn find_header(grid: &Grid, fields: &Fields) -> Option<usize> {
+    let named = |row: Row| {
+        let headings = headings(&row);
+        let is_named = |field: &&Field| {
+            headings
+                .iter()
+                .any(|heading| field.matches(heading) || (field.name == CURVE_FIELD && has_unit(heading)))
+        };
+        fields.list.iter().filter(is_named).count()
+    };
+    let counts: Vec<usize> = grid.rows().take(TITLE_ROWS).map(named).collect();
+    let most = counts.iter().max().filter(|&&most| most > 0)?;
+    counts.iter().position(|count| count == most)
+}
+
+pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolved, Unreadable> {
+    check_content(grid, fields)?;
+    // With no known heading, the first row is shown as the headings in the refusal.
+    Frame::new(grid, Some(find_header(grid, fields).unwrap_or_default()), source)?.read(|frame| {
+        let all: Vec<&Field> = fields.list.iter().collect();
+        let has_curves = all.iter().any(|field| field.name == CURVE_FIELD);
+        let tenors = frame
+            .headings
+            .iter()
+            .enumerate()
+            .filter_map(|(column, heading)| Some((column, tenor(heading).filter(|_| has_curves)?)));
+        let (curve_columns, tenors): (Vec<usize>, Vec<f64>) = tenors.unzip();
+        let columns = Columns::assign(&all, &frame.headings, &curve_columns)?;
+        columns.check_complete(&all, &frame.headings, |field| field.required)?;
+        if columns.0.is_empty() && tenors.is_empty() {
+            columns.check_complete(&all, &frame.headings, |_| true)?;
+        }
+        let present: Vec<(&Field, usize)> =
+            all.iter().filter_map(|&field| Some((field, columns.first(&field.name)?))).collect();
+        let of_kind = |numeric: bool| {
+            present
+                .iter()
+                .filter(move |(field, _)| (field.kind == Kind::Number) == numeric)
+                .map(|(_, column)| *column)
+        };
+        let amounts: Vec<usize> = of_kind(true).chain(curve_columns.iter().copied()).collect();
+        let style = frame.settle_numbers(&of_kind(false).collect::<Vec<_>>(), &amounts)?;
+
+        for index in 0..frame.rows.len() {
+            let (row, mut object) = (frame.rows[index], Map::with_capacity(present.len()));
+            for &(field, column) in &present {
+                object.extend(
+                    value(field, column, &columns, &row, &style, frame)
+                        .map(|value| (field.name.clone(), value)),
+                );
+            }
+            if !tenors.is_empty() {
+                object.insert(
+                    CURVE_FIELD.to_owned(),
+                    curve_columns.iter().map(|&column| frame.number(&style, &row, column)).collect(),
+                );
+            }
+            frame.push(object, &row, None);
+        }
+        if !tenors.is_empty() {
+            frame.imply("tenors", tenors);
+        }
+        Ok((columns, curve_columns))
+    })
+}
+
+fn check_content(grid: &Grid, fields: &Fields) -> Result<(), TableError> {
+    let held = match (grid.content, fields.row_type.as_str()) {
+        (None, _)
+        | (Some(Content::DeathRates), "MortalityRate")
+        | (Some(Content::ImprovementRates), "ImprovementRate") => return Ok(()),
+        (Some(Content::DeathRates), _) => "death rates",
+        (Some(Content::ImprovementRates), _) => "an improvement scale",
+        (Some(Content::BareNumbers), _) => "rows with no headings",
+    };
+    Err(TableError::new("wrong_type", format_args!("holds {held}, which this field does not take")))
+}
+
+fn value(
+    field: &Field,
+    column: usize,
+    columns: &Columns,
+    row: &Row,
+    style: &NumberStyle,
+    frame: &mut Frame,
+) -> Option<Value> {
+    match &field.kind {
+        Kind::Number => frame.number(style, row, column).map(Value::from),
+        Kind::Text => columns.text(&field.name, row).map(Value::from),
+        Kind::Choice(choices) => {
+            let text = columns.text(&field.name, row)?;
+            let key = Heading::key_of(&text);
+            Some(
+                choices
+                    .iter()
+                    .find(|choice| Heading::key_of(choice) == key)
+                    .map_or(text, String::clone)
+                    .into(),
+            )
+        }
+        Kind::Numbers => match row.get(column) {
+            Cell::Empty => None,
+            cell => {
+                let text = cell.to_string();
+                let separators: &[char] =
+                    if text.starts_with('[') { &['[', ']', ','] } else { &[' ', ';', '|'] };
+                let items = text.split(separators).map(str::trim).filter(|item| !item.is_empty());
+                Some(
+                    items.map(|item| item.parse::<f64>().map_or_else(|_| item.into(), Value::from)).collect(),
+                )
+            }
+        },
+    }
+}
+
+fn has_unit(heading: &Heading) -> bool {
+    tenor(heading).is_some() && heading.text.ends_with(char::is_alphabetic)
+}
+
+/// Years, from a heading such as 5, 5y, 0.25 or 3m.
+fn tenor(heading: &Heading) -> Option<f64> {
+    let number_length =
+        heading.text.bytes().take_while(|byte| byte.is_ascii_digit() || matches!(byte, b'.' | b',')).count();
+    let (number, unit) = heading.text.split_at(number_length);
+    let per_year = match Heading::key_of(unit).as_str() {
+        "" | "y" | "yr" | "yrs" | "year" | "years" => 1.0,
+        "m" | "mo" | "month" | "months" => 12.0,
+        _ => return None,
+    };
+    Some(number.replace(',', ".").parse::<f64>().ok()? / per_year)
+}

@@ -1,0 +1,165 @@
+//! Finds the layout of a triangle, wide or long, and which column is what.
+
+use serde_json::Value;
+
+use super::body::is_total;
+use super::columns::Columns;
+use super::fields::{Field, Fields};
+use super::frame::{Frame, TITLE_ROWS, headings};
+use super::triangle_cells::Cells;
+use super::triangle_heading::Development;
+use super::{Resolved, Unreadable};
+use crate::methods::vocabulary::TableSource;
+use crate::table::{Cell, Content, Grid, Heading, Row, TableError, quoted_list};
+
+pub const ROW_TYPE: &str = "TriangleCell";
+/// In a long table with no development column, these give the date of each value.
+const VALUATION_KEYS: [&str; 8] = [
+    "calendaryear",
+    "calendarperiod",
+    "cy",
+    "valuation",
+    "valuationdate",
+    "valuationyear",
+    "evaluationdate",
+    "paymentyear",
+];
+
+/// Whether inline rows are in some other form than one object for each cell, by age.
+pub fn needs_reading(row_type: &str, rows: &[Value]) -> bool {
+    let is_cell = |row: &Value| row["development"].as_f64().is_some_and(|age| age < 1800.0);
+    row_type == ROW_TYPE && !rows.iter().all(is_cell)
+}
+
+/// The header's index, and the development columns if the table is wide.
+pub fn find_header(grid: &Grid, fields: &Fields) -> Option<(usize, Vec<usize>)> {
+    grid.rows().take(TITLE_ROWS).enumerate().find_map(|(index, row)| {
+        let headings = headings(&row);
+        let has = |name| headings.iter().any(|heading| fields.is(name, heading));
+        let ages: Vec<(usize, Development)> = headings
+            .iter()
+            .enumerate()
+            .filter_map(|(column, heading)| Some((column, Development::parse(&heading.text)?)))
+            .collect();
+        let is_long = row.filled().count() >= 3
+            && (has("origin") || has("development"))
+            && ages.len() < 2
+            && (ages.is_empty() || has("development"));
+        if is_long {
+            return Some((index, Vec::new()));
+        }
+        let names_origin = headings[..ages.first()?.0].iter().any(|heading| fields.is("origin", heading));
+        (names_origin || is_axis(&ages)).then(|| (index, ages.iter().map(|(column, _)| *column).collect()))
+    })
+}
+
+/// Without an origin heading, only a row that counts up evenly from the start can be a header.
+fn is_axis(headings: &[(usize, Development)]) -> bool {
+    let ages: Option<Vec<f64>> = headings
+        .iter()
+        .map(|(_, heading)| if let Development::Age(age, _) = heading { Some(*age) } else { None })
+        .collect();
+    match ages.as_deref() {
+        Some(ages @ &[first, second, ..]) => {
+            second > first
+                && first <= (second - first)
+                && second - first <= 12.0
+                && ages.windows(2).all(|pair| pair[1] - pair[0] == second - first)
+        }
+        Some(_) => false,
+        None => headings.len() > 1 && headings.iter().all(|(_, heading)| *heading == Development::Valuation),
+    }
+}
+
+pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolved, Unreadable> {
+    let (header, wide) = match grid.content {
+        Some(Content::BareNumbers) => {
+            (None, (0..grid.rows().map(|row| row.columns()).max().unwrap_or_default()).collect())
+        }
+        _ => find_header(grid, fields)
+            .map(|(header, wide)| (Some(header), wide))
+            .ok_or_else(|| no_header(grid))?,
+    };
+    Frame::new(grid, header, source)?.read(|frame| {
+        let columns =
+            if wide.is_empty() { long_columns(fields, frame)? } else { wide_columns(fields, &wide, frame)? };
+        let origin = columns.first("origin");
+        if let Some(origin) = origin {
+            // Subtotals, and the line on which a data frame prints the name of its index.
+            let is_name = |row: &Row| {
+                row.filled().count() == 1 && fields.is("origin", &Heading::new(&row.get(origin).to_string()))
+            };
+            let is_sum = |row: &Row| {
+                is_total(row.get(origin))
+                    || (row.get(origin) == Cell::Empty && row.filled().any(|(_, cell)| is_total(cell)))
+            };
+            for row in frame.rows.extract_if(.., |row| is_sum(row) || is_name(row)) {
+                frame.skipped.add(if is_sum(&row) { "a total" } else { "a title" }, &row);
+            }
+        }
+        let amounts: Vec<usize> = ["value", "premium"]
+            .iter()
+            .filter_map(|name| columns.first(name))
+            .chain(wide.iter().copied())
+            .collect();
+        let style = frame.settle_numbers(origin.as_slice(), &amounts)?;
+        Cells::new(&columns, &wide, source, frame)?.push_all(&style, frame)?;
+        Ok((columns, wide.clone()))
+    })
+}
+
+fn no_header(grid: &Grid) -> TableError {
+    let first = grid.rows().next().map(|row| quoted_list(row.filled().map(|(_, cell)| cell.to_string())));
+    let complaint = first.map_or("is empty".to_owned(), |first| {
+        format!(
+            "has no header that can be recognised (it starts {first}). A wide triangle needs one such as origin,1,2,3, \
+             and a long one origin,development,value; `columns` can name other headings"
+        )
+    });
+    TableError::new("missing_field", complaint)
+}
+
+fn long_columns(fields: &Fields, frame: &mut Frame) -> Result<Columns, TableError> {
+    let all: Vec<&Field> = fields.list.iter().collect();
+    let mut columns = Columns::assign(&all, &frame.headings, &[])?;
+    let dated = frame.headings.iter().position(|heading| VALUATION_KEYS.contains(&heading.key.as_str()));
+    if let Some(column) = dated.filter(|_| columns.first("development").is_none()) {
+        columns.0.push(("development".to_owned(), vec![column]));
+    }
+    let spare: Vec<usize> = (0..frame.headings.len())
+        .filter(|&column| !columns.uses(column) && !frame.headings[column].key.is_empty())
+        .collect();
+    if let (&[column], None, Some(_), Some(_)) =
+        (&spare[..], columns.first("value"), columns.first("origin"), columns.first("development"))
+    {
+        frame.note(format!(
+            "takes its values from {}, the only column left",
+            quoted_list([&frame.headings[column].text])
+        ));
+        columns.0.push(("value".to_owned(), vec![column]));
+    }
+    columns.check_complete(&all, &frame.headings, |field| field.required || field.name == "value")?;
+    let value_key = columns.first("value").map_or("", |column| &frame.headings[column].key);
+    if value_key.contains("incur") || value_key.contains("reported") {
+        frame.imply("basis", "incurred");
+    }
+    Ok(columns)
+}
+
+/// Whatever it is called, a lone column of labels before the ages holds the origins.
+fn wide_columns(fields: &Fields, ages: &[usize], frame: &Frame) -> Result<Columns, TableError> {
+    let labels: Vec<&Field> =
+        fields.list.iter().filter(|field| !["development", "value"].contains(&field.name.as_str())).collect();
+    let mut columns = Columns::assign(&labels, &frame.headings, ages)?;
+    let is_spare = |column: &usize| {
+        !columns.uses(*column) && frame.rows.iter().any(|row| row.get(*column) != Cell::Empty)
+    };
+    let spare: Vec<usize> = (0..ages[0]).filter(is_spare).collect();
+    if let (&[column], None) = (&spare[..], columns.first("origin")) {
+        columns.0.push(("origin".to_owned(), vec![column]));
+    }
+    columns.check_complete(&labels, &frame.headings, |field| {
+        field.name == "origin" && ages[0] > 0 && (!spare.is_empty() || !columns.0.is_empty())
+    })?;
+    Ok(columns)
+}

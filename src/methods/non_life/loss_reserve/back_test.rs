@@ -1,0 +1,32 @@
+//! The projection against what happened after `as_at`.
+
+use super::plan::Fitted;
+use super::{BackTest, ReserveFigures};
+
+pub fn add(fitted: &Fitted, figures: &mut [ReserveFigures]) {
+    let (triangle, ladder) = (&fitted.data.triangle, &fitted.ladder);
+    let Some(outcome) = &fitted.data.outcome else { return };
+    for (origin, figures) in figures.iter_mut().enumerate() {
+        let projected = (triangle.latest_age(origin)..).zip(ladder.projection(triangle, origin));
+        let compared =
+            projected.filter_map(|(age, expected)| Some((age, outcome.get(origin, age)?, expected))).last();
+        figures.back_test = compared.map(|(age, actual, expected)| BackTest {
+            actual: actual - figures.latest,
+            expected: expected - figures.latest,
+            difference: actual - expected,
+            complete: age == ladder.factors.len() && ladder.tail == 1.0,
+        });
+    }
+}
+
+/// Over the parts that have a back-test; complete only if all have a complete one.
+pub fn sum(parts: &[&ReserveFigures]) -> Option<BackTest> {
+    let complete = parts.iter().all(|part| part.back_test.is_some_and(|test| test.complete));
+    let add = |sum: BackTest, test: BackTest| BackTest {
+        actual: sum.actual + test.actual,
+        expected: sum.expected + test.expected,
+        difference: sum.difference + test.difference,
+        complete,
+    };
+    parts.iter().filter_map(|part| part.back_test).reduce(add).map(|total| BackTest { complete, ..total })
+}

@@ -1,0 +1,80 @@
+//! Loss reserves and their uncertainty from triangles. `docs/methods/loss-reserve.md` gives the formulas.
+
+mod back_test;
+mod detail;
+mod plan;
+mod request;
+mod resampling;
+mod result;
+mod run;
+mod segment;
+mod tables;
+
+pub use request::*;
+pub use result::*;
+
+pub use crate::actuarial::reserving::mack::SigmaRule;
+pub use crate::actuarial::reserving::selection::{Average, RatioUse};
+pub use crate::actuarial::reserving::tail::TailCurve;
+use crate::methods::vocabulary::Simulation;
+use crate::methods::{
+    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Table, example,
+};
+
+/// The `loss-reserve` method.
+#[derive(Debug)]
+pub struct LossReserve;
+
+const EXAMPLES: &[Example] = &[
+    example!(
+        "loss-reserve",
+        "headline",
+        "The Taylor-Ashe triangle: chain ladder, Mack and the one-year result"
+    ),
+    example!("loss-reserve", "bootstrap", "The same with the over-dispersed Poisson bootstrap"),
+    example!(
+        "loss-reserve",
+        "selections",
+        "The RAA triangle with exclusions, a tail, and synthetic premiums for the expected-loss methods"
+    ),
+    example!(
+        "loss-reserve",
+        "segments",
+        "Two synthetic lines in one table, cut at a past date and back-tested"
+    ),
+];
+
+impl Method for LossReserve {
+    const INFO: MethodInfo = MethodInfo {
+        name: "loss-reserve",
+        title: "Loss reserves",
+        family: Family::NonLife,
+        summary: "Reserves from triangles, and their uncertainty: chain ladder, Mack, the one-year result, expected-loss methods and the bootstrap.",
+        examples: EXAMPLES,
+    };
+
+    type Request = LossReserveRequest;
+    type Plan = plan::Plan;
+    type Output = LossReserveResult;
+
+    fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
+        request.simulation.as_mut().filter(|_| request.bootstrap == Some(true))
+    }
+
+    fn plan(request: &mut Self::Request, checks: &mut Checks) -> Result<Self::Plan, Refusal> {
+        let plan = plan::build(request, checks);
+        checks.finish(plan)
+    }
+
+    fn cost(plan: &Self::Plan) -> Cost {
+        plan.cost()
+    }
+
+    fn run(plan: &Self::Plan, context: &Context, checks: &mut Checks) -> Result<Self::Output, Failure> {
+        Ok(run::run(plan, context, checks)?)
+    }
+
+    fn tables(result: &Self::Output) -> Vec<Table> {
+        tables::tables(result)
+    }
+}

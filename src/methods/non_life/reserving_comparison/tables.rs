@@ -1,0 +1,58 @@
+//! The result as flat tables.
+
+use serde_json::json;
+
+use super::{EstimatorScores, ReservingComparisonResult};
+use crate::methods::{Table, tagged};
+
+pub fn tables(result: &ReservingComparisonResult) -> Vec<Table> {
+    let estimators = || result.study.iter().flat_map(|study| &study.estimators);
+    let key = |scores: &EstimatorScores| json!({"estimator": scores.estimator});
+    let totals = estimators().map(|scores| {
+        tagged(
+            json!({"estimator": scores.estimator, "rank": scores.rank, "failures": scores.failures}),
+            scores.total,
+        )
+    });
+    let origins = estimators().flat_map(|scores| {
+        scores
+            .origins
+            .iter()
+            .map(|row| tagged(json!({"estimator": scores.estimator, "origin": row.origin}), row.scores))
+    });
+    let quantiles = estimators().flat_map(|scores| {
+        scores.error.iter().flat_map(|error| &error.levels).map(|level| tagged(key(scores), level))
+    });
+    let bins = estimators().flat_map(|scores| scores.histogram.iter().map(|bin| tagged(key(scores), bin)));
+    let intervals = result.study.iter().flat_map(|study| &study.coverage);
+    let coverage = intervals.flat_map(|coverage| {
+        coverage
+            .levels
+            .iter()
+            .map(|level| tagged(json!({"interval": coverage.interval, "squares": coverage.squares}), level))
+    });
+
+    let (mut estimates, mut by_origin) = (Vec::new(), Vec::new());
+    for triangle in &result.triangles {
+        let (segment, actual) = (&triangle.segment, triangle.actual.as_ref());
+        estimates.extend(triangle.reason.iter().map(|reason| json!({"segment": segment, "reason": reason})));
+        for row in &triangle.estimates {
+            let [reserve, actual_total] = [row.estimate.as_ref(), actual]
+                .map(|reserves| reserves.map(|reserves| reserves.total_reserve));
+            estimates.push(json!({"segment": segment, "estimator": row.estimator, "reserve": reserve, "actual": actual_total, "reason": row.reason}));
+            for (index, reserve) in row.estimate.iter().flat_map(|estimate| &estimate.reserves).enumerate() {
+                let actual = actual.map(|actual| actual.reserves[index]);
+                by_origin.push(json!({"segment": segment, "estimator": row.estimator, "origin": triangle.origins[index], "reserve": reserve, "actual": actual}));
+            }
+        }
+    }
+    vec![
+        Table::new("scores", totals),
+        Table::new("origin_scores", origins),
+        Table::new("error_levels", quantiles),
+        Table::new("error_histogram", bins),
+        Table::new("coverage", coverage),
+        Table::new("estimates", estimates),
+        Table::new("origin_estimates", by_origin),
+    ]
+}

@@ -1,0 +1,35 @@
+//! `cash_flows`, by which one job feeds the next.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+/// A payment.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct CashFlow {
+    /// Years from the valuation date. In files also `t`, `years`, `term`.
+    #[schema(minimum = 0, maximum = 1000)]
+    pub time: f64,
+    /// The amount; negative for a recovery. In files also `payment`, `cash flow`, `value`.
+    #[schema(minimum = -1e18, maximum = 1e18)]
+    pub amount: f64,
+}
+
+/// When in each period its payments fall.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Timing {
+    Start,
+    Middle,
+    End,
+}
+
+impl Timing {
+    /// The share of the period that has passed.
+    pub(crate) fn elapsed(self) -> f64 {
+        match self {
+            Self::Start => 0.0,
+            Self::Middle => 0.5,
+            Self::End => 1.0,
+        }
+    }
+}

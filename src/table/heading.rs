@@ -1,0 +1,71 @@
+//! Column headings, reduced to what they mean.
+
+/// Units that say nothing about which column it is, and need no conversion.
+const NEUTRAL_UNITS: [&str; 19] = [
+    "",
+    "000",
+    "000s",
+    "k",
+    "m",
+    "thousands",
+    "inthousands",
+    "millions",
+    "inmillions",
+    "years",
+    "usd",
+    "eur",
+    "gbp",
+    "chf",
+    "jpy",
+    "cad",
+    "aud",
+    "usd000",
+    "eur000",
+];
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Heading {
+    /// As written.
+    pub text: String,
+    /// Lower-case letters and digits, so that `Accident Year` and `accident_year` agree.
+    pub key: String,
+    /// Whether it says that its numbers are percentages.
+    pub is_percent: bool,
+}
+
+impl Heading {
+    pub fn new(text: &str) -> Self {
+        // Any other unit stays in the key, so that "tenor (months)" is not taken for years.
+        let name = match text.split_once(['(', '[']) {
+            Some((name, unit))
+                if !name.is_empty()
+                    && !unit.contains('‰')
+                    && NEUTRAL_UNITS.contains(&Self::key_of(unit).as_str()) =>
+            {
+                name
+            }
+            _ => text,
+        };
+        Self { text: text.to_owned(), key: Self::key_of(name), is_percent: text.contains('%') }
+    }
+
+    pub fn key_of(name: &str) -> String {
+        name.chars()
+            .filter(|&character| character.is_alphanumeric() || character == '‰')
+            .flat_map(char::to_lowercase)
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_harmless_units_are_dropped() {
+        let keys = [" Accident_Year ", "Premium ($000)", "Rate (%)", "Tenor (months)", "q (‰)", "[Origin]"]
+            .map(|text| Heading::new(text).key);
+        assert_eq!(keys, ["accidentyear", "premium", "rate", "tenormonths", "q‰", "origin"]);
+        assert!(Heading::new("rate %").is_percent);
+    }
+}

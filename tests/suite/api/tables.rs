@@ -1,0 +1,162 @@
+use reqwest::Method;
+use serde_json::json;
+use sha2::{Digest, Sha256};
+
+use super::quick;
+use crate::openapi::assert_conforms;
+use crate::support::database::Database;
+use crate::support::server::{Process, send};
+use crate::support::valuation::{at, data, number};
+use crate::support::{assert_near, merged};
+use crate::tables::{cells, workbook};
+
+on_both_databases!(
+    a_form_carries_files_and_settings,
+    datasets_are_addressed_by_content,
+    a_jobs_table_feeds_another_job
+);
+
+const RESERVE: &str = "/v1/loss-reserve?wait=100";
+const RAA_RESERVE: f64 = 52_135.23;
+
+async fn a_form_carries_files_and_settings(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let titled = [vec![vec!["RAA".to_owned()]], cells("raa_wide.csv")].concat();
+    let file = workbook(&[("Other", &cells("mw2008_wide.csv")), ("2024", &titled)]);
+    let parts = [
+        ("triangle.sheet", None, &b"2024"[..]),
+        ("triangle", Some("paid.xlsx"), &file),
+        ("request", None, b"{\"cumulative\": false}"),
+        ("cumulative", None, b"true"),
+    ];
+    let answer = server.post_form(RESERVE, &parts).await;
+    assert_near(number(&answer.body, "result.total.reserve"), RAA_RESERVE, 0.01);
+    assert_eq!(
+        answer.body["warnings"],
+        json!([{"code": "table_reading", "message": "triangle had row 1 skipped as a title."}])
+    );
+    assert_eq!(answer.body["seed"], json!(null));
+    assert_conforms(&answer.body, "LossReserveJob");
+
+    let refused = server
+        .post_form(
+            RESERVE,
+            &[("triangle", Some("a.csv"), b"origin,1\n2024,oops"), ("cumulative", None, b"true")],
+        )
+        .await;
+    refused.assert_problem(422, "invalid_request");
+    assert_eq!(
+        (at(&refused.body, "errors.0.row"), at(&refused.body, "errors.0.column")),
+        (json!(2), json!("1"))
+    );
+    let cut_short = server
+        .request(Method::POST, RESERVE)
+        .header("content-type", "multipart/form-data; boundary=x")
+        .body("--x\r\n");
+    send(cut_short).await.assert_problem(400, "malformed_request");
+    // A name is only ever text: the server opens no file.
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/raa_wide.csv");
+    server
+        .post_form(RESERVE, &[("triangle", None, path.as_bytes()), ("cumulative", None, b"true")])
+        .await
+        .assert_problem(422, "invalid_request");
+    assert_eq!(server.get("/v1/jobs").await.body["items"].as_array().unwrap().len(), 1);
+}
+
+async fn datasets_are_addressed_by_content(database: &Database) {
+    let (server, file) = (Process::server(&database.url, &[]).await, data("raa_long.csv"));
+    let created = server.post_form("/v1/datasets", &[("file", Some("raa.csv"), &file)]).await;
+    let (id, route) = (hex::encode(Sha256::digest(&file)), created.header("location"));
+    assert_eq!(
+        (created.status, &created.body["id"], &created.body["name"]),
+        (201, &json!(id), &json!("raa.csv"))
+    );
+    assert_eq!(
+        (at(&created.body, "sheets.0.row_count"), at(&created.body, "sheets.0.preview.1")),
+        (json!(56), json!(["1981", "1", "5012"]))
+    );
+    assert_conforms(&created.body, "Dataset");
+    let again = send(server.request(Method::POST, "/v1/datasets?name=other").body(file)).await;
+    assert_eq!(
+        (again.status, &again.body, &server.get(route).await.body),
+        (200, &created.body, &created.body)
+    );
+
+    let newer = send(server.request(Method::POST, "/v1/datasets").body(data("raa_wide.csv"))).await;
+    let first_page = server.get("/v1/datasets?limit=1").await.body;
+    let second_page =
+        server.get(&format!("/v1/datasets?cursor={}", first_page["next"].as_str().unwrap())).await.body;
+    assert_eq!(
+        [at(&first_page, "items.*.id"), at(&second_page, "items.*.id")],
+        [json!([newer.body["id"]]), json!([id])]
+    );
+    assert_conforms(&first_page, "DatasetList");
+    send(server.request(Method::POST, "/v1/datasets").body(&b"PK\x03\x04 and no more"[..]))
+        .await
+        .assert_problem(422, "invalid_request");
+
+    let request = json!({"triangle": {"dataset": id}, "cumulative": true});
+    assert_conforms(&request, "LossReserveRequest");
+    let job = send(server.request(Method::POST, RESERVE).json(&request)).await;
+    assert_eq!(server.call(Method::DELETE, route).await.status, 204);
+    server.get(route).await.assert_problem(404, "not_found");
+    server.get("/v1/datasets/%00").await.assert_problem(404, "not_found");
+    assert!(
+        send(server.request(Method::POST, RESERVE).json(&request))
+            .await
+            .text
+            .contains("There is no dataset with this id")
+    );
+
+    let stored = server.get(&format!("{}/request", job.header("location"))).await.body;
+    let repeated = send(server.request(Method::POST, RESERVE).json(&stored)).await;
+    assert_near(number(&repeated.body, "result.total.reserve"), RAA_RESERVE, 0.01);
+    assert_eq!(
+        (&repeated.body["result"], &repeated.body["request_hash"]),
+        (&job.body["result"], &job.body["request_hash"])
+    );
+
+    database.execute("DROP TABLE halley_datasets").await;
+    send(server.request(Method::POST, RESERVE).json(&request))
+        .await
+        .assert_problem(503, "database_unavailable");
+}
+
+async fn a_jobs_table_feeds_another_job(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let mut request = quick();
+    request["contracts"][0]["id"] = json!("=HYPERLINK(\"x\")");
+    let first = server.post("?wait=100", &request).await;
+    let tables = format!("{}/tables", first.header("location"));
+    let curve = server.get(&format!("{tables}/zero_rates")).await.body;
+    assert_eq!(
+        (&curve["columns"], &curve["rows"]),
+        (&json!(["tenor", "rate"]), &first.body["result"]["zero_rates"])
+    );
+    assert_conforms(&curve, "ResultTable");
+    for name in first.body["tables"].as_array().unwrap() {
+        assert_eq!(
+            server
+                .get(&format!("{tables}/{}?format=csv", name.as_str().unwrap()))
+                .await
+                .header("content-type"),
+            "text/csv; charset=utf-8"
+        );
+    }
+    assert!(
+        server
+            .get(&format!("{tables}/best_estimates?format=csv"))
+            .await
+            .text
+            .contains("\n\"'=HYPERLINK(\"\"x\"\")\",1.0,")
+    );
+    server.get(&format!("{tables}/zero_rate")).await.assert_problem(404, "not_found");
+    server.get(&format!("{tables}/zero_rates?format=xml")).await.assert_problem(422, "invalid_request");
+
+    let by_reference = |table: &str| {
+        merged(quick(), json!({"curve": {"zero_rates": {"job": first.body["id"], "table": table}}}))
+    };
+    let second = server.post("?wait=100", &by_reference("zero_rates")).await;
+    assert_near(number(&second.body, "result.portfolio.best_estimate"), 643_600.6, 5.0);
+    assert!(server.post("", &by_reference("zerorates")).await.text.contains("did you mean `zero_rates`?"));
+}

@@ -1,0 +1,121 @@
+//! Whatever is done to an example or a file, the outcome is a finite result or a refusal.
+
+use halley::methods::life::reserve_risk::ReserveRisk;
+use halley::methods::non_life::concentration::Concentration;
+use halley::methods::non_life::loss_reserve::LossReserve;
+use halley::methods::non_life::reserving_comparison::ReservingComparison;
+use halley::methods::{Limits, Method, Prepared};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::TestRunner;
+use serde_json::{Value, json};
+
+use crate::support::example_of;
+use crate::support::valuation::{attempt, config, data};
+
+const LIMITS: Limits = Limits { work_seconds: 10, memory_mib: 500 };
+
+/// The pointers of every value, but only the first four items of any list.
+fn pointers(value: &Value, pointer: String, found: &mut Vec<String>) {
+    match value {
+        Value::Object(fields) => {
+            fields.iter().for_each(|(name, field)| pointers(field, format!("{pointer}/{name}"), found))
+        }
+        Value::Array(items) => items
+            .iter()
+            .take(4)
+            .enumerate()
+            .for_each(|(index, item)| pointers(item, format!("{pointer}/{index}"), found)),
+        _ => {}
+    }
+    found.push(pointer);
+}
+
+/// `quicker` makes the examples small.
+fn damage_examples<M: Method>(quicker: Value, cases: u32) {
+    let resolve = |request| json!(Prepared::<M>::new(request, &Limits::DEFAULT).unwrap().request);
+    let examples: Vec<Value> = M::INFO
+        .examples
+        .iter()
+        .map(|example| resolve(example_of::<M>(example.name, quicker.clone())))
+        .collect();
+    for example in &examples {
+        assert_eq!(&resolve(example.clone()), example, "a resolved request must resolve to itself");
+    }
+    let numbers = select(vec![0.0, 1e-300, 1e-6, 0.999, 1.0, 2.0, 20.0, 100.0, 1e15, 1e300, -0.2, -1.0])
+        .prop_map(Value::from);
+    let others = select(vec![json!(null), json!(""), json!("text"), json!([]), json!({}), json!(true)]);
+    let damage = (0..examples.len(), any::<Index>(), prop_oneof![3 => numbers, 1 => others]);
+    let outcome = TestRunner::new(config(cases)).run(&damage, |(example, place, replacement)| {
+        let (mut request, mut places) = (examples[example].clone(), Vec::new());
+        pointers(&request, String::new(), &mut places);
+        let place: &String = place.get(&places);
+        *request.pointer_mut(place).unwrap() = replacement;
+        if let Err(faults) = attempt::<M>(&request, &[], 2, &LIMITS) {
+            prop_assert!(
+                !faults.is_empty() && faults.iter().all(|fault| fault.code != "not_computable"),
+                "{place}: {faults:?}"
+            );
+        }
+        Ok(())
+    });
+    outcome.unwrap();
+}
+
+#[test]
+fn reserve_risk() {
+    damage_examples::<ReserveRisk>(
+        json!({"levels": [0.75], "simulation": {"paths": 200, "seed": 1}, "proxy": {"fitting_paths": 1000}}),
+        300,
+    );
+}
+
+#[test]
+fn loss_reserve() {
+    damage_examples::<LossReserve>(json!({"levels": [0.75], "simulation": {"paths": 200, "seed": 1}}), 1000);
+}
+
+#[test]
+fn reserving_comparison() {
+    damage_examples::<ReservingComparison>(
+        json!({"bootstrapped_squares": 2, "simulation": {"paths": 20, "inner_paths": 50, "seed": 1}}),
+        1000,
+    );
+}
+
+#[test]
+fn concentration() {
+    damage_examples::<Concentration>(json!({}), 1000);
+}
+
+#[test]
+fn damaged_files() {
+    let files = [
+        data("raa_wide.csv"),
+        data("raa_long.csv"),
+        crate::tables::workbook(&[("Paid", &crate::tables::cells("raa_wide.csv"))]),
+    ];
+    let byte = prop_oneof![select(b",;\"\n\r.-0 (\t[<\0\xff".to_vec()), any::<u8>()];
+    let edits = proptest::collection::vec((any::<Index>(), byte, 0..4u8), 1..6);
+    let outcome = TestRunner::new(config(1500)).run(&(0..files.len(), edits), |(file, edits)| {
+        let mut bytes = files[file].clone();
+        for (place, byte, kind) in edits {
+            let place = place.index(bytes.len());
+            match kind {
+                0 => bytes.insert(place, byte),
+                1 => bytes.truncate(place + 1),
+                _ => bytes[place] = byte,
+            }
+        }
+        if let Err(faults) =
+            attempt::<LossReserve>(&json!({"cumulative": true}), &[("triangle", &bytes)], 1, &LIMITS)
+        {
+            prop_assert!(
+                !faults.is_empty() && faults.iter().all(|fault| fault.pointer == "/triangle"),
+                "{faults:?}"
+            );
+        }
+        Ok(())
+    });
+    outcome.unwrap();
+}
