@@ -23,6 +23,19 @@ const NEUTRAL_UNITS: [&str; 19] = [
     "eur000",
 ];
 
+const TOTAL_WORDS: [&str; 9] =
+    ["total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal", "totale"];
+
+/// Whether a label reads like a total: "Total", "Motor total" or "All lines", but not "All other".
+pub fn names_total(label: &str) -> bool {
+    let words =
+        || label.split(|character: char| !character.is_alphanumeric()).filter(|word| !word.is_empty());
+    let is = |word: &str, known: &[&str]| known.iter().any(|known| word.eq_ignore_ascii_case(known));
+    words().any(|word| is(word, &TOTAL_WORDS))
+        || (words().next().is_some_and(|word| is(word, &["all"]))
+            && !words().any(|word| is(word, &["other", "others"])))
+}
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Heading {
     /// As written.

@@ -14,12 +14,12 @@ mod xlsx;
 mod xtbml;
 
 pub use grid::{Cell, Content, Grid, Row};
-pub use heading::Heading;
+pub use heading::{Heading, names_total};
 pub use json::grid_from_json;
 pub use number_style::{Dash, DecimalMark, NumberStyle};
 pub use output::{Table, tagged};
 pub use period::{DateOrder, Period, PeriodSpacing};
-pub use period_column::standard_labels;
+pub use period_column::{numbered_quarters, standard_labels};
 use serde::{Deserialize, Serialize};
 pub use text::unicode_form;
 use utoipa::ToSchema;

@@ -66,6 +66,9 @@ impl Period {
             [Digits(year, 4), Word(unit), Digits(index, 1..=2)] => {
                 Self::lettered(year, unit, index).or_else(|| Self::date(year, month_named(unit)?, index))
             }
+            [Digits(year, 2), Word(unit @ ("q" | "h")), Digits(index, 1)] => {
+                Self::lettered(full_year(year, 2), unit, index)
+            }
             [Word(word), Digits(number, 1..=2), Digits(year, digits @ (2 | 4))]
             | [Digits(number, 1..=2), Word(word), Digits(year, digits @ (2 | 4))] => {
                 let year = full_year(year, digits);
@@ -127,7 +130,7 @@ impl Period {
     }
 
     /// The `index`th period of `months` in a year, from 1.
-    fn part(year: u32, index: u32, months: u32) -> Option<Self> {
+    pub(super) fn part(year: u32, index: u32, months: u32) -> Option<Self> {
         let period =
             || Self { month: i64::from(12 * year + (index - 1) * months), months: months.into(), day: None };
         (YEARS.contains(&year) && (1..=12 / months).contains(&index)).then(period)

@@ -5,6 +5,18 @@ use super::{DateOrder, Period, TableError, shortened};
 /// The standard spelling of each label if all of them are periods, and otherwise nothing.
 /// An error's `row` is the index of the label at fault.
 pub fn standard_labels(labels: &[&str], order: Option<DateOrder>) -> Result<Option<Vec<Period>>, TableError> {
+    if are_financial_years(labels) {
+        return Ok(None);
+    }
+    // Months that go from 4 straight to the next year's 1 are quarters.
+    let crosses_year = |quarters: &Vec<Period>| {
+        let has =
+            |place: i64| quarters.iter().filter(move |quarter| quarter.end() % 12 == place).map(Period::end);
+        has(0).any(|year_end| has(3).any(|end| end == year_end + 3))
+    };
+    if let Some(quarters) = numbered_quarters(labels).filter(crosses_year) {
+        return Ok(Some(quarters));
+    }
     let read = |order| labels.iter().map(|label| Period::parse(label, order)).collect::<Option<Vec<_>>>();
     let [day_first, month_first] =
         [DateOrder::DayFirst, DateOrder::MonthFirst].map(|candidate| read(order.unwrap_or(candidate)));
@@ -38,6 +50,27 @@ pub fn standard_labels(labels: &[&str], order: Option<DateOrder>) -> Result<Opti
         return Err(TableError::new("ambiguous_table", complaint).in_row(index));
     }
     Ok(periods)
+}
+
+/// Labels such as 2020-1, 2020.1, 20201 or 202001 as quarters, if none counts past 4.
+pub fn numbered_quarters(labels: &[&str]) -> Option<Vec<Period>> {
+    labels
+        .iter()
+        .map(|label| year_and_number(label).and_then(|(year, quarter)| Period::part(year, quarter, 3)))
+        .collect()
+}
+
+/// 2007-08 and 2008-09 are years, although each alone reads as a month.
+fn are_financial_years(labels: &[&str]) -> bool {
+    let spans_year = |label: &&str| {
+        label.len() == 7 && year_and_number(label).is_some_and(|(year, next)| (year + 1) % 100 == next)
+    };
+    labels.len() > 1 && labels.iter().all(spans_year)
+}
+
+fn year_and_number(label: &str) -> Option<(u32, u32)> {
+    let (year, rest) = label.split_at_checked(4)?;
+    Some((year.parse().ok()?, rest.trim_start_matches(['-', '.', '/', '_', ' ']).parse().ok()?))
 }
 
 #[cfg(test)]

@@ -138,11 +138,12 @@ impl Walk<'_> {
             if value.as_array().is_some_and(|rows| !tables::needs_reading(row_type, rows)) {
                 continue;
             }
-            let Some(table) = self.read_table(name, value.take(), row_type) else {
+            let Some(mut table) = self.read_table(name, value.take(), row_type) else {
                 unreadable.push(name);
                 continue;
             };
-            *value = table.rows.into();
+            *value = std::mem::take(&mut table.rows).into();
+            self.reading.record(&child_pointer(&self.pointer, name), &mut table, fields);
             for (field, implied) in
                 table.implied.into_iter().filter(|(field, _)| properties.contains_key(field))
             {
@@ -168,9 +169,7 @@ impl Walk<'_> {
             serde_json::from_value(given).ok().filter(|_| self.checks.fault_count() == faults)?;
         let source = TableSource { rows: rows.filter(|rows| !rows.is_null()), ..options };
         let table = tables::resolve(&source, &pointer, row_type, self.schemas, self.sources);
-        let mut table = table.map_err(|faults| faults.report(&pointer, self.checks)).ok()?;
-        self.reading.record(&pointer, &mut table);
-        Some(table)
+        table.map_err(|faults| faults.report(&pointer, self.checks)).ok()
     }
 
     fn array(&mut self, items: &mut [Value], schema: &Value) {

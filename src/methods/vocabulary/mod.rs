@@ -2,6 +2,7 @@
 
 mod cash_flows;
 mod curve;
+mod label;
 mod mortality;
 mod rate_model;
 mod simulation;
@@ -11,13 +12,15 @@ mod triangle;
 pub use cash_flows::{CashFlow, Timing};
 pub use curve::{Curve, ZeroRate};
 pub(crate) use curve::{ZERO_RATE_RANGE, check_reach, sorted_quotes};
+pub use label::Label;
+pub(crate) use label::warn_of_similar_labels;
 pub(crate) use mortality::CheckedMortality;
 pub use mortality::{Closure, Improvement, ImprovementRate, Mortality, MortalityRate};
 pub(crate) use rate_model::check_cir;
 pub use rate_model::{CirCalibration, CirModel, RateModel};
 pub use simulation::Simulation;
 pub(crate) use simulation::{check_levels, check_probabilities, check_tail_size};
-pub use table_source::{Label, TableSource};
+pub use table_source::TableSource;
 pub use triangle::TriangleCell;
 pub(crate) use triangle::{Fault, LabelledTriangle, Segment, TriangleInput};
 

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::Value;
-use utoipa::openapi::schema::{ObjectBuilder, Schema, SchemaType, Type};
-use utoipa::{PartialSchema, ToSchema};
+use utoipa::ToSchema;
 
+use super::Label;
 use crate::table::{Dash, DateOrder, DecimalMark};
 
 /// Any table may be this object in place of its rows. Give `rows`, `dataset`, or `job` with `table`;
@@ -43,19 +43,3 @@ pub struct TableSource {
     #[schema(max_length = 40)]
     pub encoding: Option<String>,
 }
-
-/// A name or a code. A number is taken as its text.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Label(pub String);
-
-impl PartialSchema for Label {
-    fn schema() -> utoipa::openapi::RefOr<Schema> {
-        ObjectBuilder::new()
-            .schema_type(SchemaType::from_iter([Type::String, Type::Integer]))
-            .description(Some("A name or a code. A number is taken as its text."))
-            .max_length(Some(200))
-            .into()
-    }
-}
-
-impl ToSchema for Label {}

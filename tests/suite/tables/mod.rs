@@ -4,6 +4,7 @@ mod ambiguity;
 mod forms;
 mod limits;
 mod other_fields;
+mod surroundings;
 
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 

@@ -1,23 +1,9 @@
 //! Separates a table's data from the titles, comments, totals and footnotes around it.
 
-use crate::table::{Cell, DateOrder, Grid, Heading, NumberStyle, Period, Row, TableError};
-
-const TOTALS: [&str; 11] = [
-    "total",
-    "totals",
-    "grandtotal",
-    "subtotal",
-    "sum",
-    "summe",
-    "gesamt",
-    "totaal",
-    "totale",
-    "totalgénéral",
-    "all",
-];
+use crate::table::{Cell, DateOrder, Grid, NumberStyle, Period, Row, TableError, names_total};
 
 pub fn is_total(cell: Cell) -> bool {
-    matches!(cell, Cell::Text(text) if text.len() < 20 && TOTALS.contains(&Heading::key_of(text).as_str()))
+    matches!(cell, Cell::Text(text) if names_total(text))
 }
 
 /// Row numbers that were passed over, by what they were taken for.
@@ -94,6 +80,14 @@ fn is_footnote(row: &Row) -> bool {
     };
     let mut cells = row.filled().map(|(_, cell)| cell);
     cells.next().is_some_and(|first| is_sourced(first) || (is_words(first) && cells.next().is_none()))
+}
+
+/// Whether a row anywhere in the table says that it is a total and leaves its other labels blank.
+pub fn is_subtotal(row: &Row, labels: &[usize]) -> bool {
+    let cells = || labels.iter().map(|&column| row.get(column));
+    cells().any(|cell| cell == Cell::Empty)
+        && cells().any(is_total)
+        && cells().all(|cell| cell == Cell::Empty || is_total(cell))
 }
 
 /// Whether the last row totals the others. It must say so and leave its other labels blank, or

@@ -91,10 +91,15 @@ impl Columns {
             .iter()
             .map(|&column| row.get(column))
             .filter(|cell| *cell != Cell::Empty)
-            .map(|cell| cell.to_string())
+            .map(|cell| without_zero_fraction(cell.to_string()))
             .collect();
         (parts.len() == columns.len()).then(|| parts.join(" / "))
     }
+}
+
+/// A data frame writes the code 101 as 101.0.
+fn without_zero_fraction(text: String) -> String {
+    text.strip_suffix(".0").filter(|whole| whole.parse::<u64>().is_ok()).map(str::to_owned).unwrap_or(text)
 }
 
 fn chosen_columns(field: &Field, chosen: &str, headings: &[Heading]) -> Result<Vec<usize>, TableError> {

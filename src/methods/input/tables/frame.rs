@@ -51,6 +51,13 @@ impl<'a> Frame<'a> {
         Ok(style)
     }
 
+    /// Passes over the rows that `is_skipped` picks, and says that they were taken for `kind`.
+    pub fn skip(&mut self, kind: &'static str, mut is_skipped: impl FnMut(&Row) -> bool) {
+        for row in self.rows.extract_if(.., |row| is_skipped(row)) {
+            self.skipped.add(kind, &row);
+        }
+    }
+
     /// A cell's number. A fault is noted and reading goes on, so that one answer lists several.
     pub fn number(&mut self, style: &NumberStyle, row: &Row, column: usize) -> Option<f64> {
         let in_percent = self.headings.get(column).is_some_and(|heading| heading.is_percent);
@@ -80,6 +87,11 @@ impl<'a> Frame<'a> {
 
     pub fn imply(&mut self, field: &str, value: impl Into<Value>) {
         self.resolved.implied.insert(field.to_owned(), value.into());
+    }
+
+    /// Records that `words` in the table point to a value for a field that is never guessed.
+    pub fn expect(&mut self, field: &'static str, value: impl Into<Value>, words: &str) {
+        self.resolved.expected.push((field, value.into(), words.to_owned()));
     }
 
     pub fn note(&mut self, note: String) {

@@ -9,6 +9,7 @@ mod records;
 mod triangle;
 mod triangle_cells;
 mod triangle_heading;
+mod triangle_rows;
 
 use std::borrow::Cow;
 
@@ -62,6 +63,8 @@ pub struct Resolved {
     pub rows: Vec<Value>,
     /// What the table says about its neighbouring fields, for those that the request leaves out.
     pub implied: Map<String, Value>,
+    /// A neighbouring field, the value that the table's wording points to, and that wording.
+    pub expected: Vec<(&'static str, Value, String)>,
     pub notes: Vec<String>,
     pub places: Places,
 }

@@ -1,5 +1,7 @@
 //! What reading a request's tables left behind: warnings, and where in its file each row came from.
 
+use serde_json::{Map, Value};
+
 use super::{Resolved, Unreadable};
 use crate::methods::checks::field_name;
 use crate::methods::{Checks, FieldError, Refusal, Warning};
@@ -21,8 +23,22 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// Keeps the notes and places of the table at `pointer`.
-    pub(in crate::methods::input) fn record(&mut self, pointer: &str, table: &mut Resolved) {
+    /// Keeps the notes and places of the table at `pointer`, which is one of the fields in `siblings`.
+    pub(in crate::methods::input) fn record(
+        &mut self,
+        pointer: &str,
+        table: &mut Resolved,
+        siblings: &Map<String, Value>,
+    ) {
+        for (field, expected, words) in &table.expected {
+            if let Some(given) = siblings.get(*field).filter(|given| given.is_boolean() && *given != expected)
+            {
+                table.notes.push(format!(
+                    "is labelled \"{}\", but `{field}` is {given}; check which is right",
+                    shortened(words)
+                ));
+            }
+        }
         let warning = |note| Warning {
             code: "table_reading".to_owned(),
             message: format!("{} {note}.", field_name(pointer)),

@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value};
 
+use super::body::is_subtotal;
 use super::columns::Columns;
 use super::fields::{Field, Fields, Kind};
 use super::frame::{Frame, TITLE_ROWS, headings};
@@ -54,6 +55,11 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
                 .map(|(_, column)| *column)
         };
         let amounts: Vec<usize> = of_kind(true).chain(curve_columns.iter().copied()).collect();
+        let needed_labels: Vec<usize> = (present.iter())
+            .filter(|(field, _)| field.required && field.kind == Kind::Text)
+            .map(|(_, column)| *column)
+            .collect();
+        frame.skip("a subtotal", |row| is_subtotal(row, &needed_labels));
         let style = frame.settle_numbers(&of_kind(false).collect::<Vec<_>>(), &amounts)?;
 
         for index in 0..frame.rows.len() {

@@ -2,15 +2,15 @@
 
 use serde_json::Value;
 
-use super::body::is_total;
 use super::columns::Columns;
 use super::fields::{Field, Fields};
 use super::frame::{Frame, TITLE_ROWS, headings};
 use super::triangle_cells::Cells;
 use super::triangle_heading::Development;
+use super::triangle_rows::{keep_origins, read_captions};
 use super::{Resolved, Unreadable};
 use crate::methods::vocabulary::TableSource;
-use crate::table::{Cell, Content, Grid, Heading, Row, TableError, quoted_list};
+use crate::table::{Cell, Content, Grid, Row, TableError, quoted_list};
 
 pub const ROW_TYPE: &str = "TriangleCell";
 /// In a long table with no development column, these give the date of each value.
@@ -33,7 +33,7 @@ pub fn needs_reading(row_type: &str, rows: &[Value]) -> bool {
 
 /// The header's index, and the development columns if the table is wide.
 pub fn find_header(grid: &Grid, fields: &Fields) -> Option<(usize, Vec<usize>)> {
-    grid.rows().take(TITLE_ROWS).enumerate().find_map(|(index, row)| {
+    let mut headers = grid.rows().take(TITLE_ROWS).enumerate().filter_map(|(index, row)| {
         let headings = headings(&row);
         let has = |name| headings.iter().any(|heading| fields.is(name, heading));
         let ages: Vec<(usize, Development)> = headings
@@ -46,11 +46,18 @@ pub fn find_header(grid: &Grid, fields: &Fields) -> Option<(usize, Vec<usize>)> 
             && ages.len() < 2
             && (ages.is_empty() || has("development"));
         if is_long {
-            return Some((index, Vec::new()));
+            return Some((index, Vec::new(), true));
         }
         let names_origin = headings[..ages.first()?.0].iter().any(|heading| fields.is("origin", heading));
-        (names_origin || is_axis(&ages)).then(|| (index, ages.iter().map(|(column, _)| *column).collect()))
-    })
+        (names_origin || is_axis(&ages))
+            .then(|| (index, ages.iter().map(|(column, _)| *column).collect(), names_origin))
+    });
+    // A row that only counts the columns may stand above the real header.
+    let first = headers.next()?;
+    let is_better =
+        |next: &(usize, Vec<usize>, bool)| !first.2 && next.2 && next.0 == first.0 + 1 && !next.1.is_empty();
+    let (index, ages, _) = headers.next().filter(is_better).unwrap_or(first);
+    Some((index, ages))
 }
 
 /// Without an origin heading, only a row that counts up evenly from the start can be a header.
@@ -85,18 +92,18 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
             if wide.is_empty() { long_columns(fields, frame)? } else { wide_columns(fields, &wide, frame)? };
         let origin = columns.first("origin");
         if let Some(origin) = origin {
-            // Subtotals, and the line on which a data frame prints the name of its index.
-            let is_name = |row: &Row| {
-                row.filled().count() == 1 && fields.is("origin", &Heading::new(&row.get(origin).to_string()))
-            };
-            let is_sum = |row: &Row| {
-                is_total(row.get(origin))
-                    || (row.get(origin) == Cell::Empty && row.filled().any(|(_, cell)| is_total(cell)))
-            };
-            for row in frame.rows.extract_if(.., |row| is_sum(row) || is_name(row)) {
-                frame.skipped.add(if is_sum(&row) { "a total" } else { "a title" }, &row);
-            }
+            keep_origins(origin, fields, frame)?;
         }
+        let value_heading = columns.first("value").map(|column| frame.headings[column].text.clone());
+        let titles = grid
+            .rows()
+            .take(header.unwrap_or_default())
+            .flat_map(Row::filled)
+            .map(|(_, cell)| cell.to_string());
+        read_captions(
+            &value_heading.into_iter().chain(titles).chain(grid.sheet.clone()).collect::<Vec<_>>(),
+            frame,
+        );
         let amounts: Vec<usize> = ["value", "premium"]
             .iter()
             .filter_map(|name| columns.first(name))
@@ -139,10 +146,6 @@ fn long_columns(fields: &Fields, frame: &mut Frame) -> Result<Columns, TableErro
         columns.0.push(("value".to_owned(), vec![column]));
     }
     columns.check_complete(&all, &frame.headings, |field| field.required || field.name == "value")?;
-    let value_key = columns.first("value").map_or("", |column| &frame.headings[column].key);
-    if value_key.contains("incur") || value_key.contains("reported") {
-        frame.imply("basis", "incurred");
-    }
     Ok(columns)
 }
 
@@ -161,5 +164,24 @@ fn wide_columns(fields: &Fields, ages: &[usize], frame: &Frame) -> Result<Column
     columns.check_complete(&labels, &frame.headings, |field| {
         field.name == "origin" && ages[0] > 0 && (!spare.is_empty() || !columns.0.is_empty())
     })?;
+    let beside =
+        columns.first("origin").unwrap_or_default()..frame.headings.len().min(ages[ages.len() - 1] + 2);
+    let is_like_age = |column: &usize| {
+        let mut numbers = frame.headings[*column]
+            .text
+            .split(|character: char| !character.is_ascii_digit())
+            .filter(|digits| !digits.is_empty());
+        !columns.uses(*column)
+            && !ages.contains(column)
+            && numbers.next().is_some_and(|digits| digits.len() < 4 && !digits.starts_with("00"))
+            && numbers.next().is_none()
+    };
+    if let Some(column) = beside.into_iter().find(is_like_age) {
+        let heading = quoted_list([&frame.headings[column].text]);
+        let complaint = format_args!(
+            "has the column {heading}, which may be an age; head it with the age alone, or remove it"
+        );
+        return Err(TableError::new("ambiguous_table", complaint));
+    }
     Ok(columns)
 }

@@ -6,9 +6,11 @@ use serde_json::{Map, Value};
 
 use super::columns::Columns;
 use super::frame::Frame;
-use super::triangle_heading::{Development, stated_unit};
+use super::triangle_heading::{Development, origin_unit, stated_unit};
 use crate::methods::vocabulary::TableSource;
-use crate::table::{MAX_ROWS, NumberStyle, Period, PeriodSpacing, TableError, shortened, standard_labels};
+use crate::table::{
+    MAX_ROWS, NumberStyle, Period, PeriodSpacing, TableError, numbered_quarters, shortened, standard_labels,
+};
 
 /// The distinct labels of an axis, and the periods that they are if all of them are.
 #[derive(Default)]
@@ -66,7 +68,14 @@ impl<'a> Cells<'a> {
             frame.rows.iter().map(move |row| (row.get(column).to_string(), row.number, column))
         };
         let origins = match columns.first("origin") {
-            Some(column) => Axis::new(down(column), source)?,
+            Some(column) => {
+                let mut axis = Axis::new(down(column), source)?;
+                if origin_unit(&frame.headings[column]) == Some(3.0) {
+                    let labels: Vec<&str> = axis.labels.iter().map(String::as_str).collect();
+                    axis.periods = numbered_quarters(&labels).or(axis.periods);
+                }
+                axis
+            }
             None => Axis {
                 labels: (1..=frame.rows.len()).map(|number| number.to_string()).collect(),
                 periods: None,
@@ -95,8 +104,17 @@ impl<'a> Cells<'a> {
             if self.origins.periods.is_none() {
                 return Err(TableError::new(
                     "conflict",
-                    "gives development by date, so its origins must be years, quarters, months or dates",
+                    "gives development by date, so its origins must be years, quarters, months or dates; if origins run across and ages down, transpose it",
                 ));
+            }
+            let gap = |pair: &[Period]| pair[1].end() - pair[0].end();
+            if let Some(pair) = dates.windows(2).find(|pair| !self.wide.is_empty() && gap(pair) != gap(dates))
+            {
+                let complaint = format_args!(
+                    "has unevenly spaced dates: {} follows {}; development needs equal steps",
+                    pair[1], pair[0]
+                );
+                return Err(TableError::new("conflict", complaint));
             }
             frame.note(
                 "gives development by date, which was turned into months since the start of each origin"
@@ -127,6 +145,10 @@ impl<'a> Cells<'a> {
         sorted.sort_by(f64::total_cmp);
         let step =
             sorted.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0).reduce(f64::min);
+        // Ages that only count are as long as an origin, whose length only its heading may tell.
+        let origin =
+            self.columns.first("origin").filter(|_| self.origins.periods.is_none() && step == Some(1.0));
+        let unit = unit.or_else(|| origin_unit(&frame.headings[origin?]));
         // "Development year" is also written over ages in months, so it cannot make a step longer than one.
         if let Some(months) = unit
             .zip(step)

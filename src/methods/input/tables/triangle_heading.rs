@@ -45,6 +45,14 @@ pub fn stated_unit(heading: &Heading) -> Option<f64> {
     unit_months(without_axis_words(&heading.key))
 }
 
+/// The months in an origin, if a heading such as "accident quarter" says that it is less than a year.
+pub fn origin_unit(heading: &Heading) -> Option<f64> {
+    [("quarter", 3.0), ("qtr", 3.0), ("month", 1.0)]
+        .iter()
+        .find(|(word, _)| heading.key.ends_with(word))
+        .map(|(_, months)| *months)
+}
+
 fn without_axis_words(mut key: &str) -> &str {
     while let Some(rest) = AXIS_WORDS.iter().find_map(|word| key.strip_prefix(word)) {
         key = rest;

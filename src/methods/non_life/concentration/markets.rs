@@ -4,11 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::{DropReason, FirmPremium, NegativePremiums};
 use crate::methods::Checks;
-use crate::table::{Heading, shortened};
+use crate::methods::vocabulary::warn_of_similar_labels;
+use crate::table::{Heading, names_total, shortened};
 
 /// Rows that cancel to within this share of their size net to zero; the rest is rounding.
 const CANCELLED: f64 = 1e-12;
-const TOTALS: [&str; 6] = ["total", "totals", "subtotal", "grandtotal", "industrytotal", "industry"];
+/// A total may miss the sum of its rounded parts by this share.
+const ROUNDING: f64 = 1e-3;
 const REMAINDERS: [&str; 7] =
     ["other", "others", "allother", "allothers", "allothercompanies", "rest", "remainder"];
 
@@ -77,6 +79,7 @@ impl Netting<'_> {
                 firm.name = row.name.as_ref().map(|name| name.0.clone());
             }
         }
+        warn_of_similar_labels("markets", netted.keys().map(|(_, market)| *market), checks);
         let mut years = Years::new();
         for ((year, label), firms) in netted {
             let market = self.market(label, firms.into_values().collect(), pointer, checks);
@@ -90,6 +93,7 @@ impl Netting<'_> {
         let (label, first_row) =
             (shortened(label), firms.iter().map(|firm| firm.row).min().unwrap_or_default());
         let (count, sum) = (firms.len(), firms.iter().map(|firm| firm.premium).sum::<f64>());
+        warn_of_similar_labels("firms", firms.iter().map(|firm| firm.id.as_str()), checks);
         let mut market = Market { firms: Vec::new(), shares: Vec::new(), dropped: Vec::new() };
         for firm in firms {
             let is_called = |names: &[&str]| {
@@ -98,6 +102,9 @@ impl Netting<'_> {
                     .chain([&firm.id])
                     .any(|text| text.len() < 30 && names.contains(&Heading::key_of(text).as_str()))
             };
+            let is_called_total =
+                is_called(&["industry"]) || firm.name.iter().chain([&firm.id]).any(|text| names_total(text));
+            let is_sum = |tolerance: f64| (2.0 * firm.premium - sum).abs() <= tolerance * sum;
             if firm.premium.abs() <= CANCELLED * firm.gross {
                 market.dropped.push((Firm { premium: 0.0, ..firm }, DropReason::Zero));
             } else if firm.premium < 0.0 {
@@ -109,7 +116,7 @@ impl Netting<'_> {
                     checks.refuse(&format!("{pointer}/{}/premium", firm.row), "out_of_range", complaint);
                 }
                 market.dropped.push((firm, DropReason::Negative));
-            } else if count > 2 && (2.0 * firm.premium - sum).abs() <= 1e-4 * sum && is_called(&TOTALS) {
+            } else if is_called_total && is_sum(ROUNDING) {
                 checks.warn(
                     "total_row",
                     format_args!(
@@ -119,9 +126,9 @@ impl Netting<'_> {
                 );
                 market.dropped.push((firm, DropReason::Total));
             } else {
-                if is_called(&TOTALS) || is_called(&REMAINDERS) {
+                if is_called_total || is_called(&REMAINDERS) || (count > 3 && is_sum(CANCELLED)) {
                     let message = format_args!(
-                        "In \"{label}\", \"{}\" looks like a total or a remainder, but is counted as one firm, which overstates concentration.",
+                        "In \"{label}\", \"{}\" looks like a total or a remainder, but is counted as one firm, which distorts the indices.",
                         shortened(&firm.id)
                     );
                     checks.warn("aggregate_row", message);

@@ -14,7 +14,7 @@ pub struct LossReserveRequest {
     pub triangle: Vec<TriangleCell>,
     /// Whether the values accumulate with age. It is never guessed.
     pub cumulative: bool,
-    /// What the values are. The default is `incurred` if their heading says so, and otherwise `paid`.
+    /// What the values are. The default is `incurred` if their heading, title or sheet says so, and otherwise `paid`.
     #[schema(default = "paid")]
     pub basis: ClaimBasis,
     /// For increments from a ledger: a missing cell up to the valuation date is a period with no payment.

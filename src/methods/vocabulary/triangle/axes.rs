@@ -1,12 +1,12 @@
 //! A triangle's origins and ages, and where they lie on the calendar.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::ops::Range;
 
+use super::origins::origin_starts;
 use super::{Fault, TriangleInput};
-use crate::table::{DateOrder, Period, PeriodSpacing, shortened, standard_labels};
+use crate::table::{DateOrder, Period, shortened, standard_labels};
 
-const MAX_ORIGINS: usize = 2400;
 const MAX_AGES: usize = 1200;
 
 #[derive(Debug, Clone)]
@@ -85,6 +85,11 @@ impl Axes {
         let (step, in_years) = (self.development_step, 12.0 * self.development_step);
         if let Some(months) = input.development_months {
             self.step_months = months.into();
+            // Origins that are only numbered, and end one age apart, are each one step long.
+            if !self.is_dated() && self.ages_per_origin(input, placed) == Some(1) {
+                self.starts.iter_mut().for_each(|start| *start = *start / 12 * self.step_months);
+                self.origin_months = self.step_months;
+            }
         } else if [3.0, 6.0, 12.0].contains(&step) {
             self.step_months = step as i64;
         } else if step < 1.0 && in_years >= 0.99 && (in_years - in_years.round()).abs() < 0.01 {
@@ -111,7 +116,13 @@ impl Axes {
         };
         let gaps: Vec<i64> = (1..latest.len()).map(gap).filter(|&gap| gap > 0).collect();
         let divisors = (1..=self.origin_months).rev().filter(|ages| self.origin_months % ages == 0);
-        divisors.max_by_key(|ages| gaps.iter().filter(|&gap| gap == ages).count())
+        divisors
+            .max_by_key(|ages| gaps.iter().filter(|&gap| gap == ages).count())
+            .filter(|ages| gaps.contains(ages))
+    }
+
+    fn is_dated(&self) -> bool {
+        self.starts[0] / self.origin_months * 12 >= Period::numbered(1799).end()
     }
 
     /// Origin periods since the first origin; it skips where an origin is missing.
@@ -137,7 +148,11 @@ impl Axes {
 
     /// The calendar period that ends with the cell.
     pub fn calendar_label(&self, origin: usize, age: usize) -> String {
-        Period::ending(self.valuation_month(origin, age), self.step_months).to_string()
+        let end = self.valuation_month(origin, age);
+        if !self.is_dated() && self.step_months == self.origin_months {
+            return (end / self.origin_months - 1).to_string();
+        }
+        Period::ending(end, self.step_months).to_string()
     }
 
     /// The origin that `label` names, in any spelling.
@@ -151,7 +166,7 @@ impl Axes {
 
     /// The months of the calendar period `label`: an origin's label, or any period of its kind.
     pub fn months_of(&self, label: &str, pointer: &str) -> Result<Range<i64>, Fault> {
-        let is_dated = self.starts[0] >= Period::numbered(1799).end();
+        let is_dated = self.is_dated();
         let period = if is_dated {
             standard_labels(&[label], None)
                 .map_err(|_| {
@@ -165,11 +180,9 @@ impl Axes {
             self.origin_of(label).map(|origin| self.starts[origin]..self.starts[origin] + self.origin_months)
         };
         let as_number = || {
-            label
-                .parse::<u16>()
-                .ok()
-                .filter(|_| !is_dated)
-                .map(|number| Period::numbered(number.into()).months())
+            label.parse::<u16>().ok().filter(|_| !is_dated).map(|number| {
+                i64::from(number) * self.origin_months..(i64::from(number) + 1) * self.origin_months
+            })
         };
         period.map(|period| period.months()).or_else(as_origin).or_else(as_number).ok_or_else(|| {
             let complaint = format_args!(
@@ -186,54 +199,6 @@ impl Axes {
         self.origins.truncate(count);
         self.starts.truncate(count);
     }
-}
-
-/// The month in which each label starts, the months in an origin, and any assumption made.
-fn origin_starts(labels: &[&str]) -> Result<(Vec<i64>, i64, Option<String>), Fault> {
-    let fault = |code, complaint: &str| Fault::new("/triangle", code, complaint);
-    if labels.len() > MAX_ORIGINS {
-        return Err(fault("too_long", &format!("has more than {MAX_ORIGINS} origins, which is the limit")));
-    }
-    if labels.contains(&"") {
-        return Err(fault("missing_field", "has a blank origin"));
-    }
-    let periods = standard_labels(labels, None)
-        .map_err(|_| fault("conflict", "has ambiguous dates as origins; write them as YYYY-MM-DD"))?;
-    if let Some(periods) = periods {
-        let spacing = PeriodSpacing::of(&periods).ok_or_else(|| {
-            fault("conflict", "mixes years, quarters or months among its origins; use one kind")
-        })?;
-        let mut distinct = periods.clone();
-        distinct.sort_unstable();
-        distinct.dedup();
-        if distinct.windows(2).any(|pair| spacing.start(pair[1]) - spacing.start(pair[0]) < spacing.months) {
-            return Err(fault(
-                "conflict",
-                "has dates as origins that fall in one period; group the claims by month, quarter or year",
-            ));
-        }
-        return Ok((periods.iter().map(|&period| spacing.start(period)).collect(), spacing.months, None));
-    }
-    // 1, 2, 3 and AY1 and 2019/20 all go by their first number, provided that it tells them apart.
-    let first_number = |label: &&str| {
-        label
-            .split(|character: char| !character.is_ascii_digit())
-            .find(|digits| !digits.is_empty())?
-            .parse::<u16>()
-            .ok()
-    };
-    let numbers = labels.iter().map(first_number).collect::<Option<Vec<u16>>>();
-    let distinct = numbers.filter(|numbers| {
-        numbers.iter().collect::<HashSet<_>>().len() == numbers.len()
-            && !labels.iter().any(|label| label.starts_with('-'))
-    });
-    Ok(match distinct {
-        Some(numbers) => (numbers.into_iter().map(|number| 12 * i64::from(number)).collect(), 12, None),
-        None => {
-            let note = "The origins are not periods or numbers, so they were taken as years, oldest first, in the order given.";
-            ((1..=labels.len() as i64).map(|position| 12 * position).collect(), 12, Some(note.to_owned()))
-        }
-    })
 }
 
 /// The first development label, the step between labels, and the number of ages.

@@ -1,7 +1,9 @@
 //! `triangle` and `cumulative`: cells in any order, arranged into a triangle for each segment.
 
 mod axes;
+mod doubts;
 mod fill;
+mod origins;
 
 use std::collections::HashMap;
 
@@ -9,7 +11,7 @@ pub use axes::Axes;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Label;
+use super::{Label, warn_of_similar_labels};
 use crate::actuarial::reserving::Triangle;
 use crate::methods::Checks;
 use crate::table::shortened;
@@ -121,7 +123,15 @@ impl TriangleInput<'_> {
         }
         let groups = self.group(checks)?;
         let starts_at_zero = self.cells.iter().any(|cell| cell.development == 0.0);
-        let axes: Vec<_> = groups.iter().map(|cells| Axes::new(self, cells, starts_at_zero)).collect();
+        let total = doubts::total_segment(self, &groups, checks);
+        let mut axes: Vec<_> = groups.iter().map(|cells| Axes::new(self, cells, starts_at_zero)).collect();
+        if let Some(total) = total {
+            axes[total] = Err(Fault::new(
+                "/triangle",
+                "duplicate",
+                "holds the sum of the other segments, which would count them twice",
+            ));
+        }
         let placed = || axes.iter().flatten();
         if placed().map(|(axes, _)| axes.origins.len() * axes.ages).sum::<usize>() > MAX_GRID_CELLS {
             checks.refuse(
@@ -143,7 +153,14 @@ impl TriangleInput<'_> {
             content: axes
                 .and_then(|(axes, placed): (Axes, Vec<_>)| fill::triangle(self, axes, &placed, ledger_end)),
         };
-        Some(groups.into_iter().zip(axes).map(segment).collect())
+        let segments: Vec<_> = groups.into_iter().zip(axes).map(segment).collect();
+        doubts::check_valuation_date(self, &segments, checks);
+        warn_of_similar_labels(
+            "segments",
+            segments.iter().filter_map(|segment| segment.name.as_deref()),
+            checks,
+        );
+        Some(segments)
     }
 
     fn group(&self, checks: &mut Checks) -> Option<Vec<Vec<usize>>> {
@@ -154,7 +171,7 @@ impl TriangleInput<'_> {
                 checks.refuse(
                     &format!("/triangle/{index}/segment"),
                     "missing_field",
-                    "is blank; give it in every row or in none",
+                    "is blank; give it in every row or in none, and fill merged cells down",
                 );
                 return None;
             }
