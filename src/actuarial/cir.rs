@@ -53,6 +53,12 @@ impl Cir {
     pub fn log_bond(&self, tenor: f64) -> Affine {
         self.transform(tenor, 0.0)
     }
+
+    /// The tenor whose bond has the loading B: ln[(2 + (g - a)B) / (2 - (g + a)B)] / g.
+    pub fn tenor_of(&self, loading: f64) -> f64 {
+        let speed = self.forward_speed();
+        (2.0 * speed * loading / (2.0 - (speed + self.mean_reversion) * loading)).ln_1p() / speed
+    }
 }
 
 #[cfg(test)]

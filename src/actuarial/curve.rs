@@ -81,6 +81,10 @@ impl ZeroCurve {
         Self { log_discounts: std::iter::once((0.0, 0.0)).chain(at_tenors).collect(), rates, conventions }
     }
 
+    pub fn compounding(&self) -> Compounding {
+        self.conventions.compounding
+    }
+
     /// The continuous rate at the shortest tenor.
     pub fn shortest_force(&self) -> f64 {
         self.conventions.compounding.force_of(self.rates[0].1)

@@ -1,6 +1,7 @@
-//! The models that methods share: curves, rate models, options, mortality and reserving.
+//! The models that methods share: curves, rate models, bonds, options, mortality and reserving.
 
 pub mod black;
+pub mod bond;
 pub mod cir;
 pub mod cir_calibration;
 pub mod cir_step;
@@ -8,3 +9,5 @@ pub mod curve;
 pub mod mortality;
 pub mod reserving;
 pub mod shifted_cir;
+pub mod term_structure;
+pub mod vasicek;

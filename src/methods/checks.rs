@@ -125,6 +125,25 @@ impl Checks {
         }
     }
 
+    /// Refuses each item of the list at `pointer` that is not `allowed`. `wanted` completes "it must be".
+    pub fn check_each(
+        &mut self,
+        pointer: &str,
+        items: impl Iterator<Item: Into<Option<f64>>>,
+        allowed: impl Fn(f64) -> bool,
+        wanted: &str,
+    ) {
+        for (index, item) in items.enumerate() {
+            if let Some(value) = item.into().filter(|&value| !allowed(value)) {
+                self.refuse(
+                    &format!("{pointer}/{index}"),
+                    "out_of_range",
+                    format_args!("is {value}; it must be {wanted}"),
+                );
+            }
+        }
+    }
+
     pub(crate) fn add(&mut self, error: FieldError) {
         if self.errors.len() < MAX_ERRORS && !self.errors.contains(&error) {
             self.errors.push(error);

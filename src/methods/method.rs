@@ -111,7 +111,7 @@ pub struct Outcome<T> {
 impl<M: Method> Prepared<M> {
     /// Checks a JSON request, fills in its defaults and seed, and admits its cost.
     pub fn new(request: Value, limits: &Limits) -> Result<Self, Refusal> {
-        Self::with_sources(request, &Schemas::of_request::<M::Request>(), &Sources::none(), limits)
+        Self::with_sources(request, Schemas::of_request::<M::Request>(), &Sources::none(), limits)
     }
 
     /// The same, with the contents of a file for each named table field, such as `triangle`.
@@ -120,9 +120,9 @@ impl<M: Method> Prepared<M> {
         let files = files.iter().map(|&(field, bytes)| (field.to_owned(), bytes.to_vec())).collect();
         let form = Form { files, ..Form::from_json(request.to_string().into_bytes()) };
         let (request, files) = form
-            .assemble(&schemas)
+            .assemble(schemas)
             .map_err(|(ParseError::Malformed(error) | ParseError::Unusable(error))| *error)?;
-        Self::with_sources(request, &schemas, &Sources { files, ..Sources::none() }, limits)
+        Self::with_sources(request, schemas, &Sources { files, ..Sources::none() }, limits)
     }
 
     pub(super) fn with_sources(

@@ -6,9 +6,11 @@
 pub(crate) mod checks;
 mod cost;
 pub(crate) mod input;
+pub mod investment;
 pub mod life;
 mod method;
 pub mod non_life;
+pub mod pension;
 pub(crate) mod registry;
 pub(crate) mod schema;
 pub mod vocabulary;
@@ -18,7 +20,7 @@ pub use cost::{Cost, Limits};
 pub(crate) use method::example;
 pub use method::{Example, Family, Method, MethodInfo, Outcome, Prepared};
 
-pub use crate::numerics::distribution::{Distribution, DistributionLevel};
+pub use crate::numerics::distribution::{Distribution, DistributionLevel, Score};
 pub use crate::numerics::driver::{Cancelled, ComputePool, Context, Control};
 pub use crate::numerics::histogram::Bin;
 pub use crate::table::Table;

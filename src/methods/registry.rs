@@ -1,7 +1,7 @@
 //! Every method, behind one interface that speaks JSON.
 
 use std::marker::PhantomData;
-use std::sync::{LazyLock, OnceLock};
+use std::sync::LazyLock;
 
 use serde::Serialize;
 use serde_json::Value;
@@ -11,7 +11,7 @@ use super::input::Sources;
 use super::schema::Schemas;
 use super::{
     ComputePool, Control, Cost, Failure, Limits, Method, MethodInfo, Outcome, Prepared, Refusal, Table,
-    Warning, life, non_life,
+    Warning, investment, life, non_life, pension,
 };
 
 static METHODS: LazyLock<Vec<Box<dyn AnyMethod>>> = LazyLock::new(|| {
@@ -20,6 +20,8 @@ static METHODS: LazyLock<Vec<Box<dyn AnyMethod>>> = LazyLock::new(|| {
         entry::<non_life::loss_reserve::LossReserve>(),
         entry::<non_life::reserving_comparison::ReservingComparison>(),
         entry::<non_life::concentration::Concentration>(),
+        entry::<pension::pension_contributions::PensionContributions>(),
+        entry::<investment::immunization::Immunization>(),
     ]
 });
 
@@ -60,13 +62,10 @@ pub struct Documents {
     pub tables: Vec<Table>,
 }
 
-struct Entry<M> {
-    request_schemas: OnceLock<Schemas>,
-    method: PhantomData<fn() -> M>,
-}
+struct Entry<M>(PhantomData<fn() -> M>);
 
 fn entry<M: Method>() -> Box<dyn AnyMethod> {
-    Box::new(Entry::<M> { request_schemas: OnceLock::new(), method: PhantomData })
+    Box::new(Entry::<M>(PhantomData))
 }
 
 impl<M: Method> AnyMethod for Entry<M> {
@@ -75,7 +74,7 @@ impl<M: Method> AnyMethod for Entry<M> {
     }
 
     fn request_schemas(&self) -> &Schemas {
-        self.request_schemas.get_or_init(Schemas::of_request::<M::Request>)
+        Schemas::of_request::<M::Request>()
     }
 
     fn result_schemas(&self) -> Schemas {
@@ -119,4 +118,21 @@ impl<M: Method> AnyPrepared for Prepared<M> {
 /// Our own types as JSON text.
 pub fn to_json(value: &impl Serialize) -> Box<RawValue> {
     to_raw_value(value).expect("derived serialisers with text keys cannot fail")
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use super::*;
+
+    #[test]
+    fn no_two_types_share_a_schema_name() {
+        let mut known = HashMap::new();
+        for schemas in all().flat_map(|method| [method.request_schemas().clone(), method.result_schemas()]) {
+            for (name, schema) in schemas.components {
+                assert_eq!(known.entry(name.clone()).or_insert(schema.clone()), &schema, "{name}");
+            }
+        }
+    }
 }

@@ -1,5 +1,9 @@
 //! JSON Schemas derived from our types. They are published in OpenAPI and enforced on requests.
 
+use std::any::TypeId;
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+
 use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 
@@ -16,11 +20,14 @@ pub struct Schemas {
 }
 
 impl Schemas {
-    /// A request's schemas, with that of the source object which any of its tables may be.
-    pub fn of_request<T: ToSchema>() -> Self {
-        let mut schemas = Self::of::<T>();
-        schemas.components.extend(Self::of::<TableSource>().components);
-        schemas
+    /// A request's schemas, with that of the source object which any of its tables may be. They are derived once.
+    pub fn of_request<T: ToSchema + 'static>() -> &'static Self {
+        static DERIVED: Mutex<BTreeMap<TypeId, &Schemas>> = Mutex::new(BTreeMap::new());
+        DERIVED.lock().unwrap_or_else(PoisonError::into_inner).entry(TypeId::of::<T>()).or_insert_with(|| {
+            let mut schemas = Self::of::<T>();
+            schemas.components.extend(Self::of::<TableSource>().components);
+            Box::leak(Box::new(schemas))
+        })
     }
 
     pub fn of<T: ToSchema>() -> Self {

@@ -44,6 +44,60 @@ pub struct DistributionLevel {
     pub lower_tail_mean_standard_error: f64,
 }
 
+/// A figure and its sampling error.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Score {
+    /// The figure.
+    pub value: f64,
+    /// Its standard error.
+    pub standard_error: f64,
+}
+
+impl Score {
+    pub(crate) fn exact(value: f64) -> Self {
+        Self { value, standard_error: 0.0 }
+    }
+}
+
+impl Distribution {
+    /// The distribution of the quantity times a positive `factor`.
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        let level = |level: &DistributionLevel| DistributionLevel {
+            level: level.level,
+            quantile: factor * level.quantile,
+            quantile_standard_error: factor * level.quantile_standard_error,
+            quantile_low: factor * level.quantile_low,
+            quantile_high: factor * level.quantile_high,
+            upper_tail_mean: factor * level.upper_tail_mean,
+            upper_tail_mean_standard_error: factor * level.upper_tail_mean_standard_error,
+            lower_tail_mean: factor * level.lower_tail_mean,
+            lower_tail_mean_standard_error: factor * level.lower_tail_mean_standard_error,
+        };
+        Self {
+            paths: self.paths,
+            mean: factor * self.mean,
+            mean_standard_error: factor * self.mean_standard_error,
+            standard_deviation: factor * self.standard_deviation,
+            standard_deviation_standard_error: factor * self.standard_deviation_standard_error,
+            levels: self.levels.iter().map(level).collect(),
+        }
+    }
+
+    /// For a sample that lists every equally likely outcome once, and so has no sampling error.
+    pub(crate) fn of_whole_population(&self) -> Self {
+        let count = self.paths.unwrap_or(1) as f64;
+        let levels = self.levels.iter().map(|at| {
+            DistributionLevel::exact(at.level, at.quantile, at.lower_tail_mean, at.upper_tail_mean)
+        });
+        let exact = Summary::exact(
+            self.mean,
+            self.standard_deviation * (1.0 - count.recip()).sqrt(),
+            levels.collect(),
+        );
+        Self { paths: self.paths, ..exact.distribution }
+    }
+}
+
 /// A distribution, with the standard errors of its distances from its own mean.
 #[derive(Debug, Clone)]
 pub struct Summary {

@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::sync_channel;
 use std::time::{Duration, Instant};
@@ -44,7 +45,7 @@ impl ComputePool {
 /// Lets another thread watch and stop a calculation.
 #[derive(Debug, Default)]
 pub struct Control {
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
     progress_bits: AtomicU64,
 }
 
@@ -115,6 +116,12 @@ impl<'a> Context<'a> {
     /// block can outlast a tenth of a second checks as it goes.
     pub fn check(&self) -> Result<(), Cancelled> {
         if self.control.cancelled.load(Relaxed) { Err(Cancelled) } else { Ok(()) }
+    }
+
+    /// Whether the calculation is cancelled, for a library that must own its callback.
+    pub(crate) fn cancellation(&self) -> impl Fn() -> bool + Send + Sync + use<> {
+        let cancelled = Arc::clone(&self.control.cancelled);
+        move || cancelled.load(Relaxed)
     }
 
     /// Runs `kernel` on each block of `block_paths` paths and hands the results to `fold` in order.

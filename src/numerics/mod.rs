@@ -5,6 +5,7 @@ pub mod driver;
 pub mod histogram;
 pub mod interpolation;
 pub mod least_squares;
+pub mod linear_program;
 pub mod noncentral_chi_square;
 pub mod normal;
 pub mod one_factor;

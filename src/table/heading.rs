@@ -44,6 +44,8 @@ pub struct Heading {
     pub key: String,
     /// Whether it says that its numbers are percentages.
     pub is_percent: bool,
+    /// `thousands` or `millions`, if it says that its numbers count those.
+    pub scale: Option<&'static str>,
 }
 
 impl Heading {
@@ -59,7 +61,11 @@ impl Heading {
             }
             _ => text,
         };
-        Self { text: text.to_owned(), key: Self::key_of(name), is_percent: text.contains('%') }
+        let scale = match Self::key_of(&text[name.len()..]).as_str() {
+            "m" | "millions" | "inmillions" => Some("millions"),
+            unit => (unit == "k" || unit.contains("000") || unit.contains("thousand")).then_some("thousands"),
+        };
+        Self { text: text.to_owned(), key: Self::key_of(name), is_percent: text.contains('%'), scale }
     }
 
     pub fn key_of(name: &str) -> String {

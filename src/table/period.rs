@@ -90,13 +90,19 @@ impl Period {
 
     /// A date as Excel counts it, from 1955 to 2064, if it starts or ends a month.
     pub fn from_excel_serial(text: &str) -> Option<Self> {
-        let serial: i64 = text.parse().ok().filter(|serial| (20_000..60_000).contains(serial))?;
-        let date = jiff::civil::Date::new(1899, 12, 30)
-            .ok()?
-            .checked_add(jiff::SignedDuration::from_hours(24 * serial))
-            .ok()?;
+        let date = Self::from_excel_day(text).filter(|date| date.year() < 2065)?;
         let is_boundary = date.day() == 1 || date.day() == date.days_in_month();
         Self::date(date.year() as u32, date.month() as u32, date.day() as u32).filter(|_| is_boundary)
+    }
+
+    /// Any day from 1955 to 2173, as Excel counts it.
+    pub fn from_excel_day(text: &str) -> Option<jiff::civil::Date> {
+        let serial: i64 = text.parse().ok().filter(|serial| (20_000..100_000).contains(serial))?;
+        jiff::civil::date(1899, 12, 30).checked_add(jiff::SignedDuration::from_hours(24 * serial)).ok()
+    }
+
+    pub fn is_date(&self) -> bool {
+        self.day.is_some()
     }
 
     /// Origins that are only numbered count as years.

@@ -1,9 +1,11 @@
 //! Whatever is done to an example or a file, the outcome is a finite result or a refusal.
 
+use halley::methods::investment::immunization::Immunization;
 use halley::methods::life::reserve_risk::ReserveRisk;
 use halley::methods::non_life::concentration::Concentration;
 use halley::methods::non_life::loss_reserve::LossReserve;
 use halley::methods::non_life::reserving_comparison::ReservingComparison;
+use halley::methods::pension::pension_contributions::PensionContributions;
 use halley::methods::{Limits, Method, Prepared};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -86,6 +88,17 @@ fn reserving_comparison() {
 #[test]
 fn concentration() {
     damage_examples::<Concentration>(json!({}), 1000);
+}
+
+#[test]
+fn pension_contributions() {
+    let quicker = json!({"horizon": 3, "frontier_factors": [2], "levels": [0.5], "simulation": {"paths": 20, "seed": 1}});
+    damage_examples::<PensionContributions>(quicker, 600);
+}
+
+#[test]
+fn immunization() {
+    damage_examples::<Immunization>(json!({}), 400);
 }
 
 #[test]

@@ -58,10 +58,11 @@ pub enum MissingRate {
 impl Basis {
     /// q = min(1, multiplier × table rate × improvement) for each of `years` years from `age`.
     /// A table rate of 1 stays 1, and the years after a rate of 1 need no table.
-    pub fn death_rates(&self, age: u32, years: u32) -> Result<DeathRates, MissingRate> {
+    /// The life reaches `age` in `delay` years.
+    pub fn death_rates(&self, age: u32, years: u32, delay: i32) -> Result<DeathRates, MissingRate> {
         let mut life = DeathRates { rates: vec![1.0; years as usize], closed_after: None };
         for elapsed in 0..years {
-            let (attained, year) = (age + elapsed, self.valuation_year + elapsed.cast_signed());
+            let (attained, year) = (age + elapsed, self.valuation_year + delay + elapsed.cast_signed());
             let base = match &self.source {
                 Source::Law(law) => law.death_rate(attained),
                 Source::Table(table) => match table.get(age, elapsed, year) {
@@ -111,21 +112,21 @@ mod tests {
     #[test]
     fn a_closing_one_survives_a_multiplier_and_rates_are_capped() {
         let closed = table(&[(60, None, 0.25), (61, None, 0.75), (62, None, 1.0)]);
-        let halved = basis(closed.clone(), 0.5).death_rates(60, 5);
+        let halved = basis(closed.clone(), 0.5).death_rates(60, 5, 0);
         assert_eq!(halved, Ok(DeathRates { rates: vec![0.125, 0.375, 1.0, 1.0, 1.0], closed_after: None }));
-        assert_eq!(basis(closed, 2.0).death_rates(60, 3).unwrap().rates, [0.5, 1.0, 1.0]);
+        assert_eq!(basis(closed, 2.0).death_rates(60, 3, 0).unwrap().rates, [0.5, 1.0, 1.0]);
     }
 
     #[test]
     fn an_open_table_is_closed_only_when_a_life_outruns_it() {
         let open = basis(table(&[(58, None, 0.1), (60, None, 0.25), (61, None, 0.5)]), 1.0);
-        assert_eq!(open.death_rates(60, 2).unwrap().closed_after, None);
+        assert_eq!(open.death_rates(60, 2, 0).unwrap().closed_after, None);
         assert_eq!(
-            open.death_rates(60, 3),
+            open.death_rates(60, 3, 0),
             Ok(DeathRates { rates: vec![0.25, 0.5, 1.0], closed_after: Some(61) })
         );
-        assert_eq!(open.death_rates(58, 3), Err(MissingRate::Ultimate { age: 59, year: 2031 }));
-        assert_eq!(open.death_rates(62, 1), Err(MissingRate::Ultimate { age: 62, year: 2030 }));
+        assert_eq!(open.death_rates(58, 3, 0), Err(MissingRate::Ultimate { age: 59, year: 2031 }));
+        assert_eq!(open.death_rates(62, 1, 0), Err(MissingRate::Ultimate { age: 62, year: 2030 }));
     }
 
     #[test]
@@ -134,8 +135,8 @@ mod tests {
         rates.insert_select(40, 1, 0.1);
         rates.insert_select(40, 2, 0.2);
         let select = basis(rates, 1.0);
-        assert_eq!(select.death_rates(40, 3).unwrap().rates, [0.1, 0.2, 0.6]);
-        assert_eq!(select.death_rates(41, 1), Err(MissingRate::Select { age: 41, duration: 1 }));
+        assert_eq!(select.death_rates(40, 3, 0).unwrap().rates, [0.1, 0.2, 0.6]);
+        assert_eq!(select.death_rates(41, 1, 0), Err(MissingRate::Select { age: 41, duration: 1 }));
     }
 
     #[test]
@@ -147,7 +148,7 @@ mod tests {
             (61, Some(2031), 0.4),
             (62, Some(2031), 0.5),
         ];
-        assert_eq!(basis(table(&cells), 1.0).death_rates(60, 3).unwrap().rates, [0.1, 0.4, 0.5]);
+        assert_eq!(basis(table(&cells), 1.0).death_rates(60, 3, 0).unwrap().rates, [0.1, 0.4, 0.5]);
     }
 
     #[test]
@@ -155,6 +156,6 @@ mod tests {
         let mut improving = basis(table(&[(60, None, 0.5), (61, None, 0.5)]), 1.0);
         let rates = table(&[(60, None, 0.5)]).ultimate;
         improving.improvement = Some(ImprovementScale { rates, base_year: 2028 });
-        assert_eq!(improving.death_rates(60, 2).unwrap().rates, [0.125, 0.0625]);
+        assert_eq!(improving.death_rates(60, 2, 0).unwrap().rates, [0.125, 0.0625]);
     }
 }

@@ -18,6 +18,10 @@ impl RatesByAge {
         if Some(year) >= last_year { Some(last_rate) } else { self.0.get(&(age, Some(year))).copied() }
     }
 
+    pub fn first_age(&self) -> Option<u32> {
+        self.0.keys().next().map(|&(age, _)| age)
+    }
+
     pub fn last_age(&self) -> Option<u32> {
         self.0.keys().next_back().map(|&(age, _)| age)
     }

@@ -58,7 +58,7 @@ pub fn describe(method: &dyn AnyMethod, paths: &mut Map<String, Value>, schemas:
     let get = json!({
         "tags": ["valuations"],
         "operationId": format!("get_{identifier}"),
-        "summary": format!("Get a {} job", info.name),
+        "summary": format!("Get one {} job", info.name),
         "parameters": ([JobId::into_params(|| None), Patience::into_params(|| None)].concat()),
         "responses": {"200": job("The job, whatever its status."), "404": {"description": "No such job of this method."}},
     });

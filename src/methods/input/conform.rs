@@ -13,7 +13,7 @@ use super::tables::{self, Reading, Sources};
 use crate::methods::Checks;
 use crate::methods::checks::child_pointer;
 use crate::methods::schema::{Schemas, TABLE_SOURCE};
-use crate::methods::vocabulary::TableSource;
+use crate::methods::vocabulary::{Date, TableSource};
 use crate::table::shortened;
 
 /// Tables given by a file or a source object are read on the way, and checked like inline rows.
@@ -182,6 +182,10 @@ impl Walk<'_> {
 
     fn text(&mut self, text: &str, schema: &Value) {
         self.size_fits(text.chars().count(), [&schema["minLength"], &schema["maxLength"]], "characters");
+        if let Some(fault) = (schema["format"] == "date").then(|| text.parse::<Date>().err()).flatten() {
+            self.refuse("wrong_type", format_args!("is {}; {fault}", described(&text.into())));
+        }
+
         if let Some(allowed) =
             schema["enum"].as_array().filter(|allowed| allowed.iter().all(|name| name != text))
         {

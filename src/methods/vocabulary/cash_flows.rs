@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::Date;
+
 /// A payment.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct CashFlow {
@@ -10,6 +12,21 @@ pub struct CashFlow {
     #[schema(minimum = 0, maximum = 1000)]
     pub time: f64,
     /// The amount; negative for a recovery. In files also `payment`, `cash flow`, `value`.
+    #[schema(minimum = -1e18, maximum = 1e18)]
+    pub amount: f64,
+}
+
+/// A payment that may be given by its date.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct DatedCashFlow {
+    /// Years from the valuation date. In files also `t`, `years`, `term`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1000)]
+    pub time: Option<f64>,
+    /// Its date, in place of `time`. In files also `payment date`, `due date`, `due`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub date: Option<Date>,
+    /// The amount; negative for a recovery. In files also `payment`, `cash flow`, `value`, `liability`.
     #[schema(minimum = -1e18, maximum = 1e18)]
     pub amount: f64,
 }

@@ -2,6 +2,7 @@
 
 mod cash_flows;
 mod curve;
+mod date;
 mod label;
 mod mortality;
 mod rate_model;
@@ -9,15 +10,16 @@ mod simulation;
 mod table_source;
 mod triangle;
 
-pub use cash_flows::{CashFlow, Timing};
+pub use cash_flows::{CashFlow, DatedCashFlow, Timing};
 pub use curve::{Curve, ZeroRate};
 pub(crate) use curve::{ZERO_RATE_RANGE, check_reach, sorted_quotes};
+pub use date::{Date, InvalidDate};
 pub use label::Label;
 pub(crate) use label::warn_of_similar_labels;
 pub(crate) use mortality::CheckedMortality;
 pub use mortality::{Closure, Improvement, ImprovementRate, Mortality, MortalityRate};
 pub(crate) use rate_model::check_cir;
-pub use rate_model::{CirCalibration, CirModel, RateModel};
+pub use rate_model::{CirCalibration, CirModel, RateModel, VasicekModel};
 pub use simulation::Simulation;
 pub(crate) use simulation::{check_levels, check_probabilities, check_tail_size};
 pub use table_source::TableSource;

@@ -12,6 +12,7 @@ use crate::methods::checks::field_name;
 
 /// A table that reaches this age has ended because lives do; a shorter one is only an extract.
 const OLD_AGE: u32 = 99;
+const OLDEST_AGE: u32 = 150;
 
 /// A mortality basis: give one of `builtin`, `table` and `law`. A life's rate for a year is
 /// min(1, multiplier × rate × improvement); a rate of 1 in the table stays 1.
@@ -210,8 +211,50 @@ impl CheckedMortality {
         life_pointer: &str,
         checks: &mut Checks,
     ) -> Option<Vec<f64>> {
+        self.later_death_rates((age, 0), years, life_pointer, checks)
+    }
+
+    /// The rate at every age from 0 to the end of life, for the generation that is `age_now` today.
+    /// Ages below the table's first take its rate, and ages that are already past take today's.
+    pub fn generation_rates(
+        &self,
+        age_now: i32,
+        life_pointer: &str,
+        checks: &mut Checks,
+    ) -> Option<Vec<f64>> {
+        let first_age = match &self.basis.source {
+            Source::Table(table) if table.is_select_year(0) => {
+                checks.refuse(
+                    &self.pointer,
+                    "conflict",
+                    "has select rates, which this method cannot use; give only the ultimate ones",
+                );
+                return None;
+            }
+            Source::Table(table) => table.ultimate.first_age()?,
+            Source::Law(_) => 0,
+        };
+        let (start, delay) = (age_now.max(first_age.cast_signed()).cast_unsigned(), |age: u32| {
+            (age.cast_signed() - age_now).max(0)
+        });
+        let from_now =
+            self.later_death_rates((start, delay(start)), OLDEST_AGE + 1 - start, life_pointer, checks)?;
+        let earlier = (0..start)
+            .map(|age| self.later_death_rates((age.max(first_age), delay(age)), 1, life_pointer, checks));
+        let mut rates = earlier.chain([Some(from_now)]).collect::<Option<Vec<_>>>()?.concat();
+        rates.push(1.0);
+        Some(rates)
+    }
+
+    fn later_death_rates(
+        &self,
+        (age, delay): (u32, i32),
+        years: u32,
+        life_pointer: &str,
+        checks: &mut Checks,
+    ) -> Option<Vec<f64>> {
         let need = || format!("{} needs ages {age} to {}", field_name(life_pointer), age + years - 1);
-        let life = (self.basis.death_rates(age, years))
+        let life = (self.basis.death_rates(age, years, delay))
             .inspect_err(|missing| {
                 let when = match missing {
                     MissingRate::Ultimate { year, .. } if self.by_year => format!(" in {year}"),

@@ -6,6 +6,8 @@ use utoipa::ToSchema;
 use super::{Compounding, ZeroRate, sorted_quotes};
 use crate::actuarial::cir::Cir;
 use crate::actuarial::cir_calibration::{CalibratedCir, calibrate};
+use crate::actuarial::term_structure::TermStructure;
+use crate::actuarial::vasicek::Vasicek;
 use crate::methods::Checks;
 use crate::methods::checks::field_name;
 
@@ -14,6 +16,24 @@ use crate::methods::checks::field_name;
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum RateModel {
     Cir(CirModel),
+    Vasicek(VasicekModel),
+}
+
+/// Vasicek: dr = mean_reversion × (long_run_mean - r) dt + volatility × dW.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct VasicekModel {
+    /// Today's short rate: a yearly decimal, continuously compounded.
+    #[schema(minimum = -0.2, maximum = 1)]
+    pub short_rate: f64,
+    /// Speed of the pull towards the long-run mean, per year.
+    #[schema(minimum = 0.000001, maximum = 20)]
+    pub mean_reversion: f64,
+    /// The level to which the short rate returns, as a decimal.
+    #[schema(minimum = -0.2, maximum = 1)]
+    pub long_run_mean: f64,
+    /// The factor on dW, as a decimal. It is not a variance.
+    #[schema(minimum = 0, maximum = 0.2)]
+    pub volatility: f64,
 }
 
 /// Cox-Ingersoll-Ross: dr = mean_reversion × (long_run_mean - r) dt + volatility × √r dW.
@@ -58,6 +78,23 @@ pub struct CirCalibration {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.000001, maximum = 1)]
     pub volatility: Option<f64>,
+}
+
+impl RateModel {
+    pub(crate) fn term_structure(self, pointer: &str, checks: &mut Checks) -> TermStructure {
+        let structure = match self {
+            Self::Cir(model) => {
+                check_cir(&model.dynamics(), pointer, checks);
+                TermStructure::Cir(model.dynamics(), model.short_rate)
+            }
+            Self::Vasicek(VasicekModel { short_rate, mean_reversion, long_run_mean, volatility }) => {
+                checks.doubt_rate(&format!("{pointer}/long_run_mean"), long_run_mean);
+                TermStructure::Vasicek(Vasicek { mean_reversion, long_run_mean, volatility }, short_rate)
+            }
+        };
+        structure.short_rate(0.0).inspect(|&rate| checks.doubt_rate(&format!("{pointer}/short_rate"), rate));
+        structure
+    }
 }
 
 impl CirModel {

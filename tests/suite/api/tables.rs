@@ -13,7 +13,8 @@ use crate::tables::{cells, workbook};
 on_both_databases!(
     a_form_carries_files_and_settings,
     datasets_are_addressed_by_content,
-    a_jobs_table_feeds_another_job
+    a_jobs_table_feeds_another_job,
+    a_triangles_payments_are_immunized
 );
 
 const RESERVE: &str = "/v1/loss-reserve?wait=100";
@@ -159,4 +160,20 @@ async fn a_jobs_table_feeds_another_job(database: &Database) {
     let second = server.post("?wait=100", &by_reference("zero_rates")).await;
     assert_near(number(&second.body, "result.portfolio.best_estimate"), 643_600.6, 5.0);
     assert!(server.post("", &by_reference("zerorates")).await.text.contains("did you mean `zero_rates`?"));
+}
+
+async fn a_triangles_payments_are_immunized(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let triangle = [("triangle", Some("raa.csv"), &data("raa_wide.csv")[..]), ("cumulative", None, b"true")];
+    let reserve = server.post_form(RESERVE, &triangle).await.body;
+    let request = json!({
+        "objective": "min_cost", "cash_flows": {"job": reserve["id"], "table": "cash_flows"}, "curve": {"flat_rate": 0},
+        "bonds": ([0.5, 3.0, 10.0].map(|maturity| json!({"coupon_rate": 0, "maturity": maturity}))), "allow_cash": true, "dispersion_penalty": 0,
+    });
+    assert_conforms(&request, "ImmunizationRequest");
+    let job = send(server.request(Method::POST, "/v1/immunization?wait=100").json(&request)).await.body;
+    assert_conforms(&job, "ImmunizationJob");
+    // With no interest and no costs, a barbell immunizes the payments for exactly their sum.
+    assert_near(number(&job, "result.outcome.required_wealth"), RAA_RESERVE, 0.01);
+    assert_near(number(&job, "result.horizon"), 8.5, 1e-12);
 }

@@ -94,7 +94,7 @@ fn calibrating(fixed: Value) -> Value {
 #[test]
 fn calibration_to_the_published_yields_recovers_the_published_model() {
     let result = value(calibrating(json!({"volatility": 0.02692})));
-    let RateModel::Cir(model) = result.rate_model;
+    let RateModel::Cir(model) = result.rate_model else { panic!("the fit is not CIR") };
     assert_near(model.short_rate, 0.004586, 5e-6);
     assert_near(model.mean_reversion, 0.0944, 2e-4);
     assert_near(model.long_run_mean, 0.02684, 2e-5);

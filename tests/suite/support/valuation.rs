@@ -47,6 +47,18 @@ pub fn value<M: Method>(request: &Value, files: Files) -> Valued {
     attempt::<M>(request, files, 2, &Limits::DEFAULT).unwrap()
 }
 
+/// `files` gives, for each table field, the name of a file of test data.
+#[track_caller]
+pub fn value_with_data<M: Method>(request: &Value, files: &Value) -> Valued {
+    let contents: Vec<_> = files
+        .as_object()
+        .unwrap()
+        .iter()
+        .map(|(field, name)| (field.as_str(), data(name.as_str().unwrap())))
+        .collect();
+    value::<M>(request, &contents.iter().map(|(field, bytes)| (*field, bytes.as_slice())).collect::<Vec<_>>())
+}
+
 #[track_caller]
 pub fn assert_refused<M: Method>(request: &Value, files: Files, pointer: &str, words: &str) -> FieldError {
     let faults = Prepared::<M>::with_files(request, files, &Limits::DEFAULT)

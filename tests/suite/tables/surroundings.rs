@@ -114,3 +114,16 @@ fn a_subtotal_is_not_a_firm() {
         assert_near(number(&valued.result, "markets.0.hhi"), 3800.0, 1e-9);
     }
 }
+
+#[test]
+fn a_scale_in_a_heading_is_pointed_out_and_two_are_refused() {
+    let file = "origin,dev,Paid (000s),Premium (k)\n2024,1,5,9";
+    assert!(reserve(file, json!({})).warns("taken as written"));
+    let mixed = file.replace("(k)", "(m)");
+    assert_refused::<LossReserve>(
+        &json!({"cumulative": true}),
+        &[("triangle", mixed.as_bytes())],
+        "/triangle",
+        "different units",
+    );
+}

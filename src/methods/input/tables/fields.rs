@@ -14,6 +14,7 @@ const SYNONYMS_MARKER: &str = "In files also";
 pub enum Kind {
     Number,
     Text,
+    Date,
     Choice(Vec<String>),
     Numbers,
 }
@@ -23,6 +24,7 @@ pub struct Field {
     pub name: String,
     pub kind: Kind,
     pub required: bool,
+    pub default: Option<Value>,
     /// The heading that the caller named in `columns`; empty for none.
     pub chosen: Option<String>,
     /// Heading keys: its own name's, then its synonyms'.
@@ -70,6 +72,7 @@ impl Fields {
             list.push(Field {
                 name: name.clone(),
                 kind,
+                default: property.get("default").cloned(),
                 required: variants.iter().all(|variant| {
                     variant["required"]
                         .as_array()
@@ -115,6 +118,7 @@ fn kind_of(schema: &Value) -> Kind {
         (_, Some(choices)) => {
             Kind::Choice(choices.iter().filter_map(Value::as_str).map(str::to_owned).collect())
         }
+        _ if schema["format"] == "date" => Kind::Date,
         _ => Kind::Text,
     }
 }

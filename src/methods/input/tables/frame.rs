@@ -48,6 +48,21 @@ impl<'a> Frame<'a> {
         if ends_in_total(&self.rows, labels, amounts, &style) {
             self.rows.pop().inspect(|row| self.skipped.add("a total", row));
         }
+        let mut scaled = amounts
+            .iter()
+            .filter_map(|&column| self.headings.get(column))
+            .filter(|heading| heading.scale.is_some());
+        if let Some(first) = scaled.next() {
+            if let Some(other) = scaled.find(|other| other.scale != first.scale) {
+                let names = quoted_list([&first.text, &other.text]);
+                return Err(TableError::new(
+                    "ambiguous_table",
+                    format_args!("has columns in different units, {names}; convert them to one"),
+                ));
+            }
+            let name = quoted_list([&first.text]);
+            self.note(format!("has the column {name}, whose numbers were taken as written; give every other amount in the same unit"));
+        }
         Ok(style)
     }
 

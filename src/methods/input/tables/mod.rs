@@ -2,6 +2,7 @@
 
 mod body;
 mod columns;
+mod dates;
 mod fields;
 mod frame;
 mod reading;

@@ -1,9 +1,12 @@
 //! Tables with one record in each row.
 
+use std::collections::HashMap;
+
 use serde_json::{Map, Value};
 
 use super::body::is_subtotal;
 use super::columns::Columns;
+use super::dates::{prefer_dates, standard_dates};
 use super::fields::{Field, Fields, Kind};
 use super::frame::{Frame, TITLE_ROWS, headings};
 use super::{Resolved, Unreadable};
@@ -41,7 +44,8 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
             .enumerate()
             .filter_map(|(column, heading)| Some((column, tenor(heading).filter(|_| has_curves)?)));
         let (curve_columns, tenors): (Vec<usize>, Vec<f64>) = tenors.unzip();
-        let columns = Columns::assign(&all, &frame.headings, &curve_columns)?;
+        let mut columns = Columns::assign(&all, &frame.headings, &curve_columns)?;
+        prefer_dates(&mut columns, &all, frame);
         columns.check_complete(&all, &frame.headings, |field| field.required)?;
         if columns.0.is_empty() && tenors.is_empty() {
             columns.check_complete(&all, &frame.headings, |_| true)?;
@@ -59,14 +63,28 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
             .filter(|(field, _)| field.required && field.kind == Kind::Text)
             .map(|(_, column)| *column)
             .collect();
-        frame.skip("a subtotal", |row| is_subtotal(row, &needed_labels));
+        frame.skip("a total", |row| is_subtotal(row, &needed_labels));
         let style = frame.settle_numbers(&of_kind(false).collect::<Vec<_>>(), &amounts)?;
+
+        for &(field, column) in &present {
+            let blank = frame.rows.iter().find(|row| row.get(column) == Cell::Empty).map(|row| row.number);
+            if let Some((row, default)) = blank.zip(field.default.as_ref()) {
+                frame.note(format!(
+                    "has blanks for `{}`, first in row {row}, which were taken as {default}",
+                    field.name
+                ));
+            }
+        }
+        let mut dates = HashMap::new();
+        for &(_, column) in present.iter().filter(|(field, _)| field.kind == Kind::Date) {
+            dates.extend(standard_dates(column, source.date_order, frame)?);
+        }
 
         for index in 0..frame.rows.len() {
             let (row, mut object) = (frame.rows[index], Map::with_capacity(present.len()));
             for &(field, column) in &present {
                 object.extend(
-                    value(field, column, &columns, &row, &style, frame)
+                    value(field, column, &columns, &row, (&style, &dates), frame)
                         .map(|value| (field.name.clone(), value)),
                 );
             }
@@ -102,12 +120,15 @@ fn value(
     column: usize,
     columns: &Columns,
     row: &Row,
-    style: &NumberStyle,
+    (style, dates): (&NumberStyle, &HashMap<String, String>),
     frame: &mut Frame,
 ) -> Option<Value> {
     match &field.kind {
         Kind::Number => frame.number(style, row, column).map(Value::from),
         Kind::Text => columns.text(&field.name, row).map(Value::from),
+        Kind::Date => {
+            columns.text(&field.name, row).map(|text| dates.get(&text).map_or(text, String::clone).into())
+        }
         Kind::Choice(choices) => {
             let text = columns.text(&field.name, row)?;
             let key = Heading::key_of(&text);

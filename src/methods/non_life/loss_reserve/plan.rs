@@ -96,37 +96,21 @@ fn check_options(request: &LossReserveRequest, checks: &mut Checks) {
     if let Some(tail) = &request.tail {
         check_one_of("/tail", &[("factor", tail.factor.is_some()), ("curve", tail.curve.is_some())], checks);
     }
-    let mut check_each = |field: &str,
-                          values: &mut dyn Iterator<Item = Option<f64>>,
-                          allowed: fn(f64) -> bool,
-                          wanted: &str| {
-        for (index, value) in values
-            .enumerate()
-            .filter_map(|(index, value)| Some((index, value.filter(|&value| !allowed(value))?)))
-        {
-            checks.refuse(
-                &format!("/{field}/{index}"),
-                "out_of_range",
-                format_args!("is {value}; it must be {wanted}"),
-            );
-        }
-    };
-    check_each(
-        "selected_factors",
-        &mut request.selected_factors.iter().copied(),
+    checks.check_each(
+        "/selected_factors",
+        request.selected_factors.iter().copied(),
         |factor| factor > 0.0 && factor <= MAX_FACTOR,
         "above 0 and at most a million",
     );
-    check_each(
-        "premium",
-        &mut request.premium.iter().flatten().copied().map(Some),
+    checks.check_each(
+        "/premium",
+        request.premium.iter().flatten().copied(),
         |premium| premium > 0.0 && premium <= 1e18,
         "above 0 and at most 1e18",
     );
-    let ratios = &mut request.expected_loss_ratios.iter().flatten().copied().map(Some);
-    check_each(
-        "expected_loss_ratios",
-        ratios,
+    checks.check_each(
+        "/expected_loss_ratios",
+        request.expected_loss_ratios.iter().flatten().copied(),
         |ratio| (0.0..=10.0).contains(&ratio),
         "from 0 to 10 (write 75% as 0.75)",
     );

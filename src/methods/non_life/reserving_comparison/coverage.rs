@@ -5,7 +5,7 @@ use super::{Coverage, CoverageAtLevel, IntervalMethod};
 use crate::actuarial::reserving::bootstrap::Bootstrap;
 use crate::actuarial::reserving::chain_ladder::ChainLadder;
 use crate::actuarial::reserving::mack::{Mack, MackOptions};
-use crate::methods::{Cancelled, Context};
+use crate::methods::{Cancelled, Context, Score};
 use crate::numerics::driver::BLOCK_PATHS;
 use crate::numerics::normal;
 use crate::numerics::random::Stream;
@@ -58,7 +58,7 @@ pub fn summarise(interval: IntervalMethod, percentiles: &[Option<f64>], levels: 
         let share = |covers: &dyn Fn(f64) -> bool| {
             let share =
                 known.iter().filter(|&&percentile| covers(percentile)).count() as f64 / known.len() as f64;
-            super::Score { value: share, standard_error: (share * (1.0 - share) / known.len() as f64).sqrt() }
+            Score { value: share, standard_error: (share * (1.0 - share) / known.len() as f64).sqrt() }
         };
         CoverageAtLevel {
             level,

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Estimator, IntervalMethod, Simulator};
-use crate::methods::{Bin, Distribution};
+use crate::methods::{Bin, Distribution, Score};
 
 /// Scores over many squares, and estimates on your own triangles.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -87,15 +87,6 @@ pub struct Scores {
     pub ape: Option<Score>,
     /// Correlation of the estimate with the true reserve; null if either never varies.
     pub correlation: Option<Score>,
-}
-
-/// A figure and its sampling error.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct Score {
-    /// The figure.
-    pub value: f64,
-    /// Its standard error.
-    pub standard_error: f64,
 }
 
 /// One interval method against the true total reserve.

@@ -1,6 +1,7 @@
 //! Scores of estimates against the truth, with standard errors, from running sums.
 
-use super::{Score, Scores};
+use super::Scores;
+use crate::methods::Score;
 
 /// Sums that merge across blocks. Powers are taken about a typical value, so that they do not cancel.
 #[derive(Debug, Clone, Default)]

@@ -25,6 +25,11 @@ pub fn rate_model(request: &ReserveRiskRequest, checks: &mut Checks) -> Option<R
             checks.doubt_rate("/rate_model/short_rate", model.short_rate);
             return Some(Rates { cir: model.dynamics(), short_rate: model.short_rate, calibration: None });
         }
+        (Some(RateModel::Vasicek(_)), None) => checks.refuse(
+            "/rate_model/type",
+            "unknown_value",
+            "is `vasicek`, but this method takes only `cir`; a `curve` gives it negative rates",
+        ),
         (None, Some(calibration)) => {
             let (fit, quotes) = calibration.fit("/calibration", checks)?;
             check_cir(&fit.cir, "/calibration", checks);

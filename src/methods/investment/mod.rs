@@ -1,0 +1,3 @@
+//! Assets, and how they meet liabilities.
+
+pub mod immunization;

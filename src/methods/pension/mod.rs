@@ -1,0 +1,3 @@
+//! Pension plans and their members.
+
+pub mod pension_contributions;
