@@ -94,7 +94,62 @@ impl LinearProgram {
         (self.costs.len(), self.zeros.len() + self.nonnegatives.len())
     }
 
+    /// On a nearly degenerate program the solver can stall short of the optimum, by the luck of rounding.
+    /// It is then tried with other settings.
     pub fn solve(&self, context: &Context) -> Result<Solution, Cancelled> {
+        let precise = DefaultSettings {
+            verbose: false,
+            tol_gap_abs: SOLVER_TOLERANCE,
+            tol_gap_rel: SOLVER_TOLERANCE,
+            tol_feas: SOLVER_TOLERANCE,
+            ..DefaultSettings::default()
+        };
+        let attempts = [
+            (self.costs.iter().map(|cost| cost.abs()).sum::<f64>().max(1.0), precise.clone()),
+            (1.0, DefaultSettings { static_regularization_constant: 1e-7, ..precise.clone() }),
+            (1.0, DefaultSettings { equilibrate_enable: false, ..precise }),
+        ];
+        for (cost_unit, settings) in attempts {
+            let solution = self.attempt(cost_unit, settings, context);
+            context.check()?;
+            if let Some(solution) = solution {
+                return Ok(solution);
+            }
+        }
+        Ok(Solution::NotFound)
+    }
+
+    /// Costs are divided by `cost_unit`, which can keep the prices near 1 too.
+    fn attempt(&self, cost_unit: f64, settings: DefaultSettings<f64>, context: &Context) -> Option<Solution> {
+        let (matrix, constants) = self.standard_form()?;
+        let costs: Vec<f64> = self.costs.iter().map(|cost| cost / cost_unit).collect();
+        let cones = [
+            SupportedConeT::ZeroConeT(self.zeros.len()),
+            SupportedConeT::NonnegativeConeT(self.nonnegatives.len()),
+        ];
+        let no_squares = CscMatrix::zeros((costs.len(), costs.len()));
+        let mut solver =
+            DefaultSolver::new(&no_squares, &costs, &matrix, &constants, &cones, settings).ok()?;
+        let is_cancelled = context.cancellation();
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| is_cancelled());
+        solver.solve();
+
+        let found = solver.solution;
+        if matches!(found.status, SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible) {
+            return Some(Solution::Infeasible);
+        }
+        let prices: Vec<f64> = found.z.iter().map(|price| price * cost_unit).collect();
+        Some(Solution::Optimal(Optimum {
+            error: self.error(&found.x, &prices)?,
+            minimum: found.obj_val * cost_unit,
+            equation_prices: prices[..self.zeros.len()].to_vec(),
+            values: found.x,
+            iterations: found.iterations,
+        }))
+    }
+
+    /// A and b, where the rows are b - Ax; none if A is empty or a figure is not finite.
+    fn standard_form(&self) -> Option<(CscMatrix<f64>, Vec<f64>)> {
         let (mut rows, mut columns, mut entries) = (Vec::new(), Vec::new(), Vec::new());
         for (row, expression) in self.rows().enumerate() {
             for &(column, weight) in expression.terms.iter().filter(|term| term.1 != 0.0) {
@@ -104,53 +159,13 @@ impl LinearProgram {
             }
         }
         let constants: Vec<f64> = self.rows().map(|expression| expression.constant).collect();
-        if entries.is_empty()
-            || !entries.iter().chain(&constants).chain(&self.costs).all(|figure| figure.is_finite())
-        {
-            return Ok(Solution::NotFound);
-        }
-        let (variables, constraints) = self.size();
-        let settings = DefaultSettings {
-            verbose: false,
-            tol_gap_abs: SOLVER_TOLERANCE,
-            tol_gap_rel: SOLVER_TOLERANCE,
-            tol_feas: SOLVER_TOLERANCE,
-            ..DefaultSettings::default()
-        };
-        let cones = [
-            SupportedConeT::ZeroConeT(self.zeros.len()),
-            SupportedConeT::NonnegativeConeT(self.nonnegatives.len()),
-        ];
-        let matrix = CscMatrix::new_from_triplets(constraints, variables, rows, columns, entries);
-        let Ok(mut solver) = DefaultSolver::new(
-            &CscMatrix::zeros((variables, variables)),
-            &self.costs,
-            &matrix,
-            &constants,
-            &cones,
-            settings,
-        ) else {
-            return Ok(Solution::NotFound);
-        };
-        let is_cancelled = context.cancellation();
-        solver.set_termination_callback(move |_: &DefaultInfo<f64>| is_cancelled());
-        solver.solve();
-        context.check()?;
-
-        let found = solver.solution;
-        if matches!(found.status, SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible) {
-            return Ok(Solution::Infeasible);
-        }
-        Ok(self.error(&found.x, &found.z).map_or(Solution::NotFound, |error| {
-            Solution::Optimal(Optimum {
-                minimum: found.obj_val,
-
-                equation_prices: found.z[..self.zeros.len()].to_vec(),
-                values: found.x,
-                iterations: found.iterations,
-                error,
-            })
-        }))
+        let is_finite = entries.iter().chain(&constants).chain(&self.costs).all(|figure| figure.is_finite());
+        (is_finite && !entries.is_empty()).then(|| {
+            (
+                CscMatrix::new_from_triplets(constants.len(), self.costs.len(), rows, columns, entries),
+                constants,
+            )
+        })
     }
 
     fn rows(&self) -> impl Iterator<Item = &Expression> {

@@ -170,3 +170,22 @@ proptest! {
         }
     }
 }
+
+proptest! {
+    #![proptest_config(config(3))]
+
+    /// On a flat curve all bonds nearly tie, which is hard for an interior-point solver.
+    #[test]
+    fn a_hundred_bonds_over_forty_dates(bonds in proptest::collection::vec((0.0..0.07f64, 0.5..35.0f64), 100)) {
+        let result = solve(&json!({
+            "curve": {"flat_rate": 0.04}, "wealth": 1e8, "transaction_cost": 0.001, "allow_cash": true, "max_units": 1e5, "rebalancing_times": [],
+            "curve_shocks": ([0.005, -0.005].map(|shift| json!({"tenors": [1, 10], "shifts": [shift, -shift]}))),
+            "cash_flows": (1..=40).map(|half| json!({"time": f64::from(half) / 2.0, "amount": 2.5e6})).collect::<Value>(),
+            "bonds": bonds.iter().map(|(coupon, years)| json!({"coupon_rate": coupon, "frequency": 2, "maturity": years})).collect::<Value>(),
+        })).result;
+        // With no costs and no shocks, the surplus would grow at the curve's rate.
+        let owed: f64 = (1..=40).map(|half| 2.5e6 * 1.04f64.powf(-f64::from(half) / 2.0)).sum();
+        let share = number(&result, "outcome.guaranteed_value") / ((1e8 - owed) * 1.04f64.powi(20));
+        prop_assert!((0.99..1.0).contains(&share), "{}", share);
+    }
+}

@@ -202,7 +202,7 @@ impl Plan {
         } else {
             (self.market.scenarios.len() + self.terms.share_limits.len() + 2) as f64
         };
-        let solving = 5e-6 * quotes * rows * (1.0 + (rows * dates).min(bonds) / 100.0);
+        let solving = 2e-5 * quotes * rows * (1.0 + (rows * dates).min(bonds) / 100.0);
         Cost {
             seconds: 40e-9 * payments as f64 * (rows + 1.0) + solving * (1 + self.cost_levels.len()) as f64,
             bytes: 400.0 * quotes * rows,
