@@ -47,6 +47,9 @@ fn what_cannot_be_skipped_safely_is_refused_with_its_cause() {
     for (text, words) in [
         (years() + "\n2021-2023,300,500,220", "\"2021-2023\", which is not a period"),
         (years() + "\nAY,12-24,24-36\n2021,2,1.1\n2022,3", "any workings below it"),
+        (years() + "\n3-year mean,2.5,1.1", "\"3-year mean\", which is not a period"),
+        (years().replace(",12,", ",,"), "in column 2 the heading \"\""),
+        (format!("1,2,3\n{}\n300,500,220", VALUES.join("\n")), "may be a total"),
         (years().replace(",36", ",36+"), "\"36+\", which may be an age"),
         (triangle("AY,2021-12-31,2022-12-31,2023-06-30", ["2019", "2020", "2021"]), "unevenly spaced dates"),
         (triangle("age,2021,2022,2023", ["12", "24", "36"]), "transpose it"),

@@ -7,10 +7,10 @@ use super::fields::{Field, Fields};
 use super::frame::{Frame, TITLE_ROWS, headings};
 use super::triangle_cells::Cells;
 use super::triangle_heading::Development;
-use super::triangle_rows::{keep_origins, read_captions};
+use super::triangle_rows::{check_no_unlabelled_total, keep_origins, read_captions};
 use super::{Resolved, Unreadable};
 use crate::methods::vocabulary::TableSource;
-use crate::table::{Cell, Content, Grid, Row, TableError, quoted_list};
+use crate::table::{Cell, Content, Grid, NumberStyle, Row, TableError, quoted_list};
 
 pub const ROW_TYPE: &str = "TriangleCell";
 /// In a long table with no development column, these give the date of each value.
@@ -164,24 +164,33 @@ fn wide_columns(fields: &Fields, ages: &[usize], frame: &Frame) -> Result<Column
     columns.check_complete(&labels, &frame.headings, |field| {
         field.name == "origin" && ages[0] > 0 && (!spare.is_empty() || !columns.0.is_empty())
     })?;
-    let beside =
-        columns.first("origin").unwrap_or_default()..frame.headings.len().min(ages[ages.len() - 1] + 2);
-    let is_like_age = |column: &usize| {
-        let mut numbers = frame.headings[*column]
-            .text
-            .split(|character: char| !character.is_ascii_digit())
-            .filter(|digits| !digits.is_empty());
-        !columns.uses(*column)
-            && !ages.contains(column)
-            && numbers.next().is_some_and(|digits| digits.len() < 4 && !digits.starts_with("00"))
-            && numbers.next().is_none()
-    };
-    if let Some(column) = beside.into_iter().find(is_like_age) {
-        let heading = quoted_list([&frame.headings[column].text]);
-        let complaint = format_args!(
-            "has the column {heading}, which may be an age; head it with the age alone, or remove it"
-        );
-        return Err(TableError::new("ambiguous_table", complaint));
+    check_no_lost_age(&columns, ages, frame)?;
+    if columns.first("origin").is_none() && !frame.headings.is_empty() {
+        check_no_unlabelled_total(frame)?;
     }
     Ok(columns)
+}
+
+/// Refuses an unused column beside the ages that has a number in its heading, or has no heading and comes before the last.
+fn check_no_lost_age(columns: &Columns, ages: &[usize], frame: &Frame) -> Result<(), TableError> {
+    let last = ages[ages.len() - 1];
+    let is_like_age = |&column: &usize| {
+        let text = &frame.headings[column].text;
+        let numbers: Vec<&str> = text
+            .split(|character: char| !character.is_ascii_digit())
+            .filter(|digits| !digits.is_empty())
+            .collect();
+        let is_unheaded = || {
+            text.is_empty()
+                && column < last
+                && frame.rows.iter().any(|row| NumberStyle::is_number(row.get(column)))
+        };
+        matches!(numbers[..], [digits] if digits.len() < 4 && !digits.starts_with("00")) || is_unheaded()
+    };
+    let beside = columns.first("origin").unwrap_or_default()..frame.headings.len().min(last + 2);
+    beside.filter(|column| !columns.uses(*column) && !ages.contains(column)).find(is_like_age).map_or(Ok(()), |column| {
+        let heading = quoted_list([&frame.headings[column].text]);
+        let complaint = format_args!("has in column {} the heading {heading}, which may be an age; head it with the age alone, or remove it", column + 1);
+        Err(TableError::new("ambiguous_table", complaint))
+    })
 }

@@ -35,6 +35,18 @@ pub fn keep_origins(origin: usize, fields: &Fields, frame: &mut Frame) -> Result
     })
 }
 
+/// With no origins to go by, a last row that is longer than the one above may be a total.
+pub fn check_no_unlabelled_total(frame: &Frame) -> Result<(), TableError> {
+    match frame.rows[..] {
+        [.., above, last] if last.columns() > above.columns() => {
+            let complaint =
+                "is longer than the row above, so it may be a total; remove it, or add a column of origins";
+            Err(TableError::new("ambiguous_table", complaint).in_row(last.number))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// `captions` are the heading of the values, the titles and the sheet's name, in falling order of weight.
 pub fn read_captions(captions: &[String], frame: &mut Frame) {
     // The first caption that has words of only one of two kinds, and whether they are the first.

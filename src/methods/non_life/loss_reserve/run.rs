@@ -143,7 +143,7 @@ fn review_segment(
         warn(
             "short_horizon",
             &format!(
-                "The one-year result covers one development step, which is {} months.",
+                "The one-year result covers one {}-month development step, not a year.",
                 axes.step_months
             ),
         );

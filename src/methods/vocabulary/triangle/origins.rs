@@ -63,6 +63,10 @@ fn first_numbers(labels: &[&str]) -> Option<Vec<i64>> {
         digits.parse::<u16>().ok().filter(|_| !label.starts_with('-')).map(i64::from)
     };
     let mut numbers = labels.iter().map(first_number).collect::<Option<Vec<_>>>()?;
+    // Among years, a label such as "3-year average" is not the origin 3.
+    if numbers.iter().any(|&number| number >= 1800) && numbers.iter().any(|&number| number < 1000) {
+        return None;
+    }
     // Two-digit years run on from 99 to 00.
     if numbers.contains(&99) && numbers.contains(&0) && !numbers.contains(&50) {
         numbers.iter_mut().filter(|number| **number < 50).for_each(|number| *number += 100);
