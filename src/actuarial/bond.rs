@@ -3,8 +3,7 @@
 use jiff::Span;
 use jiff::civil::Date;
 
-/// Times closer than this many years are the same.
-pub const SAME_TIME: f64 = 1e-9;
+use super::flows::SAME_TIME;
 
 #[derive(Debug, Clone)]
 pub struct Payments {

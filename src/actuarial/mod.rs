@@ -6,6 +6,7 @@ pub mod cir;
 pub mod cir_calibration;
 pub mod cir_step;
 pub mod curve;
+pub mod flows;
 pub mod mortality;
 pub mod reserving;
 pub mod shifted_cir;

@@ -88,6 +88,11 @@ impl Period {
         }
     }
 
+    /// For telling whether `text` is a period at all, before the order of its dates is known.
+    pub fn parse_in_either_order(text: &str) -> Option<Self> {
+        Self::parse(text, DateOrder::DayFirst).or_else(|| Self::parse(text, DateOrder::MonthFirst))
+    }
+
     /// A date as Excel counts it, from 1955 to 2064, if it starts or ends a month.
     pub fn from_excel_serial(text: &str) -> Option<Self> {
         let date = Self::from_excel_day(text).filter(|date| date.year() < 2065)?;

@@ -34,12 +34,7 @@ pub fn standard_labels(labels: &[&str], order: Option<DateOrder>) -> Result<Opti
     let periods = day_first
         .or(month_first)
         .or_else(|| labels.iter().map(|label| Period::from_excel_serial(label)).collect());
-    let is_date = |label: &&str| {
-        [DateOrder::DayFirst, DateOrder::MonthFirst]
-            .iter()
-            .any(|&order| Period::parse(label, order).is_some())
-    };
-    if periods.is_none() && labels.iter().all(is_date) {
+    if periods.is_none() && labels.iter().all(|label| Period::parse_in_either_order(label).is_some()) {
         let chosen = order.unwrap_or(DateOrder::DayFirst);
         let index =
             labels.iter().position(|label| Period::parse(label, chosen).is_none()).unwrap_or_default();

@@ -27,6 +27,11 @@ pub struct Simulation {
 }
 
 impl Simulation {
+    /// The paths asked for, or else the `usual` number, raised to what `levels` need.
+    pub(crate) fn settle_paths(&mut self, usual: usize, levels: &[f64]) -> usize {
+        *self.paths.get_or_insert(levels.iter().map(|&level| paths_needed(level)).fold(usual, usize::max))
+    }
+
     /// The seed, drawn now if there was none. 53 bits survive any JSON reader.
     pub(crate) fn settle_seed(&mut self) -> u64 {
         *self.seed.get_or_insert_with(|| rand::random::<u64>() >> 11)

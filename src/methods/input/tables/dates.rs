@@ -16,10 +16,9 @@ pub fn standard_dates(
     let (mut dates, mut spelt, mut rows) = (HashMap::new(), Vec::new(), Vec::new());
     for row in frame.rows.iter().filter(|row| row.get(column) != Cell::Empty) {
         let text = row.get(column).to_string();
-        let is_date = |order| Period::parse(&text, order).is_some_and(|period| period.is_date());
         if let Some(date) = Period::from_excel_day(&text) {
             dates.insert(text, date.to_string());
-        } else if is_date(DateOrder::DayFirst) || is_date(DateOrder::MonthFirst) {
+        } else if is_date(&text) {
             spelt.push(text);
             rows.push(row.number);
         }
@@ -35,18 +34,17 @@ pub fn standard_dates(
 
 /// A column such as "Maturity" that holds dates belongs to `maturity_date`, where there is such a field.
 pub fn prefer_dates(columns: &mut Columns, fields: &[&Field], frame: &Frame) {
-    let is_date = |cell: Cell| {
-        [DateOrder::DayFirst, DateOrder::MonthFirst]
-            .iter()
-            .any(|&order| Period::parse(&cell.to_string(), order).is_some_and(|period| period.is_date()))
-    };
     for index in 0..columns.0.len() {
         let (dated, column) = (format!("{}_date", columns.0[index].0), columns.0[index].1[0]);
         if fields.iter().any(|field| field.name == dated)
             && columns.first(&dated).is_none()
-            && frame.rows.iter().any(|row| is_date(row.get(column)))
+            && frame.rows.iter().any(|row| is_date(&row.get(column).to_string()))
         {
             columns.0[index].0 = dated;
         }
     }
+}
+
+fn is_date(text: &str) -> bool {
+    Period::parse_in_either_order(text).is_some_and(|period| period.is_date())
 }

@@ -1,6 +1,6 @@
 //! The development axis of a triangle, as files label it.
 
-use crate::table::{DateOrder, Heading, Period};
+use crate::table::{Heading, Period};
 
 const AXIS_WORDS: [&str; 10] = ["development", "dev", "lag", "age", "delay", "period", "dy", "d", "x", "p"];
 const UNITS: [(&[&str], f64); 3] = [
@@ -20,10 +20,7 @@ pub enum Development {
 impl Development {
     /// Reads 3, 12m, "Dev 2", "lag_1", "24 months", 2021 or 2021-12-31.
     pub fn parse(text: &str) -> Option<Self> {
-        let is_period = [DateOrder::DayFirst, DateOrder::MonthFirst]
-            .iter()
-            .any(|&order| Period::parse(text, order).is_some());
-        if is_period || Period::from_excel_serial(text).is_some() {
+        if Period::parse_in_either_order(text).is_some() || Period::from_excel_serial(text).is_some() {
             return Some(Self::Valuation);
         }
         let is_numeric = |character: char| character.is_ascii_digit() || matches!(character, '.' | ',');

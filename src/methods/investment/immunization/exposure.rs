@@ -1,7 +1,8 @@
 //! Today's portfolio against the liabilities, payment by payment.
 
-use super::market::{Market, merged};
+use super::market::Market;
 use super::{KeyRateDuration, LadderRung, RedingtonCheck, ShockedSurplus};
+use crate::actuarial::flows::merged;
 use crate::actuarial::term_structure::{Shock, UnitPrice};
 use crate::numerics::interpolation::linear;
 

@@ -1,7 +1,7 @@
 //! The checked inputs: what can be held, what is owed, and the rules of the program.
 
 use super::Objective;
-use crate::actuarial::bond::{Payments, SAME_TIME};
+use crate::actuarial::bond::Payments;
 use crate::actuarial::term_structure::{Shock, TermStructure};
 use crate::methods::vocabulary::Date;
 
@@ -72,20 +72,4 @@ impl Terms {
     pub fn holds_cash_at(&self, date: usize) -> bool {
         self.allow_cash || !self.trades_at(date)
     }
-}
-
-/// The flows strictly after `time`.
-pub fn after(flows: &[(f64, f64)], time: f64) -> &[(f64, f64)] {
-    &flows[flows.partition_point(|flow| flow.0 <= time + SAME_TIME)..]
-}
-
-/// Flows in rising time, with those at one time added up.
-pub fn merged(mut flows: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
-    flows.sort_by(|a, b| a.0.total_cmp(&b.0));
-    flows.dedup_by(|later, kept| {
-        let is_same = later.0 - kept.0 <= SAME_TIME;
-        kept.1 += if is_same { later.1 } else { 0.0 };
-        is_same
-    });
-    flows
 }

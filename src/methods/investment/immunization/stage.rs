@@ -1,8 +1,8 @@
 //! Every price that the program needs at one date.
 
 use super::Objective;
-use super::market::{Market, Terms, after};
-use crate::actuarial::bond::SAME_TIME;
+use super::market::{Market, Terms};
+use crate::actuarial::flows::{SAME_TIME, after};
 use crate::methods::{Cancelled, Context};
 
 #[derive(Debug)]

@@ -10,7 +10,6 @@ use crate::methods::vocabulary::{
     Fault, LabelledTriangle, Segment, Timing, TriangleInput, check_levels, check_one_of, check_tail_size,
 };
 use crate::methods::{Checks, Cost};
-use crate::numerics::sample::paths_needed;
 use crate::table::shortened;
 
 const DEFAULT_PATHS: usize = 10_000;
@@ -144,8 +143,7 @@ fn settle_bootstrap(request: &mut LossReserveRequest, checks: &mut Checks) -> Op
     if !*request.bootstrap.get_or_insert(request.simulation.is_some()) || checks.passed().is_err() {
         return None;
     }
-    let for_levels = request.levels.iter().map(|&level| paths_needed(level)).fold(DEFAULT_PATHS, usize::max);
-    let paths = *request.simulation.get_or_insert_default().paths.get_or_insert(for_levels);
+    let paths = request.simulation.get_or_insert_default().settle_paths(DEFAULT_PATHS, &request.levels);
     check_tail_size(paths, &request.levels, "/simulation/paths", checks);
     Some(paths)
 }

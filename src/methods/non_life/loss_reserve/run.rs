@@ -2,6 +2,7 @@
 
 use super::plan::{Fitted, Plan};
 use super::{ClaimBasis, LossReserveResult, RatioUse, ReserveFigures, SegmentReserve, TailCurve, segment};
+use crate::actuarial::flows::merged;
 use crate::methods::vocabulary::CashFlow;
 use crate::methods::{Cancelled, Checks, Context};
 use crate::table::{quoted_list, shortened};
@@ -51,13 +52,8 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<LossRe
 }
 
 fn summed_cash_flows(segments: &[SegmentReserve]) -> Vec<CashFlow> {
-    let mut flows: Vec<CashFlow> =
-        segments.iter().flat_map(|segment| segment.cash_flows.iter().copied()).collect();
-    flows.sort_by(|a, b| a.time.total_cmp(&b.time));
-    let at_one_time = flows.chunk_by(|a, b| b.time - a.time < 1e-9);
-    at_one_time
-        .map(|flows| CashFlow { time: flows[0].time, amount: flows.iter().map(|flow| flow.amount).sum() })
-        .collect()
+    let flows = segments.iter().flat_map(|segment| &segment.cash_flows).map(|flow| (flow.time, flow.amount));
+    merged(flows.collect()).into_iter().map(|(time, amount)| CashFlow { time, amount }).collect()
 }
 
 fn review_options(plan: &Plan, checks: &mut Checks) {

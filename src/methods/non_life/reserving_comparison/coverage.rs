@@ -1,6 +1,6 @@
 //! Where the true reserve falls in each method's predicted distribution.
 
-use super::estimators::Known;
+use super::estimators::{Known, developed};
 use super::{Coverage, CoverageAtLevel, IntervalMethod};
 use crate::actuarial::reserving::bootstrap::Bootstrap;
 use crate::actuarial::reserving::chain_ladder::ChainLadder;
@@ -15,11 +15,7 @@ const PLOT_POINTS: u32 = 20;
 /// Under a lognormal with the reserve as its mean and Mack's error; a normal if the reserve is not positive.
 pub fn mack_percentile(known: &Known, ladder: &ChainLadder, actual: f64) -> Option<f64> {
     let error = Mack::new(&known.triangle, ladder, &MackOptions::default()).ok()?.total.standard_error();
-    let reserve: f64 = ladder
-        .latest_and_factors(&known.triangle)
-        .iter()
-        .map(|(latest, factor)| latest * (factor - 1.0))
-        .sum();
+    let reserve: f64 = developed(known, ladder).iter().sum();
     let log_variance = (error / reserve).powi(2).ln_1p();
     let score = if reserve > 0.0 {
         ((actual.max(0.0) / reserve).ln() + 0.5 * log_variance) / log_variance.sqrt()

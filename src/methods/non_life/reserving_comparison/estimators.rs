@@ -116,7 +116,8 @@ impl Panel {
     }
 }
 
-fn developed(known: &Known, ladder: &ChainLadder) -> Vec<f64> {
+/// The chain-ladder reserve of each origin.
+pub fn developed(known: &Known, ladder: &ChainLadder) -> Vec<f64> {
     ladder
         .latest_and_factors(&known.triangle)
         .into_iter()

@@ -8,7 +8,6 @@ use super::{
 };
 use crate::methods::vocabulary::{check_levels, check_one_of, check_tail_size};
 use crate::methods::{Checks, Cost};
-use crate::numerics::sample::paths_needed;
 
 const DEFAULT_PATHS: usize = 10_000;
 /// A normal cost or a liability below this counts as zero.
@@ -146,9 +145,7 @@ fn scenarios(
         return Some(source);
     }
     Source::listed(problem).or_else(|| {
-        let for_levels =
-            request.levels.iter().map(|&level| paths_needed(level)).fold(DEFAULT_PATHS, usize::max);
-        let paths = *request.simulation.paths.get_or_insert(for_levels);
+        let paths = request.simulation.settle_paths(DEFAULT_PATHS, &request.levels);
         check_tail_size(paths, &request.levels, "/simulation/paths", checks);
         Some(Source::Simulated(paths))
     })

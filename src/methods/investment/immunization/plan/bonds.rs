@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::super::market::{Security, merged};
+use super::super::market::Security;
 use super::super::{Bond, ImmunizationRequest};
 use super::calendar::{time_of, years_to};
 use crate::actuarial::bond::Payments;
+use crate::actuarial::flows::merged;
 use crate::actuarial::term_structure::TermStructure;
 use crate::methods::Checks;
 use crate::methods::vocabulary::check_one_of;

@@ -1,8 +1,8 @@
 //! The liabilities, the horizon and the dates of the program.
 
-use super::super::market::{Security, merged};
+use super::super::market::Security;
 use super::super::{ImmunizationRequest, Objective};
-use crate::actuarial::bond::SAME_TIME;
+use crate::actuarial::flows::{SAME_TIME, merged};
 use crate::methods::Checks;
 use crate::methods::vocabulary::{Date, check_one_of};
 

@@ -4,8 +4,9 @@ mod bonds;
 mod calendar;
 mod rates;
 
-use super::market::{Market, Terms, after};
+use super::market::{Market, Terms};
 use super::{ImmunizationRequest, Objective};
+use crate::actuarial::flows::after;
 use crate::methods::{Checks, Cost};
 use crate::table::shortened;
 

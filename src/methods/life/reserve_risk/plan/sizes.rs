@@ -4,7 +4,6 @@ use super::super::{Engine, EngineChoice, ReserveRiskRequest};
 use super::{Plan, Settings, Source, cost};
 use crate::methods::Checks;
 use crate::methods::vocabulary::check_tail_size;
-use crate::numerics::sample::paths_needed;
 
 const DEFAULT_PATHS: usize = 100_000;
 const DEFAULT_NESTED_PATHS: usize = 20_000;
@@ -33,8 +32,7 @@ pub fn settle(plan: &mut Plan, request: &mut ReserveRiskRequest, checks: &mut Ch
     let nests_a_model = plan.settings.engine == Engine::Nested
         && simulating.iter().any(|source| matches!(source, Source::Model(_)));
     let usual = if nests_a_model { DEFAULT_NESTED_PATHS } else { DEFAULT_PATHS };
-    let for_levels = plan.levels.iter().map(|&level| paths_needed(level)).max().unwrap_or_default();
-    let paths = *request.simulation.paths.get_or_insert(usual.max(for_levels));
+    let paths = request.simulation.settle_paths(usual, &plan.levels);
     let most_scenarios = simulating.iter().map(|source| match source {
         Source::Model(_) => paths,
         Source::Uploaded(scenarios) => scenarios.count(),
