@@ -22,8 +22,10 @@ mod actuarial;
 mod api;
 #[doc(hidden)]
 pub mod cli;
+mod console;
 mod jobs;
 pub mod methods;
 mod numerics;
+mod report;
 mod store;
 mod table;

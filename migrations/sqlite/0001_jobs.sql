@@ -30,7 +30,9 @@ CREATE TABLE halley_job_requests (
 
 CREATE TABLE halley_job_results (
     job_id TEXT PRIMARY KEY REFERENCES halley_jobs (id) ON DELETE CASCADE,
-    result TEXT NOT NULL
+    result TEXT NOT NULL,
+    -- The headline figures, charts and table layouts that reports are rendered from.
+    report TEXT NOT NULL
 ) STRICT;
 
 -- An index of halley_jobs.labels, for filtering.

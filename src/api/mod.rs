@@ -11,11 +11,13 @@ mod listing;
 mod observe;
 mod openapi;
 mod probes;
+mod reports;
+mod security;
 mod tables;
 mod valuations;
 
 use axum::extract::DefaultBodyLimit;
-use axum::response::Redirect;
+
 use axum::routing::get;
 use axum::{Json, Router};
 use serde_json::Value;
@@ -35,13 +37,14 @@ pub fn router(jobs: Jobs) -> Router {
         SwaggerUi::new("/docs").config(Config::from("/openapi.json").use_base_layout().validator_url("none"));
     let router = routes
         .route("/openapi.json", get(async move || Json(document)))
-        .route("/", get(async || Redirect::temporary("/docs/")))
+        .merge(crate::console::routes())
         .merge(swagger)
         .fallback(error::unknown_route)
         .method_not_allowed_fallback(error::wrong_verb)
         .layer(axum::middleware::map_response(error::ensure_problem))
         .layer(DefaultBodyLimit::max(body::MAX_BODY_BYTES))
         .layer(CatchPanicLayer::custom(error::panicked))
+        .layer(axum::middleware::from_fn(security::add_headers))
         .with_state(jobs);
     observe::observed(router)
 }
@@ -62,6 +65,8 @@ fn described_routes() -> OpenApiRouter<Jobs> {
         .routes(routes!(events::follow_job))
         .routes(routes!(jobs::get_job_request))
         .routes(routes!(tables::get_job_table))
+        .routes(routes!(reports::get_job_report_page))
+        .routes(routes!(reports::get_job_report_workbook))
         .routes(routes!(jobs::cancel_job))
         .routes(routes!(datasets::upload_dataset, datasets::list_datasets))
         .routes(routes!(datasets::get_dataset, datasets::delete_dataset))

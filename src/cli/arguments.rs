@@ -9,6 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use crate::methods::Limits;
 use crate::methods::input::suggestion;
 use crate::methods::registry::{self, AnyMethod};
+use crate::report::ReportFormat;
 
 const MAX_THREADS: u64 = 1024;
 
@@ -92,6 +93,9 @@ pub struct RunArguments {
     /// Print this result table as CSV, in place of the job
     #[arg(long, value_name = "NAME")]
     pub table: Option<String>,
+    /// Also write the report, as a page (.html) or a workbook (.xlsx); repeat it for both
+    #[arg(long = "report", value_name = "FILE", value_parser = report_file)]
+    pub reports: Vec<(PathBuf, ReportFormat)>,
     #[command(flatten)]
     pub compute: ComputeArguments,
     #[command(flatten)]
@@ -148,4 +152,18 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=')
         .map(|(field, value)| (field.to_owned(), value.to_owned()))
         .ok_or("it needs an = between the field and its value")
+}
+
+/// Checked before the calculation, which may be long.
+fn report_file(text: &str) -> Result<(PathBuf, ReportFormat), &'static str> {
+    let path = PathBuf::from(text);
+    let has_ending = |format: &ReportFormat| {
+        path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case(format.extension()))
+    };
+    let format =
+        ReportFormat::ALL.into_iter().find(has_ending).ok_or("the name must end in .html or .xlsx")?;
+    if path.parent().is_some_and(|folder| folder != "" && !folder.is_dir()) {
+        return Err("its folder does not exist");
+    }
+    Ok((path, format))
 }

@@ -13,8 +13,8 @@ use serde_json::Value;
 
 use super::arguments::RunArguments;
 use super::{REFUSED, print};
-use crate::jobs::{Labels, Problem, Submission, run_here};
-use crate::methods::input::{Form, NoLibrary, suggestion};
+use crate::jobs::{Labels, LocalJob, Problem, Submission};
+use crate::methods::input::{Form, NoLibrary};
 use crate::methods::{ComputePool, Control};
 use crate::table::MAX_FILE_BYTES;
 
@@ -27,30 +27,35 @@ pub fn run(arguments: &RunArguments) -> anyhow::Result<ExitCode> {
         Err(error) => return Ok(refused(format_args!("{error:#}"))),
     };
     let (pool, control) = (ComputePool::new(arguments.compute.threads())?, Control::default());
-    let wanted = arguments.table.as_deref();
     let outcome =
         Submission::new(arguments.method, form, &NoLibrary, Labels::new(), &arguments.limits.limits())
             .and_then(|submission| {
-                with_progress_bar(&control, || run_here(&submission, wanted, &pool, &control))
+                with_progress_bar(&control, || LocalJob::run(submission, &pool, &control))
             });
-    let (job, table) = match outcome {
-        Ok(outcome) => outcome,
-        Err(problem) if wanted.is_some() => return Ok(explain(&problem)),
+    let local = match outcome {
+        Ok(local) => local,
+        Err(problem) if arguments.table.is_some() => return Ok(explain(&problem)),
         Err(problem) => return print_json(&problem).map(|_| explain(&problem)),
     };
-    match (wanted, table) {
-        (None, _) => print_json(&job)?,
-        (_, Some(table)) => print(&String::from_utf8_lossy(&table.to_csv()))?,
-        (Some(_), None) if job.summary.error.is_some() => ExitCode::FAILURE,
-        (Some(name), None) => {
-            return Ok(refused(format_args!(
-                "the result has no such table; {}",
-                suggestion(name, job.summary.tables.iter().map(String::as_str))
-            )));
-        }
+    let summary = &local.job.summary;
+    match (&arguments.table, &summary.error) {
+        (None, _) => print_json(&local.job)?,
+        (Some(_), Some(_)) => ExitCode::FAILURE,
+        (Some(name), None) => match local.table(name) {
+            Ok(table) => print(&String::from_utf8_lossy(&table.to_csv()))?,
+            Err(problem) => return Ok(refused(problem.detail)),
+        },
     };
-    job.summary.warnings.iter().for_each(|warning| eprintln!("warning: {}", warning.message));
-    Ok(job.summary.error.as_ref().map_or(ExitCode::SUCCESS, explain))
+    summary.warnings.iter().for_each(|warning| eprintln!("warning: {}", warning.message));
+    if let Some(problem) = &summary.error {
+        return Ok(explain(problem));
+    }
+    for (path, format) in &arguments.reports {
+        let content = local.report(*format).map_err(|problem| anyhow::anyhow!(problem.detail))?;
+        std::fs::write(path, content)
+            .with_context(|| format!("cannot write the report to {}", path.display()))?;
+    }
+    Ok(ExitCode::SUCCESS)
 }
 
 fn form(arguments: &RunArguments) -> anyhow::Result<Form> {

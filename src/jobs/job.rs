@@ -10,6 +10,7 @@ use uuid::Uuid;
 
 use super::{Problem, Status};
 use crate::methods::Warning;
+use crate::methods::input::suggestion;
 use crate::store::JobRecord;
 
 pub type Labels = BTreeMap<String, String>;
@@ -84,6 +85,13 @@ impl TryFrom<JobRecord> for JobSummary {
                 .transpose()
                 .map_err(Problem::internal)?,
         })
+    }
+}
+
+impl JobSummary {
+    pub(super) fn no_such_table(&self, name: &str) -> Problem {
+        let help = suggestion(name, self.tables.iter().map(String::as_str));
+        Problem::not_found(format_args!("The job has no such table; {help}"))
     }
 }
 

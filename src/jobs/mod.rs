@@ -5,15 +5,17 @@ mod calculate;
 mod datasets;
 mod job;
 mod library;
+mod local;
 mod paging;
 mod problem;
+mod reports;
 mod service;
 mod submission;
 mod workers;
 
-pub use calculate::run_here;
 pub use datasets::{Dataset, Datasets};
 pub use job::{Job, JobSummary, Labels};
+pub use local::LocalJob;
 pub use paging::Cursor;
 pub use problem::Problem;
 pub use service::Jobs;

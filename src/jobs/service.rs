@@ -7,10 +7,13 @@ use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
 use super::library::StoredLibrary;
-use super::{Cursor, Datasets, Job, JobFilter, JobSummary, Labels, Problem, Status, Store, Submission};
-use crate::methods::input::{Form, suggestion};
+use super::{
+    Cursor, Datasets, Job, JobFilter, JobSummary, Labels, Problem, Status, Store, Submission, reports,
+};
+use crate::methods::input::Form;
 use crate::methods::registry::AnyMethod;
 use crate::methods::{Limits, Table};
+use crate::report::ReportFormat;
 
 /// How often a job is read while someone waits for it, for its progress and in case a signal is lost.
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
@@ -106,19 +109,37 @@ impl Jobs {
         Ok((records.into_iter().map(JobSummary::try_from).collect::<Result<_, _>>()?, next))
     }
 
-    pub async fn table(&self, id: Uuid, name: &str) -> Result<Table, Problem> {
+    /// `wanted` is what the caller asked for, which only a job that has succeeded has.
+    async fn succeeded(&self, id: Uuid, wanted: &str) -> Result<JobSummary, Problem> {
         let job = self.summary(id).await?;
         if job.status != Status::Succeeded {
             return Err(Problem::not_found(format_args!(
-                "The job is {}, so it has no tables.",
+                "The job is {}, so it has no {wanted}.",
                 job.status.name()
             )));
         }
+        Ok(job)
+    }
+
+    /// The job, and its report rendered from what was stored.
+    pub async fn report(&self, id: Uuid, format: ReportFormat) -> Result<(JobSummary, Vec<u8>), Problem> {
+        let (job, key) = (self.succeeded(id, "report").await?, id.to_string());
+        let report = reports::parse(&self.store.report(&key).await?.ok_or_else(Problem::no_such_job)?)?;
+        let mut tables = Vec::new();
+        for name in report.tables_for(format) {
+            tables.push(self.store.job_table(&key, name).await?.ok_or_else(Problem::no_such_job)?);
+        }
+        let request = self.request(id).await?;
+        super::off_thread(move || {
+            reports::render(&job, report, request, tables, format).map(|bytes| (job, bytes))
+        })
+        .await
+    }
+
+    pub async fn table(&self, id: Uuid, name: &str) -> Result<Table, Problem> {
+        let job = self.succeeded(id, "tables").await?;
         if job.tables.iter().all(|table| table != name) {
-            return Err(Problem::not_found(format_args!(
-                "The job has no such table; {}",
-                suggestion(name, job.tables.iter().map(String::as_str))
-            )));
+            return Err(job.no_such_table(name));
         }
         let content = self.store.job_table(&id.to_string(), name).await?.ok_or_else(Problem::no_such_job)?;
         super::off_thread(move || serde_json::from_str(&content).map_err(Problem::internal)).await

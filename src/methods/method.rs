@@ -9,7 +9,7 @@ use super::input::{Form, ParseError, Reading, Sources};
 use super::schema::Schemas;
 use super::vocabulary::Simulation;
 use super::{
-    Checks, ComputePool, Context, Control, Cost, Failure, FieldError, Limits, Refusal, Table, Warning, input,
+    Checks, ComputePool, Context, Control, Cost, Failure, FieldError, Limits, Refusal, Report, Warning, input,
 };
 
 /// The field of practice that a method belongs to.
@@ -85,8 +85,8 @@ pub trait Method: Sized + 'static {
     /// The calculation. The same plan and seed give the same bits.
     fn run(plan: &Self::Plan, context: &Context, checks: &mut Checks) -> Result<Self::Output, Failure>;
 
-    /// The result as flat tables, to download or to feed another job. Empty ones are dropped.
-    fn tables(result: &Self::Output) -> Vec<Table>;
+    /// The result's headline figures, charts and flat tables. `request` is the one that ran.
+    fn report(request: &Self::Request, result: &Self::Output) -> Report;
 }
 
 /// A request that has been accepted and is ready to run.

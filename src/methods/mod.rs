@@ -12,6 +12,7 @@ mod method;
 pub mod non_life;
 pub mod pension;
 pub(crate) mod registry;
+mod reporting;
 pub(crate) mod schema;
 pub mod vocabulary;
 
@@ -23,5 +24,6 @@ pub use method::{Example, Family, Method, MethodInfo, Outcome, Prepared};
 pub use crate::numerics::distribution::{Distribution, DistributionLevel, Score};
 pub use crate::numerics::driver::{Cancelled, ComputePool, Context, Control};
 pub use crate::numerics::histogram::Bin;
+pub use crate::report::{Figure, Report};
 pub use crate::table::Table;
 pub(crate) use crate::table::tagged;

@@ -10,7 +10,7 @@ use serde_json::value::{RawValue, to_raw_value};
 use super::input::Sources;
 use super::schema::Schemas;
 use super::{
-    ComputePool, Control, Cost, Failure, Limits, Method, MethodInfo, Outcome, Prepared, Refusal, Table,
+    ComputePool, Control, Cost, Failure, Limits, Method, MethodInfo, Outcome, Prepared, Refusal, Report,
     Warning, investment, life, non_life, pension,
 };
 
@@ -59,7 +59,7 @@ pub trait AnyPrepared: Send {
 /// A result in the forms that are stored.
 pub struct Documents {
     pub json: Box<RawValue>,
-    pub tables: Vec<Table>,
+    pub report: Report,
 }
 
 struct Entry<M>(PhantomData<fn() -> M>);
@@ -110,8 +110,8 @@ impl<M: Method> AnyPrepared for Prepared<M> {
 
     fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Documents>, Failure> {
         let Outcome { result, warnings } = Prepared::run(self, pool, control)?;
-        let tables = M::tables(&result).into_iter().filter(|table| !table.rows.is_empty()).collect();
-        Ok(Outcome { result: Documents { json: to_json(&result), tables }, warnings })
+        let report = M::report(&self.request, &result).titled(M::INFO.title, M::INFO.summary);
+        Ok(Outcome { result: Documents { json: to_json(&result), report }, warnings })
     }
 }
 

@@ -23,6 +23,7 @@ pub enum Ending {
     /// `tables` holds (name, content).
     Succeeded {
         result: String,
+        report: String,
         tables: Vec<(String, String)>,
         warnings: String,
     },
@@ -108,9 +109,11 @@ impl Store {
             if update.execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }
-            if let Ending::Succeeded { result, tables, .. } = ending {
-                let insert = sqlx::query("INSERT INTO halley_job_results (job_id, result) VALUES ($1, $2)");
-                insert.bind(&claim.job_id).bind(result).execute(&mut *transaction).await?;
+            if let Ending::Succeeded { result, report, tables, .. } = ending {
+                let insert = sqlx::query(
+                    "INSERT INTO halley_job_results (job_id, result, report) VALUES ($1, $2, $3)",
+                );
+                insert.bind(&claim.job_id).bind(result).bind(report).execute(&mut *transaction).await?;
                 for (name, content) in tables {
                     let insert = sqlx::query(
                         "INSERT INTO halley_job_tables (job_id, name, content) VALUES ($1, $2, $3)",

@@ -58,6 +58,11 @@ impl Store {
         Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await?))
     }
 
+    pub async fn report(&self, id: &str) -> Result<Option<String>, StoreError> {
+        let sql = "SELECT report FROM halley_job_results WHERE job_id = $1";
+        Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await?))
+    }
+
     pub async fn job_table(&self, id: &str, name: &str) -> Result<Option<String>, StoreError> {
         let sql = "SELECT content FROM halley_job_tables WHERE job_id = $1 AND name = $2";
         Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql)

@@ -37,6 +37,7 @@ fn job(id: &str) -> NewJob {
 fn success(result: &str) -> Ending {
     Ending::Succeeded {
         result: result.to_owned(),
+        report: "{}".to_owned(),
         tables: vec![("table".to_owned(), result.to_owned())],
         warnings: "[1]".to_owned(),
     }

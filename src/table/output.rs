@@ -28,7 +28,7 @@ pub fn tagged(key: impl Serialize, row: impl Serialize) -> impl Serialize {
 
 impl Table {
     /// A column for each field of `rows` that is ever given. Nested objects are flattened with `_`
-    /// between the names, and lists are left out.
+    /// between the names, except that a nested `value` takes its object's name. Lists are left out.
     pub fn new(name: &str, rows: impl IntoIterator<Item = impl Serialize>) -> Self {
         let mut table = Self { name: name.to_owned(), columns: Vec::new(), rows: Vec::new() };
         let mut positions = HashMap::new();
@@ -73,12 +73,7 @@ impl Table {
     pub fn to_csv(&self) -> Vec<u8> {
         let field = |value: &Value| match value {
             Value::Null => String::new(),
-            Value::String(text)
-                if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) =>
-            {
-                format!("'{text}")
-            }
-            Value::String(text) => text.clone(),
+            Value::String(text) => without_formulas(text),
             other => other.to_string(),
         };
         let mut writer = csv::Writer::from_writer(Vec::new());
@@ -103,12 +98,12 @@ impl Table {
             Value::Array(_) => {}
             Value::Object(fields) => {
                 for (field, value) in fields {
-                    self.flatten(
-                        if name.is_empty() { field } else { format!("{name}_{field}") },
-                        value,
-                        positions,
-                        cells,
-                    );
+                    let inner = match (name.as_str(), field.as_str()) {
+                        ("", _) => field,
+                        (_, "value") => name.clone(),
+                        _ => format!("{name}_{field}"),
+                    };
+                    self.flatten(inner, value, positions, cells);
                 }
             }
             plain => {
@@ -138,11 +133,35 @@ impl Table {
     }
 }
 
+/// A spreadsheet set to another delimiter starts a new cell after a semicolon, a tab or a line's end,
+/// so an apostrophe goes there too.
+fn without_formulas(text: &str) -> String {
+    let is_formula = |cell: &str| {
+        cell.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+    };
+    let cells = text.split_inclusive([';', '\t', '\r', '\n']);
+    cells.flat_map(|cell| [if is_formula(cell) { "'" } else { "" }, cell]).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use serde_json::json;
 
     use super::*;
+
+    #[test]
+    fn a_formula_is_disarmed_wherever_a_cell_could_start() {
+        let cases = [
+            (" +1", "' +1"),
+            ("\t@a", "\t'@a"),
+            ("a;=b;c", "a;'=b;c"),
+            ("a\n\"-b", "a\n'\"-b"),
+            ("a-b; c", "a-b; c"),
+        ];
+        for (text, safe) in cases {
+            assert_eq!(without_formulas(text), safe);
+        }
+    }
 
     #[test]
     fn rows_flatten_and_no_formula_survives_in_csv() {

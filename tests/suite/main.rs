@@ -11,6 +11,7 @@ mod loss_reserve;
 mod mutations;
 mod openapi;
 mod pension_contributions;
+mod reports;
 mod reserve_risk;
 mod reserving_comparison;
 mod tables;

@@ -3,6 +3,7 @@
 mod errors;
 mod lifecycle;
 mod listing;
+mod reports;
 mod restarts;
 mod service;
 mod tables;

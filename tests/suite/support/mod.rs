@@ -2,6 +2,7 @@
 pub mod database;
 pub mod server;
 pub mod valuation;
+pub mod workbook;
 
 use std::process::Command;
 

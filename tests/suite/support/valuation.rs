@@ -29,7 +29,8 @@ pub fn attempt<M: Method>(
     let prepared = Prepared::<M>::with_files(request, files, limits).map_err(|refusal| refusal.errors)?;
     match prepared.run(&ComputePool::new(threads.try_into().unwrap()).unwrap(), &Control::default()) {
         Ok(outcome) => {
-            M::tables(&outcome.result)
+            M::report(&prepared.request, &outcome.result)
+                .tables()
                 .iter()
                 .for_each(|table| assert!(table.rows.iter().all(|row| row.len() <= table.columns.len())));
             Ok(Valued {

@@ -6,19 +6,19 @@ mod exposure;
 mod market;
 mod plan;
 mod program;
+mod report;
 mod request;
 mod result;
 mod run;
 mod solve;
 mod stage;
-mod tables;
 
 pub use request::*;
 pub use result::*;
 
 use crate::methods::vocabulary::Simulation;
 use crate::methods::{
-    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Table, example,
+    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
 };
 
 /// The `immunization` method.
@@ -65,7 +65,7 @@ impl Method for Immunization {
         run::run(plan, context, checks)
     }
 
-    fn tables(result: &Self::Output) -> Vec<Table> {
-        tables::tables(result)
+    fn report(request: &Self::Request, result: &Self::Output) -> Report {
+        report::report(request, result)
     }
 }

@@ -8,11 +8,11 @@ mod engine;
 mod model;
 mod plan;
 mod profile;
+mod report;
 mod request;
 mod result;
 mod risk;
 mod run;
-mod tables;
 mod warnings;
 
 pub use request::*;
@@ -20,7 +20,7 @@ pub use result::*;
 
 use crate::methods::vocabulary::Simulation;
 use crate::methods::{
-    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Table, example,
+    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
 };
 
 /// The `reserve-risk` method.
@@ -73,7 +73,7 @@ impl Method for ReserveRisk {
         Ok(run::run(plan, context, checks)?)
     }
 
-    fn tables(result: &Self::Output) -> Vec<Table> {
-        tables::tables(result)
+    fn report(request: &Self::Request, result: &Self::Output) -> Report {
+        report::report(request, result)
     }
 }

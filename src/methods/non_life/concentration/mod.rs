@@ -6,18 +6,18 @@ mod markets;
 mod merger;
 mod pair_tests;
 mod plan;
+mod report;
 mod request;
 mod result;
 mod run;
 mod summaries;
-mod tables;
 
 pub use request::*;
 pub use result::*;
 
 use crate::methods::vocabulary::Simulation;
 use crate::methods::{
-    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Table, example,
+    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
 };
 
 /// The `concentration` method.
@@ -59,7 +59,7 @@ impl Method for Concentration {
         Ok(run::run(plan, context, checks)?)
     }
 
-    fn tables(result: &Self::Output) -> Vec<Table> {
-        tables::tables(result)
+    fn report(request: &Self::Request, result: &Self::Output) -> Report {
+        report::report(request, result)
     }
 }

@@ -3,12 +3,12 @@
 mod back_test;
 mod detail;
 mod plan;
+mod report;
 mod request;
 mod resampling;
 mod result;
 mod run;
 mod segment;
-mod tables;
 
 pub use request::*;
 pub use result::*;
@@ -18,7 +18,7 @@ pub use crate::actuarial::reserving::selection::{Average, RatioUse};
 pub use crate::actuarial::reserving::tail::TailCurve;
 use crate::methods::vocabulary::Simulation;
 use crate::methods::{
-    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Table, example,
+    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
 };
 
 /// The `loss-reserve` method.
@@ -74,7 +74,7 @@ impl Method for LossReserve {
         Ok(run::run(plan, context, checks)?)
     }
 
-    fn tables(result: &Self::Output) -> Vec<Table> {
-        tables::tables(result)
+    fn report(_: &Self::Request, result: &Self::Output) -> Report {
+        report::report(result)
     }
 }

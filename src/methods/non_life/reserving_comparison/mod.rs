@@ -8,13 +8,13 @@ mod like_mine;
 mod log_regression;
 mod plan;
 mod ranking;
+mod report;
 mod request;
 mod result;
 mod run;
 mod scores;
 mod simulator;
 mod squares;
-mod tables;
 mod tally;
 
 pub use request::*;
@@ -23,7 +23,7 @@ pub use simulator::*;
 
 use crate::methods::vocabulary::Simulation;
 use crate::methods::{
-    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Table, example,
+    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
 };
 
 /// The `reserving-comparison` method.
@@ -74,7 +74,7 @@ impl Method for ReservingComparison {
         Ok(run::run(plan, context, checks)?)
     }
 
-    fn tables(result: &Self::Output) -> Vec<Table> {
-        tables::tables(result)
+    fn report(_: &Self::Request, result: &Self::Output) -> Report {
+        report::report(result)
     }
 }

@@ -8,13 +8,13 @@ mod linear_rule;
 mod plan;
 mod problem;
 mod projections;
+mod report;
 mod request;
 mod result;
 mod rule;
 mod run;
 mod scenarios;
 mod schedule;
-mod tables;
 
 pub use census::request::*;
 pub use request::*;
@@ -22,7 +22,7 @@ pub use result::*;
 
 use crate::methods::vocabulary::Simulation;
 use crate::methods::{
-    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Table, example,
+    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
 };
 
 /// The `pension-contributions` method.
@@ -69,7 +69,7 @@ impl Method for PensionContributions {
         Ok(run::run(plan, context, checks)?)
     }
 
-    fn tables(result: &Self::Output) -> Vec<Table> {
-        tables::tables(result)
+    fn report(_: &Self::Request, result: &Self::Output) -> Report {
+        report::report(result)
     }
 }

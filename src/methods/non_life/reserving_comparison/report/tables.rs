@@ -2,10 +2,18 @@
 
 use serde_json::json;
 
-use super::{EstimatorScores, ReservingComparisonResult};
+use super::super::{EstimatorScores, ReservingComparisonResult};
 use crate::methods::{Table, tagged};
+use crate::report::{Columns, Exhibit};
 
-pub fn tables(result: &ReservingComparisonResult) -> Vec<Table> {
+pub const COLUMNS: Columns = Columns {
+    keys: &["segment", "estimator", "origin", "level", "interval"],
+    percents: &["level", "probability", "ape_*", "below_*", "within_*"],
+    keywords: &["estimator", "interval"],
+    plain: &[],
+};
+
+pub fn tables(result: &ReservingComparisonResult) -> Vec<Exhibit> {
     let estimators = || result.study.iter().flat_map(|study| &study.estimators);
     let key = |scores: &EstimatorScores| json!({"estimator": scores.estimator});
     let totals = estimators().map(|scores| {
@@ -47,12 +55,12 @@ pub fn tables(result: &ReservingComparisonResult) -> Vec<Table> {
         }
     }
     vec![
-        Table::new("scores", totals),
-        Table::new("origin_scores", origins),
-        Table::new("error_levels", quantiles),
-        Table::new("error_histogram", bins),
-        Table::new("coverage", coverage),
-        Table::new("estimates", estimates),
-        Table::new("origin_estimates", by_origin),
+        Exhibit::new("Scores on the total reserve", Table::new("scores", totals)),
+        Exhibit::new("Scores by origin", Table::new("origin_scores", origins)).workbook_only(),
+        Exhibit::new("Quantiles of the error", Table::new("error_levels", quantiles)),
+        Exhibit::new("Histogram of the error", Table::new("error_histogram", bins)).workbook_only(),
+        Exhibit::new("Coverage of intervals", Table::new("coverage", coverage)),
+        Exhibit::new("Estimates on your triangles", Table::new("estimates", estimates)),
+        Exhibit::new("Estimates by origin", Table::new("origin_estimates", by_origin)).workbook_only(),
     ]
 }

@@ -1,0 +1,28 @@
+# shellcheck shell=bash
+# Node.js tools and a Chromium, for the console's linters and tests. Needs install.sh.
+
+ensure_node_tools() {
+    ensure_command npm npm npm node || return 1
+    if ! cmp -s package-lock.json node_modules/.installed-lock.json; then
+        npm ci --no-audit --no-fund >&2 && cp package-lock.json node_modules/.installed-lock.json
+    fi
+}
+
+# Exports HALLEY_TEST_CHROMIUM, unless it already names the only browser to try.
+find_chromium() {
+    local name names=(chromium chromium-browser google-chrome "/Applications/Chromium.app/Contents/MacOS/Chromium")
+    if [[ -n ${HALLEY_TEST_CHROMIUM:-} ]]; then names=("$HALLEY_TEST_CHROMIUM"); fi
+    for name in "${names[@]}"; do
+        if command -v "$name" >/dev/null; then
+            HALLEY_TEST_CHROMIUM=$(command -v "$name")
+            export HALLEY_TEST_CHROMIUM
+            return 0
+        fi
+    done
+    return 1
+}
+
+ensure_browser() {
+    find_chromium || { install_packages chromium chromium chromium && find_chromium; } || return 1
+    ensure_command curl curl curl curl && ensure_node_tools
+}

@@ -1,0 +1,75 @@
+// Calls to the API. Routes are relative to the page, so that a proxy may serve it under a prefix.
+
+export class ApiError extends Error {
+  /** @param {Problem} problem */
+  constructor(problem) {
+    super(problem.detail);
+    this.problem = problem;
+  }
+}
+
+/** @param {string} route */
+export function address(route) {
+  return new URL(`.${route}`, document.baseURI).href;
+}
+
+/**
+ * Anything but a success is thrown as an ApiError.
+ * @param {string} route
+ * @param {RequestInit} options
+ */
+export async function call(route, options = {}) {
+  const response = await fetch(address(route), options).catch((error) => {
+    if (options.signal?.aborted) throw error;
+    const hasFiles = options.body instanceof FormData;
+    const hint = hasFiles ? " If a file has changed since it was attached, attach it again." : "";
+    throw new ApiError({ status: 0, detail: `The server did not answer.${hint}`, errors: [] });
+  });
+  if (response.ok) return response;
+  const fallback = { status: response.status, detail: `The server answered ${response.status}.`, errors: [] };
+  throw new ApiError({ ...fallback, ...(await response.json().catch(() => ({}))) });
+}
+
+/**
+ * @template T
+ * @param {string} route
+ * @param {RequestInit} options
+ * @returns {Promise<T>}
+ */
+export async function read(route, options = {}) {
+  return (await call(route, options)).json();
+}
+
+/** @returns {Promise<Catalogue>} */
+export async function catalogue() {
+  /** @type {[{items: Method[]}, OpenApi]} */
+  const [methods, specification] = await Promise.all([read("/v1/methods"), read("/openapi.json")]);
+  return { methods: methods.items, specification };
+}
+
+/**
+ * The job now and at each change, until it ends or the stream does.
+ * @param {string} id
+ * @param {AbortSignal} signal
+ * @returns {AsyncGenerator<Job>}
+ */
+export async function* follow(id, signal) {
+  const response = await call(`/v1/jobs/${id}/events`, { signal });
+  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+  let pending = "";
+  for (let chunk = await reader?.read(); chunk && !chunk.done; chunk = await reader?.read()) {
+    const events = (pending + chunk.value).split("\n\n");
+    pending = events.pop() ?? "";
+    for (const event of events) {
+      const lines = event.split("\n");
+      const data = lines.find((line) => line.startsWith("data:"))?.slice("data:".length);
+      if (data && lines.includes("event: problem")) throw new ApiError(JSON.parse(data));
+      if (data) yield JSON.parse(data);
+    }
+  }
+}
+
+/** @param {unknown} error */
+export function messageOf(error) {
+  return error instanceof Error ? error.message : String(error);
+}

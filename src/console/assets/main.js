@@ -1,0 +1,74 @@
+// Shows the page that the address names after its #.
+
+import * as api from "./api.js";
+import { alertBox, button, element, fill } from "./dom.js";
+import { homePage, navigationLinks } from "./home-page.js";
+import { jobPage } from "./job-page.js";
+import { jobsPage } from "./jobs-page.js";
+import { requestPage } from "./request-page.js";
+
+/** @type {[RegExp, (visit: Visit, part: string) => HTMLElement[] | Promise<HTMLElement[]>][]} */
+const PAGES = [
+  [/^\/?$/, homePage],
+  [/^\/methods\/([\w-]+)$/, requestPage],
+  [/^\/jobs$/, jobsPage],
+  [/^\/jobs\/([\w-]+)$/, jobPage],
+];
+
+const byId = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
+const [main, navigation, menu] = [byId("page"), byId("navigation"), byId("menu")];
+/** @type {Catalogue | undefined} */
+let catalogue;
+/** @type {AbortController | undefined} */
+let leaving;
+
+/**
+ * @param {string} route
+ * @param {URLSearchParams} query
+ * @param {AbortSignal} signal
+ */
+async function content(route, query, signal) {
+  try {
+    if (!catalogue) {
+      catalogue = await api.catalogue();
+      fill(navigation, navigationLinks(catalogue));
+    }
+    for (const [pattern, page] of PAGES) {
+      const match = pattern.exec(route);
+      if (match) return await page({ catalogue, query, signal }, match[1] ?? "");
+    }
+    throw new Error("There is no such page.");
+  } catch (error) {
+    return [element("h1", {}, "This page cannot be shown"), alertBox(api.messageOf(error)), button("Try again", show)];
+  }
+}
+
+async function show() {
+  const isFirst = !leaving;
+  leaving?.abort();
+  leaving = new AbortController();
+  const { signal } = leaving;
+  const [route = "", query] = location.hash.slice(1).split("?");
+  if (isFirst) fill(main, element("p", { class: "hint" }, "Loading…"));
+  const page = await content(route, new URLSearchParams(query), signal);
+  if (signal.aborted) return;
+  fill(main, page);
+  document.title = `${main.querySelector("h1")?.textContent} · Halley`;
+  for (const link of navigation.querySelectorAll("a")) link.ariaCurrent = link.hash === `#${route}` ? "page" : null;
+  menu.ariaExpanded = "false";
+  scrollTo(0, 0);
+  if (!isFirst) main.focus({ preventScroll: true });
+}
+
+byId("skip").addEventListener("click", () => main.focus());
+menu.addEventListener("click", () => {
+  menu.ariaExpanded = String(menu.ariaExpanded !== "true");
+});
+// A file dropped beside its target would otherwise replace the page, and the request with it.
+for (const name of ["dragover", "drop"]) {
+  addEventListener(name, (event) => {
+    if (event instanceof DragEvent && event.dataTransfer?.types.includes("Files")) event.preventDefault();
+  });
+}
+addEventListener("hashchange", show);
+show();

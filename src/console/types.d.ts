@@ -1,0 +1,78 @@
+// The shapes that the console reads from the API.
+
+type Json = null | boolean | number | string | Json[] | JsonObject;
+type JsonObject = { [name: string]: Json };
+/** The way to a field of a request: names, and positions in lists. */
+type Path = (string | number)[];
+
+interface Schema {
+  $ref?: string;
+  type?: string | string[];
+  description?: string;
+  default?: Json;
+  enum?: string[];
+  items?: Schema;
+  properties?: Record<string, Schema>;
+  additionalProperties?: Schema | boolean;
+  required?: string[];
+  oneOf?: Schema[];
+  anyOf?: Schema[];
+  discriminator?: { mapping: Record<string, string> };
+}
+
+interface RequestBody {
+  schema: Schema;
+  examples: Record<string, { summary: string; value: JsonObject }>;
+}
+
+interface OpenApi {
+  paths: Record<string, { post?: { requestBody: { content: Record<string, RequestBody> } } }>;
+  components: { schemas: Record<string, Schema> };
+}
+
+interface Method {
+  name: string;
+  title: string;
+  family: string;
+  summary: string;
+  path: string;
+}
+
+interface Catalogue {
+  methods: Method[];
+  specification: OpenApi;
+}
+
+interface Fault {
+  pointer: string;
+  code: string;
+  message: string;
+  parameter?: string;
+}
+
+interface Problem {
+  status: number;
+  detail: string;
+  errors: Fault[];
+}
+
+interface Job {
+  id: string;
+  method: string;
+  status: "queued" | "running" | "succeeded" | "failed" | "cancelled";
+  progress: number;
+  created_at: string;
+  started_at: string | null;
+  finished_at: string | null;
+  labels: Record<string, string>;
+  tables: string[];
+  warnings: { code: string; message: string }[];
+  error: Problem | null;
+}
+
+/** What a page is given. `signal` aborts when the reader leaves it. */
+interface Visit {
+  catalogue: Catalogue;
+  query: URLSearchParams;
+  signal: AbortSignal;
+}

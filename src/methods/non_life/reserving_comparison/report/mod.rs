@@ -1,0 +1,68 @@
+//! The report, and its headline figures.
+
+mod charts;
+mod tables;
+
+use super::{RankingScore, ReservingComparisonResult, Study, TriangleEstimates};
+use crate::methods::reporting::{amount, percent};
+use crate::report::{Figure, Report, keyword};
+
+pub fn report(result: &ReservingComparisonResult) -> Report {
+    let mut figures: Vec<Figure> = result.study.iter().flat_map(of_study).collect();
+    match result.triangles.as_slice() {
+        _ if result.study.is_some() => {}
+        [triangle] => figures.extend(of_triangle(triangle)),
+        triangles => {
+            let estimated = triangles.iter().filter(|triangle| triangle.reason.is_none()).count();
+            figures.push(
+                Figure::new("Triangles estimated", estimated)
+                    .with_note(format!("Of {}", amount(triangles.len() as f64))),
+            );
+        }
+    }
+    Report::new(figures, charts::charts(result), tables::tables(result), &tables::COLUMNS)
+}
+
+fn of_study(study: &Study) -> Vec<Figure> {
+    let score = keyword(study.ranked_by);
+    let winners: Vec<String> = study
+        .estimators
+        .iter()
+        .filter(|scores| scores.rank == Some(1))
+        .map(|scores| keyword(scores.estimator))
+        .collect();
+    let tie = if winners.len() > 1 { ", tied within sampling error" } else { "" };
+    let mut figures = vec![
+        Figure::new(
+            "Best estimator",
+            if winners.is_empty() { "None".to_owned() } else { winners.join(", ") },
+        )
+        .with_note(format!("By {score} on {} squares{tie}", amount(study.squares as f64))),
+        Figure::new("Mean true reserve", study.actual.mean).with_error(study.actual.mean_standard_error),
+    ];
+    figures.extend(study.estimators.iter().filter_map(|scores| {
+        let total = scores.total?;
+        let ranked = if study.ranked_by == RankingScore::Rmse { total.rmse } else { total.aad };
+        let note = format!("Rank {}; bias {}", scores.rank?, amount(total.bias.value));
+        Some(
+            Figure::new(format!("{}: {score}", keyword(scores.estimator)), ranked.value)
+                .with_error(ranked.standard_error)
+                .with_note(note),
+        )
+    }));
+    figures.extend(study.coverage.iter().filter_map(|coverage| {
+        let at = coverage.levels.iter().max_by(|a, b| a.level.total_cmp(&b.level))?;
+        let label = format!("{} quantile at {}: coverage", keyword(coverage.interval), percent(at.level));
+        Some(Figure::percent(label, at.below.value).with_error(at.below.standard_error))
+    }));
+    figures
+}
+
+fn of_triangle(triangle: &TriangleEstimates) -> impl Iterator<Item = Figure> {
+    let estimates = triangle.estimates.iter().filter_map(|row| {
+        let figure =
+            Figure::new(format!("{}: reserve", keyword(row.estimator)), row.estimate.as_ref()?.total_reserve);
+        Some(figure.with_note("On your triangle".to_owned()))
+    });
+    estimates.chain(triangle.actual.iter().map(|actual| Figure::new("Actual reserve", actual.total_reserve)))
+}

@@ -1,0 +1,98 @@
+//! All that a rendered report is made from. It is read from what was stored, so an old job needs none of today's types.
+
+use serde::Deserialize;
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+use super::exhibit::Layout;
+use super::{Report, html, svg, xlsx};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ReportFormat {
+    Html,
+    Xlsx,
+}
+
+impl ReportFormat {
+    pub const ALL: [Self; 2] = [Self::Html, Self::Xlsx];
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Html => "html",
+            Self::Xlsx => "xlsx",
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Document {
+    pub report: Report,
+    /// The request as it ran, as JSON.
+    pub request: String,
+    /// As JSON, each of the tables that [`Report::tables_for`] names.
+    pub tables: Vec<String>,
+    pub labels: Vec<(String, String)>,
+    pub warnings: Vec<String>,
+    /// What identifies and reproduces the run, as (name, value).
+    pub provenance: Vec<(&'static str, String)>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum RenderError {
+    #[error("a stored document cannot be read: {0}")]
+    Stored(#[from] serde_json::Error),
+    #[error("a chart cannot be drawn: {0}")]
+    Chart(#[from] svg::DrawError),
+    #[error("the workbook cannot be written: {0}")]
+    Workbook(#[from] rust_xlsxwriter::XlsxError),
+}
+
+/// A table whose rows stay text until they are needed, since there may be millions.
+#[derive(Debug, Deserialize)]
+pub struct StoredTable<'a> {
+    pub name: String,
+    pub columns: Vec<String>,
+    #[serde(borrow)]
+    pub rows: Vec<&'a RawValue>,
+}
+
+impl Report {
+    /// The names of the tables whose rows a format shows.
+    pub(crate) fn tables_for(&self, format: ReportFormat) -> impl Iterator<Item = &str> {
+        let shown =
+            self.layouts.iter().filter(move |layout| format == ReportFormat::Xlsx || layout.is_on_page());
+        shown.map(|layout| layout.name.as_str())
+    }
+}
+
+impl Document {
+    pub fn render(&self, format: ReportFormat) -> Result<Vec<u8>, RenderError> {
+        match format {
+            ReportFormat::Html => html::page(self).map(String::into_bytes),
+            ReportFormat::Xlsx => xlsx::workbook(self),
+        }
+    }
+
+    pub(super) fn exhibits(&self) -> Result<Vec<(&Layout, StoredTable<'_>)>, RenderError> {
+        let tables = self.tables.iter().map(|text| serde_json::from_str::<StoredTable>(text));
+        let mut exhibits = Vec::new();
+        for table in tables {
+            let table = table?;
+            if let Some(layout) = self.report.layouts.iter().find(|layout| layout.name == table.name) {
+                exhibits.push((layout, table));
+            }
+        }
+        Ok(exhibits)
+    }
+}
+
+impl StoredTable<'_> {
+    /// Each row with a cell for every column.
+    pub fn cells(&self) -> impl Iterator<Item = serde_json::Result<Vec<Value>>> {
+        self.rows.iter().map(|row| {
+            let mut cells: Vec<Value> = serde_json::from_str(row.get())?;
+            cells.resize(self.columns.len(), Value::Null);
+            Ok(cells)
+        })
+    }
+}

@@ -1,0 +1,54 @@
+//! A headline figure.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::format::{Format, Unit};
+
+/// One of the few figures that a report leads with.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Figure {
+    /// Unique within the report.
+    pub label: String,
+    /// A number, or a verdict in words.
+    pub value: Value,
+    /// The sampling error, if the figure was simulated.
+    pub standard_error: Option<f64>,
+    pub note: Option<String>,
+    unit: Unit,
+}
+
+impl Figure {
+    pub(crate) fn new(label: impl Into<String>, value: impl Into<Value>) -> Self {
+        Self {
+            label: label.into(),
+            value: value.into(),
+            standard_error: None,
+            note: None,
+            unit: Unit::Number,
+        }
+    }
+
+    pub(crate) fn percent(label: impl Into<String>, value: f64) -> Self {
+        Self { unit: Unit::Percent, ..Self::new(label, value) }
+    }
+
+    /// An error of zero means that nothing was simulated.
+    pub(crate) fn with_error(self, standard_error: f64) -> Self {
+        Self { standard_error: (standard_error > 0.0).then_some(standard_error), ..self }
+    }
+
+    pub(crate) fn with_note(self, note: impl Into<Option<String>>) -> Self {
+        Self { note: note.into(), ..self }
+    }
+
+    pub(super) fn format(&self) -> Format {
+        Format::fitting(self.unit, self.value.as_f64())
+    }
+
+    /// As many decimals as the value, or more if the error would otherwise show as zero.
+    pub(super) fn error_format(&self) -> Format {
+        let (format, error) = (self.format(), self.standard_error.unwrap_or_default());
+        if format.number(error) == format.number(0.0) { Format::fitting(self.unit, [error]) } else { format }
+    }
+}

@@ -1,0 +1,228 @@
+//! Reports, as `halley run --report` writes them. The browser tests check how they look.
+
+use calamine::{Data, DataType};
+use halley::methods::non_life::loss_reserve::LossReserve;
+use serde_json::{Value, json};
+
+use crate::support::valuation::number;
+use crate::support::workbook::Workbook;
+use crate::support::{assert_near, example_of, halley};
+
+struct Reported {
+    job: Value,
+    page: String,
+    book: Workbook,
+}
+
+fn report(method: &str, request: &Value) -> Reported {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name| folder.path().join(name);
+    std::fs::write(path("request.json"), request.to_string()).unwrap();
+    let arguments = ["run", method, "request.json", "--report", "a.html", "--report", "a.XLSX"];
+    let output = halley().current_dir(&folder).args(arguments).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    Reported {
+        job: serde_json::from_slice(&output.stdout).unwrap(),
+        page: std::fs::read_to_string(path("a.html")).unwrap(),
+        book: Workbook(std::fs::read(path("a.XLSX")).unwrap()),
+    }
+}
+
+fn example(method: &str, name: &str) -> Value {
+    serde_json::from_slice(&halley().args(["example", method, name]).output().unwrap().stdout).unwrap()
+}
+
+#[test]
+fn the_page_leads_with_macks_published_figures_and_ends_with_what_reproduces_them() {
+    let changes = json!({"simulation": {"paths": 2000, "seed": 9_007_199_254_740_991_u64}});
+    let Reported { job, page, book } =
+        report("loss-reserve", &example_of::<LossReserve>("headline", changes));
+    let in_order = [
+        "Headline figures",
+        ">18,680,856<",
+        ">2,447,095<",
+        "Charts",
+        "<svg",
+        "Tables",
+        ">3.4906<",
+        "Assumptions",
+        "sigma_rule",
+        "Reproduction",
+        ">9007199254740991<",
+        job["engine_version"].as_str().unwrap(),
+        job["request_hash"].as_str().unwrap(),
+    ];
+    in_order
+        .iter()
+        .fold(0, |from, text| from + page[from..].find(text).unwrap_or_else(|| panic!("no {text}")));
+    assert!(!page.contains("<script") && !page.contains("src=") && !page.contains("url("));
+
+    assert_near(book.beside("Summary", "Chain-ladder reserve").get_float().unwrap(), 18_680_856.0, 0.5);
+    assert_eq!(book.beside("Assumptions", "simulation.seed"), *"9007199254740991");
+    assert_eq!(book.beside("Summary", "Request hash"), *job["request_hash"].as_str().unwrap());
+}
+
+#[test]
+fn the_workbook_has_every_table_with_exact_formatted_numbers_under_frozen_headings() {
+    let Reported { job, book, .. } = report("loss-reserve", &example("loss-reserve", "headline"));
+    let sheets = [
+        "Summary",
+        "Assumptions",
+        "Segments",
+        "Origins",
+        "Steps",
+        "Cash flows",
+        "Link ratios",
+        "Cells",
+        "Input triangle",
+    ];
+    assert_eq!(book.sheet_names(), sheets);
+    assert_eq!(job["tables"].as_array().unwrap().len(), sheets.len() - 3);
+    assert_eq!(book.rows("Input triangle").len(), 1 + 55);
+    let steps = book.rows("Steps");
+    assert_eq!(steps[0][1], *"Factor");
+    assert_eq!(steps[1][1], Data::Float(number(&job, "result.segments.0.steps.0.factor")));
+    assert!(book.parts("xl/worksheets/sheet").iter().all(|sheet| sheet.contains(r#"state="frozen""#)));
+    assert!(book.parts("xl/styles")[0].contains(r##"formatCode="#,##0.0000""##));
+}
+
+#[test]
+fn each_method_has_its_charts() {
+    let wanted: [(&str, &str, &[&str]); 6] = [
+        (
+            "reserve-risk",
+            "nested",
+            &["Distribution of the rise", "QPQ VaR 99.5%", "against the short rate", "against inner paths"],
+        ),
+        (
+            "loss-reserve",
+            "bootstrap",
+            &[
+                "Development by origin",
+                "Latest plus reserve",
+                "Bootstrap distribution",
+                "Residuals by origin",
+                "Residuals by development",
+                "Residuals by calendar",
+            ],
+        ),
+        (
+            "reserving-comparison",
+            "like-mine",
+            &["Distribution of the error", "Bias by origin", "RMSE by origin"],
+        ),
+        (
+            "concentration",
+            "headline",
+            &[
+                "HHI by market",
+                "After the merger",
+                "Cumulative share",
+                "between and within",
+                "2023 US guidelines",
+            ],
+        ),
+        (
+            "pension-contributions",
+            "bounds",
+            &[
+                "contributions by year",
+                ">Floor<",
+                ">Cap<",
+                "funding by year",
+                ">Target<",
+                "against solvency risk",
+            ],
+        ),
+        (
+            "immunization",
+            "cost-sweep",
+            &[
+                "remaining horizon",
+                "Dealing cost 0.45%",
+                "Holdings by date",
+                "size of a shock",
+                "liability cash flows",
+            ],
+        ),
+    ];
+    for (method, name, texts) in wanted {
+        let page = report(method, &example(method, name)).page;
+        let charts = &page[page.find("<h2>Charts").unwrap()..page.find("<h2>Tables").unwrap()];
+        texts.iter().for_each(|text| assert!(charts.contains(text), "{method} lacks {text}"));
+    }
+}
+
+#[test]
+fn users_text_stays_text_and_negative_numbers_stay_numbers() {
+    let (markup, formula) =
+        ("</text></svg><script>alert('x')</script>", "=HYPERLINK(\"http://example.test\")");
+    let row =
+        |market: &str, firm: &str, premium: f64| json!({"market": market, "firm": firm, "premium": premium});
+    let premiums = [
+        row(markup, formula, 5.0),
+        row(markup, "b", 3.0),
+        row(markup, "-2+3", -1.5),
+        row("\u{1}_x0041_", "@a", 2.0),
+    ];
+    let Reported { page, book, .. } = report("concentration", &json!({"premiums": premiums}));
+    assert!(!page.contains("<script") && page.contains("&lt;/text&gt;&lt;/svg&gt;&lt;script&gt;"));
+    assert!(
+        ["<h2>Headline figures", "<h2>Warnings", "<h2>Charts"]
+            .map(|title| page.find(title).unwrap())
+            .is_sorted()
+    );
+    assert_eq!(page.matches("<svg").count(), page.matches("</svg>").count());
+    assert!(
+        book.parts("xl/worksheets/")
+            .iter()
+            .all(|sheet| !sheet.contains("<f>") && !sheet.contains("<hyperlink"))
+    );
+    assert!(book.rows("Shares").iter().any(|row| row[0] == *markup && row[2] == *formula));
+    assert_eq!(book.rows("Dropped")[1][1..3], [Data::String("-2+3".to_owned()), Data::Float(-1.5)]);
+}
+
+#[test]
+fn sheets_named_after_users_text_stay_legal_and_apart() {
+    let table = json!({"table": (40..60).map(|age| json!({"age": age, "rate": 0.01})).collect::<Vec<_>>()});
+    let names = ["a/b:[c]*?' with a very long name 1", "A/B:[C]*?' with a very long name 2"];
+    let contracts = names.map(
+        |name| json!({"type": "endowment", "age": 40, "term": 5, "sum_assured": 1, "mortality_basis": name}),
+    );
+    let request = json!({
+        "contracts": contracts, "mortality_bases": {names[0]: table, names[1]: table},
+        "rate_model": example("reserve-risk", "headline")["rate_model"],
+    });
+    let sheets = report("reserve-risk", &request).book.sheet_names();
+    assert_eq!(
+        sheets.iter().filter(|name| name.starts_with("Input mortality bases") && name.len() <= 31).count(),
+        2
+    );
+}
+
+#[test]
+fn results_with_little_to_draw_still_get_a_report() {
+    let mut infeasible = example("immunization", "headline");
+    infeasible["cash_flows"] = json!([{"time": 1, "amount": 1e9}]);
+    let mut certain = example("pension-contributions", "headline");
+    certain["return_sd"] = json!(0);
+    let cases = [
+        ("immunization", infeasible, "Infeasible"),
+        ("pension-contributions", certain, "contribution now"),
+        ("loss-reserve", json!({"triangle": [[1, 1], [1]], "cumulative": true}), "Chain-ladder reserve"),
+        ("concentration", json!({"premiums": [{"market": "a", "firm": "b", "premium": 1e-9}]}), ">10,000<"),
+    ];
+    for (method, request, text) in cases {
+        let page = report(method, &request).page;
+        assert!(page.contains(text) && !page.contains("NaN") && !page.contains(">inf"), "{method}");
+    }
+}
+
+#[test]
+fn a_report_that_cannot_be_written_is_refused_before_the_calculation() {
+    for (path, words) in [("a.pdf", ".html or .xlsx"), ("no/such/folder/a.html", "folder does not exist")] {
+        let output = halley().args(["run", "loss-reserve", "--report", path]).output().unwrap();
+        assert_eq!(output.status.code(), Some(2));
+        assert!(String::from_utf8_lossy(&output.stderr).contains(words));
+    }
+}
