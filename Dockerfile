@@ -25,4 +25,5 @@ EXPOSE 8080
 HEALTHCHECK --interval=10s --timeout=3s --start-period=20s \
     CMD ["curl", "--fail", "--silent", "http://127.0.0.1:8080/healthz"]
 ENTRYPOINT ["halley"]
-CMD ["serve"]
+# It answers nothing until `halley keys create` has made a key.
+CMD ["serve", "--require-keys"]

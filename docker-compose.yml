@@ -1,4 +1,5 @@
 # docker compose up --build --scale worker=3
+# docker compose exec api halley keys create --team default
 name: halley
 
 x-halley: &halley
@@ -27,7 +28,7 @@ services:
 
   api:
     <<: *halley
-    command: ["serve", "--workers", "0"]
+    command: ["serve", "--workers", "0", "--require-keys"]
     ports:
       - "127.0.0.1:8080:8080"
 

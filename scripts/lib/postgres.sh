@@ -3,6 +3,7 @@
 
 postgres_bin=
 postgres_home=
+postgres_port=
 
 # Sets postgres_bin. HALLEY_POSTGRES_BIN names the only folder to try; packages keep the server off PATH.
 find_postgres() {
@@ -47,9 +48,10 @@ make_certificates() {
     chmod 600 server.key
 }
 
+# start_postgres FSYNC, which is on or off.
 # Exports HALLEY_TEST_POSTGRES_URL and HALLEY_TEST_POSTGRES_CA. Pair it with stop_postgres.
 start_postgres() {
-    local password port
+    local password
     # Not under TMPDIR, which the server's user may be unable to enter.
     postgres_home=$(mktemp -d /tmp/halley-postgres.XXXXXX)
     password=$(openssl rand -hex 16)
@@ -62,15 +64,15 @@ start_postgres() {
 listen_addresses = '127.0.0.1'
 unix_socket_directories = ''
 max_connections = 500
-fsync = off
+fsync = $1
 ssl = on
 ssl_cert_file = '$postgres_home/server.crt'
 ssl_key_file = '$postgres_home/server.key'
 SETTINGS
     for _ in {1..10}; do
-        port=$((20000 + RANDOM % 10000))
-        if run_postgres_tool pg_ctl start --pgdata data --log server.log --options "-p $port" --wait >/dev/null; then
-            export HALLEY_TEST_POSTGRES_URL="postgres://halley:$password@127.0.0.1:$port/postgres"
+        postgres_port=$((20000 + RANDOM % 10000))
+        if resume_postgres; then
+            export HALLEY_TEST_POSTGRES_URL="postgres://halley:$password@127.0.0.1:$postgres_port/postgres"
             export HALLEY_TEST_POSTGRES_CA="$postgres_home/ca.crt"
             return 0
         fi
@@ -79,8 +81,17 @@ SETTINGS
     return 1
 }
 
+resume_postgres() {
+    run_postgres_tool pg_ctl start --pgdata data --log server.log --options "-p $postgres_port" --wait >/dev/null
+}
+
+# With no checkpoint and no goodbye to clients, so the next start has to recover.
+crash_postgres() {
+    run_postgres_tool pg_ctl stop --pgdata data --mode immediate >/dev/null
+}
+
 stop_postgres() {
     [[ -n $postgres_home ]] || return 0
-    run_postgres_tool pg_ctl stop --pgdata data --mode immediate >/dev/null 2>&1 || true
+    crash_postgres 2>/dev/null || true
     rm -rf "$postgres_home"
 }

@@ -1,15 +1,14 @@
 //! Reads a body: one document, or `multipart/form-data`.
 
-use axum::body::Bytes;
 use axum::extract::{FromRequest, Multipart, Request};
-use axum::http::StatusCode;
-use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
+use axum::http::header::CONTENT_TYPE;
 
+use super::Api;
+use super::receiver::Room;
 use crate::jobs::Problem;
 use crate::methods::input::Form;
-use crate::table::{MAX_FILE_BYTES, shortened};
+use crate::table::shortened;
 
-pub const MAX_BODY_BYTES: usize = MAX_FILE_BYTES;
 const MAX_PARTS: usize = 1000;
 /// The part that holds the JSON request.
 const DOCUMENT_PART: &str = "request";
@@ -27,30 +26,36 @@ pub struct Part {
     pub content: Vec<u8>,
 }
 
-impl<S: Send + Sync> FromRequest<S> for Body {
+/// A body, and its share of the memory for bodies. Drop `room` once the body has been dealt with.
+pub struct Upload {
+    pub body: Body,
+    pub room: Room,
+}
+
+impl FromRequest<Api> for Upload {
     type Rejection = Problem;
 
-    async fn from_request(request: Request, state: &S) -> Result<Self, Problem> {
-        let [content_type, length] =
-            [CONTENT_TYPE, CONTENT_LENGTH].map(|name| request.headers().get(name)?.to_str().ok());
-        if length.and_then(|text| text.parse::<u64>().ok()).is_some_and(|bytes| bytes > MAX_BODY_BYTES as u64)
-        {
-            return Err(unreadable(StatusCode::PAYLOAD_TOO_LARGE));
-        }
-        if !content_type.is_some_and(|value| value.to_ascii_lowercase().starts_with("multipart/")) {
-            return Bytes::from_request(request, state)
-                .await
-                .map(|bytes| Self::Plain(bytes.into()))
-                .map_err(|rejection| unreadable(rejection.status()));
-        }
-        let mut multipart = Multipart::from_request(request, state)
-            .await
-            .map_err(|rejection| unreadable(rejection.status()))?;
+    async fn from_request(request: Request, api: &Api) -> Result<Self, Problem> {
+        let (head, stream) = request.into_parts();
+        let (content, room) = api.receiver.receive(&head.headers, stream).await?;
+        let content_type = head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
+        let body = if content_type.is_some_and(|value| value.to_ascii_lowercase().starts_with("multipart/")) {
+            Body::from_multipart(Request::from_parts(head, content.into())).await?
+        } else {
+            Body::Plain(content)
+        };
+        Ok(Self { body, room })
+    }
+}
+
+impl Body {
+    async fn from_multipart(request: Request) -> Result<Self, Problem> {
+        let mut multipart = Multipart::from_request(request, &()).await.map_err(unreadable)?;
         let mut parts = Vec::new();
-        while let Some(field) = multipart.next_field().await.map_err(|error| unreadable(error.status()))? {
+        while let Some(field) = multipart.next_field().await.map_err(unreadable)? {
             let (name, file_name) =
                 (field.name().unwrap_or_default().to_owned(), field.file_name().map(str::to_owned));
-            let content: Vec<u8> = field.bytes().await.map_err(|error| unreadable(error.status()))?.into();
+            let content: Vec<u8> = field.bytes().await.map_err(unreadable)?.into();
             // A browser sends a file input that was left empty as a nameless, empty file.
             if !(content.is_empty() && file_name.as_deref() == Some("")) {
                 parts.push(Part { name, file_name, content });
@@ -61,9 +66,7 @@ impl<S: Send + Sync> FromRequest<S> for Body {
         }
         Ok(Self::Parts(parts))
     }
-}
 
-impl Body {
     pub fn into_form(self) -> Result<Form, Problem> {
         let parts = match self {
             Self::Plain(document) => return Ok(Form::from_json(document)),
@@ -91,17 +94,8 @@ impl Body {
     }
 }
 
-fn unreadable(status: StatusCode) -> Problem {
-    if status == StatusCode::PAYLOAD_TOO_LARGE {
-        Problem::new(
-            413,
-            "body_too_large",
-            "Body too large",
-            format_args!("The body may have at most {} MiB.", MAX_BODY_BYTES >> 20),
-        )
-    } else {
-        malformed("The body is cut short, or is not the multipart/form-data that its content type says.")
-    }
+fn unreadable<Cause>(_: Cause) -> Problem {
+    malformed("The body is cut short, or is not the multipart/form-data that its content type says.")
 }
 
 pub fn malformed(detail: impl std::fmt::Display) -> Problem {

@@ -1,14 +1,14 @@
 //! Routes for stored input files.
 
+use axum::Extension;
 use axum::Json;
-use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::IntoResponse;
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
-use super::body::{Body, Part, malformed};
+use super::body::{Body, Part, Upload, malformed};
 use super::extract::{Checked, DEFAULT_LIMIT, LastPart, Parameters, Query};
 use crate::jobs::{Cursor, Dataset, Jobs, Problem};
 
@@ -52,9 +52,9 @@ pub struct DatasetUpload {
     )
 )]
 pub async fn upload_dataset(
-    State(jobs): State<Jobs>,
+    Extension(jobs): Extension<Jobs>,
     Checked(parameters): Checked<UploadParameters>,
-    body: Body,
+    Upload { body, room: _room }: Upload,
 ) -> Result<impl IntoResponse, Problem> {
     let (file_name, content) = match body {
         Body::Plain(content) => (None, content),
@@ -109,7 +109,7 @@ pub struct DatasetList {
     responses((status = OK, description = "A page of datasets.", body = DatasetList))
 )]
 pub async fn list_datasets(
-    State(jobs): State<Jobs>,
+    Extension(jobs): Extension<Jobs>,
     Checked(page): Checked<PageParameters>,
 ) -> Result<Json<DatasetList>, Problem> {
     let (items, next) = jobs.datasets().list(page.cursor, page.limit.unwrap_or(DEFAULT_LIMIT)).await?;
@@ -121,7 +121,10 @@ pub async fn list_datasets(
     get, path = "/v1/datasets/{id}", tag = "datasets", params(("id" = String, Path, description = "The dataset's id.")),
     responses((status = OK, description = "The dataset.", body = Dataset), (status = 404, description = "No such dataset."))
 )]
-pub async fn get_dataset(State(jobs): State<Jobs>, LastPart(id): LastPart) -> Result<Json<Dataset>, Problem> {
+pub async fn get_dataset(
+    Extension(jobs): Extension<Jobs>,
+    LastPart(id): LastPart,
+) -> Result<Json<Dataset>, Problem> {
     jobs.datasets().get(&id).await.map(Json)
 }
 
@@ -132,6 +135,9 @@ pub async fn get_dataset(State(jobs): State<Jobs>, LastPart(id): LastPart) -> Re
     delete, path = "/v1/datasets/{id}", tag = "datasets", params(("id" = String, Path, description = "The dataset's id.")),
     responses((status = NO_CONTENT, description = "It is gone."), (status = 404, description = "No such dataset."))
 )]
-pub async fn delete_dataset(State(jobs): State<Jobs>, LastPart(id): LastPart) -> Result<StatusCode, Problem> {
+pub async fn delete_dataset(
+    Extension(jobs): Extension<Jobs>,
+    LastPart(id): LastPart,
+) -> Result<StatusCode, Problem> {
     jobs.datasets().delete(&id).await.map(|()| StatusCode::NO_CONTENT)
 }

@@ -1,6 +1,6 @@
 //! A job's progress as server-sent events.
 
-use axum::extract::State;
+use axum::Extension;
 use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
 use futures_util::StreamExt;
@@ -20,7 +20,10 @@ use crate::jobs::{Jobs, Problem};
         (status = 404, description = "No such job."),
     )
 )]
-pub async fn follow_job(State(jobs): State<Jobs>, JobId(id): JobId) -> Result<impl IntoResponse, Problem> {
+pub async fn follow_job(
+    Extension(jobs): Extension<Jobs>,
+    JobId(id): JobId,
+) -> Result<impl IntoResponse, Problem> {
     let events = jobs.changes(jobs.summary(id).await?).map(|change| match change {
         Ok(job) => {
             Event::default().event(if job.status.is_final() { "finished" } else { "progress" }).json_data(job)

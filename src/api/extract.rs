@@ -1,4 +1,4 @@
-//! Reads ids and query parameters, refusing bad ones with a problem.
+//! Reads ids, headers and query parameters, refusing bad ones with a problem.
 
 use std::collections::btree_map::Entry;
 use std::time::Duration;
@@ -13,6 +13,8 @@ use crate::methods::FieldError;
 use crate::methods::input::suggestion;
 use crate::table::shortened;
 
+pub const IDEMPOTENCY_KEY: &str = "idempotency-key";
+const MAX_IDEMPOTENCY_KEY: usize = 255;
 const MAX_WAIT_SECONDS: f64 = 3600.0;
 pub const DEFAULT_LIMIT: u32 = 50;
 const MAX_LIMIT: u32 = 500;
@@ -37,6 +39,31 @@ impl<S: Send + Sync> FromRequestParts<S> for JobId {
             .and_then(|id| id.parse().ok())
             .map(Self)
             .ok_or_else(Problem::no_such_job)
+    }
+}
+
+/// The header of that name, with or without the quotes that the standard puts around it.
+#[derive(IntoParams)]
+#[into_params(names("Idempotency-Key"), parameter_in = Header)]
+pub struct IdempotencyKey(
+    /// Your name for this request, of up to 255 ASCII characters. Sent again with the same request, it returns the
+    /// first job and queues nothing. With another request it is refused.
+    pub Option<String>,
+);
+
+impl<S: Send + Sync> FromRequestParts<S> for IdempotencyKey {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+        let mut values = parts.headers.get_all(IDEMPOTENCY_KEY).iter();
+        let Some(value) = values.next() else { return Ok(Self(None)) };
+        let key = value.to_str().unwrap_or_default().trim_matches('"');
+        if values.next().is_some() || !(1..=MAX_IDEMPOTENCY_KEY).contains(&key.len()) {
+            let complaint =
+                format_args!("must be given once, as 1 to {MAX_IDEMPOTENCY_KEY} ASCII characters");
+            return Err(FieldError::in_parameter("Idempotency-Key", "out_of_range", complaint).into());
+        }
+        Ok(Self(Some(key.to_owned())))
     }
 }
 

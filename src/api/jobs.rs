@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use axum::Extension;
 use axum::Json;
-use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
@@ -36,7 +36,7 @@ impl Parameters for Patience {
     responses((status = OK, description = "The job, whatever its status.", body = AnyJob), (status = 404, description = "No such job."))
 )]
 pub async fn get_job(
-    State(jobs): State<Jobs>,
+    Extension(jobs): Extension<Jobs>,
     JobId(id): JobId,
     Checked(patience): Checked<Patience>,
 ) -> Result<Json<Job>, Problem> {
@@ -52,7 +52,7 @@ pub async fn get_job(
         (status = 409, description = "The job is queued or running."),
     )
 )]
-pub async fn delete_job(State(jobs): State<Jobs>, JobId(id): JobId) -> Result<StatusCode, Problem> {
+pub async fn delete_job(Extension(jobs): Extension<Jobs>, JobId(id): JobId) -> Result<StatusCode, Problem> {
     jobs.delete(id).await.map(|()| StatusCode::NO_CONTENT)
 }
 
@@ -64,7 +64,7 @@ pub async fn delete_job(State(jobs): State<Jobs>, JobId(id): JobId) -> Result<St
     responses((status = OK, description = "The request.", body = AnyRequest), (status = 404, description = "No such job."))
 )]
 pub async fn get_job_request(
-    State(jobs): State<Jobs>,
+    Extension(jobs): Extension<Jobs>,
     JobId(id): JobId,
 ) -> Result<impl IntoResponse, Problem> {
     Ok(([(CONTENT_TYPE, "application/json")], jobs.request(id).await?))
@@ -81,6 +81,6 @@ pub async fn get_job_request(
         (status = 409, description = "The job had already succeeded or failed."),
     )
 )]
-pub async fn cancel_job(State(jobs): State<Jobs>, JobId(id): JobId) -> Result<Json<Job>, Problem> {
+pub async fn cancel_job(Extension(jobs): Extension<Jobs>, JobId(id): JobId) -> Result<Json<Job>, Problem> {
     jobs.cancel(id).await.map(Json)
 }

@@ -1,7 +1,7 @@
 //! The list of jobs.
 
+use axum::Extension;
 use axum::Json;
-use axum::extract::State;
 use jiff::Timestamp;
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
@@ -76,7 +76,7 @@ pub struct JobList {
     responses((status = OK, description = "A page of jobs.", body = JobList), (status = 422, description = "A parameter is wrong."))
 )]
 pub async fn list_jobs(
-    State(jobs): State<Jobs>,
+    Extension(jobs): Extension<Jobs>,
     Checked(parameters): Checked<ListParameters>,
 ) -> Result<Json<JobList>, Problem> {
     let ListParameters { method, status, label, created_from, created_before, limit, cursor } = parameters;

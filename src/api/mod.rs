@@ -1,5 +1,6 @@
 //! The HTTP interface. Each route is registered together with its OpenAPI description.
 
+mod access;
 mod body;
 mod catalogue;
 mod datasets;
@@ -10,43 +11,101 @@ mod jobs;
 mod listing;
 mod observe;
 mod openapi;
+mod origins;
 mod probes;
+mod receiver;
 mod reports;
 mod security;
+mod server;
 mod tables;
 mod valuations;
 
-use axum::extract::DefaultBodyLimit;
+use std::num::NonZeroU32;
+use std::sync::Arc;
+use std::time::Duration;
 
+pub use access::Openness;
+use axum::Router;
+use axum::body::Bytes;
+use axum::extract::DefaultBodyLimit;
+use axum::http::HeaderValue;
+use axum::http::header::CONTENT_TYPE;
+use axum::middleware::{from_fn, from_fn_with_state, map_response};
 use axum::routing::get;
-use axum::{Json, Router};
+use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
+pub use origins::parse_origin;
 use serde_json::Value;
+pub use server::serve;
 use tower_http::catch_panic::CatchPanicLayer;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
-use crate::jobs::Jobs;
+use crate::jobs::Service;
 use crate::methods::registry;
 
-pub fn router(jobs: Jobs) -> Router {
-    let (routes, description) = described_routes().split_for_parts();
-    let document = openapi::complete(&description);
-    // "none" keeps the page from calling an online validator.
-    let swagger =
-        SwaggerUi::new("/docs").config(Config::from("/openapi.json").use_base_layout().validator_url("none"));
-    let router = routes
-        .route("/openapi.json", get(async move || Json(document)))
-        .merge(crate::console::routes())
-        .merge(swagger)
-        .fallback(error::unknown_route)
-        .method_not_allowed_fallback(error::wrong_verb)
-        .layer(axum::middleware::map_response(error::ensure_problem))
-        .layer(DefaultBodyLimit::max(body::MAX_BODY_BYTES))
-        .layer(CatchPanicLayer::custom(error::panicked))
-        .layer(axum::middleware::from_fn(security::add_headers))
-        .with_state(jobs);
-    observe::observed(router)
+#[derive(Debug, Clone)]
+pub struct Settings {
+    pub openness: Openness,
+    pub cors_origins: Vec<HeaderValue>,
+    pub body_mib: usize,
+    /// For each team, which may also send that many at once. Zero is no limit.
+    pub requests_per_second: u32,
+    pub client_timeout: Duration,
+}
+
+/// What the handlers of one server share.
+#[derive(Clone)]
+pub struct Api {
+    service: Service,
+    settings: Arc<Settings>,
+    receiver: receiver::Receiver,
+    rates: Option<Arc<DefaultKeyedRateLimiter<String>>>,
+}
+
+impl Api {
+    pub fn new(service: Service, settings: Settings) -> Self {
+        let rates = NonZeroU32::new(settings.requests_per_second)
+            .map(|rate| Arc::new(RateLimiter::keyed(Quota::per_second(rate))));
+        let receiver = receiver::Receiver::new(settings.body_mib, settings.client_timeout);
+        Self { service, settings: Arc::new(settings), receiver, rates }
+    }
+
+    pub fn all_routes(self) -> Router {
+        let (routes, description) = described_routes().split_for_parts();
+        let document =
+            ([(CONTENT_TYPE, "application/json")], Bytes::from(openapi::complete(&description).to_string()));
+        // "none" keeps the page from calling an online validator.
+        let swagger = SwaggerUi::new("/docs")
+            .config(Config::from("/openapi.json").use_base_layout().validator_url("none"));
+        self.guarded(
+            routes
+                .route("/openapi.json", get(async move || document))
+                .merge(crate::console::routes())
+                .merge(swagger),
+        )
+    }
+
+    /// For a worker, which has no API.
+    pub fn probes_only(self) -> Router {
+        self.guarded(probe_routes().into())
+    }
+
+    fn guarded(self, routes: Router<Self>) -> Router {
+        let mut router = routes
+            .fallback(error::unknown_route)
+            .method_not_allowed_fallback(error::wrong_verb)
+            .layer(map_response(error::ensure_problem))
+            // The receiver has a limit of its own.
+            .layer(DefaultBodyLimit::disable())
+            .layer(from_fn_with_state(self.clone(), access::guard))
+            .layer(CatchPanicLayer::custom(error::panicked));
+        if !self.settings.cors_origins.is_empty() {
+            router = router.layer(origins::cors(&self.settings.cors_origins));
+        }
+        let metrics = Arc::clone(&self.service.metrics);
+        observe::observed(router.layer(from_fn(security::add_headers)).with_state(self), metrics)
+    }
 }
 
 /// The OpenAPI 3.1 document.
@@ -54,12 +113,13 @@ pub fn specification() -> Value {
     openapi::complete(&described_routes().into_openapi())
 }
 
-fn described_routes() -> OpenApiRouter<Jobs> {
+fn described_routes() -> OpenApiRouter<Api> {
     registry::all()
         .fold(OpenApiRouter::with_openapi(openapi::outline()), |router, method| {
             router.merge(valuations::routes(method))
         })
         .routes(routes!(catalogue::list_methods))
+        .routes(routes!(access::get_caller))
         .routes(routes!(listing::list_jobs))
         .routes(routes!(jobs::get_job, jobs::delete_job))
         .routes(routes!(events::follow_job))
@@ -70,6 +130,12 @@ fn described_routes() -> OpenApiRouter<Jobs> {
         .routes(routes!(jobs::cancel_job))
         .routes(routes!(datasets::upload_dataset, datasets::list_datasets))
         .routes(routes!(datasets::get_dataset, datasets::delete_dataset))
+        .merge(probe_routes())
+}
+
+fn probe_routes() -> OpenApiRouter<Api> {
+    OpenApiRouter::new()
         .routes(routes!(probes::check_health))
         .routes(routes!(probes::check_readiness))
+        .routes(routes!(probes::get_metrics))
 }

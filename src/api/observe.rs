@@ -1,25 +1,28 @@
-//! Request ids, and one log line for each request. Neither bodies nor query strings are logged.
+//! Request ids, metrics, and one log line for each request. Of what the caller wrote, only that id is logged.
 
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::Instant;
 
 use axum::Router;
-use axum::extract::Request;
+use axum::extract::{MatchedPath, Request, State};
+use axum::middleware::{Next, from_fn_with_state, map_request};
 use axum::response::Response;
 use tower_http::request_id::{MakeRequestUuid, PropagateRequestIdLayer, SetRequestIdLayer};
-use tower_http::trace::TraceLayer;
-use tracing::Span;
+use tracing::Instrument;
+use tracing::field::Empty;
 
-const REQUEST_ID: &str = "x-request-id";
+use crate::jobs::Metrics;
+
+pub const REQUEST_ID: &str = "x-request-id";
 const MAX_ID_LENGTH: usize = 128;
+const VERBS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
-pub fn observed(router: Router) -> Router {
-    let trace =
-        TraceLayer::new_for_http().make_span_with(span).on_request(()).on_response(log).on_failure(());
+pub fn observed(router: Router, metrics: Arc<Metrics>) -> Router {
     router
-        .layer(trace)
+        .layer(from_fn_with_state(metrics, record))
         .layer(PropagateRequestIdLayer::x_request_id())
         .layer(SetRequestIdLayer::x_request_id(MakeRequestUuid))
-        .layer(axum::middleware::map_request(drop_unusable_id))
+        .layer(map_request(drop_unusable_id))
 }
 
 /// A caller's own id is kept if it is short and plain, so that it can be followed across services.
@@ -32,22 +35,23 @@ async fn drop_unusable_id(mut request: Request) -> Request {
     request
 }
 
-fn span(request: &Request) -> Span {
+async fn record(State(metrics): State<Arc<Metrics>>, request: Request, next: Next) -> Response {
+    let (started, matched) = (Instant::now(), request.extensions().get::<MatchedPath>().cloned());
+    let route = matched.as_ref().map_or("unknown", MatchedPath::as_str);
+    let verb = VERBS.into_iter().find(|verb| request.method() == verb).unwrap_or("other");
     let id = request.headers().get(REQUEST_ID).and_then(|id| id.to_str().ok());
-    let (verb, path) = (request.method().as_str(), request.uri().path());
-    if matches!(path, "/healthz" | "/readyz") {
-        tracing::debug_span!("request", id, verb, path)
+    let subject = request.uri().path().split('/').find_map(|part| part.parse::<uuid::Uuid>().ok());
+    let job_id = subject.map(tracing::field::display);
+    let span = if matches!(route, "/healthz" | "/readyz" | "/metrics") {
+        tracing::debug_span!("request", id, verb, route, key_id = Empty)
     } else {
-        tracing::info_span!("request", id, verb, path)
-    }
-}
-
-fn log(response: &Response, latency: Duration, span: &Span) {
+        tracing::info_span!("request", id, verb, route, job_id, key_id = Empty)
+    };
+    let response = next.run(request).instrument(span.clone()).await;
+    let (status, seconds) = (response.status().as_u16(), started.elapsed().as_secs_f64());
+    metrics.observe_request(verb, route, status, seconds);
     if !span.is_disabled() {
-        tracing::info!(
-            status = response.status().as_u16(),
-            seconds = latency.as_secs_f64(),
-            "request answered"
-        );
+        span.in_scope(|| tracing::info!(status, seconds, "request answered"));
     }
+    response
 }

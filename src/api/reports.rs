@@ -1,6 +1,6 @@
 //! A job's report, as a page or as a workbook.
 
-use axum::extract::State;
+use axum::Extension;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
 use axum::response::IntoResponse;
 use utoipa::ToSchema;
@@ -29,7 +29,7 @@ pub struct Workbook(Vec<u8>);
     )
 )]
 pub async fn get_job_report_page(
-    State(jobs): State<Jobs>,
+    Extension(jobs): Extension<Jobs>,
     JobId(id): JobId,
 ) -> Result<impl IntoResponse, Problem> {
     let (job, page) = jobs.report(id, ReportFormat::Html).await?;
@@ -52,7 +52,7 @@ pub async fn get_job_report_page(
     )
 )]
 pub async fn get_job_report_workbook(
-    State(jobs): State<Jobs>,
+    Extension(jobs): Extension<Jobs>,
     JobId(id): JobId,
 ) -> Result<impl IntoResponse, Problem> {
     let (job, workbook) = jobs.report(id, ReportFormat::Xlsx).await?;

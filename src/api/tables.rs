@@ -1,6 +1,6 @@
 //! A job's result tables.
 
-use axum::extract::State;
+use axum::Extension;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use utoipa::{IntoParams, ToSchema};
 
 use super::extract::{Checked, JobId, LastPart, Parameters, Query};
-use crate::jobs::{Jobs, Problem, off_thread};
+use crate::jobs::{Jobs, Problem};
 
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -52,26 +52,25 @@ pub struct ResultTable<'a> {
     )
 )]
 pub async fn get_job_table(
-    State(jobs): State<Jobs>,
+    Extension(jobs): Extension<Jobs>,
     JobId(id): JobId,
     LastPart(name): LastPart,
     Checked(parameters): Checked<TableParameters>,
 ) -> Result<Response, Problem> {
-    let table = jobs.table(id, &name).await?;
-    off_thread(move || {
+    jobs.table(id, &name, move |table| {
         if parameters.format.as_deref() == Some("csv") {
             let headers = [
                 (CONTENT_TYPE, "text/csv; charset=utf-8".to_owned()),
                 (CONTENT_DISPOSITION, format!("attachment; filename=\"{}.csv\"", table.name)),
             ];
-            return Ok((headers, table.to_csv()).into_response());
+            return (headers, table.to_csv()).into_response();
         }
-        Ok(axum::Json(ResultTable {
+        axum::Json(ResultTable {
             name: &table.name,
             columns: &table.columns,
             rows: table.row_objects().collect(),
         })
-        .into_response())
+        .into_response()
     })
     .await
 }

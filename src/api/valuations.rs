@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use axum::Extension;
 use axum::Json;
-use axum::extract::State;
 use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::{IntoResponse, Response};
@@ -11,11 +11,14 @@ use axum::routing::{get, post};
 use utoipa::IntoParams;
 use utoipa_axum::router::OpenApiRouter;
 
-use super::body::Body;
-use super::extract::{Checked, JobId, Parameters, Query};
+use super::Api;
+use super::body::Upload;
+use super::extract::{Checked, IdempotencyKey, JobId, Parameters, Query};
 use super::jobs::Patience;
-use crate::jobs::{Job, Jobs, Labels, Problem, Status};
+use crate::jobs::{Accepted, Job, Jobs, Labels, Problem, Status};
 use crate::methods::registry::AnyMethod;
+
+pub const REPLAYED: &str = "idempotent-replayed";
 
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -35,12 +38,12 @@ impl Parameters for SubmitParameters {
 }
 
 /// `openapi::methods` describes these, since their schemas come from the registry.
-pub fn routes(method: &'static dyn AnyMethod) -> OpenApiRouter<Jobs> {
+pub fn routes(method: &'static dyn AnyMethod) -> OpenApiRouter<Api> {
     let name = method.info().name;
     OpenApiRouter::new()
         .route(
             &format!("/v1/{name}"),
-            post(move |jobs, parameters, body| submit(method, jobs, parameters, body)),
+            post(move |jobs, parameters, key, upload| submit(method, jobs, parameters, key, upload)),
         )
         .route(
             &format!("/v1/{name}/{{id}}"),
@@ -50,11 +53,14 @@ pub fn routes(method: &'static dyn AnyMethod) -> OpenApiRouter<Jobs> {
 
 async fn submit(
     method: &'static dyn AnyMethod,
-    State(jobs): State<Jobs>,
+    Extension(jobs): Extension<Jobs>,
     Checked(parameters): Checked<SubmitParameters>,
-    body: Body,
+    IdempotencyKey(key): IdempotencyKey,
+    Upload { body, room }: Upload,
 ) -> Result<Response, Problem> {
-    let mut job = jobs.submit(method, body.into_form()?, parameters.label).await?;
+    let Accepted { mut job, is_repeat } =
+        jobs.submit(method, body.into_form()?, parameters.label, key).await?;
+    drop(room);
     let id = job.summary.id;
     if !parameters.wait.is_zero() {
         // The job is stored, so the caller must learn its id even if reading it back fails.
@@ -70,12 +76,13 @@ async fn submit(
         (Status::Succeeded, _) => Json(job).into_response(),
         _ => (StatusCode::ACCEPTED, Json(job)).into_response(),
     };
-    Ok(([(LOCATION, format!("/v1/jobs/{id}"))], answer).into_response())
+    let replayed = is_repeat.then_some([(REPLAYED, "true")]);
+    Ok(([(LOCATION, format!("/v1/jobs/{id}"))], replayed, answer).into_response())
 }
 
 async fn get_typed(
     name: &str,
-    State(jobs): State<Jobs>,
+    Extension(jobs): Extension<Jobs>,
     JobId(id): JobId,
     Checked(patience): Checked<Patience>,
 ) -> Result<Json<Job>, Problem> {

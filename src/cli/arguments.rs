@@ -4,14 +4,16 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::RangedU64ValueParser;
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 
+use super::keys::KeysArguments;
+use super::settings::{ServeArguments, WorkerArguments};
 use crate::methods::Limits;
 use crate::methods::input::suggestion;
 use crate::methods::registry::{self, AnyMethod};
 use crate::report::ReportFormat;
 
-const MAX_THREADS: u64 = 1024;
+const MAX_COUNT: u64 = 1024;
 
 /// Halley, an actuarial valuation service.
 #[derive(Parser)]
@@ -26,11 +28,13 @@ pub enum Command {
     /// Serve the API and run jobs
     Serve(ServeArguments),
     /// Run jobs from the database, with no API
-    Worker(ServiceArguments),
+    Worker(WorkerArguments),
     /// Run one valuation here, with no server or database
     ///
     /// The job goes to standard output. The exit code is 2 if the request is refused, and 1 for any other failure.
     Run(RunArguments),
+    /// Create, list and revoke API keys
+    Keys(KeysArguments),
     /// List the methods and their examples
     Methods,
     /// Print an example request
@@ -46,35 +50,17 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct ServeArguments {
-    /// Address and port to listen on
-    #[arg(long, env = "HALLEY_LISTEN", default_value = "127.0.0.1:8080", value_name = "ADDRESS")]
-    pub listen: String,
-    #[command(flatten)]
-    pub service: ServiceArguments,
-    #[command(flatten)]
-    pub limits: LimitArguments,
-}
-
-#[derive(Args)]
-pub struct ServiceArguments {
+pub struct DatabaseArguments {
     /// postgres://USER:PASSWORD@HOST/DATABASE or sqlite://PATH
     #[arg(
         long,
+        global = true,
         env = "DATABASE_URL",
         hide_env_values = true,
         default_value = "sqlite://halley.db",
         value_name = "URL"
     )]
     pub database_url: String,
-    /// Long jobs to run at once, with as many quick ones beside them; 0 runs none
-    #[arg(long, env = "HALLEY_WORKERS", default_value_t = 2, value_name = "N", value_parser = count_from(0))]
-    pub workers: usize,
-    #[command(flatten)]
-    pub compute: ComputeArguments,
-    /// Form of the log on standard error [default: text on a terminal, otherwise json]
-    #[arg(long, env = "HALLEY_LOG_FORMAT", value_name = "FORMAT")]
-    pub log_format: Option<LogFormat>,
 }
 
 #[derive(Args)]
@@ -110,6 +96,7 @@ pub struct ComputeArguments {
 }
 
 #[derive(Args)]
+#[command(next_help_heading = "Limits")]
 pub struct LimitArguments {
     /// Refuse a request whose estimated work exceeds this many core-seconds
     #[arg(long, env = "HALLEY_MAX_WORK_SECONDS", default_value_t = Limits::DEFAULT.work_seconds, value_name = "SECONDS")]
@@ -117,12 +104,9 @@ pub struct LimitArguments {
     /// Refuse a request whose estimated memory exceeds this many MiB
     #[arg(long, env = "HALLEY_MAX_MEMORY_MIB", default_value_t = Limits::DEFAULT.memory_mib, value_name = "MIB")]
     max_memory_mib: u64,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum LogFormat {
-    Text,
-    Json,
+    /// Refuse a request whose objects and lists nest deeper
+    #[arg(long, env = "HALLEY_MAX_NESTING", default_value_t = Limits::DEFAULT.nesting, value_name = "LEVELS", value_parser = RangedU64ValueParser::<usize>::new().range(1..=100))]
+    max_nesting: usize,
 }
 
 impl ComputeArguments {
@@ -134,12 +118,16 @@ impl ComputeArguments {
 
 impl LimitArguments {
     pub fn limits(&self) -> Limits {
-        Limits { work_seconds: self.max_work_seconds, memory_mib: self.max_memory_mib }
+        Limits {
+            work_seconds: self.max_work_seconds,
+            memory_mib: self.max_memory_mib,
+            nesting: self.max_nesting,
+        }
     }
 }
 
-fn count_from(least: u64) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(least..=MAX_THREADS)
+pub fn count_from(least: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(least..=MAX_COUNT)
 }
 
 fn method(name: &str) -> Result<&'static dyn AnyMethod, String> {

@@ -2,9 +2,11 @@
 
 mod arguments;
 mod catalogue;
+mod keys;
 mod logging;
 mod run;
 mod serve;
+mod settings;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -17,8 +19,9 @@ const REFUSED: u8 = 2;
 
 pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
-        Command::Serve(arguments) => serve::serve(arguments),
-        Command::Worker(arguments) => serve::work(arguments),
+        Command::Serve(arguments) => serve::serve(&arguments),
+        Command::Worker(arguments) => serve::work(&arguments),
+        Command::Keys(arguments) => keys::keys(arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Methods => print(&catalogue::methods()),
         Command::Example { method, name } => catalogue::example(method, name.as_deref()),

@@ -1,77 +1,86 @@
 //! `halley serve` and `halley worker`.
 
-use std::num::NonZeroUsize;
 use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::Context;
-use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-use super::arguments::{ServeArguments, ServiceArguments};
 use super::logging;
-use crate::api;
-use crate::jobs::{ENGINE_VERSION, Jobs, Store, Workers};
+use super::settings::{ServeArguments, ServiceArguments, WorkerArguments};
+use crate::api::{self, Api, Openness};
+use crate::jobs::{ENGINE_VERSION, Service, Store, Workers, keep_up};
 use crate::methods::Limits;
 
 /// Time to answer open requests and hand jobs back. Docker kills a container after ten seconds.
 const SHUTDOWN_GRACE: Duration = Duration::from_secs(8);
 
-pub fn serve(arguments: ServeArguments) -> anyhow::Result<ExitCode> {
-    start(&arguments.service, Some((&arguments.listen, arguments.limits.limits())))
+pub fn serve(arguments: &ServeArguments) -> anyhow::Result<ExitCode> {
+    start(&arguments.service, Some(&arguments.listen), Some(arguments))
 }
 
-pub fn work(arguments: ServiceArguments) -> anyhow::Result<ExitCode> {
-    anyhow::ensure!(arguments.workers > 0, "a worker with --workers 0 would do nothing");
-    start(&arguments, None)
+pub fn work(arguments: &WorkerArguments) -> anyhow::Result<ExitCode> {
+    anyhow::ensure!(arguments.service.workers > 0, "a worker with --workers 0 would do nothing");
+    start(&arguments.service, arguments.metrics_listen.as_deref(), None)
 }
 
-/// `api` is the address to listen on and the limits on requests.
-fn start(arguments: &ServiceArguments, api: Option<(&str, Limits)>) -> anyhow::Result<ExitCode> {
+/// With no `api`, only the probes are served at `address`.
+fn start(
+    arguments: &ServiceArguments,
+    address: Option<&str>,
+    api: Option<&ServeArguments>,
+) -> anyhow::Result<ExitCode> {
     logging::start(arguments.log_format);
     let runtime = tokio::runtime::Runtime::new()?;
-    let outcome = runtime.block_on(run(arguments, api));
+    let outcome = runtime.block_on(run(arguments, address, api));
     runtime.shutdown_background();
     outcome.map(|()| ExitCode::SUCCESS)
 }
 
-async fn run(arguments: &ServiceArguments, api: Option<(&str, Limits)>) -> anyhow::Result<()> {
-    let api = match api {
-        Some((address, limits)) => {
-            let listener = TcpListener::bind(address).await;
-            Some((
-                listener.with_context(|| {
-                    format!("cannot listen on {address} (set --listen to another address)")
-                })?,
-                limits,
-            ))
-        }
+async fn run(
+    arguments: &ServiceArguments,
+    address: Option<&str>,
+    api: Option<&ServeArguments>,
+) -> anyhow::Result<()> {
+    let listener = match address {
+        Some(address) => Some(
+            TcpListener::bind(address)
+                .await
+                .with_context(|| format!("cannot listen on {address}; choose another address"))?,
+        ),
         None => None,
     };
-    let store = Store::connect(&arguments.database_url).await?;
-    let (shutdown, tasks) = (CancellationToken::new(), TaskTracker::new());
-    let stop_requested = stop_signal()?;
+    let store = Store::connect(&arguments.database.database_url).await?;
+    let (shutdown, tasks, stop_requested) = (CancellationToken::new(), TaskTracker::new(), stop_signal()?);
+    let (limits, most_queued) =
+        api.map_or((Limits::DEFAULT, 0), |api| (api.limits.limits(), api.max_queued_jobs));
+    let service = Service::new(store.clone(), limits, most_queued, shutdown.clone());
 
+    let (mut url, mut needs_key) = (None, None);
+    if let Some(listener) = listener {
+        let address = listener.local_addr()?;
+        let settings = arguments.probe_settings(address, service.keys.exist().await?)?;
+        (url, needs_key) = (Some(format!("http://{address}")), Some(settings.openness == Openness::Closed));
+        let timeout = settings.client_timeout;
+        let router = match api {
+            Some(api) => Api::new(service.clone(), api.api_settings(settings)).all_routes(),
+            None => Api::new(service.clone(), settings).probes_only(),
+        };
+        tasks
+            .spawn(stop_all_after(api::serve(listener, router, timeout, shutdown.clone()), shutdown.clone()));
+    }
     let (database, workers, threads) = (store.kind(), arguments.workers, arguments.compute.threads());
-    if let Some(jobs_at_once) = NonZeroUsize::new(workers) {
-        let pool = Workers::new(store.clone(), jobs_at_once, threads)?;
-        tasks.spawn(stop_all_after(pool.run(shutdown.clone()), shutdown.clone()));
+    tracing::info!(url, needs_key, database, workers, threads, version = ENGINE_VERSION, "ready");
+    if let Some(settings) = arguments.worker_settings() {
+        tasks
+            .spawn(stop_all_after(Workers::new(&service, settings)?.run(shutdown.clone()), shutdown.clone()));
     }
-    let url = api
-        .as_ref()
-        .map(|(listener, _)| listener.local_addr())
-        .transpose()?
-        .map(|address| format!("http://{address}"));
-    if let Some((listener, limits)) = api {
-        let router = api::router(Jobs::new(store.clone(), limits, shutdown.clone()));
-        // Without this, a small answer can wait 40 ms for an acknowledgement.
-        let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
-        let server = axum::serve(listener, router).with_graceful_shutdown(shutdown.clone().cancelled_owned());
-        tasks.spawn(stop_all_after(server.into_future(), shutdown.clone()));
-    }
-    tracing::info!(url, database, workers, threads, version = ENGINE_VERSION, "ready");
+    tasks.spawn(stop_all_after(
+        keep_up(store.clone(), arguments.retention, shutdown.clone()),
+        shutdown.clone(),
+    ));
 
     let was_requested = shutdown.run_until_cancelled(stop_requested).await.is_some();
     tracing::info!("stopping");

@@ -35,6 +35,7 @@ const ASSETS: &[(&str, &str)] = assets![
     "request.css",
     "request-page.js",
     "schema.js",
+    "sign-in.js",
     "table-field.js"
 ];
 

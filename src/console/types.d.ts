@@ -8,6 +8,7 @@ type Path = (string | number)[];
 interface Schema {
   $ref?: string;
   type?: string | string[];
+  title?: string;
   description?: string;
   default?: Json;
   enum?: string[];
@@ -38,7 +39,14 @@ interface Method {
   path: string;
 }
 
+interface Caller {
+  team: string;
+  read_only: boolean;
+  key_id: string | null;
+}
+
 interface Catalogue {
+  caller: Caller;
   methods: Method[];
   specification: OpenApi;
 }

@@ -43,6 +43,12 @@ pub fn run(
     pool: &ComputePool,
     control: &Control,
 ) -> Result<Ending, Cancelled> {
+    // Lets the tests panic inside a real worker. A release build has no such switch.
+    #[cfg(debug_assertions)]
+    assert!(
+        prepared.seed().is_none_or(|seed| std::env::var("HALLEY_TEST_PANIC_SEED") != Ok(seed.to_string())),
+        "told to panic"
+    );
     let text = |json: Box<RawValue>| String::from(Box::<str>::from(json));
     match prepared.run(pool, control) {
         Ok(Outcome { result, warnings }) => {

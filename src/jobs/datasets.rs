@@ -1,11 +1,13 @@
 //! Stored input files. They never change, so their id is a hash of their content.
 
+use std::sync::Arc;
+
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
-use super::{Cursor, Problem, Store, off_thread};
+use super::{Cursor, Problem, Service};
 use crate::methods::FieldError;
 use crate::methods::input::read_file;
 use crate::store::{DatasetRecord, now};
@@ -53,41 +55,41 @@ struct Description {
     sheets: Vec<SheetPreview>,
 }
 
+/// One team's.
 #[derive(Debug, Clone)]
 pub struct Datasets {
-    store: Store,
+    pub(super) service: Service,
+    pub(super) team: Arc<str>,
 }
 
 impl Datasets {
-    pub(super) fn new(store: Store) -> Self {
-        Self { store }
-    }
-
     /// Stores a file that can be read as a table. Returns it, and whether it was new.
     pub async fn upload(&self, name: Option<String>, content: Vec<u8>) -> Result<(Dataset, bool), Problem> {
-        let (record, content) = off_thread(move || {
-            let description = serde_json::to_string(&describe(&content)?).map_err(Problem::internal)?;
-            Ok((
-                DatasetRecord {
-                    id: hex::encode(Sha256::digest(&content)),
-                    name,
-                    created_at: now(),
-                    description,
-                },
-                content,
-            ))
-        })
-        .await?;
-        let is_new = self.store.insert_dataset(&record, &content).await?;
+        let (record, content) = self
+            .service
+            .off_thread(content.len(), move || {
+                let description = serde_json::to_string(&describe(&content)?).map_err(Problem::internal)?;
+                Ok((
+                    DatasetRecord {
+                        id: hex::encode(Sha256::digest(&content)),
+                        name,
+                        created_at: now(),
+                        description,
+                    },
+                    content,
+                ))
+            })
+            .await?;
+        let is_new = self.service.store.insert_dataset(&self.team, &record, &content).await?;
         Ok((if is_new { record.try_into()? } else { self.get(&record.id).await? }, is_new))
     }
 
     pub async fn get(&self, id: &str) -> Result<Dataset, Problem> {
-        self.store.dataset(checked(id)?).await?.ok_or_else(missing)?.try_into()
+        self.service.store.dataset(&self.team, checked(id)?).await?.ok_or_else(missing)?.try_into()
     }
 
     pub async fn content(&self, id: &str) -> Result<Vec<u8>, Problem> {
-        self.store.dataset_content(checked(id)?).await?.ok_or_else(missing)
+        self.service.store.dataset_content(&self.team, checked(id)?).await?.ok_or_else(missing)
     }
 
     pub async fn list(
@@ -95,7 +97,8 @@ impl Datasets {
         cursor: Option<Cursor>,
         limit: u32,
     ) -> Result<(Vec<Dataset>, Option<Cursor>), Problem> {
-        let mut records = self.store.datasets(cursor.map(Cursor::into_key), limit + 1).await?;
+        let mut records =
+            self.service.store.datasets(&self.team, cursor.map(Cursor::into_key), limit + 1).await?;
         let next = Cursor::after(&mut records, limit, |record| (record.created_at, &record.id));
         let mut datasets = records.into_iter().map(Dataset::try_from).collect::<Result<Vec<_>, _>>()?;
         datasets.iter_mut().flat_map(|dataset| &mut dataset.sheets).for_each(|sheet| sheet.preview.clear());
@@ -104,7 +107,11 @@ impl Datasets {
 
     /// Jobs keep the rows that they read, so none of them loses anything.
     pub async fn delete(&self, id: &str) -> Result<(), Problem> {
-        if self.store.delete_dataset(checked(id)?).await? { Ok(()) } else { Err(missing()) }
+        if self.service.store.delete_dataset(&self.team, checked(id)?).await? {
+            Ok(())
+        } else {
+            Err(missing())
+        }
     }
 }
 

@@ -1,37 +1,55 @@
-//! Lets a request that is being checked, off the async threads, read datasets and earlier jobs' tables.
+//! Lets a request that is being checked, off the async threads, read its team's datasets and earlier jobs' tables.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 
 use serde_json::Value;
 use tokio::runtime::Handle;
+use tokio::sync::OwnedSemaphorePermit;
 
 use super::{Jobs, Problem};
+use crate::methods::Table;
 use crate::methods::input::Library;
 
 pub struct StoredLibrary {
     jobs: Jobs,
     runtime: Handle,
-    outage: RefCell<Option<Problem>>,
+    /// The request's one turn at large work, taken as soon as any part of it proves large.
+    turn: OnceCell<OwnedSemaphorePermit>,
+    /// Why the last look-up failed.
+    failure: RefCell<Option<Problem>>,
 }
 
 impl StoredLibrary {
-    pub fn new(jobs: Jobs) -> Self {
-        Self { jobs, runtime: Handle::current(), outage: RefCell::default() }
+    /// For a request whose body has `bytes`.
+    pub async fn new(jobs: Jobs, bytes: usize) -> Self {
+        let turn = jobs.service.turn_for(bytes).await.map_or_else(OnceCell::new, OnceCell::from);
+        Self { jobs, runtime: Handle::current(), turn, failure: RefCell::default() }
     }
 
-    /// A failure of ours during a look-up, which must not be reported as a fault in the request.
-    pub fn into_outage(self) -> Option<Problem> {
-        self.outage.into_inner()
-    }
-
-    fn fetch<T>(&self, lookup: impl Future<Output = Result<T, Problem>>) -> Result<T, String> {
-        self.runtime.block_on(lookup).map_err(|problem| {
-            let reason = problem.detail.clone();
-            if problem.status >= 500 {
-                self.outage.replace(Some(problem));
+    /// A reference to what the team does not have is 404, and a failure of ours is no fault in the request.
+    pub fn explain<T>(&self, outcome: Result<T, Problem>) -> Result<T, Problem> {
+        outcome.map_err(|refusal| match self.failure.take() {
+            Some(outage) if outage.status >= 500 => outage,
+            Some(missing) if missing.status == 404 => {
+                Problem { detail: refusal.detail, errors: refusal.errors, ..missing }
             }
-            reason
+            _ => refusal,
         })
+    }
+
+    fn fetch<T: AsRef<[u8]>>(&self, lookup: impl Future<Output = Result<T, Problem>>) -> Result<T, String> {
+        let content = self.runtime.block_on(lookup).map_err(|problem| {
+            let reason = problem.detail.clone();
+            self.failure.borrow_mut().take_if(|earlier| earlier.status < 500);
+            self.failure.borrow_mut().get_or_insert(problem);
+            reason
+        })?;
+        if self.turn.get().is_none()
+            && let Some(turn) = self.runtime.block_on(self.jobs.service.turn_for(content.as_ref().len()))
+        {
+            self.turn.get_or_init(|| turn);
+        }
+        Ok(content)
     }
 }
 
@@ -41,7 +59,10 @@ impl Library for StoredLibrary {
     }
 
     fn job_table(&self, job: &str, table: &str) -> Result<Value, String> {
-        let id = job.parse().map_err(|_| Problem::no_such_job().detail)?;
-        Ok(self.fetch(self.jobs.table(id, table))?.row_objects().collect())
+        let content = self.fetch(async {
+            self.jobs.table_text(job.parse().map_err(|_| Problem::no_such_job())?, table).await
+        })?;
+        let table: Table = serde_json::from_str(&content).map_err(|error| Problem::internal(error).detail)?;
+        Ok(table.row_objects().collect())
     }
 }

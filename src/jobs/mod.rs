@@ -1,35 +1,40 @@
 //! A job's life: accepted, queued, attempted by a worker, and ended.
 
+mod accepting;
+mod admission;
 mod attempt;
 mod calculate;
 mod datasets;
 mod job;
+mod keys;
 mod library;
 mod local;
+mod metrics;
 mod paging;
 mod problem;
 mod reports;
+mod seating;
 mod service;
 mod submission;
+mod team;
+mod upkeep;
 mod workers;
 
+pub use accepting::Accepted;
 pub use datasets::{Dataset, Datasets};
 pub use job::{Job, JobSummary, Labels};
+pub use keys::{Caller, Keys, OPEN_TEAM};
 pub use local::LocalJob;
+pub use metrics::Metrics;
 pub use paging::Cursor;
 pub use problem::Problem;
-pub use service::Jobs;
+pub use service::Service;
 pub use submission::Submission;
-pub use workers::Workers;
+pub use team::Jobs;
+pub use upkeep::keep_up;
+pub use workers::{WorkerSettings, Workers};
 
-pub use crate::store::{JobFilter, Status, Store};
+pub use crate::store::{JobFilter, KeyRecord, Status, Store};
 
 /// Results are reproducible bit for bit within one version.
 pub const ENGINE_VERSION: &str = env!("CARGO_PKG_VERSION");
-
-/// Runs parsing or formatting that may be long where it cannot hold up other requests.
-pub async fn off_thread<T: Send + 'static>(
-    work: impl FnOnce() -> Result<T, Problem> + Send + 'static,
-) -> Result<T, Problem> {
-    tokio::task::spawn_blocking(work).await.map_err(Problem::internal)?
-}

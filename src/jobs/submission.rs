@@ -1,9 +1,9 @@
-//! Accepting a request.
+//! A checked request, as a new job.
 
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
-use super::{ENGINE_VERSION, Labels, Problem};
+use super::{ENGINE_VERSION, Labels, OPEN_TEAM, Problem};
 use crate::methods::Limits;
 use crate::methods::input::{Form, Library, Sources};
 use crate::methods::registry::{AnyMethod, AnyPrepared, to_json};
@@ -34,6 +34,7 @@ impl Submission {
         let request = String::from(Box::<str>::from(prepared.request()));
         let job = NewJob {
             id: Uuid::now_v7().to_string(),
+            team: OPEN_TEAM.to_owned(),
             method: method.info().name.to_owned(),
             created_at: now(),
             labels,
@@ -47,6 +48,7 @@ impl Submission {
             },
             request,
             warnings: to_json(&prepared.reading_warnings()).to_string(),
+            idempotency: None,
         };
         Ok(Self { job, prepared })
     }

@@ -1,5 +1,7 @@
 //! What a calculation is expected to need, and the most that it may.
 
+use serde_json::Value;
+
 use super::{FieldError, Refusal};
 
 const MEBIBYTE: f64 = 1024.0 * 1024.0;
@@ -16,16 +18,35 @@ pub struct Cost {
     pub remedy: &'static str,
 }
 
-/// The largest [`Cost`] that is accepted.
+/// The largest request that is accepted: its [`Cost`], and the levels of objects and lists in its JSON.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Limits {
     pub work_seconds: u64,
     pub memory_mib: u64,
+    pub nesting: usize,
 }
 
 impl Limits {
-    pub const DEFAULT: Self = Self { work_seconds: 3600, memory_mib: 4096 };
-    pub const NONE: Self = Self { work_seconds: u64::MAX, memory_mib: u64::MAX };
+    pub const DEFAULT: Self = Self { work_seconds: 3600, memory_mib: 4096, nesting: 16 };
+    pub const NONE: Self = Self { work_seconds: u64::MAX, memory_mib: u64::MAX, nesting: usize::MAX };
+
+    pub(crate) fn admit_nesting(&self, request: &Value) -> Result<(), Refusal> {
+        fn exceeds(value: &Value, levels: usize) -> bool {
+            match value {
+                Value::Array(items) => levels == 0 || items.iter().any(|item| exceeds(item, levels - 1)),
+                Value::Object(fields) => {
+                    levels == 0 || fields.values().any(|field| exceeds(field, levels - 1))
+                }
+                _ => false,
+            }
+        }
+        if exceeds(request, self.nesting) {
+            let complaint =
+                format!("nests objects and lists more than {} deep, which is the limit", self.nesting);
+            return Err(FieldError::new("", "nesting_limit", complaint).into());
+        }
+        Ok(())
+    }
 
     pub(crate) fn admit(&self, cost: &Cost) -> Result<(), Refusal> {
         let limits = [

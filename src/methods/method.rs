@@ -97,6 +97,7 @@ pub struct Prepared<M: Method> {
     pub cost: Cost,
     /// What was skipped or assumed in reading its tables. `request` holds them as they were read.
     pub reading_warnings: Vec<Warning>,
+    seed_was_drawn: bool,
     plan: M::Plan,
     checks: Checks,
 }
@@ -131,6 +132,7 @@ impl<M: Method> Prepared<M> {
         sources: &Sources,
         limits: &Limits,
     ) -> Result<Self, Refusal> {
+        limits.admit_nesting(&request)?;
         let (mut reading, mut checks) = (Reading::default(), Checks::default());
         let planned =
             input::read(request, schemas, sources, &mut reading).and_then(|mut request: M::Request| {
@@ -140,8 +142,20 @@ impl<M: Method> Prepared<M> {
         let (mut request, plan) = planned.map_err(|refusal| reading.locate(refusal))?;
         let cost = M::cost(&plan);
         limits.admit(&cost)?;
+        let seed_was_drawn = M::simulation(&mut request).is_some_and(|simulation| simulation.seed.is_none());
         let seed = M::simulation(&mut request).map(Simulation::settle_seed);
-        Ok(Self { request, seed, cost, reading_warnings: reading.warnings, plan, checks })
+        Ok(Self { request, seed, seed_was_drawn, cost, reading_warnings: reading.warnings, plan, checks })
+    }
+
+    /// Shows `look` the request as it stood before any seed was drawn.
+    pub(super) fn before_drawing<T>(&mut self, look: impl FnOnce(&M::Request) -> T) -> T {
+        let set_seed = |request: &mut M::Request, seed| {
+            M::simulation(request).into_iter().for_each(|simulation| simulation.seed = seed)
+        };
+        set_seed(&mut self.request, self.seed.filter(|_| !self.seed_was_drawn));
+        let seen = look(&self.request);
+        set_seed(&mut self.request, self.seed);
+        seen
     }
 
     /// Runs the calculation, blocking until it ends. `control` reports progress and can stop it.

@@ -50,6 +50,8 @@ pub trait AnyMethod: Send + Sync {
 pub trait AnyPrepared: Send {
     /// The request as it runs. Preparing it again changes nothing.
     fn request(&self) -> Box<RawValue>;
+    /// The same, less a seed that was drawn. Two requests that mean the same give the same text.
+    fn request_as_parsed(&mut self) -> Box<RawValue>;
     fn seed(&self) -> Option<u64>;
     fn cost(&self) -> Cost;
     fn reading_warnings(&self) -> &[Warning];
@@ -94,6 +96,10 @@ impl<M: Method> AnyMethod for Entry<M> {
 impl<M: Method> AnyPrepared for Prepared<M> {
     fn request(&self) -> Box<RawValue> {
         to_json(&self.request)
+    }
+
+    fn request_as_parsed(&mut self) -> Box<RawValue> {
+        self.before_drawing(to_json)
     }
 
     fn seed(&self) -> Option<u64> {

@@ -15,6 +15,8 @@ pub struct Columns {
     pub percents: &'static [&'static str],
     pub keywords: &'static [&'static str],
     pub plain: &'static [&'static str],
+    /// Those whose scale differs from row to row.
+    pub mixed: &'static [&'static str],
 }
 
 #[derive(Debug, Clone)]
@@ -29,6 +31,9 @@ pub struct Exhibit {
 #[serde(rename_all = "snake_case")]
 pub enum OnPage {
     Rows,
+    /// Only this many rows for each value of the first column.
+    FirstOfEach(usize),
+
     /// A column for each value of the last key, holding `value`. A cell is set apart unless its row has
     /// the `usual` (column, value).
     Grid {
@@ -57,6 +62,10 @@ impl Exhibit {
     /// For a chart's data and other long workings.
     pub fn workbook_only(self) -> Self {
         Self { on_page: OnPage::Omitted, ..self }
+    }
+
+    pub fn first_of_each(self, rows: usize) -> Self {
+        Self { on_page: OnPage::FirstOfEach(rows), ..self }
     }
 
     pub fn grid_of(self, value: &str, usual: (&str, Value)) -> Self {
@@ -91,8 +100,12 @@ impl Layout {
 
 impl Columns {
     fn unit_of(&self, name: &str) -> Unit {
-        let units =
-            [(self.keywords, Unit::Keyword), (self.plain, Unit::Plain), (self.percents, Unit::Percent)];
+        let units = [
+            (self.keywords, Unit::Keyword),
+            (self.plain, Unit::Plain),
+            (self.percents, Unit::Percent),
+            (self.mixed, Unit::Mixed),
+        ];
         units
             .into_iter()
             .find(|(patterns, _)| is_among(name, patterns))

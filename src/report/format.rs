@@ -9,9 +9,11 @@ use super::heading;
 const FIXED_RANGE: std::ops::Range<f64> = 1e-6..1e15;
 /// A value this far below the largest of its column is rounding noise, and earns no decimals.
 const NOISE: f64 = 1e-7;
+/// A smaller value may show as zero beside larger ones.
+const SMALLEST_RESCUED: f64 = 0.005;
 
 /// What a value is, as far as showing it goes.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Unit {
     /// An amount, a count, a factor or a time.
@@ -19,13 +21,15 @@ pub enum Unit {
     Number,
     /// A decimal, shown as a percentage.
     Percent,
+    /// Numbers whose scale differs from row to row, so that each is rounded by itself.
+    Mixed,
     /// A calendar year or a code, which takes no separators.
     Plain,
     /// One of our own snake_case names, shown as words.
     Keyword,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Format {
     pub unit: Unit,
     /// None writes an exponent.
@@ -57,6 +61,22 @@ impl Format {
         Self { unit, decimals: Some((0..wanted).find(is_exact).unwrap_or(wanted) as u8) }
     }
 
+    /// The column's format, unless that would leave this value with fewer than two significant figures.
+    pub fn suiting(self, value: f64) -> Self {
+        let shown = value.abs() * 10f64.powi(self.decimals.map_or(i32::MAX, i32::from));
+        match self.unit {
+            Unit::Mixed => Self::fitting(Unit::Number, [value]),
+            Unit::Number
+                if value.abs() >= SMALLEST_RESCUED
+                    && shown < 10.0
+                    && (shown - shown.round()).abs() > 1e-9 =>
+            {
+                Self { decimals: Some((1.0 - value.abs().log10().floor()) as u8), ..self }
+            }
+            _ => self,
+        }
+    }
+
     pub fn number(self, value: f64) -> String {
         let (value, sign) = if self.unit == Unit::Percent { (100.0 * value, "%") } else { (value, "") };
         let Some(decimals) = self.decimals.map(usize::from) else {
@@ -75,7 +95,9 @@ impl Format {
             Value::Null => String::new(),
             Value::Bool(true) => "Yes".to_owned(),
             Value::Bool(false) => "No".to_owned(),
-            Value::Number(number) => self.number(number.as_f64().unwrap_or_default()),
+            Value::Number(number) => {
+                number.as_f64().map(|value| self.suiting(value).number(value)).unwrap_or_default()
+            }
             Value::String(name) if self.unit == Unit::Keyword => heading(name),
             Value::String(text) => text.clone(),
             other => other.to_string(),
@@ -116,6 +138,17 @@ mod tests {
     fn column(unit: Unit, values: &[f64]) -> (Vec<String>, String) {
         let format = Format::fitting(unit, values.iter().copied());
         (values.iter().map(|value| format.number(*value)).collect(), format.code())
+    }
+
+    #[test]
+    fn a_small_value_among_large_ones_keeps_its_figures() {
+        let texts = |unit| {
+            let values = [2e13, 3e13, 4e13, 5e13, 6e13, 0.869, 3.0, 0.000_115];
+            let format = Format::fitting(unit, values);
+            values[5..].iter().map(|&value| format.text(&value.into())).collect::<Vec<_>>()
+        };
+        assert_eq!(texts(Unit::Number), ["0.87", "3", "0"]);
+        assert_eq!(texts(Unit::Mixed), ["0.869", "3", "0.000115"]);
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! The report as a workbook. Text is written as text, so none of it can be a formula.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use rust_xlsxwriter::{
     Color, DocProperties, Format as Style, FormatAlign, FormatBorder, Workbook, Worksheet,
@@ -86,7 +86,7 @@ impl Book {
         mut rows: impl Iterator<Item = serde_json::Result<Vec<Value>>>,
     ) -> Written {
         let headings: Vec<String> = columns.names.iter().map(|name| heading(name)).collect();
-        let styles: Vec<_> = columns.formats.iter().map(|format| format.map(style)).collect();
+        let mut styles = HashMap::new();
         for done in (0..row_count).step_by(SHEET_ROWS) {
             let count = SHEET_ROWS.min(row_count - done);
             let sheet = self.sheet(name, count)?;
@@ -105,7 +105,11 @@ impl Book {
                     if value.is_string() && format.is_some_and(|format| format.unit == Unit::Keyword) {
                         sheet.write_string(row, column as u16, shown())?;
                     } else {
-                        write(sheet, row, column as u16, value, styles[column].as_ref())?;
+                        let format =
+                            format.zip(value.as_f64()).map(|(format, number)| format.suiting(number));
+                        let style =
+                            format.map(|format| &*styles.entry(format).or_insert_with(|| style(format)));
+                        write(sheet, row, column as u16, value, style)?;
                     }
                 }
             }

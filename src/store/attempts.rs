@@ -6,15 +6,24 @@ use sqlx::AssertSqlSafe;
 use super::{Delivery, Status, Store, StoreError, now};
 
 /// The right to run and finish a job, until it is cancelled or delivered again.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, sqlx::FromRow)]
 pub struct Claim {
     pub job_id: String,
     pub method: String,
     /// Counted from 1.
     pub attempt: i64,
+    pub created_at: i64,
     /// Those that the job was accepted with.
     pub warnings: String,
     owner: String,
+}
+
+/// A job between attempts.
+#[derive(Debug, Clone, sqlx::FromRow)]
+pub struct Standing {
+    pub method: String,
+    pub lost_attempts: i64,
+    pub created_at: i64,
 }
 
 /// How a calculation ended, as JSON documents.
@@ -41,39 +50,66 @@ impl Ending {
 }
 
 impl Store {
-    /// Takes the job over, unless it has ended or its queue entry has since gone to another worker.
+    /// The condition that job $1 has not ended, and that its entry is still $2 and in the hands of consumer $3.
+    fn still_delivered(&self) -> String {
+        format!(
+            "id = $1 AND finished_at IS NULL AND entry_id = $2
+             AND EXISTS (SELECT 1 FROM {} AS entry WHERE entry.id = $2 AND entry.lock_by = $3)",
+            self.queue_table()
+        )
+    }
+
+    /// Starts an attempt, provided that the delivery holds and that at most `most_lost` earlier ones were lost.
+    /// `owner` names this attempt and no other, so that a claim whose answer went missing can be repeated.
     pub async fn claim(
         &self,
         delivery: &Delivery,
+        owner: &str,
+        most_lost: i64,
         engine_version: &str,
     ) -> Result<Option<Claim>, StoreError> {
-        let owner = uuid::Uuid::now_v7().to_string();
         let sql = format!(
             "UPDATE halley_jobs
-             SET status = 'running', progress = 0, attempts = attempts + 1, owner = $2, started_at = $3, engine_version = $4
-             WHERE id = $1 AND status IN ('queued', 'running')
-               AND EXISTS (SELECT 1 FROM {} AS entry WHERE entry.id = $5 AND entry.lock_by = $6)
-             RETURNING method, attempts, warnings",
-            self.queue_table()
+             SET status = 'running', progress = 0, owner = $4, started_at = $6, engine_version = $7,
+                 attempts = attempts + CASE WHEN owner = $4 THEN 0 ELSE 1 END
+             WHERE {} AND (attempts <= $5 OR owner = $4)
+             RETURNING id AS job_id, method, attempts AS attempt, created_at, warnings, owner",
+            self.still_delivered()
         );
-        let claimed: Option<(String, i64, String)> = on_pool!(self, writer, |pool| {
-            let query = sqlx::query_as(AssertSqlSafe(sql)).bind(&delivery.job_id).bind(&owner).bind(now());
+        on_pool!(self, writer, |pool| {
+            let query = sqlx::query_as(AssertSqlSafe(sql)).bind(&delivery.job_id).bind(&delivery.entry_id);
+            let query =
+                query.bind(&delivery.consumer).bind(owner).bind(most_lost).bind(now()).bind(engine_version);
             // SQLite commits when the statement is run to its end, so read all of the (one) row.
-            query
-                .bind(engine_version)
-                .bind(&delivery.entry_id)
-                .bind(&delivery.consumer)
-                .fetch_all(pool)
-                .await?
-                .pop()
+            Ok(query.fetch_all(pool).await?.pop())
+        })
+    }
+
+    /// Voids any attempt that was under way, and says how the job stands. None if the delivery no longer holds.
+    pub async fn take_over(&self, delivery: &Delivery) -> Result<Option<Standing>, StoreError> {
+        let sql = format!(
+            "UPDATE halley_jobs SET status = 'queued', progress = 0, owner = NULL WHERE {}
+             RETURNING method, attempts AS lost_attempts, created_at",
+            self.still_delivered()
+        );
+        on_pool!(self, writer, |pool| {
+            let query = sqlx::query_as(AssertSqlSafe(sql)).bind(&delivery.job_id).bind(&delivery.entry_id);
+            Ok(query.bind(&delivery.consumer).fetch_all(pool).await?.pop())
+        })
+    }
+
+    /// Fails the job without another attempt. Returns whether the delivery still held.
+    pub async fn give_up(&self, delivery: &Delivery, error: &str) -> Result<bool, StoreError> {
+        let sql = format!(
+            "UPDATE halley_jobs SET status = 'failed', finished_at = $4, error = $5, owner = NULL WHERE {}",
+            self.still_delivered()
+        );
+        let changed = on_pool!(self, writer, |pool| {
+            let query = sqlx::query(AssertSqlSafe(sql)).bind(&delivery.job_id).bind(&delivery.entry_id);
+            query.bind(&delivery.consumer).bind(now()).bind(error).execute(pool).await?.rows_affected()
         });
-        Ok(claimed.map(|(method, attempt, warnings)| Claim {
-            job_id: delivery.job_id.clone(),
-            method,
-            attempt,
-            warnings,
-            owner,
-        }))
+        self.signals.ended(&delivery.job_id);
+        Ok(changed == 1)
     }
 
     /// Returns whether the claim still holds.

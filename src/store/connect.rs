@@ -1,5 +1,7 @@
 //! Opens a database and brings its tables up to date.
 
+use std::fs::File;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -70,7 +72,18 @@ async fn postgres(url: &str) -> Result<Pools, ConnectError> {
         migrator.run(&mut connection).await.map_err(ConnectError::Migrate)?;
     }
     connection.close().await.map_err(ConnectError::Open)?;
-    let pool = PgPoolOptions::new().max_connections(POSTGRES_CONNECTIONS).acquire_timeout(POSTGRES_WAIT);
+    // A process that is paused inside a transaction must not keep its job's row from the next worker.
+    let pool = PgPoolOptions::new()
+        .max_connections(POSTGRES_CONNECTIONS)
+        .acquire_timeout(POSTGRES_WAIT)
+        .after_connect(|connection, _| {
+            Box::pin(async move {
+                sqlx::raw_sql("SET idle_in_transaction_session_timeout = '10s'")
+                    .execute(connection)
+                    .await
+                    .map(drop)
+            })
+        });
     Ok(Pools::Postgres(pool.connect_lazy_with(options)))
 }
 
@@ -82,10 +95,21 @@ async fn sqlite(url: &str) -> Result<Pools, ConnectError> {
         .busy_timeout(SQLITE_WAIT);
     let pool =
         |connections| SqlitePoolOptions::new().max_connections(connections).acquire_timeout(SQLITE_WAIT);
+    // sqlx does not lock SQLite while it migrates, so processes that start together take turns here.
+    let _turn =
+        migration_turn(options.get_filename()).await.map_err(|error| ConnectError::Open(error.into()))?;
     let writer = pool(1).connect_with(options.clone()).await.map_err(ConnectError::Open)?;
     // Not `SqliteStorage::setup`: it turns `synchronous` off, and a 202 must survive a power cut.
     for migrator in [SqliteStorage::migrations(), with_own_table(sqlx::migrate!("migrations/sqlite"))] {
         migrator.run(&writer).await.map_err(ConnectError::Migrate)?;
     }
     Ok(Pools::Sqlite { reader: pool(SQLITE_READERS).connect_lazy_with(options), writer })
+}
+
+/// A lock on a file beside the database. Closing a handle on the database itself would drop SQLite's own locks.
+async fn migration_turn(database: &Path) -> std::io::Result<File> {
+    let mut path = database.as_os_str().to_owned();
+    path.push("-lock");
+    let file = File::options().create(true).append(true).open(path)?;
+    tokio::task::spawn_blocking(move || file.lock().map(|()| file)).await?
 }

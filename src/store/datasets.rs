@@ -1,4 +1,4 @@
-//! Uploaded files, addressed by their content.
+//! Uploaded files, addressed by their team and their content.
 
 use super::{Store, StoreError};
 
@@ -14,45 +14,73 @@ pub struct DatasetRecord {
 
 impl Store {
     /// Returns whether it was new. The same content keeps its first name and time.
-    pub async fn insert_dataset(&self, dataset: &DatasetRecord, content: &[u8]) -> Result<bool, StoreError> {
-        let sql = "INSERT INTO halley_datasets (id, name, created_at, description, content) VALUES ($1, $2, $3, $4, $5)
-                   ON CONFLICT (id) DO NOTHING";
+    pub async fn insert_dataset(
+        &self,
+        team: &str,
+        dataset: &DatasetRecord,
+        content: &[u8],
+    ) -> Result<bool, StoreError> {
+        let sql = "INSERT INTO halley_datasets (id, name, created_at, description, content, team)
+                   VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (team, id) DO NOTHING";
         on_pool!(self, writer, |pool| {
             let insert = sqlx::query(sql).bind(&dataset.id).bind(&dataset.name).bind(dataset.created_at);
-            Ok(insert.bind(&dataset.description).bind(content).execute(pool).await?.rows_affected() == 1)
+            Ok(insert
+                .bind(&dataset.description)
+                .bind(content)
+                .bind(team)
+                .execute(pool)
+                .await?
+                .rows_affected()
+                == 1)
         })
     }
 
-    pub async fn dataset(&self, id: &str) -> Result<Option<DatasetRecord>, StoreError> {
-        let sql = "SELECT id, name, created_at, description FROM halley_datasets WHERE id = $1";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(id).fetch_optional(pool).await?))
+    pub async fn dataset(&self, team: &str, id: &str) -> Result<Option<DatasetRecord>, StoreError> {
+        let sql = "SELECT id, name, created_at, description FROM halley_datasets WHERE id = $1 AND team = $2";
+        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql)
+            .bind(id)
+            .bind(team)
+            .fetch_optional(pool)
+            .await?))
     }
 
-    pub async fn dataset_content(&self, id: &str) -> Result<Option<Vec<u8>>, StoreError> {
-        let sql = "SELECT content FROM halley_datasets WHERE id = $1";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await?))
+    pub async fn dataset_content(&self, team: &str, id: &str) -> Result<Option<Vec<u8>>, StoreError> {
+        let sql = "SELECT content FROM halley_datasets WHERE id = $1 AND team = $2";
+        Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql)
+            .bind(id)
+            .bind(team)
+            .fetch_optional(pool)
+            .await?))
     }
 
     /// Newest first, after the (created_at, id) that ended the previous page.
     pub async fn datasets(
         &self,
+        team: &str,
         older_than: Option<(i64, String)>,
         limit: u32,
     ) -> Result<Vec<DatasetRecord>, StoreError> {
         let sql = "SELECT id, name, created_at, description FROM halley_datasets
-                   WHERE (created_at, id) < ($1, $2) ORDER BY created_at DESC, id DESC LIMIT $3";
+                   WHERE team = $4 AND (created_at, id) < ($1, $2) ORDER BY created_at DESC, id DESC LIMIT $3";
         let (time, id) = older_than.unwrap_or((i64::MAX, String::new()));
         Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql)
             .bind(time)
             .bind(&id)
             .bind(i64::from(limit))
+            .bind(team)
             .fetch_all(pool)
             .await?))
     }
 
     /// Returns whether there was one.
-    pub async fn delete_dataset(&self, id: &str) -> Result<bool, StoreError> {
-        let sql = "DELETE FROM halley_datasets WHERE id = $1";
-        Ok(on_pool!(self, writer, |pool| sqlx::query(sql).bind(id).execute(pool).await?.rows_affected() == 1))
+    pub async fn delete_dataset(&self, team: &str, id: &str) -> Result<bool, StoreError> {
+        let sql = "DELETE FROM halley_datasets WHERE id = $1 AND team = $2";
+        Ok(on_pool!(self, writer, |pool| sqlx::query(sql)
+            .bind(id)
+            .bind(team)
+            .execute(pool)
+            .await?
+            .rows_affected()
+            == 1))
     }
 }

@@ -13,22 +13,29 @@ macro_rules! on_pool {
 mod attempts;
 mod connect;
 mod datasets;
+mod intake;
 mod jobs;
+mod keys;
+mod listing;
 mod queue;
 mod records;
 mod signals;
 #[cfg(test)]
 mod tests;
+mod upkeep;
 
 use std::sync::Arc;
 
-pub use attempts::{Claim, Ending};
-
+pub use attempts::{Claim, Ending, Standing};
 pub use datasets::DatasetRecord;
+pub use intake::{Intake, KeyHolder};
+pub use keys::KeyRecord;
+pub use listing::JobFilter;
 pub use queue::{Delivery, Lane};
-pub use records::{JobFilter, JobRecord, NewJob, Status};
+pub use records::{Idempotency, JobRecord, NewJob, Status};
 pub use signals::EndWatch;
 use sqlx::{PgPool, SqlitePool};
+pub use upkeep::Backlog;
 
 /// A database operation failed. Nothing that it began is left half done.
 #[derive(Debug, thiserror::Error)]

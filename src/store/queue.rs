@@ -9,12 +9,12 @@ use apalis_sqlite::SqliteStorage;
 use futures_util::future::BoxFuture;
 use futures_util::{FutureExt, TryFutureExt};
 use sqlx::{AssertSqlSafe, PgConnection, SqliteConnection};
+use ulid::Ulid;
 
 use super::{Pools, Store, StoreError};
 
 /// A consumer that misses this many heartbeats is taken for dead, and its entries are delivered again.
-const MISSED_HEARTBEATS: usize = 5;
-const HEARTBEAT: Duration = Duration::from_secs(3);
+const MISSED_HEARTBEATS: u32 = 5;
 
 /// Jobs queue by estimated cost, so that quick ones never wait behind long ones.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,6 +25,13 @@ pub enum Lane {
 
 impl Lane {
     pub const ALL: [Self; 2] = [Self::Quick, Self::Long];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Quick => "quick",
+            Self::Long => "long",
+        }
+    }
 
     pub fn queue_name(self) -> &'static str {
         match self {
@@ -46,33 +53,54 @@ impl Lane {
 #[derive(Debug, Clone)]
 pub struct Delivery {
     pub job_id: String,
+    pub lane: Lane,
     pub(super) entry_id: String,
     pub(super) consumer: String,
 }
 
+/// An entry that is yet to be queued.
+pub(super) struct Entry<'a> {
+    id: Ulid,
+    job_id: &'a str,
+    lane: Lane,
+    due: i64,
+}
+
+impl<'a> Entry<'a> {
+    /// Entries are delivered in order of `due`, to the second, and not before it.
+    pub fn new(job_id: &'a str, lane: Lane, due: i64) -> Self {
+        Self { id: Ulid::generate(), job_id, lane, due }
+    }
+
+    pub fn id(&self) -> String {
+        self.id.to_string()
+    }
+
+    fn task(&self) -> Task<Vec<u8>> {
+        let task = TaskBuilder::new(serde_json::json!(self.job_id).to_string().into_bytes());
+        task.task_id(TaskId::from_ulid(self.id)).run_at_timestamp(self.due.unsigned_abs() / 1_000_000).build()
+    }
+}
+
 /// Adds a queue entry inside the caller's transaction.
 pub(super) trait Enqueue {
-    async fn enqueue(&mut self, lane: Lane, job_id: &str) -> Result<(), StoreError>;
+    async fn enqueue(&mut self, entry: &Entry<'_>) -> Result<(), StoreError>;
 }
 
 impl Enqueue for PgConnection {
-    async fn enqueue(&mut self, lane: Lane, job_id: &str) -> Result<(), StoreError> {
-        apalis_postgres::queries::push_tasks(self, lane.queue_name(), vec![entry(job_id)])
+    async fn enqueue(&mut self, entry: &Entry<'_>) -> Result<(), StoreError> {
+        apalis_postgres::queries::push_tasks(self, entry.lane.queue_name(), vec![entry.task()])
             .await
             .map_err(queue_error)
     }
 }
 
 impl Enqueue for SqliteConnection {
-    async fn enqueue(&mut self, lane: Lane, job_id: &str) -> Result<(), StoreError> {
-        apalis_sqlite::queries::push_tasks(self, lane.queue_name(), &[entry(job_id)])
+    async fn enqueue(&mut self, entry: &Entry<'_>) -> Result<(), StoreError> {
+        apalis_sqlite::queries::push_tasks(self, entry.lane.queue_name(), &[entry.task()])
             .await
             .map_err(queue_error)
     }
-}
-
-fn entry(job_id: &str) -> Task<Vec<u8>> {
-    TaskBuilder::new(serde_json::json!(job_id).to_string().into_bytes()).build()
 }
 
 fn queue_error(error: impl Into<BoxDynError>) -> StoreError {
@@ -82,12 +110,13 @@ fn queue_error(error: impl Into<BoxDynError>) -> StoreError {
 impl Store {
     /// Delivers the lane's entries to `handle`, `concurrency` at a time, until the database fails or
     /// the future is dropped. An entry is done when its handler returns `Ok`. `consumer` names this
-    /// call and no other; follow it with [`Self::release`].
+    /// call and no other; follow it with [`Self::release`]. Consumers silent for `lease` lose their entries.
     pub fn consume<Handling>(
         &self,
         lane: Lane,
         consumer: &str,
         concurrency: usize,
+        lease: Duration,
         handle: impl Fn(Delivery) -> Handling + Clone + Send + Sync + 'static,
     ) -> BoxFuture<'static, Result<(), StoreError>>
     where
@@ -95,15 +124,15 @@ impl Store {
     {
         let name = consumer.to_owned();
         let service = move |job_id: String, entry_id: TaskId| {
-            handle(Delivery { job_id, entry_id: entry_id.to_string(), consumer: name.clone() })
+            handle(Delivery { job_id, lane, entry_id: entry_id.to_string(), consumer: name.clone() })
         };
         macro_rules! run {
             ($storage:ident, $config:ty, $pool:expr) => {{
                 let config = <$config>::default()
                     .queue(lane.queue_name())
                     .batch_size(lane.batch_size())
-                    .heartbeat_interval(HEARTBEAT)
-                    .missed_heartbeats(MISSED_HEARTBEATS)
+                    .heartbeat_interval(lease / MISSED_HEARTBEATS)
+                    .missed_heartbeats(MISSED_HEARTBEATS as usize)
                     // Fetching an entry already locks it, and our own table says that it is running.
                     .lock_tasks(false);
                 let backend = $storage::<String>::new($pool)
@@ -134,6 +163,25 @@ impl Store {
             sqlx::query(AssertSqlSafe(sql)).bind(consumer).execute(pool).await?;
         });
         Ok(())
+    }
+
+    /// Gives the job a new entry, for any worker to take from the time `due`. The delivered one becomes void.
+    pub async fn pass_on(&self, delivery: &Delivery, due: i64) -> Result<(), StoreError> {
+        self.replace_entry(&delivery.entry_id, &Entry::new(&delivery.job_id, delivery.lane, due)).await
+    }
+
+    /// Does nothing if the job has ended, or its entry is no longer `old_id`.
+    pub(super) async fn replace_entry(&self, old_id: &str, entry: &Entry<'_>) -> Result<(), StoreError> {
+        let sql =
+            "UPDATE halley_jobs SET entry_id = $3 WHERE id = $1 AND entry_id = $2 AND finished_at IS NULL";
+        on_pool!(self, writer, |pool| {
+            let mut transaction = pool.begin().await?;
+            let update = sqlx::query(sql).bind(entry.job_id).bind(old_id).bind(entry.id());
+            if update.execute(&mut *transaction).await?.rows_affected() == 1 {
+                transaction.enqueue(entry).await?;
+            }
+            Ok(transaction.commit().await?)
+        })
     }
 
     pub(super) fn queue_table(&self) -> &'static str {

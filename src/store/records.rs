@@ -48,6 +48,7 @@ impl TryFrom<String> for Status {
 #[derive(Debug, Clone)]
 pub struct NewJob {
     pub id: String,
+    pub team: String,
     pub method: String,
     pub created_at: i64,
     pub labels: BTreeMap<String, String>,
@@ -58,6 +59,17 @@ pub struct NewJob {
     /// From reading its tables, which the stored request no longer shows.
     pub warnings: String,
     pub lane: Lane,
+    pub idempotency: Option<Idempotency>,
+}
+
+/// The caller's key for a request, and what tells a repeat of it from another request.
+#[derive(Debug, Clone)]
+pub struct Idempotency {
+    pub key: String,
+    /// Of the bytes sent. It still matches after a dataset has gone or a default has changed.
+    pub sent_hash: String,
+    /// Of the request with its tables and defaults, before any seed is drawn.
+    pub parsed_hash: String,
 }
 
 /// A job without its request and result. Times are microseconds since 1970 UTC.
@@ -102,16 +114,4 @@ impl NewJob {
             error: None,
         }
     }
-}
-
-/// Which jobs to list. Every condition must hold.
-#[derive(Debug, Clone, Default)]
-pub struct JobFilter {
-    pub method: Option<String>,
-    pub status: Option<Status>,
-    pub labels: BTreeMap<String, String>,
-    pub created_from: Option<i64>,
-    pub created_before: Option<i64>,
-    /// The (created_at, id) of the last job of the previous page.
-    pub older_than: Option<(i64, String)>,
 }

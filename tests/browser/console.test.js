@@ -103,9 +103,49 @@ halley.scenario("a refusal shows each message by its field, and loses nothing", 
 halley.scenario("a list that could be read two ways is refused, not guessed", async (page) => {
   await page.goto("/#/methods/loss-reserve");
   await page.getByText("More options").click();
-  await page.getByLabel("Premium", { exact: true }).fill("1,500; 2,500");
+  await page.getByLabel("Premium", { exact: true }).fill("1,500; 2 500");
   await press(page, "Run");
-  assert.match(await page.locator('[data-pointer="/premium"] > .fault').first().textContent(), /"1,500"/);
+  const messages = page.locator('[data-pointer="/premium"] > .fault');
+  assert.match(await messages.first().textContent(), /"1,500"/);
+  assert.match(await messages.last().textContent(), /"2 500"/);
+});
+
+halley.scenario("a pasted row keeps its blanks, and a file never hides typed rows", async (page) => {
+  await page.goto("/#/methods/loss-reserve");
+  await page.getByText("More options").click();
+  await page.getByLabel("Selected factors").evaluate((target) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/plain", "\t1.9\t\t1.2\r\n");
+    target.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+  });
+  await attach(page, "triangle", "raa.csv", RAA);
+  await press(page, "JSON");
+  assert.deepEqual(JSON.parse(await page.locator("#json").inputValue()).selected_factors, [null, 1.9, null, 1.2]);
+  await page.locator("#json").fill('{"cumulative": true, "triangle": [[10, 30], [20]]}');
+  await press(page, "Run");
+  assert.match(await page.getByRole("alert").textContent(), /in the JSON and by a file/);
+  await press(page, "Remove file");
+  await press(page, "Run");
+  assert.equal(await figure(page), "40");
+});
+
+halley.scenario("a named basis takes its table from a file", async (page) => {
+  await page.goto("/#/methods/reserve-risk");
+  await page.locator("#field-more > summary").click();
+  await page.getByLabel("Name of a new entry in mortality_bases").fill("smokers");
+  await page.keyboard.press("Enter");
+  const rates = Array.from({ length: 30 }, (_, year) => `${30 + year},0.02`);
+  await attach(page, "mortality_bases.smokers.table", "smokers.csv", ["age,qx", ...rates].join("\n"));
+  await page.locator('[data-pointer="/contracts"]').getByLabel("Column to add").selectOption("mortality_basis");
+  await page.locator('[data-pointer="/contracts"]').getByText("Add a column:").click();
+  await page.keyboard.type("smokers");
+  await press(page, "Run");
+  await page.locator("#report").waitFor();
+  const request = await halley.get(`/v1/jobs/${(await shownJob(page)).id}/request`);
+  assert.deepEqual(
+    [request.contracts[0].mortality_basis, request.mortality_bases.smokers.table.length],
+    ["smokers", 30],
+  );
 });
 
 halley.scenario("a running job shows its progress and can be cancelled", async (page) => {

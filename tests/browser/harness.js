@@ -1,7 +1,7 @@
 // The real binary, and a real Chromium that may reach nothing else.
 
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
@@ -54,6 +54,10 @@ export function harness() {
       assert.deepEqual(faults, []);
     });
 
+  shared.keys = (...words) =>
+    execFileSync(binary, ["keys", ...words], { cwd: shared.folder, env: {}, stdio: "pipe" })
+      .toString()
+      .trim();
   shared.get = async (route) => (await fetch(shared.url + route)).json();
   shared.post = async (route, request) =>
     (await fetch(shared.url + route, { method: "POST", body: JSON.stringify(request) })).json();

@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use crate::support::example_of;
 use crate::support::valuation::{attempt, config, data};
 
-const LIMITS: Limits = Limits { work_seconds: 10, memory_mib: 500 };
+const LIMITS: Limits = Limits { work_seconds: 10, memory_mib: 500, ..Limits::DEFAULT };
 
 /// The pointers of every value, but only the first four items of any list.
 fn pointers(value: &Value, pointer: String, found: &mut Vec<String>) {

@@ -219,6 +219,19 @@ fn results_with_little_to_draw_still_get_a_report() {
 }
 
 #[test]
+fn a_grid_keeps_its_columns_in_order_and_small_risks_keep_their_figures() {
+    let triangle =
+        json!([[100, 150, null, 180, 181], [110, null, 170, 190], [null, 160, 175], [120, 170], [130]]);
+    let page = report("loss-reserve", &json!({"triangle": triangle, "cumulative": true})).page;
+    let grid = &page[page.find("<h3>Cumulative claims").unwrap()..];
+    assert!([1, 2, 3, 4, 5].map(|age| grid.find(&format!("scope=\"col\">{age}<")).unwrap()).is_sorted());
+
+    let Reported { job, page, .. } =
+        report("pension-contributions", &example("pension-contributions", "census"));
+    assert!(page.contains(&format!(">{:.6}<", number(&job, "result.policies.1.risks.objective.value"))));
+}
+
+#[test]
 fn a_report_that_cannot_be_written_is_refused_before_the_calculation() {
     for (path, words) in [("a.pdf", ".html or .xlsx"), ("no/such/folder/a.html", "folder does not exist")] {
         let output = halley().args(["run", "loss-reserve", "--report", path]).output().unwrap();

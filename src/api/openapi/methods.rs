@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 use utoipa::IntoParams;
 
-use super::super::extract::JobId;
+use super::super::extract::{IdempotencyKey, JobId};
 use super::super::jobs::Patience;
 use super::super::valuations::SubmitParameters;
 use super::{job_schema, requests};
@@ -24,8 +24,10 @@ pub fn describe(method: &dyn AnyMethod, paths: &mut Map<String, Value>, schemas:
     let job = |description: &str| json!({"description": description, "content": {"application/json": {"schema": {"$ref": reference(&job_name)}}}});
     let located = |description: &str| {
         let mut response = job(description);
-        response["headers"] =
-            json!({"Location": {"description": "The job's route.", "schema": {"type": "string"}}});
+        response["headers"] = json!({
+            "Location": {"description": "The job's route.", "schema": {"type": "string"}},
+            "Idempotent-Replayed": {"description": "`true` if the job is that of an earlier request.", "schema": {"type": "string"}},
+        });
         response
     };
     let examples = info.examples.iter().map(|example| {
@@ -38,7 +40,7 @@ pub fn describe(method: &dyn AnyMethod, paths: &mut Map<String, Value>, schemas:
         "operationId": format!("submit_{identifier}"),
         "summary": info.title,
         "description": info.summary,
-        "parameters": SubmitParameters::into_params(|| None),
+        "parameters": ([SubmitParameters::into_params(|| None), IdempotencyKey::into_params(|| None)].concat()),
         "requestBody": {
             "required": true,
             "content": {
@@ -50,9 +52,11 @@ pub fn describe(method: &dyn AnyMethod, paths: &mut Map<String, Value>, schemas:
             "200": located("The job succeeded within `wait`."),
             "202": located("The job is stored, and is queued or running."),
             "400": {"description": "The body is not JSON or a form."},
+            "404": {"description": "The request names a dataset, a job or a table that your team does not have."},
             "409": {"description": "The job was cancelled within `wait`."},
             "413": {"description": "The body is too large."},
-            "422": {"description": "The request was refused and nothing was queued; or, with `job_id`, the calculation found a fault in it."},
+            "422": {"description": "The request was refused and nothing was queued; or, with `job_id`, the calculation found a fault in it, it passed its time limit, or the idempotency key belongs to another request."},
+            "429": {"description": "Your team is past its limit of queued jobs or of requests; try again after `Retry-After`."},
         },
     });
     let get = json!({

@@ -25,7 +25,7 @@ use crate::methods::schema::{reference, tidy};
         (name = "valuations", description = "Submit a valuation, and read its typed result."),
         (name = "jobs", description = "Find, follow, cancel and delete jobs of any method."),
         (name = "datasets", description = "Files to upload once and use in many requests."),
-        (name = "service", description = "The catalogue and the probes."),
+        (name = "service", description = "The catalogue, the caller, the probes and the metrics."),
     ),
     components(schemas(JobSummary, Problem)),
 )]
@@ -65,6 +65,10 @@ pub fn complete(annotated: &Document) -> Value {
     schemas.sort_keys();
     document["paths"] = paths.into();
     document["components"]["schemas"] = schemas.into();
+    let description = "A key from `halley keys create`. A server that is open needs none.";
+    document["components"]["securitySchemes"] =
+        json!({"key": {"type": "http", "scheme": "bearer", "description": description}});
+    document["security"] = json!([{"key": []}, {}]);
     document
 }
 
@@ -86,7 +90,7 @@ fn job_schema(schemas: &Map<String, Value>, description: &str, mut result: Value
 
 /// A job always has all of its fields, though some may be null; utoipa takes nullable for optional.
 fn require_nullable_fields(schemas: &mut Map<String, Value>) {
-    for name in ["JobSummary", "JobList", "Dataset", "DatasetList"] {
+    for name in ["JobSummary", "JobList", "Dataset", "DatasetList", "Caller"] {
         let fields: Vec<String> =
             schemas[name]["properties"].as_object().into_iter().flat_map(Map::keys).cloned().collect();
         schemas[name]["required"] = json!(fields);
@@ -95,8 +99,7 @@ fn require_nullable_fields(schemas: &mut Map<String, Value>) {
 
 /// Every error, listed or not, is a problem.
 fn describe_problems(responses: &mut Value) {
-    responses["default"] =
-        json!({"description": "Another problem, such as 503 while the database is unavailable."});
+    responses["default"] = json!({"description": "Another problem: 401 or 403 for want of a fit key, 429 past a limit, or 503 while the database is unavailable."});
     for (status, response) in responses.as_object_mut().into_iter().flatten() {
         if !status.starts_with('2') {
             response["content"] = json!({PROBLEM_JSON: {"schema": {"$ref": reference("Problem")}}});

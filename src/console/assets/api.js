@@ -8,6 +8,19 @@ export class ApiError extends Error {
   }
 }
 
+/** The key is kept for this tab alone, and goes when it closes. */
+const KEY = "halley-key";
+
+export function hasKey() {
+  return sessionStorage.getItem(KEY) !== null;
+}
+
+/** @param {string | undefined} key */
+export function setKey(key) {
+  if (key) sessionStorage.setItem(KEY, key);
+  else sessionStorage.removeItem(KEY);
+}
+
 /** @param {string} route */
 export function address(route) {
   return new URL(`.${route}`, document.baseURI).href;
@@ -19,7 +32,9 @@ export function address(route) {
  * @param {RequestInit} options
  */
 export async function call(route, options = {}) {
-  const response = await fetch(address(route), options).catch((error) => {
+  const headers = new Headers(options.headers);
+  if (hasKey()) headers.set("authorization", `Bearer ${sessionStorage.getItem(KEY)}`);
+  const response = await fetch(address(route), { ...options, headers }).catch((error) => {
     if (options.signal?.aborted) throw error;
     const hasFiles = options.body instanceof FormData;
     const hint = hasFiles ? " If a file has changed since it was attached, attach it again." : "";
@@ -42,9 +57,13 @@ export async function read(route, options = {}) {
 
 /** @returns {Promise<Catalogue>} */
 export async function catalogue() {
-  /** @type {[{items: Method[]}, OpenApi]} */
-  const [methods, specification] = await Promise.all([read("/v1/methods"), read("/openapi.json")]);
-  return { methods: methods.items, specification };
+  /** @type {[{items: Method[]}, OpenApi, Caller]} */
+  const [methods, specification, caller] = await Promise.all([
+    read("/v1/methods"),
+    read("/openapi.json"),
+    read("/v1/caller"),
+  ]);
+  return { methods: methods.items, specification, caller };
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { element, select } from "./dom.js";
 import { pointer } from "./draft.js";
-import { typeOf } from "./schema.js";
+import { isObject, typeOf } from "./schema.js";
 
 /**
  * What the parts of a form share. `changed` follows an edit; `redraw` follows one that adds or removes fields.
@@ -14,9 +14,8 @@ import { typeOf } from "./schema.js";
  */
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
-/** 0,75 and 1,500 could each be one number or two, so they are left whole for the server to refuse. */
-const AMBIGUOUS = /^[-+]?(\d+,\d+|\d{1,3}(,\d{3})+(\.\d+)?)$/;
-const TEXT_SEPARATORS = /[,;\t\n]/;
+/** Commas with no space part only these, since 0,75 and 1,500 could each be one number or two. */
+const DECIMALS = /^(-?\d*\.\d+,)+-?\d*\.\d+$/;
 
 /** @param {Path} path */
 export function controlId(path) {
@@ -38,8 +37,9 @@ export function control(editor, schema, path, extra) {
   const update = ({ target }) => {
     const text = /** @type {HTMLInputElement | HTMLSelectElement} */ (target).value;
     editor.draft.set(path, parse(text, schema, editor));
-    if (isTag && choices) editor.redraw(attributes.id);
-    else editor.changed();
+    if (!isTag || !choices) return editor.changed();
+    dropFieldsOfOtherTypes(editor, schema, path.slice(0, -1));
+    editor.redraw(attributes.id);
   };
   if (choices) {
     const name = (/** @type {string} */ choice) => ({ true: "Yes", false: "No" })[choice] ?? choice;
@@ -57,6 +57,7 @@ export function control(editor, schema, path, extra) {
     spellcheck: "false",
     autocomplete: "off",
     oninput: update,
+    onpaste: typeOf(schema) === "array" && pasteCells,
   });
 }
 
@@ -68,7 +69,7 @@ function show(value) {
   if (value === undefined || value === null) return "";
   if (typeof value !== "object") return String(value);
   const isPlain = (/** @type {Json} */ item) =>
-    typeof item === "number" || (typeof item === "string" && !TEXT_SEPARATORS.test(item));
+    typeof item === "number" || (typeof item === "string" && !/[,;\n]/.test(item));
   return Array.isArray(value) && value.every(isPlain) ? value.join(", ") : JSON.stringify(value);
 }
 
@@ -89,8 +90,8 @@ function parse(typed, schema, editor) {
   }
   if (type === "array" && !text.startsWith("[")) {
     const items = editor.schemas.actual(schema.items ?? {});
-    const numbers = () => text.split(/[,;]?\s+|;/).flatMap((part) => (AMBIGUOUS.test(part) ? [part] : part.split(",")));
-    const parts = typeOf(items) === "string" ? text.split(TEXT_SEPARATORS) : numbers();
+    const comma = typeOf(items) === "string" || DECIMALS.test(text) ? "," : /,\s|,$/;
+    const parts = text.split(text.includes(";") ? ";" : comma);
     if (!parts.at(-1)?.trim()) parts.pop();
     return parts.map((part) => parse(part, items, editor) ?? null);
   }
@@ -99,4 +100,31 @@ function parse(typed, schema, editor) {
   } catch {
     return text;
   }
+}
+
+/**
+ * A row or a column of cells becomes a list in which every blank keeps its place.
+ * @param {Event} event
+ */
+function pasteCells(event) {
+  const text = /** @type {ClipboardEvent} */ (event).clipboardData?.getData("text/plain").replace(/\r?\n$/, "") ?? "";
+  if (!/[\t\n]/.test(text) || text.trimStart().startsWith("[")) return;
+  event.preventDefault();
+  event.stopPropagation();
+  const input = /** @type {HTMLInputElement} */ (event.target);
+  const cells = text.split(/\t|\r?\n/).map((cell) => cell.trim() || "null");
+  input.setRangeText(cells.join("; "), input.selectionStart ?? 0, input.selectionEnd ?? 0, "end");
+  input.dispatchEvent(new Event("input"));
+}
+
+/**
+ * @param {Editor} editor
+ * @param {Schema} tag
+ * @param {Path} path of the object that has the tag
+ */
+function dropFieldsOfOtherTypes({ draft, schemas }, { discriminator }, path) {
+  const value = draft.get(path);
+  if (!discriminator || !isObject(value) || !value.type) return;
+  const { properties } = schemas.members({ discriminator }, value);
+  for (const name of Object.keys(value)) if (!Object.hasOwn(properties, name)) draft.set([...path, name], undefined);
 }

@@ -1,6 +1,6 @@
 // The curl command for a draft, quoted for a POSIX shell.
 
-import { address } from "./api.js";
+import { address, hasKey } from "./api.js";
 
 /** A longer request goes in a file. */
 const LONGEST_INLINE = 20_000;
@@ -15,6 +15,7 @@ export function curlCommand(method, draft) {
   query.set("wait", "60");
   const needsFile = text.length > LONGEST_INLINE;
   const lines = [`curl --fail-with-body ${quoted(address(`${method.path}?${query}`))}`];
+  if (hasKey()) lines.push('-H "Authorization: Bearer $HALLEY_KEY"');
   if (draft.files.size === 0) {
     lines.push(
       "-H 'content-type: application/json'",

@@ -18,7 +18,7 @@ export class Draft {
     this.example = example;
     /** @type {Map<string, File>} by the dotted name of the table that each fills */
     this.files = new Map();
-    /** @type {Map<string, Json>} the rows that a file replaced, which return if it is removed */
+    /** @type {Map<string, Json>} the rows that a file or a stored table replaced, which return if it is removed */
     this.replaced = new Map();
     /** @type {string | undefined} in the JSON view, the text, which is sent as it was typed */
     this.typed = undefined;
@@ -57,6 +57,24 @@ export class Draft {
 
   text() {
     return this.typed ?? layOut(this.request);
+  }
+
+  /** A table that the JSON gives and a file fills too. The server would take the file and say nothing. */
+  doubledTable() {
+    try {
+      const request = this.typed === undefined ? this.request : JSON.parse(this.typed);
+      return [...this.files.keys()].find((name) => {
+        const table = name.split(".").reduce(member, request);
+        return Array.isArray(table) || (isObject(table) && (table.rows ?? table.dataset ?? table.job));
+      });
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Whether it may be replaced: it has no changes that were never run, or the user agrees to lose them. */
+  mayBeDiscarded() {
+    return !this.isEdited || confirm("Discard your changes to this method's request?");
   }
 
   /** Labels are parted by commas. */

@@ -26,7 +26,10 @@ export function fields(editor, schema, path, foldTitle = "More options") {
   const [shown, folded] = [[], []];
   for (const name of names) {
     const known = Object.hasOwn(properties, name) ? properties[name] : undefined;
-    const member = known ? editor.schemas.actual(known) : { description: "Not a field here. Clear it to remove it." };
+    const title = typeof schema.additionalProperties === "object" ? name : undefined;
+    const member = known
+      ? { ...editor.schemas.actual(known), title }
+      : { description: "Not a field here. Clear it to remove it." };
     const isRequired = required.includes(name);
     const isShown = isRequired || isInUse(editor, member, [...path, name]);
     (isShown ? shown : folded).push(field(editor, member, [...path, name], isRequired));
@@ -69,17 +72,21 @@ function isInUse({ draft }, schema, path) {
  */
 function field(editor, schema, path, isRequired) {
   const [id, name, value] = [controlId(path), String(path.at(-1)), editor.draft.get(path)];
-  const title = [words(name), isRequired && element("span", { class: "required" }, " required")];
+  const title = [schema.title ?? words(name), isRequired && element("span", { class: "required" }, " required")];
   const hint = element("p", { class: "hint", id: `${id}-hint` }, prose(schema.description ?? ""));
   const row = editor.schemas.row(schema);
-  const isGroup = (schema.properties || schema.discriminator) && (value === undefined || isObject(value));
+  const isMap = typeof schema.additionalProperties === "object";
+  const isGroup =
+    typeOf(schema) !== "string" &&
+    (schema.properties || schema.discriminator || isMap) &&
+    (value === undefined || isObject(value));
   if (!row && !isGroup) {
-    const isLong = typeOf(schema) === "object" || (hint.textContent ?? "").length > LONG_HINT;
+    const isLong = (hint.textContent ?? "").length > LONG_HINT;
     const input = control(editor, schema, path, { "aria-describedby": hint.id, "aria-required": isRequired && "true" });
     const attributes = { class: isLong ? "field long" : "field", "data-pointer": pointer(path) };
     return element("div", attributes, element("label", { for: id }, title), input, hint);
   }
-  const content = row ? tableField(editor, row, path, fields) : group(editor, schema, path, isRequired);
+  const content = row ? tableField(editor, row, path, fields) : (isMap ? map : group)(editor, schema, path, isRequired);
   const attributes = { id, class: "field whole", tabindex: -1, "data-pointer": pointer(path) };
   return element("fieldset", attributes, element("legend", {}, title), hint, content);
 }
@@ -109,4 +116,29 @@ function group(editor, schema, path, isRequired) {
   return isInUse(editor, schema, path)
     ? [fields(editor, schema, path), change("Remove", undefined)]
     : [change("Add", {})];
+}
+
+/**
+ * Entries under names of the user's own.
+ * @param {Editor} editor
+ * @param {Schema} schema
+ * @param {Path} path
+ */
+function map(editor, schema, path) {
+  const isText = typeOf(editor.schemas.actual(/** @type {Schema} */ (schema.additionalProperties))) === "string";
+  const name = element("input", { "aria-label": `Name of a new entry in ${path.join(".")}`, placeholder: "Name" });
+  const add = () => {
+    const entry = [...path, name.value.trim()];
+    if (entry.at(-1) && editor.draft.get(entry) === undefined) editor.draft.set(entry, isText ? "" : {});
+    editor.redraw(controlId(entry));
+  };
+  name.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    add();
+  });
+  return [
+    fields(editor, schema, path),
+    element("div", { class: "actions" }, name, button("Add an entry", add, { class: "quiet" })),
+  ];
 }

@@ -50,6 +50,7 @@ export function runningTime({ started_at, finished_at }) {
  * @param {Job} job
  */
 export async function copyIntoRequest(job) {
+  if (drafts.get(job.method)?.mayBeDiscarded() === false) return;
   const labels = Object.entries(job.labels).map(([name, value]) => `${name}:${value}`);
   const draft = new Draft(await read(`/v1/jobs/${job.id}/request`), "");
   drafts.set(job.method, Object.assign(draft, { labels: labels.join(", "), faults: job.error?.errors ?? [] }));

@@ -1,6 +1,6 @@
 // Past jobs, newest first. The filters are in the address, so a view can be bookmarked.
 
-import { messageOf, read } from "./api.js";
+import { ApiError, messageOf, read } from "./api.js";
 import { alertBox, button, element, fill, labelled, select, words } from "./dom.js";
 import {
   copyIntoRequest,
@@ -53,7 +53,10 @@ export async function jobsPage({ catalogue, query, signal }) {
     count.textContent = rows.children.length === 0 ? "No job matches." : `${rows.children.length} shown.`;
   };
   const more = button("Show older jobs", () => load().catch(complain), { hidden: true });
-  await load().catch(complain);
+  await load().catch((error) => {
+    if (error instanceof ApiError && error.problem.status === 401) throw error;
+    complain(error);
+  });
   const list = element(
     "div",
     { class: "card" },

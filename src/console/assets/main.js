@@ -6,6 +6,7 @@ import { homePage, navigationLinks } from "./home-page.js";
 import { jobPage } from "./job-page.js";
 import { jobsPage } from "./jobs-page.js";
 import { requestPage } from "./request-page.js";
+import { signedInAs, signInPage } from "./sign-in.js";
 
 /** @type {[RegExp, (visit: Visit, part: string) => HTMLElement[] | Promise<HTMLElement[]>][]} */
 const PAGES = [
@@ -31,7 +32,7 @@ async function content(route, query, signal) {
   try {
     if (!catalogue) {
       catalogue = await api.catalogue();
-      fill(navigation, navigationLinks(catalogue));
+      fill(navigation, navigationLinks(catalogue), signedInAs(catalogue.caller));
     }
     for (const [pattern, page] of PAGES) {
       const match = pattern.exec(route);
@@ -39,6 +40,13 @@ async function content(route, query, signal) {
     }
     throw new Error("There is no such page.");
   } catch (error) {
+    if (error instanceof api.ApiError && error.problem.status === 401) {
+      const complaint = api.hasKey() ? error.message : undefined;
+      api.setKey(undefined);
+      catalogue = undefined;
+      fill(navigation);
+      return signInPage(complaint, show);
+    }
     return [element("h1", {}, "This page cannot be shown"), alertBox(api.messageOf(error)), button("Try again", show)];
   }
 }

@@ -84,8 +84,8 @@ class RequestPage {
     if (!this.draft.example) options.push(["", "An earlier job"]);
     const picker = select(options, this.draft.example, { id: "example" });
     picker.addEventListener("change", () => {
-      const { isEdited, example, labels } = this.draft;
-      if (!picker.value || (isEdited && !confirm("Discard your changes to this request?"))) {
+      const { example, labels } = this.draft;
+      if (!picker.value || !this.draft.mayBeDiscarded()) {
         picker.value = example;
         return;
       }
@@ -163,9 +163,21 @@ class RequestPage {
       Object.assign(this.draft, { typed: text.value, isEdited: true });
       this.changed();
     });
-    const files = [...this.draft.files].map(([name, file]) => `${file.name} fills ${name}.`).join(" ");
+    const files = [...this.draft.files].map(([name, file]) => {
+      const remove = () => {
+        this.draft.files.delete(name);
+        this.redraw("json");
+      };
+      return element(
+        "p",
+        { class: "file" },
+        element("bdi", {}, file.name),
+        `fills ${name}`,
+        button("Remove file", remove, { class: "quiet" }),
+      );
+    });
     const label = element("label", { for: "json" }, "The request as JSON");
-    return element("div", { class: "field", "data-pointer": "" }, label, text, element("p", { class: "hint" }, files));
+    return element("div", { class: "field", "data-pointer": "" }, label, text, files);
   }
 
   showJson() {
@@ -195,6 +207,8 @@ class RequestPage {
   async submit() {
     if (this.run.ariaDisabled === "true") return;
     const { draft } = this;
+    const doubled = draft.doubledTable();
+    if (doubled) return this.announce(alertBox(`${doubled} is given in the JSON and by a file. Remove one of them.`));
     Object.assign(this.run, { ariaDisabled: "true", textContent: "Sending…" });
     draft.faults = [];
     clearFaults(this.form);
@@ -202,6 +216,7 @@ class RequestPage {
     try {
       /** @type {Job} */
       const job = await read(`${this.method.path}?${draft.query()}`, draft.post());
+      draft.isEdited = false;
       if (!this.signal.aborted) location.hash = `#/jobs/${job.id}`;
     } catch (error) {
       draft.faults = error instanceof ApiError ? error.problem.errors : [];

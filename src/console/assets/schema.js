@@ -39,17 +39,28 @@ export class Schemas {
   }
 
   /**
-   * The fields of an object. Those of a tagged union follow its `type`, which offers every tag.
+   * The fields of an object. Those of a map are its entries, and those of a tagged union follow its `type`, which offers every tag.
    * @param {Schema} schema
    * @param {Json | undefined} value
    * @returns {{properties: Record<string, Schema>, required: string[]}}
    */
   members(schema, value) {
+    const { additionalProperties: entry } = schema;
+    if (typeof entry === "object")
+      return {
+        properties: Object.fromEntries(Object.keys(isObject(value) ? value : {}).map((name) => [name, entry])),
+        required: [],
+      };
     if (!schema.discriminator) return { properties: schema.properties ?? {}, required: schema.required ?? [] };
     const { mapping } = schema.discriminator;
     const tag = isObject(value) ? String(value.type) : "";
     const variant = Object.hasOwn(mapping, tag) ? this.actual({ $ref: mapping[tag] }) : {};
-    const type = { type: "string", enum: Object.keys(mapping), description: variant.description };
+    const type = {
+      type: "string",
+      enum: Object.keys(mapping),
+      description: variant.description,
+      discriminator: schema.discriminator,
+    };
     return { properties: { ...variant.properties, type }, required: variant.required ?? ["type"] };
   }
 }

@@ -25,6 +25,15 @@ export function tableField(editor, row, path, fields) {
     draft.set(path, value);
     editor.redraw(id);
   };
+  const restore = () => {
+    const earlier = draft.replaced.get(name) ?? undefined;
+    draft.replaced.delete(name);
+    become(earlier);
+  };
+  const useStored = () => {
+    draft.replaced.set(name, value ?? null);
+    become({});
+  };
   const source = schemas.tableSource();
   const except = (/** @type {string[]} */ names) =>
     Object.fromEntries(Object.entries(source.properties ?? {}).filter(([name]) => !names.includes(name)));
@@ -33,18 +42,18 @@ export function tableField(editor, row, path, fields) {
   let content;
   if (file) {
     const size = `${Math.ceil(file.size / 1024).toLocaleString("en")} KiB`;
-    const remove = button("Remove file", () => become(draft.replaced.get(name) ?? undefined), { class: "quiet" });
+    const remove = button("Remove file", restore, { class: "quiet" });
     content = [
       element("p", { class: "file" }, element("bdi", {}, file.name), element("span", { class: "hint" }, size), remove),
       fields(editor, { properties: except(SOURCES) }, path, "Reading options"),
     ];
   } else if (isObject(value)) {
     content = [
-      fields(editor, { properties: except(["rows"]) }, path),
-      button("Clear", () => become(undefined), { class: "quiet" }),
+      fields(editor, { properties: except(value.rows ? [] : ["rows"]) }, path),
+      button("Use typed rows", restore, { class: "quiet" }),
     ];
   } else {
-    const stored = button("Use a dataset or an earlier job", () => become({}), { class: "quiet" });
+    const stored = button("Use a dataset or an earlier job", useStored, { class: "quiet" });
     content = [grid(editor, row, path, stored)];
   }
   return [dropTarget(editor, path, content)];
@@ -70,7 +79,7 @@ function dropTarget(editor, path, content) {
   };
   const input = element("input", { type: "file", id: `${id}-file`, "aria-label": `File for ${name}` });
   input.addEventListener("change", () => attach(input.files?.[0]));
-  const invitation = [element("strong", {}, "Choose a file"), " or drop one here: CSV, XLSX, JSON or XTbML"];
+  const invitation = [element("strong", {}, "Choose a file"), ", drop one, or paste cells with their headings"];
   const target = element(
     "div",
     { class: "table-field" },

@@ -30,6 +30,13 @@ impl Form {
         Self { document: Some(document), ..Self::default() }
     }
 
+    /// In bytes.
+    pub fn size(&self) -> usize {
+        let (texts, files) =
+            (self.texts.iter().map(|(_, text)| text.len()), self.files.iter().map(|(_, file)| file.len()));
+        self.document.iter().map(Vec::len).chain(texts).chain(files).sum()
+    }
+
     /// The document with the parts applied, which override it.
     pub fn assemble(self, schemas: &Schemas) -> Result<(Value, Files), ParseError> {
         let mut request = self.document.as_deref().map_or(Ok(json!({})), parse)?;

@@ -45,6 +45,8 @@ pub fn parse(bytes: &[u8]) -> Result<Value, ParseError> {
         let (pointer, cause) = (pointer_to(error.path()), error.inner().to_string());
         if error.inner().is_data() {
             unusable(&pointer, "duplicate", &cause)
+        } else if cause.starts_with("recursion limit") {
+            unusable("", "nesting_limit", "nests objects and lists deeper than the limit")
         } else if cause.starts_with("number out of range") {
             unusable(&pointer, "out_of_range", "is too large to be a finite number")
         } else {

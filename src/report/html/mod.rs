@@ -70,7 +70,7 @@ pub fn page(document: &Document) -> Result<String, RenderError> {
                 @if !document.warnings.is_empty() {
                     section #warnings {
                         h2 { "Warnings" }
-                        ul.warnings { @for warning in &document.warnings { li { (warning) } } }
+                        ul.warnings { @for warning in &document.warnings { li { (prose(warning)) } } }
                     }
                 }
                 @if !report.charts.is_empty() {
@@ -103,6 +103,15 @@ pub fn page(document: &Document) -> Result<String, RenderError> {
         }
     };
     Ok(page.into_string())
+}
+
+/// A message, with its `code` set as such.
+fn prose(text: &str) -> Markup {
+    let is_paired = text.matches('`').count().is_multiple_of(2);
+    html! {
+        @if is_paired { @for (place, part) in text.split('`').enumerate() { @if place % 2 == 1 { code { (part) } } @else { (part) } } }
+        @else { (text) }
+    }
 }
 
 fn figure(figure: &Figure) -> Markup {

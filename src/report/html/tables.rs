@@ -50,7 +50,17 @@ pub fn result(layout: &Layout, table: &StoredTable) -> Result<Markup, RenderErro
         _ => None,
     };
     let most = if grid.is_some() { GRID_CELLS } else { RESULT_ROWS };
-    let values = table.cells().take(most).collect::<Result<Vec<_>, _>>()?;
+    let per_group = if let OnPage::FirstOfEach(rows) = layout.on_page { rows } else { most };
+    let (mut values, mut in_group) = (Vec::<Vec<Value>>::new(), 0);
+    for row in table.cells() {
+        let row = row?;
+        in_group =
+            if values.last().is_some_and(|last| last.first() == row.first()) { in_group + 1 } else { 0 };
+        values.extend((in_group < per_group).then_some(row));
+        if values.len() == most {
+            break;
+        }
+    }
     let cells = |row: &Vec<Value>| {
         row.iter().zip(&layout.formats).map(|(value, format)| Cell::new(format.text(value), value)).collect()
     };
@@ -64,7 +74,10 @@ pub fn result(layout: &Layout, table: &StoredTable) -> Result<Markup, RenderErro
         for (cells, values) in shown.rows.iter_mut().zip(&values) {
             cells[value].is_marked = marker.is_some_and(|column| values[column] != *usual);
         }
-        shown = shown.spread(value);
+        let mut order: Vec<usize> = (0..values.len()).collect();
+        let position = |row: usize| values[row][layout.keys - 1].as_f64().unwrap_or_default();
+        order.sort_by(|&a, &b| position(a).total_cmp(&position(b)));
+        shown = shown.spread(value, &order);
         row_count = shown.rows.len();
         shown.rows.truncate(RESULT_ROWS);
     }
@@ -73,21 +86,18 @@ pub fn result(layout: &Layout, table: &StoredTable) -> Result<Markup, RenderErro
 
 pub fn input(table: &InputTable) -> Result<Markup, RenderError> {
     let headings = table.columns(INPUT_ROWS)?;
+    let keys = if headings.get(1).is_some_and(|name| name == "id") { 2 } else { headings.len().min(1) };
     let cells = |row: Vec<Value>| row.iter().map(|value| Cell::new(as_given(value), value)).collect();
     let rows = table.cells(&headings).take(INPUT_ROWS).map(|row| row.map(cells)).collect::<Result<_, _>>()?;
-    let shown = Shown {
-        headings: headings.iter().map(|name| heading(name)).collect(),
-        keys: headings.len().min(1),
-        rows,
-    };
+    let shown = Shown { headings: headings.iter().map(|name| heading(name)).collect(), keys, rows };
     Ok(html! { div.exhibit { h3 { code { (table.name) } } (shown.markup(&table.name, table.rows.len())) } })
 }
 
 impl Shown {
-    /// A column for each value of the last key, holding the cells of column `value`.
-    fn spread(self, value: usize) -> Self {
+    /// A column for each value of the last key, holding the cells of column `value`. `order` sorts the rows by that key.
+    fn spread(self, value: usize, order: &[usize]) -> Self {
         let keys = self.keys - 1;
-        let across: IndexSet<&String> = self.rows.iter().map(|row| &row[keys].text).collect();
+        let across: IndexSet<&String> = order.iter().map(|&row| &self.rows[row][keys].text).collect();
         let mut rows: IndexMap<Vec<&String>, Vec<Cell>> = IndexMap::new();
         for row in &self.rows {
             let blank = || row[..keys].iter().cloned().chain(vec![Cell::default(); across.len()]).collect();
@@ -142,7 +152,7 @@ impl Shown {
                 } }
             }
             @if row_count > self.rows.len() {
-                p.note { "The first " (self.rows.len()) " of " (rounded(row_count as f64, Unit::Number)) " rows. The workbook has them all." }
+                p.note { (self.rows.len()) " of " (rounded(row_count as f64, Unit::Number)) " rows. The workbook has them all." }
             }
         }
     }

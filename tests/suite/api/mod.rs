@@ -1,13 +1,20 @@
 //! The HTTP API of the real binary, on both databases.
 
+mod access;
 mod errors;
+mod faults;
+mod idempotency;
 mod lifecycle;
+mod limits;
 mod listing;
+mod openness;
+mod outage;
 mod reports;
 mod restarts;
 mod service;
 mod tables;
 mod tls;
+mod upkeep;
 
 use serde_json::{Value, json};
 

@@ -7,7 +7,7 @@ use crate::support::server::Process;
 on_both_databases!(
     jobs_survive_a_kill,
     a_stopping_worker_hands_its_job_back,
-    a_killed_workers_job_runs_again,
+    processes_that_start_together_migrate_once,
     workers_share_the_queue
 );
 
@@ -39,13 +39,12 @@ async fn a_stopping_worker_hands_its_job_back(database: &Database) {
     }
 }
 
-async fn a_killed_workers_job_runs_again(database: &Database) {
-    let server = Process::server(&database.url, &[]).await;
-    let route = server.submit("", &endless()).await;
-    server.job_when(&route, is_under_way).await;
-    drop(server);
-    let server = Process::server(&database.url, &[]).await;
-    assert_eq!(server.job_when(&route, |job| job["attempts"] == 2).await["status"], "running");
+async fn processes_that_start_together_migrate_once(database: &Database) {
+    let servers = futures_util::future::join_all((0..6).map(|_| Process::server(&database.url, &[]))).await;
+    for server in &servers {
+        assert_eq!(server.post("?wait=100", &quick()).await.status, 200);
+    }
+    assert_eq!(database.count("halley_migrations").await, 1);
 }
 
 async fn workers_share_the_queue(database: &Database) {

@@ -44,7 +44,7 @@ async fn requests_are_logged_by_id_without_their_data(database: &Database) {
     assert_eq!(answer.header("x-request-id"), "pipeline-7");
     let line = server.logged(|line| line["message"] == "request answered").await;
     assert_eq!(
-        (&line["span"]["id"], &line["span"]["path"], &line["status"]),
+        (&line["span"]["id"], &line["span"]["route"], &line["status"]),
         (&json!("pipeline-7"), &json!("/v1/reserve-risk"), &json!(200))
     );
     assert_eq!(server.logged(|line| line["message"] == "job ended").await["span"]["id"], answer.body["id"]);

@@ -51,9 +51,34 @@ impl Database {
         administer(format!("DROP DATABASE {} WITH (FORCE)", self.name)).await;
     }
 
+    pub fn is_sqlite(&self) -> bool {
+        self.name.is_empty()
+    }
+
+    pub fn queue_table(&self) -> &'static str {
+        if self.is_sqlite() { "Jobs" } else { "apalis.jobs" }
+    }
+
+    /// The rows of `source`, which is a table and perhaps a condition.
+    pub async fn count(&self, source: &str) -> i64 {
+        let sql = AssertSqlSafe(format!("SELECT COUNT(*) FROM {source}"));
+        if self.is_sqlite() {
+            sqlx::query_scalar(sql)
+                .fetch_one(&mut sqlx::SqliteConnection::connect(&self.url).await.unwrap())
+                .await
+                .unwrap()
+        } else {
+            sqlx::query_scalar(sql)
+                .fetch_one(&mut PgConnection::connect(&self.url).await.unwrap())
+                .await
+                .unwrap()
+        }
+    }
+
     /// Runs a statement behind the service's back.
-    pub async fn execute(&self, sql: &'static str) {
-        if self.name.is_empty() {
+    pub async fn execute(&self, sql: &str) {
+        let sql = AssertSqlSafe(sql);
+        if self.is_sqlite() {
             let mut connection = sqlx::SqliteConnection::connect(&self.url).await.unwrap();
             sqlx::raw_sql(sql).execute(&mut connection).await.unwrap();
         } else {

@@ -5,7 +5,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use reqwest::header::HeaderMap;
+use reqwest::header::{AUTHORIZATION, HeaderMap};
 use reqwest::multipart::{Form, Part};
 use reqwest::{Method, RequestBuilder};
 use serde_json::Value;
@@ -18,7 +18,7 @@ const GIVE_UP: Duration = Duration::from_secs(120);
 pub struct Process {
     child: Child,
     log: Arc<Mutex<Vec<Value>>>,
-    url: String,
+    pub url: String,
     client: reqwest::Client,
 }
 
@@ -39,7 +39,32 @@ impl Process {
     }
 
     pub async fn worker(database_url: &str) -> Self {
-        Self::start(halley().arg("worker").env("DATABASE_URL", database_url)).await
+        Self::worker_with(database_url, &[]).await
+    }
+
+    pub async fn worker_with(database_url: &str, flags: &[&str]) -> Self {
+        Self::start(halley().arg("worker").args(flags).env("DATABASE_URL", database_url)).await
+    }
+
+    /// From now on, every call presents this key.
+    pub fn sign_in(&mut self, key: &str) {
+        let headers = HeaderMap::from_iter([(AUTHORIZATION, format!("Bearer {key}").parse().unwrap())]);
+        self.client = client().default_headers(headers).build().unwrap();
+    }
+
+    /// A signal by its name, such as STOP.
+    pub fn signal(&self, name: &str) {
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -{name} {}", self.child.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+
+    pub fn log_lines(&self) -> Vec<Value> {
+        self.log.lock().unwrap().clone()
     }
 
     pub async fn start(command: &mut Command) -> Self {
@@ -53,11 +78,11 @@ impl Process {
                 sink.lock().unwrap().push(serde_json::from_str(&line).unwrap_or(line.into()));
             }
         });
-        let client = reqwest::Client::builder().no_proxy().timeout(GIVE_UP).build().unwrap();
+        let client = client().build().unwrap();
         let mut process = Self { child, log, url: String::new(), client };
         let ready = process.logged(|line| line["message"] == "ready" || line.is_string()).await;
         assert!(ready.is_object(), "{ready}");
-        process.url = ready["url"].as_str().unwrap_or_default().to_owned();
+        process.url = ready["url"].as_str().unwrap_or_default().replace("0.0.0.0", "127.0.0.1");
         process
     }
 
@@ -67,14 +92,12 @@ impl Process {
     }
 
     pub fn log_text(&self) -> String {
-        Value::from(self.log.lock().unwrap().clone()).to_string()
+        Value::from(self.log_lines()).to_string()
     }
 
     /// Sends SIGTERM and expects a clean exit.
     pub async fn stop(mut self) {
-        assert!(
-            Command::new("sh").args(["-c", &format!("kill {}", self.child.id())]).status().unwrap().success()
-        );
+        self.signal("TERM");
         assert!(eventually(async || self.child.try_wait().unwrap()).await.success());
         assert!(!self.log_text().contains("without winding down"));
     }
@@ -144,6 +167,10 @@ impl Answer {
         assert_eq!(self.body["status"], status);
         assert!(self.headers.contains_key("x-request-id"));
     }
+}
+
+fn client() -> reqwest::ClientBuilder {
+    reqwest::Client::builder().no_proxy().timeout(GIVE_UP)
 }
 
 pub async fn send(request: RequestBuilder) -> Answer {

@@ -147,7 +147,7 @@ fn load(
     library: &dyn Library,
 ) -> Result<Vec<Grid>, TableError> {
     let missing = |what: &str, reason: String| {
-        TableError::new("unknown_value", format_args!("names a {what} that cannot be used: {reason}"))
+        TableError::new("not_found", format_args!("names a {what} that cannot be used: {reason}"))
     };
     let bytes = match (file, &source.rows, &source.dataset, &source.job, &source.table) {
         (Some(bytes), None, None, None, None) => Cow::Borrowed(bytes),

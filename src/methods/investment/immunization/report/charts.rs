@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use super::super::{BondStrategy, ImmunizationResult, RebalancingStep};
+use super::super::{BondStrategy, ImmunizationRequest, ImmunizationResult, Objective, RebalancingStep};
 use crate::methods::reporting::{after, amount, largest, percent};
 use crate::report::{Axis, Chart, Colour, Mark, Series};
 
@@ -9,12 +9,13 @@ const MOST_BONDS: usize = 9;
 /// More trading dates than this are thinned, and more payment times are summed by year.
 const MOST_DATES: usize = 60;
 
-pub fn charts(result: &ImmunizationResult, transaction_cost: f64) -> Vec<Chart> {
-    let mut charts = vec![durations(result, transaction_cost)];
+pub fn charts(request: &ImmunizationRequest, result: &ImmunizationResult) -> Vec<Chart> {
+    let mut charts = vec![durations(result, request.transaction_cost)];
+    let is_dedicated = request.objective == Objective::Dedication;
     if let Some(strategy) = &result.strategy {
         charts.extend([
-            holdings(strategy),
-            shock_profile(strategy),
+            holdings(strategy, is_dedicated),
+            shock_profile(strategy, is_dedicated),
             cash_flows(strategy),
             key_rates(strategy),
         ]);
@@ -24,7 +25,7 @@ pub fn charts(result: &ImmunizationResult, transaction_cost: f64) -> Vec<Chart> 
 
 /// A time as a category's name.
 fn years(time: f64) -> String {
-    amount((time * 100.0).round() / 100.0)
+    amount((time * 1e3).round() / 1e3)
 }
 
 fn durations(result: &ImmunizationResult, transaction_cost: f64) -> Chart {
@@ -71,9 +72,13 @@ fn durations(result: &ImmunizationResult, transaction_cost: f64) -> Chart {
     .with(target)
 }
 
-fn holdings(strategy: &BondStrategy) -> Chart {
-    let invested: Vec<&RebalancingStep> =
-        strategy.steps.iter().filter(|step| step.asset_value > 0.0).collect();
+/// A dedicated portfolio trades today and never again.
+fn holdings(strategy: &BondStrategy, is_dedicated: bool) -> Chart {
+    let invested: Vec<&RebalancingStep> = strategy
+        .steps
+        .iter()
+        .filter(|step| step.asset_value > 0.0 && (step.time == 0.0 || !is_dedicated))
+        .collect();
     let stride = invested.len().div_ceil(MOST_DATES).max(1);
     let steps: Vec<&RebalancingStep> = invested.into_iter().step_by(stride).collect();
     let mut by_bond: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
@@ -103,14 +108,19 @@ fn holdings(strategy: &BondStrategy) -> Chart {
         .with(Series::stacked_bars(named.chain(unnamed).collect()))
 }
 
-fn shock_profile(strategy: &BondStrategy) -> Chart {
+fn shock_profile(strategy: &BondStrategy, is_dedicated: bool) -> Chart {
+    let caveat = if is_dedicated {
+        "Waiting cash earns market rates here, not the reinvestment rate."
+    } else {
+        "Later dealing costs are left out."
+    };
     let points = strategy.shock_profile.iter().map(|point| [point.shock, point.surplus]);
     Chart::new(
         "Surplus against the size of a shock",
         Axis::percent("Level shock to rates"),
         Axis::amount("Surplus at the horizon"),
     )
-    .with_note("The shock strikes just after today's trades.".to_owned())
+    .with_note(format!("The shock strikes just after today's trades. {caveat}"))
     .with([Series::line("", Colour::Nth(0), points)])
 }
 

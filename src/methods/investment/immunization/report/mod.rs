@@ -8,7 +8,7 @@ use crate::methods::reporting::amount;
 use crate::report::{Figure, Report, keyword};
 
 pub fn report(request: &ImmunizationRequest, result: &ImmunizationResult) -> Report {
-    let charts = charts::charts(result, request.transaction_cost);
+    let charts = charts::charts(request, result);
     Report::new(figures(request, result), charts, tables::tables(result), &tables::COLUMNS)
 }
 

@@ -11,13 +11,14 @@ pub const COLUMNS: Columns = Columns {
     percents: &["cost_level", "shock", "spread", "cost_rate"],
     keywords: &["status"],
     plain: &[],
+    mixed: &[],
 };
 
 pub fn tables(result: &ImmunizationResult) -> Vec<Exhibit> {
     let strategy = || result.strategy.iter();
     let key = |level: &CostLevel| json!({"cost_level": level.transaction_cost});
     vec![
-        Exhibit::new("Outcome", Table::new("outcome", [&result.outcome])),
+        Exhibit::new("Outcome", Table::new("outcome", [&result.outcome])).workbook_only(),
         Exhibit::new(
             "Today's trades",
             Table::new("trades", strategy().flat_map(|strategy| &strategy.trades)),

@@ -11,6 +11,7 @@ pub const COLUMNS: Columns = Columns {
     percents: &["level", "*_share_of_*", "short_rate", "rate", "quoted", "fitted", "probability"],
     keywords: &["method", "driver"],
     plain: &[],
+    mixed: &[],
 };
 
 pub fn tables(result: &ReserveRiskResult) -> Vec<Exhibit> {

@@ -128,7 +128,7 @@ fn merger(result: &ConcentrationResult, thresholds: &MergerThresholds) -> Chart 
     )
     .with_note(after(
         cut,
-        "A market outside the region can still be presumed, on the parties' combined share.",
+        "A market outside the region can still be presumed, on the parties' combined share. Names are given where they fit.",
     ))
     .with([
         Series::new(region, Colour::Nth(3), [Mark::Beyond(corner)]),

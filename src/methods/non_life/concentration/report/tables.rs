@@ -19,6 +19,7 @@ pub const COLUMNS: Columns = Columns {
     ],
     keywords: &["reason"],
     plain: &["year"],
+    mixed: &[],
 };
 
 pub fn tables(result: &ConcentrationResult) -> Vec<Exhibit> {
@@ -52,10 +53,11 @@ pub fn tables(result: &ConcentrationResult) -> Vec<Exhibit> {
             "Sets of firms",
             by_market("sets", result, |market| market.top.iter().flat_map(|top| &top.sets)),
         ),
-        Exhibit::new("Shares by firm", by_market("shares", result, |market| &market.shares)),
+        Exhibit::new("Shares by firm", by_market("shares", result, |market| &market.shares))
+            .first_of_each(10),
         Exhibit::new("Merger screens", by_market("merger", result, |market| &market.merger)),
         Exhibit::new(
-            "Tests between markets",
+            "Tests between markets, where significant is by the F test",
             Table::new("pair_tests", result.tests.iter().flat_map(|tests| &tests.pairs)),
         ),
         Exhibit::new("Markets by year", Table::new("trend", &result.trend)),

@@ -12,6 +12,7 @@ pub const COLUMNS: Columns = Columns {
     percents: &["level", "probability", "*_loss_ratio"],
     keywords: &["part", "usage"],
     plain: &["development"],
+    mixed: &[],
 };
 
 pub fn tables(result: &LossReserveResult) -> Vec<Exhibit> {

@@ -31,19 +31,29 @@ fn of_study(study: &Study) -> Vec<Figure> {
         .filter(|scores| scores.rank == Some(1))
         .map(|scores| keyword(scores.estimator))
         .collect();
-    let tie = if winners.len() > 1 { ", tied within sampling error" } else { "" };
+    let basis = format!("By {score} on {} squares", amount(study.squares as f64));
+    let (best, note) = match winners.as_slice() {
+        [] => ("None".to_owned(), basis),
+        [winner] => (winner.clone(), basis),
+        _ => (
+            format!("{} are tied", winners.len()),
+            format!("{basis}, within sampling error: {}", winners.join(", ")),
+        ),
+    };
     let mut figures = vec![
-        Figure::new(
-            "Best estimator",
-            if winners.is_empty() { "None".to_owned() } else { winners.join(", ") },
-        )
-        .with_note(format!("By {score} on {} squares{tie}", amount(study.squares as f64))),
+        Figure::new("Best estimator", best).with_note(note),
         Figure::new("Mean true reserve", study.actual.mean).with_error(study.actual.mean_standard_error),
     ];
     figures.extend(study.estimators.iter().filter_map(|scores| {
         let total = scores.total?;
         let ranked = if study.ranked_by == RankingScore::Rmse { total.rmse } else { total.aad };
-        let note = format!("Rank {}; bias {}", scores.rank?, amount(total.bias.value));
+        let mut note = format!("Rank {}; bias {}", scores.rank?, amount(total.bias.value));
+        if scores.failures > 0 {
+            note += &format!(
+                ". Scored on only {} squares, so not comparable at a glance",
+                amount((study.squares - scores.failures) as f64)
+            );
+        }
         Some(
             Figure::new(format!("{}: {score}", keyword(scores.estimator)), ranked.value)
                 .with_error(ranked.standard_error)

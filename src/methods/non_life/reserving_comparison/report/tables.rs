@@ -8,9 +8,10 @@ use crate::report::{Columns, Exhibit};
 
 pub const COLUMNS: Columns = Columns {
     keys: &["segment", "estimator", "origin", "level", "interval"],
-    percents: &["level", "probability", "ape_*", "below_*", "within_*"],
+    percents: &["level", "probability", "ape*", "below*", "within*"],
     keywords: &["estimator", "interval"],
     plain: &[],
+    mixed: &[],
 };
 
 pub fn tables(result: &ReservingComparisonResult) -> Vec<Exhibit> {

@@ -11,13 +11,17 @@ pub const COLUMNS: Columns = Columns {
     percents: &["level", "*probability_*", "final_funding_ratio"],
     keywords: &["measure", "quantity", "rule"],
     plain: &[],
+    mixed: &["*objective*", "*_risk*", "quantile*", "*_tail_mean*"],
 };
 
 pub fn tables(result: &PensionContributionsResult) -> Vec<Exhibit> {
     let key = |policy: &FundingPolicy| json!({"measure": policy.measure});
     let policies = &result.policies;
     vec![
-        Exhibit::new("Optimal policies", Table::new("policies", policies.iter().map(with_risks_lifted))),
+        Exhibit::new(
+            "Optimal policies, with the final fund in the replay",
+            Table::new("policies", policies.iter().map(with_risks_lifted)),
+        ),
         Exhibit::new(
             "The rule and its outlook by year",
             Table::gathered("years", policies, |policy| (key(policy), policy.years.iter().map(year_row))),

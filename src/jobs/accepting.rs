@@ -1,0 +1,122 @@
+//! Accepting a team's request: once, however often it is repeated under one idempotency key.
+
+use std::time::Duration;
+
+use sha2::{Digest, Sha256};
+use tracing::Instrument;
+
+use super::library::StoredLibrary;
+use super::{Job, Jobs, Labels, Problem, Submission};
+use crate::methods::input::Form;
+use crate::methods::registry::AnyMethod;
+use crate::store::{Idempotency, Intake, KeyHolder, NewJob};
+
+#[derive(Debug)]
+pub struct Accepted {
+    pub job: Job,
+    /// Whether the job is that of an earlier request with the same key.
+    pub is_repeat: bool,
+}
+
+impl Jobs {
+    /// Checks the request and, only if it passes, stores and queues it.
+    pub async fn submit(
+        &self,
+        method: &'static dyn AnyMethod,
+        form: Form,
+        labels: Labels,
+        idempotency_key: Option<String>,
+    ) -> Result<Accepted, Problem> {
+        let (size, name) = (form.size(), method.info().name);
+        let (keyed, form) = match idempotency_key {
+            None => (None, form),
+            Some(key) => {
+                self.service.off_thread(size, move || Ok((Some((key, sent_hash(name, &form))), form))).await?
+            }
+        };
+        if let Some((key, sent_hash)) = &keyed
+            && let Some(holder) = self.key_holder(key).await?
+            && holder.sent_hash == *sent_hash
+        {
+            return self.repeat(&holder).await;
+        }
+
+        let (limits, team, library) =
+            (self.service.limits, self.team.to_string(), StoredLibrary::new(self.clone(), size).await);
+        let job = self.service.off_thread(0, move || {
+            let submission = Submission::new(method, form, &library, labels, &limits);
+            let Submission { job, mut prepared } = library.explain(submission)?;
+            let idempotency = keyed.map(|(key, sent_hash)| {
+                let parsed =
+                    Sha256::new().chain_update(name).chain_update(prepared.request_as_parsed().get());
+                Idempotency { key, sent_hash, parsed_hash: hex::encode(parsed.finalize()) }
+            });
+            Ok(NewJob { team, idempotency, ..job })
+        });
+        // On a task of its own, so that a caller who hangs up cannot cut a transaction short.
+        tokio::spawn(self.clone().store(job.await?).in_current_span()).await.map_err(Problem::internal)?
+    }
+
+    async fn store(self, job: NewJob) -> Result<Accepted, Problem> {
+        let most = self.service.most_queued;
+        loop {
+            match (self.service.store.insert(&job, most).await?, &job.idempotency) {
+                (Intake::Stored, _) => {
+                    tracing::info!(
+                        job_id = job.id,
+                        method = job.method,
+                        lane = job.lane.name(),
+                        "job accepted"
+                    );
+                    return Ok(Accepted { job: Job::new(job.record(), None)?, is_repeat: false });
+                }
+                (Intake::KeyTaken, Some(Idempotency { key, parsed_hash, .. })) => match self
+                    .key_holder(key)
+                    .await?
+                {
+                    Some(holder) if holder.parsed_hash == *parsed_hash => return self.repeat(&holder).await,
+                    Some(holder) => return Err(key_reused(&holder)),
+                    // Its job was deleted meanwhile, so the key is free again.
+                    None => {}
+                },
+                _ => {
+                    let detail = format_args!(
+                        "Your team has {most} jobs queued, which is the limit; wait, or cancel some."
+                    );
+                    return Err(Problem::new(429, "queue_limit", "Queue limit", detail));
+                }
+            }
+        }
+    }
+
+    async fn key_holder(&self, key: &str) -> Result<Option<KeyHolder>, Problem> {
+        Ok(self.service.store.key_holder(&self.team, key).await?)
+    }
+
+    async fn repeat(&self, holder: &KeyHolder) -> Result<Accepted, Problem> {
+        let job = self.get(holder.id.parse().map_err(Problem::internal)?, Duration::ZERO).await?;
+        Ok(Accepted { job, is_repeat: true })
+    }
+}
+
+fn key_reused(holder: &KeyHolder) -> Problem {
+    let detail =
+        "This Idempotency-Key belongs to a job with a different request; use a new key for a new request.";
+    Problem {
+        job_id: holder.id.parse().ok(),
+        ..Problem::new(422, "idempotency_key_reused", "Idempotency key reused", detail)
+    }
+}
+
+/// Each piece goes in after its length, so that no two forms give the same bytes.
+fn sent_hash(method: &str, form: &Form) -> String {
+    let texts = form.texts.iter().map(|(name, text)| [b"text", name.as_bytes(), text.as_bytes()]);
+    let files = form.files.iter().map(|(name, content)| [b"file", name.as_bytes(), content]);
+    let pieces = [method.as_bytes(), form.document.as_deref().unwrap_or_default()]
+        .into_iter()
+        .chain(texts.chain(files).flatten());
+    let hash = pieces.fold(Sha256::new(), |hash, piece| {
+        hash.chain_update((piece.len() as u64).to_le_bytes()).chain_update(piece)
+    });
+    hex::encode(hash.finalize())
+}

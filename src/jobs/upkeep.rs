@@ -1,0 +1,38 @@
+//! Chores that every process does in the background.
+
+use std::time::Duration;
+
+use tokio_util::sync::CancellationToken;
+
+use crate::store::{Store, StoreError, now};
+
+const INTERVAL: Duration = Duration::from_secs(5);
+
+/// Until `shutdown`. Jobs that ended longer ago than `retention` are removed.
+pub async fn keep_up(store: Store, retention: Option<Duration>, shutdown: CancellationToken) {
+    let rounds = async {
+        loop {
+            if let Err(error) = round(&store, retention).await {
+                tracing::warn!(%error, "upkeep failed; trying again later");
+            }
+            tokio::time::sleep(INTERVAL).await;
+        }
+    };
+    shutdown.run_until_cancelled(rounds).await;
+}
+
+async fn round(store: &Store, retention: Option<Duration>) -> Result<(), StoreError> {
+    let jobs = store.requeue_stranded().await?;
+    if jobs > 0 {
+        tracing::warn!(jobs, "queued again jobs that had lost their entry");
+    }
+    store.clear_queue().await?;
+    if let Some(retention) = retention {
+        let age = i64::try_from(retention.as_micros()).unwrap_or(i64::MAX);
+        let jobs = store.remove_jobs_ended_before(now() - age).await?;
+        if jobs > 0 {
+            tracing::info!(jobs, "removed jobs past their retention");
+        }
+    }
+    Ok(())
+}

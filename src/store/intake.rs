@@ -1,0 +1,107 @@
+//! Storing a new job.
+
+use super::queue::{Enqueue, Entry};
+use super::{NewJob, Pools, Store, StoreError};
+
+/// Under Postgres, a team's inserts take turns only this near to its limit: more than can be in flight at once.
+const CONTENDED_ROOM: i64 = 256;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Intake {
+    Stored,
+    /// The team already has a job with this idempotency key.
+    KeyTaken,
+    QueueFull,
+}
+
+/// The job that holds an idempotency key.
+#[derive(Debug, Clone, sqlx::FromRow)]
+pub struct KeyHolder {
+    pub id: String,
+    pub sent_hash: String,
+    pub parsed_hash: String,
+}
+
+impl Store {
+    /// Stores the job and its queue entry in one transaction, and returns once that is on disk.
+    pub async fn insert(&self, job: &NewJob, most_queued: u32) -> Result<Intake, StoreError> {
+        let (record, entry, most) =
+            (job.record(), Entry::new(&job.id, job.lane, job.created_at), i64::from(most_queued));
+        let repeat = job.idempotency.as_ref();
+        on_pool!(self, writer, |pool| {
+            let mut transaction = pool.begin().await?;
+            let inserted = sqlx::query(
+                "INSERT INTO halley_jobs
+                   (id, team, method, status, progress, created_at, attempts, lane, entry_id, labels, seed,
+                    engine_version, request_hash, idempotency_key, sent_hash, parsed_hash, table_names, warnings)
+                 VALUES ($1, $2, $3, 'queued', 0, $4, 0, $5, $6, $7, $8, $9, $10, $11, $12, $13, '[]', $14)
+                 ON CONFLICT (team, idempotency_key) WHERE idempotency_key IS NOT NULL DO NOTHING",
+            )
+            .bind(&job.id)
+            .bind(&job.team)
+            .bind(&job.method)
+            .bind(job.created_at)
+            .bind(job.lane.name())
+            .bind(entry.id())
+            .bind(&record.labels)
+            .bind(job.seed)
+            .bind(&job.engine_version)
+            .bind(&job.request_hash)
+            .bind(repeat.map(|repeat| &repeat.key))
+            .bind(repeat.map(|repeat| &repeat.sent_hash))
+            .bind(repeat.map(|repeat| &repeat.parsed_hash))
+            .bind(&job.warnings)
+            .execute(&mut *transaction)
+            .await?;
+            if inserted.rows_affected() == 0 {
+                return Ok(Intake::KeyTaken);
+            }
+
+            let count = || {
+                sqlx::query_scalar("SELECT COUNT(*) FROM halley_jobs WHERE status = 'queued' AND team = $1")
+                    .bind(&job.team)
+            };
+            let mut queued: i64 = count().fetch_one(&mut *transaction).await?;
+            if matches!(self.pools, Pools::Postgres(_)) && (most - CONTENDED_ROOM..=most).contains(&queued) {
+                sqlx::query("SELECT pg_advisory_xact_lock(hashtext($1), 0)")
+                    .bind(&job.team)
+                    .execute(&mut *transaction)
+                    .await?;
+                queued = count().fetch_one(&mut *transaction).await?;
+            }
+            if queued > most {
+                return Ok(Intake::QueueFull);
+            }
+
+            let request = sqlx::query("INSERT INTO halley_job_requests (job_id, request) VALUES ($1, $2)");
+            request.bind(&job.id).bind(&job.request).execute(&mut *transaction).await?;
+            for (name, value) in &job.labels {
+                let label = sqlx::query(
+                    "INSERT INTO halley_job_labels (job_id, name, value, team, created_at) VALUES ($1, $2, $3, $4, $5)",
+                );
+                label
+                    .bind(&job.id)
+                    .bind(name)
+                    .bind(value)
+                    .bind(&job.team)
+                    .bind(job.created_at)
+                    .execute(&mut *transaction)
+                    .await?;
+            }
+            transaction.enqueue(&entry).await?;
+            transaction.commit().await?;
+        });
+        self.signals.queued(job.lane);
+        Ok(Intake::Stored)
+    }
+
+    pub async fn key_holder(&self, team: &str, key: &str) -> Result<Option<KeyHolder>, StoreError> {
+        let sql =
+            "SELECT id, sent_hash, parsed_hash FROM halley_jobs WHERE team = $1 AND idempotency_key = $2";
+        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql)
+            .bind(team)
+            .bind(key)
+            .fetch_optional(pool)
+            .await?))
+    }
+}

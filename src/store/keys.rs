@@ -1,0 +1,47 @@
+//! API keys. Only a hash of each secret is kept.
+
+use super::{Store, StoreError, now};
+
+#[derive(Debug, Clone, PartialEq, Eq, sqlx::FromRow)]
+pub struct KeyRecord {
+    pub id: String,
+    pub team: String,
+    pub name: Option<String>,
+    pub read_only: bool,
+    pub created_at: i64,
+    pub revoked_at: Option<i64>,
+}
+
+impl Store {
+    pub async fn insert_key(&self, key: &KeyRecord, secret_hash: &str) -> Result<(), StoreError> {
+        let sql = "INSERT INTO halley_keys (id, secret_hash, team, name, read_only, created_at) VALUES ($1, $2, $3, $4, $5, $6)";
+        on_pool!(self, writer, |pool| {
+            let insert = sqlx::query(sql).bind(&key.id).bind(secret_hash).bind(&key.team).bind(&key.name);
+            insert.bind(key.read_only).bind(key.created_at).execute(pool).await?;
+        });
+        Ok(())
+    }
+
+    pub async fn valid_key(&self, secret_hash: &str) -> Result<Option<KeyRecord>, StoreError> {
+        let sql = "SELECT * FROM halley_keys WHERE secret_hash = $1 AND revoked_at IS NULL";
+        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(secret_hash).fetch_optional(pool).await?))
+    }
+
+    /// Oldest first, with those that are revoked.
+    pub async fn keys(&self) -> Result<Vec<KeyRecord>, StoreError> {
+        let sql = "SELECT * FROM halley_keys ORDER BY created_at";
+        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql).fetch_all(pool).await?))
+    }
+
+    /// Returns whether there is such a key.
+    pub async fn revoke_key(&self, id: &str) -> Result<bool, StoreError> {
+        let sql = "UPDATE halley_keys SET revoked_at = COALESCE(revoked_at, $2) WHERE id = $1";
+        Ok(on_pool!(self, writer, |pool| sqlx::query(sql)
+            .bind(id)
+            .bind(now())
+            .execute(pool)
+            .await?
+            .rows_affected()
+            == 1))
+    }
+}

@@ -1,0 +1,132 @@
+//! Keys and teams.
+
+use reqwest::Method;
+use serde_json::json;
+
+use super::quick;
+use crate::openapi::{assert_conforms, committed};
+use crate::support::database::Database;
+use crate::support::halley;
+use crate::support::server::{Process, send};
+use crate::support::valuation::data;
+
+on_both_databases!(
+    keys_are_needed_from_the_first_and_can_be_revoked,
+    another_teams_things_do_not_exist,
+    a_read_only_key_changes_nothing
+);
+
+fn keys(database: &Database, arguments: &[&str]) -> std::process::Output {
+    halley().arg("keys").args(arguments).args(["--database-url", &database.url]).output().unwrap()
+}
+
+pub fn create_key(database: &Database, flags: &[&str]) -> String {
+    let output = keys(database, &[&["create"], flags].concat());
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap().trim().to_owned()
+}
+
+/// Every operation in the OpenAPI document, so that a new route is tested without being listed here.
+fn operations() -> impl Iterator<Item = (Method, &'static str)> {
+    committed()["paths"].as_object().unwrap().iter().flat_map(|(path, item)| {
+        item.as_object().unwrap().keys().map(|verb| (verb.to_uppercase().parse().unwrap(), path.as_str()))
+    })
+}
+
+async fn keys_are_needed_from_the_first_and_can_be_revoked(database: &Database) {
+    let mut server = Process::server(&database.url, &[]).await;
+    let earlier = server.submit("", &quick()).await;
+    let key = create_key(database, &["--team", "default", "--name", "nightly run"]);
+    for (verb, path) in operations() {
+        let answer = server.call(verb, path).await;
+        if matches!(path, "/healthz" | "/readyz") {
+            assert_eq!(answer.status, 200);
+        } else {
+            answer.assert_problem(401, "unauthorized");
+            assert_eq!(answer.header("www-authenticate"), "Bearer");
+        }
+    }
+    let near_miss = format!("Bearer {}x", &key[..key.len() - 1]);
+    for header in [near_miss.as_str(), "Bearer", &key, &format!("Basic {key}")] {
+        let answer = send(server.request(Method::GET, "/v1/jobs").header("authorization", header)).await;
+        assert!(answer.status == 401 && !answer.text.contains(&key[..30]));
+    }
+
+    server.sign_in(&key);
+    assert_eq!(server.get(&earlier).await.status, 200);
+    let caller = server.get("/v1/caller").await.body;
+    assert_conforms(&caller, "Caller");
+    server.get(&format!("/v1/jobs/{key}?key={key}")).await.assert_problem(404, "not_found");
+    let (id, secret) = (caller["key_id"].as_str().unwrap(), key.rsplit('_').next().unwrap());
+    let listed = String::from_utf8(keys(database, &["list"]).stdout).unwrap();
+    assert!(listed.contains(id) && listed.contains("nightly run") && !listed.contains(secret));
+    assert_eq!(
+        database.count(&format!("halley_keys WHERE id || secret_hash || name LIKE '%{secret}%'")).await,
+        0
+    );
+
+    assert_eq!(keys(database, &["revoke", "0123456789ab"]).status.code(), Some(2));
+    assert!(keys(database, &["revoke", id]).status.success());
+    server.get(&earlier).await.assert_problem(401, "unauthorized");
+    assert!(server.log_text().contains(id) && !server.log_text().contains(secret));
+    Process::server(&database.url, &[]).await.get(&earlier).await.assert_problem(401, "unauthorized");
+}
+
+async fn another_teams_things_do_not_exist(database: &Database) {
+    let [owner, other] = ["owner", "other"].map(|team| create_key(database, &["--team", team]));
+    let mut server = Process::server(&database.url, &[]).await;
+    server.sign_in(&owner);
+    let upload = async |server: &Process, name| {
+        server.post_form("/v1/datasets", &[("file", Some(name), &data("raa_wide.csv"))]).await
+    };
+    let dataset = upload(&server, "secret.csv").await.body["id"].as_str().unwrap().to_owned();
+    let by_dataset = json!({"triangle": {"dataset": dataset}, "cumulative": true});
+    let job =
+        send(server.request(Method::POST, "/v1/loss-reserve?wait=100&label=a:b").json(&by_dataset)).await;
+    let id = job.body["id"].as_str().unwrap();
+
+    server.sign_in(&other);
+    for (verb, path) in operations().filter(|(_, path)| path.contains("{id}")) {
+        let (theirs, nobodys) = if path.contains("datasets") {
+            (dataset.as_str(), "abc")
+        } else {
+            (id, "00000000-0000-0000-0000-000000000000")
+        };
+        let route = |id| path.replace("{id}", id).replace("{name}", "origins");
+        let answer = server.call(verb.clone(), &route(theirs)).await;
+        answer.assert_problem(404, "not_found");
+        assert_eq!(answer.text, server.call(verb, &route(nobodys)).await.text);
+    }
+    for list in
+        ["/v1/jobs", "/v1/jobs?label=a:b", "/v1/jobs?status=succeeded&method=loss-reserve", "/v1/datasets"]
+    {
+        assert_eq!(server.get(list).await.body["items"], json!([]));
+    }
+    for request in [by_dataset, json!({"triangle": {"job": id, "table": "cells"}, "cumulative": true})] {
+        let answer = send(server.request(Method::POST, "/v1/loss-reserve").json(&request)).await;
+        answer.assert_problem(404, "not_found");
+        assert_eq!(answer.body["errors"][0]["pointer"], "/triangle");
+    }
+    // The same file is new to this team, and deleting it leaves the other's.
+    let own = upload(&server, "mine.csv").await;
+    assert_eq!((own.status, &own.body["name"]), (201, &json!("mine.csv")));
+    assert_eq!(server.call(Method::DELETE, own.header("location")).await.status, 204);
+
+    server.sign_in(&owner);
+    assert_eq!(server.get(own.header("location")).await.body["name"], "secret.csv");
+    assert_eq!(server.get(job.header("location")).await.text, job.text);
+}
+
+async fn a_read_only_key_changes_nothing(database: &Database) {
+    let mut server = Process::server(&database.url, &["--workers", "0"]).await;
+    server.sign_in(&create_key(database, &["--team", "one"]));
+    let route = server.submit("", &quick()).await;
+    let id = route.rsplit('/').next().unwrap();
+    server.sign_in(&create_key(database, &["--team", "two"]));
+    server.call(Method::POST, &format!("{route}/cancel")).await.assert_problem(404, "not_found");
+    server.sign_in(&create_key(database, &["--team", "one", "--read-only"]));
+    for (verb, path) in operations().filter(|(verb, _)| verb != Method::GET) {
+        server.call(verb, &path.replace("{id}", id)).await.assert_problem(403, "read_only_key");
+    }
+    assert_eq!(server.get(&route).await.body["status"], "queued");
+}

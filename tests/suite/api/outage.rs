@@ -1,0 +1,72 @@
+//! Postgres stops abruptly under a server and a worker.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+use serde_json::json;
+
+use super::{is_under_way, moderate, quick};
+use crate::support::merged;
+use crate::support::server::{Process, eventually};
+
+/// A server of this test's own, since it is going to be crashed.
+struct Cluster {
+    script: Child,
+    answers: BufReader<ChildStdout>,
+}
+
+impl Cluster {
+    fn start() -> Self {
+        let mut command = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/throwaway-postgres"));
+        let mut script = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        Self { answers: BufReader::new(script.stdout.take().unwrap()), script }
+    }
+
+    fn answer(&mut self) -> String {
+        self.answers.by_ref().lines().next().unwrap().unwrap()
+    }
+
+    fn tell(&mut self, command: &str) {
+        writeln!(self.script.stdin.as_ref().unwrap(), "{command}").unwrap();
+        assert_eq!(self.answer(), command);
+    }
+}
+
+impl Drop for Cluster {
+    fn drop(&mut self) {
+        // Waiting closes its input, which ends it.
+        let _ = self.script.wait();
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs Postgres: run scripts/test"]
+async fn postgres_crashes_and_everything_carries_on_unaided() {
+    let mut cluster = Cluster::start();
+    let url = cluster.answer();
+    let (server, worker) = (
+        Process::server(&url, &["--workers", "0"]).await,
+        Process::worker_with(&url, &["--workers", "1"]).await,
+    );
+    let lasting = merged(moderate(), json!({"simulation": {"paths": 100_000}}));
+    let (running, queued) = (server.submit("", &lasting).await, server.submit("", &lasting).await);
+    server.job_when(&running, is_under_way).await;
+
+    cluster.tell("crash");
+    let request = quick();
+    let answers = tokio::join!(server.post("", &request), server.get(&running), server.get("/readyz"));
+    for answer in <[_; 3]>::from(answers) {
+        answer.assert_problem(503, "database_unavailable");
+        assert_eq!(answer.header("retry-after"), "5");
+    }
+    assert_eq!(server.get("/healthz").await.status, 200);
+
+    cluster.tell("resume");
+    eventually(async || (server.get("/readyz").await.status == 200).then_some(())).await;
+    let (running, queued) = (server.ended(&running).await, server.ended(&queued).await);
+    assert_eq!((&running["status"], &running["result"]), (&json!("succeeded"), &queued["result"]));
+    assert_eq!(server.post("?wait=100", &quick()).await.status, 200);
+    assert_eq!(server.get("/v1/jobs").await.body["items"].as_array().unwrap().len(), 3);
+    let password = url.split([':', '@']).nth(2).unwrap();
+    assert!(!(server.log_text() + &worker.log_text()).contains(password));
+}
