@@ -12,13 +12,6 @@ pub struct CirStep {
     noncentrality_per_rate: f64,
 }
 
-/// Work space for [`CirStep::advance`].
-#[derive(Debug, Default)]
-pub struct StepDraws {
-    normals: Vec<f64>,
-    chi_squares: Vec<f64>,
-}
-
 impl CirStep {
     /// Under the model's own measure.
     pub fn ordinary(cir: &Cir, years: f64) -> Self {
@@ -74,33 +67,14 @@ impl CirStep {
     }
 
     /// Steps every rate in place. `mirrored` is empty, or holds the antithetic partners of `rates`.
-    ///
-    /// For d > 1, χ'²(d, λ) = (√λ + Z)² + χ²(d - 1), and a partner takes -Z. For d ≤ 1 there is no
-    /// normal to mirror, so every path draws from the Poisson mixture on its own.
-    pub fn advance(
-        &self,
-        rates: &mut [f64],
-        mirrored: &mut [f64],
-        draws: &mut StepDraws,
-        stream: &mut Stream,
-    ) {
-        if self.degrees <= 1.0 {
-            for rate in rates.iter_mut().chain(mirrored) {
-                *rate = self.scale
-                    * stream.noncentral_chi_square(self.degrees, self.noncentrality_per_rate * *rate);
-            }
-            return;
-        }
-        draws.normals.resize(rates.len(), 0.0);
-        draws.chi_squares.resize(rates.len(), 0.0);
-        stream.fill_normal(&mut draws.normals);
-        stream.fill_chi_square(self.degrees - 1.0, &mut draws.chi_squares);
-        for (lanes, sign) in [(rates, 1.0), (mirrored, -1.0)] {
-            for ((rate, normal), chi_square) in lanes.iter_mut().zip(&draws.normals).zip(&draws.chi_squares) {
-                let root = (self.noncentrality_per_rate * *rate).sqrt() + sign * normal;
-                *rate = self.scale * (root * root + chi_square);
-            }
-        }
+    pub fn advance(&self, rates: &mut [f64], mirrored: &mut [f64], stream: &mut Stream) {
+        stream.draw_noncentral_chi_square(
+            self.degrees,
+            self.noncentrality_per_rate,
+            self.scale,
+            rates,
+            mirrored,
+        );
     }
 
     fn law(&self, rate: f64) -> NoncentralChiSquare {
@@ -117,7 +91,7 @@ mod tests {
 
     fn stepped(step: CirStep, rate: f64) -> [Vec<f64>; 2] {
         let (mut rates, mut mirrored) = (vec![rate; PATHS], vec![rate; PATHS]);
-        step.advance(&mut rates, &mut mirrored, &mut StepDraws::default(), &mut StreamKey::new(4).stream(0));
+        step.advance(&mut rates, &mut mirrored, &mut StreamKey::new(4).stream(0));
         [rates, mirrored]
     }
 

@@ -58,13 +58,17 @@ async fn submit(
     IdempotencyKey(key): IdempotencyKey,
     Upload { body, room }: Upload,
 ) -> Result<Response, Problem> {
-    let Accepted { mut job, is_repeat } =
+    let Accepted { mut job, end_watch } =
         jobs.submit(method, body.into_form()?, parameters.label, key).await?;
     drop(room);
-    let id = job.summary.id;
+    let (id, is_repeat) = (job.summary.id, end_watch.is_none());
     if !parameters.wait.is_zero() {
         // The job is stored, so the caller must learn its id even if reading it back fails.
-        job = jobs.get(id, parameters.wait).await.unwrap_or(job);
+        job = match end_watch {
+            Some(end_watch) => jobs.outcome(id, end_watch, parameters.wait).await,
+            None => jobs.get(id, parameters.wait).await,
+        }
+        .unwrap_or(job);
     }
     let answer = match (job.summary.status, job.summary.error.clone()) {
         (_, Some(problem)) => problem.about_job(id).into_response(),

@@ -13,6 +13,7 @@ use super::settings::{ServeArguments, ServiceArguments, WorkerArguments};
 use crate::api::{self, Api, Openness};
 use crate::jobs::{ENGINE_VERSION, Service, Store, Workers, keep_up};
 use crate::methods::Limits;
+use crate::numerics::vector;
 
 /// Time to answer open requests and hand jobs back. Docker kills a container after ten seconds.
 const SHUTDOWN_GRACE: Duration = Duration::from_secs(8);
@@ -72,7 +73,16 @@ async fn run(
             .spawn(stop_all_after(api::serve(listener, router, timeout, shutdown.clone()), shutdown.clone()));
     }
     let (database, workers, threads) = (store.kind(), arguments.workers, arguments.compute.threads());
-    tracing::info!(url, needs_key, database, workers, threads, version = ENGINE_VERSION, "ready");
+    tracing::info!(
+        url,
+        needs_key,
+        database,
+        workers,
+        threads,
+        simd = vector::chosen().0,
+        version = ENGINE_VERSION,
+        "ready"
+    );
     if let Some(settings) = arguments.worker_settings() {
         tasks
             .spawn(stop_all_after(Workers::new(&service, settings)?.run(shutdown.clone()), shutdown.clone()));

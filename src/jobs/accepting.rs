@@ -9,13 +9,13 @@ use super::library::StoredLibrary;
 use super::{Job, Jobs, Labels, Problem, Submission};
 use crate::methods::input::Form;
 use crate::methods::registry::AnyMethod;
-use crate::store::{Idempotency, Intake, KeyHolder, NewJob};
+use crate::store::{EndWatch, Idempotency, Intake, KeyHolder, NewJob};
 
 #[derive(Debug)]
 pub struct Accepted {
     pub job: Job,
-    /// Whether the job is that of an earlier request with the same key.
-    pub is_repeat: bool,
+    /// For a new job. None if it is that of an earlier request with the same key.
+    pub end_watch: Option<EndWatch>,
 }
 
 impl Jobs {
@@ -58,7 +58,7 @@ impl Jobs {
     }
 
     async fn store(self, job: NewJob) -> Result<Accepted, Problem> {
-        let most = self.service.most_queued;
+        let (most, end_watch) = (self.service.most_queued, Some(self.service.store.watch_end(&job.id)));
         loop {
             match (self.service.store.insert(&job, most).await?, &job.idempotency) {
                 (Intake::Stored, _) => {
@@ -68,7 +68,7 @@ impl Jobs {
                         lane = job.lane.name(),
                         "job accepted"
                     );
-                    return Ok(Accepted { job: Job::new(job.record(), None)?, is_repeat: false });
+                    return Ok(Accepted { job: Job::new(job.record(), None)?, end_watch });
                 }
                 (Intake::KeyTaken, Some(Idempotency { key, parsed_hash, .. })) => match self
                     .key_holder(key)
@@ -95,7 +95,7 @@ impl Jobs {
 
     async fn repeat(&self, holder: &KeyHolder) -> Result<Accepted, Problem> {
         let job = self.get(holder.id.parse().map_err(Problem::internal)?, Duration::ZERO).await?;
-        Ok(Accepted { job, is_repeat: true })
+        Ok(Accepted { job, end_watch: None })
     }
 }
 

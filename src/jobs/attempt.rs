@@ -35,13 +35,13 @@ impl Attempt {
     #[tracing::instrument(name = "job", skip_all, fields(id = %delivery.job_id))]
     pub async fn run(self, delivery: Delivery) {
         let end_watch = self.store.watch_end(&delivery.job_id);
-        let Some((seat, claim)) = self.admit(&delivery).await else { return };
+        let Some((seat, mut claim)) = self.admit(&delivery).await else { return };
         let started = Instant::now();
         tracing::info!(method = claim.method, attempt = claim.attempt, "job started");
         if claim.attempt == 1 {
             self.metrics.observe_wait(delivery.lane, (now() - claim.created_at) as f64 / 1e6);
         }
-        let Some(request) = persist(|| self.store.request(&claim.job_id)).await else { return };
+        let request = std::mem::take(&mut claim.request);
         let control = Arc::new(Control::default());
         let mut calculation = self.start(seat, claim.clone(), request, Arc::clone(&control));
         let ending = self.supervise(&claim, &mut calculation, &control, end_watch).await;

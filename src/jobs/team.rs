@@ -9,6 +9,7 @@ use uuid::Uuid;
 use super::{Cursor, Datasets, Job, JobFilter, JobSummary, Problem, Service, Status, reports};
 use crate::methods::Table;
 use crate::report::ReportFormat;
+use crate::store::EndWatch;
 
 /// How often a job is read while someone waits for it, for its progress and in case a signal is lost.
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
@@ -32,8 +33,32 @@ impl Jobs {
 
     /// The job once it has ended, or as it stands when `patience` runs out.
     pub async fn get(&self, id: Uuid, patience: Duration) -> Result<Job, Problem> {
+        self.await_end(
+            id,
+            self.service.store.watch_end(&id.to_string()),
+            tokio::time::Instant::now() + patience,
+        )
+        .await
+    }
+
+    /// The same for a job that was just accepted, which is not read until it may have ended.
+    pub async fn outcome(
+        &self,
+        id: Uuid,
+        mut end_watch: EndWatch,
+        patience: Duration,
+    ) -> Result<Job, Problem> {
         let deadline = tokio::time::Instant::now() + patience;
-        let mut end_watch = self.service.store.watch_end(&id.to_string());
+        self.service.shutdown.run_until_cancelled(end_watch.wait(patience.min(POLL_INTERVAL))).await;
+        self.await_end(id, end_watch, deadline).await
+    }
+
+    async fn await_end(
+        &self,
+        id: Uuid,
+        mut end_watch: EndWatch,
+        deadline: tokio::time::Instant,
+    ) -> Result<Job, Problem> {
         loop {
             let (record, result) = self
                 .service

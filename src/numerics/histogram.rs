@@ -5,7 +5,8 @@ use utoipa::ToSchema;
 
 use super::driver::{Cancelled, Context};
 use super::interpolation::evenly_spaced;
-use super::sample::{order_statistics, quantile_index};
+use super::sample::quantile_index;
+use super::selection::order_statistics;
 
 const BINS: usize = 40;
 /// The levels of the first and the last edge.
@@ -42,10 +43,19 @@ pub fn from_cdf(
 pub fn from_sample(values: &[f64], context: &Context) -> Result<Vec<Bin>, Cancelled> {
     let ends =
         order_statistics(values, &END_LEVELS.map(|level| quantile_index(values.len(), level)), context)?;
-    from_cdf([ends[0], ends[1]], |edge| {
-        context.check()?;
-        Ok(values.iter().filter(|&&value| value <= edge).count() as f64 / values.len() as f64)
-    })
+    let (first, last) = (ends[0], ends[1]);
+    let per_width = BINS as f64 / (last - first);
+    let mut counts = [0usize; BINS];
+    for value in values.iter().filter(|value| (first..=last).contains(*value)) {
+        counts[(((value - first) * per_width) as u32).min(BINS as u32 - 1) as usize] += 1;
+    }
+    let mut bins = from_cdf([first, last], |_| Ok(0.0))?;
+    if bins.len() == BINS {
+        bins.iter_mut()
+            .zip(counts)
+            .for_each(|(bin, count)| bin.probability = count as f64 / values.len() as f64);
+    }
+    Ok(bins)
 }
 
 #[cfg(test)]

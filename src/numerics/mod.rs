@@ -15,4 +15,7 @@ pub mod random;
 pub mod regression;
 pub mod root;
 pub mod sample;
+pub mod selection;
+mod tail_sums;
 pub mod two_factor;
+pub mod vector;

@@ -197,13 +197,10 @@ mod tests {
     fn scores_of_draws_are_standard_normal_even_when_draws_underflow() {
         for law in [law(0.002, 0.5), law(0.7, 0.0), law(1.15, 2.0), law(14.0, 900.0)] {
             let mut stream = StreamKey::new(1).stream(0);
-            let count = 40_000;
-            let scores: Vec<f64> = (0..count)
-                .map(|_| {
-                    let draw = stream.noncentral_chi_square(law.degrees, law.noncentrality);
-                    law.score_of_draw(draw, &mut stream)
-                })
-                .collect();
+            let count = 40_000u32;
+            let mut scores = vec![law.noncentrality; count as usize];
+            stream.draw_noncentral_chi_square(law.degrees, 1.0, 1.0, &mut scores, &mut []);
+            scores.iter_mut().for_each(|draw| *draw = law.score_of_draw(*draw, &mut stream));
             for threshold in [-2.5, -1.0, 0.0, 1.0, 2.5] {
                 let expected = normal::cdf(threshold);
                 let share = scores.iter().filter(|&&z| z <= threshold).count() as f64 / f64::from(count);

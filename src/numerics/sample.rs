@@ -2,6 +2,9 @@
 
 use super::distribution::{CONFIDENCE_SCORE, Distribution, DistributionLevel, Summary, TailPair};
 use super::driver::{Cancelled, Context};
+use super::selection::order_statistics;
+use super::tail_sums::{TailSums, tail_sums};
+use super::vector::{self, at_least};
 
 /// A tail estimate needs at least this many values on each side of its quantile.
 pub const MIN_TAIL_VALUES: f64 = 10.0;
@@ -19,13 +22,13 @@ pub fn quantile_index(count: usize, level: f64) -> usize {
 /// The mean, summed about the first value so that a constant sample comes back exactly.
 pub fn mean(values: &[f64]) -> f64 {
     let origin = values.first().copied().unwrap_or_default();
-    origin + values.iter().map(|value| value - origin).sum::<f64>() / values.len() as f64
+    origin + vector::sums([values], |[value]| [value - origin])[0] / values.len() as f64
 }
 
 /// The mean and the sample variance.
 pub fn moments(values: &[f64]) -> (f64, f64) {
     let mean = mean(values);
-    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    let [squares] = vector::sums([values], |[value]| [(value - mean) * (value - mean)]);
     (mean, squares / (values.len().max(2) - 1) as f64)
 }
 
@@ -35,24 +38,6 @@ pub fn range(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
 }
 
-/// The values that sorting would put at `indices`.
-pub fn order_statistics(values: &[f64], indices: &[usize], context: &Context) -> Result<Vec<f64>, Cancelled> {
-    let mut wanted = indices.to_vec();
-    wanted.sort_unstable();
-    wanted.dedup();
-    let mut arranged = values.to_vec();
-    let mut pending = vec![(0..values.len(), wanted.as_slice())];
-    while let Some((part, wanted)) = pending.pop() {
-        let middle = wanted.len() / 2;
-        let Some(&index) = wanted.get(middle) else { continue };
-        context.check()?;
-        arranged[part.clone()].select_nth_unstable_by(index - part.start, f64::total_cmp);
-        pending.push((part.start..index, &wanted[..middle]));
-        pending.push((index + 1..part.end, &wanted[middle + 1..]));
-    }
-    Ok(indices.iter().map(|&index| arranged[index]).collect())
-}
-
 /// Summarises independent draws of one quantity.
 pub fn summarise(values: &[f64], levels: &[f64], context: &Context) -> Result<Summary, Cancelled> {
     summarise_combination(&[(1.0, values)], levels, context)
@@ -60,21 +45,21 @@ pub fn summarise(values: &[f64], levels: &[f64], context: &Context) -> Result<Su
 
 /// Summarises by Σ weight × (the estimate from each sample), as a jackknife does. The samples hold
 /// the same paths in the same order, and their weights sum to 1.
-pub fn summarise_combination(
-    samples: &[(f64, &[f64])],
+pub fn summarise_combination<const SAMPLES: usize>(
+    samples: &[(f64, &[f64]); SAMPLES],
     levels: &[f64],
     context: &Context,
 ) -> Result<Summary, Cancelled> {
-    let samples = samples
-        .iter()
-        .map(|&(weight, values)| Sample::new(weight, values, levels, context))
-        .collect::<Result<Vec<_>, _>>()?;
+    let samples = samples.iter().map(|&(weight, values)| Sample::new(weight, values, levels, context));
+    let mut samples = samples.collect::<Result<Vec<_>, _>>()?.into_iter();
+    let samples: [Sample; SAMPLES] = std::array::from_fn(|_| samples.next().unwrap_or_default());
     let count = samples[0].values.len();
     let combined = |figure: fn(&Sample) -> f64| samples.iter().map(|s| s.weight * figure(s)).sum::<f64>();
     let standard_deviation = combined(|sample| sample.variance).max(0.0).sqrt();
-    let [(_, mean_error), (_, variance_error)] = average_influence(&samples, |sample, value| {
-        let deviation = value - sample.mean;
-        [deviation, deviation * deviation - sample.variance]
+    let moments = samples.each_ref().map(|sample| (sample.mean, sample.variance));
+    let [(_, mean_error), (_, variance_error)] = average_influence::<_, 2, 4>(&samples, |place, value| {
+        let deviation = value - moments[place].0;
+        [deviation, deviation * deviation - moments[place].1]
     });
     let mut distribution = Distribution {
         paths: Some(count),
@@ -98,6 +83,7 @@ pub fn summarise_combination(
     Ok(Summary { distribution, errors_from_mean })
 }
 
+#[derive(Default)]
 struct Sample<'a> {
     weight: f64,
     values: &'a [f64],
@@ -106,6 +92,7 @@ struct Sample<'a> {
     quantiles: Vec<Quantile>,
 }
 
+#[derive(Clone, Copy)]
 struct Quantile {
     value: f64,
     low: f64,
@@ -139,15 +126,15 @@ fn interval_indices(count: usize, level: f64) -> [usize; 3] {
     [index((centre - reach).floor()), quantile_index(count, level), index((centre + reach).ceil() + 1.0)]
 }
 
-fn summarise_level(samples: &[Sample], index: usize, level: f64) -> (DistributionLevel, TailPair) {
-    let [at_quantile, upper, lower, quantile_from_mean, upper_from_mean] =
-        average_influence(samples, |sample, value| {
-            let quantile = &sample.quantiles[index];
-            let (excess, deviation) = (value - quantile.value, value - sample.mean);
-            let above = quantile.sparsity * (f64::from(excess > 0.0) - (1.0 - level));
-            let upper = excess.max(0.0) / (1.0 - level);
-            [above, upper, excess.min(0.0) / level, above - deviation, upper - deviation]
-        });
+fn summarise_level<const SAMPLES: usize>(
+    samples: &[Sample; SAMPLES],
+    index: usize,
+    level: f64,
+) -> (DistributionLevel, TailPair) {
+    let [at_quantile, upper, lower, quantile_from_mean, upper_from_mean] = match samples.as_slice() {
+        [only] => influences_in_one(only, index, level),
+        _ => influences(samples, index, level),
+    };
     let quantile: f64 = samples.iter().map(|sample| sample.weight * sample.quantiles[index].value).sum();
 
     // The first sample's interval, moved to the combined estimate and stretched to its error.
@@ -169,28 +156,72 @@ fn summarise_level(samples: &[Sample], index: usize, level: f64) -> (Distributio
     (figures, TailPair { quantile: quantile_from_mean.1, tail_mean: upper_from_mean.1 })
 }
 
-/// The mean over paths of each weighted influence, and the standard error of that mean.
-fn average_influence<const N: usize>(
-    samples: &[Sample],
-    influence: impl Fn(&Sample, f64) -> [f64; N],
+/// For the quantile, the upper and the lower tail mean, and the first two less the mean: each as [`average_influence`] gives it.
+fn influences<const SAMPLES: usize>(
+    samples: &[Sample; SAMPLES],
+    index: usize,
+    level: f64,
+) -> [(f64, f64); 5] {
+    let figures = samples
+        .each_ref()
+        .map(|sample| (sample.quantiles[index].value, sample.quantiles[index].sparsity, sample.mean));
+    let (per_upper, per_lower) = ((1.0 - level).recip(), level.recip());
+    average_influence::<_, 5, 10>(samples, move |place, value| {
+        let (quantile, sparsity, mean) = figures[place];
+        let (excess, deviation) = (value - quantile, value - mean);
+        let above = sparsity * if excess > 0.0 { level } else { level - 1.0 };
+        let (upper, lower) = (at_least(excess, 0.0) * per_upper, -at_least(-excess, 0.0) * per_lower);
+        [above, upper, lower, above - deviation, upper - deviation]
+    })
+}
+
+/// The same for a single sample, whose influences and their products all follow from a few sums.
+fn influences_in_one(sample: &Sample, index: usize, level: f64) -> [(f64, f64); 5] {
+    let (Quantile { value, sparsity, .. }, count) = (sample.quantiles[index], sample.values.len() as f64);
+    let TailSums { count_above, above, below } = tail_sums(sample.values, value);
+    // A sum over paths, and the sum of squares about its mean.
+    let centred =
+        |scale: f64, [sum, squares]: [f64; 2]| [scale * sum, scale * scale * (squares - sum * sum / count)];
+    let less_mean = |[sum, squares]: [f64; 2], with_deviation: f64| {
+        [sum, squares - 2.0 * with_deviation + (count - 1.0) * sample.variance]
+    };
+    let (per_upper, offset) = ((1.0 - level).recip(), value - sample.mean);
+    let at_quantile =
+        [sparsity * (count_above - (1.0 - level) * count), centred(sparsity, [count_above; 2])[1]];
+    let upper = centred(per_upper, above);
+    let all = [
+        at_quantile,
+        upper,
+        centred(level.recip(), below),
+        less_mean(at_quantile, sparsity * (above[0] + offset * count_above)),
+        less_mean(upper, per_upper * (above[1] + offset * above[0])),
+    ];
+    all.map(|[sum, squares]| (sum / count, (squares.max(0.0) / (count - 1.0).max(1.0) / count).sqrt()))
+}
+
+/// The mean over paths of each weighted influence, and the standard error of that mean. `influence` is given
+/// a sample's place and one of its values; `M` is twice `N`.
+fn average_influence<const SAMPLES: usize, const N: usize, const M: usize>(
+    samples: &[Sample; SAMPLES],
+    influence: impl Fn(usize, f64) -> [f64; N],
 ) -> [(f64, f64); N] {
-    let paths = samples[0].values.len();
-    let (mut sums, mut squares) = ([0.0; N], [0.0; N]);
-    for path in 0..paths {
-        let mut combined = [0.0; N];
-        for sample in samples {
-            let terms = influence(sample, sample.values[path]);
-            (0..N).for_each(|k| combined[k] += sample.weight * terms[k]);
-        }
-        for k in 0..N {
-            sums[k] += combined[k];
-            squares[k] += combined[k] * combined[k];
-        }
-    }
-    let count = paths as f64;
+    let weights = samples.each_ref().map(|sample| sample.weight);
+    let sums: [f64; M] = vector::sums(
+        samples.each_ref().map(|sample| sample.values),
+        #[inline(always)]
+        |values| {
+            let mut combined = [0.0; N];
+            for place in 0..SAMPLES {
+                let terms = influence(place, values[place]);
+                combined = std::array::from_fn(|k| combined[k] + weights[place] * terms[k]);
+            }
+            std::array::from_fn(|k| if k < N { combined[k] } else { combined[k - N] * combined[k - N] })
+        },
+    );
+    let count = samples[0].values.len() as f64;
     std::array::from_fn(|k| {
         let mean = sums[k] / count;
-        let variance = (squares[k] - count * mean * mean).max(0.0) / (count - 1.0).max(1.0);
+        let variance = (sums[N + k] - count * mean * mean).max(0.0) / (count - 1.0).max(1.0);
         (mean, (variance / count).sqrt())
     })
 }
@@ -207,6 +238,28 @@ mod tests {
         let mut draws = vec![0.0; count];
         context.stream(stream).fill_normal(&mut draws);
         draws
+    }
+
+    #[test]
+    fn one_sample_gets_what_two_equal_halves_of_it_get() {
+        with_context(1, 3, |context| {
+            let values: Vec<f64> =
+                normals(&context, 0, 5003).into_iter().map(|z| 100.0 + z.max(-1.0).exp()).collect();
+            let samples = [0.5, 0.5, 1.0]
+                .map(|weight| Sample::new(weight, &values, &[0.1, 0.6, 0.99], &context).unwrap());
+            let [first, second, whole] = samples;
+            let halves = [first, second];
+            for (index, level) in [0.1, 0.6, 0.99].into_iter().enumerate() {
+                for (quick, general) in
+                    influences_in_one(&whole, index, level).into_iter().zip(influences(&halves, index, level))
+                {
+                    assert!(
+                        (quick.0 - general.0).abs() < 1e-11 && (quick.1 - general.1).abs() < 1e-11,
+                        "{quick:?} {general:?}"
+                    );
+                }
+            }
+        });
     }
 
     #[test]
@@ -284,11 +337,11 @@ mod tests {
             });
             let all: Vec<f64> = first.iter().zip(&second).map(|(a, b)| a.midpoint(*b)).collect();
             let score = normal::score(0.99);
-            for (samples, expected) in [
-                (vec![(1.0, &all[..])], score * 1.1f64.sqrt()),
-                (vec![(2.0, &all[..]), (-0.5, &first[..]), (-0.5, &second[..])], score),
+            let jackknife = [(2.0, &all[..]), (-0.5, &first[..]), (-0.5, &second[..])];
+            for (summary, expected) in [
+                (summarise(&all, &[0.99], &context).unwrap(), score * 1.1f64.sqrt()),
+                (summarise_combination(&jackknife, &[0.99], &context).unwrap(), score),
             ] {
-                let summary = summarise_combination(&samples, &[0.99], &context).unwrap();
                 let level = &summary.distribution.levels[0];
                 assert!((level.quantile - expected).abs() < 4.0 * level.quantile_standard_error);
                 assert!(level.quantile_standard_error < 0.01);

@@ -3,7 +3,7 @@
 
 use sqlx::AssertSqlSafe;
 
-use super::{Delivery, Status, Store, StoreError, now};
+use super::{Delivery, Pools, Status, Store, StoreError, now, postgres};
 
 /// The right to run and finish a job, until it is cancelled or delivered again.
 #[derive(Debug, Clone, sqlx::FromRow)]
@@ -15,7 +15,9 @@ pub struct Claim {
     pub created_at: i64,
     /// Those that the job was accepted with.
     pub warnings: String,
-    owner: String,
+    /// As JSON.
+    pub request: String,
+    pub(super) owner: String,
 }
 
 /// A job between attempts.
@@ -73,10 +75,11 @@ impl Store {
              SET status = 'running', progress = 0, owner = $4, started_at = $6, engine_version = $7,
                  attempts = attempts + CASE WHEN owner = $4 THEN 0 ELSE 1 END
              WHERE {} AND (attempts <= $5 OR owner = $4)
-             RETURNING id AS job_id, method, attempts AS attempt, created_at, warnings, owner",
+             RETURNING id AS job_id, method, attempts AS attempt, created_at, warnings, owner,
+                       (SELECT request FROM halley_job_requests WHERE job_id = $1) AS request",
             self.still_delivered()
         );
-        on_pool!(self, writer, |pool| {
+        on_pool!(self, hasty_writer, |pool| {
             let query = sqlx::query_as(AssertSqlSafe(sql)).bind(&delivery.job_id).bind(&delivery.entry_id);
             let query =
                 query.bind(&delivery.consumer).bind(owner).bind(most_lost).bind(now()).bind(engine_version);
@@ -115,7 +118,7 @@ impl Store {
     /// Returns whether the claim still holds.
     pub async fn record_progress(&self, claim: &Claim, progress: f64) -> Result<bool, StoreError> {
         let sql = "UPDATE halley_jobs SET progress = $3 WHERE id = $1 AND owner = $2";
-        on_pool!(self, writer, |pool| {
+        on_pool!(self, hasty_writer, |pool| {
             Ok(sqlx::query(sql)
                 .bind(&claim.job_id)
                 .bind(&claim.owner)
@@ -129,6 +132,11 @@ impl Store {
 
     /// Returns whether the claim still held, and so whether this ending is the job's.
     pub async fn finish(&self, claim: &Claim, ending: &Ending) -> Result<bool, StoreError> {
+        if let (Pools::Postgres { durable, .. }, Ending::Succeeded { .. }) = (&self.pools, ending) {
+            let is_recorded = postgres::finish(durable, claim, ending).await?;
+            self.signals.ended(&claim.job_id);
+            return Ok(is_recorded);
+        }
         let (status, progress, warnings, error) = match ending {
             Ending::Succeeded { warnings, .. } => (Status::Succeeded, Some(1.0), warnings, None),
             Ending::Failed { error } => (Status::Failed, None, &claim.warnings, Some(error)),

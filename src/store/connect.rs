@@ -10,11 +10,17 @@ use apalis_sqlite::SqliteStorage;
 use sqlx::migrate::{MigrateError, Migrator};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection};
+use sqlx::{ConnectOptions, Connection, PgPool};
 
 use super::{Pools, Store};
 
-const POSTGRES_CONNECTIONS: u32 = 12;
+/// In each of the two pools.
+const POSTGRES_CONNECTIONS: u32 = 8;
+/// A connection that was used this recently is not tested before it is used again.
+const TRUSTED_IDLE: Duration = Duration::from_millis(200);
+/// A process that is paused inside a transaction must not keep its job's row from the next worker.
+const SESSION: &str = "SET idle_in_transaction_session_timeout = '10s'";
+const HASTY_SESSION: &str = "SET idle_in_transaction_session_timeout = '10s'; SET synchronous_commit = off";
 const POSTGRES_WAIT: Duration = Duration::from_secs(5);
 const SQLITE_READERS: u32 = 4;
 const SQLITE_WAIT: Duration = Duration::from_secs(30);
@@ -43,7 +49,7 @@ impl Store {
             _ => return Err(ConnectError::Scheme),
         };
         let store = Self { pools, signals: Arc::default() };
-        if let Pools::Postgres(pool) = &store.pools {
+        if let Pools::Postgres { hasty: pool, .. } = &store.pools {
             tokio::spawn(Arc::clone(&store.signals).relay(pool.clone()));
         }
         Ok(store)
@@ -72,19 +78,23 @@ async fn postgres(url: &str) -> Result<Pools, ConnectError> {
         migrator.run(&mut connection).await.map_err(ConnectError::Migrate)?;
     }
     connection.close().await.map_err(ConnectError::Open)?;
-    // A process that is paused inside a transaction must not keep its job's row from the next worker.
-    let pool = PgPoolOptions::new()
+    Ok(Pools::Postgres { durable: pool(&options, SESSION), hasty: pool(&options, HASTY_SESSION) })
+}
+
+fn pool(options: &PgConnectOptions, session: &'static str) -> PgPool {
+    PgPoolOptions::new()
         .max_connections(POSTGRES_CONNECTIONS)
         .acquire_timeout(POSTGRES_WAIT)
-        .after_connect(|connection, _| {
+        .test_before_acquire(false)
+        .before_acquire(|connection, about| {
             Box::pin(async move {
-                sqlx::raw_sql("SET idle_in_transaction_session_timeout = '10s'")
-                    .execute(connection)
-                    .await
-                    .map(drop)
+                if about.idle_for < TRUSTED_IDLE { Ok(true) } else { connection.ping().await.map(|()| true) }
             })
-        });
-    Ok(Pools::Postgres(pool.connect_lazy_with(options)))
+        })
+        .after_connect(move |connection, _| {
+            Box::pin(async move { sqlx::raw_sql(session).execute(connection).await.map(drop) })
+        })
+        .connect_lazy_with(options.clone())
 }
 
 async fn sqlite(url: &str) -> Result<Pools, ConnectError> {

@@ -1,7 +1,7 @@
 //! Storing a new job.
 
 use super::queue::{Enqueue, Entry};
-use super::{NewJob, Pools, Store, StoreError};
+use super::{NewJob, Pools, Store, StoreError, postgres};
 
 /// Under Postgres, a team's inserts take turns only this near to its limit: more than can be in flight at once.
 const CONTENDED_ROOM: i64 = 256;
@@ -27,6 +27,12 @@ impl Store {
     pub async fn insert(&self, job: &NewJob, most_queued: u32) -> Result<Intake, StoreError> {
         let (record, entry, most) =
             (job.record(), Entry::new(&job.id, job.lane, job.created_at), i64::from(most_queued));
+        if let Pools::Postgres { durable, .. } = &self.pools
+            && postgres::insert(durable, job, &record.labels, &entry, most - CONTENDED_ROOM).await?
+        {
+            self.signals.queued(job.lane);
+            return Ok(Intake::Stored);
+        }
         let repeat = job.idempotency.as_ref();
         on_pool!(self, writer, |pool| {
             let mut transaction = pool.begin().await?;
@@ -62,7 +68,9 @@ impl Store {
                     .bind(&job.team)
             };
             let mut queued: i64 = count().fetch_one(&mut *transaction).await?;
-            if matches!(self.pools, Pools::Postgres(_)) && (most - CONTENDED_ROOM..=most).contains(&queued) {
+            if matches!(self.pools, Pools::Postgres { .. })
+                && (most - CONTENDED_ROOM..=most).contains(&queued)
+            {
                 sqlx::query("SELECT pg_advisory_xact_lock(hashtext($1), 0)")
                     .bind(&job.team)
                     .execute(&mut *transaction)

@@ -1,10 +1,16 @@
-//! Jobs and their queue, on Postgres or SQLite. Both run the same SQL.
+//! Jobs and their queue, on Postgres or SQLite. Both run the same SQL, but for two shortcuts on Postgres.
 
-/// Runs `$body` with `$pool` bound to the database's `reader` or `writer` pool, whatever its type.
+/// Runs `$body` with `$pool` bound to the database's pool for a `reader`, a `writer` or a `hasty_writer`, whatever its type.
 macro_rules! on_pool {
+    ($store:expr, hasty_writer, |$pool:ident| $body:expr) => {
+        match &$store.pools {
+            $crate::store::Pools::Postgres { hasty: $pool, .. } => $body,
+            $crate::store::Pools::Sqlite { writer: $pool, .. } => $body,
+        }
+    };
     ($store:expr, $role:ident, |$pool:ident| $body:expr) => {
         match &$store.pools {
-            $crate::store::Pools::Postgres($pool) => $body,
+            $crate::store::Pools::Postgres { durable: $pool, .. } => $body,
             $crate::store::Pools::Sqlite { $role: $pool, .. } => $body,
         }
     };
@@ -17,6 +23,7 @@ mod intake;
 mod jobs;
 mod keys;
 mod listing;
+mod postgres;
 mod queue;
 mod records;
 mod signals;
@@ -54,19 +61,18 @@ pub struct Store {
 
 #[derive(Debug, Clone)]
 enum Pools {
-    Postgres(PgPool),
+    /// A hasty commit does not wait for the disk. It is for deliveries, claims and progress: if a crash
+    /// undoes those, the job is simply delivered again.
+    Postgres { durable: PgPool, hasty: PgPool },
     /// SQLite has one writer at a time. With a single write connection, writers queue in turn
     /// instead of sleeping on the file's lock.
-    Sqlite {
-        reader: SqlitePool,
-        writer: SqlitePool,
-    },
+    Sqlite { reader: SqlitePool, writer: SqlitePool },
 }
 
 impl Store {
     pub fn kind(&self) -> &'static str {
         match self.pools {
-            Pools::Postgres(_) => "postgres",
+            Pools::Postgres { .. } => "postgres",
             Pools::Sqlite { .. } => "sqlite",
         }
     }
@@ -82,7 +88,7 @@ impl Store {
     /// Waits for work in progress, then closes every connection. SQLite folds its log into the file.
     pub async fn close(&self) {
         on_pool!(self, reader, |pool| pool.close().await);
-        on_pool!(self, writer, |pool| pool.close().await);
+        on_pool!(self, hasty_writer, |pool| pool.close().await);
     }
 }
 

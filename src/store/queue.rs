@@ -43,7 +43,7 @@ impl Lane {
     /// Entries fetched at once. More raises throughput, but would let one worker hoard long jobs.
     fn batch_size(self) -> usize {
         match self {
-            Self::Quick => 8,
+            Self::Quick => 16,
             Self::Long => 1,
         }
     }
@@ -76,9 +76,13 @@ impl<'a> Entry<'a> {
         self.id.to_string()
     }
 
+    pub fn payload(&self) -> Vec<u8> {
+        serde_json::json!(self.job_id).to_string().into_bytes()
+    }
+
     fn task(&self) -> Task<Vec<u8>> {
-        let task = TaskBuilder::new(serde_json::json!(self.job_id).to_string().into_bytes());
-        task.task_id(TaskId::from_ulid(self.id)).run_at_timestamp(self.due.unsigned_abs() / 1_000_000).build()
+        let task = TaskBuilder::new(self.payload()).task_id(TaskId::from_ulid(self.id));
+        task.run_at_timestamp(self.due.unsigned_abs() / 1_000_000).build()
     }
 }
 
@@ -148,7 +152,7 @@ impl Store {
             }};
         }
         match &self.pools {
-            Pools::Postgres(pool) => run!(PostgresStorage, apalis_postgres::Config, pool),
+            Pools::Postgres { hasty: pool, .. } => run!(PostgresStorage, apalis_postgres::Config, pool),
             Pools::Sqlite { writer, .. } => run!(SqliteStorage, apalis_sqlite::Config, writer),
         }
     }
@@ -186,7 +190,7 @@ impl Store {
 
     pub(super) fn queue_table(&self) -> &'static str {
         match self.pools {
-            Pools::Postgres(_) => "apalis.jobs",
+            Pools::Postgres { .. } => "apalis.jobs",
             Pools::Sqlite { .. } => "Jobs",
         }
     }

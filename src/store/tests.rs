@@ -164,7 +164,7 @@ async fn commits_are_durable(database: &Database) {
                 FULL
             );
         }
-        Pools::Postgres(pool) => {
+        Pools::Postgres { durable: pool, .. } => {
             assert_eq!(
                 sqlx::query_scalar::<_, String>("SHOW synchronous_commit").fetch_one(&pool).await.unwrap(),
                 "on"

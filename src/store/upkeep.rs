@@ -31,7 +31,7 @@ impl Store {
         let (entries, (consumers, a_day_ago)) = (
             self.queue_table(),
             match self.pools {
-                Pools::Postgres(_) => ("apalis.workers", "now() - INTERVAL '1 day'"),
+                Pools::Postgres { .. } => ("apalis.workers", "now() - INTERVAL '1 day'"),
                 Pools::Sqlite { .. } => ("Workers", "unixepoch('now', '-1 day')"),
             },
         );
@@ -73,7 +73,7 @@ impl Store {
     /// Deletes from `table` the rows whose ids `selection` gives, batch by batch.
     async fn remove(&self, table: &str, selection: &str, batch: u64) -> Result<u64, StoreError> {
         let unless_taken =
-            if matches!(self.pools, Pools::Postgres(_)) { "FOR UPDATE SKIP LOCKED" } else { "" };
+            if matches!(self.pools, Pools::Postgres { .. }) { "FOR UPDATE SKIP LOCKED" } else { "" };
         let sql = format!("DELETE FROM {table} WHERE id IN ({selection} LIMIT {batch} {unless_taken})");
         let mut total = 0;
         loop {

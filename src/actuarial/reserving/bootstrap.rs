@@ -3,9 +3,12 @@
 use super::chain_ladder::ChainLadder;
 use super::{Triangle, Unavailable};
 use crate::numerics::random::Stream;
+use crate::numerics::vector::{self, at_least};
 
 /// Pseudo-triangles are built this many at a time, one lane for each.
-const LANES: usize = 64;
+const LANES: usize = 256;
+/// However few paths are wanted, this many pseudo-triangles may be thrown away.
+const FEWEST_REDRAWS: usize = 256;
 /// A fitted increment below this share of its origin's latest value is zero, apart from rounding.
 const NEGLIGIBLE: f64 = 1e-12;
 /// A fitted increment is small below this share of the average.
@@ -68,89 +71,131 @@ impl Bootstrap {
 
     /// Draws `paths` reserves. Gives up if most pseudo-triangles cannot be projected.
     pub fn draw(&self, paths: usize, stream: &mut Stream) -> Result<Draws, Unavailable> {
-        let mut draws = Draws { reserves: vec![Vec::with_capacity(paths); self.fitted.len()], redrawn: 0 };
-        let mut done = 0;
-        let mut factors = vec![0.0; self.steps];
-        while done < paths {
-            let pseudo = self.pseudo_triangles(stream);
-            for lane in 0..LANES.min(paths - done) {
-                if pseudo.sums.iter().flatten().any(|sums| sums[lane] <= 0.0) {
-                    draws.redrawn += 1;
-                    continue;
+        let mut draws = Draws { reserves: vec![Vec::new(); self.fitted.len()], redrawn: 0 };
+        draws.reserves.iter_mut().for_each(|reserves| reserves.reserve(paths));
+        while draws.reserves[0].len() < paths {
+            let width = LANES.min(paths - draws.reserves[0].len());
+            let pseudo = self.pseudo_triangles(width, stream);
+            let is_usable = &pseudo.is_usable[..width];
+            let unusable = is_usable.iter().filter(|flag| **flag == 0.0).count();
+            for ((reserves, latest), row) in draws.reserves.iter_mut().zip(&pseudo.latest).zip(&self.fitted) {
+                let future = self.future(&latest[..width], &pseudo.growth[row.len() - 1..], stream);
+                if unusable == 0 {
+                    reserves.extend_from_slice(&future[..width]);
+                } else {
+                    reserves.extend(
+                        future
+                            .iter()
+                            .zip(is_usable)
+                            .filter(|(_, flag)| **flag != 0.0)
+                            .map(|(reserve, _)| reserve),
+                    );
                 }
-                factors
-                    .iter_mut()
-                    .zip(&pseudo.sums)
-                    .for_each(|(factor, [start, end])| *factor = end[lane] / start[lane]);
-                for ((reserves, latest), row) in
-                    draws.reserves.iter_mut().zip(&pseudo.latest).zip(&self.fitted)
-                {
-                    reserves.push(self.future(latest[lane], &factors[row.len() - 1..], stream));
-                }
-                done += 1;
             }
-            if draws.redrawn > paths.max(4 * LANES) {
+            draws.redrawn += unusable;
+            if draws.redrawn > paths.max(FEWEST_REDRAWS) {
                 return Err("most resampled triangles have a column that sums to zero or less");
             }
         }
         Ok(draws)
     }
 
-    /// Live cells become m + r·√|m| for a resampled r. Only the column sums and latest values are kept.
-    fn pseudo_triangles(&self, stream: &mut Stream) -> Pseudo {
+    /// Live cells become m + r·√|m| for a resampled r, age by age. Only the factors and latest values are kept.
+    fn pseudo_triangles(&self, width: usize, stream: &mut Stream) -> Pseudo {
         let mut pseudo = Pseudo {
-            sums: vec![[[0.0; LANES]; 2]; self.steps],
-            latest: Vec::with_capacity(self.fitted.len()),
+            growth: Vec::with_capacity(self.steps),
+            latest: vec![[0.0; LANES]; self.fitted.len()],
+            is_usable: [1.0; LANES],
         };
         let mut residuals = [0.0; LANES];
-        let add = |sums: &mut Lanes, values: &Lanes| {
-            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value)
-        };
-        for row in &self.fitted {
-            let mut cumulative = [0.0; LANES];
-            for (age, &mean) in row.iter().enumerate() {
+        for age in 0..=self.steps {
+            let (mut starts, mut increments) = ([0.0; LANES], [0.0; LANES]);
+            for (row, cumulative) in self.fitted.iter().zip(&mut pseudo.latest) {
+                let Some(&mean) = row.get(age) else { continue };
+                vector::update(&mut starts[..width], [cumulative], |sum, [value]| sum + value);
                 if mean != 0.0 {
-                    stream.fill_resampled(&self.residuals, &mut residuals);
-                    let spread = mean.abs().sqrt();
-                    cumulative
-                        .iter_mut()
-                        .zip(&residuals)
-                        .for_each(|(value, residual)| *value += mean + residual * spread);
-                }
-                if age > 0 {
-                    add(&mut pseudo.sums[age - 1][1], &cumulative);
-                }
-                if age + 1 < row.len() {
-                    add(&mut pseudo.sums[age][0], &cumulative);
+                    let (spread, residuals) = (mean.abs().sqrt(), &mut residuals[..width]);
+                    stream.fill_resampled(&self.residuals, residuals);
+                    for sums in [cumulative, &mut increments] {
+                        vector::update(&mut sums[..width], [residuals], move |sum, [residual]| {
+                            sum + (mean + residual * spread)
+                        });
+                    }
                 }
             }
-            pseudo.latest.push(cumulative);
+            if age > 0 {
+                vector::update(&mut pseudo.is_usable, [&starts, &increments], |flag, [start, increment]| {
+                    if start > 0.0 && start + increment > 0.0 { flag } else { 0.0 }
+                });
+                vector::update(&mut increments, [&starts, &pseudo.is_usable], |increment, [start, flag]| {
+                    if flag > 0.0 { increment / start } else { 0.0 }
+                });
+                pseudo.growth.push(increments);
+            }
         }
         pseudo
     }
 
     /// Each future increment μ is sign(μ)·Gamma(|μ|/φ, φ). Gammas of one scale add, so each sign needs one draw.
-    fn future(&self, latest: f64, factors: &[f64], stream: &mut Stream) -> f64 {
-        let (mut value, mut rises, mut falls) = (latest, 0.0, 0.0);
-        for factor in factors {
-            let increment = value * (factor - 1.0);
-            (value, rises, falls) =
-                (value + increment, rises + increment.max(0.0), falls - increment.min(0.0));
+    fn future(&self, latest: &[f64], growth: &[Lanes], stream: &mut Stream) -> Lanes {
+        let (mut rises, mut values, width) = ([0.0; LANES], [0.0; LANES], latest.len());
+        if growth.is_empty() {
+            return rises;
         }
-        if self.scale <= 1e-24 * (rises + falls) {
-            rises - falls
-        } else {
-            self.scale * (stream.gamma(rises / self.scale) - stream.gamma(falls / self.scale))
+        let (mut falls, values) = ([0.0; LANES], &mut values[..width]);
+        values.copy_from_slice(latest);
+        for step in growth {
+            vector::update(&mut rises[..width], [values, step], |sum, [value, growth]| {
+                sum + at_least(value * growth, 0.0)
+            });
+            vector::update(&mut falls[..width], [values, step], |sum, [value, growth]| {
+                sum + at_least(-value * growth, 0.0)
+            });
+            vector::update(values, [step], |value, [growth]| value + value * growth);
         }
+        if self.scale > 1e-24 * vector::sums([&rises, &falls], |[rise, fall]| [rise + fall])[0] / width as f64
+        {
+            self.add_process_noise(&mut rises[..width], stream);
+            // Falls are rare, so only the lanes that have one draw for it.
+            let (mut places, mut means, mut count) = ([0; LANES], [0.0; LANES], 0);
+            for (lane, &fall) in falls[..width].iter().enumerate() {
+                (places[count], means[count]) = (lane, fall);
+                count += usize::from(fall > 0.0);
+            }
+            self.add_process_noise(&mut means[..count], stream);
+            places.into_iter().zip(&means[..count]).for_each(|(lane, fall)| falls[lane] = *fall);
+        }
+        vector::update(&mut rises, [&falls], |rise, [fall]| rise - fall);
+        rises
+    }
+
+    fn add_process_noise(&self, means: &mut [f64], stream: &mut Stream) {
+        let scale = self.scale;
+        vector::update(means, [], move |mean, []| mean / scale);
+        stream.draw_gamma(means);
+        vector::update(means, [], move |draw, []| draw * scale);
+    }
+}
+
+impl Draws {
+    /// Over all origins, for each path.
+    pub fn totals(&self) -> Vec<f64> {
+        let mut totals = vec![0.0; self.reserves[0].len()];
+        self.reserves
+            .iter()
+            .for_each(|reserves| vector::update(&mut totals, [reserves], |sum, [reserve]| sum + reserve));
+        totals
     }
 }
 
 type Lanes = [f64; LANES];
 
 struct Pseudo {
-    /// For each step: the sums at its start and at its end.
-    sums: Vec<[Lanes; 2]>,
+    /// For each step: the factor less 1.
+    growth: Vec<Lanes>,
     latest: Vec<Lanes>,
+    /// 1, or 0 if a column sums to zero or less.
+    is_usable: Lanes,
 }
 
 /// The latest value divided back through the factors, then differenced.

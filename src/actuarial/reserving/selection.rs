@@ -87,7 +87,8 @@ impl Selection {
             };
             Link { origin, start, end, usage }
         };
-        let mut links: Vec<Link> = triangle.pairs(step).map(link).collect();
+        let mut links = Vec::with_capacity(triangle.origins());
+        links.extend(triangle.pairs(step).map(link));
         let is_used = |link: &&mut Link| link.usage == RatioUse::Used;
         if let Some(window) = self.latest_periods {
             links

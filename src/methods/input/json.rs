@@ -15,7 +15,7 @@ use crate::table::{shortened, unicode_form};
 pub enum ParseError {
     /// Not JSON at all.
     Malformed(Box<FieldError>),
-    /// JSON, but with a repeated field or a number that no double holds.
+    /// JSON, but with a repeated field, too much nesting or a number that no double holds.
     Unusable(Box<FieldError>),
 }
 
@@ -168,7 +168,7 @@ mod tests {
             (b"{\n\"a\": \"Zo\xeb\"}", true, "", "line 2"),
             (b"{} {}", true, "", "trailing"),
             (b" ", true, "", "empty"),
-            (deep.as_bytes(), true, &"/0".repeat(127), "recursion"),
+            (deep.as_bytes(), false, "", "deeper than the limit"),
         ] {
             let fault = parse(bytes).unwrap_err();
             assert_eq!(matches!(fault, ParseError::Malformed(_)), malformed, "{fault:?}");

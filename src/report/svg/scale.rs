@@ -6,13 +6,14 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 
 use super::text::{fitted, width};
 use crate::report::format::Format;
-
 use crate::report::{Axis, Unit};
 
 /// The room left beyond the data, as a share of its span.
 const PADDING: f64 = 0.04;
 /// In pixels.
 const WIDEST_CATEGORY: f64 = 190.0;
+/// With its padding, a logarithmic axis still ends within the range of a double.
+const FARTHEST_DECADE: f64 = 270.0;
 const SUFFIXES: [(f64, &str); 4] = [(1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k")];
 
 #[derive(Debug, Clone)]
@@ -55,7 +56,8 @@ impl Scale {
     }
 
     fn of_decades(unit: Unit, positions: &[f64], most: usize) -> Self {
-        let exponents: Vec<f64> = positions.iter().filter(|at| **at > 0.0).map(|at| at.log10()).collect();
+        let exponent = |at: &f64| at.log10().clamp(-FARTHEST_DECADE, FARTHEST_DECADE);
+        let exponents: Vec<f64> = positions.iter().filter(|at| **at > 0.0).map(exponent).collect();
         let ends = padded(&exponents, false).map(|exponent| 10f64.powf(exponent));
         let decades = ends[0].log10().floor() as i32..=ends[1].log10().ceil() as i32;
         let at_multiples = |multiples: &[f64]| -> Vec<f64> {

@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use reqwest::Method;
 use serde_json::json;
 
@@ -67,4 +69,37 @@ async fn with_no_database_setting_jobs_go_to_a_file_in_the_working_folder() {
         .header("content-type", "application/x-www-form-urlencoded");
     assert_eq!(send(post.body(body)).await.status, 200);
     assert!(folder.path().join("halley.db").is_file());
+}
+
+/// A processor that lacks a set uses its best one, and says which.
+#[tokio::test]
+async fn every_instruction_set_gives_the_same_results() {
+    let (mut used, mut results) = (BTreeSet::new(), BTreeSet::new());
+    for set in ["avx512", "avx2", "sse4.2", "sse2"] {
+        let database = Database::sqlite();
+        let flags = ["serve", "--listen", "127.0.0.1:0", "--database-url", &database.url];
+        let server = Process::start(halley().args(flags).env("HALLEY_SIMD", set)).await;
+        let ready = server.logged(|line| line["message"] == "ready").await;
+        if !used.insert(ready["simd"].to_string()) {
+            continue;
+        }
+        let mut texts = Vec::new();
+        for (method, example) in [
+            ("reserve-risk", "nested"),
+            ("reserve-risk", "portfolio"),
+            ("loss-reserve", "bootstrap"),
+            ("reserving-comparison", "headline"),
+        ] {
+            let path = format!("{}/examples/{method}/{example}.json", env!("CARGO_MANIFEST_DIR"));
+            let request = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+            let request = merged(request, json!({"simulation": {"paths": 2001, "seed": 1}}));
+            let answer =
+                send(server.request(Method::POST, &format!("/v1/{method}?wait=100")).json(&request)).await;
+            assert_eq!(answer.status, 200, "{method} {example}");
+            texts.push(answer.body["result"].to_string());
+        }
+        results.insert(texts);
+    }
+    assert!(used.contains("\"sse2\"") || cfg!(not(target_arch = "x86_64")), "{used:?}");
+    assert_eq!(results.len(), 1, "{used:?}");
 }

@@ -30,13 +30,11 @@ pub fn run(
     let [on_paths, on_summaries] = context.split([4.0, 1.0]);
     let mut columns: Vec<Vec<f64>> = (0..=origins.len()).map(|_| Vec::with_capacity(paths)).collect();
     let mut redrawn = Ok(0);
-    let block_paths = (BLOCK_CELLS / fitted.data.triangle.known_cells()).clamp(64, BLOCK_PATHS);
+    let block_paths = (BLOCK_CELLS / fitted.data.triangle.known_cells()).clamp(256, BLOCK_PATHS);
     let kernel = |mut block: Block| Ok(model.draw(block.paths.len(), &mut block.stream));
     on_paths.simulate(paths, block_paths, kernel, |draws| match draws {
         Ok(draws) => {
-            let totals = (0..draws.reserves[0].len())
-                .map(|path| draws.reserves.iter().map(|reserves| reserves[path]).sum::<f64>());
-            columns[origins.len()].extend(totals);
+            columns[origins.len()].extend(draws.totals());
             columns.iter_mut().zip(&draws.reserves).for_each(|(column, reserves)| column.extend(reserves));
             redrawn = redrawn.map(|count| count + draws.redrawn);
         }

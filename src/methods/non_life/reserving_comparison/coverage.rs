@@ -40,9 +40,7 @@ pub fn bootstrap_percentile(
         context.check()?;
         let count = BLOCK_PATHS.min(paths - first);
         let Ok(draws) = model.draw(count, stream) else { return Ok(None) };
-        below += (0..count)
-            .filter(|&path| draws.reserves.iter().map(|reserves| reserves[path]).sum::<f64>() < actual)
-            .count();
+        below += draws.totals().into_iter().filter(|&total| total < actual).count();
     }
     Ok(Some((below as f64 + stream.uniform()) / (paths + 1) as f64))
 }

@@ -1,11 +1,14 @@
 //! The competing estimators, on what is known of one square.
 
+use std::sync::OnceLock;
+
 use super::Estimator;
 use super::log_regression::{Design, Model};
 use crate::actuarial::reserving::chain_ladder::ChainLadder;
 use crate::actuarial::reserving::expected_loss::{Origin, cape_cod_ratios};
 use crate::actuarial::reserving::selection::{Average, Selection};
 use crate::actuarial::reserving::{Triangle, Unavailable};
+use crate::numerics::vector;
 
 const MODELS: [Model; 3] = [Model::Dummies, Model::Trend, Model::Curve];
 /// No claim is this large; a forecast that is has broken down, and its fourth power would overflow a score.
@@ -19,6 +22,8 @@ pub struct Known {
     /// Origin periods since the first origin.
     pub positions: Vec<i32>,
     pub premiums: Option<Vec<f64>>,
+    /// Fitted when it is first needed.
+    pub ladder: OnceLock<Result<ChainLadder, Unavailable>>,
 }
 
 impl Known {
@@ -38,11 +43,16 @@ impl Known {
             positions: (0..square.len() as i32).collect(),
             increments,
             premiums,
+            ladder: OnceLock::new(),
         }
     }
 
     pub fn non_positive_cells(&self) -> usize {
         self.increments.iter().flatten().filter(|&&increment| increment <= 0.0).count()
+    }
+
+    pub fn volume_ladder(&self) -> Result<&ChainLadder, Unavailable> {
+        self.ladder.get_or_init(|| self.chain_ladder(Average::Volume)).as_ref().map_err(|reason| *reason)
     }
 
     pub fn chain_ladder(&self, average: Average) -> Result<ChainLadder, Unavailable> {
@@ -68,21 +78,19 @@ impl Panel {
             MODELS.map(|model| Design::new(model, &known.increments, &known.positions, periods)).into();
     }
 
-    /// Each estimator's reserves by origin. `ladder` is the volume-weighted chain ladder.
-    pub fn reserves(
-        &self,
-        known: &Known,
-        ladder: &Result<ChainLadder, Unavailable>,
-    ) -> Vec<Result<Vec<f64>, Unavailable>> {
-        let logs: Vec<Vec<f64>> =
-            known.increments.iter().map(|row| row.iter().map(|increment| increment.ln()).collect()).collect();
-        let shared = if known.non_positive_cells() == 0 { self.shared_designs.as_slice() } else { &[] };
+    /// Each estimator's reserves by origin.
+    pub fn reserves(&self, known: &Known) -> Vec<Result<Vec<f64>, Unavailable>> {
+        let mut logs = known.increments.concat();
+        let cells = logs.len();
+        logs.retain(|&increment| increment > 0.0);
+        vector::ln(&mut logs);
+        let shared = if logs.len() == cells { self.shared_designs.as_slice() } else { &[] };
         let regression = |model: usize| match shared.get(model) {
             Some(design) => design.as_ref().map_err(|reason| *reason)?.reserves(&logs),
             None => Design::new(MODELS[model], &known.increments, &known.positions, known.triangle.ages())?
                 .reserves(&logs),
         };
-        let ladder = || ladder.as_ref().map_err(|reason| *reason);
+        let ladder = || known.volume_ladder();
         let with_prior = |reserve: fn(&Origin, f64) -> f64| -> Result<Vec<f64>, Unavailable> {
             let ratio = self.loss_ratio.ok_or("there is no expected loss ratio")?;
             Ok(origins(known, ladder()?)?.iter().map(|origin| reserve(origin, ratio)).collect())
@@ -141,12 +149,13 @@ fn origins(known: &Known, ladder: &ChainLadder) -> Result<Vec<Origin>, Unavailab
 /// A future cell is its age's average increment, with every origin brought to its own level.
 fn buhlmann(known: &Known, rate: f64) -> Vec<f64> {
     let levels: Vec<f64> = known.positions.iter().map(|&position| (1.0 + rate).powi(position)).collect();
-    let average = |age: usize| {
-        let deflated =
-            known.increments.iter().zip(&levels).filter_map(|(row, level)| Some(row.get(age)? / level));
-        deflated.clone().sum::<f64>() / deflated.count() as f64
-    };
-    let averages: Vec<f64> = (0..known.triangle.ages()).map(average).collect();
+    let mut sums = vec![[0.0; 2]; known.triangle.ages()];
+    for (row, deflator) in known.increments.iter().zip(levels.iter().map(|level| level.recip())) {
+        sums.iter_mut()
+            .zip(row)
+            .for_each(|(sum, increment)| *sum = [sum[0] + increment * deflator, sum[1] + 1.0]);
+    }
+    let averages: Vec<f64> = sums.into_iter().map(|[sum, count]| sum / count).collect();
     known
         .increments
         .iter()

@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::actuarial::reserving::Unavailable;
+use crate::numerics::vector::{self, at_least};
 
 /// A Cholesky pivot below this share of its diagonal means that the design has lost rank.
 const RANK_TOLERANCE: f64 = 1e-10;
@@ -21,9 +22,14 @@ type SparseRow = [(usize, f64); 4];
 /// All that depends on which cells are known, so that simulated squares can share it.
 #[derive(Debug, Clone)]
 pub struct Design {
-    known: Vec<(usize, usize, SparseRow)>,
-    /// Origin, row and leverage x'(X'X)⁻¹x.
-    future: Vec<(usize, SparseRow, f64)>,
+    origins: usize,
+    known: Vec<SparseRow>,
+    /// The same by column, as (cell, value) without the zeros.
+    columns: Vec<Vec<(usize, f64)>>,
+    /// Origin and row.
+    future: Vec<(usize, SparseRow)>,
+    /// x'(X'X)⁻¹x for each of those.
+    leverages: Vec<f64>,
     inverse: DMatrix<f64>,
 }
 
@@ -55,13 +61,16 @@ impl Design {
         let is_used = |&(origin, age): &(usize, usize)| {
             increments[origin].get(age).is_some_and(|&increment| increment > 0.0)
         };
-        let known: Vec<_> =
-            cells().filter(is_used).map(|(origin, age)| (origin, age, row(origin, age))).collect();
+        let known: Vec<_> = cells().filter(is_used).map(|(origin, age)| row(origin, age)).collect();
         if known.len() <= parameters {
             return Err("there are no more positive increments than parameters");
         }
         let mut gram = DMatrix::<f64>::zeros(parameters, parameters);
-        for (_, _, row) in &known {
+        let mut columns = vec![Vec::new(); parameters];
+        for (cell, row) in known.iter().enumerate() {
+            row.iter()
+                .filter(|entry| entry.1 != 0.0)
+                .for_each(|&(column, value)| columns[column].push((cell, value)));
             pairs(row).for_each(|(place, product)| gram[place] += product);
         }
         let diagonal = gram.diagonal();
@@ -73,40 +82,42 @@ impl Design {
             .filter(has_rank)
             .ok_or("an origin or an age has no positive increment")?
             .inverse();
-        let with_leverage = |(origin, age)| {
-            (
-                origin,
-                row(origin, age),
-                pairs(&row(origin, age)).map(|(place, product)| inverse[place] * product).sum(),
-            )
-        };
-        let future =
-            cells().filter(|&(origin, age)| age >= increments[origin].len()).map(with_leverage).collect();
-        Ok(Self { known, future, inverse })
+        let unknown = cells().filter(|&(origin, age)| age >= increments[origin].len());
+        let future: Vec<_> = unknown.map(|(origin, age)| (origin, row(origin, age))).collect();
+        let leverage =
+            |(_, row): &(usize, SparseRow)| pairs(row).map(|(place, product)| inverse[place] * product).sum();
+        Ok(Self {
+            origins,
+            known,
+            columns,
+            leverages: future.iter().map(leverage).collect(),
+            future,
+            inverse,
+        })
     }
 
-    /// Each future cell is exp(x'b)·g_m((1 - h)s²/2). `log_increments` has the design's known cells.
-    pub fn reserves(&self, log_increments: &[Vec<f64>]) -> Result<Vec<f64>, Unavailable> {
-        let mut moments = DVector::zeros(self.inverse.nrows());
-        for &(origin, age, row) in &self.known {
-            row.iter().for_each(|&(column, value)| moments[column] += value * log_increments[origin][age]);
-        }
-        let coefficients = &self.inverse * moments;
+    /// Each future cell is exp(x'b)·g_m((1 - h)s²/2). `logs` are those of the positive increments, in order.
+    pub fn reserves(&self, logs: &[f64]) -> Result<Vec<f64>, Unavailable> {
+        let moment =
+            |column: &Vec<(usize, f64)>| column.iter().map(|&(cell, value)| value * logs[cell]).sum();
+        let coefficients =
+            &self.inverse * DVector::from_iterator(self.columns.len(), self.columns.iter().map(moment));
+        let coefficients = coefficients.as_slice();
         let fitted =
             |row: &SparseRow| row.iter().map(|&(column, value)| value * coefficients[column]).sum::<f64>();
-        let freedom = (self.known.len() - self.inverse.nrows()) as f64;
-        let variance = self
-            .known
-            .iter()
-            .map(|(origin, age, row)| (log_increments[*origin][*age] - fitted(row)).powi(2))
-            .sum::<f64>()
-            / freedom;
-        let mut reserves = vec![0.0; log_increments.len()];
-        for (origin, row, leverage) in &self.future {
-            // The leverage can pass 1, and the argument must then stay negative.
-            reserves[*origin] += fitted(row).exp()
-                * finney(freedom, 0.5 * (1.0 - leverage) * variance)
-                    .ok_or("the residuals are too large to correct the forecast's bias")?;
+        let freedom = (logs.len() - coefficients.len()) as f64;
+        let variance =
+            self.known.iter().zip(logs).map(|(row, log)| (log - fitted(row)).powi(2)).sum::<f64>() / freedom;
+        let mut forecasts: Vec<f64> = self.future.iter().map(|(_, row)| fitted(row)).collect();
+        vector::exp(&mut forecasts);
+        // The leverage can pass 1, and the argument must then stay negative.
+        let arguments: Vec<f64> =
+            self.leverages.iter().map(|leverage| 0.5 * (1.0 - leverage) * variance).collect();
+        let corrections = finney(freedom, &arguments)
+            .ok_or("the residuals are too large to correct the forecast's bias")?;
+        let mut reserves = vec![0.0; self.origins];
+        for (((origin, _), forecast), correction) in self.future.iter().zip(forecasts).zip(corrections) {
+            reserves[*origin] += forecast * correction;
         }
         Ok(reserves)
     }
@@ -116,17 +127,31 @@ fn pairs(row: &SparseRow) -> impl Iterator<Item = ((usize, usize), f64)> {
     row.iter().flat_map(move |&(first, a)| row.iter().map(move |&(second, b)| ((first, second), a * b)))
 }
 
-/// g_m(t) = Σ c_k, with c₀ = 1 and c_k = c_{k-1}·(mt/2) / (k(m/2 + k - 1)). None if the terms cancel.
-fn finney(freedom: f64, argument: f64) -> Option<f64> {
-    let (mut sum, mut term, mut largest) = (1.0f64, 1.0f64, 1.0f64);
-    for k in (1..1000).map(f64::from) {
-        term *= 0.5 * freedom * argument / (k * (0.5 * freedom + k - 1.0));
-        (sum, largest) = (sum + term, largest.max(term.abs()));
-        if term.abs() <= 1e-16 * largest {
-            return Some(sum).filter(|sum| sum.is_finite() && largest < 1e10 * sum.abs());
-        }
+/// g_m(t) = Σ c_k, with c₀ = 1 and c_k = c_{k-1}·(mt/2) / (k(m/2 + k - 1)), at each t. None if any one's terms cancel.
+fn finney(freedom: f64, arguments: &[f64]) -> Option<Vec<f64>> {
+    let ratio = |k: usize| 0.5 * freedom / (k as f64 * (0.5 * freedom + k as f64 - 1.0));
+    // The number of terms that t needs, and the largest of them.
+    let series = |argument: f64| {
+        let (mut term, mut largest) = (1.0, 1.0);
+        let last = (1..1000).find(|&k| {
+            term *= ratio(k) * argument.abs();
+            largest = at_least(largest, term);
+            term <= 1e-16 * largest
+        });
+        last.map(|last| (last, largest))
+    };
+    let (terms, largest) =
+        series(arguments.iter().fold(0.0, |most, argument| at_least(most, argument.abs())))?;
+    let mut sums = vec![1.0; arguments.len()];
+    for ratio in (1..=terms).rev().map(ratio) {
+        vector::update(&mut sums, [arguments], move |sum, [argument]| 1.0 + ratio * argument * sum);
     }
-    None
+    let is_sound = |(sum, argument): (&f64, &f64)| {
+        sum.is_finite()
+            && (largest < 1e10 * sum.abs()
+                || series(*argument).is_some_and(|(_, own)| own < 1e10 * sum.abs()))
+    };
+    sums.iter().zip(arguments).all(is_sound).then_some(sums)
 }
 
 #[cfg(test)]
@@ -135,9 +160,10 @@ mod tests {
 
     #[test]
     fn finneys_function_has_its_known_limits() {
-        assert_eq!(finney(5.0, 0.0), Some(1.0));
-        assert!((finney(1e9, -0.7).unwrap() - (-0.7f64).exp()).abs() < 1e-8);
+        assert_eq!(finney(5.0, &[0.0]), Some(vec![1.0]));
+        assert!((finney(1e9, &[-0.7]).unwrap()[0] - (-0.7f64).exp()).abs() < 1e-8);
         // With one degree of freedom it is cosh(√(2t)).
-        assert!((finney(1.0, 2.0).unwrap() - 2f64.cosh()).abs() < 1e-14);
+        assert!((finney(1.0, &[0.1, 2.0]).unwrap()[1] - 2f64.cosh()).abs() < 1e-14);
+        assert_eq!(finney(1e9, &[0.1, -40.0]), None);
     }
 }

@@ -207,6 +207,7 @@ fn book(mut data: LabelledTriangle, may_hide: bool) -> Result<Book, Fault> {
         .as_ref()
         .and_then(|outcome| (0..origins).map(|origin| true_reserve(outcome, origin)).collect());
     let known = Known {
+        ladder: Default::default(),
         increments: (0..origins).map(|origin| triangle.increments(origin).collect()).collect(),
         positions: (0..origins).map(|origin| data.axes.position(origin) as i32).collect(),
         premiums: data.premiums.iter().map(|premium| premium.filter(|&premium| premium > 0.0)).collect(),

@@ -9,12 +9,12 @@ use super::{
     EstimatedReserves, Estimator, EstimatorScores, OriginScores, RankingScore, Reserves,
     ReservingComparisonResult, Simulator, Study, TriangleEstimates, coverage, ranking, squares,
 };
-use crate::actuarial::reserving::selection::Average;
+
 use crate::methods::vocabulary::Fault;
 use crate::methods::{Cancelled, Checks, Context};
 use crate::numerics::driver::Block;
-use crate::numerics::histogram;
 use crate::numerics::sample::{paths_needed, summarise};
+use crate::numerics::{histogram, vector};
 
 const BLOCK_SQUARES: usize = 32;
 
@@ -50,8 +50,7 @@ pub fn run(
 
 fn estimates(panel: &Panel, book: &Book) -> TriangleEstimates {
     let totalled = |reserves: Vec<f64>| Reserves { total_reserve: reserves.iter().sum(), reserves };
-    let by_estimator =
-        panel.estimators.iter().zip(panel.reserves(&book.known, &book.known.chain_ladder(Average::Volume)));
+    let by_estimator = panel.estimators.iter().zip(panel.reserves(&book.known));
     TriangleEstimates {
         origins: book.data.axes.origins.clone(),
         actual: book.actual.clone().map(totalled),
@@ -94,9 +93,9 @@ fn simulate(
         for index in block.paths {
             let square = squares::draw(simulator, periods, &mut block.stream, context)?;
             prior_stream.fill_normal(&mut shocks);
-            let premium = |(mean, shock): (&f64, &f64)| {
-                mean * (1.0 + prior.bias) * (prior.volatility * (shock - 0.5 * prior.volatility)).exp()
-            };
+            vector::update(&mut shocks, [], |shock, []| prior.volatility * (shock - 0.5 * prior.volatility));
+            vector::exp(&mut shocks);
+            let premium = |(mean, shock): (&f64, &f64)| mean * (1.0 + prior.bias) * shock;
             let known = Known::upper_half(&square, Some(expected.iter().zip(&shocks).map(premium).collect()));
             tally.try_square(plan, &panel, index, &known, &hidden(&square), context)?;
         }

@@ -4,9 +4,12 @@ use super::{BackwardFactor, ChangingSeverity, PentikainenRantala, ReportingFacto
 use crate::methods::{Cancelled, Context};
 use crate::numerics::quadrature::integrate;
 use crate::numerics::random::Stream;
+use crate::numerics::vector;
 
 /// Inflation paths behind an expected ultimate under a floor, which has no closed form.
 const PILOT_PATHS: usize = 20_000;
+/// Below this, 1 - exp(-step) would lose digits.
+const SMALL_STEP: f64 = 0.01;
 
 /// Increments by origin and age.
 pub type Square = Vec<Vec<f64>>;
@@ -77,10 +80,10 @@ fn normals(count: usize, stream: &mut Stream) -> Vec<f64> {
 
 /// The sum of a Poisson number of lognormal claims.
 fn compound(count_mean: f64, log_mean: f64, log_deviation: f64, stream: &mut Stream) -> f64 {
-    normals(stream.poisson(count_mean) as usize, stream)
-        .into_iter()
-        .map(|normal| (log_mean + log_deviation * normal).exp())
-        .sum()
+    let mut claims = normals(stream.poisson(count_mean) as usize, stream);
+    vector::update(&mut claims, [], move |normal, []| log_mean + log_deviation * normal);
+    vector::exp(&mut claims);
+    vector::sum(&claims)
 }
 
 impl ReportingFactor {
@@ -88,14 +91,18 @@ impl ReportingFactor {
     fn increments(&self, level: f64, periods: usize, stream: &mut Stream) -> Vec<f64> {
         let mut unreported = level
             * compound(self.claim_count_mean, self.severity_log_mean, self.severity_log_deviation, stream);
-        let mut increments = Vec::with_capacity(periods);
-        for age in 1..periods {
-            let step =
-                self.step_base + self.step_uniform * stream.uniform() + self.step_log * (age as f64).ln();
-            increments.push(-unreported * (-step).exp_m1());
-            unreported *= (-step).exp();
+        let mut steps: Vec<f64> = (1..=periods).map(|age| age as f64).collect();
+        vector::ln(&mut steps);
+        steps.iter_mut().for_each(|log| {
+            *log = self.step_base + self.step_uniform * stream.uniform() + self.step_log * *log
+        });
+        let mut increments: Vec<f64> = steps.iter().map(|step| -step).collect();
+        vector::exp(&mut increments);
+        for (increment, step) in increments.iter_mut().zip(&steps[..periods - 1]) {
+            let reported = if *step < SMALL_STEP { -(-step).exp_m1() } else { 1.0 - *increment };
+            (*increment, unreported) = (unreported * reported, unreported * *increment);
         }
-        increments.push(unreported);
+        increments[periods - 1] = unreported;
         increments
     }
 }
@@ -110,16 +117,28 @@ impl BackwardFactor {
             .flatten()
             .rev()
             .zip(self.log_factor_deviations.iter().flatten().rev());
-        let mut increments = Vec::with_capacity(periods);
-        for ((mean, deviation), normal) in steps.zip(normals(periods - 1, stream)) {
-            let earlier = cumulative * (-mean - deviation * normal).exp();
-            increments.push(cumulative - earlier);
-            cumulative = earlier;
+        let mut increments = normals(periods, stream);
+        increments
+            .iter_mut()
+            .zip(steps)
+            .for_each(|(normal, (mean, deviation))| *normal = -mean - deviation * *normal);
+        vector::exp(&mut increments);
+        for increment in &mut increments[..periods - 1] {
+            let earlier = cumulative * *increment;
+            (*increment, cumulative) = (cumulative - earlier, earlier);
         }
-        increments.push(cumulative);
+        increments[periods - 1] = cumulative;
         increments.reverse();
         increments
     }
+}
+
+struct Claims {
+    sizes: Vec<f64>,
+    /// The time of each report.
+    reports: Vec<f64>,
+    /// For each period from 0: how many claims settle in it or later.
+    unsettled: Vec<usize>,
 }
 
 impl ChangingSeverity {
@@ -134,24 +153,62 @@ impl ChangingSeverity {
 
     /// A claim is worth scale × (exp(E / shape) - 1), for one exponential E that it keeps for life.
     fn increments(&self, level: f64, periods: usize, stream: &mut Stream) -> Vec<f64> {
-        let scales: Vec<f64> = (0..=periods).map(|age| level * self.scale(age)).collect();
+        let Claims { sizes, reports, unsettled } = self.claims(periods, stream);
+        let mut work = vec![0.0; 3 * sizes.len()];
+        let (powers, rest) = work.split_at_mut(sizes.len());
+        let (mut values, mut earlier) = rest.split_at_mut(sizes.len());
+        let grow = |shape_age: usize, powers: &mut [f64]| {
+            let per_shape = self.shape(shape_age).recip();
+            vector::update(powers, [&sizes], move |_, [size]| size * per_shape);
+            vector::exp(powers);
+        };
+        if !self.freeze_at_settlement {
+            grow(0, powers);
+        }
         let mut increments = vec![0.0; periods];
-        for _ in 0..stream.poisson(self.claim_count_mean) as usize {
-            let size = stream.exponential();
-            let reported = stream.uniform() + self.report_delay_mean * stream.exponential();
-            let settled =
-                ((reported + self.settlement_delay_mean * stream.exponential()) as usize).min(periods);
-            let (mut before, mut latest) = (0.0, (usize::MAX, 0.0));
-            for age in (reported as usize).min(periods - 1) + 1..=periods {
-                let (scale_age, shape_age) = self.valued_at(age, settled);
-                if latest.0 != shape_age {
-                    latest = (shape_age, (size / self.shape(shape_age)).exp_m1());
-                }
-                let value = scales[scale_age] * latest.1;
-                increments[age - 1] += value - std::mem::replace(&mut before, value);
-            }
+        for age in 1..=periods {
+            // Only the first `growing` claims take this age's shape, and only the first `open` its scale.
+            let growing = unsettled[age - usize::from(self.freeze_at_settlement)];
+            let open = if self.freeze_at_settlement { growing } else { sizes.len() };
+            let (scale, deadline) =
+                (level * self.scale(age), if age < periods { age as f64 } else { f64::INFINITY });
+            grow(age, &mut powers[..growing]);
+            vector::update(&mut values[..open], [powers, &reports], move |_, [power, report]| {
+                if report < deadline { scale * (power - 1.0) } else { 0.0 }
+            });
+            increments[age - 1] =
+                vector::sums([&values[..open], &earlier[..open]], |[now, before]| [now - before])[0];
+            std::mem::swap(&mut values, &mut earlier);
         }
         increments
+    }
+
+    /// One origin's claims, those that settle last first.
+    fn claims(&self, periods: usize, stream: &mut Stream) -> Claims {
+        let count = stream.poisson(self.claim_count_mean) as usize;
+        let (mut draws, mut reports) = (vec![0.0; 3 * count], vec![0.0; count]);
+        stream.fill_exponential(&mut draws);
+        stream.fill_uniform(&mut reports);
+        let (report_delays, settlement_delays) = draws[count..].split_at(count);
+        vector::update(&mut reports, [report_delays], |occurred, [delay]| {
+            occurred + self.report_delay_mean * delay
+        });
+        let settled_in = |(report, delay): (&f64, &f64)| {
+            (report + self.settlement_delay_mean * delay).min(periods as f64) as u8
+        };
+        let settlements: Vec<u8> = reports.iter().zip(settlement_delays).map(settled_in).collect();
+        let mut unsettled = vec![0; periods + 2];
+        settlements.iter().for_each(|&period| unsettled[usize::from(period)] += 1);
+        (0..=periods).rev().for_each(|period| unsettled[period] += unsettled[period + 1]);
+        let (mut next_places, mut ordered) = (unsettled[1..].to_vec(), vec![0.0; count]);
+        for (report, period) in reports.into_iter().zip(settlements) {
+            let place = &mut next_places[usize::from(period)];
+            ordered[*place] = report;
+            *place += 1;
+        }
+        // Sizes are independent of all else, so any order serves.
+        draws.truncate(count);
+        Claims { sizes: draws, reports: ordered, unsettled }
     }
 
     /// Σ P(settles in period R) × scale / (shape - 1), at the last age.

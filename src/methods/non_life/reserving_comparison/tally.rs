@@ -5,7 +5,7 @@ use super::coverage::{bootstrap_percentile, mack_percentile};
 use super::estimators::{Known, Panel};
 use super::plan::Plan;
 use super::scores::ScoreSums;
-use crate::actuarial::reserving::selection::Average;
+
 use crate::methods::{Cancelled, Context};
 use crate::numerics::sample::mean;
 
@@ -51,9 +51,9 @@ impl Tally {
         actual: &[f64],
         context: &Context,
     ) -> Result<(), Cancelled> {
-        let (ladder, total) = (known.chain_ladder(Average::Volume), actual.iter().sum::<f64>());
+        let total = actual.iter().sum::<f64>();
         for ((sums, errors), reserves) in
-            self.sums.iter_mut().zip(&mut self.errors).zip(panel.reserves(known, &ladder))
+            self.sums.iter_mut().zip(&mut self.errors).zip(panel.reserves(known))
         {
             let estimate = reserves.as_ref().map_or(f64::NAN, |reserves| reserves.iter().sum());
             errors.push(estimate - total);
@@ -65,7 +65,7 @@ impl Tally {
                 .for_each(|((sums, (estimate, actual)), &typical)| sums.add(estimate, actual, typical));
         }
         for (percentiles, interval) in self.percentiles.iter_mut().zip(&plan.intervals) {
-            match (interval, &ladder) {
+            match (interval, known.volume_ladder()) {
                 (IntervalMethod::Bootstrap, _) if index >= plan.bootstrapped_squares => {}
                 (_, Err(_)) => percentiles.push(None),
                 (IntervalMethod::Mack, Ok(ladder)) => percentiles.push(mack_percentile(known, ladder, total)),

@@ -4,9 +4,10 @@
 //! An indexed annuity needs only one lognormal step of its forward price.
 
 use super::super::model::{Instrument, RatePaths, State, Valuer};
-use crate::actuarial::cir_step::{CirStep, StepDraws};
+use crate::actuarial::cir_step::CirStep;
 use crate::numerics::driver::{Cancelled, Context};
 use crate::numerics::random::Stream;
+use crate::numerics::vector;
 
 /// Draws in a tile, so that memory does not grow with the inner paths. A draw is a path, or a pair.
 const TILE_DRAWS: usize = 128;
@@ -28,7 +29,6 @@ pub struct Inner<'a> {
     /// Paths in a draw: 2 with antithetics.
     legs: usize,
     short_rates: Vec<f64>,
-    step_draws: StepDraws,
     rate_paths: RatePaths,
     index_normals: Vec<f64>,
     payoffs: Vec<f64>,
@@ -43,7 +43,6 @@ impl<'a> Inner<'a> {
             step: CirStep::forward(&valuer.pricing.cir, 1.0),
             legs: if antithetic { 2 } else { 1 },
             short_rates: Vec::new(),
-            step_draws: StepDraws::default(),
             rate_paths: RatePaths::default(),
             index_normals: Vec::new(),
             payoffs: Vec::new(),
@@ -75,8 +74,10 @@ impl<'a> Inner<'a> {
                 self.apply_controls(coefficients);
                 let (own, partners) = self.payoffs.split_at(width);
                 for payoffs in [own, &partners[..paired_draws.saturating_sub(first).min(width)]] {
-                    let sets_in_turn = (0..sets.count).cycle().skip(first % sets.count);
-                    sets_in_turn.zip(payoffs).for_each(|(set, payoff)| means[set] += payoff);
+                    for offset in 0..sets.count.min(payoffs.len()) {
+                        means[(first + offset) % sets.count] +=
+                            payoffs[offset..].iter().step_by(sets.count).sum::<f64>();
+                    }
                 }
             }
         }
@@ -132,7 +133,7 @@ impl<'a> Inner<'a> {
         for year in 0..years {
             if year > 0 {
                 let (own, partners) = self.short_rates.split_at_mut(width);
-                self.step.advance(own, partners, &mut self.step_draws, stream);
+                self.step.advance(own, partners, stream);
             }
             self.rate_paths.push_year(&self.short_rates, state.market);
         }
@@ -154,12 +155,7 @@ impl<'a> Inner<'a> {
             values.resize(lanes, 0.0);
         }
         match &self.valuer.instruments[instrument] {
-            Instrument::Bond { .. } => {
-                self.payoffs
-                    .iter_mut()
-                    .zip(self.rate_paths.log_discounts(years))
-                    .for_each(|(payoff, log)| *payoff = log.exp());
-            }
+            Instrument::Bond { .. } => self.rate_paths.discounts(years, &mut self.payoffs),
             Instrument::Annuity(annuity) => {
                 self.rate_paths.discounted_accounts(
                     annuity,
@@ -178,33 +174,32 @@ impl<'a> Inner<'a> {
                         state.market,
                         first,
                     );
-                    first.iter_mut().for_each(|control| *control -= unfloored);
-                    second
-                        .iter_mut()
-                        .zip(self.rate_paths.log_discounts(years))
-                        .for_each(|(control, log)| *control = log.exp() - bond);
+                    self.rate_paths.discounts(years, second);
+                    for (controls, mean) in [(first, unfloored), (second, bond)] {
+                        vector::update(controls, [], move |control, []| control - mean);
+                    }
                 }
             }
             Instrument::Indexed(indexed) => {
                 let forward = self.valuer.index_forward(indexed, state);
                 let (discount, mean) = (forward.log_discount.exp(), forward.log_forward.exp());
                 let log_median = forward.log_forward - 0.5 * forward.deviation.powi(2);
-                for ((payoff, control), normal) in self.payoffs.iter_mut().zip(first).zip(&self.index_normals)
-                {
-                    let index_ratio = (log_median + forward.deviation * normal).exp();
-                    (*payoff, *control) =
-                        (discount * indexed.payoff(index_ratio), discount * (index_ratio - mean));
-                }
+                vector::update(first, [&self.index_normals], |_, [normal]| {
+                    log_median + forward.deviation * normal
+                });
+                vector::exp(first);
+                vector::update(&mut self.payoffs, [first], |_, [index_ratio]| {
+                    discount * indexed.payoff(index_ratio)
+                });
+                vector::update(first, [], |index_ratio, []| discount * (index_ratio - mean));
             }
         }
     }
 
-    fn apply_controls(&mut self, coefficients: Coefficients) {
-        for (control, coefficient) in self.controls.iter().zip(coefficients) {
-            self.payoffs
-                .iter_mut()
-                .zip(control)
-                .for_each(|(payoff, control)| *payoff -= coefficient * control);
-        }
+    fn apply_controls(&mut self, [first, second]: Coefficients) {
+        let controls = self.controls.each_ref().map(Vec::as_slice);
+        vector::update(&mut self.payoffs, controls, move |payoff, [one, other]| {
+            payoff - first * one - second * other
+        });
     }
 }

@@ -9,7 +9,8 @@ use crate::numerics::distribution::{Summary, TailPair};
 use crate::numerics::driver::{Cancelled, Context};
 use crate::numerics::interpolation::evenly_spaced;
 use crate::numerics::normal;
-use crate::numerics::sample::{order_statistics, quantile_index};
+use crate::numerics::sample::quantile_index;
+use crate::numerics::selection::order_statistics;
 
 /// Scenarios checked, at evenly spaced normal scores of their rank: most lie in the tails.
 pub const VALIDATION_STATES: usize = 64;

@@ -2,7 +2,7 @@
 
 use super::Pricing;
 use crate::actuarial::cir::Cir;
-use crate::actuarial::cir_step::{CirStep, StepDraws};
+use crate::actuarial::cir_step::CirStep;
 use crate::numerics::random::Stream;
 
 /// What the equity driver x at the horizon stands for.
@@ -65,7 +65,6 @@ pub struct MarketPaths {
     pub log_indices: Vec<f64>,
     previous_rates: Vec<f64>,
     normals: Vec<f64>,
-    draws: StepDraws,
 }
 
 impl MarketPaths {
@@ -75,7 +74,6 @@ impl MarketPaths {
             log_indices: vec![0.0; lanes],
             previous_rates: vec![0.0; lanes],
             normals: vec![0.0; lanes],
-            draws: StepDraws::default(),
         }
     }
 
@@ -83,7 +81,7 @@ impl MarketPaths {
     /// score gives the same joint law as a quantile at a drawn score, without inverting anything.
     pub fn advance(&mut self, world: &World, with_index: bool, stream: &mut Stream) {
         self.previous_rates.copy_from_slice(&self.short_rates);
-        world.yearly.advance(&mut self.short_rates, &mut [], &mut self.draws, stream);
+        world.yearly.advance(&mut self.short_rates, &mut [], stream);
         if !with_index {
             return;
         }

@@ -1,0 +1,1 @@
+"""Halley beside its peers. `scripts/benchmark` runs it."""

@@ -1,0 +1,34 @@
+import argparse
+import sys
+from pathlib import Path
+
+from . import comparison, immunization, nested, scaling, service, triangles
+from .measure import CORES
+
+PARTS = {
+    part.__name__: part
+    for part in (
+        triangles.bootstrap,
+        triangles.schedule_p,
+        nested.nested,
+        comparison.comparison,
+        immunization.immunization,
+        scaling.threads,
+        scaling.memory,
+        scaling.growth,
+        service.throughput,
+        service.busy,
+        service.listing,
+    )
+}
+
+parser = argparse.ArgumentParser(prog="scripts/benchmark")
+parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
+names = parser.parse_args().parts or list(PARTS)
+if unknown := set(names) - set(PARTS):
+    parser.error(f"there is no part {min(unknown)}")
+processor = Path("/proc/cpuinfo").read_text().partition("model name")[2].partition("\n")[0].strip("\t :")
+print(f"{processor}, {len(CORES)} cores")
+for name in names:
+    PARTS[name]()
+    sys.stdout.flush()

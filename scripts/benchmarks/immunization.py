@@ -1,0 +1,102 @@
+"""The maximin program, beside SciPy's HiGHS. Only the peer's solve is timed, not the building of its matrices."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import coo_array
+
+from .measure import agree, compare, fastest, halley, on_one_core
+
+RATE, COST, PENALTY, WEALTH, HORIZON = 0.04, 0.001, 0.001, 1e8, 20
+SHOCKS = [0.0, -0.01, 0.01]
+Row = tuple[dict[int, float], float]
+
+
+def request(bonds: int, dates: int) -> dict[str, Any]:
+    """Synthetic bonds, and level liabilities at each of whose dates they are traded."""
+    chance = np.random.default_rng(1)
+    terms = zip(chance.uniform(0, 0.07, bonds).round(4), chance.uniform(0.5, 35, bonds).round(2) + 0.001, strict=True)
+    return {
+        "curve": {"flat_rate": RATE},
+        "wealth": WEALTH,
+        "transaction_cost": COST,
+        "dispersion_penalty": PENALTY,
+        "shocks": SHOCKS[1:],
+        "allow_cash": True,
+        "max_units": WEALTH / 1000,
+        "rebalancing_times": [],
+        "cash_flows": [{"time": HORIZON * (date + 1) / dates, "amount": WEALTH / dates} for date in range(dates)],
+        "bonds": [{"coupon_rate": coupon, "frequency": 2, "maturity": maturity} for coupon, maturity in terms],
+    }
+
+
+def program(given: dict[str, Any]) -> dict[str, Any]:
+    """The textbook form, with a holding, a purchase and a sale for each bond and date. Money is over the wealth."""
+    dates = np.array([0] + [flow["time"] for flow in given["cash_flows"]])
+    due, growths = given["cash_flows"][0]["amount"] / WEALTH, 1 + RATE + np.array(SHOCKS)[:, None]
+    costs: list[float] = []
+    bounds: list[tuple[float | None, float | None]] = []
+    equations: list[Row] = []
+    limits: list[Row] = []
+
+    def variable(cost: float = 0, least: float | None = 0, most: float | None = None) -> int:
+        costs.append(cost)
+        bounds.append((least, most))
+        return len(costs) - 1
+
+    held: dict[int, int] = {}
+    income: dict[int, float] = {}
+    for date, now in enumerate(dates):
+        budget, income, values = {column: -amount for column, amount in income.items()}, {}, {}
+        surplus, following = variable(-1, None), dates[min(date + 1, len(dates) - 1)]
+        for place, bond in enumerate(given["bonds"]):
+            times = np.arange(bond["maturity"], now, -0.5)
+            if len(times) == 0:
+                continue
+            flows = bond["coupon_rate"] / 2 + (times == times[0])
+            worth = flows * growths ** (now - times)
+            price = worth[0].sum()
+            if now == following:
+                budget[held[place]] -= (1 - COST) * price
+                continue
+            distances = np.abs(times[:, None] - dates[date + 1 :]).min(axis=1)
+            holding = variable(PENALTY * (worth[0] @ distances**2) / price / 100, 0, 100 * given["max_units"] / WEALTH)
+            bought, sold = variable(), variable()
+            equations.append(({holding: 1, bought: -1, sold: 1} | ({held[place]: -1} if date else {}), 0))
+            budget |= {bought: (1 + COST) * price, sold: -(1 - COST) * price}
+            held[place], values[holding] = holding, worth.sum(axis=1)
+            income[holding] = (flows * (1 + RATE) ** (following - times))[times <= following].sum()
+        if now == following:
+            equations.append((budget | {surplus: 1}, -due))
+            break
+        cash = variable()
+        equations.append((budget | {cash: 1}, -due if date else 1))
+        income[cash] = (1 + RATE) ** (following - now)
+        values[cash] = income[cash] * growths[:, 0] ** (now - following)
+        for shock, growth in enumerate(growths[:, 0]):
+            row = {column: -value[shock] for column, value in values.items()} | {surplus: growth ** (now - HORIZON)}
+            limits.append((row, -due * (growth ** (now - dates[date + 1 :])).sum()))
+
+    def matrix(rows: list[Row]) -> Any:
+        entries = [(value, row, column) for row, (terms, _) in enumerate(rows) for column, value in terms.items()]
+        data, *places = zip(*entries, strict=True)
+        return coo_array((data, places), shape=(len(rows), len(costs))).tocsc()
+
+    sides = {"b_eq": [side for _, side in equations], "b_ub": [side for _, side in limits]}
+    return {"c": costs, "bounds": bounds, "A_eq": matrix(equations), "A_ub": matrix(limits)} | sides
+
+
+def immunization() -> None:
+    for bonds, dates, repeats in ((70, 20, 5), (175, 80, 1)):
+        given = request(bonds, dates)
+        matrices = program(given)
+        with on_one_core():
+            run = halley("immunization", given, repeats=max(repeats, 2))
+            solves = [fastest(partial(linprog, **matrices, method=way), repeats) for way in ("highs", "highs-ipm")]
+        seconds, solution = min(solves, key=lambda solve: solve[0])
+        optimum = -solution.fun * WEALTH
+        agree("objective", run.result["outcome"]["objective_value"], optimum, 1e-6 * abs(optimum))
+        print(f"  HiGHS by default {solves[0][0]:.3g} s, and by interior point {solves[1][0]:.3g} s; the faster counts")
+        compare(f"Immunization, {len(matrices['c']):,} variables", "s", run.seconds, seconds, 1, 3)

@@ -1,0 +1,69 @@
+"""How time and memory go with threads and with size."""
+
+import random
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from harness import example
+
+from .measure import compare, halley, peak_megabytes
+
+
+def simulation(method: str, name: str, **sizes: int) -> tuple[str, dict[str, Any]]:
+    return method, example(method, name) | {"simulation": sizes | {"seed": 1}}
+
+
+def threads() -> None:
+    for method, request in (
+        simulation("loss-reserve", "headline", paths=10_000_000),
+        simulation("reserve-risk", "nested", paths=100_000, inner_paths=1024),
+        simulation("reserving-comparison", "headline", paths=200_000),
+        simulation("pension-contributions", "headline", paths=1_000_000),
+    ):
+        apart, together = halley(method, request, copies=2), halley(method, request, threads=2)
+        assert apart.result == together.result
+        compare(f"Two threads, {method}", "s a run", together.seconds, apart.seconds / 2, 0.9, 0.98)
+
+
+def memory() -> None:
+    for what, (method, request) in {
+        "bootstrap, 1,000,000 paths": simulation("loss-reserve", "headline", paths=1_000_000),
+        "nested, 2,000 × 100": simulation("reserve-risk", "nested", paths=2000, inner_paths=100),
+        "nested, 2,000 × 100,000": simulation("reserve-risk", "nested", paths=2000, inner_paths=100_000),
+        "nested, 1,000,000 × 100": simulation("reserve-risk", "nested", paths=1_000_000, inner_paths=100),
+    }.items():
+        print(f"Peak memory, {what}: {peak_megabytes(method, request):.0f} MB")
+
+
+def growth() -> None:
+    chance = random.Random(1)
+
+    def policies(count: int) -> str:
+        rows = (f"endowment,{chance.randint(20, 60)},{chance.randint(5, 30)},{1000 + row}" for row in range(count))
+        return "\n".join(["type,age,term,sum_assured", *rows])
+
+    def premiums(count: int) -> str:
+        rows = (f"line {row % 50},{chance.randint(1, 500)},{chance.uniform(1, 1e6):.2f}" for row in range(count))
+        return "\n".join(["market,firm,premium", *rows])
+
+    def from_file(method: str, request: dict[str, Any], field: str, text: str) -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            (Path(folder) / "table.csv").write_text(text)
+            return halley(method, request, ["--file", f"{field}={folder}/table.csv"], repeats=2).seconds
+
+    book: dict[str, Any] = example("reserve-risk") | {"contracts": []}
+    cases: list[tuple[str, int, Callable[[int], float]]] = [
+        ("bootstrap paths", 1_000_000, lambda n: halley(*simulation("loss-reserve", "headline", paths=n)).seconds),
+        (
+            "outer paths",
+            100_000,
+            lambda n: halley(*simulation("reserve-risk", "nested", paths=n, inner_paths=64)).seconds,
+        ),
+        ("policies", 10_000, lambda n: from_file("reserve-risk", book, "contracts", policies(n))),
+        ("premium rows", 100_000, lambda n: from_file("concentration", {}, "premiums", premiums(n))),
+    ]
+    for what, usual, seconds in cases:
+        small, large = seconds(usual), seconds(10 * usual)
+        print(f"Growth, {what}: {usual:,} in {small:.3g} s, ten times that in {large:.3g} s ({large / small:.1f}x)")

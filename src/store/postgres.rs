@@ -1,0 +1,80 @@
+//! The two writes that every job needs, each as one Postgres statement. They do what the transactions in
+//! `intake` and `attempts` do, in one round trip.
+
+use sqlx::PgPool;
+
+use super::queue::Entry;
+use super::{Claim, Ending, NewJob, now};
+
+/// Stores nothing, and returns false, if the job's idempotency key is taken or its team has `crowd` jobs queued.
+pub async fn insert(
+    pool: &PgPool,
+    job: &NewJob,
+    labels: &str,
+    entry: &Entry<'_>,
+    crowd: i64,
+) -> sqlx::Result<bool> {
+    if crowd <= 0 {
+        return Ok(false);
+    }
+    let repeat = job.idempotency.as_ref();
+    let inserted = sqlx::query(
+        "WITH job AS (
+           INSERT INTO halley_jobs
+             (id, team, method, status, progress, created_at, attempts, lane, entry_id, labels, seed,
+              engine_version, request_hash, idempotency_key, sent_hash, parsed_hash, table_names, warnings)
+           SELECT $1, $2, $3, 'queued', 0, $4, 0, $5, $6, $7, $8, $9, $10, $11, $12, $13, '[]', $14
+           WHERE (SELECT COUNT(*) FROM halley_jobs WHERE status = 'queued' AND team = $2) < $15
+           ON CONFLICT (team, idempotency_key) WHERE idempotency_key IS NOT NULL DO NOTHING
+           RETURNING id
+         ), request AS (
+           INSERT INTO halley_job_requests (job_id, request) SELECT id, $16 FROM job
+         ), labels AS (
+           INSERT INTO halley_job_labels (job_id, name, value, team, created_at)
+           SELECT id, label.key, label.value, $2, $4 FROM job, json_each_text($7::json) AS label
+         )
+         INSERT INTO apalis.jobs (id, job_type, job, run_at)
+         SELECT $6, $17, $18, LEAST(now(), to_timestamp($4 / 1000000)) FROM job",
+    )
+    .bind(&job.id)
+    .bind(&job.team)
+    .bind(&job.method)
+    .bind(job.created_at)
+    .bind(job.lane.name())
+    .bind(entry.id())
+    .bind(labels)
+    .bind(job.seed)
+    .bind(&job.engine_version)
+    .bind(&job.request_hash)
+    .bind(repeat.map(|repeat| &repeat.key))
+    .bind(repeat.map(|repeat| &repeat.sent_hash))
+    .bind(repeat.map(|repeat| &repeat.parsed_hash))
+    .bind(&job.warnings)
+    .bind(crowd)
+    .bind(&job.request)
+    .bind(job.lane.queue_name())
+    .bind(entry.payload());
+    Ok(inserted.execute(pool).await?.rows_affected() == 1)
+}
+
+/// For a job that has succeeded. Returns whether the claim still held.
+pub async fn finish(pool: &PgPool, claim: &Claim, ending: &Ending) -> sqlx::Result<bool> {
+    let Ending::Succeeded { result, report, tables, warnings } = ending else { return Ok(false) };
+    let (names, contents): (Vec<&str>, Vec<&str>) =
+        tables.iter().map(|(name, content)| (name.as_str(), content.as_str())).unzip();
+    let finished = sqlx::query(
+        "WITH job AS (
+           UPDATE halley_jobs SET status = 'succeeded', progress = 1, finished_at = $3, warnings = $4, table_names = $5, owner = NULL
+           WHERE id = $1 AND owner = $2
+           RETURNING id
+         ), tables AS (
+           INSERT INTO halley_job_tables (job_id, name, content)
+           SELECT id, name, content FROM job, unnest($6::text[], $7::text[]) AS given (name, content)
+         )
+         INSERT INTO halley_job_results (job_id, result, report) SELECT id, $8, $9 FROM job",
+    );
+    let finished =
+        finished.bind(&claim.job_id).bind(&claim.owner).bind(now()).bind(warnings).bind(ending.table_names());
+    Ok(finished.bind(names).bind(contents).bind(result).bind(report).execute(pool).await?.rows_affected()
+        == 1)
+}
