@@ -93,8 +93,11 @@ impl Jobs {
 
     /// The request as it ran, as JSON text.
     pub async fn request(&self, id: Uuid) -> Result<String, Problem> {
-        self.summary(id).await?;
-        self.service.store.request(&id.to_string()).await?.ok_or_else(Problem::no_such_job)
+        self.request_of(&self.summary(id).await?).await
+    }
+
+    async fn request_of(&self, job: &JobSummary) -> Result<String, Problem> {
+        self.service.store.request(&job.id.to_string()).await?.ok_or_else(Problem::no_such_job)
     }
 
     /// Up to `limit` jobs, newest first, and where the next page starts if there is one.
@@ -134,7 +137,7 @@ impl Jobs {
         for name in report.tables_for(format) {
             tables.push(self.service.store.job_table(&key, name).await?.ok_or_else(Problem::no_such_job)?);
         }
-        let request = self.request(id).await?;
+        let request = self.request_of(&job).await?;
         let size = request.len() + tables.iter().map(String::len).sum::<usize>();
         self.service
             .off_thread(size, move || {

@@ -28,8 +28,8 @@ pub fn from_cdf(
     [first, last]: [f64; 2],
     mut cdf: impl FnMut(f64) -> Result<f64, Cancelled>,
 ) -> Result<Vec<Bin>, Cancelled> {
-    if last - first <= 1e-12 * first.abs() {
-        return Ok(vec![Bin { from: first, to: first, probability: 1.0 }]);
+    if let Some(bin) = single_point(first, last) {
+        return Ok(vec![bin]);
     }
     // Just below the first edge, so that probability that sits exactly on it is counted.
     let mut below = (first, cdf(first - 1e-9 * (last - first))?);
@@ -44,18 +44,26 @@ pub fn from_sample(values: &[f64], context: &Context) -> Result<Vec<Bin>, Cancel
     let ends =
         order_statistics(values, &END_LEVELS.map(|level| quantile_index(values.len(), level)), context)?;
     let (first, last) = (ends[0], ends[1]);
+    if let Some(bin) = single_point(first, last) {
+        return Ok(vec![bin]);
+    }
     let per_width = BINS as f64 / (last - first);
     let mut counts = [0usize; BINS];
     for value in values.iter().filter(|value| (first..=last).contains(*value)) {
         counts[(((value - first) * per_width) as u32).min(BINS as u32 - 1) as usize] += 1;
     }
-    let mut bins = from_cdf([first, last], |_| Ok(0.0))?;
-    if bins.len() == BINS {
-        bins.iter_mut()
-            .zip(counts)
-            .for_each(|(bin, count)| bin.probability = count as f64 / values.len() as f64);
-    }
-    Ok(bins)
+    let edges: Vec<f64> = evenly_spaced(first, last, BINS + 1).collect();
+    let bin = |(ends, count): (&[f64], usize)| Bin {
+        from: ends[0],
+        to: ends[1],
+        probability: count as f64 / values.len() as f64,
+    };
+    Ok(edges.windows(2).zip(counts).map(bin).collect())
+}
+
+/// The one bin of a quantity whose ends differ by rounding alone.
+fn single_point(first: f64, last: f64) -> Option<Bin> {
+    (last - first <= 1e-12 * first.abs()).then_some(Bin { from: first, to: first, probability: 1.0 })
 }
 
 #[cfg(test)]

@@ -22,6 +22,29 @@ pub struct KeyHolder {
     pub parsed_hash: String,
 }
 
+/// Binds $1 to $14 of a statement that inserts into `halley_jobs`, on either database.
+macro_rules! bind_job {
+    ($query:expr, $job:ident, $labels:expr, $entry:ident) => {{
+        let repeat = $job.idempotency.as_ref();
+        $query
+            .bind(&$job.id)
+            .bind(&$job.team)
+            .bind(&$job.method)
+            .bind($job.created_at)
+            .bind($job.lane.name())
+            .bind($entry.id())
+            .bind($labels)
+            .bind($job.seed)
+            .bind(&$job.engine_version)
+            .bind(&$job.request_hash)
+            .bind(repeat.map(|repeat| &repeat.key))
+            .bind(repeat.map(|repeat| &repeat.sent_hash))
+            .bind(repeat.map(|repeat| &repeat.parsed_hash))
+            .bind(&$job.warnings)
+    }};
+}
+pub(super) use bind_job;
+
 impl Store {
     /// Stores the job and its queue entry in one transaction, and returns once that is on disk.
     pub async fn insert(&self, job: &NewJob, most_queued: u32) -> Result<Intake, StoreError> {
@@ -33,32 +56,16 @@ impl Store {
             self.signals.queued(job.lane);
             return Ok(Intake::Stored);
         }
-        let repeat = job.idempotency.as_ref();
         on_pool!(self, writer, |pool| {
             let mut transaction = pool.begin().await?;
-            let inserted = sqlx::query(
+            let insert = sqlx::query(
                 "INSERT INTO halley_jobs
                    (id, team, method, status, progress, created_at, attempts, lane, entry_id, labels, seed,
                     engine_version, request_hash, idempotency_key, sent_hash, parsed_hash, table_names, warnings)
                  VALUES ($1, $2, $3, 'queued', 0, $4, 0, $5, $6, $7, $8, $9, $10, $11, $12, $13, '[]', $14)
                  ON CONFLICT (team, idempotency_key) WHERE idempotency_key IS NOT NULL DO NOTHING",
-            )
-            .bind(&job.id)
-            .bind(&job.team)
-            .bind(&job.method)
-            .bind(job.created_at)
-            .bind(job.lane.name())
-            .bind(entry.id())
-            .bind(&record.labels)
-            .bind(job.seed)
-            .bind(&job.engine_version)
-            .bind(&job.request_hash)
-            .bind(repeat.map(|repeat| &repeat.key))
-            .bind(repeat.map(|repeat| &repeat.sent_hash))
-            .bind(repeat.map(|repeat| &repeat.parsed_hash))
-            .bind(&job.warnings)
-            .execute(&mut *transaction)
-            .await?;
+            );
+            let inserted = bind_job!(insert, job, &record.labels, entry).execute(&mut *transaction).await?;
             if inserted.rows_affected() == 0 {
                 return Ok(Intake::KeyTaken);
             }

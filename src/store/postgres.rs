@@ -3,6 +3,7 @@
 
 use sqlx::PgPool;
 
+use super::intake::bind_job;
 use super::queue::Entry;
 use super::{Claim, Ending, NewJob, now};
 
@@ -17,8 +18,7 @@ pub async fn insert(
     if crowd <= 0 {
         return Ok(false);
     }
-    let repeat = job.idempotency.as_ref();
-    let inserted = sqlx::query(
+    let insert = sqlx::query(
         "WITH job AS (
            INSERT INTO halley_jobs
              (id, team, method, status, progress, created_at, attempts, lane, entry_id, labels, seed,
@@ -35,25 +35,12 @@ pub async fn insert(
          )
          INSERT INTO apalis.jobs (id, job_type, job, run_at)
          SELECT $6, $17, $18, LEAST(now(), to_timestamp($4 / 1000000)) FROM job",
-    )
-    .bind(&job.id)
-    .bind(&job.team)
-    .bind(&job.method)
-    .bind(job.created_at)
-    .bind(job.lane.name())
-    .bind(entry.id())
-    .bind(labels)
-    .bind(job.seed)
-    .bind(&job.engine_version)
-    .bind(&job.request_hash)
-    .bind(repeat.map(|repeat| &repeat.key))
-    .bind(repeat.map(|repeat| &repeat.sent_hash))
-    .bind(repeat.map(|repeat| &repeat.parsed_hash))
-    .bind(&job.warnings)
-    .bind(crowd)
-    .bind(&job.request)
-    .bind(job.lane.queue_name())
-    .bind(entry.payload());
+    );
+    let inserted = bind_job!(insert, job, labels, entry)
+        .bind(crowd)
+        .bind(&job.request)
+        .bind(job.lane.queue_name())
+        .bind(entry.payload());
     Ok(inserted.execute(pool).await?.rows_affected() == 1)
 }
 

@@ -9,7 +9,6 @@ use super::{
     EstimatedReserves, Estimator, EstimatorScores, OriginScores, RankingScore, Reserves,
     ReservingComparisonResult, Simulator, Study, TriangleEstimates, coverage, ranking, squares,
 };
-
 use crate::methods::vocabulary::Fault;
 use crate::methods::{Cancelled, Checks, Context};
 use crate::numerics::driver::Block;

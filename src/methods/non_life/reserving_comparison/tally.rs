@@ -5,7 +5,6 @@ use super::coverage::{bootstrap_percentile, mack_percentile};
 use super::estimators::{Known, Panel};
 use super::plan::Plan;
 use super::scores::ScoreSums;
-
 use crate::methods::{Cancelled, Context};
 use crate::numerics::sample::mean;
 

@@ -9,7 +9,6 @@ use crate::numerics::vector::{self, at_least};
 pub struct RatePaths {
     lanes: usize,
     years: usize,
-
     short_rates: Vec<f64>,
     log_discounts: Vec<f64>,
 }
