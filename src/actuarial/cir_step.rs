@@ -2,7 +2,7 @@
 
 use super::cir::Cir;
 use crate::numerics::noncentral_chi_square::NoncentralChiSquare;
-use crate::numerics::random::Stream;
+use crate::numerics::random::{ChiSquareChain, Stream};
 
 /// r' = scale × χ'²(d, λ), with λ proportional to r.
 #[derive(Debug, Clone, Copy)]
@@ -66,15 +66,9 @@ impl CirStep {
         self.law(rate).mean()
     }
 
-    /// Steps every rate in place. `mirrored` is empty, or holds the antithetic partners of `rates`.
-    pub fn advance(&self, rates: &mut [f64], mirrored: &mut [f64], stream: &mut Stream) {
-        stream.draw_noncentral_chi_square(
-            self.degrees,
-            self.noncentrality_per_rate,
-            self.scale,
-            rates,
-            mirrored,
-        );
+    /// What draws the steps.
+    pub fn chain(&self) -> ChiSquareChain {
+        ChiSquareChain { degrees: self.degrees, weight: self.noncentrality_per_rate, scale: self.scale }
     }
 
     fn law(&self, rate: f64) -> NoncentralChiSquare {
@@ -90,9 +84,9 @@ mod tests {
     const PATHS: usize = 200_000;
 
     fn stepped(step: CirStep, rate: f64) -> [Vec<f64>; 2] {
-        let (mut rates, mut mirrored) = (vec![rate; PATHS], vec![rate; PATHS]);
-        step.advance(&mut rates, &mut mirrored, &mut StreamKey::new(4).stream(0));
-        [rates, mirrored]
+        let mut rows = vec![rate; 4 * PATHS];
+        step.chain().walk(&mut rows, 2 * PATHS, PATHS, &mut StreamKey::new(4).stream(0));
+        [2, 3].map(|part| rows[part * PATHS..][..PATHS].to_vec())
     }
 
     fn assert_mean(values: &[f64], expected: f64) {

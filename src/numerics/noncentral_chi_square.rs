@@ -199,7 +199,8 @@ mod tests {
             let mut stream = StreamKey::new(1).stream(0);
             let count = 40_000u32;
             let mut scores = vec![law.noncentrality; count as usize];
-            stream.draw_noncentral_chi_square(law.degrees, 1.0, 1.0, &mut scores, &mut []);
+            crate::numerics::random::ChiSquareChain { degrees: law.degrees, weight: 1.0, scale: 1.0 }
+                .advance(&mut scores, &mut stream);
             scores.iter_mut().for_each(|draw| *draw = law.score_of_draw(*draw, &mut stream));
             for threshold in [-2.5, -1.0, 0.0, 1.0, 2.5] {
                 let expected = normal::cdf(threshold);

@@ -109,14 +109,34 @@ impl<S: Simd> Shapes<S> {
                 [draws.to_array(), self.d.to_array(), widened(step).to_array(), widened(gap).to_array()];
             draws = f64x8::load_array(simd, settled(tried, !is_taken.to_bitmask(), generator.spare));
         }
-        if self.has_small {
-            let (power, zero) =
-                (ln_lanes(simd, generator.fine_uniform()) / self.given, f64x8::splat(simd, 0.0));
-            let is_visible = power.simd_gt(-700.0);
-            let lowered = is_visible.select(draws * exp_lanes(simd, is_visible.select(power, zero)), zero);
-            draws = self.given.simd_lt(1.0).select(lowered, draws);
+        if self.has_small { self.lowered(generator, draws) } else { draws }
+    }
+
+    /// One try in each lane, and the mask of those that fail. The exact test is in single precision.
+    #[inline(always)]
+    fn try_once(&self, normal: f32x8<S>, uniform: f32x8<S>) -> (f64x8<S>, u64) {
+        let (step, square) = (normal * self.slope, normal * normal);
+        let root = widened(step) + 1.0;
+        let is_squeezed = ((-uniform + 1.0) * self.room * (step.min(0.0) + 1.0)).simd_gt(square * square);
+        let tries = self.d * root * root * root;
+        if is_squeezed.all_true() {
+            return (tries, 0);
         }
-        draws
+        // Rounded as 1 + t is, so that the series cancels the logarithm's first terms.
+        let t = (step + 1.0) - 1.0;
+        let bound = self.room * (1.0 / 36.0) * (ln(t + 1.0) - t + t * t * (t * (-1.0 / 3.0) + 0.5));
+        let is_taken = is_squeezed | (t.simd_gt(-1.0) & ln(uniform).simd_lt(bound));
+        (tries, !is_taken.to_bitmask() & 0xff)
+    }
+
+    /// From a draw at shape + 1 to one at the shape, in the lanes where that is below 1.
+    #[inline(always)]
+    fn lowered(&self, generator: &mut Generator<S>, draws: f64x8<S>) -> f64x8<S> {
+        let simd = generator.simd;
+        let (power, zero) = (ln_lanes(simd, generator.fine_uniform()) / self.given, f64x8::splat(simd, 0.0));
+        let is_visible = power.simd_gt(-700.0);
+        let lowered = is_visible.select(draws * exp_lanes(simd, is_visible.select(power, zero)), zero);
+        self.given.simd_lt(1.0).select(lowered, draws)
     }
 }
 
@@ -139,40 +159,44 @@ fn settled(
 }
 
 #[inline(always)]
-fn gammas<S: Simd>(generator: &mut Generator<S>, front: &Shapes<S>, back: &Shapes<S>) -> [f64x8<S>; 2] {
-    let (normals, bits) = (generator.normals(), generator.halves());
-    let gaps = [generator.uniform(bits[0]), generator.uniform(bits[1])];
-    [front.draw(generator, normals[0], gaps[0]), back.draw(generator, normals[1], gaps[1])]
-}
-
-#[inline(always)]
 pub fn draw_gamma<S: Simd>(generator: &mut Generator<S>, shapes: &mut [f64]) {
     for chunk in shapes.chunks_mut(PAIR) {
         let [front, back] = load(generator.simd, chunk, 1e9);
-        store(gammas(generator, &Shapes::new(front), &Shapes::new(back)), chunk);
+        let (front, back) = (Shapes::new(front), Shapes::new(back));
+        let (normals, bits) = (generator.normals(), generator.halves());
+        let gaps = [generator.uniform(bits[0]), generator.uniform(bits[1])];
+        store([front.draw(generator, normals[0], gaps[0]), back.draw(generator, normals[1], gaps[1])], chunk);
     }
 }
 
-/// For more than one degree of freedom: each x becomes `scale`·((√(`weight`·x) ± Z)² + χ²(degrees - 1)).
+/// Marsaglia and Tsang again. With one shape, a rejected try need not be repeated in its lane: the last of its tile takes its place.
 #[inline(always)]
-pub fn draw_shifted_squares<S: Simd>(
-    generator: &mut Generator<S>,
-    [degrees, weight, scale]: [f64; 3],
-    own: &mut [f64],
-    mirrored: &mut [f64],
-) {
-    let (simd, mut partners) = (generator.simd, mirrored.chunks_mut(PAIR));
-    let (shapes, spread) = (Shapes::new(f64x8::splat(simd, 0.5 * (degrees - 1.0))), scale.sqrt());
-    for chunk in own.chunks_mut(PAIR) {
-        let (normals, gammas) = (generator.normals(), gammas(generator, &shapes, &shapes));
-        let mut shifts = [widened(normals[0]) * spread, widened(normals[1]) * spread];
-        let rests = [gammas[0] * (2.0 * scale), gammas[1] * (2.0 * scale)];
-        for chunk in [Some(chunk), partners.next()].into_iter().flatten() {
+pub fn fill_gamma<S: Simd>(generator: &mut Generator<S>, shape: f64, draws: &mut [f64]) {
+    let simd = generator.simd;
+    let shapes = Shapes::new(f64x8::splat(simd, shape));
+    let (mut tile, mut filled) = ([0.0; u64::BITS as usize], 0);
+    while filled < draws.len() {
+        let (mut count, mut rejected) = ((draws.len() - filled).next_multiple_of(PAIR).min(tile.len()), 0);
+        for first in (0..count).step_by(PAIR) {
+            let (normals, bits) = (generator.normals(), generator.halves());
+            for half in 0..2 {
+                let (tries, failures) = shapes.try_once(normals[half], generator.uniform(bits[half]));
+                tries.store_slice(&mut tile[first + half * LANES..][..LANES]);
+                rejected |= failures << (first + half * LANES);
+            }
+        }
+        while let Some(place) = rejected.checked_ilog2() {
+            (count, rejected) = (count - 1, rejected ^ (1 << place));
+            tile[place as usize] = tile[count];
+        }
+        count = count.min(draws.len() - filled);
+        draws[filled..filled + count].copy_from_slice(&tile[..count]);
+        filled += count;
+    }
+    if shapes.has_small {
+        for chunk in draws.chunks_mut(PAIR) {
             let [front, back] = load(simd, chunk, 0.0);
-            let roots =
-                [(front * (weight * scale)).sqrt() + shifts[0], (back * (weight * scale)).sqrt() + shifts[1]];
-            store([roots[0] * roots[0] + rests[0], roots[1] * roots[1] + rests[1]], chunk);
-            shifts = [-shifts[0], -shifts[1]];
+            store([shapes.lowered(generator, front), shapes.lowered(generator, back)], chunk);
         }
     }
 }

@@ -1,10 +1,12 @@
 //! Seeded random streams, one for each block of paths.
 
+mod chi_square_chain;
 mod generator;
 mod kernels;
 #[cfg(test)]
 mod tests;
 
+pub use chi_square_chain::ChiSquareChain;
 use fearless_simd::dispatch;
 use generator::{Generator, LaneStates};
 use rand::{Rng, RngExt, SeedableRng};
@@ -12,7 +14,7 @@ use rand_distr::{Open01, Poisson};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 use sha2::{Digest, Sha256};
 
-use super::vector::{self, at_least, level};
+use super::vector::level;
 
 /// Runs a kernel on the stream's generator, with the best instruction set.
 macro_rules! on_lanes {
@@ -97,35 +99,8 @@ impl Stream {
         on_lanes!(self, draw_gamma(shapes));
     }
 
-    /// Replaces each x by `scale` times a draw of χ'²(d, λ = `weight`·x). `mirrored` is empty, or holds antithetic partners.
-    ///
-    /// For d > 1 it is (√λ + Z)² + χ²(d - 1), and a partner takes -Z. Otherwise it is χ²(d + 2N), where N counts
-    /// unit-rate arrivals up to λ/2. If the first comes later, N is 0; if it comes at E, the rest is χ'²(d + 2, λ - 2E).
-    pub fn draw_noncentral_chi_square(
-        &mut self,
-        degrees: f64,
-        weight: f64,
-        scale: f64,
-        own: &mut [f64],
-        mirrored: &mut [f64],
-    ) {
-        if degrees > 1.0 {
-            return on_lanes!(self, draw_shifted_squares([degrees, weight, scale], own, mirrored));
-        }
-        let (mut normals, mut others) = (vec![0.0; own.len()], vec![0.0; own.len()]);
-        self.fill_normal(&mut normals);
-        for (values, sign) in [(own, 1.0), (mirrored, -1.0)] {
-            let others = &mut others[..values.len()];
-            self.fill_exponential(others);
-            vector::update(values, [others], move |x, [arrival]| weight * x - 2.0 * arrival);
-            vector::update(others, [values], move |_, [left]| {
-                0.5 * degrees + if left > 0.0 { 0.5 } else { 0.0 }
-            });
-            self.draw_gamma(others);
-            vector::update(values, [&normals, others], move |left, [normal, gamma]| {
-                let root = at_least(left, 0.0).sqrt() + sign * normal;
-                scale * (2.0 * gamma + if left > 0.0 { root * root } else { 0.0 })
-            });
-        }
+    /// Of one positive shape, and scale 1.
+    pub fn fill_gamma(&mut self, shape: f64, draws: &mut [f64]) {
+        on_lanes!(self, fill_gamma(shape, draws));
     }
 }

@@ -5,7 +5,7 @@ use statrs::distribution::{ContinuousCDF, Gamma};
 use super::*;
 use crate::numerics::noncentral_chi_square::NoncentralChiSquare;
 use crate::numerics::normal;
-use crate::numerics::vector::assert_same_everywhere;
+use crate::numerics::vector::{self, assert_same_everywhere};
 
 /// Not a whole number of vectors, so that the ends of slices are tested too.
 const BATCH: usize = 1021;
@@ -70,6 +70,9 @@ fn gammas_follow_their_law_for_every_shape() {
             }
             low.exp()
         };
+        assert_law(&format!("one gamma {shape}"), 4000, quantile, |stream, draws| {
+            stream.fill_gamma(shape, draws)
+        });
         assert_law(&format!("gamma {shape}"), 4000, quantile, |stream, draws| {
             // Among other shapes, as a bootstrap has them.
             let mut mixed: Vec<f64> = (0..BATCH + BATCH / 4 + 1)
@@ -85,6 +88,10 @@ fn gammas_follow_their_law_for_every_shape() {
     }
 }
 
+fn chain(degrees: f64) -> ChiSquareChain {
+    ChiSquareChain { degrees, weight: 1.0, scale: 1.0 }
+}
+
 #[test]
 fn noncentral_chi_squares_and_their_partners_follow_their_law() {
     for (degrees, noncentrality) in
@@ -97,10 +104,9 @@ fn noncentral_chi_squares_and_their_partners_follow_their_law() {
                 1500,
                 |score| law.at_score(score),
                 |stream, draws| {
-                    let mut pair = [[noncentrality; BATCH]; 2];
-                    let [own, mirrored] = &mut pair;
-                    stream.draw_noncentral_chi_square(degrees, 1.0, 1.0, own, mirrored);
-                    draws.copy_from_slice(&pair[side]);
+                    let mut rows = [[noncentrality; BATCH]; 4];
+                    chain(degrees).walk(rows.as_flattened_mut(), 2 * BATCH, BATCH, stream);
+                    draws.copy_from_slice(&rows[2 + side]);
                 },
             );
         }
@@ -143,14 +149,15 @@ fn every_sampler_gives_the_same_bits_on_every_instruction_set() {
         let mut stream = StreamKey::new(3).stream(5);
         let mut rows =
             [(); 8].map(|()| (0..20_011).map(|place| f64::from(place % 500) / 40.0).collect::<Vec<_>>());
-        let [uniform, exponential, normal, resampled, gamma, own, mirrored, mixed] = &mut rows;
+        let [uniform, exponential, normal, resampled, gamma, fixed, walked, mixed] = &mut rows;
         stream.fill_uniform(uniform);
         stream.fill_exponential(exponential);
         stream.fill_normal(normal);
         stream.fill_resampled(uniform, resampled);
         stream.draw_gamma(gamma);
-        stream.draw_noncentral_chi_square(3.3, 1.0, 1.0, own, mirrored);
-        stream.draw_noncentral_chi_square(0.3, 1.0, 1.0, mixed, &mut []);
+        stream.fill_gamma(0.8, fixed);
+        chain(3.3).walk(&mut walked[..20_010], 2002, 1001, &mut stream);
+        chain(0.3).advance(mixed, &mut stream);
         rows.concat()
     });
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f64x8, u64x8};
+use fearless_simd::{dispatch, f32x16, f64x8, u32x16, u64x8};
 
 use super::{LANES, level};
 
@@ -74,6 +74,20 @@ pub fn exp_lanes<S: Simd>(simd: S, x: f64x8<S>) -> f64x8<S> {
     } else {
         is_usual.select(scaled, f64x8::load_array(simd, one_by_one(x.to_array(), libm::exp)))
     }
+}
+
+/// exp(x) - 1 in single precision, for x from 0 to 80, within 3e-7 of itself. It suits a draw that has no more digits.
+#[inline(always)]
+pub fn exp_m1_singles<S: Simd>(x: f32x16<S>) -> f32x16<S> {
+    const SINGLE_ROUNDER: f32 = 12_582_912.0;
+    let shifted = x * LOG2_E as f32 + SINGLE_ROUNDER;
+    let k = shifted - SINGLE_ROUNDER;
+    let r = x - k * (355.0 / 512.0) - k * (std::f64::consts::LN_2 - 355.0 / 512.0) as f32;
+    let square = r * r;
+    let tail = (r * (1.0 / 6.0) + 0.5)
+        + square * ((r * (1.0 / 120.0) + 1.0 / 24.0) + square * (r * (1.0 / 5040.0) + 1.0 / 720.0));
+    let power: f32x16<S> = ((shifted.bitcast::<u32x16<S>>() << 23) + 1f32.to_bits()).bitcast();
+    power * (r + square * tail) + (power - 1.0)
 }
 
 /// For positive normal doubles only. x = 2ᵏ(1 + f) with 1 + f between 1/√2 and √2, and s = f/(2 + f).
@@ -155,6 +169,23 @@ mod tests {
         for arguments in [wide, spread(0.3, 3.0), spread(1.0 - 1e-9, 1.0 + 1e-9), SPECIAL.to_vec()] {
             assert_accurate(&arguments, ln, f64::ln);
         }
+    }
+
+    #[test]
+    fn single_precision_exp_m1_is_accurate() {
+        assert_same_everywhere(|| {
+            let arguments = [spread(0.0, 80.0), spread(0.0, 1.5), spread(0.0, 1e-6)].concat();
+            let of_chunk = |chunk: &[f64; 16]| {
+                let singles = chunk.map(|x| x as f32);
+                let values =
+                    dispatch!(level(), simd => exp_m1_singles(f32x16::load_array(simd, singles)).to_array());
+                singles.into_iter().zip(values).map(|(x, value)| {
+                    assert!((f64::from(value) / f64::from(x).exp_m1() - 1.0).abs() < 3e-7, "{value} at {x}");
+                    f64::from(value)
+                })
+            };
+            arguments.as_chunks().0.iter().flat_map(of_chunk).collect()
+        });
     }
 
     #[test]

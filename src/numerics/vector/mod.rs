@@ -7,9 +7,9 @@ mod functions;
 
 use std::sync::LazyLock;
 
-use fearless_simd::{Level, dispatch};
-pub use functions::{ROUNDER, exp, ln};
-pub(super) use functions::{exp_lanes, ln_lanes};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+pub use functions::{ROUNDER, exp, exp_lanes, exp_m1_singles, ln, ln_lanes};
 
 pub const LANES: usize = 8;
 
@@ -45,8 +45,20 @@ pub fn chosen() -> (&'static str, Level) {
     *CHOSEN
 }
 
-pub(super) fn level() -> Level {
+pub fn level() -> Level {
     chosen().1
+}
+
+/// The vector that starts at `first`.
+#[inline(always)]
+pub fn lanes_at<S: Simd>(simd: S, values: &[f64], first: usize) -> f64x8<S> {
+    f64x8::from_slice(simd, &values[first..first + LANES])
+}
+
+#[inline(always)]
+pub fn lane_sum<S: Simd>(lanes: f64x8<S>) -> f64 {
+    let [a, b, c, d, e, f, g, h] = lanes.to_array();
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
 
 /// Sets each value from itself and the inputs' entries at its place. No input is shorter than `values`.
@@ -55,15 +67,27 @@ pub fn update<const N: usize>(values: &mut [f64], inputs: [&[f64]; N], rule: imp
     dispatch!(level(), _ => update_each(values, inputs, &rule));
 }
 
+/// [`update`], for a kernel that has already chosen its instruction set.
 #[inline(always)]
-fn update_each<const N: usize>(
+pub fn update_each<const N: usize>(
     values: &mut [f64],
     inputs: [&[f64]; N],
     rule: &impl Fn(f64, [f64; N]) -> f64,
 ) {
-    assert!(inputs.iter().all(|input| input.len() >= values.len()));
-    for (place, value) in values.iter_mut().enumerate() {
-        *value = rule(*value, std::array::from_fn(|input| inputs[input][place]));
+    // Cut to one length and indexed by a range, or a bounds check stays and the last vector is done lane by lane.
+    let length = values.len();
+    let inputs: [&[f64]; N] = std::array::from_fn(
+        #[inline(always)]
+        |input| &inputs[input][..length],
+    );
+    for place in 0..length {
+        values[place] = rule(
+            values[place],
+            std::array::from_fn(
+                #[inline(always)]
+                |input| inputs[input][place],
+            ),
+        );
     }
 }
 
@@ -89,7 +113,9 @@ fn sum_each<const N: usize, const M: usize>(
         let parts: [&[f64]; N] = std::array::from_fn(|input| &inputs[input][first..first + width]);
         for place in 0..width {
             let terms = terms(std::array::from_fn(|input| parts[input][place]));
-            (0..M).for_each(|term| tile[term][place] = terms[term]);
+            for term in 0..M {
+                tile[term][place] = terms[term];
+            }
         }
         for (sums, row) in by_lane.iter_mut().zip(&mut tile) {
             if width < TILE {
@@ -101,10 +127,6 @@ fn sum_each<const N: usize, const M: usize>(
         }
     }
     by_lane.map(|lanes| lanes.iter().fold(0.0, |sum, lane| sum + lane))
-}
-
-pub fn sum(values: &[f64]) -> f64 {
-    sums([values], |terms| terms)[0]
 }
 
 /// The larger, or `value` if it is NaN. Unlike `f64::max`, it leaves the processor no choice between zeros.
@@ -150,7 +172,7 @@ mod tests {
                 [count * (count + 1.0) / 2.0, count * (count + 1.0) * (2.0 * count + 1.0) / 6.0]
             );
             update(&mut values, [&[1.0; 200]], |value, [one]| 2.0 * value - one);
-            assert_eq!(sum(&values), count * count);
+            assert_eq!(sums([&values], |terms| terms), [count * count]);
         }
     }
 

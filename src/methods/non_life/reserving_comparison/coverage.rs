@@ -14,7 +14,7 @@ const PLOT_POINTS: u32 = 20;
 
 /// Under a lognormal with the reserve as its mean and Mack's error; a normal if the reserve is not positive.
 pub fn mack_percentile(known: &Known, ladder: &ChainLadder, actual: f64) -> Option<f64> {
-    let error = Mack::new(&known.triangle, ladder, &MackOptions::default()).ok()?.total.standard_error();
+    let error = Mack::new(known.triangle(), ladder, &MackOptions::default()).ok()?.total.standard_error();
     let reserve: f64 = developed(known, ladder).iter().sum();
     let log_variance = (error / reserve).powi(2).ln_1p();
     let score = if reserve > 0.0 {
@@ -34,7 +34,7 @@ pub fn bootstrap_percentile(
     stream: &mut Stream,
     context: &Context,
 ) -> Result<Option<f64>, Cancelled> {
-    let Ok(model) = Bootstrap::new(&known.triangle, ladder) else { return Ok(None) };
+    let Ok(model) = Bootstrap::new(known.triangle(), ladder) else { return Ok(None) };
     let mut below = 0;
     for first in (0..paths).step_by(BLOCK_PATHS) {
         context.check()?;

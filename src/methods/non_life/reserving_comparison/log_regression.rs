@@ -1,12 +1,20 @@
 //! Regressions of log increments, with Finney's unbiased forecast (Verrall, 1991).
 
-use nalgebra::{DMatrix, DVector};
+use std::array::from_fn;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+use nalgebra::DMatrix;
 
 use crate::actuarial::reserving::Unavailable;
-use crate::numerics::vector::{self, at_least};
+use crate::numerics::vector::{self, LANES, at_least, exp_lanes, level};
 
 /// A Cholesky pivot below this share of its diagonal means that the design has lost rank.
 const RANK_TOLERANCE: f64 = 1e-10;
+const MAX_TERMS: usize = 1000;
+
+/// One value for each of several squares.
+pub type Lanes = [f64; LANES];
 
 /// Besides an intercept: origin and age dummies; an origin trend and age dummies; or a trend, age and ln(age).
 #[derive(Debug, Clone, Copy)]
@@ -37,7 +45,7 @@ impl Design {
     /// Only the positive `increments` have a logarithm. `positions` places the origins in time.
     pub fn new(
         model: Model,
-        increments: &[Vec<f64>],
+        increments: &[&[f64]],
         positions: &[i32],
         ages: usize,
     ) -> Result<Self, Unavailable> {
@@ -96,74 +104,124 @@ impl Design {
         })
     }
 
-    /// Each future cell is exp(x'b)·g_m((1 - h)s²/2). `logs` are those of the positive increments, in order.
-    pub fn reserves(&self, logs: &[f64]) -> Result<Vec<f64>, Unavailable> {
-        let moment =
-            |column: &Vec<(usize, f64)>| column.iter().map(|&(cell, value)| value * logs[cell]).sum();
-        let coefficients =
-            &self.inverse * DVector::from_iterator(self.columns.len(), self.columns.iter().map(moment));
-        let coefficients = coefficients.as_slice();
-        let fitted =
-            |row: &SparseRow| row.iter().map(|&(column, value)| value * coefficients[column]).sum::<f64>();
-        let freedom = (logs.len() - coefficients.len()) as f64;
-        let variance =
-            self.known.iter().zip(logs).map(|(row, log)| (log - fitted(row)).powi(2)).sum::<f64>() / freedom;
-        let mut forecasts: Vec<f64> = self.future.iter().map(|(_, row)| fitted(row)).collect();
-        vector::exp(&mut forecasts);
+    /// The reserves by origin of a square in each lane. Each future cell is exp(x'b)·g_m((1 - h)s²/2).
+    /// `logs` are those of the positive increments, in order.
+    pub fn reserves(&self, logs: &[Lanes]) -> [Result<Vec<f64>, Unavailable>; LANES] {
+        let freedom = (logs.len() - self.columns.len()) as f64;
+        let mut forecasts = vec![[0.0; LANES]; self.future.len()];
+        let variances =
+            dispatch!(level(), simd => self.fit(simd, logs, &mut forecasts)).map(|squares| squares / freedom);
         // The leverage can pass 1, and the argument must then stay negative.
-        let arguments: Vec<f64> =
-            self.leverages.iter().map(|leverage| 0.5 * (1.0 - leverage) * variance).collect();
-        let corrections = finney(freedom, &arguments)
-            .ok_or("the residuals are too large to correct the forecast's bias")?;
-        let mut reserves = vec![0.0; self.origins];
-        for (((origin, _), forecast), correction) in self.future.iter().zip(forecasts).zip(corrections) {
-            reserves[*origin] += forecast * correction;
+        let arguments =
+            self.leverages.iter().map(|leverage| variances.map(|variance| 0.5 * (1.0 - leverage) * variance));
+        let (corrections, is_sound) = finney(freedom, &arguments.collect::<Vec<_>>());
+        let mut reserves = vec![[0.0; LANES]; self.origins];
+        for (((origin, _), forecast), correction) in self.future.iter().zip(&forecasts).zip(&corrections) {
+            reserves[*origin] = from_fn(|lane| reserves[*origin][lane] + forecast[lane] * correction[lane]);
         }
-        Ok(reserves)
+        from_fn(|lane| {
+            let own = is_sound[lane].then(|| reserves.iter().map(|lanes| lanes[lane]).collect());
+            own.ok_or("the residuals are too large to correct the forecast's bias")
+        })
     }
+
+    /// Sets each forecast to exp(x'b), and returns the residual sum of squares.
+    #[inline(always)]
+    fn fit<S: Simd>(&self, simd: S, logs: &[Lanes], forecasts: &mut [Lanes]) -> Lanes {
+        let mut coefficients = vec![[0.0; LANES]; self.columns.len()];
+        let mut moments = coefficients.clone();
+        for (moment, column) in moments.iter_mut().zip(&self.columns) {
+            *moment = combination(simd, column, logs).to_array();
+        }
+        for (coefficient, weights) in
+            coefficients.iter_mut().zip(self.inverse.as_slice().chunks_exact(moments.len()))
+        {
+            let mut sum = f64x8::splat(simd, 0.0);
+            for (weight, moment) in weights.iter().zip(&moments) {
+                sum += f64x8::load_array(simd, *moment) * *weight;
+            }
+            *coefficient = sum.to_array();
+        }
+        let mut squares = f64x8::splat(simd, 0.0);
+        for (row, log) in self.known.iter().zip(logs) {
+            let residual = f64x8::load_array(simd, *log) - combination(simd, row, &coefficients);
+            squares += residual * residual;
+        }
+        for (forecast, (_, row)) in forecasts.iter_mut().zip(&self.future) {
+            *forecast = exp_lanes(simd, combination(simd, row, &coefficients)).to_array();
+        }
+        squares.to_array()
+    }
+}
+
+/// Σ weight × values[place].
+#[inline(always)]
+fn combination<S: Simd>(simd: S, terms: &[(usize, f64)], values: &[Lanes]) -> f64x8<S> {
+    let mut sum = f64x8::splat(simd, 0.0);
+    for &(place, weight) in terms {
+        sum += f64x8::load_array(simd, values[place]) * weight;
+    }
+    sum
 }
 
 fn pairs(row: &SparseRow) -> impl Iterator<Item = ((usize, usize), f64)> {
     row.iter().flat_map(move |&(first, a)| row.iter().map(move |&(second, b)| ((first, second), a * b)))
 }
 
-/// g_m(t) = Σ c_k, with c₀ = 1 and c_k = c_{k-1}·(mt/2) / (k(m/2 + k - 1)), at each t. None if any one's terms cancel.
-fn finney(freedom: f64, arguments: &[f64]) -> Option<Vec<f64>> {
+/// g_m(t) = Σ c_k, with c₀ = 1 and c_k = c_{k-1}·(mt/2) / (k(m/2 + k - 1)), at each t; and for each lane, whether none
+/// of its series cancels or fails to converge.
+fn finney(freedom: f64, arguments: &[Lanes]) -> (Vec<Lanes>, [bool; LANES]) {
     let ratio = |k: usize| 0.5 * freedom / (k as f64 * (0.5 * freedom + k as f64 - 1.0));
     // The number of terms that t needs, and the largest of them.
     let series = |argument: f64| {
         let (mut term, mut largest) = (1.0, 1.0);
-        let last = (1..1000).find(|&k| {
+        let last = (1..MAX_TERMS).find(|&k| {
             term *= ratio(k) * argument.abs();
             largest = at_least(largest, term);
             term <= 1e-16 * largest
         });
-        last.map(|last| (last, largest))
+        last.filter(|_| largest.is_finite()).map(|last| (last, largest))
     };
+    let widest = arguments
+        .iter()
+        .fold([0.0; LANES], |most, lanes| from_fn(|lane| at_least(most[lane], lanes[lane].abs())));
     let (terms, largest) =
-        series(arguments.iter().fold(0.0, |most, argument| at_least(most, argument.abs())))?;
-    let mut sums = vec![1.0; arguments.len()];
+        series(widest.into_iter().fold(0.0, at_least)).unwrap_or((MAX_TERMS, f64::INFINITY));
+    let mut sums = vec![[1.0; LANES]; arguments.len()];
     for ratio in (1..=terms).rev().map(ratio) {
-        vector::update(&mut sums, [arguments], move |sum, [argument]| 1.0 + ratio * argument * sum);
+        vector::update(sums.as_flattened_mut(), [arguments.as_flattened()], move |sum, [argument]| {
+            1.0 + ratio * argument * sum
+        });
     }
-    let is_sound = |(sum, argument): (&f64, &f64)| {
-        sum.is_finite()
-            && (largest < 1e10 * sum.abs()
-                || series(*argument).is_some_and(|(_, own)| own < 1e10 * sum.abs()))
+    let is_clear = |largest: f64, sum: f64| largest < 1e10 * sum.abs() && sum.abs() < f64::INFINITY;
+    let [doubts] = vector::sums([sums.as_flattened()], |[sum]| [f64::from(!is_clear(largest, sum))]);
+    let is_sound = |lane: usize| {
+        let is_own_clear = |(sum, argument): (&Lanes, &Lanes)| {
+            series(argument[lane]).is_some_and(|(_, own)| is_clear(own, sum[lane]))
+        };
+        doubts == 0.0 || sums.iter().zip(arguments).all(is_own_clear)
     };
-    sums.iter().zip(arguments).all(is_sound).then_some(sums)
+    let verdicts = from_fn(is_sound);
+    (sums, verdicts)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::finney;
+    use super::*;
 
     #[test]
     fn finneys_function_has_its_known_limits() {
-        assert_eq!(finney(5.0, &[0.0]), Some(vec![1.0]));
-        assert!((finney(1e9, &[-0.7]).unwrap()[0] - (-0.7f64).exp()).abs() < 1e-8);
+        let at = |freedom, argument| finney(freedom, &[[argument; LANES]]).0[0][0];
+        assert_eq!(at(5.0, 0.0), 1.0);
+        assert!((at(1e9, -0.7) - (-0.7f64).exp()).abs() < 1e-8);
         // With one degree of freedom it is cosh(√(2t)).
-        assert!((finney(1.0, &[0.1, 2.0]).unwrap()[1] - 2f64.cosh()).abs() < 1e-14);
-        assert_eq!(finney(1e9, &[0.1, -40.0]), None);
+        assert!((at(1.0, 2.0) - 2f64.cosh()).abs() < 1e-14);
+    }
+
+    #[test]
+    fn a_lane_whose_series_fails_leaves_the_others_sound() {
+        let (sums, is_sound) = finney(1e9, &[[0.1, -40.0, 1e9, 0.0, 0.0, 0.0, 0.0, 0.0]]);
+        assert_eq!(is_sound[..4], [true, false, false, true]);
+        assert!((sums[0][0] - 0.1f64.exp()).abs() < 1e-8);
     }
 }

@@ -2,6 +2,7 @@
 //! are simulated or supplied, their future is hidden, and each estimate is scored against it.
 //! `docs/methods/reserving-comparison.md` gives the formulas.
 
+mod claims;
 mod coverage;
 mod estimators;
 mod like_mine;

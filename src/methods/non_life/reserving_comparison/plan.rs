@@ -71,7 +71,7 @@ pub fn build(request: &mut ReservingComparisonRequest, checks: &mut Checks) -> O
                     format_args!("cannot be fitted to this triangle: {reason}"),
                 )
             };
-            Some((like_mine::fit(kind, &book.data).inspect_err(refuse).ok()?, book.known.triangle.ages()))
+            Some((like_mine::fit(kind, &book.data).inspect_err(refuse).ok()?, book.known.triangle().ages()))
         }
         (_, Some(_), _) => {
             checks.refuse(
@@ -206,13 +206,11 @@ fn book(mut data: LabelledTriangle, may_hide: bool) -> Result<Book, Fault> {
         .outcome
         .as_ref()
         .and_then(|outcome| (0..origins).map(|origin| true_reserve(outcome, origin)).collect());
-    let known = Known {
-        ladder: Default::default(),
-        increments: (0..origins).map(|origin| triangle.increments(origin).collect()).collect(),
-        positions: (0..origins).map(|origin| data.axes.position(origin) as i32).collect(),
-        premiums: data.premiums.iter().map(|premium| premium.filter(|&premium| premium > 0.0)).collect(),
-        triangle: triangle.clone(),
-    };
+    let known = Known::new(
+        triangle.clone(),
+        (0..origins).map(|origin| data.axes.position(origin) as i32).collect(),
+        data.premiums.iter().map(|premium| premium.filter(|&premium| premium > 0.0)).collect(),
+    );
     Ok(Book { data, known, actual })
 }
 
@@ -222,7 +220,7 @@ impl Plan {
         let bootstrap = |cells: f64| if has_bootstrap { 10.0 * cells * self.inner_paths as f64 } else { 0.0 };
         let refitting = |order: f64| 3.0 * order.powi(3);
         let (mut nanoseconds, mut squares) = (0.0, self.books.len() as f64);
-        for triangle in self.books.iter().flat_map(|book| &book.content).map(|book| &book.known.triangle) {
+        for triangle in self.books.iter().flat_map(|book| &book.content).map(|book| book.known.triangle()) {
             let cells = (triangle.origins() * triangle.ages()) as f64;
             nanoseconds += 2.0 * (1000.0 * cells + refitting((triangle.origins() + triangle.ages()) as f64))
                 + bootstrap(cells);
@@ -230,14 +228,14 @@ impl Plan {
         if let Some((simulator, periods, paths)) = &self.simulated {
             let (periods, paths) = (*periods as f64, *paths as f64);
             let per_origin = match simulator {
-                Simulator::ReportingFactor(model) => 25.0 * model.claim_count_mean,
-                Simulator::BackwardFactor(model) => 25.0 * model.claim_count_mean,
-                Simulator::ChangingSeverity(model) => (50.0 + 15.0 * periods) * model.claim_count_mean,
+                Simulator::ReportingFactor(model) => 4.0 * model.claim_count_mean,
+                Simulator::BackwardFactor(model) => 4.0 * model.claim_count_mean,
+                Simulator::ChangingSeverity(model) => (8.0 + 2.0 * periods) * model.claim_count_mean,
                 Simulator::PentikainenRantala(_) => 0.0,
             };
             // Some squares have a cell to leave out, and then need designs of their own.
             nanoseconds +=
-                paths * (periods * (per_origin + 300.0 * periods) + 0.3 * refitting(2.0 * periods));
+                paths * (periods * (per_origin + 100.0 * periods) + 0.3 * refitting(2.0 * periods));
             nanoseconds += paths.min(self.bootstrapped_squares as f64) * bootstrap(periods * periods);
             squares += paths;
         }

@@ -1,21 +1,21 @@
 //! Runs the study and the estimates on the caller's own triangles.
 
 use std::collections::BTreeMap;
+use std::slice::from_ref;
 
-use super::estimators::{Known, Panel};
+use super::estimators::{Known, Panel, Shape};
 use super::plan::{Book, Plan};
 use super::tally::Tally;
 use super::{
     EstimatedReserves, Estimator, EstimatorScores, OriginScores, RankingScore, Reserves,
     ReservingComparisonResult, Simulator, Study, TriangleEstimates, coverage, ranking, squares,
 };
-use crate::methods::vocabulary::Fault;
 use crate::methods::{Cancelled, Checks, Context};
 use crate::numerics::driver::Block;
 use crate::numerics::sample::{paths_needed, summarise};
 use crate::numerics::{histogram, vector};
 
-const BLOCK_SQUARES: usize = 32;
+const BLOCK_SQUARES: usize = 64;
 
 pub fn run(
     plan: &Plan,
@@ -25,9 +25,11 @@ pub fn run(
     let [on_books, on_squares, on_scores] = context.split([1.0, 30.0, 1.0]);
     let panel = Panel { loss_ratio: plan.book_loss_ratio, ..plan.panel.clone() };
     let triangles = on_books.map(plan.books.len(), |index| {
-        let (segment, content) = (plan.books[index].name.clone(), plan.books[index].content.as_ref());
-        let failed = |fault: &Fault| TriangleEstimates { reason: Some(fault.reason()), ..Default::default() };
-        Ok(TriangleEstimates { segment, ..content.map_or_else(failed, |book| estimates(&panel, book)) })
+        let figures = match &plan.books[index].content {
+            Ok(book) => estimates(&panel, book, &on_books)?,
+            Err(fault) => TriangleEstimates { reason: Some(fault.reason()), ..Default::default() },
+        };
+        Ok(TriangleEstimates { segment: plan.books[index].name.clone(), ..figures })
     })?;
     let (tally, tail_index) = match &plan.simulated {
         Some((simulator, periods, paths)) => {
@@ -47,10 +49,10 @@ pub fn run(
     Ok(result)
 }
 
-fn estimates(panel: &Panel, book: &Book) -> TriangleEstimates {
+fn estimates(panel: &Panel, book: &Book, context: &Context) -> Result<TriangleEstimates, Cancelled> {
     let totalled = |reserves: Vec<f64>| Reserves { total_reserve: reserves.iter().sum(), reserves };
-    let by_estimator = panel.estimators.iter().zip(panel.reserves(&book.known));
-    TriangleEstimates {
+    let by_estimator = panel.estimators.iter().zip(panel.reserves(from_ref(&book.known), context)?.concat());
+    Ok(TriangleEstimates {
         origins: book.data.axes.origins.clone(),
         actual: book.actual.clone().map(totalled),
         estimates: by_estimator
@@ -62,7 +64,7 @@ fn estimates(panel: &Panel, book: &Book) -> TriangleEstimates {
             .collect(),
         cells_left_out_of_regressions: book.known.non_positive_cells(),
         ..Default::default()
-    }
+    })
 }
 
 fn simulate(
@@ -72,14 +74,12 @@ fn simulate(
     paths: usize,
     context: &Context,
 ) -> Result<Tally, Cancelled> {
-    let mut panel = plan.panel.clone();
-    panel.share_designs(periods);
-    let hidden = |square: &squares::Square| -> Vec<f64> {
-        square
-            .iter()
-            .enumerate()
-            .map(|(origin, row)| row[periods - origin..].iter().fold(0.0, |sum, cell| sum + cell))
-            .collect()
+    let (mut panel, shape) = (plan.panel.clone(), Shape::upper_half(periods));
+    panel.share_designs(&shape);
+    let hidden = |square: &[f64]| -> Vec<f64> {
+        let future =
+            |(origin, row): (usize, &[f64])| row[periods - origin..].iter().fold(0.0, |sum, cell| sum + cell);
+        square.chunks_exact(periods).enumerate().map(future).collect()
     };
     let mut pilot = context.named("pilot").stream(0);
     let expected = squares::expected_ultimates(simulator, periods, &mut pilot);
@@ -87,17 +87,18 @@ fn simulate(
     let (prior, priors) = (plan.prior_error, context.named("prior"));
     let kernel = |mut block: Block| {
         // The prior has its own stream, so that changing it leaves the squares as they were.
-        let (mut tally, mut prior_stream, mut shocks) =
-            (empty.clone(), priors.stream(block.paths.start), vec![0.0; periods]);
-        for index in block.paths {
+        let mut shocks = vec![0.0; periods * block.paths.len()];
+        priors.stream(block.paths.start).fill_normal(&mut shocks);
+        vector::update(&mut shocks, [], |shock, []| prior.volatility * (shock - 0.5 * prior.volatility));
+        vector::exp(&mut shocks);
+        let (mut tally, mut known, mut actuals) = (empty.clone(), Vec::new(), Vec::new());
+        for shocks in shocks.chunks_exact(periods) {
             let square = squares::draw(simulator, periods, &mut block.stream, context)?;
-            prior_stream.fill_normal(&mut shocks);
-            vector::update(&mut shocks, [], |shock, []| prior.volatility * (shock - 0.5 * prior.volatility));
-            vector::exp(&mut shocks);
-            let premium = |(mean, shock): (&f64, &f64)| mean * (1.0 + prior.bias) * shock;
-            let known = Known::upper_half(&square, Some(expected.iter().zip(&shocks).map(premium).collect()));
-            tally.try_square(plan, &panel, index, &known, &hidden(&square), context)?;
+            let premiums = expected.iter().zip(shocks).map(|(mean, shock)| mean * (1.0 + prior.bias) * shock);
+            known.push(Known::part_of(&square, &shape, Some(premiums.collect())));
+            actuals.push(hidden(&square));
         }
+        tally.try_squares(plan, &panel, block.paths.start, &known, &actuals, context)?;
         Ok(tally)
     };
     let mut total = empty.clone();
@@ -109,7 +110,7 @@ fn simulate(
 fn back_test(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Option<Tally>, Cancelled> {
     let mut by_shape: BTreeMap<_, Vec<(&Known, &[f64])>> = BTreeMap::new();
     for book in plan.books.iter().flat_map(|book| &book.content) {
-        let shape = (book.known.triangle.origins(), book.known.triangle.ages());
+        let shape = (book.known.triangle().origins(), book.known.triangle().ages());
         by_shape.entry(shape).or_default().extend(book.actual.as_deref().map(|actual| (&book.known, actual)));
     }
     let Some(squares) = by_shape.into_values().max_by_key(Vec::len).filter(|squares| squares.len() > 1)
@@ -131,7 +132,9 @@ fn back_test(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Opti
     let empty = Tally::new(plan, &squares.iter().map(|square| square.1).collect::<Vec<_>>());
     let kernel = |block: Block| {
         let (mut tally, (known, actual)) = (empty.clone(), squares[block.paths.start]);
-        tally.try_square(plan, &plan.panel, block.paths.start, known, actual, context).map(|()| tally)
+        tally
+            .try_squares(plan, &plan.panel, block.paths.start, from_ref(known), &[actual.to_vec()], context)
+            .map(|()| tally)
     };
     let mut total = empty.clone();
     context.simulate(squares.len(), 1, kernel, |tally| total.merge(tally))?;

@@ -2,6 +2,7 @@
 
 use super::Scores;
 use crate::methods::Score;
+use crate::numerics::vector;
 
 /// Sums that merge across blocks. Powers are taken about a typical value, so that they do not cancel.
 #[derive(Debug, Clone, Default)]
@@ -15,17 +16,46 @@ pub struct ScoreSums {
 }
 
 impl ScoreSums {
-    pub fn add(&mut self, estimate: f64, actual: f64, typical: f64) {
-        let powers = |value: f64| [1.0, value, value * value, value * value * value, (value * value).powi(2)];
-        let actuals = powers(actual - typical);
-        for (a, (row, power)) in self.products.iter_mut().zip(powers(estimate - typical)).enumerate() {
-            add_all(&mut row[..5 - a], actuals.map(|other| power * other));
-        }
-        let error = estimate - actual;
-        add_all(&mut self.errors, [error, error * error, error.powi(4), error.abs()]);
-        if actual != 0.0 {
-            add_all(&mut self.relative, [1.0, error / actual, (error / actual).powi(2)]);
-        }
+    pub fn add(&mut self, estimates: &[f64], actuals: &[f64], typical: f64) {
+        let sums = vector::sums(
+            [estimates, actuals],
+            #[inline(always)]
+            move |[estimate, actual]| {
+                let (u, v, error) = (estimate - typical, actual - typical, estimate - actual);
+                let (uu, vv, square) = (u * u, v * v, error * error);
+                let (is_relative, ratio) = if actual == 0.0 { (0.0, 0.0) } else { (1.0, error / actual) };
+                [
+                    1.0,
+                    v,
+                    vv,
+                    vv * v,
+                    vv * vv,
+                    u,
+                    u * v,
+                    u * vv,
+                    u * v * vv,
+                    uu,
+                    uu * v,
+                    uu * vv,
+                    uu * u,
+                    uu * u * v,
+                    uu * uu,
+                    error,
+                    square,
+                    square * square,
+                    error.abs(),
+                    is_relative,
+                    ratio,
+                    ratio * ratio,
+                ]
+            },
+        );
+        let products = self.products.iter_mut().enumerate().flat_map(|(a, row)| &mut row[..5 - a]);
+        products
+            .chain(&mut self.errors)
+            .chain(&mut self.relative)
+            .zip(sums)
+            .for_each(|(sum, term)| *sum += term);
     }
 
     pub fn merge(&mut self, other: &Self) {
@@ -102,9 +132,9 @@ mod tests {
     fn correlated_normals_give_the_textbook_scores_and_errors() {
         let (count, mut normals, mut sums) = (100_000.0f64, vec![0.0; 200_000], ScoreSums::default());
         StreamKey::new(1).stream(0).fill_normal(&mut normals);
-        for pair in normals.chunks(2) {
-            sums.add(1e6 + 0.6 * pair[0] + 0.8 * pair[1], 1e6 + pair[0], 1e6 + 2.0);
-        }
+        let (estimates, actuals): (Vec<f64>, Vec<f64>) =
+            normals.chunks(2).map(|pair| (1e6 + 0.6 * pair[0] + 0.8 * pair[1], 1e6 + pair[0])).unzip();
+        sums.add(&estimates, &actuals, 1e6 + 2.0);
         // The error is normal with variance 0.8, and the correlation is 0.6.
         let (scores, deviation) = (sums.scores().unwrap(), 0.8f64.sqrt());
         let folded = (2.0 / std::f64::consts::PI).sqrt();

@@ -1,46 +1,68 @@
 //! Draws complete squares of increments, and finds each origin's expected ultimate.
 
-use super::{BackwardFactor, ChangingSeverity, PentikainenRantala, ReportingFactor, Simulator};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+
+use super::claims::Claims;
+use super::{BackwardFactor, PentikainenRantala, ReportingFactor, Simulator};
 use crate::methods::{Cancelled, Context};
-use crate::numerics::quadrature::integrate;
 use crate::numerics::random::Stream;
-use crate::numerics::vector;
+use crate::numerics::vector::{self, LANES, exp_lanes, lane_sum, lanes_at, level};
 
 /// Inflation paths behind an expected ultimate under a floor, which has no closed form.
 const PILOT_PATHS: usize = 20_000;
 /// Below this, 1 - exp(-step) would lose digits.
 const SMALL_STEP: f64 = 0.01;
 
-/// Increments by origin and age.
-pub type Square = Vec<Vec<f64>>;
-
+/// Increments, origin after origin.
 pub fn draw(
     simulator: &Simulator,
     periods: usize,
     stream: &mut Stream,
     context: &Context,
-) -> Result<Square, Cancelled> {
-    let index = if let Simulator::PentikainenRantala(model) = simulator {
-        model.price_index(periods, stream)
-    } else {
-        Vec::new()
+) -> Result<Vec<f64>, Cancelled> {
+    let mut square = match simulator {
+        Simulator::ReportingFactor(model) => model.patterns(periods, stream),
+        Simulator::BackwardFactor(model) => model.patterns(periods, stream),
+        Simulator::ChangingSeverity(_) => vec![0.0; periods * periods],
+        Simulator::PentikainenRantala(model) => return Ok(model.square(periods, stream)),
     };
-    let growth = 1.0 + simulator.trend();
-    let origin = |origin: usize| {
+    let (mut growth, mut draws, mut claims) = (1.0, Vec::new(), Claims::default());
+    for row in square.chunks_exact_mut(periods) {
         context.check()?;
-        let level = growth.powi(origin as i32);
-        Ok(match simulator {
-            Simulator::ReportingFactor(model) => model.increments(level, periods, stream),
-            Simulator::BackwardFactor(model) => model.increments(level, periods, stream),
-            Simulator::ChangingSeverity(model) => model.increments(level, periods, stream),
-            Simulator::PentikainenRantala(model) => model
-                .expected(origin, &index)
-                .zip(model.errors(periods, stream))
-                .map(|(mean, error)| mean * error)
-                .collect(),
-        })
-    };
-    (0..periods).map(origin).collect()
+        let scale = match simulator {
+            Simulator::ReportingFactor(ReportingFactor {
+                claim_count_mean,
+                severity_log_mean,
+                severity_log_deviation,
+                ..
+            })
+            | Simulator::BackwardFactor(BackwardFactor {
+                claim_count_mean,
+                severity_log_mean,
+                severity_log_deviation,
+                ..
+            }) => {
+                growth
+                    * compound(
+                        *claim_count_mean,
+                        *severity_log_mean,
+                        *severity_log_deviation,
+                        &mut draws,
+                        stream,
+                    )
+            }
+            Simulator::ChangingSeverity(model) => {
+                claims.draw(model, periods, &mut draws, stream);
+                claims.develop(model, row);
+                growth
+            }
+            Simulator::PentikainenRantala(_) => growth,
+        };
+        row.iter_mut().for_each(|cell| *cell *= scale);
+        growth *= 1.0 + simulator.trend();
+    }
+    Ok(square)
 }
 
 pub fn expected_ultimates(simulator: &Simulator, periods: usize, stream: &mut Stream) -> Vec<f64> {
@@ -78,159 +100,75 @@ fn normals(count: usize, stream: &mut Stream) -> Vec<f64> {
     draws
 }
 
-/// The sum of a Poisson number of lognormal claims.
-fn compound(count_mean: f64, log_mean: f64, log_deviation: f64, stream: &mut Stream) -> f64 {
-    let mut claims = normals(stream.poisson(count_mean) as usize, stream);
-    vector::update(&mut claims, [], move |normal, []| log_mean + log_deviation * normal);
-    vector::exp(&mut claims);
-    vector::sum(&claims)
+/// The sum of a Poisson number of lognormal claims. `draws` is work space.
+fn compound(
+    count_mean: f64,
+    log_mean: f64,
+    log_deviation: f64,
+    draws: &mut Vec<f64>,
+    stream: &mut Stream,
+) -> f64 {
+    let count = stream.poisson(count_mean) as usize;
+    draws.resize(count.next_multiple_of(2 * LANES), 0.0);
+    stream.fill_normal(draws);
+    dispatch!(level(), simd => {
+        let (zero, places) = (f64x8::splat(simd, 0.0), f64x8::load_array(simd, std::array::from_fn(|lane| lane as f64)));
+        let mut total = zero;
+        for first in (0..count).step_by(LANES) {
+            let claims = exp_lanes(simd, lanes_at(simd, draws, first) * log_deviation + log_mean);
+            total += places.simd_lt((count - first) as f64).select(claims, zero);
+        }
+        lane_sum(total)
+    })
 }
 
 impl ReportingFactor {
-    /// From the unreported amount, since late increments are too small to survive a difference of totals.
-    fn increments(&self, level: f64, periods: usize, stream: &mut Stream) -> Vec<f64> {
-        let mut unreported = level
-            * compound(self.claim_count_mean, self.severity_log_mean, self.severity_log_deviation, stream);
-        let mut steps: Vec<f64> = (1..=periods).map(|age| age as f64).collect();
-        vector::ln(&mut steps);
-        steps.iter_mut().for_each(|log| {
-            *log = self.step_base + self.step_uniform * stream.uniform() + self.step_log * *log
+    /// Each origin's shares of its ultimate. They come from the unreported share, since late ones are too small to
+    /// survive a difference of totals.
+    fn patterns(&self, periods: usize, stream: &mut Stream) -> Vec<f64> {
+        let mut log_ages: Vec<f64> = (1..=periods).map(|age| age as f64).collect();
+        vector::ln(&mut log_ages);
+        let (mut exponents, (base, uniform, log)) =
+            (vec![0.0; periods * periods], (self.step_base, self.step_uniform, self.step_log));
+        stream.fill_uniform(&mut exponents);
+        vector::update(&mut exponents, [&log_ages.repeat(periods)], move |draw, [log_age]| {
+            -(base + uniform * draw + log * log_age)
         });
-        let mut increments: Vec<f64> = steps.iter().map(|step| -step).collect();
-        vector::exp(&mut increments);
-        for (increment, step) in increments.iter_mut().zip(&steps[..periods - 1]) {
-            let reported = if *step < SMALL_STEP { -(-step).exp_m1() } else { 1.0 - *increment };
-            (*increment, unreported) = (unreported * reported, unreported * *increment);
+        let mut shares = exponents.clone();
+        vector::exp(&mut shares);
+        for (row, exponents) in shares.chunks_exact_mut(periods).zip(exponents.chunks_exact(periods)) {
+            let mut unreported = 1.0;
+            for (share, exponent) in row.iter_mut().zip(&exponents[..periods - 1]) {
+                let reported = if -exponent < SMALL_STEP { -exponent.exp_m1() } else { 1.0 - *share };
+                (*share, unreported) = (unreported * reported, unreported * *share);
+            }
+            row[periods - 1] = unreported;
         }
-        increments[periods - 1] = unreported;
-        increments
+        shares
     }
 }
 
 impl BackwardFactor {
-    fn increments(&self, level: f64, periods: usize, stream: &mut Stream) -> Vec<f64> {
-        let mut cumulative = level
-            * compound(self.claim_count_mean, self.severity_log_mean, self.severity_log_deviation, stream);
-        let steps = self
-            .log_factor_means
-            .iter()
-            .flatten()
-            .rev()
-            .zip(self.log_factor_deviations.iter().flatten().rev());
-        let mut increments = normals(periods, stream);
-        increments
-            .iter_mut()
-            .zip(steps)
-            .for_each(|(normal, (mean, deviation))| *normal = -mean - deviation * *normal);
-        vector::exp(&mut increments);
-        for increment in &mut increments[..periods - 1] {
-            let earlier = cumulative * *increment;
-            (*increment, cumulative) = (cumulative - earlier, earlier);
+    /// Each origin's shares of its ultimate.
+    fn patterns(&self, periods: usize, stream: &mut Stream) -> Vec<f64> {
+        let [means, deviations] = [&self.log_factor_means, &self.log_factor_deviations]
+            .map(|list| list.as_deref().unwrap_or_default());
+        let mut shares = normals(periods * periods, stream);
+        for row in shares.chunks_exact_mut(periods) {
+            for ((normal, mean), deviation) in row[1..].iter_mut().zip(means).zip(deviations) {
+                *normal = -mean - deviation * *normal;
+            }
         }
-        increments[periods - 1] = cumulative;
-        increments.reverse();
-        increments
-    }
-}
-
-struct Claims {
-    sizes: Vec<f64>,
-    /// The time of each report.
-    reports: Vec<f64>,
-    /// For each period from 0: how many claims settle in it or later.
-    unsettled: Vec<usize>,
-}
-
-impl ChangingSeverity {
-    /// The ages whose scale and shape value a claim at `age` (from 1), if it settles in period `settled` (from 0).
-    fn valued_at(&self, age: usize, settled: usize) -> (usize, usize) {
-        if self.freeze_at_settlement {
-            (age.min(settled + 1), age.min(settled + 1))
-        } else {
-            (age, age.min(settled))
+        vector::exp(&mut shares);
+        for row in shares.chunks_exact_mut(periods) {
+            let mut cumulative = 1.0;
+            for share in row[1..].iter_mut().rev() {
+                let earlier = cumulative * *share;
+                (*share, cumulative) = (cumulative - earlier, earlier);
+            }
+            row[0] = cumulative;
         }
-    }
-
-    /// A claim is worth scale × (exp(E / shape) - 1), for one exponential E that it keeps for life.
-    fn increments(&self, level: f64, periods: usize, stream: &mut Stream) -> Vec<f64> {
-        let Claims { sizes, reports, unsettled } = self.claims(periods, stream);
-        let mut work = vec![0.0; 3 * sizes.len()];
-        let (powers, rest) = work.split_at_mut(sizes.len());
-        let (mut values, mut earlier) = rest.split_at_mut(sizes.len());
-        let grow = |shape_age: usize, powers: &mut [f64]| {
-            let per_shape = self.shape(shape_age).recip();
-            vector::update(powers, [&sizes], move |_, [size]| size * per_shape);
-            vector::exp(powers);
-        };
-        if !self.freeze_at_settlement {
-            grow(0, powers);
-        }
-        let mut increments = vec![0.0; periods];
-        for age in 1..=periods {
-            // Only the first `growing` claims take this age's shape, and only the first `open` its scale.
-            let growing = unsettled[age - usize::from(self.freeze_at_settlement)];
-            let open = if self.freeze_at_settlement { growing } else { sizes.len() };
-            let (scale, deadline) =
-                (level * self.scale(age), if age < periods { age as f64 } else { f64::INFINITY });
-            grow(age, &mut powers[..growing]);
-            vector::update(&mut values[..open], [powers, &reports], move |_, [power, report]| {
-                if report < deadline { scale * (power - 1.0) } else { 0.0 }
-            });
-            increments[age - 1] =
-                vector::sums([&values[..open], &earlier[..open]], |[now, before]| [now - before])[0];
-            std::mem::swap(&mut values, &mut earlier);
-        }
-        increments
-    }
-
-    /// One origin's claims, those that settle last first.
-    fn claims(&self, periods: usize, stream: &mut Stream) -> Claims {
-        let count = stream.poisson(self.claim_count_mean) as usize;
-        let (mut draws, mut reports) = (vec![0.0; 3 * count], vec![0.0; count]);
-        stream.fill_exponential(&mut draws);
-        stream.fill_uniform(&mut reports);
-        let (report_delays, settlement_delays) = draws[count..].split_at(count);
-        vector::update(&mut reports, [report_delays], |occurred, [delay]| {
-            occurred + self.report_delay_mean * delay
-        });
-        let settled_in = |(report, delay): (&f64, &f64)| {
-            (report + self.settlement_delay_mean * delay).min(periods as f64) as u8
-        };
-        let settlements: Vec<u8> = reports.iter().zip(settlement_delays).map(settled_in).collect();
-        let mut unsettled = vec![0; periods + 2];
-        settlements.iter().for_each(|&period| unsettled[usize::from(period)] += 1);
-        (0..=periods).rev().for_each(|period| unsettled[period] += unsettled[period + 1]);
-        let (mut next_places, mut ordered) = (unsettled[1..].to_vec(), vec![0.0; count]);
-        for (report, period) in reports.into_iter().zip(settlements) {
-            let place = &mut next_places[usize::from(period)];
-            ordered[*place] = report;
-            *place += 1;
-        }
-        // Sizes are independent of all else, so any order serves.
-        draws.truncate(count);
-        Claims { sizes: draws, reports: ordered, unsettled }
-    }
-
-    /// Σ P(settles in period R) × scale / (shape - 1), at the last age.
-    fn mean_final_claim(&self, periods: usize) -> f64 {
-        let (first, second) = (self.report_delay_mean, self.settlement_delay_mean);
-        let delays_exceed = |time: f64| match time {
-            ..=0.0 => 1.0,
-            _ if (first - second).abs() < 1e-6 * first => (1.0 + time / first) * (-time / first).exp(),
-            _ => (first * (-time / first).exp() - second * (-time / second).exp()) / (first - second),
-        };
-        let still_open = |period: usize| {
-            let Ok(share) = integrate(&[0.0, 1.0], 1e-12, |occurred| {
-                Ok::<_, std::convert::Infallible>([delays_exceed(period as f64 - occurred)])
-            });
-            if period > periods { 0.0 } else { share.value[0] }
-        };
-        let weighted_mean = |settled: usize| {
-            let (scale_age, shape_age) = self.valued_at(periods, settled);
-            (still_open(settled) - still_open(settled + 1)) * self.scale(scale_age)
-                / (self.shape(shape_age) - 1.0)
-        };
-        (0..=periods).map(weighted_mean).sum()
+        shares
     }
 }
 
@@ -257,10 +195,15 @@ impl PentikainenRantala {
             .map(move |(share, level)| exposure * share * level)
     }
 
-    fn errors(&self, periods: usize, stream: &mut Stream) -> impl Iterator<Item = f64> {
-        normals(periods, stream).into_iter().scan(0.0, |excess, shock| {
-            *excess = self.reporting_persistence * *excess + self.reporting_volatility * shock;
-            Some(1.0 + *excess)
-        })
+    fn square(&self, periods: usize, stream: &mut Stream) -> Vec<f64> {
+        let (index, mut square) = (self.price_index(periods, stream), normals(periods * periods, stream));
+        for (origin, row) in square.chunks_exact_mut(periods).enumerate() {
+            let mut excess = 0.0;
+            for (cell, mean) in row.iter_mut().zip(self.expected(origin, &index)) {
+                excess = self.reporting_persistence * excess + self.reporting_volatility * *cell;
+                *cell = mean * (1.0 + excess);
+            }
+        }
+        square
     }
 }

@@ -40,29 +40,57 @@ impl Tally {
         }
     }
 
-    /// Scores square number `index`, whose true reserves by origin are `actual`.
-    pub fn try_square(
+    /// Scores squares numbered from `first`. `actuals` holds each one's true reserves by origin.
+    pub fn try_squares(
         &mut self,
         plan: &Plan,
         panel: &Panel,
-        index: usize,
-        known: &Known,
-        actual: &[f64],
+        first: usize,
+        squares: &[Known],
+        actuals: &[Vec<f64>],
         context: &Context,
     ) -> Result<(), Cancelled> {
-        let total = actual.iter().sum::<f64>();
-        for ((sums, errors), reserves) in
-            self.sums.iter_mut().zip(&mut self.errors).zip(panel.reserves(known))
+        let totals: Vec<f64> = actuals.iter().map(|actual| actual.iter().sum()).collect();
+        // A column for each origin and then the total, with the squares on which the estimator did not fail.
+        let (count, origins) = (squares.len(), self.typical.len() - 1);
+        let [mut estimated, mut true_values] = [(); 2].map(|()| vec![0.0; (origins + 1) * count]);
+        for ((sums, errors), estimates) in
+            self.sums.iter_mut().zip(&mut self.errors).zip(panel.reserves(squares, context)?)
         {
-            let estimate = reserves.as_ref().map_or(f64::NAN, |reserves| reserves.iter().sum());
-            errors.push(estimate - total);
-            let Ok(reserves) = reserves else { continue };
-            let pairs = reserves.into_iter().zip(actual.iter().copied()).chain([(estimate, total)]);
-            sums.iter_mut()
-                .zip(pairs)
-                .zip(&self.typical)
-                .for_each(|((sums, (estimate, actual)), &typical)| sums.add(estimate, actual, typical));
+            let mut kept = 0;
+            for ((reserves, actual), &total) in estimates.iter().zip(actuals).zip(&totals) {
+                let estimate = reserves.as_ref().map_or(f64::NAN, |reserves| reserves.iter().sum());
+                errors.push(estimate - total);
+                let Ok(reserves) = reserves else { continue };
+                for (origin, (reserve, actual)) in reserves.iter().zip(actual).enumerate() {
+                    (estimated[origin * count + kept], true_values[origin * count + kept]) =
+                        (*reserve, *actual);
+                }
+                (estimated[origins * count + kept], true_values[origins * count + kept]) = (estimate, total);
+                kept += 1;
+            }
+            for (column, (sums, &typical)) in sums.iter_mut().zip(&self.typical).enumerate() {
+                sums.add(
+                    &estimated[column * count..][..kept],
+                    &true_values[column * count..][..kept],
+                    typical,
+                );
+            }
         }
+        (first..)
+            .zip(squares)
+            .zip(totals)
+            .try_for_each(|((index, known), total)| self.try_intervals(plan, index, known, total, context))
+    }
+
+    fn try_intervals(
+        &mut self,
+        plan: &Plan,
+        index: usize,
+        known: &Known,
+        total: f64,
+        context: &Context,
+    ) -> Result<(), Cancelled> {
         for (percentiles, interval) in self.percentiles.iter_mut().zip(&plan.intervals) {
             match (interval, known.volume_ladder()) {
                 (IntervalMethod::Bootstrap, _) if index >= plan.bootstrapped_squares => {}

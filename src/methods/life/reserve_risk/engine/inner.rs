@@ -3,10 +3,10 @@
 //! Rates step yearly under the one-year forward measure and discount by Π P(t,t+1), which is exact.
 //! An indexed annuity needs only one lognormal step of its forward price.
 
-use super::super::model::{Instrument, RatePaths, State, Valuer};
+use super::super::model::{Instrument, LogDiscounts, RatePaths, State, Valuer};
 use crate::actuarial::cir_step::CirStep;
 use crate::numerics::driver::{Cancelled, Context};
-use crate::numerics::random::Stream;
+use crate::numerics::random::{ChiSquareChain, Stream};
 use crate::numerics::vector;
 
 /// Draws in a tile, so that memory does not grow with the inner paths. A draw is a path, or a pair.
@@ -15,7 +15,7 @@ const TILE_DRAWS: usize = 128;
 /// An instrument's coefficients on its two control variates.
 pub type Coefficients = [f64; 2];
 
-/// Inner paths divided into equal, independent sets.
+/// Inner paths divided into equal, independent sets. `count` divides the draws of a tile.
 #[derive(Debug, Clone, Copy)]
 pub struct Sets {
     pub count: usize,
@@ -25,14 +25,14 @@ pub struct Sets {
 /// The simulator and its work space. Lanes hold a tile's draws, then their antithetic partners.
 pub struct Inner<'a> {
     valuer: &'a Valuer<'a>,
-    step: CirStep,
+    chain: ChiSquareChain,
     /// Paths in a draw: 2 with antithetics.
     legs: usize,
-    short_rates: Vec<f64>,
     rate_paths: RatePaths,
+    log_discounts: LogDiscounts,
     index_normals: Vec<f64>,
     payoffs: Vec<f64>,
-    /// Payoffs of known mean, less that mean.
+    /// Payoffs of known mean.
     controls: [Vec<f64>; 2],
 }
 
@@ -40,10 +40,10 @@ impl<'a> Inner<'a> {
     pub fn new(valuer: &'a Valuer<'a>, antithetic: bool) -> Self {
         Self {
             valuer,
-            step: CirStep::forward(&valuer.pricing.cir, 1.0),
+            chain: CirStep::forward(&valuer.pricing.cir, 1.0).chain(),
             legs: if antithetic { 2 } else { 1 },
-            short_rates: Vec::new(),
             rate_paths: RatePaths::default(),
+            log_discounts: LogDiscounts::default(),
             index_normals: Vec::new(),
             payoffs: Vec::new(),
             controls: Default::default(),
@@ -70,14 +70,11 @@ impl<'a> Inner<'a> {
                 instruments.iter().zip(means.chunks_exact_mut(sets.count))
             {
                 context.check()?;
-                self.pay(instrument, state, coefficients != [0.0; 2]);
-                self.apply_controls(coefficients);
+                let known_means = self.pay(instrument, state, coefficients != [0.0; 2]);
+                self.apply_controls(coefficients, known_means);
                 let (own, partners) = self.payoffs.split_at(width);
                 for payoffs in [own, &partners[..paired_draws.saturating_sub(first).min(width)]] {
-                    for offset in 0..sets.count.min(payoffs.len()) {
-                        means[(first + offset) % sets.count] +=
-                            payoffs[offset..].iter().step_by(sets.count).sum::<f64>();
-                    }
+                    deal(payoffs, means);
                 }
             }
         }
@@ -96,14 +93,14 @@ impl<'a> Inner<'a> {
         let mut rows = Vec::with_capacity(4 * paths);
         for _ in 0..paths.div_ceil(self.legs * TILE_DRAWS) {
             self.draw(state, [instrument].into_iter(), TILE_DRAWS, stream);
-            self.pay(instrument, state, true);
+            let known_means = self.pay(instrument, state, true);
             for draw in 0..TILE_DRAWS {
                 let average =
                     |lanes: &[f64]| lanes[draw..].iter().step_by(TILE_DRAWS).sum::<f64>() / self.legs as f64;
                 rows.extend([
                     1.0,
-                    average(&self.controls[0]),
-                    average(&self.controls[1]),
+                    average(&self.controls[0]) - known_means[0],
+                    average(&self.controls[1]) - known_means[1],
                     average(&self.payoffs),
                 ]);
             }
@@ -127,16 +124,10 @@ impl<'a> Inner<'a> {
             }
         }
         let lanes = self.legs * width;
-        self.short_rates.clear();
-        self.short_rates.resize(lanes, state.short_rate);
-        self.rate_paths.restart(lanes);
-        for year in 0..years {
-            if year > 0 {
-                let (own, partners) = self.short_rates.split_at_mut(width);
-                self.step.advance(own, partners, stream);
-            }
-            self.rate_paths.push_year(&self.short_rates, state.market);
-        }
+        self.rate_paths.draw(state, years, [lanes, width], &self.chain, stream);
+        self.log_discounts.clear();
+        self.payoffs.resize(lanes, 0.0);
+        self.controls.iter_mut().for_each(|control| control.resize(lanes, 0.0));
         if with_index {
             self.index_normals.resize(lanes, 0.0);
             let (own, partners) = self.index_normals.split_at_mut(width);
@@ -145,40 +136,26 @@ impl<'a> Inner<'a> {
         }
     }
 
-    /// Discounted payoffs on the current tile. The controls are the terminal index for an indexed
-    /// annuity; for a floored one, the same annuity without its floor, and the discount factor.
-    fn pay(&mut self, instrument: usize, state: &State, with_controls: bool) {
-        let (lanes, years) = (self.short_rates.len(), self.valuer.remaining(instrument));
-        let [first, second] = &mut self.controls;
-        for values in [&mut self.payoffs, first, second] {
-            values.clear();
-            values.resize(lanes, 0.0);
-        }
+    /// Discounted payoffs on the current tile. The controls are the terminal index for an indexed annuity;
+    /// for a floored one, the same annuity without its floor, and the discount factor. Returns their means.
+    fn pay(&mut self, instrument: usize, state: &State, with_controls: bool) -> [f64; 2] {
+        let (years, [first, second]) = (self.valuer.remaining(instrument), &mut self.controls);
         match &self.valuer.instruments[instrument] {
-            Instrument::Bond { .. } => self.rate_paths.discounts(years, &mut self.payoffs),
-            Instrument::Annuity(annuity) => {
-                self.rate_paths.discounted_accounts(
+            Instrument::Bond { .. } => {
+                self.payoffs.copy_from_slice(self.log_discounts.over(years, &self.rate_paths, state.market));
+                vector::exp(&mut self.payoffs);
+            }
+            Instrument::Annuity(annuity) if with_controls && annuity.floor_force.is_some() => {
+                self.rate_paths.value_accounts(
                     annuity,
-                    annuity.floor(),
                     years,
                     state.market,
-                    &mut self.payoffs,
+                    &mut [&mut self.payoffs, first, second],
                 );
-                if with_controls && annuity.floor_force.is_some() {
-                    let (unfloored, bond) =
-                        (annuity.unfloored_value(years, state), state.log_discount(years).exp());
-                    self.rate_paths.discounted_accounts(
-                        annuity,
-                        f64::NEG_INFINITY,
-                        years,
-                        state.market,
-                        first,
-                    );
-                    self.rate_paths.discounts(years, second);
-                    for (controls, mean) in [(first, unfloored), (second, bond)] {
-                        vector::update(controls, [], move |control, []| control - mean);
-                    }
-                }
+                return [annuity.unfloored_value(years, state), state.log_discount(years).exp()];
+            }
+            Instrument::Annuity(annuity) => {
+                self.rate_paths.value_accounts(annuity, years, state.market, &mut [&mut self.payoffs]);
             }
             Instrument::Indexed(indexed) => {
                 let forward = self.valuer.index_forward(indexed, state);
@@ -191,15 +168,34 @@ impl<'a> Inner<'a> {
                 vector::update(&mut self.payoffs, [first], |_, [index_ratio]| {
                     discount * indexed.payoff(index_ratio)
                 });
-                vector::update(first, [], |index_ratio, []| discount * (index_ratio - mean));
+                vector::update(first, [], |index_ratio, []| discount * index_ratio);
+                second.fill(0.0);
+                return [discount * mean, 0.0];
             }
         }
+        first.fill(0.0);
+        second.fill(0.0);
+        [0.0; 2]
     }
 
-    fn apply_controls(&mut self, [first, second]: Coefficients) {
+    fn apply_controls(&mut self, [first, second]: Coefficients, means: [f64; 2]) {
         let controls = self.controls.each_ref().map(Vec::as_slice);
         vector::update(&mut self.payoffs, controls, move |payoff, [one, other]| {
-            payoff - first * one - second * other
+            payoff - first * (one - means[0]) - second * (other - means[1])
         });
+    }
+}
+
+/// Adds the payoffs to the sums in turn.
+fn deal(payoffs: &[f64], sums: &mut [f64]) {
+    const WIDTH: usize = 4;
+    let (fours, _) = payoffs.as_chunks::<WIDTH>();
+    let fours = if WIDTH.is_multiple_of(sums.len()) { fours } else { &[] };
+    let partial =
+        fours.iter().fold([0.0; WIDTH], |sums, four| std::array::from_fn(|place| sums[place] + four[place]));
+    for rest in [&partial, &payoffs[WIDTH * fours.len()..]] {
+        for round in rest.chunks(sums.len()) {
+            sums.iter_mut().zip(round).for_each(|(sum, payoff)| *sum += payoff);
+        }
     }
 }

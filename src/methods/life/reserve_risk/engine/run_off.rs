@@ -1,10 +1,11 @@
 //! The P method: the whole term under the real-world model, X = Σ CF_y · Π_{t<y} P(t,t+1).
 
-use super::super::model::{Instrument, MarketPaths, RatePaths, World};
+use super::super::model::{Instrument, LogDiscounts, MarketPaths, RatePaths, World};
 use super::super::plan::Plan;
 use super::Outcome;
 use super::ledger::Ledger;
 use crate::numerics::driver::{BLOCK_PATHS, Cancelled, Context};
+use crate::numerics::vector;
 
 pub fn outcomes(plan: &Plan, world: &World, context: &Context) -> Result<Vec<Outcome>, Cancelled> {
     let (book, today) = (&plan.book, &plan.pricing.markets[0]);
@@ -16,36 +17,37 @@ pub fn outcomes(plan: &Plan, world: &World, context: &Context) -> Result<Vec<Out
     let columns = ledger.tabulate(plan.settings.paths, BLOCK_PATHS, 1, &on_paths, |mut block, sheet| {
         let lanes = block.paths.len();
         let (mut market, mut rates) =
-            (MarketPaths::new(lanes, plan.pricing.short_rate), RatePaths::default());
-        rates.restart(lanes);
+            (MarketPaths::new(lanes, plan.pricing.short_rate), RatePaths::new(lanes));
         let mut log_indices = Vec::with_capacity(index_years);
         for year in 0..rate_years.max(index_years) {
             context.check()?;
             if year < rate_years {
-                rates.push_year(&market.short_rates, today);
+                rates.push_year(&market.short_rates);
             }
             market.advance(world, year < index_years, &mut block.stream);
             if year < index_years {
                 log_indices.push(market.log_indices.clone());
             }
         }
-        let mut values = vec![0.0; lanes];
+        let (mut values, mut log_discounts) = (vec![0.0; lanes], LogDiscounts::default());
         for (index, instrument) in book.instruments.iter().enumerate() {
             context.check()?;
             let term = instrument.term();
             match instrument {
-                Instrument::Bond { .. } => values
-                    .iter_mut()
-                    .zip(rates.log_discounts(term))
-                    .for_each(|(value, log)| *value = log.exp()),
+                Instrument::Bond { .. } => {
+                    values.copy_from_slice(log_discounts.over(term, &rates, today));
+                    vector::exp(&mut values);
+                }
                 Instrument::Annuity(annuity) => {
-                    rates.discounted_accounts(annuity, annuity.floor(), term, today, &mut values)
+                    rates.value_accounts(annuity, term, today, &mut [&mut values])
                 }
                 Instrument::Indexed(indexed) => {
                     for (lane, (value, log_index)) in
                         values.iter_mut().zip(&log_indices[term - 1]).enumerate()
                     {
-                        *value = indexed.log_discount(term, || rates.log_discounts(term)[lane]).exp()
+                        *value = indexed
+                            .log_discount(term, || log_discounts.over(term, &rates, today)[lane])
+                            .exp()
                             * indexed.payoff(log_index.exp());
                     }
                 }

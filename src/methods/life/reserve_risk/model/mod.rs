@@ -17,7 +17,7 @@ pub use floor_grid::{FloorValues, GridDomain};
 pub use indexed::Indexed;
 pub use instrument::Instrument;
 pub use pricing::{Pricing, State};
-pub use rate_paths::RatePaths;
+pub use rate_paths::{LogDiscounts, RatePaths};
 pub use scenarios::{Scenarios, YearStates};
 pub use valuer::Valuer;
 pub use world::{IndexBasis, IndexLaw, MarketPaths, World};

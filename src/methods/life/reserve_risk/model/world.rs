@@ -81,7 +81,7 @@ impl MarketPaths {
     /// score gives the same joint law as a quantile at a drawn score, without inverting anything.
     pub fn advance(&mut self, world: &World, with_index: bool, stream: &mut Stream) {
         self.previous_rates.copy_from_slice(&self.short_rates);
-        world.yearly.advance(&mut self.short_rates, &mut [], stream);
+        world.yearly.chain().advance(&mut self.short_rates, stream);
         if !with_index {
             return;
         }

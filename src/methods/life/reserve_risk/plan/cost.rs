@@ -10,14 +10,14 @@ use super::super::{Engine, RiskMethod};
 use super::{MethodRun, Plan, Source};
 use crate::methods::Cost;
 
-const RATE_STEP: f64 = 40.0;
+const RATE_STEP: f64 = 12.0;
 /// The Poisson mixture, for one degree of freedom or fewer.
-const MIXTURE_STEP: f64 = 150.0;
+const MIXTURE_STEP: f64 = 30.0;
 const EXACT_VALUE: f64 = 70.0;
-const PAYOFF: f64 = 30.0;
-const YEAR_OF_CREDIT: f64 = 2.0;
+const PAYOFF: f64 = 12.0;
+const YEAR_OF_CREDIT: f64 = 1.0;
 /// Per value, for the moments and again for each level.
-const SUMMARY: f64 = 15.0;
+const SUMMARY: f64 = 5.0;
 /// Values that quadrature asks for with two drivers: for the moments, and again for each level.
 const TWO_DRIVER_VALUES: f64 = 60_000.0;
 const RESULT_BYTES_PER_LEVEL: f64 = 4000.0;
