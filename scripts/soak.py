@@ -41,7 +41,7 @@ def workload() -> list[tuple[str, dict[str, Any]]]:
     """A hundred jobs: mostly closed forms, some short simulations, and one for the long lane."""
     nested = example("reserve-risk", "nested")
     return [
-        ("reserve-risk", nested | {"simulation": {"paths": 30_000, "seed": 1}}),
+        ("reserve-risk", nested | {"simulation": {"paths": 60_000, "seed": 1}}),
         *[("loss-reserve", example("loss-reserve") | {"simulation": {"paths": 4000, "seed": n}}) for n in range(19)],
         *[("loss-reserve", example("loss-reserve", "selections")), ("concentration", example("concentration"))] * 40,
     ]
@@ -69,14 +69,16 @@ def soak(options: argparse.Namespace, url: str, folder: Path, stack: ExitStack) 
         for method, request in kinds
     ]
     flags = ["--database-url", url, "--lease-seconds", str(options.lease_seconds), "--threads", "1"]
-    commands = [["serve", "--workers", "0", "--listen", f"127.0.0.1:{port}"]] + [["worker"]] * WORKERS
+    commands = [["serve", "--workers", "1", "--listen", f"127.0.0.1:{port}"]] + [["worker"]] * WORKERS
     processes = [stack.enter_context(Process([options.binary, *words, *flags], folder / "log")) for words in commands]
     call(port, "/readyz")
     execute(url, AUDIT[options.database])
 
     def submit(number: int) -> str:
         method, request = kinds[number % len(kinds)]
-        return str(call(port, f"/v1/{method}", request, key=f"soak-{number}")["id"])
+        # A caller that waits lets a quick job start in the server, without the queue.
+        query = "?wait=0.001" if number // len(kinds) % 2 else ""
+        return str(call(port, f"/v1/{method}{query}", request, key=f"soak-{number}")["id"])
 
     def outcome(number: int, job_id: str) -> tuple[str, int]:
         job = call(port, f"/v1/jobs/{job_id}?wait=100")

@@ -9,11 +9,13 @@ CREATE TABLE halley_jobs (
     started_at BIGINT,
     finished_at BIGINT,
     attempts BIGINT NOT NULL,
-    -- Its queue, and its current entry there.
+    -- Its queue, and its current entry there. A job that started as it was accepted has the entry ''.
     lane TEXT NOT NULL,
     entry_id TEXT NOT NULL,
     -- Token of the attempt that may finish the job.
     owner TEXT,
+    -- When that attempt last reported progress.
+    heard_at BIGINT,
     labels TEXT NOT NULL,
     seed BIGINT,
     engine_version TEXT NOT NULL,
@@ -36,6 +38,7 @@ CREATE UNIQUE INDEX halley_jobs_by_key ON halley_jobs (team, idempotency_key)
 WHERE idempotency_key IS NOT NULL;
 
 -- Large documents live apart, so that listing jobs and recording progress never touch them.
+-- A result that fits a page is not worth the time to compress.
 CREATE TABLE halley_job_requests (
     job_id TEXT COLLATE "C" PRIMARY KEY REFERENCES halley_jobs (id) ON DELETE CASCADE,
     request TEXT NOT NULL
@@ -46,14 +49,14 @@ CREATE TABLE halley_job_results (
     result TEXT NOT NULL,
     -- The headline figures, charts and table layouts that reports are rendered from.
     report TEXT NOT NULL
-);
+) WITH (toast_tuple_target = 8160);
 
 CREATE TABLE halley_job_tables (
     job_id TEXT COLLATE "C" NOT NULL REFERENCES halley_jobs (id) ON DELETE CASCADE,
     name TEXT NOT NULL,
     content TEXT NOT NULL,
     PRIMARY KEY (job_id, name)
-);
+) WITH (toast_tuple_target = 8160);
 
 -- An index of halley_jobs.labels. It repeats the job's team and time, to give a page in order.
 CREATE TABLE halley_job_labels (
@@ -91,7 +94,8 @@ CREATE TABLE halley_keys (
     revoked_at BIGINT
 );
 
--- Tells other processes that a job has ended, so that they need not poll for it.
+-- Tells other processes that a job has ended, so that they need not poll for it. Commits that notify take turns, so a
+-- job that never entered the queue does not: its caller is waiting in the process that runs it.
 CREATE FUNCTION halley_notify_job_ended() RETURNS TRIGGER LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM pg_notify('halley_job_ended', new.id);
@@ -100,5 +104,5 @@ END;
 $$;
 
 CREATE TRIGGER halley_job_ended AFTER UPDATE OF status ON halley_jobs
-FOR EACH ROW WHEN (new.status IN ('succeeded', 'failed', 'cancelled'))
+FOR EACH ROW WHEN (new.status IN ('succeeded', 'failed', 'cancelled') AND new.entry_id != '')
 EXECUTE FUNCTION halley_notify_job_ended();

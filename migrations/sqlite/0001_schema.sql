@@ -9,11 +9,13 @@ CREATE TABLE halley_jobs (
     started_at INTEGER,
     finished_at INTEGER,
     attempts INTEGER NOT NULL,
-    -- Its queue, and its current entry there.
+    -- Its queue, and its current entry there. A job that started as it was accepted has the entry ''.
     lane TEXT NOT NULL,
     entry_id TEXT NOT NULL,
     -- Token of the attempt that may finish the job.
     owner TEXT,
+    -- When that attempt last reported progress.
+    heard_at INTEGER,
     labels TEXT NOT NULL,
     seed INTEGER,
     engine_version TEXT NOT NULL,

@@ -15,7 +15,7 @@ use super::Api;
 use super::body::Upload;
 use super::extract::{Checked, IdempotencyKey, JobId, Parameters, Query};
 use super::jobs::Patience;
-use crate::jobs::{Accepted, Job, Jobs, Labels, Problem, Status};
+use crate::jobs::{Job, Jobs, Labels, Problem, Status};
 use crate::methods::registry::AnyMethod;
 
 pub const REPLAYED: &str = "idempotent-replayed";
@@ -58,18 +58,11 @@ async fn submit(
     IdempotencyKey(key): IdempotencyKey,
     Upload { body, room }: Upload,
 ) -> Result<Response, Problem> {
-    let Accepted { mut job, end_watch } =
-        jobs.submit(method, body.into_form()?, parameters.label, key).await?;
+    let SubmitParameters { wait, label } = parameters;
+    let accepted = jobs.submit(method, body.into_form()?, label, key, !wait.is_zero()).await?;
     drop(room);
-    let (id, is_repeat) = (job.summary.id, end_watch.is_none());
-    if !parameters.wait.is_zero() {
-        // The job is stored, so the caller must learn its id even if reading it back fails.
-        job = match end_watch {
-            Some(end_watch) => jobs.outcome(id, end_watch, parameters.wait).await,
-            None => jobs.get(id, parameters.wait).await,
-        }
-        .unwrap_or(job);
-    }
+    let (id, is_repeat) = (accepted.job.summary.id, accepted.is_repeat);
+    let job = jobs.outcome(accepted, wait).await;
     let answer = match (job.summary.status, job.summary.error.clone()) {
         (_, Some(problem)) => problem.about_job(id).into_response(),
         (Status::Cancelled, _) => {

@@ -56,9 +56,9 @@ async fn act(action: Action, keys: &Keys) -> anyhow::Result<ExitCode> {
         Action::Create { team, name, read_only } => {
             let (id, key) = keys.create(team.clone(), name, read_only).await?;
             eprintln!("Key {id} is {} for the team {team}. It cannot be shown again.", access(read_only));
-            print(&format!("{key}\n"))
+            print(format!("{key}\n"))
         }
-        Action::List => print(&table(&keys.list().await?)),
+        Action::List => print(table(&keys.list().await?)),
         Action::Revoke { id } if keys.revoke(&id).await? => Ok(ExitCode::SUCCESS),
         Action::Revoke { .. } => {
             eprintln!("error: there is no such key; `halley keys list` shows their ids");

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod catalogue;
+mod indent;
 mod keys;
 mod logging;
 mod run;
@@ -23,9 +24,9 @@ pub fn main() -> ExitCode {
         Command::Worker(arguments) => serve::work(&arguments),
         Command::Keys(arguments) => keys::keys(arguments),
         Command::Run(arguments) => run::run(&arguments),
-        Command::Methods => print(&catalogue::methods()),
+        Command::Methods => print(catalogue::methods()),
         Command::Example { method, name } => catalogue::example(method, name.as_deref()),
-        Command::Openapi => print(&format!("{:#}\n", crate::api::specification())),
+        Command::Openapi => print(format!("{:#}\n", crate::api::specification())),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
@@ -34,9 +35,9 @@ pub fn main() -> ExitCode {
 }
 
 /// Writes to standard output. A reader that stops early, as `head` does, is no error.
-fn print(text: &str) -> anyhow::Result<ExitCode> {
+fn print(text: impl AsRef<[u8]>) -> anyhow::Result<ExitCode> {
     let mut output = std::io::stdout().lock();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+    match output.write_all(text.as_ref()).and_then(|()| output.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(anyhow::Error::new(error).context("cannot write the output"))
         }

@@ -9,9 +9,9 @@ use std::time::Duration;
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
-use serde_json::Value;
 
 use super::arguments::RunArguments;
+use super::indent::indented;
 use super::{REFUSED, print};
 use crate::jobs::{Labels, LocalJob, Problem, Submission};
 use crate::methods::input::{Form, NoLibrary};
@@ -42,7 +42,7 @@ pub fn run(arguments: &RunArguments) -> anyhow::Result<ExitCode> {
         (None, _) => print_json(&local.job)?,
         (Some(_), Some(_)) => ExitCode::FAILURE,
         (Some(name), None) => match local.table(name) {
-            Ok(table) => print(&String::from_utf8_lossy(&table.to_csv()))?,
+            Ok(table) => print(table.to_csv())?,
             Err(problem) => return Ok(refused(problem.detail)),
         },
     };
@@ -118,9 +118,7 @@ fn with_progress_bar<T>(control: &Control, calculate: impl FnOnce() -> T) -> T {
 }
 
 fn print_json(document: &impl Serialize) -> anyhow::Result<ExitCode> {
-    // By way of text, so that a stored result is indented with the rest.
-    let value: Value = serde_json::from_str(&serde_json::to_string(document)?)?;
-    print(&format!("{value:#}\n"))
+    print(indented(&serde_json::to_vec(document)?))
 }
 
 fn explain(problem: &Problem) -> ExitCode {

@@ -57,7 +57,9 @@ async fn run(
     let (shutdown, tasks, stop_requested) = (CancellationToken::new(), TaskTracker::new(), stop_signal()?);
     let (limits, most_queued) =
         api.map_or((Limits::DEFAULT, 0), |api| (api.limits.limits(), api.max_queued_jobs));
-    let service = Service::new(store.clone(), limits, most_queued, shutdown.clone());
+    let mut service = Service::new(store.clone(), limits, most_queued, shutdown.clone());
+    let pool =
+        arguments.worker_settings().map(|settings| Workers::new(&mut service, settings)).transpose()?;
 
     let (mut url, mut needs_key) = (None, None);
     if let Some(listener) = listener {
@@ -83,12 +85,11 @@ async fn run(
         version = ENGINE_VERSION,
         "ready"
     );
-    if let Some(settings) = arguments.worker_settings() {
-        tasks
-            .spawn(stop_all_after(Workers::new(&service, settings)?.run(shutdown.clone()), shutdown.clone()));
+    if let Some(pool) = pool {
+        tasks.spawn(stop_all_after(pool.run(), shutdown.clone()));
     }
     tasks.spawn(stop_all_after(
-        keep_up(store.clone(), arguments.retention, shutdown.clone()),
+        keep_up(store.clone(), arguments.lease(), arguments.retention, shutdown.clone()),
         shutdown.clone(),
     ));
 

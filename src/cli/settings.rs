@@ -103,13 +103,17 @@ impl ServeArguments {
 }
 
 impl ServiceArguments {
+    pub fn lease(&self) -> Duration {
+        Duration::from_secs(self.lease_seconds)
+    }
+
     /// None with `--workers 0`.
     pub fn worker_settings(&self) -> Option<WorkerSettings> {
         Some(WorkerSettings {
             jobs_at_once: NonZeroUsize::new(self.workers)?,
             threads: self.compute.threads(),
             time_limit: Duration::from_secs(self.max_run_seconds),
-            lease: Duration::from_secs(self.lease_seconds),
+            lease: self.lease(),
         })
     }
 

@@ -3,29 +3,43 @@
 use std::time::Duration;
 
 use sha2::{Digest, Sha256};
+use tokio::task::JoinHandle;
 use tracing::Instrument;
+use uuid::Uuid;
 
+use super::fast_track::Ticket;
 use super::library::StoredLibrary;
 use super::{Job, Jobs, Labels, Problem, Submission};
 use crate::methods::input::Form;
-use crate::methods::registry::AnyMethod;
-use crate::store::{EndWatch, Idempotency, Intake, KeyHolder, NewJob};
+use crate::methods::registry::{AnyMethod, AnyPrepared};
+use crate::store::{EndWatch, Idempotency, Intake, KeyHolder, Lane, NewJob};
 
 #[derive(Debug)]
 pub struct Accepted {
     pub job: Job,
-    /// For a new job. None if it is that of an earlier request with the same key.
-    pub end_watch: Option<EndWatch>,
+    /// Whether the job is that of an earlier request with the same key.
+    pub is_repeat: bool,
+    pub(super) tidings: Option<Tidings>,
+}
+
+/// How a new job's end is learnt without reading it.
+#[derive(Debug)]
+pub(super) enum Tidings {
+    /// From before it was stored, so that none is missed.
+    Signal(EndWatch),
+    /// It took the fast track.
+    Attempt(JoinHandle<Option<Job>>),
 }
 
 impl Jobs {
-    /// Checks the request and, only if it passes, stores and queues it.
+    /// Checks the request and, only if it passes, stores it to be run.
     pub async fn submit(
         &self,
         method: &'static dyn AnyMethod,
         form: Form,
         labels: Labels,
         idempotency_key: Option<String>,
+        caller_waits: bool,
     ) -> Result<Accepted, Problem> {
         let (size, name) = (form.size(), method.info().name);
         let (keyed, form) = match idempotency_key {
@@ -43,7 +57,7 @@ impl Jobs {
 
         let (limits, team, library) =
             (self.service.limits, self.team.to_string(), StoredLibrary::new(self.clone(), size).await);
-        let job = self.service.off_thread(0, move || {
+        let checked = self.service.off_thread(0, move || {
             let submission = Submission::new(method, form, &library, labels, &limits);
             let Submission { job, mut prepared } = library.explain(submission)?;
             let idempotency = keyed.map(|(key, sent_hash)| {
@@ -51,14 +65,22 @@ impl Jobs {
                     Sha256::new().chain_update(name).chain_update(prepared.request_as_parsed().get());
                 Idempotency { key, sent_hash, parsed_hash: hex::encode(parsed.finalize()) }
             });
-            Ok(NewJob { team, idempotency, ..job })
+            Ok((NewJob { team, idempotency, ..job }, prepared))
         });
+        let (mut job, prepared) = checked.await?;
+        let fast_track = self.service.fast_track.as_ref().filter(|_| caller_waits && job.lane == Lane::Quick);
+        let start = fast_track.and_then(|track| track.ticket(prepared.cost().seconds)).zip(Some(prepared));
+        job.owner = start.as_ref().map(|_| Uuid::now_v7().to_string());
         // On a task of its own, so that a caller who hangs up cannot cut a transaction short.
-        tokio::spawn(self.clone().store(job.await?).in_current_span()).await.map_err(Problem::internal)?
+        tokio::spawn(self.clone().store(job, start).in_current_span()).await.map_err(Problem::internal)?
     }
 
-    async fn store(self, job: NewJob) -> Result<Accepted, Problem> {
-        let (most, end_watch) = (self.service.most_queued, Some(self.service.store.watch_end(&job.id)));
+    async fn store(
+        self,
+        job: NewJob,
+        start: Option<(Ticket, Box<dyn AnyPrepared>)>,
+    ) -> Result<Accepted, Problem> {
+        let (most, end_watch) = (self.service.most_queued, self.service.store.watch_end(&job.id));
         loop {
             match (self.service.store.insert(&job, most).await?, &job.idempotency) {
                 (Intake::Stored, _) => {
@@ -68,7 +90,13 @@ impl Jobs {
                         lane = job.lane.name(),
                         "job accepted"
                     );
-                    return Ok(Accepted { job: Job::new(job.record(), None)?, end_watch });
+                    let tidings = Some(start.zip(job.claim()).map_or(
+                        Tidings::Signal(end_watch),
+                        |((ticket, prepared), claim)| {
+                            Tidings::Attempt(tokio::spawn(ticket.run(claim, job.record(), prepared)))
+                        },
+                    ));
+                    return Ok(Accepted { job: Job::new(job.record(), None)?, is_repeat: false, tidings });
                 }
                 (Intake::KeyTaken, Some(Idempotency { key, parsed_hash, .. })) => match self
                     .key_holder(key)
@@ -95,7 +123,7 @@ impl Jobs {
 
     async fn repeat(&self, holder: &KeyHolder) -> Result<Accepted, Problem> {
         let job = self.get(holder.id.parse().map_err(Problem::internal)?, Duration::ZERO).await?;
-        Ok(Accepted { job, end_watch: None })
+        Ok(Accepted { job, is_repeat: true, tidings: None })
     }
 }
 

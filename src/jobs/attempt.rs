@@ -3,14 +3,14 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use tokio::sync::oneshot;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 use tokio_util::sync::CancellationToken;
 
 use super::calculate::{failed, run_stored};
 use super::seating::{Seat, Seating};
 use super::{Metrics, Problem, Status};
 use crate::methods::{Cancelled, ComputePool, Control};
-use crate::store::{Claim, Delivery, EndWatch, Ending, Store, StoreError, now};
+use crate::store::{Claim, Delivery, EndWatch, Ending, Lane, Store, StoreError, now};
 
 /// How often progress is stored. The same write finds a cancellation whose signal was lost.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
@@ -20,10 +20,21 @@ const RESULT_TRIES: usize = 5;
 
 type Calculation = oneshot::Receiver<Result<Ending, Cancelled>>;
 
+pub trait Calculate:
+    FnOnce(&Claim, &ComputePool, &Control) -> Result<Ending, Cancelled> + Send + 'static
+{
+}
+impl<F: FnOnce(&Claim, &ComputePool, &Control) -> Result<Ending, Cancelled> + Send + 'static> Calculate
+    for F
+{
+}
+
 #[derive(Debug, Clone)]
 pub struct Attempt {
     pub store: Store,
     pub pool: Arc<ComputePool>,
+    /// One for each calculation that the lane may run at once.
+    pub slots: Arc<Semaphore>,
     pub seating: Seating,
     pub metrics: Arc<Metrics>,
     pub time_limit: Duration,
@@ -31,33 +42,59 @@ pub struct Attempt {
     pub interrupt: CancellationToken,
 }
 
+/// Held until the calculation ends. One with no slot yet waits for it.
+pub struct Place {
+    pub seat: Seat,
+    pub slot: Option<OwnedSemaphorePermit>,
+}
+
 impl Attempt {
     #[tracing::instrument(name = "job", skip_all, fields(id = %delivery.job_id))]
     pub async fn run(self, delivery: Delivery) {
+        let Some(slot) = self.interrupt.run_until_cancelled(Arc::clone(&self.slots).acquire_owned()).await
+        else {
+            return;
+        };
         let end_watch = self.store.watch_end(&delivery.job_id);
         let Some((seat, mut claim)) = self.admit(&delivery).await else { return };
+        let request = std::mem::take(&mut claim.request);
+        let calculation =
+            move |claim: &Claim, pool: &_, control: &_| run_stored(claim, &request, pool, control);
+        self.carry_out(delivery.lane, claim, Place { seat, slot: slot.ok() }, end_watch, calculation).await;
+    }
+
+    /// Returns the ending and its time, if they were stored.
+    pub(super) async fn carry_out(
+        &self,
+        lane: Lane,
+        claim: Claim,
+        place: Place,
+        end_watch: EndWatch,
+        calculate: impl Calculate,
+    ) -> Option<(Ending, i64)> {
         let started = Instant::now();
         tracing::info!(method = claim.method, attempt = claim.attempt, "job started");
         if claim.attempt == 1 {
-            self.metrics.observe_wait(delivery.lane, (now() - claim.created_at) as f64 / 1e6);
+            self.metrics.observe_wait(lane, (now() - claim.created_at) as f64 / 1e6);
         }
-        let request = std::mem::take(&mut claim.request);
         let control = Arc::new(Control::default());
-        let mut calculation = self.start(seat, claim.clone(), request, Arc::clone(&control));
+        let mut calculation = self.start(place, claim.clone(), calculate, Arc::clone(&control));
         let ending = self.supervise(&claim, &mut calculation, &control, end_watch).await;
         control.cancel();
-        match ending {
+        let recorded = match ending {
             Ok(ending) => self.record(&claim, ending, started.elapsed()).await,
             Err(Cancelled) => {
                 // Nothing to hand back if it was cancelled or taken over: the claim no longer holds.
                 persist(|| self.store.hand_back(&claim)).await;
                 tracing::info!(handed_back = self.interrupt.is_cancelled(), "job stopped");
+                None
             }
-        }
-        // A calculation that is slow to stop keeps its place, so that the pool stays bounded.
+        };
+        // Until a calculation that is slow to stop gives up its slot, the consumer must not fetch another job.
         if !calculation.is_terminated() {
             self.interrupt.run_until_cancelled(calculation).await;
         }
+        recorded
     }
 
     async fn supervise(
@@ -89,24 +126,33 @@ impl Attempt {
     }
 
     /// A job has a thread of its own, which feeds the compute pool and does the serial steps between.
-    fn start(&self, seat: Seat, claim: Claim, request: String, control: Arc<Control>) -> Calculation {
+    fn start(
+        &self,
+        place: Place,
+        claim: Claim,
+        calculate: impl Calculate,
+        control: Arc<Control>,
+    ) -> Calculation {
         let (sender, receiver) = oneshot::channel();
-        let (pool, span) = (Arc::clone(&self.pool), tracing::Span::current());
-        let calculate = move || {
-            let ending = span.in_scope(|| run_stored(&claim, &request, &pool, &control));
-            drop(seat);
-            sender.send(ending).is_ok()
-        };
-        if let Err(error) = std::thread::Builder::new().name("job".to_owned()).spawn(calculate) {
-            tracing::error!(%error, "cannot start a thread");
-        }
+        let (pool, slots, span) = (Arc::clone(&self.pool), Arc::clone(&self.slots), tracing::Span::current());
+        tokio::spawn(async move {
+            let slot = if place.slot.is_some() { place.slot } else { slots.acquire_owned().await.ok() };
+            let work = move || {
+                let ending = span.in_scope(|| calculate(&claim, &pool, &control));
+                drop((place.seat, slot));
+                sender.send(ending).is_ok()
+            };
+            if let Err(error) = std::thread::Builder::new().name("job".to_owned()).spawn(work) {
+                tracing::error!(%error, "cannot start a thread");
+            }
+        });
         receiver
     }
 
-    async fn record(&self, claim: &Claim, mut ending: Ending, duration: Duration) {
-        let mut refusals = 0;
+    async fn record(&self, claim: &Claim, mut ending: Ending, duration: Duration) -> Option<(Ending, i64)> {
+        let (mut refusals, time) = (0, now());
         let recorded = loop {
-            match self.store.finish(claim, &ending).await {
+            match self.store.finish(claim, &ending, time).await {
                 Ok(recorded) => break recorded,
                 Err(error) => tracing::warn!(%error, "cannot store the job's ending; trying again"),
             }
@@ -124,6 +170,7 @@ impl Attempt {
             self.metrics.observe_duration(&claim.method, duration.as_secs_f64());
         }
         tracing::info!(succeeded, recorded, seconds = duration.as_secs_f64(), "job ended");
+        recorded.then_some((ending, time))
     }
 }
 

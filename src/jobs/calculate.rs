@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 
 use super::Problem;
 use crate::methods::input::{self, Sources};
-use crate::methods::registry::{self, AnyPrepared, to_json};
+use crate::methods::registry::{self, AnyPrepared, Documents, to_json};
 use crate::methods::{Cancelled, ComputePool, Control, Failure, Limits, Outcome, Warning};
 use crate::store::{Claim, Ending};
 
@@ -17,63 +17,73 @@ pub fn run_stored(
     pool: &ComputePool,
     control: &Control,
 ) -> Result<Ending, Cancelled> {
-    without_panic(|| {
-        let prepare = || {
-            let unknown = || {
-                Problem::internal(format_args!("this worker is too old to know the method {}", claim.method))
-            };
-            let method = registry::find(&claim.method).ok_or_else(unknown)?;
-            Ok(method.prepare(input::parse(request.as_bytes())?, &Sources::none(), &Limits::NONE)?)
-        };
-        prepare().map_or_else(
-            |problem| Ok(failed(&problem)),
-            |prepared| run(prepared.as_ref(), &claim.warnings, pool, control),
-        )
-    })
+    let prepare = || {
+        let unknown =
+            || Problem::internal(format_args!("this worker is too old to know the method {}", claim.method));
+        let method = registry::find(&claim.method).ok_or_else(unknown)?;
+        Ok(method.prepare(input::parse(request.as_bytes())?, &Sources::none(), &Limits::NONE)?)
+    };
+    without_panic(prepare).map_or_else(
+        |problem| Ok(failed(&problem)),
+        |prepared| run(prepared.as_ref(), &claim.warnings, pool, control),
+    )
 }
 
 pub fn failed(problem: &Problem) -> Ending {
     Ending::Failed { error: to_json(problem).to_string() }
 }
 
-/// `accepted_with` is the JSON list of the warnings that the job already has.
 pub fn run(
     prepared: &dyn AnyPrepared,
     accepted_with: &str,
     pool: &ComputePool,
     control: &Control,
 ) -> Result<Ending, Cancelled> {
-    // Lets the tests panic inside a real worker. A release build has no such switch.
-    #[cfg(debug_assertions)]
-    assert!(
-        prepared.seed().is_none_or(|seed| std::env::var("HALLEY_TEST_PANIC_SEED") != Ok(seed.to_string())),
-        "told to panic"
-    );
     let text = |json: Box<RawValue>| String::from(Box::<str>::from(json));
-    match prepared.run(pool, control) {
-        Ok(Outcome { result, warnings }) => {
+    Ok(match outcome(prepared, accepted_with, pool, control)? {
+        Ok(Outcome { result: Documents { json, report }, warnings }) => Ending::Succeeded {
+            result: text(json),
+            report: text(to_json(&report)),
+            tables: report.tables().iter().map(|table| (table.name.clone(), text(to_json(&table)))).collect(),
+            warnings: text(to_json(&warnings)),
+        },
+        Err(problem) => failed(&problem),
+    })
+}
+
+/// `accepted_with` is the JSON list of the warnings that the job already has.
+pub fn outcome(
+    prepared: &dyn AnyPrepared,
+    accepted_with: &str,
+    pool: &ComputePool,
+    control: &Control,
+) -> Result<Result<Outcome<Documents>, Problem>, Cancelled> {
+    let calculated = without_panic(|| {
+        // Lets the tests panic inside a real worker. A release build has no such switch.
+        #[cfg(debug_assertions)]
+        assert!(
+            prepared
+                .seed()
+                .is_none_or(|seed| std::env::var("HALLEY_TEST_PANIC_SEED") != Ok(seed.to_string())),
+            "told to panic"
+        );
+        Ok(prepared.run(pool, control))
+    });
+    match calculated {
+        Ok(Ok(Outcome { result, warnings })) => {
             let earlier: Vec<Warning> = serde_json::from_str(accepted_with).unwrap_or_default();
-            Ok(Ending::Succeeded {
-                result: text(result.json),
-                report: text(to_json(&result.report)),
-                tables: result
-                    .report
-                    .tables()
-                    .iter()
-                    .map(|table| (table.name.clone(), text(to_json(&table))))
-                    .collect(),
-                warnings: text(to_json(&[earlier, warnings].concat())),
-            })
+            Ok(Ok(Outcome { result, warnings: [earlier, warnings].concat() }))
         }
-        Err(Failure::Refused(refusal)) => Ok(failed(&refusal.into())),
-        Err(Failure::Cancelled(cancelled)) => Err(cancelled),
+        Ok(Err(Failure::Refused(refusal))) => Ok(Err(refusal.into())),
+        Ok(Err(Failure::Cancelled(cancelled))) => Err(cancelled),
+        Err(problem) => Ok(Err(problem)),
     }
 }
 
 /// A panic fails its own job and nothing else.
-pub fn without_panic(calculation: impl FnOnce() -> Result<Ending, Cancelled>) -> Result<Ending, Cancelled> {
+fn without_panic<T>(calculation: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
     catch_unwind(AssertUnwindSafe(calculation))
-        .unwrap_or_else(|_| Ok(failed(&Problem::internal("the calculation panicked"))))
+        .unwrap_or_else(|_| Err(Problem::internal("the calculation panicked")))
 }
 
 #[cfg(test)]
@@ -82,9 +92,7 @@ mod tests {
 
     #[test]
     fn a_panic_becomes_a_failure_that_hides_its_cause() {
-        let Ok(Ending::Failed { error }) = without_panic(|| panic!("a secret")) else {
-            panic!("the job did not fail")
-        };
+        let error = to_json(&without_panic::<()>(|| panic!("a secret")).unwrap_err()).to_string();
         assert!(error.contains("internal_error") && !error.contains("secret"));
     }
 }

@@ -1,59 +1,55 @@
 //! A job that runs in the caller's own process, with no store.
 
-use super::calculate::{run, without_panic};
-use super::{Job, Problem, Status, Submission, reports};
-use crate::methods::{ComputePool, Control, Table};
+use super::calculate::outcome;
+use super::{Job, JobSummary, Problem, Status, Submission, reports};
+use crate::methods::registry::to_json;
+use crate::methods::{ComputePool, Control, Outcome, Report, Table};
 use crate::report::ReportFormat;
-use crate::store::{Ending, JobRecord, now};
+use crate::store::{JobRecord, now};
 
-/// A job that has ended, with the documents that a store would hold.
+/// A job that has ended, with its request and report.
 pub struct LocalJob {
     pub job: Job,
     request: String,
-    report: String,
-    /// (name, content).
-    tables: Vec<(String, String)>,
+    report: Report,
 }
 
 impl LocalJob {
     /// Runs on this thread and `pool`.
     pub fn run(submission: Submission, pool: &ComputePool, control: &Control) -> Result<Self, Problem> {
         let (Submission { job, prepared }, started_at) = (submission, Some(now()));
-        let ending = without_panic(|| run(prepared.as_ref(), &job.warnings, pool, control))
-            .map_err(Problem::internal)?;
-        let record = JobRecord {
-            started_at,
-            finished_at: Some(now()),
-            attempts: 1,
-            progress: control.progress(),
-            table_names: ending.table_names(),
-            ..job.record()
-        };
-        let request = job.request;
-        Ok(match ending {
-            Ending::Succeeded { result, report, tables, warnings } => {
-                let record = JobRecord { status: Status::Succeeded, progress: 1.0, warnings, ..record };
-                Self { job: Job::new(record, Some(result))?, request, report, tables }
+        let outcome = outcome(prepared.as_ref(), &job.warnings, pool, control).map_err(Problem::internal)?;
+        let record = JobRecord { started_at, finished_at: Some(now()), attempts: 1, ..job.record() };
+        let (summary, request) = (JobSummary::try_from(record)?, job.request);
+        Ok(match outcome {
+            Ok(Outcome { result, warnings }) => {
+                let tables = result.report.tables().iter().map(|table| table.name.clone()).collect();
+                let summary =
+                    JobSummary { status: Status::Succeeded, progress: 1.0, tables, warnings, ..summary };
+                Self { job: Job { summary, result: Some(result.json) }, request, report: result.report }
             }
-            Ending::Failed { error } => {
-                let record = JobRecord { status: Status::Failed, error: Some(error), ..record };
-                Self { job: Job::new(record, None)?, request, report: String::new(), tables: Vec::new() }
+            Err(problem) => {
+                let summary = JobSummary {
+                    status: Status::Failed,
+                    progress: control.progress(),
+                    error: Some(problem),
+                    ..summary
+                };
+                Self { job: Job { summary, result: None }, request, report: Report::default() }
             }
         })
     }
 
-    pub fn table(&self, name: &str) -> Result<Table, Problem> {
-        let content = self.content(name).ok_or_else(|| self.job.summary.no_such_table(name))?;
-        serde_json::from_str(content).map_err(Problem::internal)
+    pub fn table(&self, name: &str) -> Result<&Table, Problem> {
+        let table = self.report.tables().iter().find(|table| table.name == name);
+        table.ok_or_else(|| self.job.summary.no_such_table(name))
     }
 
+    /// By way of the stored form, so that it is what a server would give.
     pub fn report(&self, format: ReportFormat) -> Result<Vec<u8>, Problem> {
-        let report = reports::parse(&self.report)?;
-        let tables = report.tables_for(format).filter_map(|name| self.content(name).cloned()).collect();
+        let report = reports::parse(to_json(&self.report).get())?;
+        let tables = report.tables_for(format).map(|name| Ok(to_json(self.table(name)?).to_string()));
+        let tables = tables.collect::<Result<_, Problem>>()?;
         reports::render(&self.job.summary, report, self.request.clone(), tables, format)
-    }
-
-    fn content(&self, name: &str) -> Option<&String> {
-        self.tables.iter().find(|(own, _)| own == name).map(|(_, content)| content)
     }
 }

@@ -5,6 +5,7 @@ mod admission;
 mod attempt;
 mod calculate;
 mod datasets;
+mod fast_track;
 mod job;
 mod keys;
 mod library;
@@ -20,7 +21,6 @@ mod team;
 mod upkeep;
 mod workers;
 
-pub use accepting::Accepted;
 pub use datasets::{Dataset, Datasets};
 pub use job::{Job, JobSummary, Labels};
 pub use keys::{Caller, Keys, OPEN_TEAM};

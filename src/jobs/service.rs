@@ -5,6 +5,7 @@ use std::sync::Arc;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
 
+use super::fast_track::FastTrack;
 use super::{Jobs, Keys, Metrics, Problem, Store};
 use crate::methods::Limits;
 
@@ -22,13 +23,24 @@ pub struct Service {
     pub(super) most_queued: u32,
     /// Waiting ends early at this.
     pub(super) shutdown: CancellationToken,
+    /// If this process has workers.
+    pub(super) fast_track: Option<FastTrack>,
     large_work: Arc<Semaphore>,
 }
 
 impl Service {
     pub fn new(store: Store, limits: Limits, most_queued: u32, shutdown: CancellationToken) -> Self {
         let (keys, large_work) = (Keys::new(store.clone()), Arc::new(Semaphore::new(LARGE_AT_ONCE)));
-        Self { keys, metrics: Arc::default(), store, limits, most_queued, shutdown, large_work }
+        Self {
+            keys,
+            metrics: Arc::default(),
+            store,
+            limits,
+            most_queued,
+            shutdown,
+            fast_track: None,
+            large_work,
+        }
     }
 
     /// The only way to a job or a dataset.

@@ -49,6 +49,7 @@ impl Submission {
             request,
             warnings: to_json(&prepared.reading_warnings()).to_string(),
             idempotency: None,
+            owner: None,
         };
         Ok(Self { job, prepared })
     }

@@ -4,12 +4,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::{Stream, StreamExt, stream};
+use tokio::time::{Instant, timeout};
 use uuid::Uuid;
 
+use super::accepting::{Accepted, Tidings};
 use super::{Cursor, Datasets, Job, JobFilter, JobSummary, Problem, Service, Status, reports};
 use crate::methods::Table;
 use crate::report::ReportFormat;
-use crate::store::EndWatch;
 
 /// How often a job is read while someone waits for it, for its progress and in case a signal is lost.
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
@@ -31,34 +32,31 @@ impl Jobs {
             .try_into()
     }
 
+    /// [`Self::get`] for a job that was just accepted, which is not read until it may have ended.
+    /// It is stored, so its caller must learn its id even if reading it back fails.
+    pub async fn outcome(&self, Accepted { job, tidings, .. }: Accepted, patience: Duration) -> Job {
+        let (deadline, shutdown) = (Instant::now() + patience, &self.service.shutdown);
+        match tidings {
+            _ if patience.is_zero() => return job,
+            Some(Tidings::Attempt(attempt)) => {
+                if let Some(Ok(Ok(Some(job)))) =
+                    shutdown.run_until_cancelled(timeout(patience, attempt)).await
+                {
+                    return job;
+                }
+            }
+            Some(Tidings::Signal(mut end_watch)) => {
+                shutdown.run_until_cancelled(end_watch.wait(patience.min(POLL_INTERVAL))).await;
+            }
+            None => {}
+        }
+        self.get(job.summary.id, deadline.saturating_duration_since(Instant::now())).await.unwrap_or(job)
+    }
+
     /// The job once it has ended, or as it stands when `patience` runs out.
     pub async fn get(&self, id: Uuid, patience: Duration) -> Result<Job, Problem> {
-        self.await_end(
-            id,
-            self.service.store.watch_end(&id.to_string()),
-            tokio::time::Instant::now() + patience,
-        )
-        .await
-    }
-
-    /// The same for a job that was just accepted, which is not read until it may have ended.
-    pub async fn outcome(
-        &self,
-        id: Uuid,
-        mut end_watch: EndWatch,
-        patience: Duration,
-    ) -> Result<Job, Problem> {
-        let deadline = tokio::time::Instant::now() + patience;
-        self.service.shutdown.run_until_cancelled(end_watch.wait(patience.min(POLL_INTERVAL))).await;
-        self.await_end(id, end_watch, deadline).await
-    }
-
-    async fn await_end(
-        &self,
-        id: Uuid,
-        mut end_watch: EndWatch,
-        deadline: tokio::time::Instant,
-    ) -> Result<Job, Problem> {
+        let (mut end_watch, deadline) =
+            (self.service.store.watch_end(&id.to_string()), Instant::now() + patience);
         loop {
             let (record, result) = self
                 .service
@@ -66,7 +64,7 @@ impl Jobs {
                 .job_with_result(&self.team, &id.to_string())
                 .await?
                 .ok_or_else(Problem::no_such_job)?;
-            let left = deadline.saturating_duration_since(tokio::time::Instant::now());
+            let left = deadline.saturating_duration_since(Instant::now());
             if record.status.is_final() || left.is_zero() || self.service.shutdown.is_cancelled() {
                 return Job::new(record, result);
             }

@@ -9,10 +9,15 @@ use crate::store::{Store, StoreError, now};
 const INTERVAL: Duration = Duration::from_secs(5);
 
 /// Until `shutdown`. Jobs that ended longer ago than `retention` are removed.
-pub async fn keep_up(store: Store, retention: Option<Duration>, shutdown: CancellationToken) {
+pub async fn keep_up(
+    store: Store,
+    lease: Duration,
+    retention: Option<Duration>,
+    shutdown: CancellationToken,
+) {
     let rounds = async {
         loop {
-            if let Err(error) = round(&store, retention).await {
+            if let Err(error) = round(&store, lease, retention).await {
                 tracing::warn!(%error, "upkeep failed; trying again later");
             }
             tokio::time::sleep(INTERVAL).await;
@@ -21,8 +26,8 @@ pub async fn keep_up(store: Store, retention: Option<Duration>, shutdown: Cancel
     shutdown.run_until_cancelled(rounds).await;
 }
 
-async fn round(store: &Store, retention: Option<Duration>) -> Result<(), StoreError> {
-    let jobs = store.requeue_stranded().await?;
+async fn round(store: &Store, lease: Duration, retention: Option<Duration>) -> Result<(), StoreError> {
+    let jobs = store.requeue_stranded(lease).await?;
     if jobs > 0 {
         tracing::warn!(jobs, "queued again jobs that had lost their entry");
     }

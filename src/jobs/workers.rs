@@ -4,13 +4,15 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
+use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use uuid::Uuid;
 
+use super::Service;
 use super::attempt::{Attempt, persist};
+use super::fast_track::FastTrack;
 use super::seating::Seating;
-use super::{Metrics, Service};
 use crate::methods::ComputePool;
 use crate::store::{Lane, Store};
 
@@ -30,27 +32,37 @@ pub struct WorkerSettings {
 #[derive(Debug)]
 pub struct Workers {
     store: Store,
-    metrics: Arc<Metrics>,
     settings: WorkerSettings,
-    seating: Seating,
+    shutdown: CancellationToken,
     /// By lane. Quick jobs have threads of their own, so busy simulations do not hold them up.
-    pools: [Arc<ComputePool>; Lane::ALL.len()],
+    attempts: [Attempt; Lane::ALL.len()],
+    fast_track: FastTrack,
 }
 
 impl Workers {
-    pub fn new(service: &Service, settings: WorkerSettings) -> std::io::Result<Self> {
-        Ok(Self {
-            store: service.store.clone(),
+    /// They also take the quick jobs of `service` whose callers wait.
+    pub fn new(service: &mut Service, settings: WorkerSettings) -> std::io::Result<Self> {
+        let (store, shutdown, seating) =
+            (service.store.clone(), service.shutdown.clone(), Seating::default());
+        let attempt = |pool| Attempt {
+            store: store.clone(),
+            pool: Arc::new(pool),
+            slots: Arc::new(Semaphore::new(settings.jobs_at_once.get())),
+            seating: seating.clone(),
             metrics: Arc::clone(&service.metrics),
-            settings,
-            seating: Seating::default(),
-            pools: [ComputePool::new(settings.threads)?, ComputePool::new(settings.threads)?].map(Arc::new),
-        })
+            time_limit: settings.time_limit,
+            interrupt: shutdown.clone(),
+        };
+        let attempts =
+            [ComputePool::new(settings.threads)?, ComputePool::new(settings.threads)?].map(attempt);
+        let fast_track = FastTrack::new(attempts[Lane::Quick as usize].clone());
+        service.fast_track = Some(fast_track.clone());
+        Ok(Self { store, settings, shutdown, attempts, fast_track })
     }
 
-    /// Works until `shutdown`, then hands running jobs back to the queue.
-    pub async fn run(self, shutdown: CancellationToken) {
-        let workers = Arc::new(self);
+    /// Works until the service shuts down, then hands running jobs back to the queue.
+    pub async fn run(self) {
+        let (shutdown, workers) = (self.shutdown.clone(), Arc::new(self));
         // A consumer fetches whenever its task is woken, so two on one task would keep each other busy.
         let lanes = Lane::ALL.map(|lane| {
             let (workers, shutdown) = (Arc::clone(&workers), shutdown.clone());
@@ -60,6 +72,8 @@ impl Workers {
             })
         });
         futures_util::future::join_all(lanes).await;
+        workers.fast_track.close().await;
+        persist(|| workers.store.requeue_stranded(workers.settings.lease)).await;
     }
 
     /// A consumer ends when the database fails it, so another is started.
@@ -73,14 +87,7 @@ impl Workers {
     async fn consume(&self, lane: Lane, shutdown: &CancellationToken) {
         let consumer = format!("{}-{}", lane.queue_name(), Uuid::now_v7());
         let (interrupt, running) = (CancellationToken::new(), TaskTracker::new());
-        let attempt = Attempt {
-            store: self.store.clone(),
-            pool: Arc::clone(&self.pools[lane as usize]),
-            seating: self.seating.clone(),
-            metrics: Arc::clone(&self.metrics),
-            time_limit: self.settings.time_limit,
-            interrupt: interrupt.clone(),
-        };
+        let attempt = Attempt { interrupt: interrupt.clone(), ..self.attempts[lane as usize].clone() };
         let tracker = running.clone();
         let handle = move |delivery| {
             let task = tracker.spawn(attempt.clone().run(delivery));

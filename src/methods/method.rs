@@ -11,6 +11,7 @@ use super::vocabulary::Simulation;
 use super::{
     Checks, ComputePool, Context, Control, Cost, Failure, FieldError, Limits, Refusal, Report, Warning, input,
 };
+use crate::table::is_finite;
 
 /// The field of practice that a method belongs to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -170,24 +171,5 @@ impl<M: Method> Prepared<M> {
             return Err(Refusal::from(FieldError::new("", "not_computable", complaint)).into());
         }
         Ok(Outcome { result, warnings: checks.into_warnings() })
-    }
-}
-
-/// JSON writes NaN and infinity as null, so only a finite value comes back from it unchanged.
-fn is_finite<T: Serialize + DeserializeOwned + PartialEq>(value: &T) -> bool {
-    let returned = serde_json::to_vec(value).and_then(|text| serde_json::from_slice::<T>(&text));
-    returned.is_ok_and(|returned| returned == *value)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::is_finite;
-
-    #[test]
-    fn nan_and_infinity_are_caught_even_where_null_is_allowed() {
-        assert!(is_finite(&vec![Some(0.1 + 0.2), None, Some(5e-324)]));
-        assert!(!is_finite(&vec![Some(f64::NAN)]));
-        assert!(!is_finite(&vec![Some(f64::INFINITY)]));
-        assert!(!is_finite(&vec![f64::NEG_INFINITY]));
     }
 }

@@ -117,12 +117,13 @@ impl Store {
 
     /// Returns whether the claim still holds.
     pub async fn record_progress(&self, claim: &Claim, progress: f64) -> Result<bool, StoreError> {
-        let sql = "UPDATE halley_jobs SET progress = $3 WHERE id = $1 AND owner = $2";
+        let sql = "UPDATE halley_jobs SET progress = $3, heard_at = $4 WHERE id = $1 AND owner = $2";
         on_pool!(self, hasty_writer, |pool| {
             Ok(sqlx::query(sql)
                 .bind(&claim.job_id)
                 .bind(&claim.owner)
                 .bind(progress)
+                .bind(now())
                 .execute(pool)
                 .await?
                 .rows_affected()
@@ -131,9 +132,9 @@ impl Store {
     }
 
     /// Returns whether the claim still held, and so whether this ending is the job's.
-    pub async fn finish(&self, claim: &Claim, ending: &Ending) -> Result<bool, StoreError> {
+    pub async fn finish(&self, claim: &Claim, ending: &Ending, time: i64) -> Result<bool, StoreError> {
         if let (Pools::Postgres { durable, .. }, Ending::Succeeded { .. }) = (&self.pools, ending) {
-            let is_recorded = postgres::finish(durable, claim, ending).await?;
+            let is_recorded = postgres::finish(durable, claim, ending, time).await?;
             self.signals.ended(&claim.job_id);
             return Ok(is_recorded);
         }
@@ -149,7 +150,7 @@ impl Store {
             let mut transaction = pool.begin().await?;
             let update =
                 sqlx::query(sql).bind(&claim.job_id).bind(&claim.owner).bind(status.name()).bind(progress);
-            let update = update.bind(now()).bind(warnings).bind(error).bind(ending.table_names());
+            let update = update.bind(time).bind(warnings).bind(error).bind(ending.table_names());
             if update.execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }

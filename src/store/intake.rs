@@ -22,9 +22,9 @@ pub struct KeyHolder {
     pub parsed_hash: String,
 }
 
-/// Binds $1 to $14 of a statement that inserts into `halley_jobs`, on either database.
+/// Binds $1 to $18 of a statement that inserts into `halley_jobs`, on either database.
 macro_rules! bind_job {
-    ($query:expr, $job:ident, $labels:expr, $entry:ident) => {{
+    ($query:expr, $job:ident, $record:ident, $entry:ident) => {{
         let repeat = $job.idempotency.as_ref();
         $query
             .bind(&$job.id)
@@ -32,8 +32,8 @@ macro_rules! bind_job {
             .bind(&$job.method)
             .bind($job.created_at)
             .bind($job.lane.name())
-            .bind($entry.id())
-            .bind($labels)
+            .bind($entry.map(Entry::id).unwrap_or_default())
+            .bind(&$record.labels)
             .bind($job.seed)
             .bind(&$job.engine_version)
             .bind(&$job.request_hash)
@@ -41,31 +41,39 @@ macro_rules! bind_job {
             .bind(repeat.map(|repeat| &repeat.sent_hash))
             .bind(repeat.map(|repeat| &repeat.parsed_hash))
             .bind(&$job.warnings)
+            .bind($record.status.name())
+            .bind($record.attempts)
+            .bind($record.started_at)
+            .bind(&$job.owner)
     }};
 }
 pub(super) use bind_job;
 
 impl Store {
-    /// Stores the job and its queue entry in one transaction, and returns once that is on disk.
+    /// Stores the job with its queue entry, or its first claim, and returns once that is on disk.
     pub async fn insert(&self, job: &NewJob, most_queued: u32) -> Result<Intake, StoreError> {
-        let (record, entry, most) =
-            (job.record(), Entry::new(&job.id, job.lane, job.created_at), i64::from(most_queued));
+        let (record, most) = (job.record(), i64::from(most_queued));
+        let entry = job.owner.is_none().then(|| Entry::new(&job.id, job.lane, job.created_at));
+        let entry = entry.as_ref();
+        let stored = || {
+            entry.inspect(|_| self.signals.queued(job.lane));
+            Ok(Intake::Stored)
+        };
         if let Pools::Postgres { durable, .. } = &self.pools
-            && postgres::insert(durable, job, &record.labels, &entry, most - CONTENDED_ROOM).await?
+            && postgres::insert(durable, job, &record, entry, most - CONTENDED_ROOM).await?
         {
-            self.signals.queued(job.lane);
-            return Ok(Intake::Stored);
+            return stored();
         }
         on_pool!(self, writer, |pool| {
             let mut transaction = pool.begin().await?;
             let insert = sqlx::query(
                 "INSERT INTO halley_jobs
-                   (id, team, method, status, progress, created_at, attempts, lane, entry_id, labels, seed,
-                    engine_version, request_hash, idempotency_key, sent_hash, parsed_hash, table_names, warnings)
-                 VALUES ($1, $2, $3, 'queued', 0, $4, 0, $5, $6, $7, $8, $9, $10, $11, $12, $13, '[]', $14)
+                   (id, team, method, created_at, lane, entry_id, labels, seed, engine_version, request_hash, idempotency_key,
+                    sent_hash, parsed_hash, warnings, status, attempts, started_at, heard_at, owner, progress, table_names)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $17, $18, 0, '[]')
                  ON CONFLICT (team, idempotency_key) WHERE idempotency_key IS NOT NULL DO NOTHING",
             );
-            let inserted = bind_job!(insert, job, &record.labels, entry).execute(&mut *transaction).await?;
+            let inserted = bind_job!(insert, job, record, entry).execute(&mut *transaction).await?;
             if inserted.rows_affected() == 0 {
                 return Ok(Intake::KeyTaken);
             }
@@ -103,11 +111,12 @@ impl Store {
                     .execute(&mut *transaction)
                     .await?;
             }
-            transaction.enqueue(&entry).await?;
+            if let Some(entry) = entry {
+                transaction.enqueue(entry).await?;
+            }
             transaction.commit().await?;
         });
-        self.signals.queued(job.lane);
-        Ok(Intake::Stored)
+        stored()
     }
 
     pub async fn key_holder(&self, team: &str, key: &str) -> Result<Option<KeyHolder>, StoreError> {

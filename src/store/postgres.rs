@@ -5,14 +5,14 @@ use sqlx::PgPool;
 
 use super::intake::bind_job;
 use super::queue::Entry;
-use super::{Claim, Ending, NewJob, now};
+use super::{Claim, Ending, JobRecord, NewJob};
 
 /// Stores nothing, and returns false, if the job's idempotency key is taken or its team has `crowd` jobs queued.
 pub async fn insert(
     pool: &PgPool,
     job: &NewJob,
-    labels: &str,
-    entry: &Entry<'_>,
+    record: &JobRecord,
+    entry: Option<&Entry<'_>>,
     crowd: i64,
 ) -> sqlx::Result<bool> {
     if crowd <= 0 {
@@ -21,31 +21,33 @@ pub async fn insert(
     let insert = sqlx::query(
         "WITH job AS (
            INSERT INTO halley_jobs
-             (id, team, method, status, progress, created_at, attempts, lane, entry_id, labels, seed,
-              engine_version, request_hash, idempotency_key, sent_hash, parsed_hash, table_names, warnings)
-           SELECT $1, $2, $3, 'queued', 0, $4, 0, $5, $6, $7, $8, $9, $10, $11, $12, $13, '[]', $14
-           WHERE (SELECT COUNT(*) FROM halley_jobs WHERE status = 'queued' AND team = $2) < $15
+             (id, team, method, created_at, lane, entry_id, labels, seed, engine_version, request_hash, idempotency_key,
+              sent_hash, parsed_hash, warnings, status, attempts, started_at, heard_at, owner, progress, table_names)
+           SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $17, $18, 0, '[]'
+           WHERE (SELECT COUNT(*) FROM halley_jobs WHERE status = 'queued' AND team = $2) < $19
            ON CONFLICT (team, idempotency_key) WHERE idempotency_key IS NOT NULL DO NOTHING
            RETURNING id
          ), request AS (
-           INSERT INTO halley_job_requests (job_id, request) SELECT id, $16 FROM job
+           INSERT INTO halley_job_requests (job_id, request) SELECT id, $20 FROM job
          ), labels AS (
            INSERT INTO halley_job_labels (job_id, name, value, team, created_at)
            SELECT id, label.key, label.value, $2, $4 FROM job, json_each_text($7::json) AS label
+         ), entry AS (
+           INSERT INTO apalis.jobs (id, job_type, job, run_at)
+           SELECT $6, $21, $22, LEAST(now(), to_timestamp($4 / 1000000)) FROM job WHERE $6 <> ''
          )
-         INSERT INTO apalis.jobs (id, job_type, job, run_at)
-         SELECT $6, $17, $18, LEAST(now(), to_timestamp($4 / 1000000)) FROM job",
+         SELECT 1 FROM job",
     );
-    let inserted = bind_job!(insert, job, labels, entry)
+    let inserted = bind_job!(insert, job, record, entry)
         .bind(crowd)
         .bind(&job.request)
         .bind(job.lane.queue_name())
-        .bind(entry.payload());
+        .bind(entry.map(Entry::payload));
     Ok(inserted.execute(pool).await?.rows_affected() == 1)
 }
 
 /// For a job that has succeeded. Returns whether the claim still held.
-pub async fn finish(pool: &PgPool, claim: &Claim, ending: &Ending) -> sqlx::Result<bool> {
+pub async fn finish(pool: &PgPool, claim: &Claim, ending: &Ending, time: i64) -> sqlx::Result<bool> {
     let Ending::Succeeded { result, report, tables, warnings } = ending else { return Ok(false) };
     let (names, contents): (Vec<&str>, Vec<&str>) =
         tables.iter().map(|(name, content)| (name.as_str(), content.as_str())).unzip();
@@ -61,7 +63,7 @@ pub async fn finish(pool: &PgPool, claim: &Claim, ending: &Ending) -> sqlx::Resu
          INSERT INTO halley_job_results (job_id, result, report) SELECT id, $8, $9 FROM job",
     );
     let finished =
-        finished.bind(&claim.job_id).bind(&claim.owner).bind(now()).bind(warnings).bind(ending.table_names());
+        finished.bind(&claim.job_id).bind(&claim.owner).bind(time).bind(warnings).bind(ending.table_names());
     Ok(finished.bind(names).bind(contents).bind(result).bind(report).execute(pool).await?.rows_affected()
         == 1)
 }

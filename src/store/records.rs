@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Lane;
+use super::{Claim, Lane};
 
 /// Where a job is in its life. `succeeded`, `failed` and `cancelled` are final.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -60,6 +60,8 @@ pub struct NewJob {
     pub warnings: String,
     pub lane: Lane,
     pub idempotency: Option<Idempotency>,
+    /// Names the first attempt, if that starts at once and the job bypasses the queue.
+    pub owner: Option<String>,
 }
 
 /// The caller's key for a request, and what tells a repeat of it from another request.
@@ -94,17 +96,30 @@ pub struct JobRecord {
 }
 
 impl NewJob {
+    /// The claim that it is stored with, if it has an `owner`. Its holder already has the request.
+    pub fn claim(&self) -> Option<Claim> {
+        Some(Claim {
+            owner: self.owner.clone()?,
+            job_id: self.id.clone(),
+            method: self.method.clone(),
+            attempt: 1,
+            created_at: self.created_at,
+            warnings: self.warnings.clone(),
+            request: String::new(),
+        })
+    }
+
     /// The job as it stands when accepted.
     pub fn record(&self) -> JobRecord {
         JobRecord {
             id: self.id.clone(),
             method: self.method.clone(),
-            status: Status::Queued,
+            status: if self.owner.is_some() { Status::Running } else { Status::Queued },
             progress: 0.0,
             created_at: self.created_at,
-            started_at: None,
+            started_at: self.owner.as_ref().map(|_| self.created_at),
             finished_at: None,
-            attempts: 0,
+            attempts: self.owner.is_some().into(),
             labels: serde_json::json!(self.labels).to_string(),
             seed: self.seed,
             engine_version: self.engine_version.clone(),

@@ -15,7 +15,7 @@ use super::{Lane, Store};
 const QUEUED_CHANNEL: &str = "apalis::job::insert";
 const ENDED_CHANNEL: &str = "halley_job_ended";
 /// After a signal a consumer looks again at growing intervals, from the first of these to the second.
-const POLL_INTERVALS: (Duration, Duration) = (Duration::from_millis(5), Duration::from_secs(1));
+const POLL_INTERVALS: (Duration, Duration) = (Duration::from_millis(2), Duration::from_secs(1));
 
 #[derive(Debug)]
 pub struct Signals {

@@ -17,6 +17,7 @@ on_both_databases!(
     documents_come_back_byte_for_byte_until_deleted,
     jobs_created_in_one_instant_are_paged_by_id,
     commits_are_durable,
+    a_job_that_bypassed_the_queue_enters_it_once_silent_or_handed_back,
     filters_combine_whichever_is_sparsest,
 );
 
@@ -27,6 +28,7 @@ fn job(id: &str) -> NewJob {
         id: id.to_owned(),
         team: TEAM.to_owned(),
         idempotency: None,
+        owner: None,
         method: "method".to_owned(),
         created_at: 1000,
         labels: [("key".to_owned(), "value".to_owned())].into(),
@@ -93,9 +95,9 @@ async fn only_the_latest_attempt_can_finish_a_job(database: &Database) {
     let current = store.claim(&delivery, "two", 1, "new").await.unwrap().unwrap();
     assert_eq!((stale.attempt, current.attempt), (1, 2));
     assert!(!store.record_progress(&stale, 0.5).await.unwrap());
-    assert!(!store.finish(&stale, &success("1")).await.unwrap());
-    assert!(store.finish(&current, &success("2")).await.unwrap());
-    assert!(!store.finish(&current, &success("3")).await.unwrap());
+    assert!(!store.finish(&stale, &success("1"), 2000).await.unwrap());
+    assert!(store.finish(&current, &success("2"), 2000).await.unwrap());
+    assert!(!store.finish(&current, &success("3"), 2000).await.unwrap());
     assert!(store.claim(&delivery, "three", 9, "new").await.unwrap().is_none());
     store.cancel(TEAM, "a").await.unwrap();
 
@@ -111,10 +113,36 @@ async fn a_cancelled_job_cannot_be_finished_or_handed_back(database: &Database) 
     let (store, claim) = claimed(database).await;
     assert!(store.record_progress(&claim, 0.25).await.unwrap());
     store.cancel(TEAM, "a").await.unwrap();
-    assert!(!store.finish(&claim, &success("1")).await.unwrap());
+    assert!(!store.finish(&claim, &success("1"), 2000).await.unwrap());
     store.hand_back(&claim).await.unwrap();
     let (record, result) = store.job_with_result(TEAM, "a").await.unwrap().unwrap();
     assert_eq!((record.status, record.progress, record.attempts, result), (Status::Cancelled, 0.25, 1, None));
+}
+
+async fn a_job_that_bypassed_the_queue_enters_it_once_silent_or_handed_back(database: &Database) {
+    let store = Store::connect(&database.url).await.unwrap();
+    let lease = std::time::Duration::from_secs(60);
+    let mut claims = Vec::new();
+    for id in ["silent", "alive"] {
+        let job = NewJob { owner: Some(id.to_owned()), ..job(id) };
+        store.insert(&job, 100).await.unwrap();
+        assert_eq!(store.job(TEAM, id).await.unwrap(), Some(job.record()));
+        claims.extend(job.claim());
+    }
+    assert_eq!(database.count(database.queue_table()).await, 0);
+    assert!(store.record_progress(&claims[1], 0.5).await.unwrap());
+    assert_eq!(store.requeue_stranded(lease).await.unwrap(), 1);
+    let delivery = deliver(&store, "other").await;
+    assert_eq!(delivery.job_id, "silent");
+    assert_eq!(store.take_over(&delivery).await.unwrap().unwrap().lost_attempts, 1);
+    assert!(!store.finish(&claims[0], &success("1"), 2000).await.unwrap());
+
+    store.hand_back(&claims[1]).await.unwrap();
+    assert_eq!(store.requeue_stranded(lease).await.unwrap(), 1);
+    assert_eq!(
+        store.claim(&deliver(&store, "third").await, "x", 0, "new").await.unwrap().unwrap().attempt,
+        1
+    );
 }
 
 async fn a_delivery_is_void_once_its_entry_is_released(database: &Database) {
@@ -129,7 +157,7 @@ async fn documents_come_back_byte_for_byte_until_deleted(database: &Database) {
     let (store, claim) = claimed(database).await;
     assert!(!store.delete(TEAM, "a").await.unwrap());
     let text = job("a").request;
-    store.finish(&claim, &success(&text)).await.unwrap();
+    store.finish(&claim, &success(&text), 2000).await.unwrap();
     store.close().await;
 
     let store = Store::connect(&database.url).await.unwrap();

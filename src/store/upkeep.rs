@@ -1,9 +1,11 @@
 //! Chores that any process may do at any time, and the state of the queue.
 
+use std::time::Duration;
+
 use sqlx::AssertSqlSafe;
 
 use super::queue::Entry;
-use super::{Lane, Pools, Store, StoreError};
+use super::{Lane, Pools, Store, StoreError, now};
 
 /// Rows removed by one statement, so that no lock is held for long.
 const ENTRY_BATCH: u64 = 5000;
@@ -53,16 +55,21 @@ impl Store {
     }
 
     /// Queues again any job that has not ended, yet has no entry that will be delivered. Returns how many.
-    pub async fn requeue_stranded(&self) -> Result<usize, StoreError> {
+    /// One that started with no entry is left alone until it has been silent for `lease`.
+    pub async fn requeue_stranded(&self, lease: Duration) -> Result<usize, StoreError> {
+        let deadline = now() - lease.as_micros() as i64;
         let sql = format!(
             "SELECT id, lane, entry_id, created_at FROM halley_jobs AS job
-             WHERE status IN ('queued', 'running') AND NOT EXISTS (
+             WHERE status IN ('queued', 'running') AND (status = 'queued' OR entry_id <> '' OR heard_at < $1) AND NOT EXISTS (
                SELECT 1 FROM {} AS entry WHERE entry.id = job.entry_id
                  AND (entry.status IN ('Pending', 'Queued', 'Running') OR (entry.status = 'Failed' AND entry.attempts < entry.max_attempts)))",
             self.queue_table()
         );
         let stranded: Vec<(String, String, String, i64)> =
-            on_pool!(self, reader, |pool| sqlx::query_as(AssertSqlSafe(sql)).fetch_all(pool).await?);
+            on_pool!(self, reader, |pool| sqlx::query_as(AssertSqlSafe(sql))
+                .bind(deadline)
+                .fetch_all(pool)
+                .await?);
         for (id, lane, entry_id, created_at) in &stranded {
             let lane = Lane::ALL.into_iter().find(|known| known.name() == lane).unwrap_or(Lane::Long);
             self.replace_entry(entry_id, &Entry::new(id, lane, *created_at)).await?;

@@ -1,5 +1,6 @@
 //! The cells of a file, before any meaning is given to them.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use super::{MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, TableError, too_large};
@@ -11,6 +12,12 @@ pub enum Cell<'a> {
     Number(f64),
     /// Trimmed, and never empty.
     Text(&'a str),
+}
+
+impl<'a> Cell<'a> {
+    pub fn text(self) -> Cow<'a, str> {
+        if let Self::Text(text) = self { text.into() } else { self.to_string().into() }
+    }
 }
 
 impl fmt::Display for Cell<'_> {

@@ -1,9 +1,11 @@
 //! Tables as people save them: reading files into grids of cells, and writing result tables.
 
 mod delimited;
+mod flatten;
 mod grid;
 mod heading;
 mod json;
+mod leaves;
 mod number;
 mod number_style;
 mod output;
@@ -16,6 +18,7 @@ mod xtbml;
 pub use grid::{Cell, Content, Grid, Row};
 pub use heading::{Heading, names_total};
 pub use json::grid_from_json;
+pub use leaves::is_finite;
 pub use number_style::{Dash, DecimalMark, NumberStyle};
 pub use output::{Table, tagged};
 pub use period::{DateOrder, Period, PeriodSpacing};

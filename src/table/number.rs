@@ -34,6 +34,14 @@ pub fn spelling(text: &str) -> Spelling {
             is_percent: false,
         });
     }
+    // As most programs write a fraction. Only three digits after the point could be a group of thousands.
+    if let Some((whole, fraction)) = text.strip_prefix('-').unwrap_or(text).split_once('.')
+        && !matches!(fraction.len(), 0 | 3)
+        && whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit())
+        && let Some(value) = text.parse::<f64>().ok().filter(|value| value.is_finite())
+    {
+        return Spelling::Number { point: Some(value + 0.0), comma: None, currency: None, is_percent: false };
+    }
     if UNKNOWN.iter().any(|marker| text.eq_ignore_ascii_case(marker)) {
         return Spelling::Unknown;
     }

@@ -1,9 +1,9 @@
 //! A result table: named columns of plain values.
 
-use std::collections::HashMap;
-
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+
+use super::flatten::Flattener;
 
 /// The form in which a table is stored.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -30,20 +30,9 @@ impl Table {
     /// A column for each field of `rows` that is ever given. Nested objects are flattened with `_`
     /// between the names, except that a nested `value` takes its object's name. Lists are left out.
     pub fn new(name: &str, rows: impl IntoIterator<Item = impl Serialize>) -> Self {
-        let mut table = Self { name: name.to_owned(), columns: Vec::new(), rows: Vec::new() };
-        let mut positions = HashMap::new();
-        for row in rows {
-            let mut cells = Vec::with_capacity(table.columns.len());
-            table.flatten(
-                String::new(),
-                serde_json::to_value(row).unwrap_or_default(),
-                &mut positions,
-                &mut cells,
-            );
-            table.rows.push(cells);
-        }
-        table.drop_empty_columns();
-        table
+        let mut flattener = Flattener::new();
+        rows.into_iter().for_each(|row| flattener.push(&row));
+        flattener.into_table(name)
     }
 
     /// The rows of every group, each led by the fields of its group's key.
@@ -55,13 +44,11 @@ impl Table {
     where
         Rows: IntoIterator<Item: Serialize>,
     {
-        Self::new(
-            name,
-            groups
-                .into_iter()
-                .map(split)
-                .flat_map(|(key, rows)| rows.into_iter().map(move |row| tagged(key.clone(), row))),
-        )
+        let mut flattener = Flattener::new();
+        for (key, rows) in groups.into_iter().map(split) {
+            rows.into_iter().for_each(|row| flattener.push(&tagged(&key, row)));
+        }
+        flattener.into_table(name)
     }
 
     /// The rows as objects, which is also a form that any table field accepts.
@@ -85,51 +72,6 @@ impl Table {
 
     fn cells<'a>(&self, row: &'a [Value]) -> impl Iterator<Item = &'a Value> + use<'a> {
         row.iter().chain(std::iter::repeat(&Value::Null)).take(self.columns.len())
-    }
-
-    fn flatten(
-        &mut self,
-        name: String,
-        value: Value,
-        positions: &mut HashMap<String, usize>,
-        cells: &mut Vec<Value>,
-    ) {
-        match value {
-            Value::Array(_) => {}
-            Value::Object(fields) => {
-                for (field, value) in fields {
-                    let inner = match (name.as_str(), field.as_str()) {
-                        ("", _) => field,
-                        (_, "value") => name.clone(),
-                        _ => format!("{name}_{field}"),
-                    };
-                    self.flatten(inner, value, positions, cells);
-                }
-            }
-            plain => {
-                let position = *positions.entry(name).or_insert_with_key(|name| {
-                    self.columns.push(name.clone());
-                    self.columns.len() - 1
-                });
-                cells.resize(cells.len().max(position + 1), Value::Null);
-                cells[position] = plain;
-            }
-        }
-    }
-
-    fn drop_empty_columns(&mut self) {
-        let is_used = |column| {
-            self.rows
-                .iter()
-                .any(|row: &Vec<Value>| row.get(column).is_some_and(|cell: &Value| !cell.is_null()))
-        };
-        let used: Vec<bool> = (0..self.columns.len()).map(is_used).collect();
-        fn keep<T>(items: &mut Vec<T>, used: &[bool]) {
-            let mut used = used.iter();
-            items.retain(|_| used.next() == Some(&true));
-        }
-        keep(&mut self.columns, &used);
-        self.rows.iter_mut().for_each(|row| keep(row, &used));
     }
 }
 

@@ -8,8 +8,10 @@ use std::fmt::{Display, Write};
 use serde_json::{Map, Value};
 
 use super::number::range_complaint;
+use super::sieve::Sieve;
 use super::suggest::{listed, suggestion};
-use super::tables::{self, Reading, Sources};
+use super::tables::{self, Reading, Rows, Sources};
+use super::typed::placeholder;
 use crate::methods::Checks;
 use crate::methods::checks::child_pointer;
 use crate::methods::schema::{Schemas, TABLE_SOURCE};
@@ -17,15 +19,17 @@ use crate::methods::vocabulary::{Date, TableSource};
 use crate::table::shortened;
 
 /// Tables given by a file or a source object are read on the way, and checked like inline rows.
+/// They are returned, and a [`placeholder`] stands for each.
 pub fn conform(
     value: &mut Value,
     schemas: &Schemas,
     sources: &Sources,
     reading: &mut Reading,
     checks: &mut Checks,
-) {
-    Walk { schemas, sources, reading, checks, pointer: String::new() }
-        .value(value, schemas.resolve(&schemas.root));
+) -> Vec<Rows> {
+    let mut walk = Walk { schemas, sources, reading, checks, pointer: String::new(), tables: Vec::new() };
+    walk.value(value, schemas.resolve(&schemas.root));
+    walk.tables
 }
 
 struct Walk<'a> {
@@ -34,6 +38,7 @@ struct Walk<'a> {
     reading: &'a mut Reading,
     checks: &'a mut Checks,
     pointer: String,
+    tables: Vec<Rows>,
 }
 
 impl Walk<'_> {
@@ -103,8 +108,14 @@ impl Walk<'_> {
             self.refuse_field(name, "unknown_field", format_args!("is not a known field; {help}"));
         }
         let required = schema["required"].as_array().map_or(&[][..], Vec::as_slice);
-        let unreadable = self.read_tables(fields, properties);
-        for (name, property) in properties.iter().filter(|(name, _)| !unreadable.contains(name)) {
+        let mut read = self.read_tables(fields, properties);
+        for (name, property) in properties {
+            if let Some(place) = read.iter().position(|(table, _)| *table == name) {
+                if let Some(rows) = read.swap_remove(place).1 {
+                    fields[name] = self.within(format_args!("/{name}"), |walk| walk.rows(rows, property));
+                }
+                continue;
+            }
             // Null means "not given", as generated clients send it.
             if fields.get(name).is_none_or(Value::is_null) {
                 match property.get("default") {
@@ -122,13 +133,13 @@ impl Walk<'_> {
         }
     }
 
-    /// Replaces each table source among `fields` by its rows. Returns the fields that could not be read.
+    /// The rows of each table source among `fields`; none if it could not be read.
     fn read_tables<'p>(
         &mut self,
         fields: &mut Map<String, Value>,
         properties: &'p Map<String, Value>,
-    ) -> Vec<&'p String> {
-        let mut unreadable = Vec::new();
+    ) -> Vec<(&'p String, Option<Rows>)> {
+        let mut read = Vec::new();
         for (name, property) in properties {
             let Some(value) = fields.get_mut(name).filter(|value| value.is_object() || value.is_array())
             else {
@@ -139,10 +150,10 @@ impl Walk<'_> {
                 continue;
             }
             let Some(mut table) = self.read_table(name, value.take(), row_type) else {
-                unreadable.push(name);
+                read.push((name, None));
                 continue;
             };
-            *value = std::mem::take(&mut table.rows).into();
+            read.push((name, Some(std::mem::take(&mut table.rows))));
             self.reading.record(&child_pointer(&self.pointer, name), &mut table, fields);
             for (field, implied) in
                 table.implied.into_iter().filter(|(field, _)| properties.contains_key(field))
@@ -152,7 +163,7 @@ impl Walk<'_> {
                 }
             }
         }
-        unreadable
+        read
     }
 
     fn read_table(&mut self, name: &str, mut given: Value, row_type: &str) -> Option<tables::Resolved> {
@@ -174,10 +185,30 @@ impl Walk<'_> {
 
     fn array(&mut self, items: &mut [Value], schema: &Value) {
         if self.size_fits(items.len(), [&schema["minItems"], &schema["maxItems"]], "items") {
+            let sieve = Sieve::new(self.schemas.actual(&schema["items"]), self.schemas);
             for (index, item) in items.iter_mut().enumerate() {
-                self.descend(format_args!("/{index}"), item, &schema["items"]);
+                if !sieve.as_ref().is_some_and(|sieve| sieve.passes_as_it_is(item)) {
+                    self.descend(format_args!("/{index}"), item, &schema["items"]);
+                }
             }
         }
+    }
+
+    fn rows(&mut self, mut rows: Rows, schema: &Value) -> Value {
+        let schema = self.schemas.actual(schema);
+        if self.size_fits(rows.len(), [&schema["minItems"], &schema["maxItems"]], "items") {
+            let sieve = Sieve::new(self.schemas.actual(&schema["items"]), self.schemas);
+            for index in 0..rows.len() {
+                if !sieve.as_ref().is_some_and(|sieve| sieve.passes(rows.given(index))) {
+                    let mut object = rows.object(index);
+                    self.descend(format_args!("/{index}"), &mut object, &schema["items"]);
+                    rows.objects.insert(index, object);
+                }
+            }
+            rows.defaults = sieve.as_ref().map(Sieve::defaults).unwrap_or_default();
+        }
+        self.tables.push(rows);
+        placeholder(self.tables.len() - 1)
     }
 
     fn text(&mut self, text: &str, schema: &Value) {
@@ -194,15 +225,13 @@ impl Walk<'_> {
         }
     }
 
-    fn number(&mut self, value: &mut Value, schema: &Value, whole: bool) {
+    /// A whole number may be written 20.0, as spreadsheets and data frames do.
+    fn number(&mut self, value: &Value, schema: &Value, whole: bool) {
         let number = value.as_f64().unwrap_or_default();
         if whole && number.fract() != 0.0 {
             self.wrong_type(value, "integer");
         } else if let Some(complaint) = range_complaint(number, schema) {
             self.refuse("out_of_range", format_args!("is {value}; {complaint}"));
-        } else if whole && value.is_f64() {
-            // Spreadsheets and data frames write 20 as 20.0.
-            *value = Value::from(number as i64);
         }
     }
 
@@ -219,10 +248,15 @@ impl Walk<'_> {
     }
 
     fn descend(&mut self, step: impl Display, value: &mut Value, schema: &Value) {
+        self.within(step, |walk| walk.value(value, schema));
+    }
+
+    fn within<T>(&mut self, step: impl Display, check: impl FnOnce(&mut Self) -> T) -> T {
         let length = self.pointer.len();
         let _ = write!(self.pointer, "{step}");
-        self.value(value, schema);
+        let outcome = check(self);
         self.pointer.truncate(length);
+        outcome
     }
 
     fn wrong_type(&mut self, value: &Value, expected: &str) {

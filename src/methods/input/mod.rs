@@ -4,8 +4,10 @@ mod conform;
 mod form;
 mod json;
 mod number;
+mod sieve;
 mod suggest;
 mod tables;
+mod typed;
 
 pub use form::Form;
 pub use json::{ParseError, parse};
@@ -15,7 +17,7 @@ pub use suggest::suggestion;
 pub use tables::{Library, NoLibrary, Reading, Sources, read_file};
 
 use super::schema::Schemas;
-use super::{Checks, FieldError, Refusal};
+use super::{Checks, Refusal};
 
 /// Reads the request's tables, checks it against its schema, fills in defaults and gives it its type.
 pub fn read<T: DeserializeOwned>(
@@ -25,10 +27,7 @@ pub fn read<T: DeserializeOwned>(
     reading: &mut Reading,
 ) -> Result<T, Refusal> {
     let mut checks = Checks::default();
-    conform::conform(&mut request, schemas, sources, reading, &mut checks);
+    let tables = conform::conform(&mut request, schemas, sources, reading, &mut checks);
     checks.passed()?;
-    serde_path_to_error::deserialize(request).map_err(|error| {
-        let complaint = format!("cannot be read: {}", error.inner());
-        FieldError::new(&json::pointer_to(error.path()), "wrong_type", complaint).into()
-    })
+    typed::typed(&request, &tables)
 }

@@ -14,18 +14,28 @@ const BOUNDS: [Bound; 4] = [
 /// A field that cannot pass this is a rate, a share or a factor, for which people type percentages.
 const LARGEST_RATIO: f64 = 25.0;
 
+/// The value of each of [`BOUNDS`] that a schema has.
+pub struct Range([Option<f64>; 4]);
+
+impl Range {
+    pub fn of(schema: &Value) -> Self {
+        Self(BOUNDS.map(|(keyword, ..)| schema[keyword].as_f64()))
+    }
+
+    pub fn allows(&self, number: f64) -> bool {
+        BOUNDS.iter().zip(self.0).all(|((.., holds), bound)| bound.is_none_or(|bound| holds(&number, &bound)))
+    }
+}
+
 /// What would be right, if `number` is out of the schema's range.
 pub fn range_complaint(number: f64, schema: &Value) -> Option<String> {
-    let bounds =
-        || BOUNDS.iter().filter_map(|&(keyword, words, holds)| Some((words, schema.get(keyword)?, holds)));
-    let allows = |number: f64| {
-        bounds().all(|(_, bound, holds)| bound.as_f64().is_none_or(|bound| holds(&number, &bound)))
-    };
+    let limits = Range::of(schema);
+    let allows = |number| limits.allows(number);
     if allows(number) {
         return None;
     }
-    let range = bounds()
-        .map(|(words, bound, _)| format!("{words} {}", written(bound)))
+    let range = (BOUNDS.iter())
+        .filter_map(|(keyword, words, _)| Some(format!("{words} {}", written(schema.get(keyword)?))))
         .collect::<Vec<_>>()
         .join(" and ");
     let is_ratio = schema["format"] == "double" && !allows(LARGEST_RATIO + 1.0);

@@ -2,6 +2,7 @@
 
 mod access;
 mod errors;
+mod fast_track;
 mod faults;
 mod idempotency;
 mod lifecycle;

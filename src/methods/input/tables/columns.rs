@@ -1,5 +1,7 @@
 //! Matches fields to columns.
 
+use std::borrow::Cow;
+
 use super::fields::{Field, Kind};
 use crate::table::{Cell, Heading, Row, TableError, quoted_list, shortened};
 
@@ -85,21 +87,21 @@ impl Columns {
     }
 
     /// The text of a field in a row, if it has any.
-    pub fn text(&self, name: &str, row: &Row) -> Option<String> {
+    pub fn text<'a>(&self, name: &str, row: &Row<'a>) -> Option<Cow<'a, str>> {
         let (_, columns) = self.0.iter().find(|(field, _)| field == name)?;
-        let parts: Vec<String> = columns
-            .iter()
-            .map(|&column| row.get(column))
-            .filter(|cell| *cell != Cell::Empty)
-            .map(|cell| without_zero_fraction(cell.to_string()))
-            .collect();
-        (parts.len() == columns.len()).then(|| parts.join(" / "))
+        let mut parts = columns.iter().map(|&column| match row.get(column) {
+            Cell::Empty => None,
+            Cell::Text(text) => Some(without_zero_fraction(text).into()),
+            number => Some(Cow::Owned(number.to_string())),
+        });
+        let first = parts.next()??;
+        parts.try_fold(first, |joined, part| Some(format!("{joined} / {}", part?).into()))
     }
 }
 
 /// A data frame writes the code 101 as 101.0.
-fn without_zero_fraction(text: String) -> String {
-    text.strip_suffix(".0").filter(|whole| whole.parse::<u64>().is_ok()).map(str::to_owned).unwrap_or(text)
+fn without_zero_fraction(text: &str) -> &str {
+    text.strip_suffix(".0").filter(|whole| whole.parse::<u64>().is_ok()).unwrap_or(text)
 }
 
 fn chosen_columns(field: &Field, chosen: &str, headings: &[Heading]) -> Result<Vec<usize>, TableError> {

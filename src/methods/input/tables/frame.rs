@@ -1,11 +1,11 @@
 //! A grid whose header has been found: what both layouts do from there on.
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::body::{Skipped, data_rows, ends_in_total};
 use super::columns::Columns;
 use super::reading::Places;
-use super::{Resolved, Unreadable};
+use super::{Entry, Resolved, Rows, Unreadable};
 use crate::methods::vocabulary::TableSource;
 use crate::table::{Cell, Grid, Heading, NumberStyle, Row, TableError, quoted_list};
 
@@ -89,15 +89,22 @@ impl<'a> Frame<'a> {
         None
     }
 
-    pub fn push(&mut self, object: Map<String, Value>, row: &Row, wide_column: Option<usize>) {
-        if self.errors.is_empty() {
-            self.resolved.rows.push(object.into());
-            self.resolved.places.rows.push((row.number, wide_column));
-        }
+    /// The fields of the row objects, in the order in which their entries will come.
+    pub fn name_fields<'n>(&mut self, names: impl IntoIterator<Item = &'n str>) {
+        self.resolved.rows = Rows::new(names.into_iter().map(str::to_owned).collect());
+    }
+
+    /// Its entries follow, one for each field.
+    pub fn start_object(&mut self, row: &Row, wide_column: Option<usize>) {
+        self.resolved.places.rows.push((row.number, wide_column));
+    }
+
+    pub fn push(&mut self, entry: Option<Entry>) {
+        self.resolved.rows.push(entry);
     }
 
     pub fn pushed(&self) -> usize {
-        self.resolved.rows.len()
+        self.resolved.places.rows.len()
     }
 
     pub fn imply(&mut self, field: &str, value: impl Into<Value>) {

@@ -7,6 +7,7 @@ mod fields;
 mod frame;
 mod reading;
 mod records;
+mod rows;
 mod triangle;
 mod triangle_cells;
 mod triangle_heading;
@@ -15,6 +16,7 @@ mod triangle_rows;
 use std::borrow::Cow;
 
 pub use reading::Reading;
+pub use rows::{Entry, Rows};
 use serde_json::{Map, Value};
 pub use triangle::needs_reading;
 
@@ -61,7 +63,7 @@ impl Sources<'_> {
 /// A table as it was read.
 #[derive(Default)]
 pub struct Resolved {
-    pub rows: Vec<Value>,
+    pub rows: Rows,
     /// What the table says about its neighbouring fields, for those that the request leaves out.
     pub implied: Map<String, Value>,
     /// A neighbouring field, the value that the table's wording points to, and that wording.

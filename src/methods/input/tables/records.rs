@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::body::is_subtotal;
 use super::columns::Columns;
 use super::dates::{prefer_dates, standard_dates};
 use super::fields::{Field, Fields, Kind};
 use super::frame::{Frame, TITLE_ROWS, headings};
-use super::{Resolved, Unreadable};
+use super::{Entry, Resolved, Unreadable};
 use crate::methods::vocabulary::TableSource;
 use crate::table::{Cell, Content, Grid, Heading, NumberStyle, Row, TableError};
 
@@ -80,21 +80,20 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
             dates.extend(standard_dates(column, source.date_order, frame)?);
         }
 
+        let curve = (!tenors.is_empty()).then_some(CURVE_FIELD);
+        let present: Vec<_> =
+            present.into_iter().filter(|(field, _)| Some(field.name.as_str()) != curve).collect();
+        frame.name_fields(present.iter().map(|(field, _)| field.name.as_str()).chain(curve));
         for index in 0..frame.rows.len() {
-            let (row, mut object) = (frame.rows[index], Map::with_capacity(present.len()));
+            let row = frame.rows[index];
+            frame.start_object(&row, None);
             for &(field, column) in &present {
-                object.extend(
-                    value(field, column, &columns, &row, (&style, &dates), frame)
-                        .map(|value| (field.name.clone(), value)),
-                );
+                push_entry(field, column, &columns, &row, (&style, &dates), frame);
             }
-            if !tenors.is_empty() {
-                object.insert(
-                    CURVE_FIELD.to_owned(),
-                    curve_columns.iter().map(|&column| frame.number(&style, &row, column)).collect(),
-                );
+            if curve.is_some() {
+                let rates = curve_columns.iter().map(|&column| frame.number(&style, &row, column)).collect();
+                frame.push(Some(Entry::Json(&rates)));
             }
-            frame.push(object, &row, None);
         }
         if !tenors.is_empty() {
             frame.imply("tenors", tenors);
@@ -115,43 +114,42 @@ fn check_content(grid: &Grid, fields: &Fields) -> Result<(), TableError> {
     Err(TableError::new("wrong_type", format_args!("holds {held}, which this field does not take")))
 }
 
-fn value(
+fn push_entry(
     field: &Field,
     column: usize,
     columns: &Columns,
     row: &Row,
     (style, dates): (&NumberStyle, &HashMap<String, String>),
     frame: &mut Frame,
-) -> Option<Value> {
+) {
+    let text = || columns.text(&field.name, row);
     match &field.kind {
-        Kind::Number => frame.number(style, row, column).map(Value::from),
-        Kind::Text => columns.text(&field.name, row).map(Value::from),
-        Kind::Date => {
-            columns.text(&field.name, row).map(|text| dates.get(&text).map_or(text, String::clone).into())
+        Kind::Number => {
+            let number = frame.number(style, row, column);
+            frame.push(number.map(Entry::Number));
         }
-        Kind::Choice(choices) => {
-            let text = columns.text(&field.name, row)?;
-            let key = Heading::key_of(&text);
-            Some(
+        Kind::Text => frame.push(text().as_deref().map(Entry::Text)),
+        Kind::Date => frame
+            .push(text().as_deref().map(|text| Entry::Text(dates.get(text).map_or(text, String::as_str)))),
+        Kind::Choice(choices) => frame.push(text().as_deref().map(|text| {
+            let spelt_otherwise =
+                || choices.iter().find(|choice| Heading::key_of(choice) == Heading::key_of(text));
+            Entry::Text(
                 choices
                     .iter()
-                    .find(|choice| Heading::key_of(choice) == key)
-                    .map_or(text, String::clone)
-                    .into(),
+                    .find(|choice| *choice == text)
+                    .or_else(spelt_otherwise)
+                    .map_or(text, String::as_str),
             )
+        })),
+        Kind::Numbers => {
+            let text = row.get(column).to_string();
+            let separators: &[char] = if text.starts_with('[') { &['[', ']', ','] } else { &[' ', ';', '|'] };
+            let items = text.split(separators).map(str::trim).filter(|item| !item.is_empty());
+            let list =
+                items.map(|item| item.parse::<f64>().map_or_else(|_| item.into(), Value::from)).collect();
+            frame.push((!text.is_empty()).then_some(Entry::Json(&list)));
         }
-        Kind::Numbers => match row.get(column) {
-            Cell::Empty => None,
-            cell => {
-                let text = cell.to_string();
-                let separators: &[char] =
-                    if text.starts_with('[') { &['[', ']', ','] } else { &[' ', ';', '|'] };
-                let items = text.split(separators).map(str::trim).filter(|item| !item.is_empty());
-                Some(
-                    items.map(|item| item.parse::<f64>().map_or_else(|_| item.into(), Value::from)).collect(),
-                )
-            }
-        },
     }
 }
 

@@ -1,9 +1,9 @@
 //! Reads a triangle's two axes and gives each cell its origin and age.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
-use serde_json::{Map, Value};
-
+use super::Entry;
 use super::columns::Columns;
 use super::frame::Frame;
 use super::triangle_heading::{Development, origin_unit, stated_unit};
@@ -23,8 +23,8 @@ struct Axis {
 
 impl Axis {
     /// `items` gives each label with its row number and column.
-    fn new(
-        items: impl Iterator<Item = (String, usize, usize)>,
+    fn new<'a>(
+        items: impl Iterator<Item = (Cow<'a, str>, usize, usize)>,
         source: &TableSource,
     ) -> Result<Self, TableError> {
         let (mut axis, mut indices, mut places) = (Self::default(), HashMap::new(), Vec::new());
@@ -34,7 +34,7 @@ impl Axis {
                     .at(row, column));
             }
             axis.of_item.push(*indices.entry(label).or_insert_with_key(|label| {
-                axis.labels.push(label.clone());
+                axis.labels.push(label.to_string());
                 places.push((row, column));
                 places.len() - 1
             }));
@@ -64,9 +64,8 @@ impl<'a> Cells<'a> {
         source: &TableSource,
         frame: &mut Frame,
     ) -> Result<Self, TableError> {
-        let down = |column: usize| {
-            frame.rows.iter().map(move |row| (row.get(column).to_string(), row.number, column))
-        };
+        let down =
+            |column: usize| frame.rows.iter().map(move |row| (row.get(column).text(), row.number, column));
         let origins = match columns.first("origin") {
             Some(column) => {
                 let mut axis = Axis::new(down(column), source)?;
@@ -91,7 +90,9 @@ impl<'a> Cells<'a> {
         let header_row = frame.rows.first().map_or(1, |row| row.number.saturating_sub(1));
         let developments = match columns.first("development") {
             Some(column) => Axis::new(down(column), source)?,
-            None => Axis::new(wide.iter().map(|&column| (heading(column), header_row, column)), source)?,
+            None => {
+                Axis::new(wide.iter().map(|&column| (heading(column).into(), header_row, column)), source)?
+            }
         };
         let mut cells = Self { columns, wide, origins, developments, ages: Vec::new() };
         cells.read_ages(frame)?;
@@ -179,10 +180,11 @@ impl<'a> Cells<'a> {
             (None, label) => self.ages[label],
         };
         let long_value = self.columns.first("value").map(|column| [column]);
+        frame.name_fields(["segment", "origin", "development", "value", "premium"]);
+        let mut cells = Vec::new();
         for index in 0..frame.rows.len() {
             let (row, origin) = (frame.rows[index], self.origins.of_item[index]);
             let value_columns = long_value.as_ref().map_or(self.wide, |column| column);
-            let mut cells = Vec::with_capacity(value_columns.len());
             for (position, &column) in value_columns.iter().enumerate() {
                 let (age, value) = (
                     age(origin, if long_value.is_some() { index } else { position }),
@@ -203,17 +205,13 @@ impl<'a> Cells<'a> {
             cells.truncate(if last_known.is_some() { cells.len() } else { 1 });
             let segment = self.columns.text("segment", &row);
             let premium = self.columns.first("premium").and_then(|column| frame.number(style, &row, column));
-            for (column, age, value) in cells {
-                let fields = [
-                    ("segment", segment.as_deref().map(Value::from)),
-                    ("origin", Some(origins[origin].as_str().into())),
-                    ("development", Some(age.into())),
-                    ("value", value.map(Value::from)),
-                    ("premium", premium.map(Value::from)),
-                ];
-                let object: Map<String, Value> =
-                    fields.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect();
-                frame.push(object, &row, Some(column));
+            for (column, age, value) in cells.drain(..) {
+                frame.start_object(&row, Some(column));
+                frame.push(segment.as_deref().map(Entry::Text));
+                frame.push(Some(Entry::Text(&origins[origin])));
+                [Some(age), value, premium]
+                    .into_iter()
+                    .for_each(|number| frame.push(number.map(Entry::Number)));
             }
             if frame.pushed() > MAX_ROWS {
                 return Err(TableError::new(

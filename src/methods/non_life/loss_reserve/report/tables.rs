@@ -29,15 +29,6 @@ pub fn tables(result: &LossReserveResult) -> Vec<Exhibit> {
             .flat_map(|reserve| reserve.levels.clone())
             .collect::<Vec<_>>()
     };
-    let origins = |segment: &SegmentReserve| {
-        let rows = segment.origins.iter().map(|row| {
-            tagged(
-                json!({"origin": row.origin, "development": row.development, "to_ultimate": row.to_ultimate}),
-                row.figures.clone(),
-            )
-        });
-        rows.collect::<Vec<_>>()
-    };
     vec![
         Exhibit::new("Totals", Table::new("segments", result.segments.iter().map(summary))),
         Exhibit::new("Reserves by origin", by_segment("origins", result, origins)),
@@ -66,6 +57,21 @@ pub fn tables(result: &LossReserveResult) -> Vec<Exhibit> {
         )
         .grid_of("value", ("projected", json!(false))),
     ]
+}
+
+fn origins(segment: &SegmentReserve) -> impl Iterator<Item = impl Serialize> {
+    #[derive(Serialize)]
+    struct Key<'a> {
+        origin: &'a str,
+        development: f64,
+        to_ultimate: f64,
+    }
+    segment.origins.iter().map(|row| {
+        tagged(
+            Key { origin: &row.origin, development: row.development, to_ultimate: row.to_ultimate },
+            &row.figures,
+        )
+    })
 }
 
 fn by_segment<'a, Rows>(

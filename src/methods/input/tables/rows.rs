@@ -1,0 +1,94 @@
+//! A table's row objects, held compactly: a JSON object for each of a million rows would dwarf the file.
+
+use std::collections::HashMap;
+
+use serde_json::Value;
+
+#[derive(Debug, Clone, Copy)]
+pub enum Entry<'a> {
+    Number(f64),
+    Text(&'a str),
+    /// A list, or a default.
+    Json(&'a Value),
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Stored {
+    Absent,
+    Number(f64),
+    Text { start: usize, length: u32 },
+    Json(usize),
+}
+
+#[derive(Debug, Default)]
+pub struct Rows {
+    names: Vec<String>,
+    entries: Vec<Stored>,
+    text: String,
+    values: Vec<Value>,
+    /// Fields for the rows that lack them.
+    pub defaults: Vec<(String, Value)>,
+    /// Rows that have been replaced by objects, by index.
+    pub objects: HashMap<usize, Value>,
+}
+
+impl Rows {
+    pub fn new(names: Vec<String>) -> Self {
+        Self { names, ..Self::default() }
+    }
+
+    /// Entries come row by row, one for each name.
+    pub fn push(&mut self, entry: Option<Entry>) {
+        self.entries.push(match entry {
+            None => Stored::Absent,
+            Some(Entry::Number(number)) => Stored::Number(number),
+            Some(Entry::Text(text)) => {
+                self.text.push_str(text);
+                Stored::Text { start: self.text.len() - text.len(), length: text.len() as u32 }
+            }
+            Some(Entry::Json(value)) => {
+                self.values.push(value.clone());
+                Stored::Json(self.values.len() - 1)
+            }
+        });
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len() / self.names.len().max(1)
+    }
+
+    /// The fields that a row was given.
+    pub fn given(&self, row: usize) -> impl Iterator<Item = (&str, Entry<'_>)> {
+        self.names.iter().zip(&self.entries[row * self.names.len()..]).filter_map(|(name, stored)| {
+            let entry = match *stored {
+                Stored::Absent => return None,
+                Stored::Number(number) => Entry::Number(number),
+                Stored::Text { start, length } => Entry::Text(&self.text[start..][..length as usize]),
+                Stored::Json(index) => Entry::Json(&self.values[index]),
+            };
+            Some((name.as_str(), entry))
+        })
+    }
+
+    /// Those, and then the defaults that it lacks.
+    pub fn completed(&self, row: usize) -> impl Iterator<Item = (&str, Entry<'_>)> {
+        let lacked =
+            self.defaults.iter().filter(move |(name, _)| self.given(row).all(|(given, _)| given != name));
+        self.given(row).chain(lacked.map(|(name, value)| (name.as_str(), Entry::Json(value))))
+    }
+
+    pub fn object(&self, row: usize) -> Value {
+        let value = |entry| match entry {
+            Entry::Number(number) => number.into(),
+            Entry::Text(text) => text.into(),
+            Entry::Json(value) => value.clone(),
+        };
+        Value::Object(self.given(row).map(|(name, entry)| (name.to_owned(), value(entry))).collect())
+    }
+}
+
+impl<'a> From<&'a Value> for Entry<'a> {
+    fn from(value: &'a Value) -> Self {
+        value.as_f64().map(Self::Number).or(value.as_str().map(Self::Text)).unwrap_or(Self::Json(value))
+    }
+}
