@@ -6,7 +6,7 @@ use apalis::layers::WorkerBuilderExt;
 use apalis::prelude::{BackendExt, BoxDynError, Task, TaskBuilder, TaskId, WorkerBuilder};
 use apalis_postgres::PostgresStorage;
 use apalis_sqlite::SqliteStorage;
-use futures_util::future::BoxFuture;
+use futures_util::future::{BoxFuture, select};
 use futures_util::{FutureExt, TryFutureExt};
 use sqlx::{AssertSqlSafe, PgConnection, SqliteConnection};
 use ulid::Ulid;
@@ -151,9 +151,30 @@ impl Store {
                     .boxed()
             }};
         }
-        match &self.pools {
+        let consuming = match &self.pools {
             Pools::Postgres { hasty: pool, .. } => run!(PostgresStorage, apalis_postgres::Config, pool),
             Pools::Sqlite { writer, .. } => run!(SqliteStorage, apalis_sqlite::Config, writer),
+        };
+        if lane.batch_size() == 1 {
+            return consuming;
+        }
+        let beating = self.clone().keep_alive(consumer.to_owned(), lease / MISSED_HEARTBEATS).boxed();
+        select(consuming, beating).map(|first| first.factor_first().0).boxed()
+    }
+
+    /// apalis sends no heartbeat while entries that it has fetched wait for their turn.
+    async fn keep_alive(self, consumer: String, interval: Duration) -> Result<(), StoreError> {
+        let sql = match self.pools {
+            Pools::Postgres { .. } => "UPDATE apalis.workers SET last_seen = now() WHERE id = $1",
+            Pools::Sqlite { .. } => "UPDATE Workers SET last_seen = unixepoch('now') WHERE id = $1",
+        };
+        loop {
+            tokio::time::sleep(interval).await;
+            on_pool!(self, hasty_writer, |pool| sqlx::query(sql)
+                .bind(&consumer)
+                .execute(pool)
+                .await
+                .map(drop)?);
         }
     }
 

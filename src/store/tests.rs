@@ -17,6 +17,7 @@ on_both_databases!(
     documents_come_back_byte_for_byte_until_deleted,
     jobs_created_in_one_instant_are_paged_by_id,
     commits_are_durable,
+    a_consumer_with_a_backlog_in_hand_keeps_its_entries,
     a_job_that_bypassed_the_queue_enters_it_once_silent_or_handed_back,
     filters_combine_whichever_is_sparsest,
 );
@@ -143,6 +144,22 @@ async fn a_job_that_bypassed_the_queue_enters_it_once_silent_or_handed_back(data
         store.claim(&deliver(&store, "third").await, "x", 0, "new").await.unwrap().unwrap().attempt,
         1
     );
+}
+
+async fn a_consumer_with_a_backlog_in_hand_keeps_its_entries(database: &Database) {
+    let (store, lease) = (Store::connect(&database.url).await.unwrap(), std::time::Duration::from_secs(5));
+    for id in ["a", "b", "c", "d"] {
+        store.insert(&NewJob { lane: Lane::Quick, ..job(id) }, 100).await.unwrap();
+    }
+    let (sender, mut receiver) = unbounded_channel();
+    let hold = move |delivery: Delivery| {
+        sender.send(delivery.consumer).unwrap();
+        std::future::pending()
+    };
+    tokio::spawn(store.consume(Lane::Quick, "busy", 1, lease, hold.clone()));
+    assert_eq!(receiver.recv().await.unwrap(), "busy");
+    tokio::spawn(store.consume(Lane::Quick, "idle", 1, lease, hold));
+    assert!(tokio::time::timeout(2 * lease, receiver.recv()).await.is_err());
 }
 
 async fn a_delivery_is_void_once_its_entry_is_released(database: &Database) {

@@ -26,7 +26,7 @@ fn quick() -> Value {
     example("nested", json!({"engine": "auto", "simulation": null}))
 }
 
-/// Takes about a second, in the long lane.
+/// Takes a second or more in a test build.
 fn moderate() -> Value {
     example("nested", json!({"simulation": {"paths": 60_000}}))
 }
