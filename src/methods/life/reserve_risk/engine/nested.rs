@@ -141,11 +141,17 @@ fn allow_for_remaining_bias(summary: &mut Summary, stages: &[Stage]) {
         let lower = remaining(&|distribution| distribution.levels[index].lower_tail_mean);
         // A quantile's own gauge is noisy and can vanish by chance; its tail mean's is steady.
         let TailPair { quantile, tail_mean } = tail_pair(index, remaining);
-        summary.widen_level(
-            index,
-            TailPair { quantile: quantile.abs().max(tail_mean.abs()), tail_mean },
-            lower,
-        );
+        // Where inner noise makes most of the tail's width, that gauge can vanish too. The second-order bias is
+        // then about the correction times its share of the width.
+        let [whole, half] = [0, 1].map(|stage| tail_pair(index, |figure| stages[stage].mean(figure)));
+        let (correction, width) =
+            ((half.tail_mean - whole.tail_mean).abs(), whole.tail_mean - whole.quantile);
+        let tail_mean = tail_mean.abs().max(if correction < width {
+            correction * correction / width
+        } else {
+            correction
+        });
+        summary.widen_level(index, TailPair { quantile: quantile.abs().max(tail_mean), tail_mean }, lower);
     }
 }
 
