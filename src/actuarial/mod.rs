@@ -1,14 +1,18 @@
-//! The models that methods share: curves, rate models, bonds, options, mortality and reserving.
+//! The models that methods share: curves, rate models, bonds, options, returns, lives and reserving.
 
 pub mod black;
 pub mod bond;
 pub mod cir;
 pub mod cir_calibration;
 pub mod cir_step;
+pub mod cumulative_force;
 pub mod curve;
 pub mod flows;
+pub mod life;
 pub mod mortality;
+pub mod random_value;
 pub mod reserving;
+pub mod returns;
 pub mod shifted_cir;
 pub mod term_structure;
 pub mod vasicek;

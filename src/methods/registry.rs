@@ -17,10 +17,15 @@ use super::{
 static METHODS: LazyLock<Vec<Box<dyn AnyMethod>>> = LazyLock::new(|| {
     vec![
         entry::<life::reserve_risk::ReserveRisk>(),
+        entry::<life::life_surplus::LifeSurplus>(),
+        entry::<life::annuity_risk::AnnuityRisk>(),
+        entry::<life::stochastic_discounting::StochasticDiscounting>(),
+        entry::<life::safe_side::SafeSide>(),
         entry::<non_life::loss_reserve::LossReserve>(),
         entry::<non_life::reserving_comparison::ReservingComparison>(),
         entry::<non_life::concentration::Concentration>(),
         entry::<pension::pension_contributions::PensionContributions>(),
+        entry::<pension::replacement_ratio::ReplacementRatio>(),
         entry::<investment::immunization::Immunization>(),
     ]
 });

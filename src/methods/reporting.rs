@@ -67,7 +67,11 @@ impl Density {
 
 /// A line at `x`, whose entry in the legend gives its value.
 pub fn marker(name: &str, x: f64, colour: Colour, dashes: usize) -> Series {
-    Series::new(format!("{name}: {}", amount(x)), colour, [Mark::AtX { at: x, dashes }])
+    marker_at(format!("{name}: {}", amount(x)), x, colour, dashes)
+}
+
+pub fn marker_at(name: String, x: f64, colour: Colour, dashes: usize) -> Series {
+    Series::new(name, colour, [Mark::AtX { at: x, dashes }])
 }
 
 /// Bands between the outermost quantiles, the next pair and so on, and a line for any middle one.

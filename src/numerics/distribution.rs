@@ -57,6 +57,12 @@ impl Score {
     pub(crate) fn exact(value: f64) -> Self {
         Self { value, standard_error: 0.0 }
     }
+
+    /// The share of independent trials in which something happened.
+    pub(crate) fn of_share(count: usize, trials: usize) -> Self {
+        let value = count as f64 / trials as f64;
+        Self { value, standard_error: (value * (1.0 - value) / trials as f64).sqrt() }
+    }
 }
 
 impl Distribution {

@@ -6,6 +6,7 @@ pub mod histogram;
 pub mod interpolation;
 pub mod least_squares;
 pub mod linear_program;
+pub mod moving_average;
 pub mod noncentral_chi_square;
 pub mod normal;
 pub mod one_factor;

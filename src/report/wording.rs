@@ -13,6 +13,7 @@ const SPELLINGS: &[(&str, &str)] = &[
     ("cod", "Cod"),
     ("cte", "CTE"),
     ("cv", "CV"),
+    ("dcf", "DCF"),
     ("herfindahl", "Herfindahl"),
     ("hhi", "HHI"),
     ("naic", "NAIC"),

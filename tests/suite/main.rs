@@ -3,15 +3,21 @@
 #[macro_use]
 mod support;
 
+mod annuity_risk;
 mod api;
 mod cli;
 mod concentration;
 mod immunization;
+mod life_surplus;
 mod loss_reserve;
 mod mutations;
 mod openapi;
 mod pension_contributions;
+mod replacement_ratio;
 mod reports;
 mod reserve_risk;
 mod reserving_comparison;
+mod return_models;
+mod safe_side;
+mod stochastic_discounting;
 mod tables;

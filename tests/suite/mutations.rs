@@ -1,19 +1,24 @@
 //! Whatever is done to an example or a file, the outcome is a finite result or a refusal.
 
 use halley::methods::investment::immunization::Immunization;
+use halley::methods::life::annuity_risk::AnnuityRisk;
+use halley::methods::life::life_surplus::LifeSurplus;
 use halley::methods::life::reserve_risk::ReserveRisk;
+use halley::methods::life::safe_side::SafeSide;
+use halley::methods::life::stochastic_discounting::StochasticDiscounting;
 use halley::methods::non_life::concentration::Concentration;
 use halley::methods::non_life::loss_reserve::LossReserve;
 use halley::methods::non_life::reserving_comparison::ReservingComparison;
 use halley::methods::pension::pension_contributions::PensionContributions;
+use halley::methods::pension::replacement_ratio::ReplacementRatio;
 use halley::methods::{Limits, Method, Prepared};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::TestRunner;
 use serde_json::{Value, json};
 
-use crate::support::example_of;
 use crate::support::valuation::{attempt, config, data};
+use crate::support::{example_of, merged};
 
 const LIMITS: Limits = Limits { work_seconds: 10, memory_mib: 500, ..Limits::DEFAULT };
 
@@ -99,6 +104,38 @@ fn pension_contributions() {
 #[test]
 fn immunization() {
     damage_examples::<Immunization>(json!({}), 400);
+}
+
+fn few_paths() -> Value {
+    json!({"levels": [0.5], "simulation": {"paths": 200, "seed": 1}})
+}
+
+#[test]
+fn life_surplus() {
+    damage_examples::<LifeSurplus>(
+        merged(few_paths(), json!({"years": [2], "target_deficit_probability": null})),
+        400,
+    );
+}
+
+#[test]
+fn annuity_risk() {
+    damage_examples::<AnnuityRisk>(few_paths(), 500);
+}
+
+#[test]
+fn stochastic_discounting() {
+    damage_examples::<StochasticDiscounting>(few_paths(), 400);
+}
+
+#[test]
+fn safe_side() {
+    damage_examples::<SafeSide>(json!({"simulation": {"paths": 200, "seed": 1}}), 600);
+}
+
+#[test]
+fn replacement_ratio() {
+    damage_examples::<ReplacementRatio>(few_paths(), 1000);
 }
 
 #[test]

@@ -5,7 +5,9 @@ mod curve;
 mod date;
 mod label;
 mod mortality;
+mod mortality_bases;
 mod rate_model;
+mod return_model;
 mod simulation;
 mod table_source;
 mod triangle;
@@ -18,8 +20,14 @@ pub use label::Label;
 pub(crate) use label::warn_of_similar_labels;
 pub(crate) use mortality::CheckedMortality;
 pub use mortality::{Closure, Improvement, ImprovementRate, Mortality, MortalityRate};
+pub(crate) use mortality_bases::Bases;
 pub(crate) use rate_model::check_cir;
 pub use rate_model::{CirCalibration, CirModel, RateModel, VasicekModel};
+pub(crate) use return_model::CheckedReturns;
+pub use return_model::{
+    Ar1Returns, ForceDeviation, MovingAverageReturns, OrnsteinUhlenbeckReturns, ReturnFit, ReturnModel,
+    YearlyReturn,
+};
 pub use simulation::Simulation;
 pub(crate) use simulation::{check_levels, check_probabilities, check_tail_size};
 pub use table_source::TableSource;

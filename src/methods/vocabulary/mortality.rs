@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::check_one_of;
+use crate::actuarial::life::Lifetime;
 use crate::actuarial::mortality::{
     Basis, BuiltinTable, ImprovementScale, LifeTable, MissingRate, MortalityLaw, RatesByAge, Source,
 };
@@ -214,6 +215,44 @@ impl CheckedMortality {
         self.later_death_rates((age, 0), years, life_pointer, checks)
     }
 
+    /// The same as a lifetime. With no `term` it runs until nobody is left.
+    pub fn lifetime(
+        &self,
+        age: u32,
+        term: Option<usize>,
+        life_pointer: &str,
+        checks: &mut Checks,
+    ) -> Option<Lifetime> {
+        self.later_lifetime((age, 0), term, life_pointer, checks)
+    }
+
+    /// For a life that reaches `age` in `delay` years.
+    pub fn later_lifetime(
+        &self,
+        (age, delay): (u32, u32),
+        term: Option<usize>,
+        life_pointer: &str,
+        checks: &mut Checks,
+    ) -> Option<Lifetime> {
+        let years = term.map_or(OLDEST_AGE + 1 - age, |term| term as u32);
+        let life =
+            Lifetime::new(self.later_death_rates((age, delay.cast_signed()), years, life_pointer, checks)?);
+        if term.is_some() {
+            return Some(life);
+        }
+        if life.alive(life.years()) > 1e-6 {
+            checks.warn(
+                "table_closed",
+                format_args!(
+                    "{} leaves lives past age {OLDEST_AGE}, and they all die then.",
+                    field_name(&self.pointer)
+                ),
+            );
+        }
+        let years = life.fatal_year().unwrap_or(life.years());
+        Some(life.resized(years - 1).resized(years))
+    }
+
     /// The rate at every age from 0 to the end of life, for the generation that is `age_now` today.
     /// Ages below the table's first take its rate, and ages that are already past take today's.
     pub fn generation_rates(
@@ -253,7 +292,12 @@ impl CheckedMortality {
         life_pointer: &str,
         checks: &mut Checks,
     ) -> Option<Vec<f64>> {
-        let need = || format!("{} needs ages {age} to {}", field_name(life_pointer), age + years - 1);
+        let last = if age + years > OLDEST_AGE {
+            "the end of life".to_owned()
+        } else {
+            (age + years - 1).to_string()
+        };
+        let need = || format!("{} needs ages {age} to {last}", field_name(life_pointer));
         let life = (self.basis.death_rates(age, years, delay))
             .inspect_err(|missing| {
                 let when = match missing {

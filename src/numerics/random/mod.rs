@@ -10,7 +10,7 @@ pub use chi_square_chain::ChiSquareChain;
 use fearless_simd::dispatch;
 use generator::{Generator, LaneStates};
 use rand::{Rng, RngExt, SeedableRng};
-use rand_distr::{Open01, Poisson};
+use rand_distr::{Binomial, Open01, Poisson};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 use sha2::{Digest, Sha256};
 
@@ -73,6 +73,11 @@ impl Stream {
         } else {
             0.0
         }
+    }
+
+    /// `trials` is a whole number.
+    pub fn binomial(&mut self, trials: f64, chance: f64) -> f64 {
+        Binomial::new(trials as u64, chance).map_or(f64::NAN, |binomial| self.spare.sample(binomial) as f64)
     }
 
     /// On the open interval (0, 1).

@@ -129,6 +129,15 @@ fn sum_each<const N: usize, const M: usize>(
     by_lane.map(|lanes| lanes.iter().fold(0.0, |sum, lane| sum + lane))
 }
 
+pub fn dot(first: &[f64], second: &[f64]) -> f64 {
+    sums([first, second], |[a, b]| [a * b])[0]
+}
+
+/// values += factor × terms.
+pub fn add_multiple(values: &mut [f64], factor: f64, terms: &[f64]) {
+    update(values, [terms], move |sum, [term]| sum + factor * term);
+}
+
 /// The larger, or `value` if it is NaN. Unlike `f64::max`, it leaves the processor no choice between zeros.
 #[inline(always)]
 pub fn at_least(value: f64, floor: f64) -> f64 {

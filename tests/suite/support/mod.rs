@@ -1,6 +1,7 @@
 #[macro_use]
 pub mod database;
 pub mod server;
+pub mod simulation;
 pub mod valuation;
 pub mod workbook;
 
@@ -39,4 +40,9 @@ pub fn merged(mut base: Value, changes: Value) -> Value {
 #[track_caller]
 pub fn assert_near(actual: f64, expected: f64, tolerance: f64) {
     assert!((actual - expected).abs() <= tolerance, "{actual} is not within {tolerance} of {expected}");
+}
+
+#[track_caller]
+pub fn assert_relatively_near(actual: f64, expected: f64, share: f64) {
+    assert_near(actual, expected, share * expected.abs());
 }

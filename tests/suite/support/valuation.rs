@@ -149,3 +149,35 @@ pub fn find<'a>(list: &'a Value, field: &str, wanted: &str) -> &'a Value {
 pub fn sum(list: &Value) -> f64 {
     list.as_array().unwrap().iter().map(|item| item.as_f64().unwrap()).sum()
 }
+
+/// Checks a method's cases: those with `files` of test data, or else those with `reference_files`.
+#[track_caller]
+pub fn assert_cases<M: Method>(uses_reference_data: bool, figure: impl Fn(&Value, &str) -> Value) {
+    let (key, mut count) = (if uses_reference_data { "reference_files" } else { "files" }, 0);
+    for case in cases(M::INFO.name) {
+        let Some(files) = case[key].as_object() else { continue };
+        let read = |name: &str| {
+            if uses_reference_data { reference_file(&format!("methods/{name}")) } else { data(name) }
+        };
+        let contents: Vec<Vec<u8>> = files.values().map(|name| read(name.as_str().unwrap())).collect();
+        let files: Vec<_> =
+            files.keys().map(String::as_str).zip(contents.iter().map(Vec::as_slice)).collect();
+        let result = value::<M>(&case["inputs"], &files).result;
+        assert_case(&case, |name| figure(&result, name));
+        count += 1;
+    }
+    assert!(count > 0);
+}
+
+/// The numbers at a path with a `*`, less any nulls.
+pub fn numbers(value: &Value, path: &str) -> Vec<f64> {
+    at(value, path).as_array().unwrap().iter().filter_map(Value::as_f64).collect()
+}
+
+/// Each row is the changes to an example, and the pointer and some words of the refusal.
+#[track_caller]
+pub fn assert_refusals<M: Method>(example: &str, rows: &[(Value, &str, &str)]) {
+    for (changes, pointer, words) in rows {
+        assert_refused::<M>(&super::example_of::<M>(example, changes.clone()), &[], pointer, words);
+    }
+}

@@ -50,9 +50,7 @@ pub fn summarise(interval: IntervalMethod, percentiles: &[Option<f64>], levels: 
     let known: Vec<f64> = percentiles.iter().flatten().copied().collect();
     let at = |level: f64| {
         let share = |covers: &dyn Fn(f64) -> bool| {
-            let share =
-                known.iter().filter(|&&percentile| covers(percentile)).count() as f64 / known.len() as f64;
-            Score { value: share, standard_error: (share * (1.0 - share) / known.len() as f64).sqrt() }
+            Score::of_share(known.iter().filter(|&&percentile| covers(percentile)).count(), known.len())
         };
         CoverageAtLevel {
             level,

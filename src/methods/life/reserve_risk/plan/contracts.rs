@@ -1,14 +1,12 @@
 //! Breaks contracts into holdings of shared instruments.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use super::super::model::{Annuity, Book, Indexed, Instrument, Position};
 use super::super::{Contract, Endowment, EquityIndexedAnnuity, InterestSensitiveAnnuity, ReserveRiskRequest};
 use crate::actuarial::cir::Cir;
 use crate::methods::Checks;
-use crate::methods::checks::child_pointer;
-use crate::methods::input::suggestion;
-use crate::methods::vocabulary::CheckedMortality;
+use crate::methods::vocabulary::Bases;
 use crate::table::shortened;
 
 /// Each distinct annuity is valued in every scenario, and holds a table as long as its term.
@@ -20,7 +18,7 @@ type Policy = (Vec<(usize, f64)>, Option<f64>);
 
 /// Without a rate model (`cir`) there is no book, but the contracts' own faults are still listed.
 pub fn book(request: &ReserveRiskRequest, cir: Option<&Cir>, checks: &mut Checks) -> Option<Book> {
-    let bases = Bases::new(request, checks);
+    let bases = Bases::new("", request.mortality.as_ref(), request.mortality_bases.as_ref(), checks);
     let mut instruments = Instruments::default();
     let mut positions = Vec::with_capacity(request.contracts.len() + 1);
     let mut ids = HashSet::from([PORTFOLIO_ID.to_owned()]);
@@ -81,44 +79,6 @@ fn portfolio(contracts: &[Position], instruments: usize) -> Position {
         term: contracts.iter().map(|contract| contract.term).max().unwrap_or_default(),
         premium: contracts.iter().map(|contract| contract.premium).sum(),
         holdings: amounts.into_iter().enumerate().collect(),
-    }
-}
-
-/// The mortality bases by name (`None` for the default); a basis with a fault is itself `None`.
-struct Bases<'a>(BTreeMap<Option<&'a str>, Option<CheckedMortality>>);
-
-impl<'a> Bases<'a> {
-    fn new(request: &'a ReserveRiskRequest, checks: &mut Checks) -> Self {
-        let default = request.mortality.iter().map(|mortality| (None, mortality, "/mortality".to_owned()));
-        let named = (request.mortality_bases.iter().flatten()).map(|(name, mortality)| {
-            (Some(name.as_str()), mortality, child_pointer("/mortality_bases", name))
-        });
-        Self(
-            default
-                .chain(named)
-                .map(|(name, mortality, pointer)| (name, mortality.check(&pointer, checks)))
-                .collect(),
-        )
-    }
-
-    fn find(&self, name: Option<&'a str>, pointer: &str, checks: &mut Checks) -> Option<&CheckedMortality> {
-        match (self.0.get(&name), name) {
-            (Some(basis), _) => return basis.as_ref(),
-            (None, None) if self.0.is_empty() => {
-                checks.refuse("/mortality", "missing_field", "is required for endowments")
-            }
-            (None, None) => {
-                let complaint = "is required, since there is no default `mortality`";
-                checks.refuse(&format!("{pointer}/mortality_basis"), "missing_field", complaint);
-            }
-            (None, Some(name)) => {
-                let help = suggestion(name, self.0.keys().flatten().copied());
-                let complaint =
-                    format_args!("is \"{}\", which is not in `mortality_bases`; {help}", shortened(name));
-                checks.refuse(&format!("{pointer}/mortality_basis"), "unknown_value", complaint);
-            }
-        }
-        None
     }
 }
 
