@@ -48,10 +48,18 @@ def growth() -> None:
         rows = (f"line {row % 50},{chance.randint(1, 500)},{chance.uniform(1, 1e6):.2f}" for row in range(count))
         return "\n".join(["market,firm,premium", *rows])
 
+    def lives(count: int, headings: str, ages: tuple[int, int], terms: str = "") -> str:
+        sexes = ("female", "male")
+        rows = (f"{chance.randint(*ages)},{20_000 + row},{sexes[row % 2]}{terms}" for row in range(count))
+        return "\n".join([headings, *rows])
+
     def from_file(method: str, request: dict[str, Any], field: str, text: str) -> float:
         with tempfile.TemporaryDirectory() as folder:
             (Path(folder) / "table.csv").write_text(text)
             return halley(method, request, ["--file", f"{field}={folder}/table.csv"], repeats=2).seconds
+
+    def of_lives(method: str, name: str, field: str, *layout: Any) -> Callable[[int], float]:
+        return lambda n: from_file(method, example(method, name) | {field: []}, field, lives(n, *layout))
 
     book: dict[str, Any] = example("reserve-risk") | {"contracts": []}
     cases: list[tuple[str, int, Callable[[int], float]]] = [
@@ -63,6 +71,17 @@ def growth() -> None:
         ),
         ("policies", 10_000, lambda n: from_file("reserve-risk", book, "contracts", policies(n))),
         ("premium rows", 100_000, lambda n: from_file("concentration", {}, "premiums", premiums(n))),
+        ("annuitants", 10_000, of_lives("annuity-risk", "book", "annuitants", "age,amount,sex", (60, 90))),
+        (
+            "model points",
+            10_000,
+            of_lives("safe-side", "portfolio", "contracts", "age,death_benefit,sex,term", (25, 55), ",20"),
+        ),
+        (
+            "scheme members",
+            10_000,
+            of_lives("replacement-ratio", "scheme", "members", "age,salary,sex,contribution_rate", (20, 60), ",0.1"),
+        ),
     ]
     for what, usual, seconds in cases:
         small, large = seconds(usual), seconds(10 * usual)

@@ -88,7 +88,7 @@ pub(super) fn size_chart<'a>(
             [Mark::Line(sizes.iter().map(|at| [at.policies as f64, at.standard_deviation]).collect())],
         )
     };
-    Chart::new(title, size_axis(), Axis::amount("Standard deviation per policy"))
+    Chart::new(title, size_axis(), Axis::amount("Deviation per policy"))
         .with(cases.into_iter().enumerate().map(line))
         .with([
             Series::zero_line(),

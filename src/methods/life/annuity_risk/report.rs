@@ -84,7 +84,8 @@ fn charts(result: &AnnuityRiskResult) -> Vec<Chart> {
     let tail = first.distribution.as_ref().and_then(highest_level).filter(|_| result.valuations.len() == 1);
     let by_time = |title: &str, axis, figure: fn(&super::AnnuityYear) -> f64| {
         let line = |(place, valuation): (usize, &AnnuityValuation)| {
-            let shown = valuation.years.iter().take_while(|year| year.in_force > 1e-5);
+            let begun = valuation.years.iter().skip_while(|year| figure(year) == 0.0);
+let shown = begun.take_while(|year| year.in_force > 1e-5);
             Series::new(
                 name(valuation),
                 Colour::Nth(place),

@@ -29,7 +29,7 @@ fn figures(SafeSideResult { portfolio, break_even, .. }: &SafeSideResult) -> Vec
             .filter(|own| own.verdict == verdict)
             .map(|own| own.definition.to_string())
             .collect();
-        if numbers.is_empty() { "None".to_owned() } else { numbers.join(", ") }
+        if numbers.is_empty() { "None".to_owned() } else { format!("No. {}", numbers.join(", ")) }
     };
     let parts = format!(
         "{} from interest, {} from mortality",
@@ -94,8 +94,8 @@ fn profits(years: &[ProfitYear]) -> Chart {
 
 fn reserves(years: &[ProfitYear]) -> Chart {
     let years = &years[..years.iter().take_while(|year| year.in_force > 0.0).count()];
-    Chart::new("Reserves", Axis::ordinal("Years since issue"), Axis::amount("Reserve per policy in force"))
-        .with_note("The gap is the value of the profit still to come.".to_owned())
+    Chart::new("Reserves", Axis::ordinal("Years since issue"), Axis::amount("Reserve per policy"))
+        .with_note("Per policy in force. The gap is the value of the profit still to come.".to_owned())
         .with([
             Series::zero_line(),
             Series::line("First order", Colour::Nth(0), along(years, |year| Some(year.reserve))),
@@ -127,7 +127,7 @@ fn map(request: &SafeSideRequest, search: &BreakEven) -> Chart {
     )
     .with([
         points("Met", 0, true),
-        points("Failed", 1, false),
+        points("Failed", 3, false),
         Series::new("Your basis", Colour::Neutral, given),
     ])
 }
