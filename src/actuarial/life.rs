@@ -48,6 +48,11 @@ impl Lifetime {
         time.checked_sub(1).map_or(0.0, |start| self.survival[start] * self.rates[start])
     }
 
+    /// The years lived within its span, with deaths uniform in each year.
+    pub fn expectancy(&self) -> f64 {
+        self.survival.windows(2).map(|ends| 0.5 * (ends[0] + ends[1])).sum()
+    }
+
     /// The first year, from 1, that nobody survives.
     pub fn fatal_year(&self) -> Option<usize> {
         self.rates.iter().position(|&rate| rate >= 1.0).map(|start| start + 1)

@@ -16,3 +16,4 @@ pub mod returns;
 pub mod shifted_cir;
 pub mod term_structure;
 pub mod vasicek;
+pub mod yields;

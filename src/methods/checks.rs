@@ -144,6 +144,17 @@ impl Checks {
         }
     }
 
+    /// Refuses each item of the list at `pointer` that repeats an earlier one.
+    pub fn check_distinct<T: PartialEq>(&mut self, pointer: &str, items: &[T]) {
+        for index in (0..items.len()).filter(|&index| items[..index].contains(&items[index])) {
+            self.refuse(
+                &format!("{pointer}/{index}"),
+                "duplicate",
+                "repeats an earlier item; give each once",
+            );
+        }
+    }
+
     pub(crate) fn add(&mut self, error: FieldError) {
         if self.errors.len() < MAX_ERRORS && !self.errors.contains(&error) {
             self.errors.push(error);

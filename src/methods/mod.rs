@@ -9,6 +9,7 @@ pub(crate) mod input;
 pub mod investment;
 pub mod life;
 mod method;
+pub mod mortality;
 pub mod non_life;
 pub mod pension;
 pub(crate) mod registry;

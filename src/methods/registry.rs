@@ -11,7 +11,7 @@ use super::input::Sources;
 use super::schema::Schemas;
 use super::{
     ComputePool, Control, Cost, Failure, Limits, Method, MethodInfo, Outcome, Prepared, Refusal, Report,
-    Warning, investment, life, non_life, pension,
+    Warning, investment, life, mortality, non_life, pension,
 };
 
 static METHODS: LazyLock<Vec<Box<dyn AnyMethod>>> = LazyLock::new(|| {
@@ -21,11 +21,14 @@ static METHODS: LazyLock<Vec<Box<dyn AnyMethod>>> = LazyLock::new(|| {
         entry::<life::annuity_risk::AnnuityRisk>(),
         entry::<life::stochastic_discounting::StochasticDiscounting>(),
         entry::<life::safe_side::SafeSide>(),
+        entry::<life::life_settlement::LifeSettlement>(),
         entry::<non_life::loss_reserve::LossReserve>(),
         entry::<non_life::reserving_comparison::ReservingComparison>(),
         entry::<non_life::concentration::Concentration>(),
         entry::<pension::pension_contributions::PensionContributions>(),
         entry::<pension::replacement_ratio::ReplacementRatio>(),
+        entry::<mortality::mortality_law::MortalityLawFit>(),
+        entry::<mortality::mortality_relational::MortalityRelational>(),
         entry::<investment::immunization::Immunization>(),
     ]
 });

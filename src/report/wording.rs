@@ -4,30 +4,42 @@ use serde::Serialize;
 
 const SPELLINGS: &[(&str, &str)] = &[
     ("aad", "AAD"),
+    ("aic", "AIC"),
     ("ape", "APE"),
     ("benktander", "Benktander"),
+    ("bic", "BIC"),
     ("bornhuetter-ferguson", "Bornhuetter-Ferguson"),
     ("buhlmann", "Bühlmann"),
     ("cape", "Cape"),
+    ("cbd", "CBD"),
     ("cipm", "CIPM"),
     ("cod", "Cod"),
     ("cte", "CTE"),
     ("cv", "CV"),
     ("dcf", "DCF"),
+    ("heligman-pollard", "Heligman-Pollard"),
     ("herfindahl", "Herfindahl"),
     ("hhi", "HHI"),
+    ("irr", "IRR"),
+    ("lee-carter", "Lee-Carter"),
+    ("lht", "LHT"),
+    ("mae", "MAE"),
     ("naic", "NAIC"),
+    ("poisson", "Poisson"),
     ("qpq", "QPQ"),
     ("ripm", "RIPM"),
     ("rmse", "RMSE"),
     ("se", "s.e."),
     ("us", "US"),
     ("var", "VaR"),
+    ("weibull", "Weibull"),
+    ("whittaker-henderson", "Whittaker-Henderson"),
 ];
 
 /// `var_standard_error` as "VaR standard error".
 pub fn heading(name: &str) -> String {
-    let name = name.replace("bornhuetter_", "bornhuetter-");
+    let joined = |name: String, (plain, _): &(&str, &str)| name.replace(&plain.replace('-', "_"), plain);
+    let name = SPELLINGS.iter().filter(|(plain, _)| plain.contains('-')).fold(name.to_owned(), joined);
     let spelt =
         |word| SPELLINGS.iter().find(|(plain, _)| *plain == word).map_or(word, |(_, spelling)| *spelling);
     let words = name.split('_').map(spelt).collect::<Vec<_>>().join(" ");

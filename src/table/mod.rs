@@ -11,6 +11,7 @@ mod number_style;
 mod output;
 mod period;
 mod period_column;
+mod spaced;
 mod text;
 mod xlsx;
 mod xtbml;
@@ -61,7 +62,7 @@ impl TableError {
     }
 }
 
-/// A file's format, which is told from its content and never from its name. `csv` covers any delimiter.
+/// A file's format, which is told from its content and never from its name. `csv` covers any delimiter, spaces too.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum FileFormat {
@@ -113,6 +114,8 @@ pub fn read(bytes: &[u8], options: &FileOptions) -> Result<Vec<Grid>, TableError
     let (text, guess) = text::decode(bytes, options.encoding)?;
     let mut grid = if format == FileFormat::Xtbml {
         xtbml::read(&text, options.sheet)?
+    } else if let Some(grid) = options.delimiter.is_none().then(|| spaced::read(&text)).flatten() {
+        grid?
     } else {
         delimited::read(&text, options.delimiter)?
     };

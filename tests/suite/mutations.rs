@@ -2,10 +2,13 @@
 
 use halley::methods::investment::immunization::Immunization;
 use halley::methods::life::annuity_risk::AnnuityRisk;
+use halley::methods::life::life_settlement::LifeSettlement;
 use halley::methods::life::life_surplus::LifeSurplus;
 use halley::methods::life::reserve_risk::ReserveRisk;
 use halley::methods::life::safe_side::SafeSide;
 use halley::methods::life::stochastic_discounting::StochasticDiscounting;
+use halley::methods::mortality::mortality_law::MortalityLawFit;
+use halley::methods::mortality::mortality_relational::MortalityRelational;
 use halley::methods::non_life::concentration::Concentration;
 use halley::methods::non_life::loss_reserve::LossReserve;
 use halley::methods::non_life::reserving_comparison::ReservingComparison;
@@ -136,6 +139,24 @@ fn safe_side() {
 #[test]
 fn replacement_ratio() {
     damage_examples::<ReplacementRatio>(few_paths(), 1000);
+}
+
+#[test]
+fn life_settlement() {
+    damage_examples::<LifeSettlement>(
+        merged(few_paths(), json!({"life_expectancy_shifts_months": [12]})),
+        300,
+    );
+}
+
+#[test]
+fn mortality_law() {
+    damage_examples::<MortalityLawFit>(json!({"starts": 1}), 400);
+}
+
+#[test]
+fn mortality_relational() {
+    damage_examples::<MortalityRelational>(json!({"horizon": 2}), 400);
 }
 
 #[test]

@@ -48,8 +48,17 @@ impl MortalityLaw {
                 ((age + 1.0) / scale).powf(shape) - (age / scale).powf(shape)
             }
         };
-        -(-hazard).exp_m1()
+        rate_of_hazard(hazard)
     }
+}
+
+/// q = 1 - exp(-hazard), where the hazard is the force of mortality summed over a year.
+pub fn rate_of_hazard(hazard: f64) -> f64 {
+    -(-hazard).exp_m1()
+}
+
+pub fn hazard_of_rate(rate: f64) -> f64 {
+    -(-rate).ln_1p()
 }
 
 #[cfg(test)]

@@ -8,4 +8,5 @@ mod table;
 pub use basis::{Basis, ImprovementScale, MissingRate, Source};
 pub use builtin::BuiltinTable;
 pub use law::{MakehamLaw, MortalityLaw, WeibullLaw};
+pub use law::{hazard_of_rate, rate_of_hazard};
 pub use table::{LifeTable, RatesByAge};

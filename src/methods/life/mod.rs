@@ -2,6 +2,7 @@
 
 pub mod annuity_risk;
 mod benefits;
+pub mod life_settlement;
 pub mod life_surplus;
 mod pooling;
 pub mod reserve_risk;

@@ -1,6 +1,7 @@
 //! The HTTP API of the real binary, on both databases.
 
 mod access;
+mod chains;
 mod errors;
 mod fast_track;
 mod faults;

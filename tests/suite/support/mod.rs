@@ -1,5 +1,6 @@
 #[macro_use]
 pub mod database;
+pub mod population;
 pub mod server;
 pub mod simulation;
 pub mod valuation;

@@ -26,10 +26,17 @@ impl Columns {
             for field in fields.iter().filter(|field| field.chosen.is_none()) {
                 let keys = if own_names_only { &field.keys[..1] } else { &field.keys[1..] };
                 let is_free = |column: &usize| !taken.contains(column) && !columns.uses(*column);
-                let found: Vec<usize> = (0..headings.len())
+                let mut found: Vec<usize> = (0..headings.len())
                     .filter(is_free)
                     .filter(|&column| keys.contains(&headings[column].key))
                     .collect();
+                // A life table has both survivors, lx, and years lived, Lx.
+                if found.len() == 2
+                    && found.iter().all(|&column| headings[column].key == "lx")
+                    && found.iter().any(|&column| headings[column].text.starts_with('l'))
+                {
+                    found.retain(|&column| headings[column].text.starts_with('l'));
+                }
                 match found.len() {
                     _ if columns.first(&field.name).is_some() => {}
                     0 => {}

@@ -15,6 +15,8 @@ use crate::table::{Cell, Content, Grid, Heading, NumberStyle, Row, TableError};
 
 /// In a table with this field, columns headed by a tenor make up the list, and imply `tenors`.
 const CURVE_FIELD: &str = "zero_rates";
+/// Rows of these types are single ages, so a last group such as 110+ is not one of them.
+const BY_SINGLE_AGE: [&str; 3] = ["MortalityRate", "Experience", "PopulationCount"];
 
 /// The first of the rows that name the most fields.
 pub fn find_header(grid: &Grid, fields: &Fields) -> Option<usize> {
@@ -64,6 +66,10 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
             .map(|(_, column)| *column)
             .collect();
         frame.skip("a total", |row| is_subtotal(row, &needed_labels));
+        if let Some(age) = columns.first("age").filter(|_| BY_SINGLE_AGE.contains(&fields.row_type.as_str()))
+        {
+            frame.skip("an open age group", |row| is_open_group(row.get(age)));
+        }
         let style = frame.settle_numbers(&of_kind(false).collect::<Vec<_>>(), &amounts)?;
 
         for &(field, column) in &present {
@@ -105,7 +111,7 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
 fn check_content(grid: &Grid, fields: &Fields) -> Result<(), TableError> {
     let held = match (grid.content, fields.row_type.as_str()) {
         (None, _)
-        | (Some(Content::DeathRates), "MortalityRate")
+        | (Some(Content::DeathRates), "MortalityRate" | "Experience")
         | (Some(Content::ImprovementRates), "ImprovementRate") => return Ok(()),
         (Some(Content::DeathRates), _) => "death rates",
         (Some(Content::ImprovementRates), _) => "an improvement scale",
@@ -151,6 +157,10 @@ fn push_entry(
             frame.push((!text.is_empty()).then_some(Entry::Json(&list)));
         }
     }
+}
+
+fn is_open_group(cell: Cell) -> bool {
+    matches!(cell, Cell::Text(text) if text.strip_suffix('+').is_some_and(|age| age.trim().parse::<u8>().is_ok()))
 }
 
 fn has_unit(heading: &Heading) -> bool {

@@ -85,7 +85,7 @@ fn charts(result: &AnnuityRiskResult) -> Vec<Chart> {
     let by_time = |title: &str, axis, figure: fn(&super::AnnuityYear) -> f64| {
         let line = |(place, valuation): (usize, &AnnuityValuation)| {
             let begun = valuation.years.iter().skip_while(|year| figure(year) == 0.0);
-let shown = begun.take_while(|year| year.in_force > 1e-5);
+            let shown = begun.take_while(|year| year.in_force > 1e-5);
             Series::new(
                 name(valuation),
                 Colour::Nth(place),

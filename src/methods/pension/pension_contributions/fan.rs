@@ -11,24 +11,15 @@ use crate::numerics::interpolation::evenly_spaced;
 
 const TABLE_POINTS: usize = 41;
 
-/// By year and then by path. `funds` has one more year, for the horizon.
-struct Paths {
-    funds: Vec<Vec<f64>>,
-    contributions: Vec<Vec<f64>>,
-}
-
-fn paths(
+/// The fund by time and then by path. Contributions follow from it, so the threads work them out again.
+fn fund_paths(
     rule: &Rule,
     problem: &Problem,
     growths: &[Vec<f64>],
     context: &Context,
-) -> Result<Paths, Cancelled> {
-    let mut paths =
-        Paths { funds: vec![vec![problem.initial_fund; growths[0].len()]], contributions: Vec::new() };
-    rule.follow(problem, growths, context, |_, contributions, funds| {
-        paths.contributions.push(contributions.to_vec());
-        paths.funds.push(funds.to_vec());
-    })?;
+) -> Result<Vec<Vec<f64>>, Cancelled> {
+    let mut paths = vec![vec![problem.initial_fund; growths[0].len()]];
+    rule.follow(problem, growths, context, |_, _, funds| paths.push(funds.to_vec()))?;
     Ok(paths)
 }
 
@@ -41,20 +32,22 @@ pub fn years(
     context: &Context,
 ) -> Result<Vec<PolicyYear>, Cancelled> {
     let realised: Vec<Vec<f64>> = plan.realised_growths.iter().map(|&growth| vec![growth]).collect();
-    let (replay, all) =
-        (paths(rule, problem, &realised, context)?, paths(rule, problem, &scenarios.growths, context)?);
+    let (replay, all) = (
+        fund_paths(rule, problem, &realised, context)?,
+        fund_paths(rule, problem, &scenarios.growths, context)?,
+    );
     let share_of = |amount: &Distribution, whole: Option<f64>| {
         whole.filter(|&whole| whole >= LEAST_DIVISOR).map(|whole| amount.scaled(whole.recip()))
     };
 
     let fund = |time: usize| {
-        let (funds, target) = (&all.funds[time], problem.target_at(time));
+        let (funds, target) = (&all[time], problem.target_at(time));
         let amount = scenarios.distribution(funds, &plan.levels, context)?;
         let (mean, standard_deviation) =
             exact.map_or((amount.mean, amount.standard_deviation), |exact| exact.funds[time]);
         Ok(FundOutlook {
             target,
-            replay: replay.funds[time][0],
+            replay: replay[time][0],
             mean,
             standard_deviation,
             probability_below_target: scenarios.probability_below(funds, target),
@@ -64,7 +57,8 @@ pub fn years(
         })
     };
     let contribution = |time: usize| {
-        let (paid, year) = (&all.contributions[time], &problem.years[time]);
+        let paid: Vec<f64> = all[time].iter().map(|&fund| rule.contribution(problem, time, fund)).collect();
+        let (paid, year) = (&paid, &problem.years[time]);
         let amount = scenarios.distribution(paid, &plan.levels, context)?;
         let (mean, standard_deviation) =
             exact.map_or((amount.mean, amount.standard_deviation), |exact| exact.contributions[time]);
@@ -75,7 +69,7 @@ pub fn years(
             policy_slope: line.map(|line| line.slope),
             floor,
             cap,
-            replay: replay.contributions[time][0],
+            replay: rule.contribution(problem, time, replay[time][0]),
             mean,
             standard_deviation,
             probability_negative: scenarios.probability_below(paid, 0.0),
@@ -86,7 +80,7 @@ pub fn years(
             amount,
         })
     };
-    context.map(all.funds.len(), |time| {
+    context.map(all.len(), |time| {
         let contribution = (time < problem.years.len()).then(|| contribution(time)).transpose()?;
         Ok(PolicyYear { time, fund: fund(time)?, contribution })
     })
