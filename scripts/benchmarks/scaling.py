@@ -48,6 +48,11 @@ def growth() -> None:
         rows = (f"line {row % 50},{chance.randint(1, 500)},{chance.uniform(1, 1e6):.2f}" for row in range(count))
         return "\n".join(["market,firm,premium", *rows])
 
+    def events(count: int, widest_cv: float) -> str:
+        means = (chance.lognormvariate(15, 1.5) for _ in range(count))
+        rows = (f"{2 / count},{m:.2f},{m * widest_cv * chance.uniform(0.2, 1):.2f},{20 * m:.2f}" for m in means)
+        return "\n".join(["rate,mean_loss,sd,exposure", *rows])
+
     def lives(count: int, headings: str, ages: tuple[int, int], terms: str = "") -> str:
         sexes = ("female", "male")
         rows = (f"{chance.randint(*ages)},{20_000 + row},{sexes[row % 2]}{terms}" for row in range(count))
@@ -71,6 +76,8 @@ def growth() -> None:
         ),
         ("policies", 10_000, lambda n: from_file("reserve-risk", book, "contracts", policies(n))),
         ("premium rows", 100_000, lambda n: from_file("concentration", {}, "premiums", premiums(n))),
+        ("fixed events", 100_000, lambda n: from_file("earthquake-pricing", {}, "events", events(n, 0))),
+        ("beta events", 100_000, lambda n: from_file("earthquake-pricing", {}, "events", events(n, 1.5))),
         ("annuitants", 10_000, of_lives("annuity-risk", "book", "annuitants", "age,amount,sex", (60, 90))),
         (
             "model points",

@@ -12,6 +12,24 @@ pub struct Payments {
     pub accrued_interest: f64,
 }
 
+/// A bond's payments, and its price with accrued interest.
+#[derive(Debug, Clone)]
+pub struct PricedBond {
+    pub id: String,
+    pub flows: Vec<(f64, f64)>,
+    pub price: f64,
+}
+
+impl PricedBond {
+    pub fn maturity(&self) -> f64 {
+        self.flows.last().map_or(0.0, |flow| flow.0)
+    }
+
+    pub fn value(&self, log_discount: impl Fn(f64) -> f64) -> f64 {
+        self.flows.iter().map(|&(time, amount)| amount * log_discount(time).exp()).sum()
+    }
+}
+
 /// Actual days over 365.
 pub fn years_between(from: Date, to: Date) -> f64 {
     to.duration_since(from).as_hours() as f64 / (24.0 * 365.0)
@@ -42,7 +60,7 @@ impl Payments {
         let flows =
             (0..count).rev().map(|step| (time(step), if step == 0 { 100.0 + coupon } else { coupon }));
         Self {
-            flows: flows.filter(|flow| flow.1 > 0.0).collect(),
+            flows: flows.filter(|flow| flow.1 != 0.0).collect(),
             accrued_interest: if previous < -SAME_TIME && count > 0 {
                 coupon * -previous / (next - previous)
             } else {

@@ -3,7 +3,13 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::bond::PricedBond;
+use super::smith_wilson::SmithWilsonCurve;
 use crate::numerics::interpolation::linear;
+use crate::numerics::root::find_crossing;
+
+/// A price that needs a continuous forward rate beyond this, either way, is wrong.
+const WIDEST_FORWARD: f64 = 2.0;
 
 /// How often a quoted yearly rate compounds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -71,6 +77,8 @@ pub struct ZeroCurve {
     rates: Vec<(f64, f64)>,
     /// (tenor, ln P), starting from (0, 0).
     log_discounts: Vec<(f64, f64)>,
+    /// It replaces the interpolation and the extrapolation.
+    pub smith_wilson: Option<SmithWilsonCurve>,
 }
 
 impl ZeroCurve {
@@ -78,7 +86,55 @@ impl ZeroCurve {
     pub fn new(rates: Vec<(f64, f64)>, conventions: Conventions) -> Self {
         let at_tenors =
             rates.iter().map(|&(tenor, rate)| (tenor, -tenor * conventions.compounding.force_of(rate)));
-        Self { log_discounts: std::iter::once((0.0, 0.0)).chain(at_tenors).collect(), rates, conventions }
+        Self {
+            log_discounts: std::iter::once((0.0, 0.0)).chain(at_tenors).collect(),
+            rates,
+            conventions,
+            smith_wilson: None,
+        }
+    }
+
+    /// With a knot at each maturity, and level forward rates between them. `bonds` are in rising maturity.
+    /// Fails with the place of a bond that no forward rate prices.
+    pub fn bootstrapped(bonds: &[PricedBond], conventions: Conventions) -> Result<Self, usize> {
+        let mut knots = vec![(0.0, 0.0)];
+        for (place, bond) in bonds.iter().enumerate() {
+            let (start, log) = knots[place];
+            let (known, later) = bond.flows.split_at(bond.flows.partition_point(|flow| flow.0 <= start));
+            let left = bond.price
+                - known.iter().map(|&(time, amount)| amount * linear(&knots, time).exp()).sum::<f64>();
+            let excess = |forward: f64| {
+                left - later
+                    .iter()
+                    .map(|&(time, amount)| amount * (log - forward * (time - start)).exp())
+                    .sum::<f64>()
+            };
+            if !(excess(-WIDEST_FORWARD) < 0.0 && excess(WIDEST_FORWARD) > 0.0) {
+                return Err(place);
+            }
+            knots.push((
+                bond.maturity(),
+                log - find_crossing((-WIDEST_FORWARD, WIDEST_FORWARD), 1e-16, excess)
+                    * (bond.maturity() - start),
+            ));
+        }
+        Ok(Self::through(&knots[1..], conventions))
+    }
+
+    /// From (tenor, ln P).
+    pub fn through(knots: &[(f64, f64)], conventions: Conventions) -> Self {
+        Self::new(
+            knots
+                .iter()
+                .map(|&(tenor, log)| (tenor, conventions.compounding.rate_of(-log / tenor)))
+                .collect(),
+            conventions,
+        )
+    }
+
+    /// The tenors that were quoted.
+    pub fn tenors(&self) -> impl Iterator<Item = f64> {
+        self.rates.iter().map(|quote| quote.0)
     }
 
     pub fn compounding(&self) -> Compounding {
@@ -92,6 +148,9 @@ impl ZeroCurve {
 
     /// ln P(0, `time`). Callers refuse times beyond the last tenor under [`Extrapolation::None`].
     pub fn log_discount(&self, time: f64) -> f64 {
+        if let Some(curve) = &self.smith_wilson {
+            return curve.log_discount(time);
+        }
         let count = self.log_discounts.len();
         let (before, last) = (self.log_discounts[count - 2], self.log_discounts[count - 1]);
         if time > last.0 {

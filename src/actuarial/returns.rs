@@ -2,9 +2,7 @@
 
 use super::cir::Affine;
 use super::cumulative_force::CumulativeForce;
-
-/// Below this βt, the closed form of the integrated process's variance cancels.
-const SERIES_BELOW: f64 = 0.02;
+use super::integrated_rate::IntegratedRate;
 
 #[derive(Debug, Clone)]
 pub enum Returns {
@@ -118,38 +116,19 @@ impl Ar1 {
 }
 
 impl OrnsteinUhlenbeck {
-    /// For s ≤ t, Cov(Y(s), Y(t)) = Var Y(s) + σ²/2·B(s)²·B(t - s).
     pub fn cumulative(&self, years: usize) -> CumulativeForce {
-        let mut total = 0.0;
+        let (noise, mut total) =
+            (IntegratedRate { mean_reversion: self.mean_reversion, volatility: self.volatility }, 0.0);
         let means = (1..=years).map(|year| {
             total += self.mean_force(year);
-            total + self.initial_deviation * self.reach(year)
+            total + self.initial_deviation * noise.reach(year as f64)
         });
-        let covariance =
-            |s, t| self.variance(s) + 0.5 * (self.volatility * self.reach(s)).powi(2) * self.reach(t - s);
+        let covariance = |earlier, later| noise.covariance(earlier as f64, later as f64);
         CumulativeForce::new(std::iter::once(0.0).chain(means).collect(), covariance)
     }
 
     fn mean_force(&self, year: usize) -> f64 {
         self.means[year.min(self.means.len()) - 1]
-    }
-
-    /// B(t) = (1 - e^(-βt))/β.
-    fn reach(&self, years: usize) -> f64 {
-        let decay = self.mean_reversion * years as f64;
-        years as f64 * if decay > 1e-12 { -(-decay).exp_m1() / decay } else { 1.0 }
-    }
-
-    /// σ²/β²·(t - 2B(t) + B(2t)/2).
-    fn variance(&self, years: usize) -> f64 {
-        let (time, u) = (years as f64, self.mean_reversion * years as f64);
-        let per_variance = if u < SERIES_BELOW {
-            time.powi(3)
-                * (1.0 / 3.0 + u * (-0.25 + u * (7.0 / 60.0 + u * (-1.0 / 24.0 + u * 31.0 / 2520.0))))
-        } else {
-            (time - 2.0 * self.reach(years) + 0.5 * self.reach(2 * years)) / self.mean_reversion.powi(2)
-        };
-        self.volatility.powi(2) * per_variance
     }
 }
 

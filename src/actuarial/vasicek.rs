@@ -1,6 +1,7 @@
 //! The Vasicek short rate: dr = a(b - r)dt + σ dW.
 
 use super::cir::Affine;
+use super::integrated_rate::IntegratedRate;
 
 /// The parameters a > 0, b and σ. The rate is continuously compounded.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -13,21 +14,9 @@ pub struct Vasicek {
 impl Vasicek {
     /// ln P(t, t + x) = -b(x - B) + (σ²/2)∫B² - B·r_t, where B = (1 - e^{-ax})/a.
     pub fn log_bond(&self, tenor: f64) -> Affine {
-        let (speed, decay) = (self.mean_reversion, self.mean_reversion * tenor);
-        let loading = -(-decay).exp_m1() / speed;
-        // The closed form cancels for small ax, where its series takes over.
-        let squared_integral = if decay < 0.01 {
-            tenor.powi(3)
-                * (1.0 / 3.0
-                    - decay * (0.25 - decay * (7.0 / 60.0 - decay * (1.0 / 24.0 - decay * 31.0 / 2520.0))))
-        } else {
-            (tenor - loading) / speed.powi(2) - loading.powi(2) / (2.0 * speed)
-        };
-        Affine {
-            intercept: 0.5 * self.volatility.powi(2) * squared_integral
-                - self.long_run_mean * (tenor - loading),
-            loading,
-        }
+        let noise = IntegratedRate { mean_reversion: self.mean_reversion, volatility: self.volatility };
+        let loading = noise.reach(tenor);
+        Affine { intercept: 0.5 * noise.variance(tenor) - self.long_run_mean * (tenor - loading), loading }
     }
 
     /// The tenor whose bond has this loading B.

@@ -1,9 +1,12 @@
 //! Mathematics that knows nothing of insurance.
 
+pub mod beta;
+pub mod clusters;
 pub mod distribution;
 pub mod driver;
 pub mod histogram;
 pub mod interpolation;
+pub mod lattice;
 pub mod least_squares;
 pub mod linear_model;
 pub mod linear_program;

@@ -150,6 +150,8 @@ fn sensitivities_are_the_policy_valued_again() {
     assert_eq!(at(&result, "book.sensitivities.0.capped_policies"), 1);
     assert_eq!(figure(json!({"median_life_expectancy_months": 27}), json!({}), "median_death_month"), 27.0);
     assert!(solve(json!({"premium_months": 24}), json!({})).warns("premiums_end_early"));
+    let cased = json!({"policies": [policy(json!({"mortality_basis": "MALE", "premium_growth": null})), policy(json!({}))], "mortality_bases": {"male": {"table": table(90, &RATES)}}});
+    assert!(solve(json!({}), cased).warns("have no `premium_growth`"));
     let scheduled = json!({"death_benefit": null, "death_benefit_by_year": [500, 800], "annual_premium": 0, "life_expectancy_months": 30});
     assert_near(figure(scheduled, json!({}), "irr.certain"), 12.0 * (2f64.powf(1.0 / 30.0) - 1.0), 1e-12);
 }

@@ -9,8 +9,12 @@ use halley::methods::life::safe_side::SafeSide;
 use halley::methods::life::stochastic_discounting::StochasticDiscounting;
 use halley::methods::mortality::mortality_law::MortalityLawFit;
 use halley::methods::mortality::mortality_relational::MortalityRelational;
+use halley::methods::non_life::claim_expense_reserve::ClaimExpenseReserve;
 use halley::methods::non_life::concentration::Concentration;
+use halley::methods::non_life::earthquake_pricing::EarthquakePricing;
 use halley::methods::non_life::loss_reserve::LossReserve;
+use halley::methods::non_life::report_lag_bias::ReportLagBias;
+use halley::methods::non_life::reserve_discounting::ReserveDiscounting;
 use halley::methods::non_life::reserving_comparison::ReservingComparison;
 use halley::methods::pension::pension_contributions::PensionContributions;
 use halley::methods::pension::replacement_ratio::ReplacementRatio;
@@ -157,6 +161,26 @@ fn mortality_law() {
 #[test]
 fn mortality_relational() {
     damage_examples::<MortalityRelational>(json!({"horizon": 2}), 400);
+}
+
+#[test]
+fn reserve_discounting() {
+    damage_examples::<ReserveDiscounting>(few_paths(), 800);
+}
+
+#[test]
+fn claim_expense_reserve() {
+    damage_examples::<ClaimExpenseReserve>(json!({}), 1000);
+}
+
+#[test]
+fn report_lag_bias() {
+    damage_examples::<ReportLagBias>(few_paths(), 500);
+}
+
+#[test]
+fn earthquake_pricing() {
+    damage_examples::<EarthquakePricing>(json!({}), 150);
 }
 
 #[test]

@@ -14,3 +14,4 @@ pub use triangle::Triangle;
 
 /// Why a part of an analysis cannot be computed.
 pub type Unavailable = &'static str;
+pub use selection::volume_factor;

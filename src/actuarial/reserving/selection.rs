@@ -72,6 +72,12 @@ pub struct Selection {
     pub drop_low: usize,
 }
 
+/// Σ end / Σ start over every (start, end), as counts take it: a start of zero has no ratio, but its end still counts.
+pub fn volume_factor(pairs: impl Iterator<Item = (f64, f64)>) -> Option<f64> {
+    let (starts, ends) = pairs.fold((0.0, 0.0), |sums, pair| (sums.0 + pair.0, sums.1 + pair.1));
+    (starts > 1e-9).then(|| ends / starts)
+}
+
 impl Selection {
     /// The links of a step, oldest first. Exclusions come first, then the window, then trimming.
     pub fn links(&self, triangle: &Triangle, step: usize) -> Vec<Link> {

@@ -98,7 +98,8 @@ fn moving_average_with_and_without_its_past() {
 fn the_integrated_process_is_continuous_as_reversion_vanishes() {
     let variance = |mean_reversion| {
         OrnsteinUhlenbeck { means: vec![0.0], mean_reversion, volatility: 1.0, initial_deviation: 0.0 }
-            .variance(10)
+            .cumulative(10)
+            .covariance(10, 10)
     };
     assert!((variance(0.0) - 1000.0 / 3.0).abs() < 1e-12);
     assert!((variance(0.002f64.next_down()) / variance(0.002f64.next_up()) - 1.0).abs() < 1e-10);

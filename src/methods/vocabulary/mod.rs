@@ -1,5 +1,6 @@
 //! The request fields that mean the same in every method.
 
+mod bond;
 mod cash_flows;
 mod curve;
 mod date;
@@ -12,8 +13,10 @@ mod simulation;
 mod table_source;
 mod triangle;
 
+pub use bond::QuotedBond;
+pub(crate) use bond::{Today, coupon_payments, in_future, quote};
 pub use cash_flows::{CashFlow, DatedCashFlow, Timing};
-pub use curve::{Curve, ZeroRate};
+pub use curve::{Curve, SmithWilson, ZeroRate};
 pub(crate) use curve::{ZERO_RATE_RANGE, check_reach, sorted_quotes};
 pub use date::{Date, InvalidDate};
 pub use label::Label;
@@ -32,7 +35,7 @@ pub use simulation::Simulation;
 pub(crate) use simulation::{check_levels, check_probabilities, check_tail_size};
 pub use table_source::TableSource;
 pub use triangle::TriangleCell;
-pub(crate) use triangle::{Fault, LabelledTriangle, Segment, TriangleInput};
+pub(crate) use triangle::{Fault, LabelledTriangle, Segment, TriangleInput, origin_starts};
 
 pub use crate::actuarial::curve::{Compounding, Extrapolation, Interpolation};
 pub use crate::actuarial::mortality::{BuiltinTable, MakehamLaw, MortalityLaw, WeibullLaw};

@@ -42,6 +42,14 @@ impl Bases {
         self.default.is_none() && self.named.is_empty()
     }
 
+    /// The basis of this name, or else the only one whose name differs from it just in case.
+    fn spelt_like(&self, name: &str) -> Option<&Option<CheckedMortality>> {
+        let mut alike = self.named.iter().filter(|(known, _)| known.eq_ignore_ascii_case(name));
+        self.named
+            .get(name)
+            .or_else(|| alike.next().filter(|_| alike.next().is_none()).map(|(_, basis)| basis))
+    }
+
     /// The basis of the life at `life_pointer`.
     pub fn find(
         &self,
@@ -49,7 +57,7 @@ impl Bases {
         life_pointer: &str,
         checks: &mut Checks,
     ) -> Option<&CheckedMortality> {
-        if let Some(basis) = name.map_or(self.default.as_ref(), |name| self.named.get(name)) {
+        if let Some(basis) = name.map_or(self.default.as_ref(), |name| self.spelt_like(name)) {
             return basis.as_ref();
         }
         let (choice, default) =

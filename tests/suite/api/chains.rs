@@ -8,9 +8,9 @@ use crate::support::assert_relatively_near;
 use crate::support::database::Database;
 use crate::support::population::{central_rate, database_files};
 use crate::support::server::{Process, send};
-use crate::support::valuation::number;
+use crate::support::valuation::{data, number, numbers};
 
-on_both_databases!(deaths_and_exposures_value_an_annuity);
+on_both_databases!(deaths_and_exposures_value_an_annuity, a_triangle_is_discounted_with_its_margin);
 
 async fn finished(server: &Process, method: &str, request: &Value) -> Value {
     let answer = send(server.request(Method::POST, &format!("/v1/{method}?wait=100")).json(request)).await;
@@ -58,5 +58,42 @@ async fn deaths_and_exposures_value_an_annuity(database: &Database) {
             expected,
             2e-3,
         );
+    }
+}
+
+async fn a_triangle_is_discounted_with_its_margin(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let triangle =
+        [("triangle", Some("paid.csv"), &data("taylor_ashe_wide.csv")[..]), ("cumulative", None, b"true")];
+    let reserve = server.post_form("/v1/loss-reserve?wait=100", &triangle).await.body;
+    let request = json!({
+        "cash_flows": {"job": reserve["id"], "table": "cash_flows"}, "curve": {"flat_rate": 0.04},
+        "claim_cv": 0.131, "claim_correlation": 1, "risk_margin": {"cost_of_capital": 0.06, "opening_capital": 5e6}, "levels": [0.75], "simulation": {"seed": 1},
+    });
+    assert_conforms(&request, "ReserveDiscountingRequest");
+    let job = finished(&server, "reserve-discounting", &request).await;
+    assert_conforms(&job, "ReserveDiscountingJob");
+    let payments = numbers(&reserve, "result.cash_flows.*.amount");
+    let left = |year: usize| {
+        payments[year..]
+            .iter()
+            .zip(0..)
+            .map(|(amount, ahead)| amount * 1.04f64.powf(-0.5 - f64::from(ahead)))
+            .sum::<f64>()
+    };
+    let margin: f64 =
+        (0..9).map(|year| 0.06 * 5e6 * left(year) / left(0) / 1.04f64.powi(year as i32 + 1)).sum();
+    let deviation = f64::sqrt(f64::ln_1p(0.131 * 0.131));
+    for (path, expected, share) in [
+        ("undiscounted_reserve", 18_680_856.0, 1e-7),
+        ("discounted_reserve", left(0), 1e-12),
+        ("risk_margin.value", margin, 1e-12),
+        (
+            "strategies.0.levels.0.required_assets",
+            left(0) * (deviation * (0.674_49 - 0.5 * deviation)).exp(),
+            2.5e-3,
+        ),
+    ] {
+        assert_relatively_near(number(&job["result"], path), expected, share);
     }
 }

@@ -79,6 +79,7 @@ pub fn build(request: &mut LifeSettlementRequest, checks: &mut Checks) -> Option
     };
     let policies: Vec<Policy> = request.policies.iter().enumerate().filter_map(policy).collect();
     check_regressions(request, checks);
+    warn_of_blanks(&request.policies, checks);
     let longest = policies.iter().map(Policy::quoted_month).max()? as f64 / 12.0;
     let curve = request.curve.as_ref().and_then(|curve| curve.check("/curve", longest, checks));
     let LifeSettlementRequest {
@@ -191,6 +192,30 @@ fn estimate(
         return None;
     }
     Some(estimate)
+}
+
+/// A field that most policies have is more likely missing from the rest than meant to take its default.
+fn warn_of_blanks(policies: &[SettlementPolicy], checks: &mut Checks) {
+    let mut warn = |what: &str, taken: &str, is_given: fn(&SettlementPolicy) -> bool| {
+        if let Some(index) =
+            policies.iter().position(|policy| !is_given(policy)).filter(|_| policies.iter().any(is_given))
+        {
+            checks.warn(
+                "blank_cells",
+                format_args!("Some policies, first policies[{index}], have no {what}, and {taken}."),
+            );
+        }
+    };
+    warn("life expectancy or multiplier", "are valued on the table as it is", |policy| {
+        policy.life_expectancy_months.or(policy.median_life_expectancy_months).is_some()
+            || policy.mortality_multiplier.is_some()
+    });
+    warn("`premium_growth`", "have level premiums", |policy| {
+        policy.premium_growth.is_some() || policy.monthly_premiums.is_some()
+    });
+    warn("`premium_months`", "pay for life", |policy| {
+        policy.premium_months.is_some() || policy.monthly_premiums.is_some()
+    });
 }
 
 fn check_regressions(request: &LifeSettlementRequest, checks: &mut Checks) {

@@ -182,7 +182,7 @@ fn coefficients(regression: &SpreadRegression) -> Chart {
             (place as f64, own.value * own.regressor_deviation, own.margin * own.regressor_deviation)
         })
     };
-    let names = regression.coefficients[1..].iter().map(|own| keyword(own.regressor));
+    let names = regression.coefficients[1..].iter().map(|own| keyword(own.regressor).replace(" months", ""));
     let marks = [
         Mark::Whiskers(
             slopes().map(|(place, effect, margin)| [place, effect - margin, effect + margin]).collect(),

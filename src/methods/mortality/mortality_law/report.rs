@@ -121,8 +121,11 @@ fn parts_chart(law: &FittedLaw) -> Option<Chart> {
     rates.first()?.ageing?;
     let floor = rates.iter().map(|at| at.rate).fold(1.0, f64::min) / 10.0;
     let line = |name: &str, place, part: fn(&LawRate) -> Option<f64>| {
-        let points = rates.iter().filter_map(|at| Some((at.age, part(at).filter(|&rate| rate >= floor)?)));
-        Series::new(name, Colour::Nth(place), [Mark::Dashed(per_thousand(points))])
+        let runs = rates.split(|at| part(at).is_none_or(|rate| rate < floor));
+        let dashed = |run: &[LawRate]| {
+            Mark::Dashed(per_thousand(run.iter().filter_map(|at| Some((at.age, part(at)?)))))
+        };
+        Series::new(name, Colour::Nth(place), runs.map(dashed))
     };
     let whole = Series::new(
         "Whole",

@@ -8,6 +8,7 @@ mod origins;
 use std::collections::HashMap;
 
 pub use axes::Axes;
+pub use origins::origin_starts;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 

@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use super::super::market::Security;
 use super::super::{Bond, ImmunizationRequest};
-use super::calendar::{time_of, years_to};
+use super::calendar::{time_of, today};
 use crate::actuarial::bond::Payments;
 use crate::actuarial::flows::merged;
 use crate::actuarial::term_structure::TermStructure;
 use crate::methods::Checks;
-use crate::methods::vocabulary::check_one_of;
+use crate::methods::vocabulary::{check_one_of, coupon_payments, quote};
 use crate::numerics::root::find_crossing;
 use crate::table::shortened;
 
@@ -77,41 +77,22 @@ fn own_payments(
         ("bond_payments", !listed.is_empty()),
     ];
     check_one_of(pointer, &forms, checks)?;
-    let mut refuse = |field: &str, code: &str, complaint: &str| {
-        checks.refuse(&format!("{pointer}/{field}"), code, complaint);
-        None
-    };
-    let (coupon_rate, frequency) = match (bond.coupon_rate, bond.frequency) {
-        (None, _) if !listed.is_empty() => {
-            return Some(Payments { flows: merged(listed), accrued_interest: 0.0 });
-        }
-        (Some(_), _) if !listed.is_empty() => {
-            return refuse(
-                "coupon_rate",
-                "conflict",
-                "is given, but so are the bond's payments; give one or the other",
+    let (code, complaint) = match (bond.coupon_rate, listed.is_empty()) {
+        (None, false) => return Some(Payments { flows: merged(listed), accrued_interest: 0.0 }),
+        (Some(rate), true) => {
+            return coupon_payments(
+                (rate, bond.frequency),
+                (bond.maturity, bond.maturity_date),
+                today(request),
+                pointer,
+                checks,
             );
         }
-        (None, _) => {
-            return refuse("coupon_rate", "missing_field", "is required; write 0 for a zero-coupon bond");
-        }
-        (Some(0.0), _) => (0.0, 1),
-        (Some(rate), Some(frequency)) if 12 % frequency == 0 => (rate, frequency),
-        (Some(_), Some(_)) => return refuse("frequency", "out_of_range", "must be 1, 2, 3, 4, 6 or 12"),
-        (Some(_), None) => {
-            return refuse(
-                "frequency",
-                "missing_field",
-                "is required with a coupon: 1 if it is annual, 2 if it is semiannual",
-            );
-        }
+        (Some(_), false) => ("conflict", "is given, but so are the bond's payments; give one or the other"),
+        (None, true) => ("missing_field", "is required; write 0 for a zero-coupon bond"),
     };
-    checks.doubt_rate(&format!("{pointer}/coupon_rate"), coupon_rate);
-    let Some(date) = bond.maturity_date else {
-        return bond.maturity.map(|years| Payments::by_term(coupon_rate, frequency, years));
-    };
-    years_to(request, date, &format!("{pointer}/maturity_date"), checks)?;
-    request.valuation_date.map(|today| Payments::by_date(coupon_rate, frequency, today.civil(), date.civil()))
+    checks.refuse(&format!("{pointer}/coupon_rate"), code, complaint);
+    None
 }
 
 pub fn securities(
@@ -163,27 +144,7 @@ fn quoted(
     pointer: &str,
     checks: &mut Checks,
 ) -> Option<(f64, f64)> {
-    let (bid, ask, field) = match (bond.bid, bond.ask) {
-        (None, None) => (bond.price?, bond.price?, "price"),
-        (Some(bid), Some(ask)) if bid <= ask => (bid, ask, "bid"),
-        (Some(bid), Some(ask)) => {
-            checks.refuse(
-                &format!("{pointer}/bid"),
-                "conflict",
-                format_args!("is {bid}, which is above the ask of {ask}"),
-            );
-            return None;
-        }
-        (bid, _) => {
-            let missing = if bid.is_some() { "ask" } else { "bid" };
-            checks.refuse(
-                &format!("{pointer}/{missing}"),
-                "missing_field",
-                "is required: give both sides of a quote, or only `price`",
-            );
-            return None;
-        }
-    };
+    let (bid, ask, field) = quote([bond.bid, bond.ask, bond.price], pointer, checks)?;
     let (mid, price) = (0.5 * (bid + ask) + payments.accrued_interest, structure.prices_at(0.0));
     let values: Vec<(f64, f64)> =
         payments.flows.iter().map(|&(time, amount)| (time, amount * price(time).log_price.exp())).collect();

@@ -4,37 +4,12 @@ use super::super::market::Security;
 use super::super::{ImmunizationRequest, Objective};
 use crate::actuarial::flows::{SAME_TIME, merged};
 use crate::methods::Checks;
-use crate::methods::vocabulary::{Date, check_one_of};
+use crate::methods::vocabulary::{Date, Today, check_one_of, in_future};
 
-const MAX_YEARS: f64 = 150.0;
-/// Under a day, so that a payment tomorrow counts.
-const MIN_YEARS: f64 = 0.001;
 const MAX_DATES: usize = 5000;
 
-/// Years from today to the date at `pointer`.
-pub fn years_to(
-    request: &ImmunizationRequest,
-    date: Date,
-    pointer: &str,
-    checks: &mut Checks,
-) -> Option<f64> {
-    let Some(today) = request.valuation_date else {
-        checks.refuse("/valuation_date", "missing_field", "is required with any date");
-        return None;
-    };
-    in_future(date.years_since(today), &date, pointer, checks)
-}
-
-fn in_future(years: f64, given: &dyn std::fmt::Display, pointer: &str, checks: &mut Checks) -> Option<f64> {
-    if !(MIN_YEARS..=MAX_YEARS).contains(&years) {
-        checks.refuse(
-            pointer,
-            "out_of_range",
-            format_args!("is {given}; it must be after today, and at most {MAX_YEARS} years away"),
-        );
-        return None;
-    }
-    Some(years)
+pub fn today(request: &ImmunizationRequest) -> Today<'static> {
+    Today { date: request.valuation_date, pointer: "/valuation_date" }
 }
 
 /// The time of the row at `pointer`, which has a `time` or a `date`, and the pointer of that field.
@@ -48,7 +23,7 @@ pub fn time_of(
     check_one_of(pointer, &[("time", time.is_some()), ("date", date.is_some())], checks)?;
     let pointer = format!("{pointer}/{}", if date.is_some() { "date" } else { "time" });
     let years = match date {
-        Some(date) => years_to(request, date, &pointer, checks),
+        Some(date) => today(request).years_to(date, &pointer, checks),
         None => in_future(time?, &time?, &pointer, checks),
     };
     Some((years?, pointer))
@@ -101,7 +76,7 @@ pub fn dates(
     let mut chosen: Vec<f64> = times.collect();
     for (index, &date) in request.rebalancing_dates.iter().flatten().enumerate() {
         let pointer = format!("/rebalancing_dates/{index}");
-        let time = years_to(request, date, &pointer, checks);
+        let time = today(request).years_to(date, &pointer, checks);
         if time > Some(horizon + SAME_TIME) {
             checks.refuse(&pointer, "out_of_range", format_args!("is {date}, which is after the horizon"));
         }

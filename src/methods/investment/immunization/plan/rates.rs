@@ -16,7 +16,9 @@ pub fn structure(request: &ImmunizationRequest, years: f64, checks: &mut Checks)
         checks,
     )?;
     match &request.curve {
-        Some(curve) => curve.check("/curve", years, checks).map(TermStructure::Curve),
+        Some(curve) => curve
+            .check_with_bonds("/curve", years, request.valuation_date, checks)
+            .map(|(curve, _)| TermStructure::Curve(curve)),
         None => request.rate_model.map(|model| model.term_structure("/rate_model", checks)),
     }
 }
