@@ -139,6 +139,12 @@ fn attach(place: Place, bytes: Vec<u8>, schemas: &Schemas, files: &mut Files) ->
         .then(|| parse(&bytes))
         .transpose()
         .map_err(|error| error.within(&place.pointer))?;
+    // A curve can hold two tables, and a file for the whole of it is its zero rates.
+    let tables = if tables.iter().any(|table| *table == "zero_rates") {
+        tables.into_iter().filter(|table| *table != "bonds").collect()
+    } else {
+        tables
+    };
     match (document, tables.as_slice()) {
         (Some(document), tables)
             if tables.len() != 1 || (document.is_object() && document.get("rows").is_none()) =>

@@ -103,7 +103,7 @@ fn contracts() {
         ("endowment", json!({"issue_age": 30}), "issue_age", "did you mean `age`?"),
         ("endowment", json!({"age": -1}), "age", "at least 0"),
         ("endowment", json!({"pricing_rate": null}), "pricing_rate", "with `gross_premium`"),
-        ("endowment", json!({"mortality_basis": "smoker"}), "mortality_basis", "not in `mortality_bases`"),
+        ("endowment", json!({"mortality_basis": "smoker"}), "mortality_basis", "no `mortality_bases`"),
     ] {
         let request =
             headline(json!({"contracts": [contract("isa", json!({"id": "first"})), contract(id, changes)]}));

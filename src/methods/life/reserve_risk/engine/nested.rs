@@ -146,11 +146,9 @@ fn allow_for_remaining_bias(summary: &mut Summary, stages: &[Stage]) {
         let [whole, half] = [0, 1].map(|stage| tail_pair(index, |figure| stages[stage].mean(figure)));
         let (correction, width) =
             ((half.tail_mean - whole.tail_mean).abs(), whole.tail_mean - whole.quantile);
-        let tail_mean = tail_mean.abs().max(if correction < width {
-            correction * correction / width
-        } else {
-            correction
-        });
+        // Below a share of one half the first gauge is sound, and this one fades out.
+        let share = if correction < width { correction / width } else { 1.0 };
+        let tail_mean = tail_mean.abs().max(correction * share * (2.0 * share).min(1.0).powi(2));
         summary.widen_level(index, TailPair { quantile: quantile.abs().max(tail_mean), tail_mean }, lower);
     }
 }
