@@ -106,3 +106,12 @@ $$;
 CREATE TRIGGER halley_job_ended AFTER UPDATE OF status ON halley_jobs
 FOR EACH ROW WHEN (new.status IN ('succeeded', 'failed', 'cancelled') AND new.entry_id != '')
 EXECUTE FUNCTION halley_notify_job_ended();
+
+-- The compressed rows of a table whose entry in halley_job_tables is only its header.
+CREATE TABLE halley_job_chunks (
+    job_id TEXT COLLATE "C" NOT NULL REFERENCES halley_jobs (id) ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    place BIGINT NOT NULL,
+    content BYTEA NOT NULL,
+    PRIMARY KEY (job_id, name, place)
+);

@@ -92,3 +92,12 @@ CREATE TABLE halley_keys (
     created_at INTEGER NOT NULL,
     revoked_at INTEGER
 ) STRICT;
+
+-- The compressed rows of a table whose entry in halley_job_tables is only its header.
+CREATE TABLE halley_job_chunks (
+    job_id TEXT NOT NULL REFERENCES halley_jobs (id) ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    place INTEGER NOT NULL,
+    content BLOB NOT NULL,
+    PRIMARY KEY (job_id, name, place)
+) STRICT;

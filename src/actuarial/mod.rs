@@ -14,6 +14,7 @@ pub mod mortality;
 pub mod random_value;
 pub mod reserving;
 pub mod returns;
+pub mod scenario_generator;
 pub mod shifted_cir;
 pub mod smith_wilson;
 pub mod term_structure;

@@ -1,14 +1,18 @@
 //! A job's result tables.
 
 use axum::Extension;
+use axum::body::Body;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
+use futures_util::TryStreamExt;
 use serde::Serialize;
 use serde_json::{Map, Value};
 use utoipa::{IntoParams, ToSchema};
 
 use super::extract::{Checked, JobId, LastPart, Parameters, Query};
-use crate::jobs::{Jobs, Problem};
+use crate::jobs::{Jobs, Problem, TableBody};
+use crate::methods::Table;
+use crate::methods::registry::to_json;
 
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -57,20 +61,26 @@ pub async fn get_job_table(
     LastPart(name): LastPart,
     Checked(parameters): Checked<TableParameters>,
 ) -> Result<Response, Problem> {
-    jobs.table(id, &name, move |table| {
-        if parameters.format.as_deref() == Some("csv") {
-            let headers = [
-                (CONTENT_TYPE, "text/csv; charset=utf-8".to_owned()),
-                (CONTENT_DISPOSITION, format!("attachment; filename=\"{}.csv\"", table.name)),
-            ];
-            return (headers, table.to_csv()).into_response();
+    let as_csv = parameters.format.as_deref() == Some("csv");
+    let to_json = |table: &Table| {
+        let shown =
+            ResultTable { name: &table.name, columns: &table.columns, rows: table.row_objects().collect() };
+        String::from(Box::<str>::from(to_json(&shown))).into_bytes()
+    };
+    let body = match jobs.table(id, &name, as_csv, to_json).await? {
+        TableBody::Whole(bytes) => Body::from(bytes),
+        // A failure midway breaks the connection, so that a short file is never taken for a whole one.
+        TableBody::Parts(parts) => {
+            Body::from_stream(parts.map_err(|problem| std::io::Error::other(problem.detail)))
         }
-        axum::Json(ResultTable {
-            name: &table.name,
-            columns: &table.columns,
-            rows: table.row_objects().collect(),
-        })
-        .into_response()
-    })
-    .await
+    };
+    if !as_csv {
+        return Ok(([(CONTENT_TYPE, "application/json")], body).into_response());
+    }
+    // The name is one of the job's own, or there would be no body.
+    let headers = [
+        (CONTENT_TYPE, "text/csv; charset=utf-8".to_owned()),
+        (CONTENT_DISPOSITION, format!("attachment; filename=\"{name}.csv\"")),
+    ];
+    Ok((headers, body).into_response())
 }

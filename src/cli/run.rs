@@ -41,8 +41,8 @@ pub fn run(arguments: &RunArguments) -> anyhow::Result<ExitCode> {
     match (&arguments.table, &summary.error) {
         (None, _) => print_json(&local.job)?,
         (Some(_), Some(_)) => ExitCode::FAILURE,
-        (Some(name), None) => match local.table(name) {
-            Ok(table) => print(table.to_csv())?,
+        (Some(name), None) => match local.csv(name) {
+            Ok(mut parts) => parts.try_fold(ExitCode::SUCCESS, |_, part| print(part?))?,
             Err(problem) => return Ok(refused(problem.detail)),
         },
     };

@@ -44,7 +44,13 @@ pub fn run(
         Ok(Outcome { result: Documents { json, report }, warnings }) => Ending::Succeeded {
             result: text(json),
             report: text(to_json(&report)),
-            tables: report.tables().iter().map(|table| (table.name.clone(), text(to_json(&table)))).collect(),
+            tables: (report.tables().iter().map(|table| (table.name.clone(), text(to_json(&table)))))
+                .chain(report.bulk.iter().map(|bulk| (bulk.header.name.clone(), text(to_json(&bulk.header)))))
+                .collect(),
+            chunks: report
+                .bulk
+                .map(std::sync::Arc::unwrap_or_clone)
+                .map(|bulk| (bulk.header.name, bulk.chunks)),
             warnings: text(to_json(&warnings)),
         },
         Err(problem) => failed(&problem),

@@ -62,6 +62,9 @@ impl Library for StoredLibrary {
         let content = self.fetch(async {
             self.jobs.table_text(job.parse().map_err(|_| Problem::no_such_job())?, table).await
         })?;
+        if serde_json::from_str::<crate::table::BulkHeader>(&content).is_ok() {
+            return Err("that table is too large to feed another job; download it instead".to_owned());
+        }
         let table: Table = serde_json::from_str(&content).map_err(|error| Problem::internal(error).detail)?;
         Ok(table.row_objects().collect())
     }

@@ -23,7 +23,7 @@ impl LocalJob {
         let (summary, request) = (JobSummary::try_from(record)?, job.request);
         Ok(match outcome {
             Ok(Outcome { result, warnings }) => {
-                let tables = result.report.tables().iter().map(|table| table.name.clone()).collect();
+                let tables = result.report.table_names();
                 let summary =
                     JobSummary { status: Status::Succeeded, progress: 1.0, tables, warnings, ..summary };
                 Self { job: Job { summary, result: Some(result.json) }, request, report: result.report }
@@ -40,7 +40,20 @@ impl LocalJob {
         })
     }
 
-    pub fn table(&self, name: &str) -> Result<&Table, Problem> {
+    /// A table as CSV, in as many pieces as it needs.
+    pub fn csv(
+        &self,
+        name: &str,
+    ) -> Result<Box<dyn Iterator<Item = std::io::Result<Vec<u8>>> + '_>, Problem> {
+        Ok(match self.report.bulk.as_deref().filter(|bulk| bulk.header.name == name) {
+            Some(bulk) => Box::new(
+                bulk.chunks.iter().enumerate().map(|(place, chunk)| bulk.header.csv_part(place, chunk)),
+            ),
+            None => Box::new(std::iter::once(Ok(self.table(name)?.to_csv()))),
+        })
+    }
+
+    fn table(&self, name: &str) -> Result<&Table, Problem> {
         let table = self.report.tables().iter().find(|table| table.name == name);
         table.ok_or_else(|| self.job.summary.no_such_table(name))
     }

@@ -38,3 +38,4 @@ pub use crate::store::{JobFilter, KeyRecord, Status, Store};
 
 /// Results are reproducible bit for bit within one version.
 pub const ENGINE_VERSION: &str = env!("CARGO_PKG_VERSION");
+pub use team::TableBody;

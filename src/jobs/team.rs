@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::table::BulkHeader;
+use futures_util::stream::BoxStream;
 use futures_util::{Stream, StreamExt, stream};
 use tokio::time::{Instant, timeout};
 use uuid::Uuid;
@@ -20,6 +22,11 @@ const POLL_INTERVAL: Duration = Duration::from_millis(250);
 pub struct Jobs {
     pub(super) service: Service,
     pub(super) team: Arc<str>,
+}
+
+pub enum TableBody {
+    Whole(Vec<u8>),
+    Parts(BoxStream<'static, Result<Vec<u8>, Problem>>),
 }
 
 impl Jobs {
@@ -144,19 +151,41 @@ impl Jobs {
             .await
     }
 
-    /// What `present` makes of a result table, off the async threads.
-    pub async fn table<T: Send + 'static>(
+    /// A result table as CSV, or as `to_json` writes it. A table that is stored in chunks is read one chunk at a time.
+    pub async fn table(
         &self,
         id: Uuid,
         name: &str,
-        present: impl FnOnce(Table) -> T + Send + 'static,
-    ) -> Result<T, Problem> {
-        let content = self.table_text(id, name).await?;
-        self.service
-            .off_thread(content.len(), move || {
-                serde_json::from_str(&content).map(present).map_err(Problem::internal)
-            })
-            .await
+        as_csv: bool,
+        to_json: fn(&Table) -> Vec<u8>,
+    ) -> Result<TableBody, Problem> {
+        let (content, service) = (self.table_text(id, name).await?, self.service.clone());
+        let size = content.len();
+        let parse = move || match serde_json::from_str::<Table>(&content) {
+            Ok(table) => Ok(Ok(if as_csv { table.to_csv() } else { to_json(&table) })),
+            Err(_) => serde_json::from_str::<BulkHeader>(&content).map(Err).map_err(Problem::internal),
+        };
+        let header = match self.service.off_thread(size, parse).await? {
+            Ok(bytes) => return Ok(TableBody::Whole(bytes)),
+            Err(header) => header,
+        };
+        let parts = futures_util::stream::iter(0..header.chunks).then(move |place| {
+            let (service, header) = (service.clone(), header.clone());
+            async move {
+                let chunk = service
+                    .store
+                    .job_chunk(&id.to_string(), &header.name, place)
+                    .await?
+                    .ok_or_else(Problem::no_such_job)?;
+                service
+                    .off_thread(chunk.len(), move || {
+                        if as_csv { header.csv_part(place, &chunk) } else { header.json_part(place, &chunk) }
+                            .map_err(Problem::internal)
+                    })
+                    .await
+            }
+        });
+        Ok(TableBody::Parts(parts.boxed()))
     }
 
     pub(super) async fn table_text(&self, id: Uuid, name: &str) -> Result<String, Problem> {

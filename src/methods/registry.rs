@@ -17,6 +17,7 @@ use super::{
 static METHODS: LazyLock<Vec<Box<dyn AnyMethod>>> = LazyLock::new(|| {
     vec![
         entry::<life::reserve_risk::ReserveRisk>(),
+        entry::<life::participating_policy::ParticipatingPolicy>(),
         entry::<life::life_surplus::LifeSurplus>(),
         entry::<life::annuity_risk::AnnuityRisk>(),
         entry::<life::stochastic_discounting::StochasticDiscounting>(),
@@ -34,6 +35,9 @@ static METHODS: LazyLock<Vec<Box<dyn AnyMethod>>> = LazyLock::new(|| {
         entry::<mortality::mortality_law::MortalityLawFit>(),
         entry::<mortality::mortality_relational::MortalityRelational>(),
         entry::<investment::immunization::Immunization>(),
+        entry::<investment::economic_scenarios::EconomicScenarios>(),
+        entry::<investment::series_diagnostics::SeriesDiagnostics>(),
+        entry::<investment::default_forecast::DefaultForecast>(),
     ]
 });
 

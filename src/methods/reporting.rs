@@ -74,16 +74,28 @@ pub fn marker_at(name: String, x: f64, colour: Colour, dashes: usize) -> Series 
     Series::new(name, colour, [Mark::AtX { at: x, dashes }])
 }
 
-/// Bands between the outermost quantiles, the next pair and so on, and a line for any middle one.
-/// Every distribution has the same levels.
+/// [`bands`] of distributions that all have the same levels.
 pub fn fan(colour: Colour, outlook: &[(f64, &Distribution)]) -> Vec<Series> {
-    let Some((_, first)) = outlook.first() else { return Vec::new() };
-    let mut order: Vec<usize> = (0..first.levels.len()).collect();
-    order.sort_by(|&a, &b| first.levels[a].level.total_cmp(&first.levels[b].level));
+    let levels: Vec<f64> =
+        outlook.iter().take(1).flat_map(|(_, first)| &first.levels).map(|at| at.level).collect();
+    bands(
+        colour,
+        &levels,
+        &outlook
+            .iter()
+            .map(|(x, at)| (*x, at.levels.iter().map(|at| at.quantile).collect()))
+            .collect::<Vec<_>>(),
+    )
+}
+
+/// Bands between the outermost quantiles, the next pair and so on, and a line for any middle one. Each x has a quantile at every level.
+pub fn bands(colour: Colour, levels: &[f64], quantiles: &[(f64, Vec<f64>)]) -> Vec<Series> {
+    let mut order: Vec<usize> = (0..levels.len()).collect();
+    order.sort_by(|&a, &b| levels[a].total_cmp(&levels[b]));
     let series = (0..order.len().div_ceil(2)).map(|step| {
         let [low, high] = [order[step], order[order.len() - 1 - step]];
-        let edges = outlook.iter().map(|(x, at)| [*x, at.levels[low].quantile, at.levels[high].quantile]);
-        let [from, to] = [low, high].map(|index| percent(first.levels[index].level));
+        let edges = quantiles.iter().map(|(x, at)| [*x, at[low], at[high]]);
+        let [from, to] = [low, high].map(|index| percent(levels[index]));
         if low == high {
             Series::line(format!("{from} quantile"), colour, edges.map(|[x, y, _]| [x, y]))
         } else {
@@ -95,4 +107,27 @@ pub fn fan(colour: Colour, outlook: &[(f64, &Distribution)]) -> Vec<Series> {
         }
     });
     series.collect()
+}
+
+/// Unit cells in five classes, from cold to hot. `columns` holds each column's classes from the bottom, and the first cell is at `origin`.
+pub fn heat_map(
+    names: [&str; 5],
+    origin: [f64; 2],
+    columns: impl Iterator<Item = Vec<usize>>,
+) -> Vec<Series> {
+    let mut cells = [(); 5].map(|()| Vec::new());
+    for (place, classes) in columns.enumerate() {
+        let (left, mut bottom) = (origin[0] + place as f64 - 0.5, origin[1] - 0.5);
+        for run in classes.chunk_by(|a, b| a == b) {
+            cells[run[0]].push([left, left + 1.0, bottom, bottom + run.len() as f64]);
+            bottom += run.len() as f64;
+        }
+    }
+    let colours = [Colour::Nth(0), Colour::Nth(4), Colour::Pale, Colour::Nth(1), Colour::Nth(3)];
+    names
+        .into_iter()
+        .zip(colours)
+        .zip(cells)
+        .map(|((name, colour), cells)| Series::new(name, colour, [Mark::Bars(cells)]))
+        .collect()
 }

@@ -35,6 +35,9 @@ pub struct Report {
     /// One for each layout. They are stored apart, so that one can be read without the rest.
     #[serde(skip)]
     tables: Vec<Table>,
+    /// Too large for the page or the workbook.
+    #[serde(skip)]
+    pub(crate) bulk: Option<std::sync::Arc<crate::table::BulkTable>>,
 }
 
 impl Report {
@@ -52,6 +55,20 @@ impl Report {
 
     pub(crate) fn titled(self, title: &str, summary: &str) -> Self {
         Self { title: title.to_owned(), summary: summary.to_owned(), ..self }
+    }
+
+    pub(crate) fn with_bulk(self, bulk: Option<std::sync::Arc<crate::table::BulkTable>>) -> Self {
+        Self { bulk, ..self }
+    }
+
+    /// Of every table that can be downloaded.
+    pub(crate) fn table_names(&self) -> Vec<String> {
+        self.tables
+            .iter()
+            .map(|table| &table.name)
+            .chain(self.bulk.iter().map(|bulk| &bulk.header.name))
+            .cloned()
+            .collect()
     }
 
     pub fn figures(&self) -> &[Figure] {

@@ -36,6 +36,9 @@ pub enum Ending {
         result: String,
         report: String,
         tables: Vec<(String, String)>,
+        /// The name and the chunks of a table whose entry in `tables` is only its header.
+        chunks: Option<(String, Vec<Vec<u8>>)>,
+
         warnings: String,
     },
     Failed {
@@ -133,11 +136,15 @@ impl Store {
 
     /// Returns whether the claim still held, and so whether this ending is the job's.
     pub async fn finish(&self, claim: &Claim, ending: &Ending, time: i64) -> Result<bool, StoreError> {
-        if let (Pools::Postgres { durable, .. }, Ending::Succeeded { .. }) = (&self.pools, ending) {
+        if let (Pools::Postgres { durable, .. }, Ending::Succeeded { chunks: None, .. }) =
+            (&self.pools, ending)
+        {
             let is_recorded = postgres::finish(durable, claim, ending, time).await?;
             self.signals.ended(&claim.job_id);
             return Ok(is_recorded);
         }
+        const CHUNK_INSERT: &str =
+            "INSERT INTO halley_job_chunks (job_id, name, place, content) VALUES ($1, $2, $3, $4)";
         let (status, progress, warnings, error) = match ending {
             Ending::Succeeded { warnings, .. } => (Status::Succeeded, Some(1.0), warnings, None),
             Ending::Failed { error } => (Status::Failed, None, &claim.warnings, Some(error)),
@@ -154,7 +161,7 @@ impl Store {
             if update.execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }
-            if let Ending::Succeeded { result, report, tables, .. } = ending {
+            if let Ending::Succeeded { result, report, tables, chunks, .. } = ending {
                 let insert = sqlx::query(
                     "INSERT INTO halley_job_results (job_id, result, report) VALUES ($1, $2, $3)",
                 );
@@ -164,6 +171,12 @@ impl Store {
                         "INSERT INTO halley_job_tables (job_id, name, content) VALUES ($1, $2, $3)",
                     );
                     insert.bind(&claim.job_id).bind(name).bind(content).execute(&mut *transaction).await?;
+                }
+                if let Some((name, chunks)) = chunks {
+                    for (place, content) in (0i64..).zip(chunks) {
+                        let insert = sqlx::query(CHUNK_INSERT).bind(&claim.job_id).bind(name).bind(place);
+                        insert.bind(content).execute(&mut *transaction).await?;
+                    }
                 }
             }
             transaction.commit().await?;

@@ -49,6 +49,16 @@ impl Store {
             .await?))
     }
 
+    pub async fn job_chunk(&self, id: &str, name: &str, place: usize) -> Result<Option<Vec<u8>>, StoreError> {
+        let sql = "SELECT content FROM halley_job_chunks WHERE job_id = $1 AND name = $2 AND place = $3";
+        Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql)
+            .bind(id)
+            .bind(name)
+            .bind(place as i64)
+            .fetch_optional(pool)
+            .await?))
+    }
+
     /// Ends the job as cancelled, and returns whether it had not yet ended. Its worker finds that it no longer owns it.
     pub async fn cancel(&self, team: &str, id: &str) -> Result<bool, StoreError> {
         let sql = "UPDATE halley_jobs SET status = 'cancelled', finished_at = $3, owner = NULL

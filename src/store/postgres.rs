@@ -48,7 +48,7 @@ pub async fn insert(
 
 /// For a job that has succeeded. Returns whether the claim still held.
 pub async fn finish(pool: &PgPool, claim: &Claim, ending: &Ending, time: i64) -> sqlx::Result<bool> {
-    let Ending::Succeeded { result, report, tables, warnings } = ending else { return Ok(false) };
+    let Ending::Succeeded { result, report, tables, warnings, .. } = ending else { return Ok(false) };
     let (names, contents): (Vec<&str>, Vec<&str>) =
         tables.iter().map(|(name, content)| (name.as_str(), content.as_str())).unzip();
     let finished = sqlx::query(

@@ -47,6 +47,7 @@ fn success(result: &str) -> Ending {
         result: result.to_owned(),
         report: "{}".to_owned(),
         tables: vec![("table".to_owned(), result.to_owned())],
+        chunks: None,
         warnings: "[1]".to_owned(),
     }
 }

@@ -1,5 +1,6 @@
 //! Tables as people save them: reading files into grids of cells, and writing result tables.
 
+mod bulk;
 mod delimited;
 mod flatten;
 mod grid;
@@ -16,6 +17,7 @@ mod text;
 mod xlsx;
 mod xtbml;
 
+pub use bulk::{BulkHeader, BulkTable, CHUNK_VALUES, compressed};
 pub use grid::{Cell, Content, Grid, Row};
 pub use heading::{Heading, names_total};
 pub use json::grid_from_json;

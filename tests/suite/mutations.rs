@@ -1,9 +1,13 @@
 //! Whatever is done to an example or a file, the outcome is a finite result or a refusal.
 
+use halley::methods::investment::default_forecast::DefaultForecast;
+use halley::methods::investment::economic_scenarios::EconomicScenarios;
 use halley::methods::investment::immunization::Immunization;
+use halley::methods::investment::series_diagnostics::SeriesDiagnostics;
 use halley::methods::life::annuity_risk::AnnuityRisk;
 use halley::methods::life::life_settlement::LifeSettlement;
 use halley::methods::life::life_surplus::LifeSurplus;
+use halley::methods::life::participating_policy::ParticipatingPolicy;
 use halley::methods::life::reserve_risk::ReserveRisk;
 use halley::methods::life::safe_side::SafeSide;
 use halley::methods::life::stochastic_discounting::StochasticDiscounting;
@@ -181,6 +185,35 @@ fn report_lag_bias() {
 #[test]
 fn earthquake_pricing() {
     damage_examples::<EarthquakePricing>(json!({}), 150);
+}
+
+#[test]
+fn series_diagnostics() {
+    let models = json!([{"variance": "garch", "errors": "student_t", "dummy_periods": ["2008Q4"]}]);
+    damage_examples::<SeriesDiagnostics>(
+        merged(few_paths(), json!({"first_period": "1995Q1", "models": models})),
+        300,
+    );
+}
+
+#[test]
+fn default_forecast() {
+    damage_examples::<DefaultForecast>(json!({}), 800);
+}
+
+#[test]
+fn economic_scenarios() {
+    let candidates = json!({"mean_candidates": [{"ar_lags": [1]}], "variance_candidates": [{"arch_order": 1}], "steps": 3, "path_steps": [2]});
+    damage_examples::<EconomicScenarios>(merged(few_paths(), candidates), 300);
+}
+
+#[test]
+fn participating_policy() {
+    let search = json!({"minimum_expected_return": 0.044, "trials": 2});
+    damage_examples::<ParticipatingPolicy>(
+        json!({"term": 3, "capital_level": 0.9, "search": search, "simulation": {"paths": 200, "seed": 1}}),
+        400,
+    );
 }
 
 #[test]

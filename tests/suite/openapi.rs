@@ -7,10 +7,12 @@ use serde_json::{Value, json};
 use crate::cli::run;
 use crate::support::halley;
 
-const COMMITTED: &str = include_str!("../../openapi/openapi.json");
+fn committed_text() -> String {
+    std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/openapi/openapi.json")).unwrap()
+}
 
 pub fn committed() -> &'static Value {
-    static DOCUMENT: LazyLock<Value> = LazyLock::new(|| serde_json::from_str(COMMITTED).unwrap());
+    static DOCUMENT: LazyLock<Value> = LazyLock::new(|| serde_json::from_str(&committed_text()).unwrap());
     &DOCUMENT
 }
 
@@ -30,7 +32,10 @@ pub fn assert_conforms(value: &Value, name: &str) {
 #[test]
 fn the_committed_document_is_current() {
     let printed = halley().arg("openapi").output().unwrap().stdout;
-    assert!(printed == COMMITTED.as_bytes(), "it is stale; run: cargo run -- openapi > openapi/openapi.json");
+    assert!(
+        printed == committed_text().as_bytes(),
+        "it is stale; run: cargo run -- openapi > openapi/openapi.json"
+    );
     assert_eq!(committed()["openapi"], "3.1.0");
 }
 

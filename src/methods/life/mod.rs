@@ -4,6 +4,7 @@ pub mod annuity_risk;
 mod benefits;
 pub mod life_settlement;
 pub mod life_surplus;
+pub mod participating_policy;
 mod pooling;
 pub mod reserve_risk;
 pub mod safe_side;

@@ -4,21 +4,26 @@ mod bond;
 mod cash_flows;
 mod curve;
 mod date;
+mod history;
 mod label;
 mod mortality;
 mod mortality_bases;
 mod rate_model;
 mod return_model;
+mod scenario_model;
 mod simulation;
 mod table_source;
 mod triangle;
 
+pub use crate::numerics::time_series::statistics::{ChiSquareTest, SeriesSummary, UnitRootTest};
 pub use bond::QuotedBond;
 pub(crate) use bond::{Today, coupon_payments, in_future, quote};
 pub use cash_flows::{CashFlow, DatedCashFlow, Timing};
 pub use curve::{Curve, SmithWilson, ZeroRate};
 pub(crate) use curve::{ZERO_RATE_RANGE, check_reach, sorted_quotes};
 pub use date::{Date, InvalidDate};
+pub use history::SeriesValue;
+pub(crate) use history::{Column, History, place_among};
 pub use label::Label;
 pub(crate) use label::warn_of_similar_labels;
 pub(crate) use mortality::CheckedMortality;
@@ -31,6 +36,8 @@ pub use return_model::{
     Ar1Returns, ForceDeviation, MovingAverageReturns, OrnsteinUhlenbeckReturns, ReturnFit, ReturnModel,
     YearlyReturn,
 };
+pub(crate) use scenario_model::CheckedScenarios;
+pub use scenario_model::{Innovations, ScenarioFactor, ScenarioModel, ScenarioSeries, SeriesTransform};
 pub use simulation::Simulation;
 pub(crate) use simulation::{check_levels, check_probabilities, check_tail_size};
 pub use table_source::TableSource;

@@ -106,7 +106,6 @@ fn sum_each<const N: usize, const M: usize>(
     terms: &impl Fn([f64; N]) -> [f64; M],
 ) -> [f64; M] {
     // Terms go through a tile, so that working them out and adding them up are each a plain loop.
-    const TILE: usize = 8 * LANES;
     let (mut by_lane, mut tile) = ([[0.0; LANES]; M], [[0.0; TILE]; M]);
     for first in (0..inputs[0].len()).step_by(TILE) {
         let width = TILE.min(inputs[0].len() - first);
@@ -127,6 +126,31 @@ fn sum_each<const N: usize, const M: usize>(
         }
     }
     by_lane.map(|lanes| lanes.iter().fold(0.0, |sum, lane| sum + lane))
+}
+
+/// Paths in a tile: eight vectors, which stay in registers.
+pub const TILE: usize = 8 * LANES;
+
+/// Σ weight × row, for each of the two lists of them.
+pub fn combination(parts: [(&[f64], &[[f64; TILE]]); 2]) -> [f64; TILE] {
+    dispatch!(level(), simd => combine(simd, parts))
+}
+
+#[inline(always)]
+fn combine<S: Simd>(simd: S, parts: [(&[f64], &[[f64; TILE]]); 2]) -> [f64; TILE] {
+    let mut sums = [f64x8::splat(simd, 0.0); TILE / LANES];
+    for (weights, rows) in parts {
+        for (&weight, row) in weights.iter().zip(rows) {
+            for (place, sum) in sums.iter_mut().enumerate() {
+                *sum += lanes_at(simd, row, LANES * place) * weight;
+            }
+        }
+    }
+    let mut tile = [0.0; TILE];
+    for (chunk, sum) in tile.as_chunks_mut::<LANES>().0.iter_mut().zip(sums) {
+        *chunk = sum.to_array();
+    }
+    tile
 }
 
 pub fn dot(first: &[f64], second: &[f64]) -> f64 {

@@ -4,13 +4,18 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::openapi::assert_conforms;
-use crate::support::assert_relatively_near;
 use crate::support::database::Database;
 use crate::support::population::{central_rate, database_files};
 use crate::support::server::{Process, send};
+use crate::support::simulation::Dice;
 use crate::support::valuation::{data, number, numbers};
+use crate::support::{assert_relatively_near, example, merged};
 
-on_both_databases!(deaths_and_exposures_value_an_annuity, a_triangle_is_discounted_with_its_margin);
+on_both_databases!(
+    deaths_and_exposures_value_an_annuity,
+    a_triangle_is_discounted_with_its_margin,
+    a_history_becomes_scenarios_and_a_reserve_risk
+);
 
 async fn finished(server: &Process, method: &str, request: &Value) -> Value {
     let answer = send(server.request(Method::POST, &format!("/v1/{method}?wait=100")).json(request)).await;
@@ -96,4 +101,69 @@ async fn a_triangle_is_discounted_with_its_margin(database: &Database) {
     ] {
         assert_relatively_near(number(&job["result"], path), expected, share);
     }
+}
+
+/// Ten years of weekly closes of two yields and an index, as a file each.
+fn weekly_histories() -> [String; 2] {
+    let (mut dice, mut files) = (Dice::new(1), ["Date,short,long\n", "Date,index\n"].map(str::to_owned));
+    let (mut short, mut slope, mut index) = (0.02, 0.01, 1000.0);
+    for week in 0..520 {
+        let date = jiff::civil::date(2015, 1, 2) + jiff::Span::new().weeks(week);
+        (short, slope, index) = (
+            short + 4e-4 * dice.normal(),
+            slope + 2e-4 * dice.normal(),
+            index * (0.025 * dice.normal()).exp(),
+        );
+        files[0] += &format!("{date},{short},{}\n", short + slope);
+        files[1] += &format!("{date},{index}\n");
+    }
+    files
+}
+
+async fn a_history_becomes_scenarios_and_a_reserve_risk(database: &Database) {
+    let (server, [rates, shares]) = (Process::server(&database.url, &[]).await, weekly_histories());
+    let settings = json!({"groups": {"rates": {"transform": "difference"}, "shares": {"transform": "log_return"}}, "steps": 52,
+        "path_series": ["short", "long", "index"], "path_steps": [26, 52], "simulation": {"paths": 20_000, "seed": 1}}).to_string();
+    let parts = [
+        ("request", None, settings.as_bytes()),
+        ("groups.rates.history", Some("rates.csv"), rates.as_bytes()),
+        ("groups.shares.history", Some("shares.csv"), shares.as_bytes()),
+    ];
+    let job = server.post_form("/v1/economic-scenarios?wait=100", &parts).await.body;
+    assert_conforms(&job, "EconomicScenariosJob");
+    let route = format!("/v1/jobs/{}/tables/paths", job["id"].as_str().unwrap());
+    let (csv, table) = (server.get(&format!("{route}?format=csv")).await, server.get(&route).await.body);
+    assert_eq!(csv.header("transfer-encoding"), "chunked");
+    assert_eq!(
+        (csv.text.lines().next(), csv.text.lines().count()),
+        (Some("scenario,step,short,long,index"), 40_001)
+    );
+    let ends: Vec<_> = table["rows"].as_array().unwrap().iter().filter(|row| row["step"] == 52).collect();
+    let median = number(&job, "result.series.2.quantiles.51.2");
+    assert_eq!(ends.iter().filter(|row| number(row, "index") <= median).count(), 10_000);
+
+    // The model by reference, against its own downloaded paths.
+    let start = number(&job, "result.model.series.2.last_level");
+    let rows: Value = ends.iter().map(|row| json!({"zero_rates": [row["short"], row["long"]], "index_ratio": number(row, "index") / start})).collect();
+    let [factors, series] = ["factors", "series"].map(|table| json!({"job": job["id"], "table": table}));
+    let generated = json!({"type": "orthogonal_garch", "model": {"steps_per_year": 52, "factors": factors, "series": series},
+        "yields": [{"series": "short", "tenor": 1}, {"series": "long", "tenor": 20}], "index": "index"});
+    let mut figures = Vec::new();
+    for (world, simulation) in [
+        (generated, json!({"paths": 20_000})),
+        (json!({"type": "scenarios", "scenarios": rows, "tenors": [1, 20]}), json!({})),
+    ] {
+        let mut request = example(
+            "headline",
+            json!({"methods": ["qpq"], "levels": [0.95], "simulation": merged(simulation, json!({"seed": 2}))}),
+        );
+        request["real_world"] = world;
+        let risk = finished(&server, "reserve-risk", &request).await;
+        figures.push(
+            ["risk", "standard_error"]
+                .map(|name| number(&risk, &format!("result.portfolio.risk.0.levels.0.var.{name}"))),
+        );
+    }
+    assert!((figures[0][0] - figures[1][0]).abs() < 4.0 * figures[0][1].hypot(figures[1][1]), "{figures:?}");
+    assert_eq!(server.call(Method::DELETE, route.trim_end_matches("/tables/paths")).await.status, 204);
 }

@@ -1,8 +1,10 @@
 //! The `reserve-risk` method, through the library.
 
+mod allocation;
 mod brute_force;
 mod cases;
 mod engines;
+mod garch;
 mod identities;
 mod inputs;
 mod properties;

@@ -47,3 +47,11 @@ pub fn assert_moments(values: &[f64], mean: f64, deviation: f64, shape: &[f64]) 
 pub fn table(age: usize, rates: &[f64]) -> serde_json::Value {
     (age..).zip(rates).map(|(age, rate)| serde_json::json!({"age": age, "rate": rate})).collect()
 }
+
+/// A history of one series, with its periods numbered from 1.
+pub fn history(name: &str, values: impl IntoIterator<Item = f64>) -> Vec<serde_json::Value> {
+    (1..)
+        .zip(values)
+        .map(|(period, value)| serde_json::json!({"period": period, "series": name, "value": value}))
+        .collect()
+}

@@ -5,6 +5,7 @@ mod columns;
 mod dates;
 mod fields;
 mod frame;
+mod history;
 mod reading;
 mod records;
 mod rows;
@@ -111,6 +112,8 @@ pub fn resolve(
     let read = |grid| {
         if row_type == triangle::ROW_TYPE {
             triangle::read(grid, &fields, source)
+        } else if row_type == history::ROW_TYPE {
+            history::read(grid, &fields, source)
         } else {
             records::read(grid, &fields, source)
         }

@@ -65,6 +65,10 @@ pub fn value_profile(plan: &Plan, today: &Valuer, context: &Context) -> Result<V
     let spans = plan.runs.iter().map(|run| match &run.source {
         Source::Model(world) => [-PROFILE_SCORE, PROFILE_SCORE]
             .map(|score| (world.to_horizon.at_score(short_rate, score), world.log_index(horizon, score))),
+        // Its scenarios are not kept, so the profile spans 2 points of rate and 50% of log index for each √year.
+        Source::Generated(_) => [-1.0, 1.0]
+            .map(|side| side * (horizon as f64).sqrt())
+            .map(|reach| ((short_rate + 0.02 * reach).max(0.0), 0.5 * reach)),
         Source::Uploaded(scenarios) => {
             let [rates, indices] = [scenarios.horizon_rates(), &scenarios.log_indices]
                 .map(|values| range(values.iter().copied()));

@@ -100,6 +100,8 @@ pub struct RiskAtLevel {
     pub var: RiskFigure,
     /// By conditional tail expectation: the mean of X above that quantile, less `measured_from`.
     pub cte: RiskFigure,
+    /// With `allocate_cte`: the mean of X over the portfolio's tail, less `measured_from`. The contracts' sum to the portfolio's CTE risk.
+    pub cte_allocation: Option<crate::methods::Score>,
 }
 
 /// One measure of risk, in money and in proportion.

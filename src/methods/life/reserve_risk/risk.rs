@@ -40,6 +40,10 @@ impl Baseline<'_> {
                 let bias = outcome.nested.as_ref().and_then(|nested| nested.bias.get(index));
                 RiskAtLevel {
                     level: at.level,
+                    cte_allocation: outcome
+                        .tail_shares
+                        .get(index)
+                        .map(|share| crate::methods::Score { value: share.value - measured_from, ..*share }),
                     var: figure(
                         at.quantile,
                         at.quantile_standard_error,

@@ -41,6 +41,10 @@ fn review_market(plan: &Plan, checks: &mut Checks) {
     let index_years =
         plan.book.longest(|instrument| if instrument.is_indexed() { instrument.term() } else { 0 });
     for run in &plan.runs {
+        if matches!(&run.source, Source::Generated(world) if world.index.is_some() && world.generator.factors.iter().any(|factor| factor.persistence() > 0.0))
+        {
+            checks.warn("heavy_tail", "An index under GARCH has no finite mean, so the mean and the CTE may jump between seeds. The quantiles are sound.");
+        }
         let Source::Model(world) = &run.source else { continue };
         if run.method == RiskMethod::P {
             if world.index.volatility * (index_years as f64).sqrt() > HEAVY_TAIL {

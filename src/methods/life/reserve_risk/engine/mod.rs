@@ -1,6 +1,7 @@
 //! The ways of finding a position's distribution.
 
 mod accurate;
+mod allocation;
 mod controls;
 mod inner;
 mod ledger;
@@ -38,6 +39,8 @@ pub struct Outcome {
     pub proxy: Option<ProxyValidation>,
     /// For the portfolio only.
     pub histogram: Vec<Bin>,
+    /// Its mean in the portfolio's tail at each level, if that was asked for.
+    pub tail_shares: Vec<crate::numerics::distribution::Score>,
 }
 
 impl Outcome {
@@ -50,6 +53,7 @@ impl Outcome {
             nested: None,
             proxy: None,
             histogram,
+            tail_shares: Vec::new(),
         }
     }
 
@@ -81,11 +85,20 @@ pub fn outcomes(
         Source::Model(world) => {
             let [on_quadrature, on_draws, on_rest] =
                 context.split(if simulated.is_empty() { [8.0, 1.0, 2.0] } else { [1.0, 1.0, 60.0] });
-            let exact = quadrature::outcomes(plan, world, today, &simulated, &plan.levels, &on_quadrature)?;
+            let exact = if plan.allocate_cte {
+                vec![None; plan.reported]
+            } else {
+                quadrature::outcomes(plan, world, today, &simulated, &plan.levels, &on_quadrature)?
+            };
             complete(exact, |rest| {
                 let scenarios = draw(plan, world, plan.settings.paths, &on_draws)?;
                 in_scenarios(&Outer::new(plan, today, &scenarios, rest, &simulated), &on_rest)
             })
+        }
+        Source::Generated(world) => {
+            let [on_draws, on_values] = context.split([1.0, if simulated.is_empty() { 1.0 } else { 20.0 }]);
+            let scenarios = world.draw(&plan.pricing, plan.settings.paths, &on_draws.named("outer"))?;
+            in_scenarios(&Outer::new(plan, today, &scenarios, &all, &simulated), &on_values)
         }
         Source::Uploaded(scenarios) => {
             let outcomes = in_scenarios(&Outer::new(plan, today, scenarios, &all, &simulated), context)?;

@@ -35,14 +35,33 @@ pub fn outcomes(outer: &Outer, context: &Context) -> Result<Vec<Outcome>, Cancel
     };
     let [on_values, on_summaries] = context.split([inner_paths as f64, 2.0]);
     let columns = tabulate(outer, Sets { count, paths_each: inner_paths / count }, &on_values)?;
-    on_summaries.map(outer.positions.len(), |column| {
+    let mut outcomes = on_summaries.map(outer.positions.len(), |column| {
         let sets = &columns[column * count..][..count];
         if outer.is_approximated(column) {
             outcome(outer, column, sets, context)
         } else {
             outer.plain_outcome(column, &sets[0], context)
         }
-    })
+    })?;
+    if outer.plan.allocate_cte {
+        // The jackknife's own weights, so that the shares sum to the CTE that is reported.
+        let parts = if outer.plan.settings.inner.jackknife && count > 1 {
+            vec![(2.0, 0..count), (-0.5, 0..count / 2), (-0.5, count / 2..count)]
+        } else {
+            vec![(1.0, 0..count)]
+        };
+        let averages: Vec<Vec<Vec<f64>>> = parts
+            .iter()
+            .map(|(_, part)| columns.chunks(count).map(|sets| average(&sets[part.clone()])).collect())
+            .collect();
+        let samples: Vec<_> = parts
+            .iter()
+            .zip(&averages)
+            .map(|((weight, _), columns)| (*weight, columns.iter().map(Vec::as_slice).collect()))
+            .collect();
+        super::allocation::allocate(&mut outcomes, &samples, &outer.plan.levels);
+    }
+    Ok(outcomes)
 }
 
 /// X in each scenario from each set of inner paths. No two scenarios share inner numbers.

@@ -100,6 +100,8 @@ impl<'a> Outer<'a> {
             self.ledger.tabulate(self.scenarios.count(), BLOCK_PATHS, 1, &on_values, |block, sheet| {
                 self.post_exact(block.paths, sheet, context)
             })?;
-        on_summaries.map(columns.len(), |column| self.plain_outcome(column, &columns[column], context))
+        let outcomes = on_summaries
+            .map(columns.len(), |column| self.plain_outcome(column, &columns[column], context))?;
+        Ok(super::allocation::allocated(outcomes, &columns, self.plan))
     }
 }

@@ -37,7 +37,7 @@ pub fn outcomes(outer: &Outer, context: &Context) -> Result<Vec<Outcome>, Cancel
         }
         outer.post_exact(block.paths, sheet, context)
     })?;
-    on_summaries.map(columns.len(), |column| {
+    let outcomes = on_summaries.map(columns.len(), |column| {
         let mut outcome = outer.plain_outcome(column, &columns[column], context)?;
         if outer.is_approximated(column) {
             outcome.engine = Engine::Proxy;
@@ -45,7 +45,8 @@ pub fn outcomes(outer: &Outer, context: &Context) -> Result<Vec<Outcome>, Cancel
                 Some(validation::validate(outer, column, &columns[column], &mut outcome.summary, context)?);
         }
         Ok(outcome)
-    })
+    })?;
+    Ok(super::allocation::allocated(outcomes, &columns, outer.plan))
 }
 
 /// The basis and the coefficients of each simulated instrument.

@@ -56,7 +56,8 @@ pub fn outcomes(plan: &Plan, world: &World, context: &Context) -> Result<Vec<Out
         }
         Ok(())
     })?;
-    on_summaries.map(columns.len(), |position| {
+    let outcomes = on_summaries.map(columns.len(), |position| {
         Outcome::of_sample(&columns[position], position, &plan.levels, context)
-    })
+    })?;
+    Ok(super::allocation::allocated(outcomes, &columns, plan))
 }

@@ -3,6 +3,7 @@
 mod annuity;
 mod book;
 mod floor_grid;
+mod generated;
 mod indexed;
 mod instrument;
 mod pricing;
@@ -14,6 +15,7 @@ mod world;
 pub use annuity::Annuity;
 pub use book::{Book, Position};
 pub use floor_grid::{FloorValues, GridDomain};
+pub use generated::GeneratedWorld;
 pub use indexed::Indexed;
 pub use instrument::Instrument;
 pub use pricing::{Pricing, State};

@@ -14,6 +14,12 @@ pub struct Pricing {
 }
 
 impl Pricing {
+    /// A scenario's short rate, which is its shortest yield or else 0, and the model shifted to its curve for `years`.
+    pub fn on_curve(&self, curve: &crate::actuarial::curve::ZeroCurve, years: usize) -> (f64, ShiftedCir) {
+        let short_rate = curve.shortest_force().max(0.0);
+        (short_rate, self.markets[0].fitted(short_rate, years, |time| curve.log_discount(time)))
+    }
+
     pub fn horizon(&self) -> usize {
         self.markets.len() - 1
     }

@@ -40,7 +40,7 @@ pub fn estimate(plan: &Plan) -> Cost {
     let listed_values = plan.book.positions.len() * (plan.horizon_states.len() + 2);
     let grid_values =
         plan.grid.map_or(0.0, |grid| grid.nodes() * (150.0 + 2.0 * floored(plan).count() as f64));
-    let has_model = plan.runs.iter().any(|run| matches!(run.source, Source::Model(_)));
+    let has_model = plan.runs.iter().any(|run| run.source.is_drawn());
     Cost {
         seconds: 1e-9 * nanoseconds + 5e-6 * (reported_levels + listed_values) as f64,
         bytes: 8.0 * (values + grid_values)
@@ -61,12 +61,21 @@ fn of_run(plan: &Plan, run: &MethodRun) -> Usage {
     let paths = plan.scenario_count(&run.source) as f64;
     let (positions, levels) = (plan.reported as f64, plan.levels.len() as f64);
     let years = if run.method == RiskMethod::P { plan.book.term() } else { plan.horizon() };
-    let drawing =
-        if let Source::Model(world) = &run.source { years as f64 * year_work(plan, world) } else { 0.0 };
+    let (drawing, curves) = match &run.source {
+        Source::Model(world) => (years as f64 * year_work(plan, world), 0.0),
+        Source::Generated(world) => {
+            let curves = world.curve_years.iter().map(|&years| years as f64 + 8.0).sum::<f64>();
+            (
+                (years * world.steps_per_year) as f64 * world.generator.step_nanoseconds() + 30.0 * curves,
+                curves,
+            )
+        }
+        Source::Uploaded(_) => (0.0, 0.0),
+    };
     let summaries = positions * SUMMARY * (1.0 + levels);
     let outer = Usage {
         nanoseconds: paths * (drawing + valuation_work(plan, years) + summaries),
-        values: paths * (positions + plan.kept_years() as f64 + 4.0),
+        values: paths * (positions + plan.kept_years() as f64 + curves + 4.0),
     };
     let simulated = if run.method == RiskMethod::P { Vec::new() } else { plan.simulated(&run.source) };
     if simulated.is_empty() {
@@ -90,7 +99,7 @@ fn of_run(plan: &Plan, run: &MethodRun) -> Usage {
             values: outer.values + paths * (3.0 * positions + 8.0),
         };
     }
-    let own_curves = matches!(&run.source, Source::Uploaded(scenarios) if scenarios.has_own_curves());
+    let own_curves = run.source.has_own_curves();
     let degree = plan.settings.proxy.degree as f64;
     let terms = (degree + 1.0) * (degree + 2.0) / 2.0 * if own_curves { (degree + 3.0) / 3.0 } else { 1.0 };
     let fitting =

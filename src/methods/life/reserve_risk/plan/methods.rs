@@ -12,7 +12,7 @@ use crate::methods::vocabulary::check_cir;
 pub fn choose(request: &mut ReserveRiskRequest, checks: &mut Checks) -> Vec<RiskMethod> {
     let possible: &[RiskMethod] = match request.real_world {
         None => &[RiskMethod::Q],
-        Some(RealWorld::Scenarios(_)) => &[RiskMethod::Q, RiskMethod::Qpq],
+        Some(RealWorld::Scenarios(_) | RealWorld::OrthogonalGarch(_)) => &[RiskMethod::Q, RiskMethod::Qpq],
         Some(RealWorld::Parametric(_)) => &[RiskMethod::P, RiskMethod::Q, RiskMethod::Qpq],
     };
     let mut chosen = Vec::new();
@@ -52,6 +52,9 @@ pub fn runs(
             (RiskMethod::Q, _) | (_, None) => Source::Model(World::pricing(pricing)),
             (_, Some(RealWorld::Parametric(model))) => {
                 Source::Model(parametric(model, pricing.horizon(), book, checks))
+            }
+            (_, Some(RealWorld::OrthogonalGarch(given))) => {
+                Source::Generated(Box::new(super::garch::world(given, pricing, book, checks)?))
             }
             (_, Some(RealWorld::Scenarios(rows))) => {
                 Source::Uploaded(upload::scenarios(rows, pricing, book, checks)?)

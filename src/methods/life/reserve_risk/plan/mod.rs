@@ -2,12 +2,13 @@
 
 mod contracts;
 pub mod cost;
+mod garch;
 mod market;
 mod methods;
 mod sizes;
 mod upload;
 
-use super::model::{Book, GridDomain, Instrument, Pricing, Scenarios, World};
+use super::model::{Book, GeneratedWorld, GridDomain, Instrument, Pricing, Scenarios, World};
 use super::{CalibrationFit, Engine, InnerSimulation, ProxyOptions, ReserveRiskRequest, RiskMethod};
 use crate::methods::Checks;
 use crate::methods::vocabulary::check_levels;
@@ -22,6 +23,7 @@ pub struct Plan {
     pub(super) book: Book,
     /// How many of the book's positions have their risk reported: all, or only the portfolio.
     pub(super) reported: usize,
+    pub(super) allocate_cte: bool,
     pub(super) pricing: Pricing,
     pub(super) calibration: Option<CalibrationFit>,
     pub(super) runs: Vec<MethodRun>,
@@ -43,7 +45,22 @@ pub struct MethodRun {
 #[derive(Debug)]
 pub enum Source {
     Model(World),
+    Generated(Box<GeneratedWorld>),
     Uploaded(Scenarios),
+}
+
+impl Source {
+    pub fn has_own_curves(&self) -> bool {
+        match self {
+            Self::Model(_) => false,
+            Self::Generated(world) => !world.yields.is_empty(),
+            Self::Uploaded(scenarios) => scenarios.has_own_curves(),
+        }
+    }
+
+    pub fn is_drawn(&self) -> bool {
+        !matches!(self, Self::Uploaded(_))
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -69,12 +86,17 @@ pub fn build(request: &mut ReserveRiskRequest, checks: &mut Checks) -> Option<Pl
     checks.passed().ok()?;
 
     let contracts = request.contracts.len();
-    let by_contract = *request.by_contract.get_or_insert(contracts <= MAX_CONTRACTS_BY_DEFAULT);
+    let by_contract =
+        *request.by_contract.get_or_insert(request.allocate_cte || contracts <= MAX_CONTRACTS_BY_DEFAULT);
+    if request.allocate_cte && !by_contract {
+        checks.refuse("/allocate_cte", "conflict", "needs `by_contract`");
+    }
     let horizon_states: Vec<_> =
         request.horizon_states.iter().map(|state| (state.short_rate, state.index_ratio)).collect();
     let mut plan = Plan {
         reported: if by_contract { 1 + contracts } else { 1 },
         grid: grid_domain(&book, &pricing, &runs, &horizon_states),
+        allocate_cte: request.allocate_cte,
         calibration: rates.calibration,
         levels: request.levels.clone(),
         settings: sizes::provisional(request),
@@ -102,6 +124,7 @@ fn grid_domain(
     let model = |world: &World| world.to_horizon.bounds(pricing.short_rate, REACH - 1.0);
     let spans = runs.iter().map(|run| match &run.source {
         Source::Model(world) => model(world),
+        Source::Generated(_) => (pricing.short_rate, pricing.short_rate),
         Source::Uploaded(scenarios) => range(scenarios.horizon_rates().iter().copied()),
     });
     let ends = spans.chain([model(&World::forward(pricing))]).flat_map(<[f64; 2]>::from);
@@ -121,8 +144,7 @@ impl Plan {
 
     /// Whether `instrument` has no exact horizon value in scenarios from `source`.
     pub(super) fn must_simulate(&self, instrument: &Instrument, source: &Source) -> bool {
-        let own_curves = matches!(source, Source::Uploaded(scenarios) if scenarios.has_own_curves());
-        instrument.lacks_closed_form(self.horizon()) && (self.grid.is_none() || own_curves)
+        instrument.lacks_closed_form(self.horizon()) && (self.grid.is_none() || source.has_own_curves())
     }
 
     /// The instruments that the nested or proxy engine values in scenarios from `source`, in order.
@@ -143,10 +165,21 @@ impl Plan {
 
     pub(super) fn scenario_count(&self, source: &Source) -> usize {
         match source {
-            Source::Model(_) => self.settings.paths,
+            Source::Model(_) | Source::Generated(_) => self.settings.paths,
             Source::Uploaded(scenarios) => scenarios.count(),
         }
     }
+}
+
+/// How far a scenario's curve is read in `year`. Before the horizon it only sets that year's credited rates.
+fn curve_years(book: &Book, year: usize, horizon: usize) -> usize {
+    book.longest(|instrument| {
+        if year == horizon {
+            instrument.curve_years(year)
+        } else {
+            instrument.as_annuity().map_or(0, |annuity| annuity.tenor)
+        }
+    })
 }
 
 fn kept_years(book: &Book, horizon: usize) -> usize {

@@ -29,12 +29,12 @@ pub fn settle(plan: &mut Plan, request: &mut ReserveRiskRequest, checks: &mut Ch
         .map(|run| &run.source)
         .filter(|source| !plan.simulated(source).is_empty())
         .collect();
-    let nests_a_model = plan.settings.engine == Engine::Nested
-        && simulating.iter().any(|source| matches!(source, Source::Model(_)));
+    let nests_a_model =
+        plan.settings.engine == Engine::Nested && simulating.iter().any(|source| source.is_drawn());
     let usual = if nests_a_model { DEFAULT_NESTED_PATHS } else { DEFAULT_PATHS };
     let paths = request.simulation.settle_paths(usual, &plan.levels);
     let most_scenarios = simulating.iter().map(|source| match source {
-        Source::Model(_) => paths,
+        Source::Model(_) | Source::Generated(_) => paths,
         Source::Uploaded(scenarios) => scenarios.count(),
     });
     let most_scenarios = most_scenarios.max();
@@ -43,8 +43,11 @@ pub fn settle(plan: &mut Plan, request: &mut ReserveRiskRequest, checks: &mut Ch
         request.simulation.inner_paths.unwrap_or(default_inner_paths(most_scenarios.unwrap_or_default()));
 
     if most_scenarios.is_some() && request.engine == EngineChoice::Exact {
-        let cause =
-            if plan.grid.is_some() { "on uploaded curves" } else { "under a pricing model this extreme" };
+        let cause = if plan.grid.is_some() {
+            "on uploaded or generated curves"
+        } else {
+            "under a pricing model this extreme"
+        };
         let complaint = format_args!(
             "is `exact`, which cannot value a crediting floor {cause}; use `auto`, `nested` or `proxy`"
         );
@@ -71,11 +74,7 @@ pub fn settle(plan: &mut Plan, request: &mut ReserveRiskRequest, checks: &mut Ch
         );
     }
     for run in &plan.runs {
-        let pointer = if matches!(run.source, Source::Model(_)) {
-            "/simulation/paths"
-        } else {
-            "/real_world/scenarios"
-        };
+        let pointer = if run.source.is_drawn() { "/simulation/paths" } else { "/real_world/scenarios" };
         check_tail_size(plan.scenario_count(&run.source), &plan.levels, pointer, checks);
     }
 }

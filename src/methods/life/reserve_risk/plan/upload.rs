@@ -21,12 +21,7 @@ pub fn scenarios(
 ) -> Option<Scenarios> {
     let (horizon, kept) = (pricing.horizon(), kept_years(book, pricing.horizon()));
     let first_year = horizon + 1 - kept;
-    // Before the horizon a curve only sets that year's credited rates.
-    let credited_tenor =
-        book.longest(|instrument| instrument.as_annuity().map_or(0, |annuity| annuity.tenor));
-    let curve_years = |year| {
-        if year == horizon { book.longest(|instrument| instrument.curve_years(year)) } else { credited_tenor }
-    };
+    let curve_years = |year| super::curve_years(book, year, horizon);
     if let Some(tenors) = &upload.tenors {
         check_tenors(tenors, checks)?;
         let needed = curve_years(horizon).max(curve_years(first_year));
@@ -190,11 +185,9 @@ fn push_rates(
             let UploadedScenarios { compounding, interpolation, extrapolation, .. } = *upload;
             let quotes = tenors.iter().copied().zip(rates.iter().copied()).collect();
             let curve = ZeroCurve::new(quotes, Conventions { compounding, interpolation, extrapolation });
-            let short_rate = curve.shortest_force().max(0.0);
+            let (short_rate, market) = pricing.on_curve(&curve, years);
             states.short_rates.push(short_rate);
-            states
-                .markets
-                .push(pricing.markets[0].fitted(short_rate, years, |time| curve.log_discount(time)));
+            states.markets.push(market);
         }
     }
     Some(())

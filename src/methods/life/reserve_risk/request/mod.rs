@@ -56,6 +56,9 @@ pub struct ReserveRiskRequest {
     /// up to 200 contracts. Best estimates are always listed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub by_contract: Option<bool>,
+    /// Shares the portfolio's CTE among the contracts by Euler's rule. Every figure is then simulated, and none integrated.
+    #[schema(default = false)]
+    pub allocate_cte: bool,
     /// Market states at which to report the value at the horizon.
     #[schema(max_items = 100, default = json!([]))]
     pub horizon_states: Vec<HorizonState>,

@@ -3,13 +3,16 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::methods::vocabulary::{Compounding, Extrapolation, Interpolation};
+use crate::methods::vocabulary::{
+    Compounding, Extrapolation, Innovations, Interpolation, Label, ScenarioModel,
+};
 
 /// A model of how the market really moves, or scenarios from your own generator.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum RealWorld {
     Parametric(ParametricWorld),
+    OrthogonalGarch(GarchWorld),
     Scenarios(UploadedScenarios),
 }
 
@@ -49,6 +52,41 @@ pub struct RealWorldEquity {
     /// Standard deviation of the yearly log return, as a decimal.
     #[schema(exclusive_minimum = 0, maximum = 2)]
     pub volatility: f64,
+}
+
+/// The paper's own model, for the `qpq` method: yields and an index that are stepped to the horizon by orthogonal GARCH.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct GarchWorld {
+    /// Your parameters, or the `factors` and `series` tables of an `economic-scenarios` job with its steps per year.
+    pub model: ScenarioModel,
+    /// The law of its factors' shocks.
+    #[schema(default = "normal")]
+    pub innovations: Innovations,
+    /// The series that make up the zero curve, in rising tenor. Needed unless no contract has rate risk.
+    #[schema(max_items = 300, default = json!([]))]
+    pub yields: Vec<YieldSeries>,
+    /// The series that is the price index. Needed for equity-indexed annuities.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub index: Option<Label>,
+    /// How the yields compound.
+    #[schema(default = "annual")]
+    pub compounding: Compounding,
+    /// How each curve runs between tenors.
+    #[schema(default = "log_linear")]
+    pub interpolation: Interpolation,
+    /// How each curve runs beyond its last tenor.
+    #[schema(default = "none")]
+    pub extrapolation: Extrapolation,
+}
+
+/// A series that is a zero rate.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct YieldSeries {
+    /// Its name in the model.
+    pub series: Label,
+    /// Its years to maturity.
+    #[schema(minimum = 0.001, maximum = 200)]
+    pub tenor: f64,
 }
 
 /// Equally likely market states at the horizon, for the `qpq` method.

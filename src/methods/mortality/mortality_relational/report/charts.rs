@@ -5,15 +5,16 @@ use crate::methods::mortality::mortality_relational::{
     TableRelation,
 };
 use crate::methods::mortality::rate_axis::{per_thousand, rate_axis};
+use crate::methods::reporting::heat_map;
 use crate::report::{Axis, Chart, Colour, Mark, Series, keyword};
 
-/// Classes of observed over fitted: the upper edge, the name and the colour.
-const HEAT: [(f64, &str, Colour); 5] = [
-    (0.95, "Over 5% lower", Colour::Nth(0)),
-    (0.985, "1.5% to 5% lower", Colour::Nth(4)),
-    (1.015, "Within 1.5%", Colour::Pale),
-    (1.05, "1.5% to 5% higher", Colour::Nth(1)),
-    (f64::INFINITY, "Over 5% higher", Colour::Nth(3)),
+/// Classes of observed over fitted: the upper edge and the name.
+const HEAT: [(f64, &str); 5] = [
+    (0.95, "Over 5% lower"),
+    (0.985, "1.5% to 5% lower"),
+    (1.015, "Within 1.5%"),
+    (1.05, "1.5% to 5% higher"),
+    (f64::INFINITY, "Over 5% higher"),
 ];
 
 pub fn all(result: &MortalityRelationalResult) -> Vec<Chart> {
@@ -130,28 +131,20 @@ fn forecasts(history: &MortalityHistory) -> Chart {
 }
 
 fn residuals(history: &MortalityHistory, fit: &ModelFit) -> Chart {
-    let mut cells = vec![Vec::new(); HEAT.len()];
-    for (year, (observed, fitted)) in
-        (history.first_year + 1..).map(f64::from).zip(history.observed[1..].iter().zip(&fit.rates))
-    {
-        let classes: Vec<usize> = observed
-            .iter()
-            .zip(fitted)
-            .map(|(observed, fitted)| HEAT.iter().position(|class| observed / fitted <= class.0).unwrap_or(2))
-            .collect();
-        let mut age = f64::from(history.first_age) - 0.5;
-        for run in classes.chunk_by(|a, b| a == b) {
-            cells[run[0]].push([year - 0.5, year + 0.5, age, age + run.len() as f64]);
-            age += run.len() as f64;
-        }
-    }
+    let class = |(observed, fitted): (&f64, &f64)| {
+        HEAT.iter().position(|class| observed / fitted <= class.0).unwrap_or(2)
+    };
+    let years = history.observed[1..]
+        .iter()
+        .zip(&fit.rates)
+        .map(|(observed, fitted)| observed.iter().zip(fitted).map(class).collect());
     Chart::new(format!("Observed against {}", keyword(fit.model)), Axis::ordinal("Year"), Axis::years("Age"))
         .with_note("Diagonal streaks are cohort effects, which none of these models has.".to_owned())
-        .with(
-            HEAT.into_iter()
-                .zip(cells)
-                .map(|((_, name, colour), cells)| Series::new(name, colour, [Mark::Bars(cells)])),
-        )
+        .with(heat_map(
+            HEAT.map(|class| class.1),
+            [f64::from(history.first_year + 1), history.first_age.into()],
+            years,
+        ))
 }
 
 fn plane(result: &MortalityRelationalResult) -> Chart {

@@ -1,0 +1,69 @@
+//! A vector ARMA forecast of default rates with economic drivers, after Chan (2000).
+//! `docs/methods/default-forecast.md` gives the formulas.
+
+mod backtest;
+mod describe;
+mod estimate;
+mod link;
+mod outlook;
+mod plan;
+mod report;
+mod request;
+mod result;
+mod run;
+
+pub use request::*;
+pub use result::*;
+
+use crate::methods::vocabulary::Simulation;
+use crate::methods::{
+    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
+};
+
+/// The `default-forecast` method.
+#[derive(Debug)]
+pub struct DefaultForecast;
+
+const EXAMPLES: &[Example] = &[
+    example!(
+        "default-forecast",
+        "headline",
+        "A synthetic history with two drivers, a recession and its credit loss"
+    ),
+    example!("default-forecast", "supplied", "The paper's final model, from illustrative last values"),
+];
+
+impl Method for DefaultForecast {
+    const INFO: MethodInfo = MethodInfo {
+        name: "default-forecast",
+        title: "Default forecast",
+        family: Family::Investment,
+        summary: "What next years' default rate will be, what it becomes in a recession, and the credit loss to expect.",
+        examples: EXAMPLES,
+    };
+
+    type Request = DefaultForecastRequest;
+    type Plan = plan::Plan;
+    type Output = DefaultForecastResult;
+
+    fn simulation(_: &mut Self::Request) -> Option<&mut Simulation> {
+        None
+    }
+
+    fn plan(request: &mut Self::Request, checks: &mut Checks) -> Result<Self::Plan, Refusal> {
+        let plan = plan::build(request, checks);
+        checks.finish(plan)
+    }
+
+    fn cost(plan: &Self::Plan) -> Cost {
+        plan.cost()
+    }
+
+    fn run(plan: &Self::Plan, context: &Context, checks: &mut Checks) -> Result<Self::Output, Failure> {
+        run::run(plan, context, checks)
+    }
+
+    fn report(request: &Self::Request, result: &Self::Output) -> Report {
+        report::report(request, result)
+    }
+}
