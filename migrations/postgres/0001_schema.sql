@@ -115,3 +115,43 @@ CREATE TABLE halley_job_chunks (
     content BYTEA NOT NULL,
     PRIMARY KEY (job_id, name, place)
 );
+
+CREATE TABLE halley_batches (
+    id TEXT COLLATE "C" PRIMARY KEY,
+    team TEXT NOT NULL,
+    status TEXT NOT NULL CHECK (status IN ('running', 'succeeded', 'failed', 'cancelled')),
+    is_cancelled BOOLEAN NOT NULL,
+    created_at BIGINT NOT NULL,
+    finished_at BIGINT,
+    labels TEXT NOT NULL,
+    seed BIGINT NOT NULL,
+    idempotency_key TEXT,
+    sent_hash TEXT NOT NULL,
+    -- Its steps, their sweeps and what they need of each other.
+    outline TEXT NOT NULL
+);
+
+CREATE INDEX halley_batches_by_time ON halley_batches (team, created_at, id);
+CREATE INDEX halley_batches_by_end ON halley_batches (finished_at);
+CREATE UNIQUE INDEX halley_batches_by_key ON halley_batches (team, idempotency_key)
+WHERE idempotency_key IS NOT NULL;
+
+-- Each step's request, fields and files as they were sent. They go when the batch ends, since its jobs hold what ran.
+CREATE TABLE halley_batch_parts (
+    batch_id TEXT COLLATE "C" NOT NULL REFERENCES halley_batches (id) ON DELETE CASCADE,
+    step BIGINT NOT NULL,
+    place BIGINT NOT NULL,
+    kind TEXT NOT NULL,
+    name BYTEA NOT NULL,
+    content BYTEA NOT NULL,
+    PRIMARY KEY (batch_id, step, place)
+);
+
+-- A run waits until it has a job. Its outcome is written once, and outlasts the job.
+CREATE TABLE halley_batch_runs (
+    batch_id TEXT COLLATE "C" NOT NULL REFERENCES halley_batches (id) ON DELETE CASCADE,
+    place BIGINT NOT NULL,
+    job_id TEXT COLLATE "C" UNIQUE,
+    outcome TEXT,
+    PRIMARY KEY (batch_id, place)
+);

@@ -101,3 +101,43 @@ CREATE TABLE halley_job_chunks (
     content BLOB NOT NULL,
     PRIMARY KEY (job_id, name, place)
 ) STRICT;
+
+CREATE TABLE halley_batches (
+    id TEXT PRIMARY KEY,
+    team TEXT NOT NULL,
+    status TEXT NOT NULL CHECK (status IN ('running', 'succeeded', 'failed', 'cancelled')),
+    is_cancelled INTEGER NOT NULL,
+    created_at INTEGER NOT NULL,
+    finished_at INTEGER,
+    labels TEXT NOT NULL,
+    seed INTEGER NOT NULL,
+    idempotency_key TEXT,
+    sent_hash TEXT NOT NULL,
+    -- Its steps, their sweeps and what they need of each other.
+    outline TEXT NOT NULL
+) STRICT;
+
+CREATE INDEX halley_batches_by_time ON halley_batches (team, created_at, id);
+CREATE INDEX halley_batches_by_end ON halley_batches (finished_at);
+CREATE UNIQUE INDEX halley_batches_by_key ON halley_batches (team, idempotency_key)
+WHERE idempotency_key IS NOT NULL;
+
+-- Each step's request, fields and files as they were sent. They go when the batch ends, since its jobs hold what ran.
+CREATE TABLE halley_batch_parts (
+    batch_id TEXT NOT NULL REFERENCES halley_batches (id) ON DELETE CASCADE,
+    step INTEGER NOT NULL,
+    place INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    name BLOB NOT NULL,
+    content BLOB NOT NULL,
+    PRIMARY KEY (batch_id, step, place)
+) STRICT;
+
+-- A run waits until it has a job. Its outcome is written once, and outlasts the job.
+CREATE TABLE halley_batch_runs (
+    batch_id TEXT NOT NULL REFERENCES halley_batches (id) ON DELETE CASCADE,
+    place INTEGER NOT NULL,
+    job_id TEXT UNIQUE,
+    outcome TEXT,
+    PRIMARY KEY (batch_id, place)
+) STRICT;

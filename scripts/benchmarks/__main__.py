@@ -2,7 +2,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import comparison, immunization, nested, scaling, service, triangles
+from . import comparison, immunization, nested, scaling, scenarios, service, triangles
 from .measure import CORES
 
 PARTS = {
@@ -13,6 +13,7 @@ PARTS = {
         nested.nested,
         comparison.comparison,
         immunization.immunization,
+        scenarios.scenarios,
         scaling.threads,
         scaling.memory,
         scaling.growth,

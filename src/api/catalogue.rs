@@ -28,6 +28,8 @@ pub struct MethodEntry {
     path: String,
     /// Names of its examples, which the OpenAPI document and `halley example` hold.
     examples: Vec<&'static str>,
+    /// Names of the tables that its results can have.
+    tables: Vec<&'static str>,
 }
 
 /// List the methods
@@ -40,6 +42,7 @@ pub async fn list_methods() -> Json<MethodList> {
         summary: info.summary,
         path: format!("/v1/{}", info.name),
         examples: info.examples.iter().map(|example| example.name).collect(),
+        tables: info.tables.to_vec(),
     });
     Json(MethodList { items: items.collect() })
 }

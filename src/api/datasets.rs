@@ -9,8 +9,8 @@ use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
 use super::body::{Body, Part, Upload, malformed};
-use super::extract::{Checked, DEFAULT_LIMIT, LastPart, Parameters, Query};
-use crate::jobs::{Cursor, Dataset, Jobs, Problem};
+use super::extract::{Checked, DEFAULT_LIMIT, LastPart, PageParameters, Parameters, Query};
+use crate::jobs::{Dataset, Jobs, Problem};
 
 const MAX_NAME: usize = 200;
 
@@ -75,23 +75,6 @@ pub async fn upload_dataset(
         [(LOCATION, format!("/v1/datasets/{}", dataset.id))],
         Json(dataset),
     ))
-}
-
-#[derive(IntoParams)]
-#[into_params(parameter_in = Query)]
-pub struct PageParameters {
-    /// Datasets on a page.
-    #[param(minimum = 1, maximum = 500, default = 50)]
-    limit: Option<u32>,
-    /// The previous page's `next`.
-    #[param(value_type = Option<String>)]
-    cursor: Option<Cursor>,
-}
-
-impl Parameters for PageParameters {
-    fn read(query: &Query) -> Result<Self, Problem> {
-        query.page().map(|(cursor, limit)| Self { limit, cursor })
-    }
 }
 
 /// A page of datasets.

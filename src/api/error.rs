@@ -31,8 +31,9 @@ impl IntoResponse for Problem {
 pub async fn unknown_route(uri: Uri) -> Problem {
     match uri.path().strip_prefix("/v1/").filter(|name| !name.contains('/')) {
         Some(name) => {
-            let known =
-                registry::all().map(|method| method.info().name).chain(["jobs", "methods", "datasets"]);
+            let known = registry::all()
+                .map(|method| method.info().name)
+                .chain(["jobs", "batches", "methods", "datasets"]);
             Problem::not_found(format_args!("There is no such route under /v1; {}", suggestion(name, known)))
         }
         None => Problem::not_found("There is no such route; /docs lists them all."),

@@ -42,12 +42,30 @@ impl<S: Send + Sync> FromRequestParts<S> for JobId {
     }
 }
 
+#[derive(IntoParams)]
+#[into_params(names("id"), parameter_in = Path)]
+pub struct BatchId(
+    /// The batch's id.
+    pub Uuid,
+);
+
+impl<S: Send + Sync> FromRequestParts<S> for BatchId {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+        JobId::from_request_parts(parts, state)
+            .await
+            .map(|JobId(id)| Self(id))
+            .map_err(|_| Problem::no_such_batch())
+    }
+}
+
 /// The header of that name, with or without the quotes that the standard puts around it.
 #[derive(IntoParams)]
 #[into_params(names("Idempotency-Key"), parameter_in = Header)]
 pub struct IdempotencyKey(
     /// Your name for this request, of up to 255 ASCII characters. Sent again with the same request, it returns the
-    /// first job and queues nothing. With another request it is refused.
+    /// first job or batch and queues nothing. With another request it is refused.
     pub Option<String>,
 );
 
@@ -116,6 +134,23 @@ impl<S: Send + Sync, T: Parameters> FromRequestParts<S> for Checked<T> {
     }
 }
 
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct PageParameters {
+    /// Items on a page.
+    #[param(minimum = 1, maximum = 500, default = 50)]
+    pub limit: Option<u32>,
+    /// The previous page's `next`.
+    #[param(value_type = Option<String>)]
+    pub cursor: Option<Cursor>,
+}
+
+impl Parameters for PageParameters {
+    fn read(query: &Query) -> Result<Self, Problem> {
+        query.page().map(|(cursor, limit)| Self { limit, cursor })
+    }
+}
+
 pub struct Query(Vec<(String, String)>);
 
 impl Query {
@@ -134,12 +169,12 @@ impl Query {
         parse(value).map(Some).ok_or_else(|| refused(name, value, wanted))
     }
 
-    pub fn wait(&self) -> Result<Duration, Problem> {
+    pub fn wait(&self) -> Result<Option<Duration>, Problem> {
         let in_range =
             |text: &str| text.parse().ok().filter(|seconds| (0.0..=MAX_WAIT_SECONDS).contains(seconds));
         let seconds =
             self.one("wait", &format!("a number of seconds from 0 to {MAX_WAIT_SECONDS}"), in_range)?;
-        Ok(Duration::from_secs_f64(seconds.unwrap_or_default()))
+        Ok(seconds.map(Duration::from_secs_f64))
     }
 
     /// The `cursor` and the `limit` of a page.

@@ -16,14 +16,14 @@ use crate::jobs::{Job, Jobs, Problem};
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct Patience {
-    /// Seconds to wait for the job's end before answering.
+    /// Seconds to wait for the end before answering.
     #[param(value_type = Option<f64>, minimum = 0, maximum = 3600, default = 0)]
     pub wait: Duration,
 }
 
 impl Parameters for Patience {
     fn read(query: &Query) -> Result<Self, Problem> {
-        Ok(Self { wait: query.wait()? })
+        Ok(Self { wait: query.wait()?.unwrap_or_default() })
     }
 }
 
@@ -49,7 +49,7 @@ pub async fn get_job(
     responses(
         (status = NO_CONTENT, description = "The job, its request and its result are gone."),
         (status = 404, description = "No such job."),
-        (status = 409, description = "The job is queued or running."),
+        (status = 409, description = "The job, or its batch, has not ended."),
     )
 )]
 pub async fn delete_job(Extension(jobs): Extension<Jobs>, JobId(id): JobId) -> Result<StatusCode, Problem> {

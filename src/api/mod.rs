@@ -1,8 +1,10 @@
 //! The HTTP interface. Each route is registered together with its OpenAPI description.
 
 mod access;
+mod batches;
 mod body;
 mod catalogue;
+mod comparisons;
 mod datasets;
 mod error;
 mod events;
@@ -128,6 +130,14 @@ fn described_routes() -> OpenApiRouter<Api> {
         .routes(routes!(reports::get_job_report_page))
         .routes(routes!(reports::get_job_report_workbook))
         .routes(routes!(jobs::cancel_job))
+        .routes(routes!(comparisons::verify_job))
+        .routes(routes!(comparisons::compare_jobs))
+        .routes(routes!(batches::submit_batch, batches::list_batches))
+        .routes(routes!(batches::get_batch, batches::delete_batch))
+        .routes(routes!(batches::cancel_batch))
+        .routes(routes!(batches::get_batch_table))
+        .routes(routes!(batches::get_batch_report_page))
+        .routes(routes!(batches::get_batch_report_workbook))
         .routes(routes!(datasets::upload_dataset, datasets::list_datasets))
         .routes(routes!(datasets::get_dataset, datasets::delete_dataset))
         .merge(probe_routes())

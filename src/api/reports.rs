@@ -2,14 +2,15 @@
 
 use axum::Extension;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
-use axum::response::IntoResponse;
+use axum::response::{IntoResponse, Response};
 use utoipa::ToSchema;
+use uuid::Uuid;
 
 use super::extract::JobId;
-use crate::jobs::{JobSummary, Jobs, Problem};
+use crate::jobs::{Jobs, Problem};
 use crate::report::{ReportFormat, content_security_policy};
 
-const WORKBOOK: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+pub const WORKBOOK: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 
 /// An XLSX file.
 #[derive(ToSchema)]
@@ -31,14 +32,9 @@ pub struct Workbook(Vec<u8>);
 pub async fn get_job_report_page(
     Extension(jobs): Extension<Jobs>,
     JobId(id): JobId,
-) -> Result<impl IntoResponse, Problem> {
+) -> Result<Response, Problem> {
     let (job, page) = jobs.report(id, ReportFormat::Html).await?;
-    let headers = [
-        (CONTENT_TYPE, "text/html; charset=utf-8".to_owned()),
-        (CONTENT_DISPOSITION, disposition("inline", &job, ReportFormat::Html)),
-        (CONTENT_SECURITY_POLICY, content_security_policy()),
-    ];
-    Ok((headers, page))
+    Ok(answer(&job.method, id, ReportFormat::Html, page))
 }
 
 /// Get a job's report as a workbook
@@ -54,18 +50,21 @@ pub async fn get_job_report_page(
 pub async fn get_job_report_workbook(
     Extension(jobs): Extension<Jobs>,
     JobId(id): JobId,
-) -> Result<impl IntoResponse, Problem> {
+) -> Result<Response, Problem> {
     let (job, workbook) = jobs.report(id, ReportFormat::Xlsx).await?;
-    Ok((
-        [
-            (CONTENT_TYPE, WORKBOOK.to_owned()),
-            (CONTENT_DISPOSITION, disposition("attachment", &job, ReportFormat::Xlsx)),
-        ],
-        workbook,
-    ))
+    Ok(answer(&job.method, id, ReportFormat::Xlsx, workbook))
 }
 
 /// The file's name holds none of the user's text.
-fn disposition(kind: &str, job: &JobSummary, format: ReportFormat) -> String {
-    format!("{kind}; filename=\"{}-{}.{}\"", job.method, job.id, format.extension())
+pub fn answer(subject: &str, id: Uuid, format: ReportFormat, content: Vec<u8>) -> Response {
+    let (content_type, disposition, policy) = match format {
+        ReportFormat::Html => (
+            "text/html; charset=utf-8",
+            "inline",
+            Some([(CONTENT_SECURITY_POLICY, content_security_policy())]),
+        ),
+        ReportFormat::Xlsx => (WORKBOOK, "attachment", None),
+    };
+    let name = format!("{disposition}; filename=\"{subject}-{id}.{}\"", format.extension());
+    ([(CONTENT_TYPE, content_type.to_owned()), (CONTENT_DISPOSITION, name)], policy, content).into_response()
 }

@@ -13,6 +13,7 @@ use super::extract::{Checked, JobId, LastPart, Parameters, Query};
 use crate::jobs::{Jobs, Problem, TableBody};
 use crate::methods::Table;
 use crate::methods::registry::to_json;
+use crate::table::Scalar;
 
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -40,7 +41,7 @@ pub struct ResultTable<'a> {
     /// Its columns, in order. One that would be null throughout is left out.
     columns: &'a [String],
     /// An object for each row, with a number, text, truth value or null for each column.
-    #[schema(value_type = Vec<std::collections::BTreeMap<String, Value>>)]
+    #[schema(value_type = Vec<std::collections::BTreeMap<String, Scalar>>)]
     rows: Vec<Map<String, Value>>,
 }
 
@@ -61,26 +62,36 @@ pub async fn get_job_table(
     LastPart(name): LastPart,
     Checked(parameters): Checked<TableParameters>,
 ) -> Result<Response, Problem> {
-    let as_csv = parameters.format.as_deref() == Some("csv");
-    let to_json = |table: &Table| {
-        let shown =
-            ResultTable { name: &table.name, columns: &table.columns, rows: table.row_objects().collect() };
-        String::from(Box::<str>::from(to_json(&shown))).into_bytes()
-    };
-    let body = match jobs.table(id, &name, as_csv, to_json).await? {
+    let body = match jobs.table(id, &name, parameters.wants_csv(), as_json).await? {
         TableBody::Whole(bytes) => Body::from(bytes),
         // A failure midway breaks the connection, so that a short file is never taken for a whole one.
         TableBody::Parts(parts) => {
             Body::from_stream(parts.map_err(|problem| std::io::Error::other(problem.detail)))
         }
     };
-    if !as_csv {
-        return Ok(([(CONTENT_TYPE, "application/json")], body).into_response());
+    Ok(parameters.answer(&name, body))
+}
+
+pub fn as_json(table: &Table) -> Vec<u8> {
+    let shown =
+        ResultTable { name: &table.name, columns: &table.columns, rows: table.row_objects().collect() };
+    String::from(Box::<str>::from(to_json(&shown))).into_bytes()
+}
+
+impl TableParameters {
+    pub fn wants_csv(&self) -> bool {
+        self.format.as_deref() == Some("csv")
     }
-    // The name is one of the job's own, or there would be no body.
-    let headers = [
-        (CONTENT_TYPE, "text/csv; charset=utf-8".to_owned()),
-        (CONTENT_DISPOSITION, format!("attachment; filename=\"{name}.csv\"")),
-    ];
-    Ok((headers, body).into_response())
+
+    /// `name` is that of a table which exists, so it is safe in a header.
+    pub fn answer(&self, name: &str, body: Body) -> Response {
+        if !self.wants_csv() {
+            return ([(CONTENT_TYPE, "application/json")], body).into_response();
+        }
+        let headers = [
+            (CONTENT_TYPE, "text/csv; charset=utf-8".to_owned()),
+            (CONTENT_DISPOSITION, format!("attachment; filename=\"{name}.csv\"")),
+        ];
+        (headers, body).into_response()
+    }
 }

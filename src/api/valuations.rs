@@ -23,17 +23,17 @@ pub const REPLAYED: &str = "idempotent-replayed";
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct SubmitParameters {
-    /// Seconds to wait for the result. If the job takes longer it carries on, and the answer is 202.
+    /// Seconds to wait for the result. If the work takes longer it carries on, and the answer is 202.
     #[param(value_type = Option<f64>, minimum = 0, maximum = 3600, default = 0)]
-    wait: Duration,
-    /// A tag to find the job by, as `KEY:VALUE`. Repeat it for up to 20.
+    pub wait: Duration,
+    /// A tag to find jobs by, as `KEY:VALUE`. Repeat it for up to 20.
     #[param(value_type = Option<Vec<String>>)]
-    label: Labels,
+    pub label: Labels,
 }
 
 impl Parameters for SubmitParameters {
     fn read(query: &Query) -> Result<Self, Problem> {
-        Ok(Self { wait: query.wait()?, label: query.labels()? })
+        Ok(Self { wait: query.wait()?.unwrap_or_default(), label: query.labels()? })
     }
 }
 
@@ -62,8 +62,14 @@ async fn submit(
     let accepted = jobs.submit(method, body.into_form()?, label, key, !wait.is_zero()).await?;
     drop(room);
     let (id, is_repeat) = (accepted.job.summary.id, accepted.is_repeat);
-    let job = jobs.outcome(accepted, wait).await;
-    let answer = match (job.summary.status, job.summary.error.clone()) {
+    let (job, replayed) = (jobs.outcome(accepted, wait).await, is_repeat.then_some([(REPLAYED, "true")]));
+    Ok(([(LOCATION, format!("/v1/jobs/{id}"))], replayed, answer(job)).into_response())
+}
+
+/// For a caller who started the job: anything but success or progress is an error.
+pub fn answer(job: Job) -> Response {
+    let id = job.summary.id;
+    match (job.summary.status, job.summary.error.clone()) {
         (_, Some(problem)) => problem.about_job(id).into_response(),
         (Status::Cancelled, _) => {
             Problem::new(409, "job_cancelled", "Job cancelled", "The job was cancelled before it ended.")
@@ -72,9 +78,7 @@ async fn submit(
         }
         (Status::Succeeded, _) => Json(job).into_response(),
         _ => (StatusCode::ACCEPTED, Json(job)).into_response(),
-    };
-    let replayed = is_repeat.then_some([(REPLAYED, "true")]);
-    Ok(([(LOCATION, format!("/v1/jobs/{id}"))], replayed, answer).into_response())
+    }
 }
 
 async fn get_typed(

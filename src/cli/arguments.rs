@@ -29,9 +29,9 @@ pub enum Command {
     Serve(ServeArguments),
     /// Run jobs from the database, with no API
     Worker(WorkerArguments),
-    /// Run one valuation here, with no server or database
+    /// Run one valuation, or a batch, here, with no server or database
     ///
-    /// The job goes to standard output. The exit code is 2 if the request is refused, and 1 for any other failure.
+    /// The job or the batch goes to standard output. The exit code is 2 if a request is refused, and 1 for any other failure.
     Run(RunArguments),
     /// Create, list and revoke API keys
     Keys(KeysArguments),
@@ -40,10 +40,13 @@ pub enum Command {
     /// Print an example request
     Example {
         /// A name from `halley methods`
-        #[arg(value_parser = method)]
-        method: &'static dyn AnyMethod,
+        #[arg(value_parser = method, required_unless_present = "batch")]
+        method: Option<&'static dyn AnyMethod>,
         /// Which example [default: headline]
         name: Option<String>,
+        /// Print a worked batch instead: non-life or life
+        #[arg(long, value_name = "NAME", conflicts_with = "method")]
+        batch: Option<String>,
     },
     /// Print the OpenAPI document
     Openapi,
@@ -66,17 +69,23 @@ pub struct DatabaseArguments {
 #[derive(Args)]
 pub struct RunArguments {
     /// A name from `halley methods`
-    #[arg(value_parser = method)]
-    pub method: &'static dyn AnyMethod,
+    #[arg(value_parser = method, required_unless_present = "batch")]
+    pub method: Option<&'static dyn AnyMethod>,
     /// A JSON file, or - for standard input [default: -, unless --set or --file is given]
     pub request: Option<PathBuf>,
+    /// Run the batch in this JSON file, or - for standard input; fields are then named STEP.FIELD
+    #[arg(long, value_name = "FILE", conflicts_with = "method")]
+    pub batch: Option<PathBuf>,
+    /// Also write each job of the batch, with its full result, into this folder
+    #[arg(long, value_name = "FOLDER", requires = "batch", conflicts_with = "method")]
+    pub save_jobs: Option<PathBuf>,
     /// Set a field; dots reach nested ones, as in simulation.paths=1000
     #[arg(long = "set", value_name = "FIELD=VALUE", value_parser = assignment)]
     pub settings: Vec<(String, String)>,
     /// Fill a table from a CSV, TSV, XLSX, JSON or XTbML file, or from standard input with -
     #[arg(long = "file", value_name = "FIELD=PATH", value_parser = assignment)]
     pub files: Vec<(String, String)>,
-    /// Print this result table as CSV, in place of the job
+    /// Print this result table as CSV, in place of the job; in a batch, one of its own or STEP.TABLE
     #[arg(long, value_name = "NAME")]
     pub table: Option<String>,
     /// Also write the report, as a page (.html) or a workbook (.xlsx); repeat it for both

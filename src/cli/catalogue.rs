@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use super::{REFUSED, print};
+use crate::methods::Example;
 use crate::methods::input::suggestion;
 use crate::methods::registry::{self, AnyMethod};
 
@@ -25,15 +26,13 @@ pub fn methods() -> String {
     registry::all().map(describe).collect::<Vec<_>>().join("\n")
 }
 
-pub fn example(method: &dyn AnyMethod, name: Option<&str>) -> anyhow::Result<ExitCode> {
-    let (info, name) = (method.info(), name.unwrap_or("headline"));
-    if let Some(example) = info.examples.iter().find(|example| example.name == name) {
+pub fn example(subject: &str, examples: &[Example], name: &str) -> anyhow::Result<ExitCode> {
+    if let Some(example) = examples.iter().find(|example| example.name == name) {
         return print(example.request);
     }
     eprintln!(
-        "error: {} has no such example; {}",
-        info.name,
-        suggestion(name, info.examples.iter().map(|example| example.name))
+        "error: {subject} has no such example; {}",
+        suggestion(name, examples.iter().map(|example| example.name))
     );
     Ok(ExitCode::from(REFUSED))
 }

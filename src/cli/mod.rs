@@ -5,6 +5,7 @@ mod catalogue;
 mod indent;
 mod keys;
 mod logging;
+mod progress;
 mod run;
 mod serve;
 mod settings;
@@ -25,7 +26,14 @@ pub fn main() -> ExitCode {
         Command::Keys(arguments) => keys::keys(arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Methods => print(catalogue::methods()),
-        Command::Example { method, name } => catalogue::example(method, name.as_deref()),
+        Command::Example { method: Some(method), name, .. } => catalogue::example(
+            method.info().name,
+            method.info().examples,
+            name.as_deref().unwrap_or("headline"),
+        ),
+        Command::Example { batch, .. } => {
+            catalogue::example("--batch", crate::jobs::BATCH_EXAMPLES, &batch.unwrap_or_default())
+        }
         Command::Openapi => print(format!("{:#}\n", crate::api::specification())),
     };
     outcome.unwrap_or_else(|error| {

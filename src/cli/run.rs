@@ -3,64 +3,122 @@
 use std::io::{IsTerminal, Read};
 use std::path::Path;
 use std::process::ExitCode;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
 
 use anyhow::Context;
-use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use super::arguments::RunArguments;
 use super::indent::indented;
+use super::progress::with_progress_bar;
 use super::{REFUSED, print};
-use crate::jobs::{Labels, LocalJob, Problem, Submission};
+use crate::jobs::{Labels, LocalBatch, LocalJob, Problem, SentBatch, Submission};
+use crate::methods::ComputePool;
 use crate::methods::input::{Form, NoLibrary};
-use crate::methods::{ComputePool, Control};
+use crate::methods::registry::AnyMethod;
+use crate::report::ReportFormat;
 use crate::table::MAX_FILE_BYTES;
-
-const BAR_STEPS: u64 = 1000;
-const BAR_INTERVAL: Duration = Duration::from_millis(100);
 
 pub fn run(arguments: &RunArguments) -> anyhow::Result<ExitCode> {
     let form = match form(arguments) {
         Ok(form) => form,
         Err(error) => return Ok(refused(format_args!("{error:#}"))),
     };
-    let (pool, control) = (ComputePool::new(arguments.compute.threads())?, Control::default());
-    let outcome =
-        Submission::new(arguments.method, form, &NoLibrary, Labels::new(), &arguments.limits.limits())
-            .and_then(|submission| {
-                with_progress_bar(&control, || LocalJob::run(submission, &pool, &control))
-            });
+    let pool = ComputePool::new(arguments.compute.threads())?;
+    match arguments.method {
+        Some(method) => run_job(arguments, method, form, &pool),
+        None => run_batch(arguments, form, &pool),
+    }
+}
+
+fn run_job(
+    arguments: &RunArguments,
+    method: &dyn AnyMethod,
+    form: Form,
+    pool: &ComputePool,
+) -> anyhow::Result<ExitCode> {
+    let outcome = Submission::new(method, form, &NoLibrary, Labels::new(), &arguments.limits.limits())
+        .and_then(|submission| with_progress_bar("", |control| LocalJob::run(submission, pool, control)));
     let local = match outcome {
         Ok(local) => local,
-        Err(problem) if arguments.table.is_some() => return Ok(explain(&problem)),
-        Err(problem) => return print_json(&problem).map(|_| explain(&problem)),
+        Err(problem) => return turn_away(arguments, &problem),
     };
     let summary = &local.job.summary;
-    match (&arguments.table, &summary.error) {
+    let printed = match (&arguments.table, &summary.error) {
         (None, _) => print_json(&local.job)?,
         (Some(_), Some(_)) => ExitCode::FAILURE,
-        (Some(name), None) => match local.csv(name) {
-            Ok(mut parts) => parts.try_fold(ExitCode::SUCCESS, |_, part| print(part?))?,
-            Err(problem) => return Ok(refused(problem.detail)),
-        },
+        (Some(name), None) => print_csv(local.csv(name))?,
     };
     summary.warnings.iter().for_each(|warning| eprintln!("warning: {}", warning.message));
     if let Some(problem) = &summary.error {
         return Ok(explain(problem));
     }
-    for (path, format) in &arguments.reports {
-        let content = local.report(*format).map_err(|problem| anyhow::anyhow!(problem.detail))?;
-        std::fs::write(path, content)
-            .with_context(|| format!("cannot write the report to {}", path.display()))?;
+    write_reports(arguments, |format| local.report(format)).map(|()| printed)
+}
+
+/// A batch that fails still gives its document and its report, which hold the steps that succeeded.
+fn run_batch(arguments: &RunArguments, form: Form, pool: &ComputePool) -> anyhow::Result<ExitCode> {
+    let checked =
+        match SentBatch::read(form).and_then(|sent| sent.check(&NoLibrary, arguments.limits.limits())) {
+            Ok(checked) => checked,
+            Err(problem) => return turn_away(arguments, &problem),
+        };
+    if let Some(folder) = &arguments.save_jobs {
+        std::fs::create_dir_all(folder)
+            .with_context(|| format!("cannot make the folder {}", folder.display()))?;
     }
-    Ok(ExitCode::SUCCESS)
+    let mut saved = Ok(());
+    let local = LocalBatch::run(checked, |name, submission| {
+        let local = with_progress_bar(name, |control| LocalJob::run(submission, pool, control))?;
+        if let (Some(folder), Ok(())) = (&arguments.save_jobs, &saved) {
+            let path = folder.join(format!("{name}.json"));
+            saved = as_json(&local.job)
+                .and_then(|job| Ok(std::fs::write(&path, job)?))
+                .with_context(|| format!("cannot write {}", path.display()));
+        }
+        Ok(local)
+    });
+    let local = local.map_err(|problem| anyhow::anyhow!(problem.detail))?;
+    let printed = arguments
+        .table
+        .as_ref()
+        .map_or_else(|| print_json(&local.batch), |name| print_csv(local.csv(name)))?;
+    local.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    write_reports(arguments, |format| local.report(format)).and(saved)?;
+    let Some(problem) = &local.batch.error else { return Ok(printed) };
+    let code = refused(&problem.detail);
+    Ok(if problem.status >= 500 { ExitCode::FAILURE } else { code })
+}
+
+fn turn_away(arguments: &RunArguments, problem: &Problem) -> anyhow::Result<ExitCode> {
+    if arguments.table.is_none() {
+        print_json(problem)?;
+    }
+    Ok(explain(problem))
+}
+
+fn print_csv(
+    table: Result<impl Iterator<Item = std::io::Result<Vec<u8>>>, Problem>,
+) -> anyhow::Result<ExitCode> {
+    match table {
+        Ok(mut parts) => parts.try_fold(ExitCode::SUCCESS, |_, part| print(part?)),
+        Err(problem) => Ok(refused(problem.detail)),
+    }
+}
+
+fn write_reports(
+    arguments: &RunArguments,
+    render: impl Fn(ReportFormat) -> Result<Vec<u8>, Problem>,
+) -> anyhow::Result<()> {
+    arguments.reports.iter().try_for_each(|(path, format)| {
+        let content = render(*format).map_err(|problem| anyhow::anyhow!(problem.detail))?;
+        std::fs::write(path, content)
+            .with_context(|| format!("cannot write the report to {}", path.display()))
+    })
 }
 
 fn form(arguments: &RunArguments) -> anyhow::Result<Form> {
     let has_parts = !(arguments.settings.is_empty() && arguments.files.is_empty());
-    let document = match &arguments.request {
+    let document = match arguments.batch.as_ref().or(arguments.request.as_ref()) {
         Some(path) => Some(read(path)?),
         None if has_parts => None,
         None if std::io::stdin().is_terminal() => {
@@ -99,26 +157,12 @@ fn refused(message: impl std::fmt::Display) -> ExitCode {
     ExitCode::from(REFUSED)
 }
 
-/// The bar is drawn only on a terminal, and only if the calculation lasts long enough to see it.
-fn with_progress_bar<T>(control: &Control, calculate: impl FnOnce() -> T) -> T {
-    let (running, ended) = channel::<()>();
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            let style = ProgressStyle::with_template("{bar:40} {percent:>3}%  {elapsed}");
-            let bar = ProgressBar::new(BAR_STEPS)
-                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-            while ended.recv_timeout(BAR_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                bar.set_position((control.progress() * BAR_STEPS as f64) as u64);
-            }
-            bar.finish_and_clear();
-        });
-        let _running = running;
-        calculate()
-    })
+fn print_json(document: &impl Serialize) -> anyhow::Result<ExitCode> {
+    print(as_json(document)?)
 }
 
-fn print_json(document: &impl Serialize) -> anyhow::Result<ExitCode> {
-    print(indented(&serde_json::to_vec(document)?))
+fn as_json(document: &impl Serialize) -> anyhow::Result<Vec<u8>> {
+    Ok(indented(&serde_json::to_vec(document)?))
 }
 
 fn explain(problem: &Problem) -> ExitCode {

@@ -11,7 +11,7 @@ use tokio_util::task::TaskTracker;
 use super::logging;
 use super::settings::{ServeArguments, ServiceArguments, WorkerArguments};
 use crate::api::{self, Api, Openness};
-use crate::jobs::{ENGINE_VERSION, Service, Store, Workers, keep_up};
+use crate::jobs::{ENGINE_VERSION, Service, Store, Workers, conduct, keep_up};
 use crate::methods::Limits;
 use crate::numerics::vector;
 
@@ -88,6 +88,7 @@ async fn run(
     if let Some(pool) = pool {
         tasks.spawn(stop_all_after(pool.run(), shutdown.clone()));
     }
+    tasks.spawn(stop_all_after(conduct(service), shutdown.clone()));
     tasks.spawn(stop_all_after(
         keep_up(store.clone(), arguments.lease(), arguments.retention, shutdown.clone()),
         shutdown.clone(),

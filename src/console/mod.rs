@@ -17,6 +17,7 @@ const PAGE: &str = include_str!("assets/index.html");
 const ASSETS: &[(&str, &str)] = assets![
     "api.js",
     "base.css",
+    "compare-page.js",
     "controls.js",
     "curl.js",
     "dom.js",

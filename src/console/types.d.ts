@@ -60,6 +60,7 @@ interface Fault {
 
 interface Problem {
   status: number;
+  code?: string;
   detail: string;
   errors: Fault[];
 }
@@ -73,9 +74,40 @@ interface Job {
   started_at: string | null;
   finished_at: string | null;
   labels: Record<string, string>;
+  seed: number | null;
+  engine_version: string;
   tables: string[];
   warnings: { code: string; message: string }[];
   error: Problem | null;
+}
+
+type Scalar = null | boolean | number | string;
+
+interface Figure {
+  value: Scalar;
+  standard_error: number | null;
+  unit: string;
+}
+
+interface Differences {
+  count: number;
+  items: { field: string; row: string | null; change: string; before: Scalar; after: Scalar }[];
+}
+
+interface Comparison {
+  identical: boolean;
+  engine_version_changed: boolean;
+  figures: {
+    label: string;
+    before: Figure | null;
+    after: Figure | null;
+    change: number | null;
+    relative_change: number | null;
+  }[];
+  request: Differences;
+  result: Differences;
+  before: Job;
+  after: Job;
 }
 
 /** What a page is given. `signal` aborts when the reader leaves it. */

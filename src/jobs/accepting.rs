@@ -45,7 +45,11 @@ impl Jobs {
         let (keyed, form) = match idempotency_key {
             None => (None, form),
             Some(key) => {
-                self.service.off_thread(size, move || Ok((Some((key, sent_hash(name, &form))), form))).await?
+                self.service
+                    .off_thread(size, move || {
+                        Ok((Some((key, hash_of(form.pieces().flatten().chain([name.as_bytes()])))), form))
+                    })
+                    .await?
             }
         };
         if let Some((key, sent_hash)) = &keyed
@@ -103,16 +107,13 @@ impl Jobs {
                     .await?
                 {
                     Some(holder) if holder.parsed_hash == *parsed_hash => return self.repeat(&holder).await,
-                    Some(holder) => return Err(key_reused(&holder)),
+                    Some(holder) => {
+                        return Err(Problem { job_id: holder.id.parse().ok(), ..key_reused("job") });
+                    }
                     // Its job was deleted meanwhile, so the key is free again.
                     None => {}
                 },
-                _ => {
-                    let detail = format_args!(
-                        "Your team has {most} jobs queued, which is the limit; wait, or cancel some."
-                    );
-                    return Err(Problem::new(429, "queue_limit", "Queue limit", detail));
-                }
+                _ => return Err(queue_full(most)),
             }
         }
     }
@@ -127,22 +128,22 @@ impl Jobs {
     }
 }
 
-fn key_reused(holder: &KeyHolder) -> Problem {
-    let detail =
-        "This Idempotency-Key belongs to a job with a different request; use a new key for a new request.";
-    Problem {
-        job_id: holder.id.parse().ok(),
-        ..Problem::new(422, "idempotency_key_reused", "Idempotency key reused", detail)
-    }
+/// `thing` is what the key names.
+pub(super) fn key_reused(thing: &str) -> Problem {
+    let detail = format_args!(
+        "This Idempotency-Key belongs to a {thing} with a different request; use a new key for a new request."
+    );
+    Problem::new(422, "idempotency_key_reused", "Idempotency key reused", detail)
 }
 
-/// Each piece goes in after its length, so that no two forms give the same bytes.
-fn sent_hash(method: &str, form: &Form) -> String {
-    let texts = form.texts.iter().map(|(name, text)| [b"text", name.as_bytes(), text.as_bytes()]);
-    let files = form.files.iter().map(|(name, content)| [b"file", name.as_bytes(), content]);
-    let pieces = [method.as_bytes(), form.document.as_deref().unwrap_or_default()]
-        .into_iter()
-        .chain(texts.chain(files).flatten());
+pub(super) fn queue_full(most: u32) -> Problem {
+    let detail =
+        format_args!("This would take your team past its limit of {most} queued jobs; wait, or cancel some.");
+    Problem::new(429, "queue_limit", "Queue limit", detail)
+}
+
+/// Each piece goes in after its length, so that no two lists give the same bytes.
+pub(super) fn hash_of<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> String {
     let hash = pieces.fold(Sha256::new(), |hash, piece| {
         hash.chain_update((piece.len() as u64).to_le_bytes()).chain_update(piece)
     });

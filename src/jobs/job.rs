@@ -58,19 +58,22 @@ pub struct Job {
     pub result: Option<Box<RawValue>>,
 }
 
+pub(super) fn timestamp(microseconds: i64) -> Result<Timestamp, Problem> {
+    Timestamp::from_microsecond(microseconds).map_err(Problem::internal)
+}
+
 impl TryFrom<JobRecord> for JobSummary {
     type Error = Problem;
 
     fn try_from(record: JobRecord) -> Result<Self, Problem> {
-        let time = |microseconds| Timestamp::from_microsecond(microseconds).map_err(Problem::internal);
         Ok(Self {
             id: record.id.parse().map_err(Problem::internal)?,
             method: record.method,
             status: record.status,
             progress: record.progress,
-            created_at: time(record.created_at)?,
-            started_at: record.started_at.map(time).transpose()?,
-            finished_at: record.finished_at.map(time).transpose()?,
+            created_at: timestamp(record.created_at)?,
+            started_at: record.started_at.map(timestamp).transpose()?,
+            finished_at: record.finished_at.map(timestamp).transpose()?,
             attempts: record.attempts.try_into().map_err(Problem::internal)?,
             labels: serde_json::from_str(&record.labels).map_err(Problem::internal)?,
             seed: record.seed.map(i64::cast_unsigned),

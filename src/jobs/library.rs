@@ -1,18 +1,25 @@
 //! Lets a request that is being checked, off the async threads, read its team's datasets and earlier jobs' tables.
 
 use std::cell::{OnceCell, RefCell};
+use std::collections::HashMap;
 
 use serde_json::Value;
 use tokio::runtime::Handle;
 use tokio::sync::OwnedSemaphorePermit;
+use uuid::Uuid;
 
 use super::{Jobs, Problem};
 use crate::methods::Table;
-use crate::methods::input::Library;
+use crate::methods::input::{Library, NoLibrary};
+use crate::table::BulkHeader;
+
+pub const TOO_LARGE_TO_FEED: &str = "that table is too large to feed another job; download it instead";
 
 pub struct StoredLibrary {
     jobs: Jobs,
     runtime: Handle,
+    /// In a batch, the job of each step that the request needs.
+    steps: HashMap<String, Uuid>,
     /// The request's one turn at large work, taken as soon as any part of it proves large.
     turn: OnceCell<OwnedSemaphorePermit>,
     /// Why the last look-up failed.
@@ -23,7 +30,11 @@ impl StoredLibrary {
     /// For a request whose body has `bytes`.
     pub async fn new(jobs: Jobs, bytes: usize) -> Self {
         let turn = jobs.service.turn_for(bytes).await.map_or_else(OnceCell::new, OnceCell::from);
-        Self { jobs, runtime: Handle::current(), turn, failure: RefCell::default() }
+        Self { jobs, runtime: Handle::current(), steps: HashMap::new(), turn, failure: RefCell::default() }
+    }
+
+    pub fn with_steps(self, steps: HashMap<String, Uuid>) -> Self {
+        Self { steps, ..self }
     }
 
     /// A reference to what the team does not have is 404, and a failure of ours is no fault in the request.
@@ -62,10 +73,17 @@ impl Library for StoredLibrary {
         let content = self.fetch(async {
             self.jobs.table_text(job.parse().map_err(|_| Problem::no_such_job())?, table).await
         })?;
-        if serde_json::from_str::<crate::table::BulkHeader>(&content).is_ok() {
-            return Err("that table is too large to feed another job; download it instead".to_owned());
+        if serde_json::from_str::<BulkHeader>(&content).is_ok() {
+            return Err(TOO_LARGE_TO_FEED.to_owned());
         }
         let table: Table = serde_json::from_str(&content).map_err(|error| Problem::internal(error).detail)?;
         Ok(table.row_objects().collect())
+    }
+
+    fn step_table(&self, step: &str, table: &str) -> Result<Option<Value>, String> {
+        self.steps.get(step).map_or_else(
+            || NoLibrary.step_table(step, table),
+            |job| self.job_table(&job.to_string(), table).map(Some),
+        )
     }
 }

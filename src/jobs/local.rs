@@ -1,9 +1,13 @@
 //! A job that runs in the caller's own process, with no store.
 
+use serde_json::Value;
+
 use super::calculate::outcome;
-use super::{Job, JobSummary, Problem, Status, Submission, reports};
+use super::library::TOO_LARGE_TO_FEED;
+use super::reports::{self, ReportSources};
+use super::{Job, JobSummary, Problem, Status, Submission};
 use crate::methods::registry::to_json;
-use crate::methods::{ComputePool, Control, Outcome, Report, Table};
+use crate::methods::{ComputePool, Control, Figure, Outcome, Report, Table};
 use crate::report::ReportFormat;
 use crate::store::{JobRecord, now};
 
@@ -58,11 +62,28 @@ impl LocalJob {
         table.ok_or_else(|| self.job.summary.no_such_table(name))
     }
 
-    /// By way of the stored form, so that it is what a server would give.
+    pub(super) fn figures(&self) -> &[Figure] {
+        self.report.figures()
+    }
+
+    /// For another request.
+    pub(super) fn rows(&self, table: &str) -> Result<Value, String> {
+        if self.report.bulk.iter().any(|bulk| bulk.header.name == table) {
+            return Err(TOO_LARGE_TO_FEED.to_owned());
+        }
+        Ok(self.table(table).map_err(|problem| problem.detail)?.row_objects().collect())
+    }
+
     pub fn report(&self, format: ReportFormat) -> Result<Vec<u8>, Problem> {
+        self.report_sources(Some(format))?.render(&self.job.summary, format)
+    }
+
+    /// By way of the stored form, so that they are what a server would have.
+    pub(super) fn report_sources(&self, format: Option<ReportFormat>) -> Result<ReportSources, Problem> {
         let report = reports::parse(to_json(&self.report).get())?;
-        let tables = report.tables_for(format).map(|name| Ok(to_json(self.table(name)?).to_string()));
-        let tables = tables.collect::<Result<_, Problem>>()?;
-        reports::render(&self.job.summary, report, self.request.clone(), tables, format)
+        let names = format.into_iter().flat_map(|format| report.tables_for(format));
+        let tables =
+            names.map(|name| Ok(to_json(self.table(name)?).to_string())).collect::<Result<_, Problem>>()?;
+        Ok(ReportSources { report, request: self.request.clone(), tables })
     }
 }

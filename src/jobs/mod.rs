@@ -3,8 +3,11 @@
 mod accepting;
 mod admission;
 mod attempt;
+mod batches;
 mod calculate;
+mod comparison;
 mod datasets;
+mod differences;
 mod fast_track;
 mod job;
 mod keys;
@@ -21,6 +24,11 @@ mod team;
 mod upkeep;
 mod workers;
 
+pub use accepting::Accepted;
+pub use batches::{
+    Batch, BatchRequest, BatchSummary, EXAMPLES as BATCH_EXAMPLES, LocalBatch, SentBatch, conduct,
+};
+pub use comparison::Comparison;
 pub use datasets::{Dataset, Datasets};
 pub use job::{Job, JobSummary, Labels};
 pub use keys::{Caller, Keys, OPEN_TEAM};
@@ -30,7 +38,7 @@ pub use paging::Cursor;
 pub use problem::Problem;
 pub use service::Service;
 pub use submission::Submission;
-pub use team::Jobs;
+pub use team::{Jobs, TableBody};
 pub use upkeep::keep_up;
 pub use workers::{WorkerSettings, Workers};
 
@@ -38,4 +46,3 @@ pub use crate::store::{JobFilter, KeyRecord, Status, Store};
 
 /// Results are reproducible bit for bit within one version.
 pub const ENGINE_VERSION: &str = env!("CARGO_PKG_VERSION");
-pub use team::TableBody;

@@ -28,10 +28,15 @@ pub struct Problem {
     /// What went wrong this time.
     pub detail: String,
     /// Each fault in the request, up to 100; empty if the request is not at fault.
-    pub errors: Vec<FieldError>,
+    #[schema(value_type = Vec<FieldError>)]
+    pub errors: Box<[FieldError]>,
     /// The job concerned, if one was created.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub job_id: Option<Uuid>,
+    /// The batch concerned, if one was created.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Uuid>)]
+    pub batch_id: Option<Box<Uuid>>,
 }
 
 impl Problem {
@@ -42,8 +47,9 @@ impl Problem {
             status,
             code: code.into(),
             detail: detail.to_string(),
-            errors: Vec::new(),
+            errors: Box::default(),
             job_id: None,
+            batch_id: None,
         }
     }
 
@@ -53,6 +59,10 @@ impl Problem {
 
     pub fn no_such_job() -> Self {
         Self::not_found("There is no job with this id.")
+    }
+
+    pub fn no_such_batch() -> Self {
+        Self::not_found("There is no batch with this id.")
     }
 
     /// A fault of ours. The cause goes to the log and is kept from the caller.
@@ -70,6 +80,10 @@ impl Problem {
         Self { job_id: Some(id), ..self }
     }
 
+    pub fn about_batch(self, id: Uuid) -> Self {
+        Self { batch_id: Some(Box::new(id)), ..self }
+    }
+
     fn with_errors(status: u16, code: &str, title: &str, errors: Vec<FieldError>) -> Self {
         let first = errors.first().map_or(title, |error| &error.message);
         let detail = if errors.len() > 1 {
@@ -77,7 +91,7 @@ impl Problem {
         } else {
             first.to_owned()
         };
-        Self { errors, ..Self::new(status, code, title, detail) }
+        Self { errors: errors.into(), ..Self::new(status, code, title, detail) }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::sync::{Notify, OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
 
 use super::fast_track::FastTrack;
@@ -25,6 +25,8 @@ pub struct Service {
     pub(super) shutdown: CancellationToken,
     /// If this process has workers.
     pub(super) fast_track: Option<FastTrack>,
+    /// Wakes the conductor.
+    pub(super) batch_accepted: Arc<Notify>,
     large_work: Arc<Semaphore>,
 }
 
@@ -39,6 +41,7 @@ impl Service {
             most_queued,
             shutdown,
             fast_track: None,
+            batch_accepted: Arc::default(),
             large_work,
         }
     }

@@ -29,8 +29,10 @@ impl Submission {
         labels: Labels,
         limits: &Limits,
     ) -> Result<Self, Problem> {
-        let (request, files) = form.assemble(method.request_schemas())?;
-        let prepared = method.prepare(request, &Sources { files, library }, limits)?;
+        Ok(Self::of(method, prepare(method, form, library, limits)?, labels))
+    }
+
+    pub(super) fn of(method: &dyn AnyMethod, prepared: Box<dyn AnyPrepared>, labels: Labels) -> Self {
         let request = String::from(Box::<str>::from(prepared.request()));
         let job = NewJob {
             id: Uuid::now_v7().to_string(),
@@ -50,7 +52,18 @@ impl Submission {
             warnings: to_json(&prepared.reading_warnings()).to_string(),
             idempotency: None,
             owner: None,
+            run: None,
         };
-        Ok(Self { job, prepared })
+        Self { job, prepared }
     }
+}
+
+pub fn prepare(
+    method: &dyn AnyMethod,
+    form: Form,
+    library: &dyn Library,
+    limits: &Limits,
+) -> Result<Box<dyn AnyPrepared>, Problem> {
+    let (request, files) = form.assemble(method.request_schemas())?;
+    Ok(method.prepare(request, &Sources { files, library }, limits)?)
 }

@@ -3,19 +3,20 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::table::BulkHeader;
 use futures_util::stream::BoxStream;
 use futures_util::{Stream, StreamExt, stream};
 use tokio::time::{Instant, timeout};
 use uuid::Uuid;
 
 use super::accepting::{Accepted, Tidings};
-use super::{Cursor, Datasets, Job, JobFilter, JobSummary, Problem, Service, Status, reports};
+use super::reports::{self, ReportSources};
+use super::{Cursor, Datasets, Job, JobFilter, JobSummary, Problem, Service, Status};
 use crate::methods::Table;
-use crate::report::ReportFormat;
+use crate::report::{Report, ReportFormat};
+use crate::table::BulkHeader;
 
 /// How often a job is read while someone waits for it, for its progress and in case a signal is lost.
-const POLL_INTERVAL: Duration = Duration::from_millis(250);
+pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 /// One team's jobs. To it, no other job exists.
 #[derive(Debug, Clone)]
@@ -98,11 +99,11 @@ impl Jobs {
 
     /// The request as it ran, as JSON text.
     pub async fn request(&self, id: Uuid) -> Result<String, Problem> {
-        self.request_of(&self.summary(id).await?).await
-    }
-
-    async fn request_of(&self, job: &JobSummary) -> Result<String, Problem> {
-        self.service.store.request(&job.id.to_string()).await?.ok_or_else(Problem::no_such_job)
+        self.service
+            .store
+            .request(&self.summary(id).await?.id.to_string())
+            .await?
+            .ok_or_else(Problem::no_such_job)
     }
 
     /// Up to `limit` jobs, newest first, and where the next page starts if there is one.
@@ -135,20 +136,33 @@ impl Jobs {
 
     /// The job, and its report rendered from what was stored.
     pub async fn report(&self, id: Uuid, format: ReportFormat) -> Result<(JobSummary, Vec<u8>), Problem> {
-        let (job, key) = (self.succeeded(id, "report").await?, id.to_string());
-        let report =
-            reports::parse(&self.service.store.report(&key).await?.ok_or_else(Problem::no_such_job)?)?;
-        let mut tables = Vec::new();
-        for name in report.tables_for(format) {
-            tables.push(self.service.store.job_table(&key, name).await?.ok_or_else(Problem::no_such_job)?);
-        }
-        let request = self.request_of(&job).await?;
-        let size = request.len() + tables.iter().map(String::len).sum::<usize>();
+        let (job, sources) =
+            (self.succeeded(id, "report").await?, self.report_sources(id, Some(format)).await?);
         self.service
-            .off_thread(size, move || {
-                reports::render(&job, report, request, tables, format).map(|bytes| (job, bytes))
-            })
+            .off_thread(sources.size(), move || sources.render(&job, format).map(|bytes| (job, bytes)))
             .await
+    }
+
+    /// This and the next are for a job that is known to be the team's and to have succeeded.
+    pub(super) async fn stored_report(&self, id: Uuid) -> Result<Report, Problem> {
+        reports::parse(&self.service.store.report(&id.to_string()).await?.ok_or_else(Problem::no_such_job)?)
+    }
+
+    pub(super) async fn report_sources(
+        &self,
+        id: Uuid,
+        format: Option<ReportFormat>,
+    ) -> Result<ReportSources, Problem> {
+        let (store, key, report) = (&self.service.store, id.to_string(), self.stored_report(id).await?);
+        let mut tables = Vec::new();
+        for name in format.map(|format| report.tables_for(format).collect::<Vec<_>>()).unwrap_or_default() {
+            tables.push(store.job_table(&key, name).await?.ok_or_else(Problem::no_such_job)?);
+        }
+        Ok(ReportSources {
+            request: store.request(&key).await?.ok_or_else(Problem::no_such_job)?,
+            report,
+            tables,
+        })
     }
 
     /// A result table as CSV, or as `to_json` writes it. A table that is stored in chunks is read one chunk at a time.
@@ -220,7 +234,7 @@ impl Jobs {
             return Ok(());
         }
         self.summary(id).await?;
-        let detail = "The job has not ended; cancel it, or wait for it, before deleting it.";
+        let detail = "The job, or its batch, has not ended; cancel it, or wait for it, before deleting it.";
         Err(Problem::new(409, "job_not_finished", "Job not finished", detail).about_job(id))
     }
 }

@@ -1,5 +1,6 @@
 //! What a calculation is expected to need, and the most that it may.
 
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{FieldError, Refusal};
@@ -19,7 +20,7 @@ pub struct Cost {
 }
 
 /// The largest request that is accepted: its [`Cost`], and the levels of objects and lists in its JSON.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Limits {
     pub work_seconds: u64,
     pub memory_mib: u64,

@@ -62,6 +62,8 @@ pub struct MethodInfo {
     pub summary: &'static str,
     /// The first is `headline`, the default.
     pub examples: &'static [Example],
+    /// The names of all the tables that a result can have.
+    pub tables: &'static [&'static str],
 }
 
 /// A valuation.
@@ -157,6 +159,13 @@ impl<M: Method> Prepared<M> {
         let seen = look(&self.request);
         set_seed(&mut self.request, self.seed);
         seen
+    }
+
+    /// Puts `seed` in the place of one that was drawn.
+    pub(super) fn replace_drawn_seed(&mut self, seed: u64) {
+        if let Some(simulation) = M::simulation(&mut self.request).filter(|_| self.seed_was_drawn) {
+            (simulation.seed, self.seed) = (Some(seed), Some(seed));
+        }
     }
 
     /// Runs the calculation, blocking until it ends. `control` reports progress and can stop it.

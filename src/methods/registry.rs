@@ -69,6 +69,7 @@ pub trait AnyPrepared: Send {
     /// The same, less a seed that was drawn. Two requests that mean the same give the same text.
     fn request_as_parsed(&mut self) -> Box<RawValue>;
     fn seed(&self) -> Option<u64>;
+    fn replace_drawn_seed(&mut self, seed: u64);
     fn cost(&self) -> Cost;
     fn reading_warnings(&self) -> &[Warning];
     fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Documents>, Failure>;
@@ -122,6 +123,10 @@ impl<M: Method> AnyPrepared for Prepared<M> {
         self.seed
     }
 
+    fn replace_drawn_seed(&mut self, seed: u64) {
+        Prepared::replace_drawn_seed(self, seed);
+    }
+
     fn cost(&self) -> Cost {
         self.cost
     }
@@ -133,6 +138,11 @@ impl<M: Method> AnyPrepared for Prepared<M> {
     fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Documents>, Failure> {
         let Outcome { result, warnings } = Prepared::run(self, pool, control)?;
         let report = M::report(&self.request, &result).titled(M::INFO.title, M::INFO.summary);
+        debug_assert_eq!(
+            report.table_names().iter().find(|name| !M::INFO.tables.contains(&name.as_str())),
+            None,
+            "INFO lacks a table"
+        );
         Ok(Outcome { result: Documents { json: to_json(&result), report }, warnings })
     }
 }

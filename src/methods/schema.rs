@@ -88,6 +88,11 @@ pub fn tidy(components: &mut Map<String, Value>) {
         discriminate(&name, components);
     }
     for schema in components.values_mut() {
+        let members = schema.get_mut("allOf").and_then(Value::as_array_mut).into_iter().flatten();
+        members
+            .filter_map(|member| member.get_mut("properties")?.as_object_mut())
+            .flat_map(Map::values_mut)
+            .for_each(lift_description);
         let Some(Value::Object(properties)) = schema.get_mut("properties") else { continue };
         properties.values_mut().for_each(lift_description);
         let has_default = |name: &&String| properties[*name].get("default").is_some();

@@ -29,7 +29,7 @@ pub struct Document {
     pub report: Report,
     /// The request as it ran, as JSON.
     pub request: String,
-    /// As JSON, each of the tables that [`Report::tables_for`] names.
+    /// As JSON, each of the tables that [`Report::tables_for`] names, in its order.
     pub tables: Vec<String>,
     pub labels: Vec<(String, String)>,
     pub warnings: Vec<String>,
@@ -50,7 +50,6 @@ pub enum RenderError {
 /// A table whose rows stay text until they are needed, since there may be millions.
 #[derive(Debug, Deserialize)]
 pub struct StoredTable<'a> {
-    pub name: String,
     pub columns: Vec<String>,
     #[serde(borrow)]
     pub rows: Vec<&'a RawValue>,
@@ -59,9 +58,11 @@ pub struct StoredTable<'a> {
 impl Report {
     /// The names of the tables whose rows a format shows.
     pub(crate) fn tables_for(&self, format: ReportFormat) -> impl Iterator<Item = &str> {
-        let shown =
-            self.layouts.iter().filter(move |layout| format == ReportFormat::Xlsx || layout.is_on_page());
-        shown.map(|layout| layout.name.as_str())
+        self.layouts_for(format).map(|layout| layout.name.as_str())
+    }
+
+    fn layouts_for(&self, format: ReportFormat) -> impl Iterator<Item = &Layout> {
+        self.layouts.iter().filter(move |layout| format == ReportFormat::Xlsx || layout.is_on_page())
     }
 }
 
@@ -73,16 +74,15 @@ impl Document {
         }
     }
 
-    pub(super) fn exhibits(&self) -> Result<Vec<(&Layout, StoredTable<'_>)>, RenderError> {
-        let tables = self.tables.iter().map(|text| serde_json::from_str::<StoredTable>(text));
-        let mut exhibits = Vec::new();
-        for table in tables {
-            let table = table?;
-            if let Some(layout) = self.report.layouts.iter().find(|layout| layout.name == table.name) {
-                exhibits.push((layout, table));
-            }
-        }
-        Ok(exhibits)
+    pub(super) fn exhibits(
+        &self,
+        format: ReportFormat,
+    ) -> Result<Vec<(&Layout, StoredTable<'_>)>, RenderError> {
+        self.report
+            .layouts_for(format)
+            .zip(&self.tables)
+            .map(|(layout, text)| Ok((layout, serde_json::from_str(text)?)))
+            .collect()
     }
 }
 

@@ -24,6 +24,8 @@ pub struct Exhibit {
     title: String,
     table: Table,
     on_page: OnPage,
+    /// The number of keys and each column's unit, for a table whose columns are not known by name.
+    shape: Option<(usize, Vec<Unit>)>,
 }
 
 /// The workbook holds every table whole; the page may show less.
@@ -56,7 +58,11 @@ pub struct Layout {
 
 impl Exhibit {
     pub fn new(title: &str, table: Table) -> Self {
-        Self { title: title.to_owned(), table, on_page: OnPage::Rows }
+        Self { title: title.to_owned(), table, on_page: OnPage::Rows, shape: None }
+    }
+
+    pub fn with_units(self, keys: usize, units: Vec<Unit>) -> Self {
+        Self { shape: Some((keys, units)), ..self }
     }
 
     /// For a chart's data and other long workings.
@@ -76,17 +82,21 @@ impl Exhibit {
     }
 
     pub(super) fn lay_out(self, columns: &Columns) -> Option<(Layout, Table)> {
-        let Self { title, table, on_page } = self;
-        let format = |(index, name): (usize, &String)| {
+        let Self { title, table, on_page, shape } = self;
+        let (keys, units) = shape.unwrap_or_else(|| {
+            let keys = table.columns.iter().take_while(|name| is_among(name, columns.keys)).count();
+            (keys, table.columns.iter().map(|name| columns.unit_of(name)).collect())
+        });
+        let format = |(index, unit): (usize, Unit)| {
             let values = table.rows.iter().filter_map(|row| row.get(index).and_then(Value::as_f64));
-            Format::fitting(columns.unit_of(name), values)
+            Format::fitting(unit, values)
         };
         let layout = Layout {
             name: table.name.clone(),
             title,
             on_page,
-            keys: table.columns.iter().take_while(|name| is_among(name, columns.keys)).count(),
-            formats: table.columns.iter().enumerate().map(format).collect(),
+            keys,
+            formats: units.into_iter().enumerate().map(format).collect(),
         };
         (!table.rows.is_empty()).then_some((layout, table))
     }

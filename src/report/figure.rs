@@ -2,20 +2,26 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use utoipa::ToSchema;
 
 use super::format::{Format, Unit};
+use crate::table::Scalar;
 
 /// One of the few figures that a report leads with.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Figure {
     /// Unique within the report.
     pub label: String,
     /// A number, or a verdict in words.
+    #[schema(value_type = Scalar)]
     pub value: Value,
     /// The sampling error, if the figure was simulated.
     pub standard_error: Option<f64>,
+    /// What it rests on, or how to read it.
     pub note: Option<String>,
-    unit: Unit,
+    /// `percent` for a decimal that reads best as a percentage, and otherwise `number`.
+    #[schema(value_type = String)]
+    pub(crate) unit: Unit,
 }
 
 impl Figure {

@@ -19,7 +19,7 @@ pub use figure::Figure;
 pub use format::{Unit, rounded};
 pub use html::{content_security_policy, stylesheet_source};
 use serde::{Deserialize, Serialize};
-pub use wording::{heading, keyword};
+pub use wording::{clipped, heading, keyword};
 
 use crate::table::Table;
 
@@ -59,6 +59,19 @@ impl Report {
 
     pub(crate) fn with_bulk(self, bulk: Option<std::sync::Arc<crate::table::BulkTable>>) -> Self {
         Self { bulk, ..self }
+    }
+
+    /// Adds the charts of `part` under its `name`, and its tables for the workbook alone.
+    pub(crate) fn absorb(&mut self, name: &str, part: Self) {
+        self.charts.extend(
+            part.charts.into_iter().map(|chart| Chart { title: format!("{name}: {}", chart.title), ..chart }),
+        );
+        self.layouts.extend(part.layouts.into_iter().map(|layout| exhibit::Layout {
+            name: format!("{name}_{}", layout.name),
+            title: format!("{name}: {}", layout.title),
+            on_page: exhibit::OnPage::Omitted,
+            ..layout
+        }));
     }
 
     /// Of every table that can be downloaded.

@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::assumptions::{Assumptions, SEPARATED_FROM, as_given, is_seed};
 use super::format::{Format, Unit};
 use super::wording::clipped;
-use super::{Document, RenderError, heading};
+use super::{Document, RenderError, ReportFormat, heading};
 
 /// A spreadsheet's limits: rows under the headings, columns, and characters in a sheet's name and in a cell.
 const SHEET_ROWS: usize = 1_048_575;
@@ -31,10 +31,10 @@ pub fn workbook(document: &Document) -> Result<Vec<u8>, RenderError> {
     summary(book.sheet("Summary", 0)?, document)?;
     let values = book.sheet("Assumptions", 0)?;
     assumed_values(values, &assumptions)?;
-    for (layout, table) in document.exhibits()? {
+    for (layout, table) in document.exhibits(ReportFormat::Xlsx)? {
         let formats: Vec<_> = layout.formats.iter().copied().map(Some).collect();
         let columns = Columns { names: &table.columns, formats: &formats, keys: layout.keys };
-        book.table(&heading(&table.name), &columns, table.rows.len(), table.cells())?;
+        book.table(&heading(&layout.name), &columns, table.rows.len(), table.cells())?;
     }
     for table in &assumptions.tables {
         let names = table.columns(usize::MAX)?;

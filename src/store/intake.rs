@@ -12,6 +12,8 @@ pub enum Intake {
     /// The team already has a job with this idempotency key.
     KeyTaken,
     QueueFull,
+    /// Its run already has a job or an outcome.
+    RunTaken,
 }
 
 /// The job that holds an idempotency key.
@@ -60,12 +62,29 @@ impl Store {
             Ok(Intake::Stored)
         };
         if let Pools::Postgres { durable, .. } = &self.pools
+            && job.run.is_none()
             && postgres::insert(durable, job, &record, entry, most - CONTENDED_ROOM).await?
         {
             return stored();
         }
         on_pool!(self, writer, |pool| {
             let mut transaction = pool.begin().await?;
+            if let Some((batch_id, place)) = &job.run {
+                let take = sqlx::query(
+                    "UPDATE halley_batch_runs SET job_id = $3 WHERE batch_id = $1 AND place = $2 AND job_id IS NULL AND outcome IS NULL",
+                );
+                if take
+                    .bind(batch_id)
+                    .bind(*place as i64)
+                    .bind(&job.id)
+                    .execute(&mut *transaction)
+                    .await?
+                    .rows_affected()
+                    == 0
+                {
+                    return Ok(Intake::RunTaken);
+                }
+            }
             let insert = sqlx::query(
                 "INSERT INTO halley_jobs
                    (id, team, method, created_at, lane, entry_id, labels, seed, engine_version, request_hash, idempotency_key,

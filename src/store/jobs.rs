@@ -2,8 +2,9 @@
 //!
 //! `team || ''` keeps Postgres from choosing an index on the team while the table is small, and keeping that plan.
 
-use sqlx::{FromRow, Row};
+use sqlx::{AssertSqlSafe, FromRow, Row};
 
+use super::batches::NOT_IN_OPEN_BATCH;
 use super::{JobRecord, Store, StoreError, now};
 
 impl Store {
@@ -29,7 +30,7 @@ impl Store {
         })
     }
 
-    /// This and the next two are for a caller that has already found the job to be its own.
+    /// This and the next three are for a caller that has already found the job to be its own.
     pub async fn request(&self, id: &str) -> Result<Option<String>, StoreError> {
         let sql = "SELECT request FROM halley_job_requests WHERE job_id = $1";
         Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await?))
@@ -76,8 +77,10 @@ impl Store {
 
     /// Removes a job that has ended, with all that belongs to it. Returns whether there was one.
     pub async fn delete(&self, team: &str, id: &str) -> Result<bool, StoreError> {
-        let sql = "DELETE FROM halley_jobs WHERE team || '' = $1 AND id = $2 AND finished_at IS NOT NULL";
-        Ok(on_pool!(self, writer, |pool| sqlx::query(sql)
+        let sql = format!(
+            "DELETE FROM halley_jobs WHERE team || '' = $1 AND id = $2 AND finished_at IS NOT NULL AND {NOT_IN_OPEN_BATCH}"
+        );
+        Ok(on_pool!(self, writer, |pool| sqlx::query(AssertSqlSafe(sql))
             .bind(team)
             .bind(id)
             .execute(pool)

@@ -17,6 +17,7 @@ macro_rules! on_pool {
 }
 
 mod attempts;
+mod batches;
 mod connect;
 mod datasets;
 mod intake;
@@ -34,6 +35,7 @@ mod upkeep;
 use std::sync::Arc;
 
 pub use attempts::{Claim, Ending, Standing};
+pub use batches::{BatchPart, BatchRecord, NewBatch, RunRecord};
 pub use datasets::DatasetRecord;
 pub use intake::{Intake, KeyHolder};
 pub use keys::KeyRecord;

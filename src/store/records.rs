@@ -62,6 +62,8 @@ pub struct NewJob {
     pub idempotency: Option<Idempotency>,
     /// Names the first attempt, if that starts at once and the job bypasses the queue.
     pub owner: Option<String>,
+    /// The batch, and the place of the run in it, that this job carries out.
+    pub run: Option<(String, usize)>,
 }
 
 /// The caller's key for a request, and what tells a repeat of it from another request.

@@ -91,20 +91,32 @@ impl Signals {
 /// Notice of one job's end, from the moment that it was asked for.
 #[derive(Debug)]
 pub struct EndWatch {
-    job_id: String,
+    /// None stands for any job.
+    job_id: Option<String>,
     ended: broadcast::Receiver<Arc<str>>,
 }
 
 impl EndWatch {
     /// Returns when the job may have ended, or after `patience`: either way, look at it again.
     pub async fn wait(&mut self, patience: Duration) {
-        let signal = async { while self.ended.recv().await.is_ok_and(|id| *id != self.job_id) {} };
+        let signal = async {
+            while self
+                .ended
+                .recv()
+                .await
+                .is_ok_and(|id| self.job_id.as_deref().is_some_and(|wanted| *id != *wanted))
+            {}
+        };
         let _ = tokio::time::timeout(patience, signal).await;
     }
 }
 
 impl Store {
     pub fn watch_end(&self, job_id: &str) -> EndWatch {
-        EndWatch { job_id: job_id.to_owned(), ended: self.signals.ended.subscribe() }
+        EndWatch { job_id: Some(job_id.to_owned()), ended: self.signals.ended.subscribe() }
+    }
+
+    pub fn watch_any_end(&self) -> EndWatch {
+        EndWatch { job_id: None, ended: self.signals.ended.subscribe() }
     }
 }

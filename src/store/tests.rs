@@ -30,6 +30,7 @@ fn job(id: &str) -> NewJob {
         team: TEAM.to_owned(),
         idempotency: None,
         owner: None,
+        run: None,
         method: "method".to_owned(),
         created_at: 1000,
         labels: [("key".to_owned(), "value".to_owned())].into(),

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use sqlx::AssertSqlSafe;
 
+use super::batches::NOT_IN_OPEN_BATCH;
 use super::queue::Entry;
 use super::{Lane, Pools, Store, StoreError, now};
 
@@ -48,9 +49,17 @@ impl Store {
         self.remove(consumers, &silent, ENTRY_BATCH).await.map(drop)
     }
 
-    /// Returns how many there were.
+    /// Returns how many there were. Batches that ended before then go too.
     pub async fn remove_jobs_ended_before(&self, time: i64) -> Result<u64, StoreError> {
-        let expired = format!("SELECT id FROM halley_jobs WHERE finished_at < {time} ORDER BY finished_at");
+        self.remove(
+            "halley_batches",
+            &format!("SELECT id FROM halley_batches WHERE finished_at < {time}"),
+            JOB_BATCH,
+        )
+        .await?;
+        let expired = format!(
+            "SELECT id FROM halley_jobs WHERE finished_at < {time} AND {NOT_IN_OPEN_BATCH} ORDER BY finished_at"
+        );
         self.remove("halley_jobs", &expired, JOB_BATCH).await
     }
 

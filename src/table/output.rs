@@ -64,9 +64,10 @@ impl Table {
             other => other.to_string(),
         };
         let mut writer = csv::Writer::from_writer(Vec::new());
-        let written = (writer.write_record(&self.columns)).and_then(|()| {
-            self.rows.iter().try_for_each(|row| writer.write_record(self.cells(row).map(field)))
-        });
+        let written =
+            (writer.write_record(self.columns.iter().map(|name| without_formulas(name)))).and_then(|()| {
+                self.rows.iter().try_for_each(|row| writer.write_record(self.cells(row).map(field)))
+            });
         written.ok().and_then(|()| writer.into_inner().ok()).expect("equal rows can be written to memory")
     }
 
@@ -103,6 +104,11 @@ mod tests {
         for (text, safe) in cases {
             assert_eq!(without_formulas(text), safe);
         }
+    }
+
+    #[test]
+    fn a_heading_is_disarmed_like_a_cell() {
+        assert_eq!(Table::new("t", [json!({"=a": 1})]).to_csv(), b"'=a\n1\n");
     }
 
     #[test]

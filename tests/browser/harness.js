@@ -63,13 +63,15 @@ export function harness() {
     (await fetch(shared.url + route, { method: "POST", body: JSON.stringify(request) })).json();
   /** Every example, as [method, name, request]. */
   shared.examples = async () =>
-    Object.entries((await shared.get("/openapi.json")).paths).flatMap(([route, { post }]) =>
-      Object.entries(post?.requestBody?.content["application/json"]?.examples ?? {}).map(([name, { value }]) => [
-        route.slice("/v1/".length),
-        name,
-        value,
-      ]),
-    );
+    Object.entries((await shared.get("/openapi.json")).paths)
+      .filter(([route]) => route !== "/v1/batches")
+      .flatMap(([route, { post }]) =>
+        Object.entries(post?.requestBody?.content["application/json"]?.examples ?? {}).map(([name, { value }]) => [
+          route.slice("/v1/".length),
+          name,
+          value,
+        ]),
+      );
   return shared;
 }
 

@@ -5,6 +5,7 @@ mod support;
 
 mod annuity_risk;
 mod api;
+mod batches;
 mod claim_expense_reserve;
 mod cli;
 mod concentration;

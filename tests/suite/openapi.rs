@@ -64,7 +64,8 @@ fn every_example_runs_and_keeps_to_its_schemas() {
             .flat_map(|examples| examples.values())
         {
             assert_conforms(&example["value"], &name_of(request));
-            let ran = run(&["run", path.trim_start_matches("/v1/")], example["value"].to_string().as_bytes());
+            let subject = if path == "/v1/batches" { "--batch=-" } else { path.trim_start_matches("/v1/") };
+            let ran = run(&["run", subject], example["value"].to_string().as_bytes());
             assert_eq!(ran.code, 0, "{}", ran.errors);
             assert_conforms(&ran.json(), &name_of(answer));
             count += 1;

@@ -30,10 +30,6 @@ pub fn describe(method: &dyn AnyMethod, paths: &mut Map<String, Value>, schemas:
         });
         response
     };
-    let examples = info.examples.iter().map(|example| {
-        let value: Value = serde_json::from_str(example.request).unwrap_or_default();
-        (example.name.to_owned(), json!({"summary": example.summary, "value": value}))
-    });
     let identifier = info.name.replace('-', "_");
     let submit = json!({
         "tags": ["valuations"],
@@ -44,7 +40,7 @@ pub fn describe(method: &dyn AnyMethod, paths: &mut Map<String, Value>, schemas:
         "requestBody": {
             "required": true,
             "content": {
-                "application/json": {"schema": {"$ref": reference(&request.root)}, "examples": examples.collect::<Map<_, _>>()},
+                "application/json": {"schema": {"$ref": reference(&request.root)}, "examples": requests::examples(info.examples)},
                 "multipart/form-data": {"schema": requests::form(request)},
             },
         },

@@ -1,5 +1,6 @@
 //! Assembles the OpenAPI document from the routes' annotations and the methods' schemas.
 
+mod batches;
 mod methods;
 mod requests;
 
@@ -10,7 +11,7 @@ use utoipa::{OpenApi, ToSchema};
 use super::error::PROBLEM_JSON;
 use crate::jobs::{JobSummary, Problem};
 use crate::methods::registry;
-use crate::methods::schema::{reference, tidy};
+use crate::methods::schema::{Schemas, reference, tidy};
 
 #[derive(OpenApi)]
 #[openapi(
@@ -23,7 +24,8 @@ use crate::methods::schema::{reference, tidy};
     ),
     tags(
         (name = "valuations", description = "Submit a valuation, and read its typed result."),
-        (name = "jobs", description = "Find, follow, cancel and delete jobs of any method."),
+        (name = "jobs", description = "Find, follow, cancel, compare, verify and delete jobs of any method."),
+        (name = "batches", description = "Many valuations as one: chains of steps, and sweeps."),
         (name = "datasets", description = "Files to upload once and use in many requests."),
         (name = "service", description = "The catalogue, the caller, the probes and the metrics."),
     ),
@@ -50,6 +52,9 @@ pub fn complete(annotated: &Document) -> Value {
     let mut schemas = take_object(&mut document["components"]["schemas"]);
     tidy(&mut schemas);
     require_nullable_fields(&mut schemas);
+    flatten(&mut schemas, "Batch");
+    flatten(&mut schemas, "BatchRun");
+    schemas.shift_remove("RunOutcome");
     let open_result = json!({"type": ["object", "null"], "additionalProperties": true});
     schemas["Job"] = job_schema(&schemas, "A job of any method.", open_result);
     schemas["JobRequest"]["additionalProperties"] = json!(true);
@@ -59,6 +64,8 @@ pub fn complete(annotated: &Document) -> Value {
         methods::describe(method, &mut paths, &mut schemas);
     }
     paths.extend(take_object(&mut document["paths"]));
+    batches::describe(&mut paths, &mut schemas);
+    paths["/v1/datasets"]["post"]["requestBody"]["content"]["application/octet-stream"] = json!({"schema": {"type": "string", "format": "binary"}});
     for operation in paths.values_mut().filter_map(Value::as_object_mut).flat_map(Map::values_mut) {
         describe_problems(&mut operation["responses"]);
     }
@@ -90,11 +97,36 @@ fn job_schema(schemas: &Map<String, Value>, description: &str, mut result: Value
 
 /// A job always has all of its fields, though some may be null; utoipa takes nullable for optional.
 fn require_nullable_fields(schemas: &mut Map<String, Value>) {
-    for name in ["JobSummary", "JobList", "Dataset", "DatasetList", "Caller"] {
-        let fields: Vec<String> =
-            schemas[name]["properties"].as_object().into_iter().flat_map(Map::keys).cloned().collect();
-        schemas[name]["required"] = json!(fields);
+    for name in [
+        "JobSummary",
+        "JobList",
+        "Dataset",
+        "DatasetList",
+        "Caller",
+        "BatchSummary",
+        "BatchList",
+        "Figure",
+        "FigureMove",
+        "Difference",
+    ] {
+        require_all(&mut schemas[name]);
     }
+}
+
+fn require_all(schema: &mut Value) {
+    schema["required"] = schema["properties"].as_object().into_iter().flat_map(Map::keys).cloned().collect();
+}
+
+/// A type with a flattened member comes as `allOf`; this makes it one object, which always has all of its fields.
+fn flatten(schemas: &mut Map<String, Value>, name: &str) {
+    let all = Schemas { root: name.to_owned(), components: schemas.clone() };
+    let members = schemas[name]["allOf"].as_array().into_iter().flatten();
+    let properties: Map<String, Value> = members
+        .flat_map(|member| all.actual(member)["properties"].as_object().cloned().unwrap_or_default())
+        .collect();
+    schemas[name] =
+        json!({"type": "object", "description": schemas[name]["description"], "properties": properties});
+    require_all(&mut schemas[name]);
 }
 
 /// Every error, listed or not, is a problem.

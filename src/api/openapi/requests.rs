@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
+use crate::methods::Example;
 use crate::methods::schema::{Schemas, TABLE_SOURCE, reference};
 
 /// Objects have no fields but those named, and any table may be a source object.
@@ -14,11 +15,11 @@ pub fn published(schemas: &Schemas) -> Map<String, Value> {
             let mut rows = property.as_object().cloned().unwrap_or_default();
             let mut either: Map<String, Value> =
                 ["description", "default"].iter().filter_map(|key| rows.shift_remove_entry(*key)).collect();
-            let mut forms = vec![rows.into(), json!({"$ref": reference(TABLE_SOURCE)})];
+            // One list with two kinds of row, since a generated client cannot tell two kinds of list apart.
             if row_type == "TriangleCell" {
-                forms.push(json!({"type": "array", "items": {"type": "array", "items": {"type": ["number", "string", "null"]}}}));
+                rows["items"] = json!({"anyOf": [rows["items"], {"type": "array", "items": {"type": ["number", "string", "null"]}}]});
             }
-            either.insert("anyOf".to_owned(), forms.into());
+            either.insert("anyOf".to_owned(), json!([rows, {"$ref": reference(TABLE_SOURCE)}]));
             *property = either.into();
         }
     }
@@ -41,4 +42,12 @@ pub fn form(schemas: &Schemas) -> Value {
         "properties": parts,
         "additionalProperties": {"type": "string"},
     })
+}
+
+pub fn examples(examples: &[Example]) -> Value {
+    let named = examples.iter().map(|example| {
+        let value: Value = serde_json::from_str(example.request).unwrap_or_default();
+        (example.name.to_owned(), json!({"summary": example.summary, "value": value}))
+    });
+    Value::Object(named.collect())
 }

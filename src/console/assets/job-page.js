@@ -1,6 +1,6 @@
 // One job: its progress while it runs, and then its report or its problem.
 
-import { ApiError, call, follow, messageOf } from "./api.js";
+import { ApiError, call, follow, messageOf, read } from "./api.js";
 import { alertBox, button, element, fill, save, words } from "./dom.js";
 import {
   copyIntoRequest,
@@ -59,14 +59,17 @@ export async function jobPage({ catalogue, signal }, id) {
       download("Download workbook", "report.xlsx", ".xlsx"),
       download("Download report", "report.html", ".html"),
     );
-    actions.append(button("Print", () => print()));
+    actions.append(
+      button("Print", () => print()),
+      attempt("Verify", () => verify(id)),
+    );
     const tableList = element(
       "details",
       { class: "downloads" },
       element("summary", {}, "Tables as CSV"),
       element("div", { class: "actions" }, tables),
     );
-    fill(outcome, tableList, await report(id, signal));
+    fill(outcome, tableList, await Promise.all([otherJobs(job, signal), report(id, signal)]));
   };
   (async () => {
     await show(first);
@@ -103,6 +106,46 @@ async function* untilEnded(id, signal) {
     }
     await new Promise((resume) => setTimeout(resume, RECONNECT_MILLISECONDS));
   }
+}
+
+/**
+ * Runs the job again, and shows it beside its repeat.
+ * @param {string} id
+ */
+async function verify(id) {
+  const response = await call(`/v1/jobs/${id}/verify?wait=0`, { method: "POST" });
+  location.hash = `#${response.headers.get("location")?.slice("/v1".length)}`;
+}
+
+/**
+ * Links to comparisons with the latest jobs of the same method, each from the older job to the newer.
+ * @param {Job} job
+ * @param {AbortSignal} signal
+ */
+async function otherJobs(job, signal) {
+  /** @type {{items: Job[]}} */
+  const { items } = await read(`/v1/jobs?method=${job.method}&status=succeeded`, { signal });
+  const links = items
+    .filter((other) => other.id !== job.id)
+    .map((other) => {
+      const pair = Date.parse(other.created_at) < Date.parse(job.created_at) ? [other.id, job.id] : [job.id, other.id];
+      return element(
+        "li",
+        {},
+        element("a", { href: `#/jobs/${pair.join("/compare/")}` }, timestamp(other.created_at)),
+        " ",
+        labelBadges(other),
+      );
+    });
+  return (
+    links.length > 0 &&
+    element(
+      "details",
+      { class: "downloads" },
+      element("summary", {}, "Compare with another job"),
+      element("ul", {}, links),
+    )
+  );
 }
 
 /** @param {Problem} problem */

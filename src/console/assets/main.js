@@ -1,6 +1,7 @@
 // Shows the page that the address names after its #.
 
 import * as api from "./api.js";
+import { comparePage } from "./compare-page.js";
 import { alertBox, button, element, fill } from "./dom.js";
 import { homePage, navigationLinks } from "./home-page.js";
 import { jobPage } from "./job-page.js";
@@ -14,6 +15,7 @@ const PAGES = [
   [/^\/methods\/([\w-]+)$/, requestPage],
   [/^\/jobs$/, jobsPage],
   [/^\/jobs\/([\w-]+)$/, jobPage],
+  [/^\/jobs\/([\w-]+\/compare\/[\w-]+)$/, comparePage],
 ];
 
 const byId = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));

@@ -31,7 +31,7 @@ export class Schemas {
    */
   row(schema) {
     const rows = schema.anyOf?.some((form) => form.$ref === TABLE_SOURCE) && schema.anyOf[0]?.items;
-    return rows ? this.actual(rows) : undefined;
+    return rows ? this.actual(rows.anyOf?.[0] ?? rows) : undefined;
   }
 
   tableSource() {

@@ -15,7 +15,7 @@ use crate::table::FileFormat;
 const MAX_DEPTH: usize = 12;
 
 /// Fields are named with dots, as in `simulation.paths` or `contracts.0.term`.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Form {
     pub document: Option<Vec<u8>>,
     pub texts: Vec<(String, String)>,
@@ -35,6 +35,25 @@ impl Form {
         let (texts, files) =
             (self.texts.iter().map(|(_, text)| text.len()), self.files.iter().map(|(_, file)| file.len()));
         self.document.iter().map(Vec::len).chain(texts).chain(files).sum()
+    }
+
+    /// Every piece as [kind, name, content].
+    pub fn pieces(&self) -> impl Iterator<Item = [&[u8]; 3]> {
+        let document = self.document.iter().map(|document| [&b"document"[..], b"", document]);
+        let texts = self.texts.iter().map(|(name, text)| [b"text", name.as_bytes(), text.as_bytes()]);
+        document
+            .chain(texts)
+            .chain(self.files.iter().map(|(name, content)| [b"file", name.as_bytes(), content]))
+    }
+
+    /// Takes back one of [`Self::pieces`].
+    pub fn add_piece(&mut self, kind: &str, name: &[u8], content: Vec<u8>) {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        match kind {
+            "text" => self.texts.push((text(name), text(&content))),
+            "file" => self.files.push((text(name), content)),
+            _ => self.document = Some(content),
+        }
     }
 
     /// The document with the parts applied, which override it.
@@ -125,7 +144,7 @@ fn attach(place: Place, bytes: Vec<u8>, schemas: &Schemas, files: &mut Files) ->
     if schemas.table_rows(place.schema).is_some() {
         // The file takes the place of any other source, and the reading options stay.
         let mut options = place.value.as_object().cloned().unwrap_or_default();
-        options.retain(|name, _| !["rows", "dataset", "job", "table"].contains(&name.as_str()));
+        options.retain(|name, _| !["rows", "dataset", "job", "step", "table"].contains(&name.as_str()));
         *place.value = options.into();
         files.insert(place.pointer, bytes);
         return Ok(());

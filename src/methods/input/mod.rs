@@ -14,7 +14,7 @@ pub use json::{ParseError, parse};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 pub use suggest::suggestion;
-pub use tables::{Library, NoLibrary, Reading, Sources, read_file};
+pub use tables::{Library, NoLibrary, PENDING, Reading, Sources, read_file};
 
 use super::schema::Schemas;
 use super::{Checks, Refusal};

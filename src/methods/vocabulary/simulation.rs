@@ -32,9 +32,14 @@ impl Simulation {
         *self.paths.get_or_insert(levels.iter().map(|&level| paths_needed(level)).fold(usual, usize::max))
     }
 
-    /// The seed, drawn now if there was none. 53 bits survive any JSON reader.
+    /// The seed, drawn now if there was none.
     pub(crate) fn settle_seed(&mut self) -> u64 {
-        *self.seed.get_or_insert_with(|| rand::random::<u64>() >> 11)
+        *self.seed.get_or_insert_with(Self::draw_seed)
+    }
+
+    /// 53 bits survive any JSON reader.
+    pub(crate) fn draw_seed() -> u64 {
+        rand::random::<u64>() >> 11
     }
 }
 

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use super::Label;
 use crate::table::{Dash, DateOrder, DecimalMark};
 
-/// Any table may be this object in place of its rows. Give `rows`, `dataset`, or `job` with `table`;
+/// Any table may be this object in place of its rows. Give `rows`, `dataset`, or `job` or `step` with `table`;
 /// with an uploaded file, give only the reading options.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize, ToSchema)]
 pub struct TableSource {
@@ -22,7 +22,10 @@ pub struct TableSource {
     /// The id of a job that has succeeded.
     #[schema(max_length = 200)]
     pub job: Option<String>,
-    /// The name of one of that job's `tables`.
+    /// In a batch, the name of an earlier step.
+    #[schema(max_length = 200)]
+    pub step: Option<String>,
+    /// The name of one of that job's or step's `tables`.
     #[schema(max_length = 200)]
     pub table: Option<String>,
     /// A workbook's sheet, by name or by position from 1. In XTbML, tables by position, such as `1,3`.

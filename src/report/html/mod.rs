@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 
 use super::assumptions::{Assumptions, as_given, is_seed};
 use super::wording::clipped;
-use super::{Chart, Document, Figure, RenderError, Series, svg};
+use super::{Chart, Document, Figure, RenderError, ReportFormat, Series, svg};
 
 const STYLESHEET: &str = include_str!("report.css");
 /// A longer list of assumptions is cut short on the page.
@@ -81,7 +81,7 @@ pub fn page(document: &Document) -> Result<String, RenderError> {
                 }
                 section #tables {
                     h2 { "Tables" }
-                    @for (layout, table) in document.exhibits()? { (tables::result(layout, &table)?) }
+                    @for (layout, table) in document.exhibits(ReportFormat::Html)? { (tables::result(layout, &table)?) }
                     @if !left_out.is_empty() { p.note { "The workbook also holds: " (left_out.join("; ")) "." } }
                 }
                 section #assumptions {

@@ -85,21 +85,32 @@ async fn another_teams_things_do_not_exist(database: &Database) {
         send(server.request(Method::POST, "/v1/loss-reserve?wait=100&label=a:b").json(&by_dataset)).await;
     let id = job.body["id"].as_str().unwrap();
 
+    let steps = json!({"steps": [{"name": "reserve", "method": "loss-reserve", "request": by_dataset}]});
+    let batch = server.post_json("/v1/batches?wait=100", &steps).await.body;
+
     server.sign_in(&other);
+    server.post_json("/v1/batches", &steps).await.assert_problem(404, "not_found");
     for (verb, path) in operations().filter(|(_, path)| path.contains("{id}")) {
         let (theirs, nobodys) = if path.contains("datasets") {
             (dataset.as_str(), "abc")
         } else {
-            (id, "00000000-0000-0000-0000-000000000000")
+            (
+                if path.contains("batches") { batch["id"].as_str().unwrap() } else { id },
+                "00000000-0000-0000-0000-000000000000",
+            )
         };
-        let route = |id| path.replace("{id}", id).replace("{name}", "origins");
+        let route = |id| path.replace("{id}", id).replace("{other}", id).replace("{name}", "steps");
         let answer = server.call(verb.clone(), &route(theirs)).await;
         answer.assert_problem(404, "not_found");
         assert_eq!(answer.text, server.call(verb, &route(nobodys)).await.text);
     }
-    for list in
-        ["/v1/jobs", "/v1/jobs?label=a:b", "/v1/jobs?status=succeeded&method=loss-reserve", "/v1/datasets"]
-    {
+    for list in [
+        "/v1/jobs",
+        "/v1/jobs?label=a:b",
+        "/v1/jobs?status=succeeded&method=loss-reserve",
+        "/v1/datasets",
+        "/v1/batches",
+    ] {
         assert_eq!(server.get(list).await.body["items"], json!([]));
     }
     for request in [by_dataset, json!({"triangle": {"job": id, "table": "cells"}, "cumulative": true})] {

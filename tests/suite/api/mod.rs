@@ -1,7 +1,9 @@
 //! The HTTP API of the real binary, on both databases.
 
 mod access;
+mod batches;
 mod chains;
+mod comparisons;
 mod errors;
 mod fast_track;
 mod faults;

@@ -116,7 +116,11 @@ impl Process {
 
     /// Posts to `/v1/reserve-risk` with the `query`.
     pub async fn post(&self, query: &str, request: &Value) -> Answer {
-        send(self.request(Method::POST, &format!("/v1/reserve-risk{query}")).json(request)).await
+        self.post_json(&format!("/v1/reserve-risk{query}"), request).await
+    }
+
+    pub async fn post_json(&self, path: &str, request: &Value) -> Answer {
+        send(self.request(Method::POST, path).json(request)).await
     }
 
     /// Posts a form to `path`. A part with a file name is a file.

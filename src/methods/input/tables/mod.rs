@@ -34,7 +34,15 @@ pub trait Library {
     fn dataset(&self, id: &str) -> Result<Vec<u8>, String>;
     /// The table's rows, as a list of objects.
     fn job_table(&self, job: &str, table: &str) -> Result<Value, String>;
+
+    /// The same for a step of the batch. None if the step has yet to run, which is reported as [`PENDING`].
+    fn step_table(&self, _step: &str, _table: &str) -> Result<Option<Value>, String> {
+        Err("only a batch has steps; name a `job` instead".to_owned())
+    }
 }
+
+/// The code of the fault that stands for a table which is still to come.
+pub const PENDING: &str = "pending";
 
 /// For running without a database.
 pub struct NoLibrary;
@@ -154,20 +162,26 @@ fn load(
     let missing = |what: &str, reason: String| {
         TableError::new("not_found", format_args!("names a {what} that cannot be used: {reason}"))
     };
-    let bytes = match (file, &source.rows, &source.dataset, &source.job, &source.table) {
-        (Some(bytes), None, None, None, None) => Cow::Borrowed(bytes),
-        (None, None, Some(id), None, None) => {
+    let bytes = match (file, &source.rows, &source.dataset, &source.job, &source.step, &source.table) {
+        (Some(bytes), None, None, None, None, None) => Cow::Borrowed(bytes),
+        (None, None, Some(id), None, None, None) => {
             Cow::Owned(library.dataset(id).map_err(|reason| missing("dataset", reason))?)
         }
-        (None, Some(rows), None, None, None) => return Ok(vec![table::grid_from_json(rows)?]),
-        (None, None, None, Some(job), Some(table)) => {
+        (None, Some(rows), None, None, None, None) => return Ok(vec![table::grid_from_json(rows)?]),
+        (None, None, None, None, Some(step), Some(table)) => {
+            let rows = library.step_table(step, table).map_err(|reason| missing("step's table", reason))?;
+            return Ok(vec![table::grid_from_json(
+                &rows.ok_or_else(|| TableError::new(PENDING, "is still to come"))?,
+            )?]);
+        }
+        (None, None, None, Some(job), None, Some(table)) => {
             let rows = library.job_table(job, table).map_err(|reason| missing("job's table", reason))?;
             return Ok(vec![table::grid_from_json(&rows)?]);
         }
         _ => {
             return Err(TableError::new(
                 "conflict",
-                "needs exactly one source: a file, `rows`, `dataset`, or `job` with `table`",
+                "needs exactly one source: a file, `rows`, `dataset`, or `job` or `step` with `table`",
             ));
         }
     };

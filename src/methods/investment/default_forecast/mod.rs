@@ -40,6 +40,18 @@ impl Method for DefaultForecast {
         family: Family::Investment,
         summary: "What next years' default rate will be, what it becomes in a recession, and the credit loss to expect.",
         examples: EXAMPLES,
+        tables: &[
+            "autocorrelations",
+            "backtest",
+            "coefficients",
+            "drivers",
+            "forecasts",
+            "orders",
+            "quantiles",
+            "scenarios",
+            "series",
+            "tests",
+        ],
     };
 
     type Request = DefaultForecastRequest;

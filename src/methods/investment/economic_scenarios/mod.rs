@@ -34,6 +34,17 @@ impl Method for EconomicScenarios {
         family: Family::Investment,
         summary: "How yields, shares and currencies may move together over decades, from a model fitted to your own histories.",
         examples: EXAMPLES,
+        tables: &[
+            "chosen",
+            "curves",
+            "factors",
+            "groups",
+            "paths",
+            "quantiles",
+            "rejected",
+            "series",
+            "volatilities",
+        ],
     };
 
     type Request = EconomicScenariosRequest;

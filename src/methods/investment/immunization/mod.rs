@@ -42,6 +42,20 @@ impl Method for Immunization {
         family: Family::Investment,
         summary: "Which bonds to buy now, and how to change them later, so that known payments are met whichever rate shock comes.",
         examples: EXAMPLES,
+        tables: &[
+            "bonds",
+            "cost_sweep",
+            "cost_sweep_steps",
+            "holdings",
+            "key_rates",
+            "outcome",
+            "payment_ladder",
+            "portfolios",
+            "shock_profile",
+            "steps",
+            "surpluses",
+            "trades",
+        ],
     };
 
     type Request = ImmunizationRequest;

@@ -31,6 +31,7 @@ impl Method for SeriesDiagnostics {
         family: Family::Investment,
         summary: "Whether a series reverts to a mean, has clusters of volatility and has normal errors, and what each assumption does to its one-year tails.",
         examples: EXAMPLES,
+        tables: &["coefficients", "models", "residuals", "stages", "tails", "tests", "unit_roots"],
     };
 
     type Request = SeriesDiagnosticsRequest;

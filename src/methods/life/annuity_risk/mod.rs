@@ -38,6 +38,16 @@ impl Method for AnnuityRisk {
         family: Family::Life,
         summary: "How uncertain the value of a book of annuities is, and how much of that comes from returns, from chance deaths and from longevity.",
         examples: EXAMPLES,
+        tables: &[
+            "by_size",
+            "cash_flows",
+            "histogram",
+            "mixed",
+            "per_policy",
+            "quantiles",
+            "valuations",
+            "years",
+        ],
     };
 
     type Request = AnnuityRiskRequest;

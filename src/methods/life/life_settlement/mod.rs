@@ -40,6 +40,18 @@ impl Method for LifeSettlement {
         family: Family::Life,
         summary: "What a second-hand life policy or a book of them yields, what to bid for a target yield, and how much cash its premiums may need.",
         examples: EXAMPLES,
+        tables: &[
+            "cash_flows",
+            "coefficients",
+            "months",
+            "policies",
+            "policy_sensitivities",
+            "prices",
+            "quantiles",
+            "regressions",
+            "residuals",
+            "sensitivities",
+        ],
     };
 
     type Request = LifeSettlementRequest;

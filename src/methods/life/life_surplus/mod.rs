@@ -45,6 +45,16 @@ impl Method for LifeSurplus {
         family: Family::Life,
         summary: "How likely a block of term or endowment policies is to show a deficit, and what loading or capital makes that rare.",
         examples: EXAMPLES,
+        tables: &[
+            "accuracy",
+            "by_size",
+            "conditional",
+            "curves",
+            "moments",
+            "quantiles",
+            "solutions",
+            "years",
+        ],
     };
 
     type Request = LifeSurplusRequest;

@@ -43,6 +43,7 @@ impl Method for ParticipatingPolicy {
         family: Family::Life,
         summary: "What a with-profits guarantee is worth, what capital it needs under a fund strategy, and which fair design needs least.",
         examples: EXAMPLES,
+        tables: &["designs", "outcomes", "trials"],
     };
 
     type Request = ParticipatingPolicyRequest;

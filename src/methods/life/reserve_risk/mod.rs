@@ -50,6 +50,16 @@ impl Method for ReserveRisk {
         family: Family::Life,
         summary: "How far the market value of life policies can rise by a horizon: VaR and CTE by the P, Q and QPQ methods.",
         examples: EXAMPLES,
+        tables: &[
+            "best_estimates",
+            "calibration",
+            "histogram",
+            "horizon_values",
+            "nested_convergence",
+            "risk",
+            "value_profile",
+            "zero_rates",
+        ],
     };
 
     type Request = ReserveRiskRequest;

@@ -36,6 +36,7 @@ impl Method for SafeSide {
         family: Family::Life,
         summary: "Whether a pricing and reserving basis is prudent against the best estimate, when and why it is not, and whether its margins pay for the capital.",
         examples: EXAMPLES,
+        tables: &["contract_definitions", "contract_years", "contracts", "definitions", "map", "years"],
     };
 
     type Request = SafeSideRequest;

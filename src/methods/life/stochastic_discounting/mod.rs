@@ -41,6 +41,16 @@ impl Method for StochasticDiscounting {
         family: Family::Life,
         summary: "The single premium of an insurance or annuity, and the spread and shape of its value, when yearly returns are random and correlated.",
         examples: EXAMPLES,
+        tables: &[
+            "by_size",
+            "by_volatility",
+            "comparison",
+            "discount_factors",
+            "histogram",
+            "per_policy",
+            "quantiles",
+            "valuations",
+        ],
     };
 
     type Request = StochasticDiscountingRequest;

@@ -41,6 +41,7 @@ impl Method for MortalityLawFit {
         family: Family::Mortality,
         summary: "Which law of mortality fits your rates or deaths, whether the fit is good enough to adopt, and the graduated table.",
         examples: EXAMPLES,
+        tables: &["ages", "derived", "laws", "mortality", "output", "parameters", "tests"],
     };
 
     type Request = MortalityLawRequest;

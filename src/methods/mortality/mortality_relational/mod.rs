@@ -49,6 +49,24 @@ impl Method for MortalityRelational {
         family: Family::Mortality,
         summary: "Which model forecasts your mortality best, what it forecasts, and how far life cover or an index asset offsets the longevity risk of annuities.",
         examples: EXAMPLES,
+        tables: &[
+            "age_parameters",
+            "books",
+            "errors_by_age",
+            "errors_by_year",
+            "fits",
+            "fitted",
+            "forecasts",
+            "index_links",
+            "life_expectancies",
+            "models",
+            "mortality",
+            "portfolios",
+            "products",
+            "relation",
+            "trades",
+            "year_parameters",
+        ],
     };
 
     type Request = MortalityRelationalRequest;

@@ -45,6 +45,16 @@ impl Method for ClaimExpenseReserve {
         family: Family::NonLife,
         summary: "What the claims department will spend finishing the claims already incurred, and what to charge for handling one.",
         examples: EXAMPLES,
+        tables: &[
+            "ages",
+            "cash_flows",
+            "cells",
+            "ledger",
+            "origins",
+            "paid_to_paid",
+            "tail_sensitivities",
+            "years",
+        ],
     };
 
     type Request = ClaimExpenseReserveRequest;

@@ -36,6 +36,7 @@ impl Method for Concentration {
         family: Family::NonLife,
         summary: "How concentrated each market is, who makes it so, and whether a merger would trip a legal screen.",
         examples: EXAMPLES,
+        tables: &["decomposition", "dropped", "markets", "merger", "pair_tests", "sets", "shares", "trend"],
     };
 
     type Request = ConcentrationRequest;

@@ -42,6 +42,16 @@ impl Method for EarthquakePricing {
         family: Family::NonLife,
         summary: "What rate a catastrophe model's losses call for, statewide and by zone, and what its events mean for exceedance curves and reinsurance layers.",
         examples: EXAMPLES,
+        tables: &[
+            "indication",
+            "layers",
+            "locations",
+            "profit",
+            "reinsurance",
+            "return_periods",
+            "thresholds",
+            "zones",
+        ],
     };
 
     type Request = EarthquakePricingRequest;

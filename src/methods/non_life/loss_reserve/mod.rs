@@ -51,6 +51,17 @@ impl Method for LossReserve {
         family: Family::NonLife,
         summary: "Reserves from triangles, and their uncertainty: chain ladder, Mack, the one-year result, expected-loss methods and the bootstrap.",
         examples: EXAMPLES,
+        tables: &[
+            "bootstrap_histogram",
+            "bootstrap_levels",
+            "cash_flows",
+            "cells",
+            "link_ratios",
+            "origins",
+            "segments",
+            "steps",
+            "unavailable",
+        ],
     };
 
     type Request = LossReserveRequest;

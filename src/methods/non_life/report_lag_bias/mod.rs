@@ -34,6 +34,7 @@ impl Method for ReportLagBias {
         family: Family::NonLife,
         summary: "By how much development factors overstate the late claims of a thin book, whether that matters, and how many claims are still to come.",
         examples: EXAMPLES,
+        tables: &["by_size", "origins", "simulated", "unreported"],
     };
 
     type Request = ReportLagBiasRequest;

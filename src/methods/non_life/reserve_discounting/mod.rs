@@ -43,6 +43,7 @@ impl Method for ReserveDiscounting {
         family: Family::NonLife,
         summary: "What projected claim payments are worth on market prices, and what more must be held for the assets to suffice with a chosen probability.",
         examples: EXAMPLES,
+        tables: &["cash_flows", "curve", "matching", "profiles", "provisions", "risk_margin", "strategies"],
     };
 
     type Request = ReserveDiscountingRequest;

@@ -52,6 +52,15 @@ impl Method for ReservingComparison {
         family: Family::NonLife,
         summary: "Which reserving method to trust on a book like yours, and how wrong it will typically be.",
         examples: EXAMPLES,
+        tables: &[
+            "coverage",
+            "error_histogram",
+            "error_levels",
+            "estimates",
+            "origin_estimates",
+            "origin_scores",
+            "scores",
+        ],
     };
 
     type Request = ReservingComparisonRequest;

@@ -46,6 +46,7 @@ impl Method for PensionContributions {
         family: Family::Pension,
         summary: "What a defined-benefit plan should pay now and by what rule later, to keep contributions steady and reach a funding target.",
         examples: EXAMPLES,
+        tables: &["comparison", "fans", "frontier", "policies", "projections", "rule_table", "years"],
     };
 
     type Request = PensionContributionsRequest;

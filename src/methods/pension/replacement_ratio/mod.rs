@@ -41,6 +41,7 @@ impl Method for ReplacementRatio {
         family: Family::Pension,
         summary: "What share of final pay a saver's accounts will replace, and how much more to save or how much later to retire.",
         examples: EXAMPLES,
+        tables: &["adjusted_ratios", "grid", "members", "quantiles", "years"],
     };
 
     type Request = ReplacementRatioRequest;

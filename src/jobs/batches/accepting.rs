@@ -1,0 +1,89 @@
+//! Accepting a batch: once, however often it is repeated under one idempotency key.
+
+use tracing::Instrument;
+use uuid::Uuid;
+
+use super::{Batch, Batches, CheckedBatch, SentBatch};
+use crate::jobs::accepting::{key_reused, queue_full};
+use crate::jobs::library::StoredLibrary;
+use crate::jobs::{Labels, Problem, Status};
+use crate::methods::input::Form;
+use crate::methods::registry::to_json;
+use crate::store::{BatchPart, BatchRecord, NewBatch, now};
+
+impl Batches {
+    /// The batch, and whether it is that of an earlier request with the same key.
+    pub async fn submit(
+        &self,
+        form: Form,
+        labels: Labels,
+        idempotency_key: Option<String>,
+    ) -> Result<(Batch, bool), Problem> {
+        let (service, size) = (&self.jobs.service, form.size());
+        let (sent_hash, sent) =
+            service.off_thread(size, move || SentBatch::read(form).map(|sent| (sent.hash(), sent))).await?;
+        if let Some(earlier) = self.repeated(idempotency_key.as_deref(), &sent_hash).await? {
+            return Ok((earlier, true));
+        }
+        let (limits, library) = (service.limits, StoredLibrary::new(self.jobs.clone(), size).await);
+        let CheckedBatch { outline, forms } =
+            service.off_thread(0, move || library.explain(sent.check(&library, limits))).await?;
+        if service.store.waiting_work(&self.jobs.team).await? + outline.run_count() as i64
+            > service.most_queued.into()
+        {
+            return Err(queue_full(service.most_queued));
+        }
+        let part = |[kind, name, content]: [&[u8]; 3]| BatchPart {
+            kind: String::from_utf8_lossy(kind).into_owned(),
+            name: name.to_vec(),
+            content: content.to_vec(),
+        };
+        let record = BatchRecord {
+            id: Uuid::now_v7().to_string(),
+            status: Status::Running,
+            created_at: now(),
+            finished_at: None,
+            labels: to_json(&labels).to_string(),
+            seed: outline.seed.cast_signed(),
+            sent_hash,
+        };
+        let parts = forms.into_iter().map(|form| form.pieces().map(part).collect()).collect();
+        let waiting = Batch::unstarted(record.clone().try_into()?, &outline);
+        let batch = NewBatch {
+            record,
+            idempotency_key,
+            outline: to_json(&outline).to_string(),
+            runs: outline.run_count(),
+            parts,
+        };
+        // On a task of its own, so that a caller who hangs up cannot cut a transaction short.
+        let earlier =
+            tokio::spawn(self.clone().store(batch).in_current_span()).await.map_err(Problem::internal)??;
+        Ok(earlier.map_or((waiting, false), |earlier| (earlier, true)))
+    }
+
+    /// Returns the batch that got there first with the same key, if there is one.
+    async fn store(self, batch: NewBatch) -> Result<Option<Batch>, Problem> {
+        while !self.jobs.service.store.insert_batch(&self.jobs.team, &batch).await? {
+            if let Some(earlier) =
+                self.repeated(batch.idempotency_key.as_deref(), &batch.record.sent_hash).await?
+            {
+                return Ok(Some(earlier));
+            }
+        }
+        tracing::info!(batch_id = batch.record.id, runs = batch.runs, "batch accepted");
+        self.jobs.service.batch_accepted.notify_one();
+        Ok(None)
+    }
+
+    async fn repeated(&self, key: Option<&str>, sent_hash: &str) -> Result<Option<Batch>, Problem> {
+        let Some(key) = key else { return Ok(None) };
+        match self.jobs.service.store.batch_with_key(&self.jobs.team, key).await? {
+            Some(holder) if holder.sent_hash == sent_hash => Ok(Some(self.complete(holder).await?.0)),
+            Some(holder) => {
+                Err(key_reused("batch").about_batch(holder.id.parse().map_err(Problem::internal)?))
+            }
+            None => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! A batch's one report: every step's figures, each sweep, and what the steps' own reports show.
+
+use serde_json::json;
+
+use super::Batch;
+use super::outline::{Outline, Step};
+use super::sweep::Sweep;
+use crate::jobs::Problem;
+use crate::jobs::reports::{self, ReportSources};
+use crate::methods::input::suggestion;
+use crate::methods::registry::to_json;
+use crate::methods::{Figure, Report, Table};
+use crate::report::{Columns, Document, Exhibit, ReportFormat};
+
+const COLUMNS: Columns = Columns {
+    keys: &["step", "figure"],
+    percents: &[],
+    keywords: &["status"],
+    plain: &[],
+    mixed: &["value", "standard_error"],
+};
+
+impl Step {
+    /// The format for which a batch's report needs the step's own tables. A sweep adds only the request of one run.
+    pub(super) fn tables_needed(&self, format: ReportFormat) -> Option<ReportFormat> {
+        (format == ReportFormat::Xlsx && !self.is_swept()).then_some(format)
+    }
+}
+
+impl Batch {
+    /// Made from the runs' outcomes alone, so it outlasts their jobs.
+    pub(super) fn overview(&self, outline: &Outline) -> Report {
+        let steps = || self.steps.iter().zip(&outline.steps);
+        let single = || {
+            steps()
+                .filter(|(_, step)| !step.is_swept())
+                .flat_map(|(state, _)| state.runs.iter().map(move |run| (&state.name, run)))
+        };
+        let figures =
+            || single().flat_map(|(name, run)| run.outcome.figures.iter().map(move |figure| (name, figure)));
+        let step_rows = self.steps.iter().map(|step| {
+            let job_id = step.runs.first().filter(|_| step.runs.len() == 1).and_then(|run| run.job_id);
+            json!({"step": step.name, "method": step.method, "status": step.status, "runs": step.runs.len(), "job_id": job_id})
+        });
+        let figure_rows = figures().map(|(name, figure)| json!({"step": name, "figure": figure.label, "value": figure.value, "standard_error": figure.standard_error}));
+        let mut exhibits = vec![
+            Exhibit::new("Steps", Table::new("steps", step_rows)),
+            Exhibit::new("Headline figures", Table::new("figures", figure_rows)).workbook_only(),
+        ];
+        let sweeps: Vec<Sweep> = steps()
+            .filter(|(_, step)| step.is_swept())
+            .map(|(state, step)| Sweep::new(step, &state.runs))
+            .collect();
+        exhibits.extend(sweeps.iter().map(Sweep::exhibit));
+        let named = figures()
+            .map(|(name, figure)| Figure { label: format!("{name}: {}", figure.label), ..figure.clone() });
+        let names: Vec<&str> = self.steps.iter().map(|step| step.name.as_str()).collect();
+        Report::new(named.collect(), sweeps.iter().flat_map(Sweep::charts).collect(), exhibits, &COLUMNS)
+            .titled("Batch", &format!("Steps: {}. Status: {}.", names.join(", "), self.summary.status.name()))
+    }
+
+    pub(super) fn table(&self, outline: &Outline, name: &str) -> Result<Table, Problem> {
+        let found = self.overview(outline).tables().iter().find(|table| table.name == name).cloned();
+        found.ok_or_else(|| {
+            Problem::not_found(format_args!(
+                "The batch has no such table; {}",
+                suggestion(name, self.tables.iter().map(String::as_str))
+            ))
+        })
+    }
+
+    /// `steps` has the documents of a job of each step that has any, and `omissions` says why others have none.
+    pub(super) fn render(
+        &self,
+        outline: &Outline,
+        steps: Vec<(usize, ReportSources)>,
+        omissions: Vec<String>,
+        format: ReportFormat,
+    ) -> Result<Vec<u8>, Problem> {
+        let mut report = self.overview(outline);
+        let shown = report
+            .tables_for(format)
+            .filter_map(|name| report.tables().iter().find(|table| table.name == name));
+        let (mut tables, mut requests): (Vec<String>, _) =
+            (shown.map(|table| to_json(table).to_string()).collect(), Vec::new());
+        for (index, sources) in steps {
+            let step = &outline.steps[index];
+            requests.push(format!("{}:{}", json!(step.name), sources.request));
+            if !step.is_swept() {
+                report.absorb(&step.name, sources.report);
+                tables.extend(sources.tables);
+            }
+        }
+        let provenance = vec![
+            ("Batch", self.summary.id.to_string()),
+            ("Finished", reports::time(self.summary.finished_at)),
+            ("Seed", self.summary.seed.to_string()),
+        ];
+        let warnings = [self.setbacks(outline), self.warnings(outline), omissions].concat();
+        let labels = self.summary.labels.clone().into_iter().collect();
+        Document {
+            report,
+            request: format!("{{{}}}", requests.join(",")),
+            tables,
+            labels,
+            warnings,
+            provenance,
+        }
+        .render(format)
+        .map_err(Problem::internal)
+    }
+
+    /// Each warning once, after its step, or after the first run that has it if not all do.
+    pub(super) fn warnings(&self, outline: &Outline) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (state, step) in self.steps.iter().zip(&outline.steps) {
+            for (place, run) in state.runs.iter().enumerate() {
+                for warning in &run.outcome.warnings {
+                    let mut holders = (0..state.runs.len())
+                        .filter(|&other| state.runs[other].outcome.warnings.contains(warning));
+                    if holders.next() == Some(place) {
+                        let whom = match holders.count() {
+                            others if others + 1 == state.runs.len() => format!("step `{}`", step.name),
+                            0 => step.describe(place),
+                            others => format!("{}, and {others} more of its runs", step.describe(place)),
+                        };
+                        warnings.push(format!("In {whom}: {}", warning.message));
+                    }
+                }
+            }
+        }
+        warnings
+    }
+}

@@ -1,0 +1,111 @@
+//! Checks every run of a batch before anything is stored, and learns from that which steps need which.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use serde_json::Value;
+
+use super::SentBatch;
+use super::outline::{Outline, Step};
+use crate::jobs::Problem;
+use crate::jobs::submission::prepare;
+use crate::methods::checks::child_pointer;
+use crate::methods::input::{Form, Library, PENDING, suggestion};
+use crate::methods::vocabulary::Simulation;
+use crate::methods::{Checks, FieldError, Limits};
+
+/// A batch that has passed every check that can be made before it runs.
+pub struct CheckedBatch {
+    pub(super) outline: Outline,
+    /// By step.
+    pub(super) forms: Vec<Form>,
+}
+
+impl SentBatch {
+    /// A run that uses a step's table is checked against its schema; any other run is checked in full.
+    pub fn check(self, library: &dyn Library, limits: Limits) -> Result<CheckedBatch, Problem> {
+        let (Self { mut steps, forms, seed }, mut checks) = (self, Checks::default());
+        for (index, form) in forms.iter().enumerate() {
+            let (step, rehearsal) =
+                (&steps[index], Rehearsal { library, earlier: &steps[..index], needs: RefCell::default() });
+            for run in 0..step.run_count() {
+                let Err(problem) = prepare(step.method()?, step.form_of(run, form), &rehearsal, &limits)
+                else {
+                    continue;
+                };
+                let faults = checks.fault_count();
+                for error in problem.errors.into_iter().filter(|error| error.code != PENDING) {
+                    checks.add(within_step(error, index, step, run));
+                }
+                // The runs of a sweep mostly share their faults.
+                if checks.fault_count() > faults {
+                    break;
+                }
+            }
+            steps[index].needs = rehearsal.needs.into_inner().into_iter().collect();
+        }
+        checks.passed()?;
+        Ok(CheckedBatch {
+            outline: Outline { steps, seed: seed.unwrap_or_else(Simulation::draw_seed), limits },
+            forms,
+        })
+    }
+}
+
+/// A fault in a run's request, as one in the batch.
+fn within_step(error: FieldError, index: usize, step: &Step, run: usize) -> FieldError {
+    let swept = step.sweep.keys().zip(step.choices(run)).find_map(|(field, choice)| {
+        let rest = error.pointer.strip_prefix(
+            &field.split('.').fold(String::new(), |pointer, name| child_pointer(&pointer, name)),
+        )?;
+        (rest.is_empty() || rest.starts_with('/'))
+            .then(|| format!("{}/{choice}{rest}", child_pointer("/sweep", field)))
+    });
+    let place = swept.unwrap_or_else(|| format!("/request{}", error.pointer));
+    FieldError {
+        pointer: format!("/steps/{index}{place}"),
+        message: format!("{}: {}", step.describe(run), error.message),
+        ..error
+    }
+}
+
+/// Has no step's table yet, and notes each that is asked for.
+struct Rehearsal<'a> {
+    library: &'a dyn Library,
+    earlier: &'a [Step],
+    needs: RefCell<BTreeSet<usize>>,
+}
+
+impl Library for Rehearsal<'_> {
+    fn dataset(&self, id: &str) -> Result<Vec<u8>, String> {
+        self.library.dataset(id)
+    }
+
+    fn job_table(&self, job: &str, table: &str) -> Result<Value, String> {
+        self.library.job_table(job, table)
+    }
+
+    fn step_table(&self, name: &str, table: &str) -> Result<Option<Value>, String> {
+        let Some((index, step)) = self.earlier.iter().enumerate().find(|(_, step)| step.name == name) else {
+            return Err(format!(
+                "no earlier step has that name; {}",
+                suggestion(name, self.earlier.iter().map(|step| step.name.as_str()))
+            ));
+        };
+        if step.is_swept() {
+            return Err(format!(
+                "`{name}` is a sweep, so it has no one result; add a step for the values that you mean"
+            ));
+        }
+        let tables = step.method().map_err(|problem| problem.detail)?.info().tables;
+        if !tables.contains(&table) {
+            return Err(format!(
+                "{} has no such table; {}",
+                step.method,
+                suggestion(table, tables.iter().copied())
+            ));
+        }
+        self.needs.borrow_mut().insert(index);
+        Ok(None)
+    }
+}

@@ -1,0 +1,178 @@
+//! A batch as it is sent: one document, and parts that name a step.
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use utoipa::ToSchema;
+
+use super::outline::Step;
+use crate::jobs::Problem;
+use crate::jobs::accepting::hash_of;
+use crate::methods::checks::child_pointer;
+use crate::methods::input::{self, Form, Reading, Sources, suggestion};
+use crate::methods::registry::{self, to_json};
+use crate::methods::schema::Schemas;
+use crate::methods::{Checks, Example, FieldError, example};
+use crate::table::shortened;
+
+const MAX_RUNS: usize = 500;
+/// Each run stores its request, so a step counts once for each of its runs.
+const MAX_MIB: usize = 512;
+
+pub const EXAMPLES: &[Example] = &[
+    example!(
+        "batches",
+        "non-life",
+        "A triangle's reserve, its discounted value, and the bonds that meet its payments"
+    ),
+    example!(
+        "batches",
+        "life",
+        "A table fitted to deaths and exposures, and an annuity book on it at five rates"
+    ),
+];
+
+/// Valuations that run as one, in at most 500 runs.
+#[derive(Deserialize, ToSchema)]
+pub struct BatchRequest {
+    /// The steps. Each starts as soon as those whose tables it uses have succeeded.
+    #[schema(min_items = 1, max_items = 50)]
+    steps: Vec<BatchStep>,
+    /// The seed of every simulation that has none of its own, below 2^53. If missing, one is drawn and returned.
+    #[schema(maximum = 9_007_199_254_740_991u64)]
+    seed: Option<u64>,
+}
+
+/// One valuation of a batch, or a sweep of them.
+#[derive(Deserialize, ToSchema)]
+struct BatchStep {
+    /// Its name in the batch: letters, digits, `_` and `-`.
+    #[schema(min_length = 1, max_length = 64, pattern = "^[A-Za-z0-9_-]+$")]
+    name: String,
+    /// A name from `/v1/methods`.
+    method: String,
+    /// The method's request. Any table may be `{"step": NAME, "table": NAME}`, for an earlier step that has no sweep.
+    #[expect(dead_code, reason = "it is set aside before the rest is read")]
+    request: Option<Value>,
+    /// Lists of values by field, with dots for nested fields. The request runs once for each combination, on one seed.
+    #[schema(value_type = Option<BTreeMap<String, Vec<Value>>>)]
+    sweep: Option<IndexMap<String, Vec<Value>>>,
+}
+
+/// A batch whose own fields are right. Its steps' requests are yet to be checked.
+pub struct SentBatch {
+    pub(super) steps: Vec<Step>,
+    /// By step.
+    pub(super) forms: Vec<Form>,
+    pub(super) seed: Option<u64>,
+}
+
+impl SentBatch {
+    pub fn read(Form { document, texts, files }: Form) -> Result<Self, Problem> {
+        let schemas = Schemas::of_request::<BatchRequest>();
+        let (own, texts) = texts.into_iter().partition(|(name, _)| name == "seed");
+        let (mut batch, _) = Form { document, texts: own, files: Vec::new() }.assemble(schemas)?;
+        let mut forms: Vec<Form> = match batch.get_mut("steps") {
+            Some(Value::Array(steps)) => steps.iter_mut().map(set_request_aside).collect(),
+            None | Some(Value::Null) => Vec::new(),
+            Some(_) => return Err(FieldError::new("/steps", "wrong_type", "must be a list of steps").into()),
+        };
+        let BatchRequest { steps, seed } =
+            input::read(batch, schemas, &Sources::none(), &mut Reading::default())?;
+        let step = |BatchStep { name, method, sweep, .. }| Step {
+            name,
+            method,
+            sweep: sweep.unwrap_or_default(),
+            needs: Vec::new(),
+        };
+        let (steps, mut checks): (Vec<Step>, _) = (steps.into_iter().map(step).collect(), Checks::default());
+        (0..steps.len()).for_each(|index| check_step(&steps, index, &mut checks));
+        for (name, text) in texts {
+            if let Some((index, field)) = addressee(&name, &steps, &mut checks) {
+                forms[index].texts.push((field, text));
+            }
+        }
+        for (name, content) in files {
+            if let Some((index, field)) = addressee(&name, &steps, &mut checks) {
+                forms[index].files.push((field, content));
+            }
+        }
+        check_size(&steps, &forms, &mut checks);
+        checks.passed()?;
+        Ok(Self { steps, forms, seed })
+    }
+
+    /// Tells a repeat from another batch.
+    pub(super) fn hash(&self) -> String {
+        let outline = to_json(&(&self.steps, self.seed));
+        hash_of(self.forms.iter().flat_map(Form::pieces).flatten().chain([outline.get().as_bytes()]))
+    }
+}
+
+fn set_request_aside(step: &mut Value) -> Form {
+    let request = step.get_mut("request").map(Value::take).filter(|request| !request.is_null());
+    Form::from_json(request.unwrap_or_else(|| json!({})).to_string().into_bytes())
+}
+
+fn check_step(steps: &[Step], index: usize, checks: &mut Checks) {
+    let (Step { name, method, sweep, .. }, at) = (&steps[index], |field| format!("/steps/{index}/{field}"));
+    if !name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte)) {
+        checks.refuse(
+            &at("name"),
+            "wrong_type",
+            format_args!("is \"{}\"; use only letters, digits, _ and -", shortened(name)),
+        );
+    } else if steps[..index].iter().any(|earlier| earlier.name.eq_ignore_ascii_case(name)) {
+        checks.refuse(
+            &at("name"),
+            "duplicate",
+            format_args!("repeats `{name}`; give each step its own name"),
+        );
+    }
+    if registry::find(method).is_none() {
+        let help = suggestion(method, registry::all().map(|method| method.info().name));
+        checks.refuse(&at("method"), "unknown_value", format_args!("is \"{}\"; {help}", shortened(method)));
+    }
+    for (field, values) in sweep {
+        let pointer = child_pointer(&at("sweep"), field);
+        if values.is_empty() {
+            checks.refuse(&pointer, "too_short", "has no values; it needs at least 1");
+        } else if values.len() <= MAX_RUNS {
+            checks.check_distinct(&pointer, values);
+        }
+    }
+}
+
+/// The step and the field of a part named `STEP.FIELD`.
+fn addressee(part: &str, steps: &[Step], checks: &mut Checks) -> Option<(usize, String)> {
+    let (name, field) = part.split_once('.').unwrap_or((part, ""));
+    let index = steps.iter().position(|step| step.name == name).filter(|_| !field.is_empty());
+    if index.is_none() {
+        let help = suggestion(name, steps.iter().map(|step| step.name.as_str()));
+        checks.refuse(
+            &child_pointer("", part),
+            "unknown_field",
+            format_args!("must be named STEP.FIELD; for the step, {help}"),
+        );
+    }
+    Some((index?, field.to_owned()))
+}
+
+fn check_size(steps: &[Step], forms: &[Form], checks: &mut Checks) {
+    let runs = steps.iter().map(Step::run_count).fold(0, usize::saturating_add);
+    if runs > MAX_RUNS {
+        return checks.refuse(
+            "/steps",
+            "too_long",
+            format_args!("ask for {runs} runs, and the limit is {MAX_RUNS}; sweep fewer values"),
+        );
+    }
+    let bytes = |(step, form): (&Step, &Form)| step.run_count() * (form.size() + step.largest_setting());
+    let mib = steps.iter().zip(forms).map(bytes).sum::<usize>() >> 20;
+    if mib >= MAX_MIB {
+        let complaint = format_args!(
+            "send {mib} MiB, counting a step once for each run, and the limit is {MAX_MIB}; split the batch"
+        );
+        checks.refuse("/steps", "too_long", complaint);
+    }
+}

@@ -1,0 +1,4 @@
+# The generator knows only a few content types.
+content_type_overrides:
+  application/openmetrics-text: text/plain
+  application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: application/octet-stream

@@ -1,0 +1,110 @@
+//! Comparing two jobs, and verifying one.
+
+use halley::methods::investment::economic_scenarios::EconomicScenarios;
+use reqwest::Method;
+use serde_json::{Value, json};
+
+use super::{endless, moderate};
+use crate::openapi::assert_conforms;
+use crate::support::database::Database;
+use crate::support::server::Process;
+use crate::support::valuation::{at, number};
+use crate::support::{assert_near, example_of};
+
+on_both_databases!(
+    a_new_diagonal_is_named_and_its_effect_measured,
+    verifying_finds_a_result_that_was_altered,
+    verifying_covers_streamed_paths
+);
+
+async fn finished(server: &Process, method: &str, request: &Value) -> String {
+    let answer = server.post_json(&format!("/v1/{method}?wait=100"), request).await;
+    assert_eq!(answer.status, 200, "{}", answer.text);
+    answer.body["id"].as_str().unwrap().to_owned()
+}
+
+async fn a_new_diagonal_is_named_and_its_effect_measured(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let before =
+        finished(&server, "loss-reserve", &json!({"triangle": [[100, 200], [110]], "cumulative": true}))
+            .await;
+    let after = finished(
+        &server,
+        "loss-reserve",
+        &json!({"triangle": [[100, 200], [110, 220], [132]], "cumulative": true}),
+    )
+    .await;
+    let compare = async |other: &str| server.get(&format!("/v1/jobs/{before}/compare/{other}")).await;
+    let comparison = compare(&after).await.body;
+    assert_conforms(&comparison, "Comparison");
+    assert_eq!(
+        (&comparison["identical"], &comparison["engine_version_changed"]),
+        (&json!(false), &json!(false))
+    );
+    for (field, expected) in
+        [("before.value", 110.0), ("after.value", 132.0), ("change", 22.0), ("relative_change", 0.2)]
+    {
+        assert_near(number(&comparison["figures"][0], field), expected, 1e-9);
+    }
+    assert_eq!(
+        at(&comparison, "request.items.*.row"),
+        json!(["origin 2, development 2", "origin 3, development 1"])
+    );
+    assert_eq!(at(&comparison, "request.items.*.change"), json!(["added", "added"]));
+    assert_eq!(compare(&before).await.body["identical"], true);
+
+    let other = server.submit("", &endless()).await;
+    let other = other.rsplit('/').next().unwrap();
+    compare(other).await.assert_problem(409, "methods_differ");
+    compare("none").await.assert_problem(404, "not_found");
+    server.get(&format!("/v1/jobs/{other}/compare/{other}")).await.assert_problem(409, "job_not_finished");
+    server.call(Method::POST, &format!("/v1/jobs/{other}/cancel")).await;
+    server
+        .call(Method::POST, &format!("/v1/jobs/{other}/verify"))
+        .await
+        .assert_problem(409, "job_has_no_result");
+}
+
+async fn verifying_finds_a_result_that_was_altered(database: &Database) {
+    let server = Process::server(&database.url, &["--threads", "1"]).await;
+    let id = finished(&server, "reserve-risk", &moderate()).await;
+    server.stop().await;
+    let (server, route) =
+        (Process::server(&database.url, &["--threads", "3"]).await, format!("/v1/jobs/{id}"));
+    let (mut job, same) =
+        (server.get(&route).await.body, server.call(Method::POST, &format!("{route}/verify")).await.body);
+    assert_eq!(
+        (&same["identical"], &same["request"]["count"], &same["after"]["labels"]),
+        (&json!(true), &json!(0), &json!({"verifies": id}))
+    );
+
+    let estimate = job["result"]["portfolio"]["best_estimate"].clone();
+    job["result"]["portfolio"]["best_estimate"] = json!(1.5);
+    let result = job["result"].to_string().replace('\'', "''");
+    database.execute(&format!("UPDATE halley_job_results SET result = '{result}' WHERE job_id = '{id}'; UPDATE halley_jobs SET engine_version = '0.0.1'")).await;
+    let started = server.call(Method::POST, &format!("{route}/verify?wait=0")).await;
+    assert_eq!(started.status, 202);
+    let other = server.ended(started.header("location")).await;
+    assert_eq!((&other["identical"], &other["engine_version_changed"]), (&json!(false), &json!(true)));
+    assert_eq!(
+        other["result"]["items"],
+        json!([{"pointer": "/portfolio/best_estimate", "field": "portfolio.best_estimate", "row": null, "change": "changed", "before": 1.5, "after": estimate}])
+    );
+}
+
+async fn verifying_covers_streamed_paths(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let request =
+        |seed: u64| example_of::<EconomicScenarios>("headline", json!({"simulation": {"seed": seed}}));
+    let (id, other) = (
+        finished(&server, "economic-scenarios", &request(1)).await,
+        finished(&server, "economic-scenarios", &request(2)).await,
+    );
+    let verify = async || server.call(Method::POST, &format!("/v1/jobs/{id}/verify")).await.body;
+    assert_eq!(verify().await["identical"], true);
+    let swap = format!(
+        "UPDATE halley_job_chunks SET content = (SELECT content FROM halley_job_chunks WHERE job_id = '{other}') WHERE job_id = '{id}'"
+    );
+    database.execute(&swap).await;
+    assert_eq!(at(&verify().await, "result.items.*.pointer"), json!(["/tables/paths"]));
+}
