@@ -139,7 +139,7 @@ def comparison() -> None:
             run = halley("reserving-comparison", request)
             seconds, scores = fastest(partial(study, simulate, run.result["simulator"], run.result["buhlmann_rate"]), 2)
         for place, estimator in enumerate(run.result["study"]["estimators"]):
-            for row, name in ((0, "bias"), (2, "aad")):
+            for row, name in ((0, "bias"), (2, "mae")):
                 score = estimator["total"][name]
                 what = f"{simulate.__name__} {estimator['estimator']} {name}"
                 agree(what, score["value"], scores[row, place, -1], 6 * score["standard_error"])

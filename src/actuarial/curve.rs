@@ -14,6 +14,7 @@ const WIDEST_FORWARD: f64 = 2.0;
 /// How often a quoted yearly rate compounds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Compounding {
     Annual,
     Semiannual,
@@ -48,6 +49,7 @@ impl Compounding {
 /// level forward rates), or the zero rate as quoted (`linear`). The first rate holds before the first tenor.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Interpolation {
     LogLinear,
     Linear,
@@ -57,6 +59,7 @@ pub enum Interpolation {
 /// between the last two tenors continues (`flat_forward`), or the last zero rate does (`flat_zero`).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Extrapolation {
     None,
     FlatForward,

@@ -4,9 +4,20 @@ use axum::Extension;
 use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
 use futures_util::StreamExt;
+use utoipa::ToSchema;
 
 use super::extract::JobId;
 use crate::jobs::{Jobs, Problem};
+
+/// One event of the stream.
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "it only describes the body")]
+pub struct JobEvent {
+    /// `progress`, `finished` or `problem`.
+    event: String,
+    /// As JSON, a `JobSummary`, or for `problem` a `Problem`.
+    data: String,
+}
 
 /// Follow a job's progress
 ///
@@ -16,7 +27,7 @@ use crate::jobs::{Jobs, Problem};
 #[utoipa::path(
     get, path = "/v1/jobs/{id}/events", tag = "jobs", params(JobId),
     responses(
-        (status = OK, description = "The events.", content_type = "text/event-stream", body = String),
+        (status = OK, description = "The events.", content_type = "text/event-stream", body = JobEvent),
         (status = 404, description = "No such job."),
     )
 )]

@@ -118,6 +118,12 @@ pub struct LimitArguments {
     max_nesting: usize,
 }
 
+impl RunArguments {
+    pub fn has_parts(&self) -> bool {
+        !(self.settings.is_empty() && self.files.is_empty())
+    }
+}
+
 impl ComputeArguments {
     pub fn threads(&self) -> NonZeroUsize {
         let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);

@@ -93,7 +93,15 @@ fn turn_away(arguments: &RunArguments, problem: &Problem) -> anyhow::Result<Exit
     if arguments.table.is_none() {
         print_json(problem)?;
     }
-    Ok(explain(problem))
+    let code = explain(problem);
+    let has_only_parts = arguments.request.is_none() && arguments.batch.is_none() && arguments.has_parts();
+    if has_only_parts
+        && !std::io::stdin().is_terminal()
+        && problem.errors.iter().any(|error| error.code == "missing_field")
+    {
+        eprintln!("note: with --set or --file, a request on standard input is read only if you add -");
+    }
+    Ok(code)
 }
 
 fn print_csv(
@@ -117,10 +125,9 @@ fn write_reports(
 }
 
 fn form(arguments: &RunArguments) -> anyhow::Result<Form> {
-    let has_parts = !(arguments.settings.is_empty() && arguments.files.is_empty());
     let document = match arguments.batch.as_ref().or(arguments.request.as_ref()) {
         Some(path) => Some(read(path)?),
-        None if has_parts => None,
+        None if arguments.has_parts() => None,
         None if std::io::stdin().is_terminal() => {
             anyhow::bail!("give a request file, or pipe one in; `halley example` prints one to start from")
         }

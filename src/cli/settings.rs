@@ -22,7 +22,7 @@ pub struct ServeArguments {
     pub listen: String,
     #[command(flatten)]
     pub service: ServiceArguments,
-    /// A web app's origin that may call the API, such as https://pricing.example.com; repeat it, or use commas
+    /// A web app's origin that may call the API, such as `https://pricing.example.com`; repeat it, or use commas
     #[arg(long = "cors-origin", env = "HALLEY_CORS_ORIGINS", value_name = "ORIGIN", value_delimiter = ',', value_parser = parse_origin, help_heading = "Access")]
     cors_origins: Vec<HeaderValue>,
     #[command(flatten)]

@@ -82,14 +82,14 @@ impl Jobs {
         jobs.iter().try_for_each(|job| require_result(&job.summary))?;
         let [first, second] =
             [self.report_sources(ids[0], None).await?, self.report_sources(ids[1], None).await?];
-        let moved_tables = self.moved_bulk_tables(&jobs[0].summary, &first.report, &jobs[1].summary).await?;
+        let moved_tables = self.moved_bulk_tables(&jobs, [&first.report, &second.report]).await?;
         let size =
             first.size() + second.size() + jobs.iter().map(|job| result_text(job).len()).sum::<usize>();
         let compare = move || {
             let mut result = differences([result_text(&jobs[0]), result_text(&jobs[1])])?;
-            moved_tables.iter().for_each(|name| {
-                result.note(&format!("/tables/{name}"), None, Change::Changed, [&Value::Null; 2])
-            });
+            for (name, change) in moved_tables {
+                result.note(&format!("/tables/{name}"), None, change, [&Value::Null; 2]);
+            }
             let [before, after] = jobs.map(|job| job.summary);
             Ok(Comparison {
                 identical: result.count == 0,
@@ -107,18 +107,24 @@ impl Jobs {
     /// Of the tables that are stored in chunks, and so are no part of `result`, those that differ.
     async fn moved_bulk_tables(
         &self,
-        before: &JobSummary,
-        report: &Report,
-        after: &JobSummary,
-    ) -> Result<Vec<String>, Problem> {
-        let mut moved = Vec::new();
-        for name in before
-            .tables
+        jobs: &[Job; 2],
+        reports: [&Report; 2],
+    ) -> Result<Vec<(String, Change)>, Problem> {
+        let [before, after] = [0, 1].map(|side| {
+            let is_bulk =
+                |name: &&String| reports[side].tables_for(ReportFormat::Xlsx).all(|shown| shown != *name);
+            jobs[side].summary.tables.iter().filter(is_bulk).cloned().collect::<Vec<_>>()
+        });
+        let mut moved: Vec<_> = after
             .iter()
-            .filter(|name| report.tables_for(ReportFormat::Xlsx).all(|shown| shown != *name))
-        {
-            if !(after.tables.contains(name) && self.have_same_chunks([before.id, after.id], name).await?) {
-                moved.push(name.clone());
+            .filter(|name| !before.contains(name))
+            .map(|name| (name.clone(), Change::Added))
+            .collect();
+        for name in before {
+            if !after.contains(&name) {
+                moved.push((name, Change::Removed));
+            } else if !self.have_same_chunks([jobs[0].summary.id, jobs[1].summary.id], &name).await? {
+                moved.push((name, Change::Changed));
             }
         }
         Ok(moved)

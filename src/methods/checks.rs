@@ -15,6 +15,7 @@ const MAX_WARNINGS_PER_CODE: usize = 5;
 
 /// One fault in a request.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FieldError {
     /// JSON Pointer to the field in the request body; empty for the body as a whole or a parameter.
     pub pointer: String,
@@ -80,6 +81,8 @@ pub(crate) fn field_name(pointer: &str) -> String {
 
 /// Something that the reader of a result should know.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[schema(as = JobWarning)]
+#[non_exhaustive]
 pub struct Warning {
     /// Stable name of the kind of warning.
     pub code: String,
@@ -90,6 +93,7 @@ pub struct Warning {
 /// Why a request was not accepted.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{}", .errors.iter().map(|error| error.message.as_str()).collect::<Vec<_>>().join("\n"))]
+#[non_exhaustive]
 pub struct Refusal {
     pub errors: Vec<FieldError>,
 }
@@ -102,6 +106,7 @@ impl From<FieldError> for Refusal {
 
 /// Why a calculation gave no result.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum Failure {
     /// A fault in the input that only the calculation could find.
     #[error(transparent)]

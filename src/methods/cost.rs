@@ -9,18 +9,20 @@ const MEBIBYTE: f64 = 1024.0 * 1024.0;
 
 /// An estimate made from the request alone, so it is the same on every machine.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct Cost {
     /// Seconds on one core of a modest server.
     pub seconds: f64,
     pub bytes: f64,
     /// Pointer to the field that drives the cost.
-    pub driver: &'static str,
+    pub(crate) driver: &'static str,
     /// What to change for a cheaper request.
-    pub remedy: &'static str,
+    pub(crate) remedy: &'static str,
 }
 
 /// The largest request that is accepted: its [`Cost`], and the levels of objects and lists in its JSON.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Limits {
     pub work_seconds: u64,
     pub memory_mib: u64,
@@ -28,6 +30,7 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// Those of a server. Copy them and set a field to change one.
     pub const DEFAULT: Self = Self { work_seconds: 3600, memory_mib: 4096, nesting: 16 };
     pub const NONE: Self = Self { work_seconds: u64::MAX, memory_mib: u64::MAX, nesting: usize::MAX };
 

@@ -16,6 +16,8 @@ use crate::table::is_finite;
 /// The field of practice that a method belongs to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "kebab-case")]
+#[schema(as = MethodFamily)]
+#[non_exhaustive]
 pub enum Family {
     Life,
     NonLife,
@@ -26,6 +28,7 @@ pub enum Family {
 
 /// A self-contained request, built into the binary.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub struct Example {
     pub name: &'static str,
     pub summary: &'static str,
@@ -53,6 +56,7 @@ pub(crate) use example;
 
 /// A method's entry in the catalogue.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub struct MethodInfo {
     /// Its route and CLI verb, in kebab case.
     pub name: &'static str,
@@ -66,26 +70,31 @@ pub struct MethodInfo {
     pub tables: &'static [&'static str],
 }
 
-/// A valuation.
+/// A valuation. Run one through [`Prepared`]; only this crate can implement it.
 pub trait Method: Sized + 'static {
     const INFO: MethodInfo;
 
     /// Its schema gives the types, ranges and defaults that requests are checked against.
     type Request: Serialize + DeserializeOwned + ToSchema + Send;
     /// A checked request, in the form that the calculation wants.
+    #[doc(hidden)]
     type Plan: Send;
     type Output: Serialize + DeserializeOwned + ToSchema + PartialEq;
 
     /// The request's `simulation`, if it has one, so that a missing seed can be drawn.
+    #[doc(hidden)]
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation>;
 
     /// Checks what the schema cannot, and writes into `request` the defaults that depend on other
     /// fields. It runs while the caller waits, so it must be quick.
+    #[doc(hidden)]
     fn plan(request: &mut Self::Request, checks: &mut Checks) -> Result<Self::Plan, Refusal>;
 
+    #[doc(hidden)]
     fn cost(plan: &Self::Plan) -> Cost;
 
     /// The calculation. The same plan and seed give the same bits.
+    #[doc(hidden)]
     fn run(plan: &Self::Plan, context: &Context, checks: &mut Checks) -> Result<Self::Output, Failure>;
 
     /// The result's headline figures, charts and flat tables. `request` is the one that ran.
@@ -107,6 +116,7 @@ pub struct Prepared<M: Method> {
 
 /// A result, and what its reader should know.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub struct Outcome<T> {
     pub result: T,
     pub warnings: Vec<Warning>,

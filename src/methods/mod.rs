@@ -1,7 +1,7 @@
 //! The valuations, and what they have in common.
 //!
-//! A method is a pure, synchronous function of a request and a [`Context`]. It implements
-//! [`Method`] and is named once in the registry, which gives it its routes, schemas and CLI verb.
+//! Each is a [`Method`]. [`Prepared`] checks a JSON request for one and runs it, as a pure, synchronous function.
+//! Requests and results have the fields of the HTTP API. They may gain more, so they are `#[non_exhaustive]`.
 
 pub(crate) mod checks;
 mod cost;
@@ -17,13 +17,15 @@ mod reporting;
 pub(crate) mod schema;
 pub mod vocabulary;
 
-pub use checks::{Checks, Failure, FieldError, Refusal, Warning};
+pub(crate) use checks::Checks;
+pub use checks::{Failure, FieldError, Refusal, Warning};
 pub use cost::{Cost, Limits};
 pub(crate) use method::example;
 pub use method::{Example, Family, Method, MethodInfo, Outcome, Prepared};
 
-pub use crate::numerics::distribution::{Distribution, DistributionLevel, Score};
-pub use crate::numerics::driver::{Cancelled, ComputePool, Context, Control};
+pub use crate::numerics::distribution::{Distribution, DistributionLevel, SimulatedValue};
+pub(crate) use crate::numerics::driver::Context;
+pub use crate::numerics::driver::{Cancelled, ComputePool, Control};
 pub use crate::numerics::histogram::Bin;
 pub use crate::report::{Figure, Report};
 pub use crate::table::Table;

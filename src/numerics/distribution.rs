@@ -3,9 +3,12 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::sample::moments;
+
 /// A distribution's moments, quantiles and tail means, in the unit of the quantity itself.
 /// Standard errors are zero where nothing was simulated.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Distribution {
     /// Number of paths or scenarios behind the figures; null if they were integrated numerically.
     pub paths: Option<usize>,
@@ -23,6 +26,7 @@ pub struct Distribution {
 
 /// A quantile and the mean of the tail on each side of it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DistributionLevel {
     /// The probability p.
     pub level: f64,
@@ -44,18 +48,25 @@ pub struct DistributionLevel {
     pub lower_tail_mean_standard_error: f64,
 }
 
-/// A figure and its sampling error.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct Score {
+/// A figure and its sampling error, which is zero if nothing was simulated.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct SimulatedValue {
     /// The figure.
     pub value: f64,
     /// Its standard error.
     pub standard_error: f64,
 }
 
-impl Score {
+impl SimulatedValue {
     pub(crate) fn exact(value: f64) -> Self {
         Self { value, standard_error: 0.0 }
+    }
+
+    /// The mean of independent values.
+    pub(crate) fn of_sample(values: &[f64]) -> Self {
+        let (value, variance) = moments(values);
+        Self { value, standard_error: (variance / values.len() as f64).sqrt() }
     }
 
     /// The share of independent trials in which something happened.

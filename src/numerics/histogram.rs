@@ -14,6 +14,8 @@ pub const END_LEVELS: [f64; 2] = [0.001, 0.999];
 
 /// A bin of a histogram.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = HistogramBin)]
+#[non_exhaustive]
 pub struct Bin {
     /// Lower edge.
     pub from: f64,

@@ -32,6 +32,12 @@ pub fn moments(values: &[f64]) -> (f64, f64) {
     (mean, squares / (values.len().max(2) - 1) as f64)
 }
 
+/// The middle value, or the mean of the middle two.
+pub fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    Some(values.get(values.len() / 2)?.midpoint(values[(values.len() - 1) / 2]))
+}
+
 /// The least and the greatest value.
 pub fn range(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     let widen = |(least, greatest): (f64, f64), value| (least.min(value), greatest.max(value));

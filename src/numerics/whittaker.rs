@@ -13,7 +13,8 @@ pub struct Smoothed {
     pub effective_parameters: f64,
 }
 
-/// Minimises Σ weight (y - θ)² + penalty Σ (Δ^order θ)². With no penalty, generalised cross-validation chooses one.
+/// Minimises Σ weight (y - θ)² + penalty Σ (Δ^order θ)². With no penalty, restricted maximum likelihood chooses one;
+/// cross-validation would now and then all but interpolate.
 /// None if too few weights are positive to settle θ.
 pub fn smooth(values: &[f64], weights: &[f64], order: usize, penalty: Option<f64>) -> Option<Smoothed> {
     let (size, used) = (values.len(), weights.iter().filter(|&&weight| weight > 0.0).count());
@@ -25,25 +26,32 @@ pub fn smooth(values: &[f64], weights: &[f64], order: usize, penalty: Option<f64
     });
     let (roughness, weights) = (differences.tr_mul(&differences), DVector::from_column_slice(weights));
     let targets = weights.component_mul(&DVector::from_column_slice(values));
+    // Each fit comes with -2 × its restricted log-likelihood, less a constant, with the scale of the weights left free.
     let solve = |penalty: f64| {
-        let inverse = (DMatrix::from_diagonal(&weights) + penalty * &roughness).cholesky()?.inverse();
-        Some(Smoothed {
-            values: (&inverse * &targets).as_slice().to_vec(),
-            penalty,
-            effective_parameters: inverse.diagonal().dot(&weights),
-        })
+        let factor = (DMatrix::from_diagonal(&weights) + penalty * &roughness).cholesky()?;
+        let inverse = factor.inverse();
+        let fitted = &inverse * &targets;
+        let squares: f64 =
+            (0..size).map(|index| weights[index] * (values[index] - fitted[index]).powi(2)).sum();
+        let loss = squares + penalty * (&differences * &fitted).norm_squared();
+        let score = (used - order) as f64 * loss.ln() + factor.ln_determinant()
+            - (size - order) as f64 * penalty.ln();
+        Some((
+            score,
+            Smoothed {
+                values: fitted.as_slice().to_vec(),
+                penalty,
+                effective_parameters: inverse.diagonal().dot(&weights),
+            },
+        ))
     };
     if let Some(penalty) = penalty {
-        return solve(penalty);
+        return solve(penalty).map(|(_, fit)| fit);
     }
-    let score = |fit: &Smoothed| {
-        let squares: f64 =
-            (0..size).map(|index| weights[index] * (values[index] - fit.values[index]).powi(2)).sum();
-        squares / (used as f64 - fit.effective_parameters).powi(2)
-    };
     let penalty =
         |step: i32| weights.sum() / used as f64 * 10f64.powf(f64::from(step) / f64::from(TRIALS_PER_DECADE));
     (-2 * TRIALS_PER_DECADE..=8 * TRIALS_PER_DECADE)
         .filter_map(|step| solve(penalty(step)))
-        .min_by(|a, b| score(a).total_cmp(&score(b)))
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, fit)| fit)
 }

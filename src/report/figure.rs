@@ -9,6 +9,7 @@ use crate::table::Scalar;
 
 /// One of the few figures that a report leads with.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Figure {
     /// Unique within the report.
     pub label: String,

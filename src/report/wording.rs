@@ -3,7 +3,6 @@
 use serde::Serialize;
 
 const SPELLINGS: &[(&str, &str)] = &[
-    ("aad", "AAD"),
     ("aic", "AIC"),
     ("ape", "APE"),
     ("ar", "AR"),
@@ -39,7 +38,6 @@ const SPELLINGS: &[(&str, &str)] = &[
     ("qpq", "QPQ"),
     ("ripm", "RIPM"),
     ("rmse", "RMSE"),
-    ("se", "s.e."),
     ("tipp", "TIPP"),
     ("us", "US"),
     ("var", "VaR"),
@@ -49,6 +47,10 @@ const SPELLINGS: &[(&str, &str)] = &[
 
 /// `var_standard_error` as "VaR standard error".
 pub fn heading(name: &str) -> String {
+    // A request's nested field stays as it is written.
+    if name.contains('.') && !name.contains(' ') {
+        return name.to_owned();
+    }
     let joined = |name: String, (plain, _): &(&str, &str)| name.replace(&plain.replace('-', "_"), plain);
     let name = SPELLINGS.iter().filter(|(plain, _)| plain.contains('-')).fold(name.to_owned(), joined);
     let spelt =

@@ -69,6 +69,7 @@ impl TableError {
 /// A file's format, which is told from its content and never from its name. `csv` covers any delimiter, spaces too.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum FileFormat {
     Csv,
     Xlsx,

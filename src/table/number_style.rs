@@ -9,6 +9,7 @@ use super::{Cell, Grid, Row, TableError, shortened};
 /// The mark before a number's fraction: 1,234.5 is `point` and 1.234,5 is `comma`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum DecimalMark {
     Point,
     Comma,
@@ -17,6 +18,8 @@ pub enum DecimalMark {
 /// What a lone dash stands for: `zero`, as in accounting formats, or `blank`, an unknown value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[schema(as = DashMeaning)]
+#[non_exhaustive]
 pub enum Dash {
     Zero,
     Blank,

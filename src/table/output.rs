@@ -7,6 +7,7 @@ use super::flatten::Flattener;
 
 /// The form in which a table is stored.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Table {
     pub name: String,
     pub columns: Vec<String>,
@@ -29,14 +30,14 @@ pub fn tagged(key: impl Serialize, row: impl Serialize) -> impl Serialize {
 impl Table {
     /// A column for each field of `rows` that is ever given. Nested objects are flattened with `_`
     /// between the names, except that a nested `value` takes its object's name. Lists are left out.
-    pub fn new(name: &str, rows: impl IntoIterator<Item = impl Serialize>) -> Self {
+    pub(crate) fn new(name: &str, rows: impl IntoIterator<Item = impl Serialize>) -> Self {
         let mut flattener = Flattener::new();
         rows.into_iter().for_each(|row| flattener.push(&row));
         flattener.into_table(name)
     }
 
     /// The rows of every group, each led by the fields of its group's key.
-    pub fn gathered<Group, Rows>(
+    pub(crate) fn gathered<Group, Rows>(
         name: &str,
         groups: impl IntoIterator<Item = Group>,
         split: impl Fn(Group) -> (Value, Rows),

@@ -26,6 +26,7 @@ const YEARS: std::ops::RangeInclusive<u32> = 1800..=2300;
 /// Whether 03/04/2020 is the 3rd of April (`day_first`) or March the 4th (`month_first`).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum DateOrder {
     DayFirst,
     MonthFirst,

@@ -199,7 +199,7 @@ halley.scenario("users' text stays text, on the page and in the curl command", a
   await attach(page, "premiums", name, text);
   assert.equal(await page.locator(".file bdi").textContent(), name);
   await assertCurlSendsTheSame(page);
-  assert.equal(await page.locator(".label").textContent(), "<b>:it's & more");
+  assert.equal(await page.locator(".facts .label").textContent(), "<b>:it's & more");
   assert.ok((await page.locator("#report").getByText("<script>alert(1)</script>").count()) > 0);
   assert.equal(await page.locator("main :is(script, img, b)").count(), 0);
   await page.getByText("Tables as CSV").click();

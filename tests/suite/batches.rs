@@ -102,6 +102,26 @@ fn a_sweep_runs_every_combination_on_one_seed() {
 }
 
 #[test]
+fn a_sweeps_report_keeps_notes_and_shows_no_one_runs_value_as_assumed() {
+    let long =
+        |amount: u32| json!((1..30).map(|time| json!({"time": time, "amount": amount})).collect::<Vec<_>>());
+    let sweep = json!({"curve.flat_rate": [0.0123, 0.05], "cash_flows": [long(1), long(2)]});
+    let batch =
+        json!({"steps": [discounting_step("value", json!({"sweep": sweep, "request": {"claim_cv": 0.2}}))]});
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("all.xlsx");
+    let values =
+        at(&run_batch(&batch, &["--report", file.to_str().unwrap()]).json(), "steps.0.runs.1.values");
+    assert!(
+        values["cash_flows"].as_str().is_some_and(|text| text.starts_with("2: [{") && text.len() < 100),
+        "{values}"
+    );
+    let workbook = Workbook(std::fs::read(file).unwrap());
+    assert!(workbook.beside("Assumptions", "value.curve.flat_rate").to_string().starts_with("swept"));
+    assert!(workbook.rows("Sweep value")[0].iter().any(|heading| heading.to_string().ends_with(", note")));
+}
+
+#[test]
 fn a_failed_step_stops_only_what_needs_it() {
     let ran = run_batch(&partly_failing(), &[]);
     assert_eq!(
@@ -142,6 +162,11 @@ fn refusals_point_into_the_batch() {
             "with curve.flat_rate = 4",
         ),
         (json!({"sweep": {"curve.flat": [0.03]}}), "/steps/1/sweep/curve.flat/0", "`flat_rate`"),
+        (
+            json!({"sweep": {"curve": [{"flat_rate": 0.02}], "curve.flat_rate": [0.03]}}),
+            "/steps/1/sweep/curve",
+            "would overwrite",
+        ),
         (json!({"sweep": {"claim_cv": []}}), "/steps/1/sweep/claim_cv", "no values"),
         (json!({"sweep": {"claim_cv": [0.1, 0.1]}}), "/steps/1/sweep/claim_cv/1", "repeats"),
         (json!({"sweep": {"claim_cv": values(25), "claim_correlation": values(20)}}), "/steps", "501 runs"),

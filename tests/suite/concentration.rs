@@ -166,7 +166,7 @@ fn refusals() {
         ),
         (json!({"set_sizes": [2, 0]}), "/set_sizes/1", "at least 1"),
         (json!({"concentration_ranks": [1.5]}), "/concentration_ranks/0", "whole number"),
-        (json!({"alpha": 5}), "/alpha", "write 5% as 0.05"),
+        (json!({"significance": 5}), "/significance", "write 5% as 0.05"),
         (json!({"merging_firms": [0, 9]}), "/merging_firms/1", "in no market"),
         (
             json!({"merging_firms": [0, 1], "groups": [group(0, 1)]}),
@@ -215,7 +215,7 @@ proptest! {
         };
         let logs: Vec<f64> = (0..premiums.len()).map(without).collect();
         let variance = logs.iter().map(|log| (log - logs.iter().sum::<f64>() / count).powi(2)).sum::<f64>() * (count - 1.0) / count;
-        assert_near(number(&figures, "top.jackknife_se_log_herfindahl"), variance.sqrt(), 1e-10);
+        assert_near(number(&figures, "top.log_herfindahl_standard_error"), variance.sqrt(), 1e-10);
         let equivalents = [1.0, number(&figures, "numbers_equivalent"), number(&figures, "firms.entropy_numbers_equivalent"), count];
         prop_assert!(equivalents.is_sorted_by(|a, b| *a <= b + 1e-9));
     }
@@ -231,8 +231,8 @@ proptest! {
     }
 
     #[test]
-    fn the_decomposition_adds_up_for_any_sets(premiums in premiums(), sizes in proptest::collection::vec(1..10u32, 0..5), top_n in 1..50u32) {
-        let top = |sizes: &[u32]| at(&analyse(json!({"premiums": market(&premiums), "set_sizes": sizes, "top_n": top_n})).result, "markets.0.top");
+    fn the_decomposition_adds_up_for_any_sets(premiums in premiums(), sizes in proptest::collection::vec(1..10u32, 0..5), top_firm_count in 1..50u32) {
+        let top = |sizes: &[u32]| at(&analyse(json!({"premiums": market(&premiums), "set_sizes": sizes, "top_firm_count": top_firm_count})).result, "markets.0.top");
         let cut = top(&sizes);
         assert_near(number(&cut, "between_total") + number(&cut, "within_total"), number(&cut, "firm_count") * number(&cut, "herfindahl") - 1.0, 1e-10);
         assert_near(number(&top(&[]), "between_total"), 0.0, 1e-20);

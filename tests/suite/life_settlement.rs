@@ -113,7 +113,7 @@ fn a_book_agrees_with_lives_drawn_one_by_one() {
         assert_mean(paths.iter().map(|flows| worth(flows, 0.12)), figure("simulated.net_present_value.mean"));
         assert_mean(
             paths.iter().map(|flows| f64::from(worth(flows, 0.0) < 0.0)),
-            figure("simulated.probability_of_loss.value"),
+            figure("simulated.loss_probability.value"),
         );
         assert_mean(
             paths

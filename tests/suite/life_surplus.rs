@@ -18,7 +18,7 @@ const BENEFITS: [f64; 4] = [900.0, 800.0, 700.0, 600.0];
 fn small_block(changes: Value) -> Value {
     let request = json!({
         "age": 60, "term": 4, "death_benefit_by_year": BENEFITS, "maturity_benefit": 500, "premium_years": 3, "premium": 190,
-        "initial_surplus": 20, "policies": 6, "mortality": {"table": table(60, &RATES)},
+        "initial_surplus": 20, "policy_count": 6, "mortality": {"table": table(60, &RATES)},
         "return_model": {"type": "ar1", "mean_force": 0.04, "persistence": 0.6, "volatility": 0.035, "initial_force": 0.01},
         "levels": [0.05, 0.5, 0.9], "simulation": {"paths": 2000, "seed": 1},
     });
@@ -163,7 +163,7 @@ fn a_solution_fed_back_meets_its_target() {
 #[test]
 fn certain_returns_and_a_net_premium_leave_no_surplus() {
     let valued = solve(
-        json!({"premium": null, "initial_surplus": 0, "policies": null, "limiting": true, "years": [0, 1, 4], "return_model": {"volatility": 0, "initial_force": 0.04}}),
+        json!({"premium": null, "initial_surplus": 0, "policy_count": null, "limiting": true, "years": [0, 1, 4], "return_model": {"volatility": 0, "initial_force": 0.04}}),
     );
     assert!(valued.warns("returns are certain"));
     let annuity = 1.0 + 0.97 * (-0.04f64).exp() + 0.97 * 0.95 * (-0.08f64).exp();
@@ -183,7 +183,7 @@ fn certain_returns_and_a_net_premium_leave_no_surplus() {
 #[test]
 fn the_limit_is_certain_given_the_first_force() {
     let result =
-        solve(json!({"policies": null, "limiting": true, "years": [1], "given_forces": [0.07]})).result;
+        solve(json!({"policy_count": null, "limiting": true, "years": [1], "given_forces": [0.07]})).result;
     let surplus = at(&result, "conditional.0.moments.accounting_surplus");
     assert_near(number(&surplus, "standard_deviation"), 0.0, 1e-5);
     assert_near(number(&surplus, "mean"), 210.0 * 0.07f64.exp() - 27.0 - 0.97 * reserve(1, 0.07), 1e-9);
@@ -192,7 +192,7 @@ fn the_limit_is_certain_given_the_first_force() {
 #[test]
 fn simulation_takes_over_where_the_recursion_cannot_serve() {
     for (changes, words) in [
-        (json!({"policies": 5_000_000}), "slow"),
+        (json!({"policy_count": 5_000_000}), "slow"),
         (json!({"initial_surplus": -200}), "does not start above zero"),
         (json!({"return_model": {"volatility": 0.5, "persistence": 0.9}}), "too coarse"),
     ] {
@@ -220,10 +220,10 @@ proptest! {
 
     #[test]
     fn identities_hold(persistence in -0.5..0.95, volatility in 0.005..0.03, policies in 1..8u32, premium in 150.0..220.0, scale in 0.01..100.0) {
-        let base = json!({"policies": policies, "premium": premium, "return_model": {"persistence": persistence, "volatility": volatility}});
+        let base = json!({"policy_count": policies, "premium": premium, "return_model": {"persistence": persistence, "volatility": volatility}});
         let [own, limit, richer, scaled] = [
             json!({}),
-            json!({"policies": null, "limiting": true}),
+            json!({"policy_count": null, "limiting": true}),
             json!({"initial_surplus": 25}),
             json!({"death_benefit_by_year": BENEFITS.map(|benefit| scale * benefit), "maturity_benefit": scale * 500.0, "premium": scale * premium, "initial_surplus": scale * 20.0}),
         ].map(|changes| solve(merged(base.clone(), changes)).result);
@@ -257,8 +257,8 @@ fn refusals() {
             ),
             (json!({"term": 11}), "/mortality", "needs ages 30 to 40"),
             (json!({"term": 0}), "/term", "at least 1"),
-            (json!({"policies": 2.5}), "/policies", "whole number"),
-            (json!({"policies": null}), "", "needs `policies` or `limiting`"),
+            (json!({"policy_count": 2.5}), "/policy_count", "whole number"),
+            (json!({"policy_count": null}), "", "needs `policy_count` or `limiting`"),
             (json!({"death_benefit": -1}), "/death_benefit", "at least 0"),
             (
                 json!({"death_benefit": null, "death_benefit_by_year": [1, 2]}),

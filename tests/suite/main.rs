@@ -16,12 +16,15 @@ mod immunization;
 mod life_settlement;
 mod life_surplus;
 mod loss_reserve;
+#[cfg(unix)]
+mod manual;
 mod mortality_law;
 mod mortality_relational;
 mod mutations;
 mod openapi;
 mod participating_policy;
 mod pension_contributions;
+mod releases;
 mod replacement_ratio;
 mod report_lag_bias;
 mod reports;

@@ -145,6 +145,13 @@ fn the_smoother_meets_its_normal_equations() {
     assert_near(number(&stiff, "laws.0.fit.free_parameters"), 2.0, 1e-3);
 }
 
+/// The example's deaths are a smooth law plus Poisson noise, which cross-validation follows with 42 parameters for 45 ages.
+#[test]
+fn the_smoother_does_not_follow_noise_by_default() {
+    let result = solve(pensioners(json!({"laws": ["whittaker_henderson"]}))).result;
+    assert!((2.0..10.0).contains(&number(&result, "laws.0.fit.free_parameters")));
+}
+
 #[test]
 fn kannisto_closes_the_table_on_its_own_law() {
     let force = |age: f64| 1.0 / (1.0 + (-0.11 * (age - 102.0)).exp());

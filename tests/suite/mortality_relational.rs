@@ -119,11 +119,17 @@ fn an_interval_has_the_width_of_the_random_walk() {
 /// Single premiums on rates that never change, after a transform of the domestic hazard. The index's is 1.2 μ + 0.01.
 fn products(proportional: f64, parallel: f64, factor: f64) -> Value {
     let domestic = |age| (1.0 + proportional) * central_rate(2000, age) + parallel;
-    let products =
-        ["deferred_annuity", "temporary_annuity", "longevity_bond", "term", "pure_endowment", "endowment"]
-            .map(|kind| json!({"type": kind, "age": 81, "term": 6}));
+    let products = [
+        "deferred_annuity",
+        "temporary_annuity",
+        "longevity_bond",
+        "term_insurance",
+        "pure_endowment",
+        "endowment",
+    ]
+    .map(|kind| json!({"type": kind, "age": 81, "term": 6}));
     let others = [
-        json!({"type": "whole_life", "age": 81}),
+        json!({"type": "whole_life_insurance", "age": 81}),
         json!({"type": "longevity_bond", "age": 81, "term": 8, "population": "index"}),
     ];
     let request = json!({
@@ -207,7 +213,7 @@ fn refusals() {
     let with = |rate: f64| json!({"experience": history(6, |year, age| if (year, age) == (2001, 82) { rate } else { central_rate(year, age) }), "products": null, "models": ["cbd"]});
     let mut gappy = with(0.1);
     gappy["experience"].as_array_mut().unwrap().remove(13);
-    let product = |product: Value| json!({"products": [merged(json!({"type": "term", "age": 60, "term": 10}), product)]});
+    let product = |product: Value| json!({"products": [merged(json!({"type": "term_insurance", "age": 60, "term": 10}), product)]});
     assert_refusals::<MortalityRelational>(
         "headline",
         &[

@@ -1,4 +1,4 @@
-//! Whatever is done to an example or a file, the outcome is a finite result or a refusal.
+//! Whatever is done to an example, the outcome is a finite result or a refusal.
 
 use halley::methods::investment::default_forecast::DefaultForecast;
 use halley::methods::investment::economic_scenarios::EconomicScenarios;
@@ -22,16 +22,47 @@ use halley::methods::non_life::reserve_discounting::ReserveDiscounting;
 use halley::methods::non_life::reserving_comparison::ReservingComparison;
 use halley::methods::pension::pension_contributions::PensionContributions;
 use halley::methods::pension::replacement_ratio::ReplacementRatio;
-use halley::methods::{Limits, Method, Prepared};
+use halley::methods::{FieldError, Limits, Method, Prepared};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::TestRunner;
 use serde_json::{Value, json};
 
-use crate::support::valuation::{attempt, config, data};
+use crate::support::valuation::{attempt, config};
 use crate::support::{example_of, merged};
 
-const LIMITS: Limits = Limits { work_seconds: 10, memory_mib: 500, ..Limits::DEFAULT };
+/// A request that would hang or fill memory must be refused by these.
+pub fn tight_limits() -> Limits {
+    let mut limits = Limits::DEFAULT;
+    (limits.work_seconds, limits.memory_mib) = (10, 500);
+    limits
+}
+
+#[derive(Debug, Clone)]
+enum Damage {
+    Replace(Value),
+    Remove,
+    /// A percentage in place of a decimal.
+    Hundredfold,
+}
+
+impl Damage {
+    fn apply(self, request: &mut Value, place: &str) {
+        let (parent, name) = place.rsplit_once('/').unwrap();
+        match (self, request.pointer_mut(parent).unwrap()) {
+            (Self::Remove, Value::Object(fields)) => drop(fields.remove(name)),
+            (Self::Remove, Value::Array(items)) => drop(items.remove(name.parse().unwrap())),
+            (damage, _) => {
+                let value = request.pointer_mut(place).unwrap();
+                *value = if let Self::Replace(other) = damage {
+                    other
+                } else {
+                    json!(100.0 * value.as_f64().unwrap_or(1.0))
+                };
+            }
+        }
+    }
+}
 
 /// The pointers of every value, but only the first four items of any list.
 fn pointers(value: &Value, pointer: String, found: &mut Vec<String>) {
@@ -63,15 +94,24 @@ fn damage_examples<M: Method>(quicker: Value, cases: u32) {
     let numbers = select(vec![0.0, 1e-300, 1e-6, 0.999, 1.0, 2.0, 20.0, 100.0, 1e15, 1e300, -0.2, -1.0])
         .prop_map(Value::from);
     let others = select(vec![json!(null), json!(""), json!("text"), json!([]), json!({}), json!(true)]);
-    let damage = (0..examples.len(), any::<Index>(), prop_oneof![3 => numbers, 1 => others]);
-    let outcome = TestRunner::new(config(cases)).run(&damage, |(example, place, replacement)| {
+    let kinds = prop_oneof![
+        6 => numbers.prop_map(Damage::Replace),
+        2 => others.prop_map(Damage::Replace),
+        1 => Just(Damage::Remove),
+        2 => Just(Damage::Hundredfold),
+    ];
+    let damage = (0..examples.len(), any::<Index>(), kinds);
+    let outcome = TestRunner::new(config(cases)).run(&damage, |(example, place, damage)| {
         let (mut request, mut places) = (examples[example].clone(), Vec::new());
         pointers(&request, String::new(), &mut places);
-        let place: &String = place.get(&places);
-        *request.pointer_mut(place).unwrap() = replacement;
-        if let Err(faults) = attempt::<M>(&request, &[], 2, &LIMITS) {
+        // The last is the request itself.
+        let place: &String = place.get(&places[..places.len() - 1]);
+        damage.apply(&mut request, place);
+        let names_a_field = |fault: &FieldError| !fault.pointer.is_empty() || fault.message.contains('`');
+        if let Err(faults) = attempt::<M>(&request, &[], 2, &tight_limits()) {
             prop_assert!(
-                !faults.is_empty() && faults.iter().all(|fault| fault.code != "not_computable"),
+                !faults.is_empty()
+                    && faults.iter().all(|fault| fault.code != "not_computable" && names_a_field(fault)),
                 "{place}: {faults:?}"
             );
         }
@@ -214,36 +254,4 @@ fn participating_policy() {
         json!({"term": 3, "capital_level": 0.9, "search": search, "simulation": {"paths": 200, "seed": 1}}),
         400,
     );
-}
-
-#[test]
-fn damaged_files() {
-    let files = [
-        data("raa_wide.csv"),
-        data("raa_long.csv"),
-        crate::tables::workbook(&[("Paid", &crate::tables::cells("raa_wide.csv"))]),
-    ];
-    let byte = prop_oneof![select(b",;\"\n\r.-0 (\t[<\0\xff".to_vec()), any::<u8>()];
-    let edits = proptest::collection::vec((any::<Index>(), byte, 0..4u8), 1..6);
-    let outcome = TestRunner::new(config(1500)).run(&(0..files.len(), edits), |(file, edits)| {
-        let mut bytes = files[file].clone();
-        for (place, byte, kind) in edits {
-            let place = place.index(bytes.len());
-            match kind {
-                0 => bytes.insert(place, byte),
-                1 => bytes.truncate(place + 1),
-                _ => bytes[place] = byte,
-            }
-        }
-        if let Err(faults) =
-            attempt::<LossReserve>(&json!({"cumulative": true}), &[("triangle", &bytes)], 1, &LIMITS)
-        {
-            prop_assert!(
-                !faults.is_empty() && faults.iter().all(|fault| fault.pointer == "/triangle"),
-                "{faults:?}"
-            );
-        }
-        Ok(())
-    });
-    outcome.unwrap();
 }

@@ -19,8 +19,13 @@ pub fn committed() -> &'static Value {
 /// Checks `value` against a named schema, with a validator that is not ours.
 #[track_caller]
 pub fn assert_conforms(value: &Value, name: &str) {
+    assert_conforms_in(committed(), value, name);
+}
+
+#[track_caller]
+fn assert_conforms_in(document: &Value, value: &Value, name: &str) {
     let schema =
-        json!({"$ref": format!("#/components/schemas/{name}"), "components": committed()["components"]});
+        json!({"$ref": format!("#/components/schemas/{name}"), "components": document["components"]});
     let validator = jsonschema::draft202012::new(&schema).unwrap();
     let faults: Vec<String> = validator
         .iter_errors(value)
@@ -49,13 +54,56 @@ fn every_schema_and_field_is_described() {
     }
 }
 
+/// The pointers of the schemas under `schema` that allow anything, or any fields.
+fn untyped(schema: &Value, pointer: &str) -> Vec<String> {
+    let named =
+        schema["properties"].as_object().into_iter().flatten().map(|(name, field)| (name.as_str(), field));
+    let choices = ["oneOf", "anyOf"]
+        .into_iter()
+        .flat_map(|key| schema[key].as_array().into_iter().flatten().map(move |choice| (key, choice)));
+    let inner = ["items", "additionalProperties"]
+        .map(|key| (key, &schema[key]))
+        .into_iter()
+        .filter(|(_, inner)| inner.is_object());
+    let is_open = schema["type"].to_string().contains("object")
+        && schema["properties"].is_null()
+        && !schema["additionalProperties"].is_object();
+    let is_anything = ["type", "$ref", "oneOf", "anyOf"].iter().all(|key| schema[key].is_null());
+    let own = (is_open || is_anything).then(|| pointer.to_owned());
+    own.into_iter()
+        .chain(
+            named
+                .chain(choices)
+                .chain(inner)
+                .flat_map(|(name, schema)| untyped(schema, &format!("{pointer}/{name}"))),
+        )
+        .collect()
+}
+
+#[test]
+fn only_what_differs_by_method_or_field_is_untyped() {
+    let schemas = committed()["components"]["schemas"].as_object().unwrap();
+    let open = schemas
+        .iter()
+        .flat_map(|(name, schema)| untyped(schema, name))
+        .filter(|pointer| !pointer.contains("BatchStep/sweep/"));
+    assert_eq!(open.collect::<Vec<_>>(), ["Job/result", "JobRequest"]);
+}
+
 #[test]
 fn every_example_runs_and_keeps_to_its_schemas() {
+    let folders = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
+    let files: usize = folders.map(|folder| folder.unwrap().path().read_dir().unwrap().count()).sum();
+    assert_eq!(run_examples(committed()), files, "an example file is not registered");
+}
+
+/// Runs the examples of an OpenAPI document, checks them and their results against it, and returns how many there were.
+pub fn run_examples(document: &Value) -> usize {
     let name_of = |content: &Value| {
         content["application/json"]["schema"]["$ref"].as_str().unwrap().rsplit('/').next().unwrap().to_owned()
     };
     let mut count = 0;
-    for (path, item) in committed()["paths"].as_object().unwrap() {
+    for (path, item) in document["paths"].as_object().unwrap() {
         let (request, answer) =
             (&item["post"]["requestBody"]["content"], &item["post"]["responses"]["200"]["content"]);
         for example in request["application/json"]["examples"]
@@ -63,15 +111,13 @@ fn every_example_runs_and_keeps_to_its_schemas() {
             .into_iter()
             .flat_map(|examples| examples.values())
         {
-            assert_conforms(&example["value"], &name_of(request));
+            assert_conforms_in(document, &example["value"], &name_of(request));
             let subject = if path == "/v1/batches" { "--batch=-" } else { path.trim_start_matches("/v1/") };
             let ran = run(&["run", subject], example["value"].to_string().as_bytes());
             assert_eq!(ran.code, 0, "{}", ran.errors);
-            assert_conforms(&ran.json(), &name_of(answer));
+            assert_conforms_in(document, &ran.json(), &name_of(answer));
             count += 1;
         }
     }
-    let folders = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
-    let files: usize = folders.map(|folder| folder.unwrap().path().read_dir().unwrap().count()).sum();
-    assert_eq!(count, files, "an example file is not registered");
+    count
 }

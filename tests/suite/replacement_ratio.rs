@@ -41,8 +41,8 @@ fn every_case() {
 fn two_correlated_accounts_with_a_glide_path_and_a_loan_agree_with_plain_simulation() {
     let deviations: Vec<f64> = (0..20).map(|year| 0.15 - 0.006 * f64::from(year)).collect();
     let accounts = json!([
-        {"balance": 80_000, "contribution_rate": 0.1, "return_mean": 0.06, "return_sd_by_year": deviations, "annual_charge": 0.01},
-        {"name": "fund", "balance": 30_000, "contribution_rate": 0.05, "return_mean": 0.03, "return_sd": 0.08},
+        {"balance": 80_000, "contribution_rate": 0.1, "return_mean": 0.06, "return_volatility_by_year": deviations, "annual_charge": 0.01},
+        {"name": "fund", "balance": 30_000, "contribution_rate": 0.05, "return_mean": 0.03, "return_volatility": 0.08},
     ]);
     let loan = json!({"amount": 25_000, "interest_rate": 0, "term": 25, "account": "fund"});
     let outlook = saver(json!({
@@ -117,7 +117,7 @@ fn a_monthly_rising_annuity_agrees_with_plain_simulation() {
 #[test]
 fn a_scheme_file_gives_each_member_what_a_request_of_their_own_does() {
     let rules = json!({
-        "accounts": [{"contribution_rate": 0.1, "return_mean": 0.05, "return_sd": 0.1}], "target_ratio": 0.4, "simulation": {"paths": 2000},
+        "accounts": [{"contribution_rate": 0.1, "return_mean": 0.05, "return_volatility": 0.1}], "target_ratio": 0.4, "simulation": {"paths": 2000},
         "housing_loan": {"amount": 0, "interest_rate": 0.04}, "mortality_bases": {"F": {"builtin": "us-ssa-2017-female"}},
     });
     let file = "Member,Age,Salary,Fund value,Contribution rate,Sex,Mortgage,NRA\nA,30,\"40,000.00\",5000,12%,F,20000,\nB,58,90000,400000,,,,62\n";
@@ -126,7 +126,7 @@ fn a_scheme_file_gives_each_member_what_a_request_of_their_own_does() {
         &[("members", file.as_bytes())],
     )
     .result;
-    let account = |balance: f64, rate: f64| json!([{"balance": balance, "contribution_rate": rate, "return_mean": 0.05, "return_sd": 0.1}]);
+    let account = |balance: f64, rate: f64| json!([{"balance": balance, "contribution_rate": rate, "return_mean": 0.05, "return_volatility": 0.1}]);
     let alone = [
         json!({"age": 30, "salary": 40_000, "accounts": account(5000.0, 0.12), "mortality": {"builtin": "us-ssa-2017-female"}, "housing_loan": {"amount": 20_000}}),
         json!({"age": 58, "salary": 90_000, "accounts": account(400_000.0, 0.1), "retirement_age": 62, "housing_loan": null}),

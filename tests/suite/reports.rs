@@ -46,7 +46,7 @@ fn the_page_leads_with_macks_published_figures_and_ends_with_what_reproduces_the
         "Tables",
         ">3.4906<",
         "Assumptions",
-        "sigma_rule",
+        "deviation_rule",
         "Reproduction",
         ">9007199254740991<",
         job["engine_version"].as_str().unwrap(),
@@ -205,7 +205,7 @@ fn results_with_little_to_draw_still_get_a_report() {
     let mut infeasible = example("immunization", "headline");
     infeasible["cash_flows"] = json!([{"time": 1, "amount": 1e9}]);
     let mut certain = example("pension-contributions", "headline");
-    certain["return_sd"] = json!(0);
+    certain["return_volatility"] = json!(0);
     let cases = [
         ("immunization", infeasible, "Infeasible"),
         ("pension-contributions", certain, "contribution now"),

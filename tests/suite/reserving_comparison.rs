@@ -167,7 +167,7 @@ fn ranks_come_from_paired_differences() {
     );
     assert_eq!(
         (at(&few.result, "study.ranked_by"), at(&few.result, "study.estimators.0.tied_with")),
-        (json!("aad"), json!(["regression_3"]))
+        (json!("mae"), json!(["regression_3"]))
     );
 }
 
@@ -210,7 +210,7 @@ fn many_real_squares_are_scored() {
     );
     let scores = &record(&valued.result, "chain_ladder")["total"];
     assert!(is_close(
-        &json!(["bias", "rmse", "aad", "ape"].map(|score| &scores[score]["value"])),
+        &json!(["bias", "rmse", "mae", "ape"].map(|score| &scores[score]["value"])),
         &json!([-1, 5f64.sqrt(), 2, (1.0 / 9.0 - 3.0 / 13.0) / 2.0]),
         1e-12
     ));
@@ -321,9 +321,9 @@ proptest! {
         });
         for (base, scaled) in base["study"]["estimators"].as_array().unwrap().iter().zip(scaled["study"]["estimators"].as_array().unwrap()) {
             let score = |record: &Value, name: &str| number(record, &format!("total.{name}.value"));
-            prop_assert!(score(base, "rmse") >= score(base, "aad") && score(base, "aad") >= score(base, "bias").abs());
+            prop_assert!(score(base, "rmse") >= score(base, "mae") && score(base, "mae") >= score(base, "bias").abs());
             assert_near(sum(&at(base, "origins.*.scores.bias.value")), score(base, "bias"), 1e-5);
-            for (name, factor) in [("bias", scale), ("rmse", scale), ("aad", scale), ("ape", 1.0), ("correlation", 1.0)] {
+            for (name, factor) in [("bias", scale), ("rmse", scale), ("mae", scale), ("ape", 1.0), ("correlation", 1.0)] {
                 assert_near(score(scaled, name) / factor, score(base, name), 1e-6 * score(base, name).abs().max(1.0));
             }
         }

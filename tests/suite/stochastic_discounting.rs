@@ -57,7 +57,7 @@ fn every_case() {
 #[test]
 fn a_general_contract_agrees_with_plain_simulation() {
     let (on_death, if_alive) = ([50.0, 40.0, 0.0, 20.0], [-10.0, -10.0, 5.0, 30.0, 60.0]);
-    let contract = json!({"product": "general", "death_benefit_by_year": on_death, "survival_payments": if_alive, "policies": 3, "simulation": {"paths": 500_000}});
+    let contract = json!({"product": "general", "death_benefit_by_year": on_death, "survival_payments": if_alive, "policy_count": 3, "simulation": {"paths": 500_000}});
     let (result, mut dice) = (solve(contract), Dice::new(3));
     let mut path = || {
         let shocks = [(); 6].map(|()| 0.08 * dice.normal());

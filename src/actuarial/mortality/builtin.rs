@@ -8,6 +8,7 @@ use super::LifeTable;
 /// A built-in table. `standard-ultimate` (ages 20-130) and `illustrative` (13-140) are teaching
 /// tables; the `us-ssa` ones are US population tables (0-119); `tso-1989-male` is Taiwan's (0-105).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub enum BuiltinTable {
     #[serde(rename = "standard-ultimate")]
     StandardUltimate,

@@ -6,6 +6,7 @@ use utoipa::ToSchema;
 /// A formula for the force of mortality at age x.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum MortalityLaw {
     Makeham(MakehamLaw),
     Weibull(WeibullLaw),
@@ -13,6 +14,7 @@ pub enum MortalityLaw {
 
 /// Force of mortality constant + scale × growth^x. With no constant this is Gompertz's law.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MakehamLaw {
     /// The part that does not depend on age (A), per year.
     #[schema(minimum = 0, maximum = 1, default = 0)]
@@ -27,6 +29,7 @@ pub struct MakehamLaw {
 
 /// Survival to age x is exp(-(x / scale)^shape).
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct WeibullLaw {
     /// The age that 37% of births reach, in years.
     #[schema(minimum = 1, maximum = 200)]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Triangle, Unavailable};
-use crate::numerics::sample::mean;
+use crate::numerics::sample::{mean, median};
 
 /// A statistic that is about normal if the assumption holds.
 #[derive(Debug, Clone, Copy)]
@@ -31,10 +31,7 @@ pub fn calendar_effect(
     let mut counts: BTreeMap<i64, [u32; 2]> = BTreeMap::new();
     for step in 0..triangle.ages() - 1 {
         let ratios = ratios(triangle, step);
-        let mut sorted: Vec<f64> = ratios.iter().map(|ratio| ratio.1).collect();
-        sorted.sort_by(f64::total_cmp);
-        let Some(&upper) = sorted.get(sorted.len() / 2) else { continue };
-        let median = upper.midpoint(sorted[(sorted.len() - 1) / 2]);
+        let Some(median) = median(ratios.iter().map(|ratio| ratio.1).collect()) else { continue };
         for (origin, ratio) in ratios.into_iter().filter(|ratio| ratio.1 != median) {
             counts.entry(diagonal(origin, step)).or_default()[usize::from(ratio > median)] += 1;
         }

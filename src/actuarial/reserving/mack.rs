@@ -13,7 +13,8 @@ use crate::numerics::regression::Line;
 /// it and their geometric continuation; `log_linear` extends a straight line through ln(sigma).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum SigmaRule {
+#[non_exhaustive]
+pub enum DeviationRule {
     #[default]
     Mack,
     LogLinear,
@@ -21,7 +22,7 @@ pub enum SigmaRule {
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct MackOptions {
-    pub sigma_rule: SigmaRule,
+    pub deviation_rule: DeviationRule,
     /// The tail's own sigma and standard error; by default they are read off the steps before it.
     pub tail_sigma: Option<f64>,
     pub tail_error: Option<f64>,
@@ -75,7 +76,7 @@ impl Mack {
         if ladder.has_selected_factors {
             return Err("a factor was selected by hand");
         }
-        let steps = step_variances(ladder, options.sigma_rule);
+        let steps = step_variances(ladder, options.deviation_rule);
         if steps[triangle.first_open_step()..].iter().any(Option::is_none) {
             return Err("there are too few link ratios to estimate their variance");
         }
@@ -145,14 +146,14 @@ fn estimated_sigma_squared(step: &Step, factor: f64, average: Average) -> Option
     Some(links().count()).filter(|&count| count > 1).map(|count| squares / (count - 1) as f64)
 }
 
-fn step_variances(ladder: &ChainLadder, rule: SigmaRule) -> Vec<Option<StepVariance>> {
+fn step_variances(ladder: &ChainLadder, rule: DeviationRule) -> Vec<Option<StepVariance>> {
     let mut squares: Vec<Option<f64>> = ladder
         .steps
         .iter()
         .zip(&ladder.factors)
         .map(|(step, &factor)| estimated_sigma_squared(step, factor, ladder.average))
         .collect();
-    let line = log_line(squares.iter().copied()).filter(|_| rule == SigmaRule::LogLinear);
+    let line = log_line(squares.iter().copied()).filter(|_| rule == DeviationRule::LogLinear);
     for step in 0..squares.len() {
         let earlier = |back: usize| squares[step.checked_sub(back)?];
         let by_mack = earlier(1).map(|last| match earlier(2) {

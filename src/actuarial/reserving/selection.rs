@@ -10,6 +10,8 @@ use super::Triangle;
 /// The weight on a link ratio: its starting value (`volume`), 1 (`simple`) or that value squared (`regression`).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[schema(as = FactorAverage)]
+#[non_exhaustive]
 pub enum Average {
     #[default]
     Volume,
@@ -41,6 +43,7 @@ impl Average {
 /// excluded, it is older than `latest_periods`, or it was trimmed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum RatioUse {
     Used,
     BothZero,

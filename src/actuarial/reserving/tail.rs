@@ -12,6 +12,7 @@ const LEAST_GROWTH: f64 = 1.00001;
 /// ln(factor - 1) is a straight line in the step's number (`exponential`) or in its logarithm (`inverse_power`).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum TailCurve {
     Exponential,
     InversePower,

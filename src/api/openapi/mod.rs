@@ -18,7 +18,8 @@ use crate::methods::schema::{Schemas, reference, tidy};
     info(
         title = "Halley",
         description = "An actuarial valuation service. Post a request to a method's route, and get a job that \
-                       holds the result. Rates and probabilities are decimals, and time is in years. Errors are \
+                       holds the result. Rates and probabilities are decimals, time is in years, and amounts \
+                       are in any one currency unit, unless a field says otherwise. Results may gain fields. Errors are \
                        RFC 9457 problems with a stable `code`. Every answer carries an `x-request-id` header.",
         license(name = "MIT OR Apache-2.0", identifier = "MIT OR Apache-2.0"),
     ),
@@ -65,7 +66,8 @@ pub fn complete(annotated: &Document) -> Value {
     }
     paths.extend(take_object(&mut document["paths"]));
     batches::describe(&mut paths, &mut schemas);
-    paths["/v1/datasets"]["post"]["requestBody"]["content"]["application/octet-stream"] = json!({"schema": {"type": "string", "format": "binary"}});
+    paths["/v1/datasets"]["post"]["requestBody"]["content"]["application/octet-stream"] =
+        json!({"schema": {"type": "string", "format": "binary"}});
     for operation in paths.values_mut().filter_map(Value::as_object_mut).flat_map(Map::values_mut) {
         describe_problems(&mut operation["responses"]);
     }

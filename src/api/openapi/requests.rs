@@ -23,6 +23,8 @@ pub fn published(schemas: &Schemas) -> Map<String, Value> {
             *property = either.into();
         }
     }
+    let cell = json!({"$ref": reference("Scalar")});
+    components[TABLE_SOURCE]["properties"]["rows"]["items"] = json!({"anyOf": [{"type": "object", "additionalProperties": cell}, {"type": "array", "items": cell}]});
     components
 }
 

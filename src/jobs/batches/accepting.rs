@@ -7,6 +7,7 @@ use super::{Batch, Batches, CheckedBatch, SentBatch};
 use crate::jobs::accepting::{key_reused, queue_full};
 use crate::jobs::library::StoredLibrary;
 use crate::jobs::{Labels, Problem, Status};
+use crate::methods::FieldError;
 use crate::methods::input::Form;
 use crate::methods::registry::to_json;
 use crate::store::{BatchPart, BatchRecord, NewBatch, now};
@@ -19,6 +20,11 @@ impl Batches {
         labels: Labels,
         idempotency_key: Option<String>,
     ) -> Result<(Batch, bool), Problem> {
+        if let Some(key) = ["batch", "step"].into_iter().find(|key| labels.contains_key(*key)) {
+            let complaint =
+                format_args!("has the key `{key}`, which a batch gives its jobs itself; choose another");
+            return Err(FieldError::in_parameter("label", "conflict", complaint).into());
+        }
         let (service, size) = (&self.jobs.service, form.size());
         let (sent_hash, sent) =
             service.off_thread(size, move || SentBatch::read(form).map(|sent| (sent.hash(), sent))).await?;
@@ -28,6 +34,14 @@ impl Batches {
         let (limits, library) = (service.limits, StoredLibrary::new(self.jobs.clone(), size).await);
         let CheckedBatch { outline, forms } =
             service.off_thread(0, move || library.explain(sent.check(&library, limits))).await?;
+        if outline.run_count() > service.most_queued as usize {
+            let complaint = format_args!(
+                "ask for {} runs, and this server queues at most {} jobs for a team; split the batch",
+                outline.run_count(),
+                service.most_queued
+            );
+            return Err(FieldError::new("/steps", "too_long", complaint).into());
+        }
         if service.store.waiting_work(&self.jobs.team).await? + outline.run_count() as i64
             > service.most_queued.into()
         {

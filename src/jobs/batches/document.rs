@@ -65,7 +65,7 @@ pub struct StepState {
 /// One valuation of a batch.
 #[derive(Debug, Clone, Serialize, ToSchema)]
 pub struct BatchRun {
-    /// The value of each swept field; empty without a sweep. A list or an object is given as its JSON text.
+    /// The value of each swept field; empty without a sweep. A list or an object is given as its JSON text, cut short if it is long.
     #[schema(value_type = BTreeMap<String, Scalar>)]
     pub values: Map<String, Value>,
     /// The job that holds its request and full result; null if it has not started one.
@@ -186,14 +186,8 @@ impl Batch {
     pub(super) fn new(summary: BatchSummary, outline: &Outline, runs: Vec<BatchRun>) -> Self {
         let progress = runs.iter().map(|run| run.progress).sum::<f64>() / runs.len().max(1) as f64;
         let mut runs = runs.into_iter();
-        let as_scalar = |(field, value): (String, Value)| {
-            (field, if value.is_array() || value.is_object() { value.to_string().into() } else { value })
-        };
         let steps = outline.steps.iter().map(|step| {
-            let with_values = |(place, run)| BatchRun {
-                values: step.values(place).into_iter().map(as_scalar).collect(),
-                ..run
-            };
+            let with_values = |(place, run)| BatchRun { values: step.shown_values(place), ..run };
             let runs: Vec<_> = (0..step.run_count()).zip(&mut runs).map(with_values).collect();
             StepState {
                 name: step.name.clone(),

@@ -9,9 +9,10 @@ use serde_json::{Map, Value};
 use super::document::{RunOutcome, RunStatus};
 use crate::jobs::submission::prepare;
 use crate::jobs::{Labels, Problem, Submission};
-use crate::methods::Limits;
+use crate::methods::checks::child_pointer;
 use crate::methods::input::{Form, Library};
 use crate::methods::registry::{self, AnyMethod};
+use crate::methods::{FieldError, Limits, Refusal};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Outline {
@@ -55,7 +56,7 @@ impl Step {
         choices
     }
 
-    pub fn values(&self, run: usize) -> Map<String, Value> {
+    fn values(&self, run: usize) -> Map<String, Value> {
         self.sweep
             .iter()
             .zip(self.choices(run))
@@ -63,9 +64,12 @@ impl Step {
             .collect()
     }
 
-    /// The most bytes that its sweep adds to one request.
-    pub fn largest_setting(&self) -> usize {
-        self.sweep.values().filter_map(|values| values.iter().map(|value| as_text(value).len()).max()).sum()
+    /// The same for a table. A long one is cut short, after its number in the list.
+    pub fn shown_values(&self, run: usize) -> Map<String, Value> {
+        let shown = |((field, values), choice): ((&String, &Vec<Value>), usize)| {
+            (field.clone(), shown(&values[choice], choice))
+        };
+        self.sweep.iter().zip(self.choices(run)).map(shown).collect()
     }
 
     /// "step `name`", with the values of the run if it is swept.
@@ -94,6 +98,32 @@ impl Step {
 /// As a text part would give it.
 pub fn as_text(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+pub fn shown(value: &Value, choice: usize) -> Value {
+    const LONGEST: usize = 200;
+    match as_text(value) {
+        _ if value.is_number() || value.is_boolean() || value.is_null() => value.clone(),
+        text if text.len() <= LONGEST => text.into(),
+        text => format!("{}: {}", choice + 1, short(&text)).into(),
+    }
+}
+
+/// `curve.flat_rate` as `/curve/flat_rate`.
+pub fn pointer_of(field: &str) -> String {
+    field.split('.').fold(String::new(), |pointer, name| child_pointer(&pointer, name))
+}
+
+/// Each run stores its request with its tables, so a batch is limited by the sum of those.
+pub fn admit_size(bytes: usize) -> Result<(), Refusal> {
+    const MOST_MIB: usize = 512;
+    if bytes <= MOST_MIB << 20 {
+        return Ok(());
+    }
+    let complaint = format_args!(
+        "have more than {MOST_MIB} MiB of requests and tables, counting a step once for each run; split the batch"
+    );
+    Err(FieldError::new("/steps", "too_long", complaint).into())
 }
 
 fn short(text: &str) -> String {
@@ -148,6 +178,9 @@ impl Outline {
         let mut prepared = prepare(method, step.form_of(run, form), library, &self.limits)?;
         prepared.replace_drawn_seed(self.seed);
         labels.insert("step".to_owned(), step.name.clone());
-        Ok(Submission::of(method, prepared, labels))
+        let submission = Submission::of(method, prepared, labels);
+        // The size of an earlier step's table was not known when the batch was checked.
+        admit_size(submission.job.request.len() * if step.needs.is_empty() { 0 } else { step.run_count() })?;
+        Ok(submission)
     }
 }

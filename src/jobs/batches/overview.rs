@@ -1,9 +1,9 @@
 //! A batch's one report: every step's figures, each sweep, and what the steps' own reports show.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Batch;
-use super::outline::{Outline, Step};
+use super::outline::{Outline, Step, pointer_of};
 use super::sweep::Sweep;
 use crate::jobs::Problem;
 use crate::jobs::reports::{self, ReportSources};
@@ -25,6 +25,27 @@ impl Step {
     pub(super) fn tables_needed(&self, format: ReportFormat) -> Option<ReportFormat> {
         (format == ReportFormat::Xlsx && !self.is_swept()).then_some(format)
     }
+
+    /// One run's request, less the values that are that run's alone.
+    fn as_assumed(&self, request: String) -> Result<String, Problem> {
+        if !self.is_swept() {
+            return Ok(request);
+        }
+        let mut request: Value = serde_json::from_str(&request).map_err(Problem::internal)?;
+        for field in self.sweep.keys() {
+            // A reading option has gone from the request, and stands for its table.
+            let pointer = pointer_of(field);
+            let mut places =
+                std::iter::successors(Some(pointer.as_str()), |pointer| Some(pointer.rsplit_once('/')?.0));
+            let place = places.find(|place| {
+                request.pointer(place).is_some_and(|value| *place == pointer || value.is_array())
+            });
+            if let Some(value) = place.and_then(|place| request.pointer_mut(place)) {
+                *value = "swept; see the step's table".into();
+            }
+        }
+        Ok(request.to_string())
+    }
 }
 
 impl Batch {
@@ -42,7 +63,7 @@ impl Batch {
             let job_id = step.runs.first().filter(|_| step.runs.len() == 1).and_then(|run| run.job_id);
             json!({"step": step.name, "method": step.method, "status": step.status, "runs": step.runs.len(), "job_id": job_id})
         });
-        let figure_rows = figures().map(|(name, figure)| json!({"step": name, "figure": figure.label, "value": figure.value, "standard_error": figure.standard_error}));
+        let figure_rows = figures().map(|(name, figure)| json!({"step": name, "figure": figure.label, "value": figure.value, "standard_error": figure.standard_error, "note": figure.note}));
         let mut exhibits = vec![
             Exhibit::new("Steps", Table::new("steps", step_rows)),
             Exhibit::new("Headline figures", Table::new("figures", figure_rows)).workbook_only(),
@@ -85,7 +106,7 @@ impl Batch {
             (shown.map(|table| to_json(table).to_string()).collect(), Vec::new());
         for (index, sources) in steps {
             let step = &outline.steps[index];
-            requests.push(format!("{}:{}", json!(step.name), sources.request));
+            requests.push(format!("{}:{}", json!(step.name), step.as_assumed(sources.request)?));
             if !step.is_swept() {
                 report.absorb(&step.name, sources.report);
                 tables.extend(sources.tables);

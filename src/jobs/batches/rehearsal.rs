@@ -1,12 +1,12 @@
 //! Checks every run of a batch before anything is stored, and learns from that which steps need which.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
 use serde_json::Value;
 
 use super::SentBatch;
-use super::outline::{Outline, Step};
+use super::outline::{Outline, Step, admit_size, pointer_of};
 use crate::jobs::Problem;
 use crate::jobs::submission::prepare;
 use crate::methods::checks::child_pointer;
@@ -24,15 +24,26 @@ pub struct CheckedBatch {
 impl SentBatch {
     /// A run that uses a step's table is checked against its schema; any other run is checked in full.
     pub fn check(self, library: &dyn Library, limits: Limits) -> Result<CheckedBatch, Problem> {
-        let (Self { mut steps, forms, seed }, mut checks) = (self, Checks::default());
+        let (Self { mut steps, forms, seed }, mut checks, mut bytes) = (self, Checks::default(), 0);
         for (index, form) in forms.iter().enumerate() {
-            let (step, rehearsal) =
-                (&steps[index], Rehearsal { library, earlier: &steps[..index], needs: RefCell::default() });
+            let (step, rehearsal) = (
+                &steps[index],
+                Rehearsal {
+                    library,
+                    earlier: &steps[..index],
+                    needs: RefCell::default(),
+                    fetched: Cell::new(0),
+                },
+            );
             for run in 0..step.run_count() {
-                let Err(problem) = prepare(step.method()?, step.form_of(run, form), &rehearsal, &limits)
-                else {
-                    continue;
-                };
+                let form = step.form_of(run, form);
+                let (sent, outcome) = (form.size(), prepare(step.method()?, form, &rehearsal, &limits));
+                bytes += outcome
+                    .as_ref()
+                    .map_or(0, |prepared| prepared.request().get().len())
+                    .max(sent + rehearsal.fetched.take());
+                admit_size(bytes)?;
+                let Err(problem) = outcome else { continue };
                 let faults = checks.fault_count();
                 for error in problem.errors.into_iter().filter(|error| error.code != PENDING) {
                     checks.add(within_step(error, index, step, run));
@@ -55,9 +66,7 @@ impl SentBatch {
 /// A fault in a run's request, as one in the batch.
 fn within_step(error: FieldError, index: usize, step: &Step, run: usize) -> FieldError {
     let swept = step.sweep.keys().zip(step.choices(run)).find_map(|(field, choice)| {
-        let rest = error.pointer.strip_prefix(
-            &field.split('.').fold(String::new(), |pointer, name| child_pointer(&pointer, name)),
-        )?;
+        let rest = error.pointer.strip_prefix(&pointer_of(field))?;
         (rest.is_empty() || rest.starts_with('/'))
             .then(|| format!("{}/{choice}{rest}", child_pointer("/sweep", field)))
     });
@@ -74,15 +83,19 @@ struct Rehearsal<'a> {
     library: &'a dyn Library,
     earlier: &'a [Step],
     needs: RefCell<BTreeSet<usize>>,
+    /// Bytes of stored tables.
+    fetched: Cell<usize>,
 }
 
 impl Library for Rehearsal<'_> {
     fn dataset(&self, id: &str) -> Result<Vec<u8>, String> {
-        self.library.dataset(id)
+        self.library.dataset(id).inspect(|content| self.fetched.update(|bytes| bytes + content.len()))
     }
 
     fn job_table(&self, job: &str, table: &str) -> Result<Value, String> {
-        self.library.job_table(job, table)
+        self.library
+            .job_table(job, table)
+            .inspect(|rows| self.fetched.update(|bytes| bytes + rows.to_string().len()))
     }
 
     fn step_table(&self, name: &str, table: &str) -> Result<Option<Value>, String> {

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
-use super::outline::Step;
+use super::outline::{Step, pointer_of};
 use crate::jobs::Problem;
 use crate::jobs::accepting::hash_of;
 use crate::methods::checks::child_pointer;
@@ -16,8 +16,7 @@ use crate::methods::{Checks, Example, FieldError, example};
 use crate::table::shortened;
 
 const MAX_RUNS: usize = 500;
-/// Each run stores its request, so a step counts once for each of its runs.
-const MAX_MIB: usize = 512;
+const MAX_SWEPT_FIELDS: usize = 20;
 
 pub const EXAMPLES: &[Example] = &[
     example!(
@@ -87,6 +86,7 @@ impl SentBatch {
         };
         let (steps, mut checks): (Vec<Step>, _) = (steps.into_iter().map(step).collect(), Checks::default());
         (0..steps.len()).for_each(|index| check_step(&steps, index, &mut checks));
+        checks.passed()?;
         for (name, text) in texts {
             if let Some((index, field)) = addressee(&name, &steps, &mut checks) {
                 forms[index].texts.push((field, text));
@@ -97,7 +97,19 @@ impl SentBatch {
                 forms[index].files.push((field, content));
             }
         }
-        check_size(&steps, &forms, &mut checks);
+        steps
+            .iter()
+            .zip(&forms)
+            .enumerate()
+            .for_each(|(index, (step, form))| check_overlaps(index, step, form, &mut checks));
+        let runs = steps.iter().map(Step::run_count).fold(0, usize::saturating_add);
+        if runs > MAX_RUNS {
+            checks.refuse(
+                "/steps",
+                "too_long",
+                format_args!("ask for {runs} runs, and the limit is {MAX_RUNS}; sweep fewer values"),
+            );
+        }
         checks.passed()?;
         Ok(Self { steps, forms, seed })
     }
@@ -133,6 +145,13 @@ fn check_step(steps: &[Step], index: usize, checks: &mut Checks) {
         let help = suggestion(method, registry::all().map(|method| method.info().name));
         checks.refuse(&at("method"), "unknown_value", format_args!("is \"{}\"; {help}", shortened(method)));
     }
+    if sweep.len() > MAX_SWEPT_FIELDS {
+        return checks.refuse(
+            &at("sweep"),
+            "too_long",
+            format_args!("has {} fields; it may have at most {MAX_SWEPT_FIELDS}", sweep.len()),
+        );
+    }
     for (field, values) in sweep {
         let pointer = child_pointer(&at("sweep"), field);
         if values.is_empty() {
@@ -158,21 +177,19 @@ fn addressee(part: &str, steps: &[Step], checks: &mut Checks) -> Option<(usize, 
     Some((index?, field.to_owned()))
 }
 
-fn check_size(steps: &[Step], forms: &[Form], checks: &mut Checks) {
-    let runs = steps.iter().map(Step::run_count).fold(0, usize::saturating_add);
-    if runs > MAX_RUNS {
-        return checks.refuse(
-            "/steps",
-            "too_long",
-            format_args!("ask for {runs} runs, and the limit is {MAX_RUNS}; sweep fewer values"),
-        );
-    }
-    let bytes = |(step, form): (&Step, &Form)| step.run_count() * (form.size() + step.largest_setting());
-    let mib = steps.iter().zip(forms).map(bytes).sum::<usize>() >> 20;
-    if mib >= MAX_MIB {
-        let complaint = format_args!(
-            "send {mib} MiB, counting a step once for each run, and the limit is {MAX_MIB}; split the batch"
-        );
-        checks.refuse("/steps", "too_long", complaint);
+/// A deeper name is applied last, so it would replace part of a swept value without showing in the sweep's table.
+fn check_overlaps(index: usize, step: &Step, form: &Form, checks: &mut Checks) {
+    let parts = form.texts.iter().map(|(name, _)| name).chain(form.files.iter().map(|(name, _)| name));
+    for name in parts.chain(step.sweep.keys()) {
+        for (field, values) in &step.sweep {
+            let Some(member) = name.strip_prefix(field).and_then(|rest| rest.strip_prefix('.')) else {
+                continue;
+            };
+            if values.iter().any(|value| !value.is_object() || value.pointer(&pointer_of(member)).is_some()) {
+                let complaint =
+                    format_args!("has values that {} would overwrite; set it in one place", shortened(name));
+                checks.refuse(&child_pointer(&format!("/steps/{index}/sweep"), field), "conflict", complaint);
+            }
+        }
     }
 }

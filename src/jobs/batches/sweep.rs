@@ -4,11 +4,10 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::document::BatchRun;
-use super::outline::{Step, as_text};
+use super::outline::{Step, as_text, shown};
 use crate::methods::{Figure, Table};
 use crate::report::{Axis, Chart, Colour, Exhibit, Mark, Series, Unit, clipped};
 
-const MOST_CHARTS: usize = 8;
 const MOST_LINES: usize = 6;
 
 pub struct Sweep<'a> {
@@ -52,6 +51,17 @@ impl<'a> Sweep<'a> {
                 ));
             }
         }
+        let notes = self
+            .figures
+            .iter()
+            .filter(|(_, figures)| figures.iter().flatten().any(|figure| figure.note.is_some()));
+        columns.extend(notes.map(|(label, figures)| {
+            (
+                format!("{label}, note"),
+                Unit::Plain,
+                figures.iter().map(|figure| json!(figure.and_then(|figure| figure.note.as_ref()))).collect(),
+            )
+        }));
         let table = Table {
             name: format!("sweep_{}", self.step.name),
             columns: columns.iter().map(|(name, ..)| name.clone()).collect(),
@@ -71,7 +81,10 @@ impl<'a> Sweep<'a> {
             Some(numbers) => (numbers, Axis::new(field, "as given")),
             None => (
                 (0..values.len()).map(|place| place as f64).collect(),
-                Axis::categories(field, values.iter().map(as_text)),
+                Axis::categories(
+                    field,
+                    values.iter().zip(0..).map(|(value, choice)| as_text(&shown(value, choice))),
+                ),
             ),
         };
         let lines = self.runs.len() / values.len();
@@ -89,6 +102,7 @@ impl<'a> Sweep<'a> {
                     .flatten()
                     .any(|figure| figure.standard_error.is_some())
                     .then(|| "Bars reach two standard errors.".to_owned()),
+                shared_note(figures),
                 (lines > MOST_LINES).then(|| format!("The first {MOST_LINES} of {lines} lines.")),
             ];
             let y = if unit_of(figures) == Unit::Percent {
@@ -99,7 +113,7 @@ impl<'a> Sweep<'a> {
             let note = notes.into_iter().flatten().reduce(|first, second| format!("{first} {second}"));
             Chart::new(format!("{}: {label}", self.step.name), axis.clone(), y).with(series).with_note(note)
         };
-        self.figures.iter().filter(|(_, figures)| moves(figures)).take(MOST_CHARTS).map(chart).collect()
+        self.figures.iter().filter(|(_, figures)| moves(figures)).map(chart).collect()
     }
 
     /// `line` is also the place of the first run on it.
@@ -125,4 +139,14 @@ impl<'a> Sweep<'a> {
 
 fn unit_of(figures: &[Option<&Figure>]) -> Unit {
     figures.iter().flatten().next().map_or(Unit::Number, |figure| figure.unit)
+}
+
+fn shared_note(figures: &[Option<&Figure>]) -> Option<String> {
+    let mut notes = figures.iter().flatten().map(|figure| figure.note.as_ref());
+    let first = notes.next()?;
+    if notes.all(|note| note == first) {
+        first.map(|note| format!("{note}."))
+    } else {
+        Some("See its notes in the table.".to_owned())
+    }
 }

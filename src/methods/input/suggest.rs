@@ -3,6 +3,7 @@
 /// Names that papers and other tools use for our fields.
 const OTHER_NAMES: &[(&str, &str)] = &[
     ("a", "mean_reversion"),
+    ("alpha", "significance"),
     ("b", "long_run_mean"),
     ("age", "development"),
     ("cte_levels", "levels"),
@@ -13,11 +14,16 @@ const OTHER_NAMES: &[(&str, &str)] = &[
     ("maturity", "tenor"),
     ("outer_paths", "paths"),
     ("p_model", "real_world"),
+    ("policies", "policy_count"),
     ("q", "rate"),
     ("q_model", "rate_model"),
     ("qx", "rate"),
     ("r0", "short_rate"),
+    ("return_sd", "return_volatility"),
     ("scale", "multiplier"),
+    ("se", "standard_error"),
+    ("sigma", "process_deviation"),
+    ("sigma_rule", "deviation_rule"),
     ("sigma", "volatility"),
     ("var_levels", "levels"),
 ];

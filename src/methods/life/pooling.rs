@@ -15,6 +15,7 @@ const LARGEST_POWER_OF_TEN: u32 = 6;
 
 /// A random amount's mean and spread, with its variance split by source.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RiskSplit {
     /// The mean.
     pub mean: f64,
@@ -51,9 +52,10 @@ impl RiskSplit {
 
 /// The risk per policy in a portfolio of one size.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RiskAtSize {
     /// Number of policies.
-    pub policies: u64,
+    pub policy_count: u64,
     /// Standard deviation per policy.
     pub standard_deviation: f64,
     /// The share of the variance that comes from returns; null if nothing is random.
@@ -66,7 +68,7 @@ pub(super) fn by_size(parts: Parts) -> Vec<RiskAtSize> {
     let at = |policies: u64| {
         let RiskSplit { standard_deviation, investment_share, .. } =
             RiskSplit::new(0.0, parts, (policies as f64).recip());
-        RiskAtSize { policies, standard_deviation, investment_share }
+        RiskAtSize { policy_count: policies, standard_deviation, investment_share }
     };
     sizes.chain([10u64.pow(LARGEST_POWER_OF_TEN)]).map(at).collect()
 }
@@ -85,7 +87,7 @@ pub(super) fn size_chart<'a>(
         Series::new(
             name,
             Colour::Nth(place),
-            [Mark::Line(sizes.iter().map(|at| [at.policies as f64, at.standard_deviation]).collect())],
+            [Mark::Line(sizes.iter().map(|at| [at.policy_count as f64, at.standard_deviation]).collect())],
         )
     };
     Chart::new(title, size_axis(), Axis::amount("Deviation per policy"))

@@ -3,6 +3,7 @@
 mod experience;
 pub mod mortality_law;
 pub mod mortality_relational;
+mod observations;
 mod rate_axis;
 
 pub use experience::{Experience, PopulationCount, Sex};

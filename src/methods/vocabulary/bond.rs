@@ -13,6 +13,7 @@ const MIN_YEARS: f64 = 0.001;
 
 /// A default-free bond, for 100 of face value. A par yield or a swap rate is the coupon of a bond priced at 100.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct QuotedBond {
     /// Its name or code. The default is its row's number. In files also `bond`, `isin`, `cusip`, `sedol`, `security`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -31,15 +32,15 @@ pub struct QuotedBond {
     /// The date of redemption. In files also `redemption date`, `matures`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub maturity_date: Option<Date>,
-    /// The clean price at which it can be sold. In files also `bid price`.
+    /// The clean price, per 100 of face, at which it can be sold. In files also `bid price`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.01, maximum = 10_000)]
     pub bid: Option<f64>,
-    /// The clean price at which it can be bought. In files also `ask price`, `offer`, `offer price`.
+    /// The clean price, per 100 of face, at which it can be bought. In files also `ask price`, `offer`, `offer price`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.01, maximum = 10_000)]
     pub ask: Option<f64>,
-    /// One clean price, used if there is no bid and ask. In files also `clean price`, `mid`, `mid price`, `last price`, `px last`.
+    /// One clean price, per 100 of face, used if there is no bid and ask. In files also `clean price`, `mid`, `mid price`, `last price`, `px last`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.01, maximum = 10_000)]
     pub price: Option<f64>,

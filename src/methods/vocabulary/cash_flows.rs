@@ -7,6 +7,7 @@ use super::Date;
 
 /// A payment.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CashFlow {
     /// Years from the valuation date. In files also `t`, `years`, `term`.
     #[schema(minimum = 0, maximum = 1000)]
@@ -18,6 +19,7 @@ pub struct CashFlow {
 
 /// A payment that may be given by its date.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DatedCashFlow {
     /// Years from the valuation date. In files also `t`, `years`, `term`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -34,6 +36,8 @@ pub struct DatedCashFlow {
 /// When in each period its payments fall.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[schema(as = PaymentTiming)]
+#[non_exhaustive]
 pub enum Timing {
     Start,
     Middle,

@@ -19,6 +19,7 @@ const MOST_FITTED: (usize, usize) = (150, 400);
 
 /// A discount curve: give `flat_rate`, `zero_rates` or `bonds`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Curve {
     /// One yearly rate for every tenor, as a decimal.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -51,6 +52,7 @@ pub struct Curve {
 
 /// A smooth curve through the liquid quotes, whose forward rates then tend to an ultimate one.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SmithWilson {
     /// The ultimate forward rate, compounded yearly, as a decimal.
     #[schema(minimum = -0.02, maximum = 0.2)]
@@ -71,6 +73,7 @@ pub struct SmithWilson {
 
 /// One point of a zero curve.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ZeroRate {
     /// Years to maturity.
     /// In files also `maturity`, `term`, `years`, `time`.

@@ -13,6 +13,7 @@ const WEEKS: usize = 52;
 
 /// One value of one series. A file, or `rows`, may instead have a column of periods and a column for each series.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SeriesValue {
     /// 2019, 2019Q1, 2019-03, a date or a number. In files also `date`, `year`, `quarter`, `month`, `week`, `time`, `observation date`.
     pub period: Label,

@@ -2,6 +2,8 @@
 
 mod bond;
 mod cash_flows;
+mod checked_mortality;
+mod checked_scenarios;
 mod curve;
 mod date;
 mod history;
@@ -19,6 +21,8 @@ pub use crate::numerics::time_series::statistics::{ChiSquareTest, SeriesSummary,
 pub use bond::QuotedBond;
 pub(crate) use bond::{Today, coupon_payments, in_future, quote};
 pub use cash_flows::{CashFlow, DatedCashFlow, Timing};
+pub(crate) use checked_mortality::CheckedMortality;
+pub(crate) use checked_scenarios::CheckedScenarios;
 pub use curve::{Curve, SmithWilson, ZeroRate};
 pub(crate) use curve::{ZERO_RATE_RANGE, check_reach, sorted_quotes};
 pub use date::{Date, InvalidDate};
@@ -26,7 +30,6 @@ pub use history::SeriesValue;
 pub(crate) use history::{Column, History, place_among};
 pub use label::Label;
 pub(crate) use label::warn_of_similar_labels;
-pub(crate) use mortality::CheckedMortality;
 pub use mortality::{Closure, Improvement, ImprovementRate, Mortality, MortalityRate};
 pub(crate) use mortality_bases::Bases;
 pub(crate) use rate_model::check_cir;
@@ -36,7 +39,6 @@ pub use return_model::{
     Ar1Returns, ForceDeviation, MovingAverageReturns, OrnsteinUhlenbeckReturns, ReturnFit, ReturnModel,
     YearlyReturn,
 };
-pub(crate) use scenario_model::CheckedScenarios;
 pub use scenario_model::{Innovations, ScenarioFactor, ScenarioModel, ScenarioSeries, SeriesTransform};
 pub use simulation::Simulation;
 pub(crate) use simulation::{check_levels, check_probabilities, check_tail_size};

@@ -14,6 +14,7 @@ use crate::methods::checks::field_name;
 /// A model of the short rate.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum RateModel {
     Cir(CirModel),
     Vasicek(VasicekModel),
@@ -21,6 +22,7 @@ pub enum RateModel {
 
 /// Vasicek: dr = mean_reversion × (long_run_mean - r) dt + volatility × dW.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct VasicekModel {
     /// Today's short rate: a yearly decimal, continuously compounded.
     #[schema(minimum = -0.2, maximum = 1)]
@@ -38,6 +40,7 @@ pub struct VasicekModel {
 
 /// Cox-Ingersoll-Ross: dr = mean_reversion × (long_run_mean - r) dt + volatility × √r dW.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CirModel {
     /// Today's short rate: a yearly decimal, continuously compounded.
     #[schema(minimum = 0, maximum = 1)]
@@ -55,6 +58,7 @@ pub struct CirModel {
 
 /// Fits a CIR model to zero rates by least squares. Parameters given here are held fixed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CirCalibration {
     /// The spot rates to fit: at least as many as there are parameters left open.
     #[schema(min_items = 1, max_items = 500)]

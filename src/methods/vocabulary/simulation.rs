@@ -11,6 +11,7 @@ const MIN_TAIL: f64 = 1e-6;
 
 /// The size and the seed of a simulation. The same request and seed give the same result.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Simulation {
     /// Number of paths; of outer paths, where nested. The default depends on the method.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -12,6 +12,7 @@ use crate::table::{Dash, DateOrder, DecimalMark};
 /// Any table may be this object in place of its rows. Give `rows`, `dataset`, or `job` or `step` with `table`;
 /// with an uploaded file, give only the reading options.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct TableSource {
     /// Row objects, or row arrays led by the headings, to be read as leniently as a file.
     #[schema(value_type = Option<Vec<Value>>)]

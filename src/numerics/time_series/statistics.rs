@@ -4,11 +4,12 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::numerics::linear_model::LinearModel;
-use crate::numerics::sample::{mean, moments};
+use crate::numerics::sample::{mean, median, moments, range};
 use crate::numerics::significance::chi_square_tail;
 
 /// A sample's size, place, spread and shape.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SeriesSummary {
     /// The number of values.
     pub count: usize,
@@ -34,6 +35,7 @@ pub struct SeriesSummary {
 
 /// A statistic that is chi-square if the assumption holds.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ChiSquareTest {
     /// Its value.
     pub statistic: f64,
@@ -43,6 +45,7 @@ pub struct ChiSquareTest {
 
 /// A test with a tabulated 5% critical value.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct UnitRootTest {
     /// The statistic.
     pub statistic: f64,
@@ -91,17 +94,16 @@ fn shape(values: &[f64]) -> (f64, f64) {
 
 /// Of at least four values.
 pub fn summary(values: &[f64]) -> SeriesSummary {
-    let (mut sorted, (mean, variance), (skewness, kurtosis), n) =
-        (values.to_vec(), moments(values), shape(values), values.len() as f64);
-    sorted.sort_by(f64::total_cmp);
+    let ((minimum, maximum), (mean, variance), (skewness, kurtosis), n) =
+        (range(values.iter().copied()), moments(values), shape(values), values.len() as f64);
     let skewness_standard_error = (6.0 * n * (n - 1.0) / ((n - 2.0) * (n + 1.0) * (n + 3.0))).sqrt();
     SeriesSummary {
         count: values.len(),
         mean,
         standard_deviation: variance.sqrt(),
-        minimum: sorted[0],
-        median: sorted[(values.len() - 1) / 2].midpoint(sorted[values.len() / 2]),
-        maximum: sorted[values.len() - 1],
+        minimum,
+        median: median(values.to_vec()).unwrap_or(mean),
+        maximum,
         skewness: skewness * (n * (n - 1.0)).sqrt() / (n - 2.0),
         skewness_standard_error,
         excess_kurtosis: ((n + 1.0) * kurtosis + 6.0) * (n - 1.0) / ((n - 2.0) * (n - 3.0)),

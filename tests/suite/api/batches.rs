@@ -109,10 +109,14 @@ async fn a_refused_batch_stores_nothing(database: &Database) {
     for (changes, status, code) in [
         (json!({"request": {"claim_cv": -1}}), 422, "invalid_request"),
         (json!({"request": {"cash_flows": {"dataset": "none"}}}), 404, "not_found"),
-        (json!({"sweep": {"claim_cv": [0.1, 0.2]}}), 429, "queue_limit"),
+        (json!({"sweep": {"claim_cv": [0.1, 0.2]}}), 422, "invalid_request"),
     ] {
         server.post_json("/v1/batches", &with(changes)).await.assert_problem(status, code);
     }
+    server
+        .post_json("/v1/batches?label=step:one", &with(json!({})))
+        .await
+        .assert_problem(422, "invalid_request");
     assert_eq!(database.count("halley_batches").await + database.count("halley_jobs").await, 0);
     assert_eq!(server.post_json("/v1/batches", &with(fed_by("reserve"))).await.status, 202);
     server

@@ -9,7 +9,7 @@ use crate::openapi::assert_conforms;
 use crate::support::database::Database;
 use crate::support::server::Process;
 use crate::support::valuation::{at, number};
-use crate::support::{assert_near, example_of};
+use crate::support::{assert_near, example_of, merged};
 
 on_both_databases!(
     a_new_diagonal_is_named_and_its_effect_measured,
@@ -102,6 +102,16 @@ async fn verifying_covers_streamed_paths(database: &Database) {
     );
     let verify = async || server.call(Method::POST, &format!("/v1/jobs/{id}/verify")).await.body;
     assert_eq!(verify().await["identical"], true);
+    let without = finished(
+        &server,
+        "economic-scenarios",
+        &merged(request(1), json!({"path_series": [], "path_steps": null})),
+    )
+    .await;
+    assert_eq!(
+        at(&server.get(&format!("/v1/jobs/{without}/compare/{id}")).await.body, "result.items.*.change"),
+        json!(["added"])
+    );
     let swap = format!(
         "UPDATE halley_job_chunks SET content = (SELECT content FROM halley_job_chunks WHERE job_id = '{other}') WHERE job_id = '{id}'"
     );

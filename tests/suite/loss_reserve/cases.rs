@@ -14,9 +14,9 @@ fn figure(segment: &Value, name: &str) -> Value {
     let path = match name.split_once('.').unwrap_or(("", name)) {
         (_, "total_reserve") if !name.contains('.') => "total.reserve".to_owned(),
         ("", "factors") => "steps.*.factor".to_owned(),
-        ("", "sigma") => "steps.*.sigma".to_owned(),
+        ("", "sigma") => "steps.*.process_deviation".to_owned(),
         ("", "reserves" | "ultimates") => format!("origins.*.figures.{}", name.trim_end_matches('s')),
-        ("", "realised_total_reserve") => "total.back_test.actual".to_owned(),
+        ("", "realised_total_reserve") => "total.backtest.actual".to_owned(),
         ("", "cash_flows") => {
             // The cases list a step for the tail even when there is none.
             let mut amounts = at(segment, "cash_flows.*.amount");

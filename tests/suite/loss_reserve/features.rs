@@ -92,7 +92,7 @@ fn each_segment_succeeds_or_fails_alone() {
 }
 
 #[test]
-fn a_back_test_hides_later_values_and_compares_with_them() {
+fn a_backtest_hides_later_values_and_compares_with_them() {
     let valued = from_text(
         "origin,1,2,3\n2020,100,200,220\n2021,100,200,230\n2022,50,120\n2023,70",
         json!({"as_at": 2022}),
@@ -102,7 +102,7 @@ fn a_back_test_hides_later_values_and_compares_with_them() {
         {"actual": 30, "expected": 20, "difference": 10, "complete": true},
         {"actual": 70, "expected": 50, "difference": 20, "complete": false},
     ]);
-    assert!(is_close(&at(&valued.result, "segments.0.origins.*.figures.back_test"), &expected, 1e-9));
+    assert!(is_close(&at(&valued.result, "segments.0.origins.*.figures.backtest"), &expected, 1e-9));
     assert_near(number(&valued.result, "total.reserve"), 80.0, 1e-9);
 }
 

@@ -12,7 +12,7 @@ fn a_plan_that_meets_its_assumptions_pays_the_normal_cost() {
         let is_open = census == json!({});
         let request = example(
             "census",
-            json!({"census": census, "measure": "cipm", "return_mean": 0.045, "return_sd": 0}),
+            json!({"census": census, "measure": "cipm", "return_mean": 0.045, "return_volatility": 0}),
         );
         let projections = solve(&request).result["projections"].take();
         let funded = merged(request, json!({"initial_fund": projections[0]["accrued_liability"]}));

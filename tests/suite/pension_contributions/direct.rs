@@ -68,7 +68,7 @@ impl Tree {
         let year = |time: usize| json!({"normal_cost": COSTS[time], "accrued_liability": LIABILITIES[time], "benefits": BENEFITS[time]});
         let request = json!({
             "horizon": YEARS, "initial_fund": self.fund, "valuation_rate": 0.05, "target_funding_ratio": 0.9,
-            "solvency_weight": self.weight, "return_sd": self.deviation, "return_distribution": "two_point",
+            "solvency_weight": self.weight, "return_volatility": self.deviation, "return_distribution": "two_point",
             "measure": if self.is_relative { "ripm" } else { "cipm" }, "deficit_only": self.deficit_only,
             "schedule": (0..YEARS).map(|time| json!({"time": time, "return_mean": Self::mean(time)})).collect::<Value>(),
             "projections": (0..=YEARS).map(year).collect::<Value>(),
@@ -103,7 +103,7 @@ fn a_century_of_certain_returns_under_bounds() {
         json!({"accrued_liability": liability(time), "normal_cost": cost, "benefits": (liability(time) + cost - liability(time + 1) / 1.05).max(0.0)})
     };
     let request = json!({
-        "horizon": 100, "initial_fund": 3e6, "valuation_rate": 0.05, "return_mean": 0.12, "return_sd": 0, "measure": "cipm",
+        "horizon": 100, "initial_fund": 3e6, "valuation_rate": 0.05, "return_mean": 0.12, "return_volatility": 0, "measure": "cipm",
         "bounds": {"unit": "amount", "floor": 0, "cap": 3e5}, "projections": (0..=100).map(year).collect::<Value>(),
     });
     let policy = policy(&merged(quick(), request));

@@ -13,8 +13,10 @@ fn objective(row: &Value) -> f64 {
 
 #[test]
 fn simulation_and_the_grid_agree_with_the_exact_moments() {
-    let request =
-        example("headline", json!({"measure": "cipm", "return_sd": 0.1, "simulation": {"paths": 20_000}}));
+    let request = example(
+        "headline",
+        json!({"measure": "cipm", "return_volatility": 0.1, "simulation": {"paths": 20_000}}),
+    );
     let wide = json!({"bounds": {"unit": "amount", "floor": -1e13, "cap": 1e13}});
     let (linear, grid) = (policy(&request), policy(&merged(request, wide)));
     assert_near(objective(&grid), objective(&linear), 4.0 * number(&grid, "risks.objective.standard_error"));
@@ -39,8 +41,9 @@ fn the_grid_keeps_its_accuracy_over_a_century() {
         "headline",
         json!({"measure": "cipm", "horizon": 100, "initial_fund": 1500, "realised_returns": null, "projections": vec![year; 101]}),
     );
-    let bounded = merged(request.clone(), json!({"return_sd": 0, "bounds": {"unit": "amount", "floor": 20}}));
-    let free = policy(&merged(request, json!({"return_sd": 0})));
+    let bounded =
+        merged(request.clone(), json!({"return_volatility": 0, "bounds": {"unit": "amount", "floor": 20}}));
+    let free = policy(&merged(request, json!({"return_volatility": 0})));
     assert_near(
         number(&policy(&bounded), "years.70.contribution.replay"),
         number(&free, "years.70.contribution.replay"),

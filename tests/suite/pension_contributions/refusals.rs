@@ -18,7 +18,7 @@ fn assumptions() {
         (json!({"realised_returns": [0.1]}), "/realised_returns", "needs 20"),
         (json!({"horizon": 1, "realised_returns": [-1]}), "/realised_returns/0", "above -1"),
         (json!({"valuation_rate": 6}), "/valuation_rate", "write 6% as 0.06"),
-        (json!({"return_sd": -0.1}), "/return_sd", "at least 0"),
+        (json!({"return_volatility": -0.1}), "/return_volatility", "at least 0"),
         (json!({"solvency_weight": -1}), "/solvency_weight", "at least 0"),
         (json!({"target_funding_ratio": 0}), "/target_funding_ratio", "at least"),
         (

@@ -98,7 +98,7 @@ fn calibration_to_the_published_yields_recovers_the_published_model() {
     assert_near(model.short_rate, 0.004586, 5e-6);
     assert_near(model.mean_reversion, 0.0944, 2e-4);
     assert_near(model.long_run_mean, 0.02684, 2e-5);
-    assert!(result.calibration.unwrap().root_mean_square_error < 1e-6);
+    assert!(result.calibration.unwrap().rmse < 1e-6);
 }
 
 #[test]

@@ -85,7 +85,11 @@ fn models_and_options() {
     ] {
         assert_refused(headline(changes), pointer, words);
     }
-    assert_refused(example("scenarios", json!({"engine": "exact"})), "/engine", "uploaded curves");
+    assert_refused(
+        example("scenarios", json!({"engine": "exact"})),
+        "/engine",
+        "uploaded or generated curves",
+    );
     assert_refused(example("scenarios", json!({"methods": ["p"]})), "/methods/0", "parametric");
 }
 

@@ -1,6 +1,7 @@
 //! Files as people save them.
 
 mod ambiguity;
+mod damage;
 mod forms;
 mod limits;
 mod other_fields;

@@ -9,6 +9,7 @@ use crate::methods::vocabulary::{Label, SeriesValue};
 
 /// Rates and drivers are decimals. The model works on the linked default rate and on the drivers times `scale`, in that order.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DefaultForecastRequest {
     /// The default rate of each period, and its drivers. A supplied model with its last values needs none.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -70,6 +71,7 @@ pub struct DefaultForecastRequest {
 /// `sqrt` is the paper's, and allows a rate of 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum DefaultLink {
     Sqrt,
     Logit,
@@ -78,6 +80,7 @@ pub enum DefaultLink {
 
 /// An amount added to one driver in one period.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DriverAdjustment {
     /// The driver.
     pub series: Label,
@@ -91,6 +94,7 @@ pub struct DriverAdjustment {
 /// Y = constant + Σ ar Y(-k) + e - Σ ma e(-k). Note the minus. Matrices go by lag, equation and variable.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum VectorModel {
     LeastSquares(LeastSquaresModel),
     ExactLikelihood(ExactLikelihoodModel),
@@ -99,6 +103,7 @@ pub enum VectorModel {
 
 /// A vector autoregression.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LeastSquaresModel {
     /// Its lags. The default is the order with the lowest BIC.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -108,6 +113,7 @@ pub struct LeastSquaresModel {
 
 /// Fitted by a Kalman filter. An unrestricted VARMA is barely identified, so free few coefficients.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ExactLikelihoodModel {
     /// 1 for each AR coefficient that is free, and 0 for one that is held at zero.
     #[schema(max_items = 6, default = json!([]))]
@@ -119,6 +125,7 @@ pub struct ExactLikelihoodModel {
 
 /// Your own parameters, in the model's units.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SuppliedModel {
     /// One for each equation.
     #[schema(min_items = 1, max_items = 6)]
@@ -142,6 +149,7 @@ pub struct SuppliedModel {
 
 /// A driver's value in a scenario.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DriverValue {
     /// The scenario's name.
     pub scenario: Label,
@@ -157,6 +165,7 @@ pub struct DriverValue {
 
 /// What is lost on a default.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CreditExposure {
     /// The exposure in each forecast period, from the first. It is 0 after the last.
     #[schema(min_items = 1, max_items = 80)]

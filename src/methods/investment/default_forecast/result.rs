@@ -8,6 +8,7 @@ use crate::methods::vocabulary::{ChiSquareTest, SeriesSummary, UnitRootTest};
 
 /// The forecasts take the parameters as known.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DefaultForecastResult {
     /// The names of the model's variables, in order.
     pub variables: Vec<String>,
@@ -45,6 +46,7 @@ pub struct DefaultForecastResult {
 
 /// One series.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SeriesDescription {
     /// Its name.
     pub series: String,
@@ -58,6 +60,7 @@ pub struct SeriesDescription {
 
 /// At one lag.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LagCorrelation {
     /// The lag.
     pub lag: usize,
@@ -71,6 +74,7 @@ pub struct LagCorrelation {
 
 /// A vector autoregression, on the rows that every order shares.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct OrderScore {
     /// Its lags.
     pub order: usize,
@@ -84,6 +88,7 @@ pub struct OrderScore {
 
 /// One estimate.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct VectorCoefficient {
     /// The variable that it explains.
     pub equation: String,
@@ -99,6 +104,7 @@ pub struct VectorCoefficient {
 
 /// Tests of one equation's standardised residuals.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct EquationTests {
     /// Its variable.
     pub equation: String,
@@ -110,6 +116,7 @@ pub struct EquationTests {
 
 /// The future under one set of conditions.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ScenarioForecast {
     /// `baseline`, or your name.
     pub scenario: String,
@@ -123,6 +130,7 @@ pub struct ScenarioForecast {
 
 /// One period ahead.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ForecastStep {
     /// From 1.
     pub step: usize,
@@ -134,6 +142,7 @@ pub struct ForecastStep {
 
 /// The default rate in one period.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DefaultOutlook {
     /// The figure for an allowance.
     pub mean: f64,
@@ -153,6 +162,7 @@ pub struct DefaultOutlook {
 
 /// One-period forecasts, each fitted to the periods before it alone.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DefaultBacktest {
     /// Of the forecast mean.
     pub rmse: f64,
@@ -170,6 +180,7 @@ pub struct DefaultBacktest {
 
 /// One of those forecasts.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BacktestPeriod {
     /// The period.
     pub period: String,

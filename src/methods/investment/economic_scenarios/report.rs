@@ -42,6 +42,9 @@ pub fn report(request: &EconomicScenariosRequest, result: &EconomicScenariosResu
     let firsts = (0..result.series.len()).filter(|&place| {
         place == 0 || result.model.series[place].first_factor != result.model.series[place - 1].first_factor
     });
+    figures.extend(
+        firsts.clone().take(MOST_FANS).filter_map(|place| last_median(&request.levels, result, place)),
+    );
     let fans = firsts.take(MOST_FANS).map(|place| fan(&request.levels, result, place));
     let curves = result.curves.iter().take(2).flat_map(|curve| [samples(curve), loadings(result, curve)]);
     let cells = result.correlations.iter().map(|row| {
@@ -59,6 +62,17 @@ pub fn report(request: &EconomicScenariosRequest, result: &EconomicScenariosResu
         &COLUMNS,
     );
     report.with_bulk(result.paths.clone())
+}
+
+fn last_median(levels: &[f64], result: &EconomicScenariosResult, place: usize) -> Option<Figure> {
+    let own = &result.series[place];
+    let (label, median) = (
+        format!("Median of {}", own.id),
+        own.quantiles.last()?[levels.iter().position(|&level| level == 0.5)?],
+    );
+    let is_price = result.model.series[place].transform == SeriesTransform::LogReturn;
+    let figure = if is_price { Figure::new(label, median) } else { Figure::percent(label, median) };
+    Some(figure.with_note(format!("At step {}", result.steps.last()?)))
 }
 
 fn fan(levels: &[f64], result: &EconomicScenariosResult, place: usize) -> Chart {

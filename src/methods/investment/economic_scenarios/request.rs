@@ -10,6 +10,7 @@ use crate::methods::vocabulary::{
 
 /// Give `groups` to fit a model, or a `model` that was fitted before. The paths must not be used for pricing.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct EconomicScenariosRequest {
     /// By name, such as `rates` and `equity`. They share a frequency and a last period, but may start at different ones.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -67,6 +68,7 @@ pub struct EconomicScenariosRequest {
 
 /// Series of one kind, which are reduced to a few factors together.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SeriesGroup {
     /// Their levels. Name a yield like `usd_10y` or `usd_3m`, and it is charted as part of a curve.
     #[schema(min_items = 1, max_items = 2_000_000)]
@@ -105,6 +107,7 @@ pub struct SeriesGroup {
 
 /// Every yield of a curve reverts to its own mean, at the pace of one of them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CurveReversion {
     /// What the names of its yields start with. The default is the whole group.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -122,6 +125,7 @@ pub struct CurveReversion {
 
 /// A factor's mean equation, with no constant.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MeanCandidate {
     /// Its AR lags, from 1 to 11. Lags may be skipped.
     #[schema(max_items = 11, default = json!([]))]
@@ -133,6 +137,7 @@ pub struct MeanCandidate {
 
 /// A factor's variance equation.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct VarianceCandidate {
     /// Lags of the squared residual.
     #[schema(maximum = 6, default = 0)]
@@ -145,6 +150,7 @@ pub struct VarianceCandidate {
 /// `independent` is the paper's, and wrecks the shapes of curves over the years.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum SpecificRisk {
     Correlated,
     Independent,
@@ -153,6 +159,7 @@ pub enum SpecificRisk {
 
 /// A view of one series.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SeriesTarget {
     /// Its name.
     pub series: Label,
@@ -160,7 +167,7 @@ pub struct SeriesTarget {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = -1e15, maximum = 1e15)]
     pub starting_level: Option<f64>,
-    /// For a yield that reverts: the level that it tends to. Any drift is then dropped.
+    /// For a yield that reverts: the level that it tends to, as a decimal. Any drift is then dropped.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = -1, maximum = 1)]
     pub long_run_mean: Option<f64>,

@@ -10,6 +10,7 @@ use crate::table::BulkTable;
 
 /// The model, and what its scenarios look like.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct EconomicScenariosResult {
     /// With your targets. It can be sent again, here or to `reserve-risk`.
     pub model: ScenarioModel,
@@ -37,6 +38,7 @@ pub struct EconomicScenariosResult {
 
 /// One group's factors.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct GroupFit {
     /// Its name.
     pub group: String,
@@ -52,6 +54,7 @@ pub struct GroupFit {
 
 /// The choice of one factor's model.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FactorChoice {
     /// The factor.
     pub id: String,
@@ -63,6 +66,7 @@ pub struct FactorChoice {
 
 /// One fit.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FactorCandidate {
     /// Its AR lags.
     pub ar_lags: Vec<usize>,
@@ -88,6 +92,7 @@ pub struct FactorCandidate {
 
 /// One series. Changes, means and deviations are of a yield, or of the logarithm of a price, whose own mean is not finite.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SeriesOutlook {
     /// Its name.
     pub id: String,
@@ -111,6 +116,7 @@ pub struct SeriesOutlook {
 
 /// Yields whose names differ only in their tenor.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SimulatedCurve {
     /// What their names start with.
     pub prefix: String,

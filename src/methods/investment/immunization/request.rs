@@ -8,6 +8,7 @@ use crate::methods::vocabulary::{Curve, Date, DatedCashFlow, Label, RateModel};
 /// Bonds, rates as a `curve` or a `rate_model`, and `cash_flows` to meet or a `horizon` to invest to.
 /// One unit of a bond is 100 of face value.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ImmunizationRequest {
     /// What to optimise.
     #[schema(default = "maximin")]
@@ -91,6 +92,8 @@ pub struct ImmunizationRequest {
 /// `dedication` finds the cheapest bonds whose payments meet the liabilities with no later trade.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[schema(as = ImmunizationObjective)]
+#[non_exhaustive]
 pub enum Objective {
     Maximin,
     Static,
@@ -101,6 +104,7 @@ pub enum Objective {
 /// Give `coupon_rate` with `maturity` or `maturity_date`, or else rows in `bond_payments`. A bond
 /// with neither `bid` and `ask` nor `price` takes the model's price.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Bond {
     /// Its name or code. The default is its row's number. In files also `bond`, `isin`, `cusip`, `sedol`, `security`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -120,15 +124,15 @@ pub struct Bond {
     /// The date of redemption. In files also `redemption date`, `matures`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub maturity_date: Option<Date>,
-    /// The clean price at which it can be sold. In files also `bid price`.
+    /// The clean price, per 100 of face, at which it can be sold. In files also `bid price`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.01, maximum = 10_000)]
     pub bid: Option<f64>,
-    /// The clean price at which it can be bought. In files also `ask price`, `offer`, `offer price`.
+    /// The clean price, per 100 of face, at which it can be bought. In files also `ask price`, `offer`, `offer price`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.01, maximum = 10_000)]
     pub ask: Option<f64>,
-    /// One clean price, used if there is no bid and ask. In files also `clean price`, `mid`, `mid price`, `last price`, `px last`.
+    /// One clean price, per 100 of face, used if there is no bid and ask. In files also `clean price`, `mid`, `mid price`, `last price`, `px last`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.01, maximum = 10_000)]
     pub price: Option<f64>,
@@ -149,6 +153,7 @@ pub struct Bond {
 
 /// One payment of one unit of a bond. Such a bond has no accrued interest, so its quotes are full prices.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BondPayment {
     /// The bond's `id`. In files also `id`, `isin`, `cusip`.
     pub bond: Label,
@@ -166,6 +171,7 @@ pub struct BondPayment {
 
 /// Shifts of continuously compounded zero rates, linear between the tenors and level beyond them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CurveShock {
     /// What to call it in the result. In files also `scenario`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -180,6 +186,7 @@ pub struct CurveShock {
 
 /// A ceiling on one group of bonds.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ShareLimit {
     /// An `issuer` or a `rating` among the bonds. In files also `issuer`, `rating`.
     pub group: Label,

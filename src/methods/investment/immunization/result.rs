@@ -7,6 +7,7 @@ use crate::methods::vocabulary::Date;
 
 /// The best strategy, or why there is none.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ImmunizationResult {
     /// Whether the program can be met, and at what value.
     pub outcome: ProgramOutcome,
@@ -29,6 +30,7 @@ pub struct ImmunizationResult {
 /// `infeasible` is an answer, and comes with a reason.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ProgramStatus {
     Optimal,
     #[default]
@@ -37,6 +39,7 @@ pub enum ProgramStatus {
 
 /// The headline figures, recomputed from the holdings. Each is null if it does not apply.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ProgramOutcome {
     /// Whether there is an optimum.
     pub status: ProgramStatus,
@@ -58,6 +61,7 @@ pub struct ProgramOutcome {
 
 /// Only today's trades are for execution. Later ones are a plan along the base path.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BondStrategy {
     /// What to buy and sell today.
     pub trades: Vec<BondTrade>,
@@ -81,6 +85,7 @@ pub struct BondStrategy {
 
 /// One order.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BondTrade {
     /// The bond's id.
     pub bond: String,
@@ -94,6 +99,7 @@ pub struct BondTrade {
 
 /// One date on the base path.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RebalancingStep {
     /// Years from today.
     pub time: f64,
@@ -129,6 +135,7 @@ pub struct RebalancingStep {
 
 /// One bond at one date.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BondHolding {
     /// Years from today.
     pub time: f64,
@@ -146,6 +153,7 @@ pub struct BondHolding {
 
 /// One shock, just after trading at one date.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ScenarioSurplus {
     /// Years from today.
     pub time: f64,
@@ -160,6 +168,7 @@ pub struct ScenarioSurplus {
 /// Durations and convexities are mean times and mean squared times, weighted by value. The target is
 /// the liabilities together with any surplus, as one payment at the horizon.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RedingtonCheck {
     /// The value of bonds and cash.
     pub asset_value: f64,
@@ -181,6 +190,7 @@ pub struct RedingtonCheck {
 
 /// Sensitivity to a shift of the continuous zero rate at one tenor, fading to nothing at its neighbours.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct KeyRateDuration {
     /// The tenor in years.
     pub tenor: f64,
@@ -194,6 +204,7 @@ pub struct KeyRateDuration {
 
 /// One point of the shock profile.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ShockedSurplus {
     /// The level shock.
     pub shock: f64,
@@ -203,6 +214,7 @@ pub struct ShockedSurplus {
 
 /// The payments at one time.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LadderRung {
     /// Years from today.
     pub time: f64,
@@ -214,6 +226,7 @@ pub struct LadderRung {
 
 /// The linear program as it was solved.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SolverReport {
     /// Its variables.
     pub variables: usize,
@@ -227,6 +240,7 @@ pub struct SolverReport {
 
 /// One bond today.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PricedBond {
     /// Its id.
     pub bond: String,
@@ -248,6 +262,7 @@ pub struct PricedBond {
 
 /// A portfolio of the caller's own.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ScoredPortfolio {
     /// Its value at mid prices.
     pub cost: f64,
@@ -261,6 +276,7 @@ pub struct ScoredPortfolio {
 
 /// The program at another dealing cost.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CostLevel {
     /// That cost.
     pub transaction_cost: f64,

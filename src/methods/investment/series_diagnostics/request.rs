@@ -7,6 +7,7 @@ use crate::methods::vocabulary::{Label, SeriesValue, Simulation};
 
 /// Tests one series, and fits candidate models to it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SeriesDiagnosticsRequest {
     /// The series, by period.
     #[schema(min_items = 1, max_items = 500_000)]
@@ -54,6 +55,8 @@ pub struct SeriesDiagnosticsRequest {
 /// `bill_force` is ln(1 + 90 i / 365), per 90 days, and `bond_force` is ln(1 + i / 2), per half-year.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[schema(as = DiagnosticTransform)]
+#[non_exhaustive]
 pub enum Transform {
     Log,
     Difference,
@@ -63,6 +66,7 @@ pub enum Transform {
 
 /// x = constant + Σ AR terms + dummies + e.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CandidateModel {
     /// Your name for it. In files also `name`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -84,6 +88,7 @@ pub struct CandidateModel {
 /// `arch` follows the last squared residual, and `garch` the last variance too.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum VarianceModel {
     Constant,
     Arch,
@@ -93,6 +98,7 @@ pub enum VarianceModel {
 /// Each has unit variance.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ErrorLaw {
     Normal,
     StudentT,

@@ -3,11 +3,12 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::methods::Score;
+use crate::methods::SimulatedValue;
 use crate::methods::vocabulary::{ChiSquareTest, SeriesSummary, UnitRootTest};
 
 /// The tests of the series, and of each model.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SeriesDiagnosticsResult {
     /// The input, and then the series after each transform.
     pub stages: Vec<SeriesSummary>,
@@ -26,6 +27,7 @@ pub struct SeriesDiagnosticsResult {
 /// A test can reject an assumption, but never prove it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum AssumptionVerdict {
     Rejected,
     NotRejected,
@@ -33,6 +35,7 @@ pub enum AssumptionVerdict {
 
 /// One model.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CandidateFit {
     /// Its name.
     pub id: String,
@@ -80,6 +83,7 @@ pub struct CandidateFit {
 
 /// One estimate.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SeriesCoefficient {
     /// `constant`, `ar_1`, `dummy_` and a period, `variance_constant` (ω), `arch` (α), `garch` (β) or `degrees_of_freedom`.
     pub name: String,
@@ -93,11 +97,12 @@ pub struct SeriesCoefficient {
 
 /// One quantile. The parameters are taken as certain.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct TailQuantile {
     /// The probability.
     pub level: f64,
     /// The series' value.
-    pub quantile: Score,
+    pub quantile: SimulatedValue,
     /// That less its last value; over that value, if the first transform is `log`.
     pub change: f64,
 }

@@ -2,7 +2,7 @@
 
 use super::plan::Plan;
 use super::{TailQuantile, Transform};
-use crate::methods::{Cancelled, Context, Score};
+use crate::methods::{Cancelled, Context, SimulatedValue};
 use crate::numerics::driver::{BLOCK_PATHS, Block};
 use crate::numerics::sample::summarise;
 use crate::numerics::time_series::garch::GarchFit;
@@ -37,7 +37,7 @@ pub fn quantiles(plan: &Plan, fit: &GarchFit, context: &Context) -> Result<Vec<T
         .iter()
         .map(|at| TailQuantile {
             level: at.level,
-            quantile: Score { value: at.quantile, standard_error: at.quantile_standard_error },
+            quantile: SimulatedValue { value: at.quantile, standard_error: at.quantile_standard_error },
             change: (at.quantile - lasts[0]) / base,
         })
         .collect())

@@ -12,7 +12,7 @@ use crate::report::{Axis, Chart, Colour, Columns, Exhibit, Figure, Mark, Report,
 const MOST_DRAWN: usize = 6;
 const MIXED: &str = "Weighted mixture";
 const COLUMNS: Columns = Columns {
-    keys: &["projection", "time", "level", "policies"],
+    keys: &["projection", "time", "level", "policy_count"],
     percents: &["weight", "level", "probability", "in_force", "investment_share"],
     keywords: &[],
     plain: &["time"],

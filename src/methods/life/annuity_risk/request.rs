@@ -10,6 +10,7 @@ use crate::methods::vocabulary::{Curve, Label, Mortality, ReturnModel, Simulatio
 
 /// A book of yearly life annuities, its mortality and its returns.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct AnnuityRiskRequest {
     /// The lives, singly or in groups of identical ones. Amounts are in any one currency.
     #[schema(min_items = 1, max_items = 2_000_000)]
@@ -45,6 +46,7 @@ pub struct AnnuityRiskRequest {
 
 /// A life, or a group of lives with the same age and annuity.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Annuitant {
     /// Your name for it, which is not used. In files also `policy`, `policy id`, `policy number`, `member`, `name`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -76,6 +78,7 @@ pub struct Annuitant {
 
 /// One view of future mortality.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MortalityProjection {
     /// Its probability. Give weights that sum to 1, or none; with them the variance gains a longevity part.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -9,6 +9,7 @@ use crate::methods::{Bin, Distribution};
 
 /// The book's value and risk.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct AnnuityRiskResult {
     /// Number of lives.
     pub lives: u64,
@@ -24,6 +25,7 @@ pub struct AnnuityRiskResult {
 
 /// The book on one view of mortality.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct AnnuityValuation {
     /// The projection's name; null without `projections`.
     pub projection: Option<String>,
@@ -53,6 +55,7 @@ pub struct AnnuityValuation {
 
 /// What is expected at one time.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct AnnuityYear {
     /// Years from today.
     pub time: usize,
@@ -66,6 +69,7 @@ pub struct AnnuityYear {
 
 /// The book when it is not known which projection holds.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MixedValuation {
     /// The weighted mean.
     pub mean: f64,

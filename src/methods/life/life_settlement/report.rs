@@ -20,7 +20,7 @@ const COLUMNS: Columns = Columns {
         "effective_irr*",
         "spread*",
         "risk_free_rate",
-        "probability_of_loss",
+        "loss_probability",
         "survival",
         "death_probability",
         "target_yield",
@@ -65,14 +65,14 @@ fn figures(LifeSettlementResult { book, policies, simulated, .. }: &LifeSettleme
                 .with_note(format!("In month {}", only.life_expectancy_months)),
         );
         figures.push(
-            Figure::percent("Chance of a loss", only.probability_of_loss)
+            Figure::percent("Chance of a loss", only.loss_probability)
                 .with_note(only.break_even_month.map(|month| format!("If death comes after month {month}"))),
         );
         figures.push(Figure::new("Mortality multiplier", only.mortality_multiplier));
     } else {
         figures.push(
-            Figure::percent("Chance of a loss", simulated.probability_of_loss.value)
-                .with_error(simulated.probability_of_loss.standard_error),
+            Figure::percent("Chance of a loss", simulated.loss_probability.value)
+                .with_error(simulated.loss_probability.standard_error),
         );
     }
     figures.extend(highest_level(&simulated.premium_reserve).map(|at| {

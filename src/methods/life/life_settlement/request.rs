@@ -9,6 +9,7 @@ use crate::methods::vocabulary::{Curve, Label, Mortality, Simulation};
 
 /// Values life settlements. Every yield is 12 times a monthly rate, unless its name says `effective`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LifeSettlementRequest {
     /// One policy, or a book.
     #[schema(min_items = 1, max_items = 100_000)]
@@ -62,6 +63,7 @@ pub struct LifeSettlementRequest {
 
 /// A policy at funding. Give at most one of the two life expectancies and the multiplier; with none, the table is used as it is.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SettlementPolicy {
     /// Your name for it. The default is its place from 1. In files also `policy`, `policy id`, `policy number`, `name`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -124,6 +126,7 @@ pub struct SettlementPolicy {
 /// `advance` is at the start of the month, by those alive then. `arrears` is the paper's: at its end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum PremiumTiming {
     Advance,
     Arrears,
@@ -131,6 +134,7 @@ pub enum PremiumTiming {
 
 /// A least-squares regression with an intercept.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SpreadModel {
     /// The spread that is explained, in percentage points.
     #[schema(default = "expected_cash_flow")]
@@ -143,6 +147,7 @@ pub struct SpreadModel {
 /// One of the three returns.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum SettlementReturn {
     Certain,
     ExpectedCashFlow,
@@ -152,6 +157,7 @@ pub enum SettlementReturn {
 /// `underwriting_information` is the life expectancy less the table's, in months. `male` is read from the first word of `mortality_basis`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum SpreadRegressor {
     TableLifeExpectancyMonths,
     UnderwritingInformation,
@@ -165,6 +171,7 @@ pub enum SpreadRegressor {
 /// `hc1` scales squared residuals by n / (n - p), and `hc3` divides each residual by 1 - its leverage.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum RobustCovariance {
     Hc1,
     Hc3,

@@ -5,10 +5,11 @@ use utoipa::ToSchema;
 
 use super::{SettlementReturn, SpreadRegressor};
 use crate::methods::vocabulary::CashFlow;
-use crate::methods::{Bin, Distribution, Score};
+use crate::methods::{Bin, Distribution, SimulatedValue};
 
 /// The book, and each policy in it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LifeSettlementResult {
     /// All the policies together.
     pub book: SettlementBook,
@@ -24,6 +25,7 @@ pub struct LifeSettlementResult {
 
 /// The three returns, or their spreads.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SettlementReturns {
     /// On the expected cash flows: the market's probabilistic yield. The largest, if there are several; null if there is none.
     pub expected_cash_flow: Option<f64>,
@@ -35,6 +37,7 @@ pub struct SettlementReturns {
 
 /// Totals and means.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SettlementBook {
     /// The total cost.
     pub acquisition_cost: f64,
@@ -60,6 +63,7 @@ pub struct SettlementBook {
 
 /// A point of the price curve.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PriceAtYield {
     /// The yield.
     pub target_yield: f64,
@@ -70,6 +74,7 @@ pub struct PriceAtYield {
 /// What is changed: months added to the mean lifetime, or a proportional change in the multiplier or in all premiums.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum SettlementChange {
     LifeExpectancyMonths,
     MortalityMultiplier,
@@ -78,6 +83,7 @@ pub enum SettlementChange {
 
 /// The price and the yield after one change.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SettlementSensitivity {
     /// What is changed.
     pub change: SettlementChange,
@@ -93,6 +99,7 @@ pub struct SettlementSensitivity {
 
 /// One policy.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SettlementValue {
     /// Its name.
     pub id: String,
@@ -121,7 +128,7 @@ pub struct SettlementValue {
     /// The price at the target yield, before tax. It may be negative.
     pub price_at_target_yield: f64,
     /// The chance that the benefit falls short of the cost and the premiums.
-    pub probability_of_loss: f64,
+    pub loss_probability: f64,
     /// The last month before a death first brings such a loss; null if none does.
     pub break_even_month: Option<usize>,
     /// With `detail`.
@@ -132,6 +139,7 @@ pub struct SettlementValue {
 
 /// One month from funding.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SettlementMonth {
     /// Its number, from 1.
     pub month: usize,
@@ -149,6 +157,7 @@ pub struct SettlementMonth {
 
 /// A fitted regression. It describes the book, and proves no cause.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SpreadRegression {
     /// The spread that is explained, in percentage points.
     pub response: SettlementReturn,
@@ -166,6 +175,7 @@ pub struct SpreadRegression {
 
 /// In percentage points per unit of the regressor.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SpreadCoefficient {
     /// Null for the intercept.
     pub regressor: Option<SpreadRegressor>,
@@ -183,6 +193,7 @@ pub struct SpreadCoefficient {
 
 /// Lives are independent, and their life expectancies are taken as right.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SimulatedSettlements {
     /// The book's yield, after tax.
     pub irr: Distribution,
@@ -195,5 +206,5 @@ pub struct SimulatedSettlements {
     /// The net present value at the target yield, after the cost and tax.
     pub net_present_value: Distribution,
     /// The chance that the book pays back less than went into it.
-    pub probability_of_loss: Score,
+    pub loss_probability: SimulatedValue,
 }

@@ -153,7 +153,7 @@ fn value(plan: &Plan, policy: &Policy, changes: &[Changed]) -> Valued {
         risk_free_rate,
         spread: risk_free_rate.map(|rate| irr.map(|irr| irr - rate)),
         price_at_target_yield: flows.price(terms.target_yield),
-        probability_of_loss: months()
+        loss_probability: months()
             .filter(|&month| schedule.is_loss(month))
             .map(dies)
             .fold(0.0, |total, chance| total + chance),

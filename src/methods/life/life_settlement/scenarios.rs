@@ -5,7 +5,7 @@ use super::plan::Plan;
 use super::policy::{Schedule, force_of, nominal};
 use super::survival::MONTHS;
 use crate::actuarial::yields::{forces, present_value};
-use crate::methods::{Cancelled, Context, Score};
+use crate::methods::{Cancelled, Context, SimulatedValue};
 use crate::numerics::driver::Block;
 use crate::numerics::histogram;
 use crate::numerics::sample::summarise;
@@ -84,6 +84,9 @@ pub fn simulate(
         premium_reserve: distribution(&reserves)?,
         premium_reserve_histogram: histogram::from_sample(&reserves, context)?,
         net_present_value: distribution(&values)?,
-        probability_of_loss: Score::of_share(gains.iter().filter(|&&gain| gain < 0.0).count(), plan.paths),
+        loss_probability: SimulatedValue::of_share(
+            gains.iter().filter(|&&gain| gain < 0.0).count(),
+            plan.paths,
+        ),
     })
 }

@@ -78,7 +78,11 @@ fn policies(
     checks: &mut Checks,
 ) -> Option<Policies> {
     let term = request.term;
-    check_one_of("", &[("policies", request.policies.is_some()), ("limiting", request.limiting)], checks);
+    check_one_of(
+        "",
+        &[("policy_count", request.policy_count.is_some()), ("limiting", request.limiting)],
+        checks,
+    );
     if request.premium.is_some() && request.loading.is_some() {
         checks.refuse("/premium", "conflict", "cannot be given with `loading`; give one or the other");
     }
@@ -118,7 +122,7 @@ fn policies(
         premium_years,
         premium: 0.0,
         initial_surplus: request.initial_surplus,
-        count: request.policies,
+        count: request.policy_count,
         returns,
     };
     policies.premium = request

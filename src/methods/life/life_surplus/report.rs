@@ -12,7 +12,7 @@ use crate::methods::{Table, tagged};
 use crate::report::{Axis, Chart, Colour, Columns, Exhibit, Figure, Mark, Report, Series};
 
 const COLUMNS: Columns = Columns {
-    keys: &["year", "given_force", "quantity", "level", "criterion", "policies"],
+    keys: &["year", "given_force", "quantity", "level", "criterion", "policy_count"],
     percents: &["*probability*", "level", "in_force", "given_force", "investment_share", "loading*"],
     keywords: &["quantity", "criterion"],
     plain: &["year"],
@@ -78,7 +78,7 @@ fn charts(request: &LifeSurplusRequest, result: &LifeSurplusResult, worst: &Surp
         )
     };
     let size = request
-        .policies
+        .policy_count
         .map_or("Limiting portfolio".to_owned(), |count| format!("{} policies", amount(count as f64)));
     vec![
         Chart::new("Accounting surplus by year", years(), Axis::amount("Surplus per policy"))

@@ -7,6 +7,7 @@ use crate::methods::vocabulary::{Mortality, ReturnModel, Simulation};
 
 /// Identical policies issued today. Amounts are per policy. There are no expenses or lapses.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LifeSurplusRequest {
     /// Age at issue, in years; on a select table, also the age at selection.
     #[schema(maximum = 150)]
@@ -43,7 +44,7 @@ pub struct LifeSurplusRequest {
     /// Number of policies. Give this, or set `limiting`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 1_000_000_000)]
-    pub policies: Option<u64>,
+    pub policy_count: Option<u64>,
     /// Takes the limit of ever more policies, in which deaths are as expected. It understates the risk of term cover.
     #[schema(default = false)]
     pub limiting: bool,
@@ -76,6 +77,7 @@ pub struct LifeSurplusRequest {
 /// `recursion` carries the joint law of fund, lives and force forward on a grid. `simulation` draws paths.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum SurplusEngine {
     Recursion,
     Simulation,

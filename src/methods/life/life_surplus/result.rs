@@ -6,10 +6,11 @@ use utoipa::ToSchema;
 use super::SurplusEngine;
 use crate::methods::life::{RiskAtSize, RiskSplit};
 use crate::methods::vocabulary::{ReturnFit, ReturnModel};
-use crate::methods::{Distribution, Score};
+use crate::methods::{Distribution, SimulatedValue};
 
 /// The block's surplus at each year end, as seen from issue.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LifeSurplusResult {
     /// The yearly premium that makes the reserve at issue zero.
     pub net_premium: f64,
@@ -18,7 +19,7 @@ pub struct LifeSurplusResult {
     /// Its excess over the net premium; null if that is zero.
     pub loading: Option<f64>,
     /// The chance that the accounting surplus is negative at one or more year ends of the whole term, by simulation.
-    pub any_year_deficit_probability: Score,
+    pub any_year_deficit_probability: SimulatedValue,
     /// What would meet `target_deficit_probability`; empty without one.
     pub solutions: Vec<SurplusSolution>,
     /// Each year end that was asked for.
@@ -41,13 +42,14 @@ pub struct LifeSurplusResult {
 
 /// A year end: after that year's claims, and before the next premium or the maturity payment.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SurplusYear {
     /// Years since issue.
     pub year: usize,
     /// The expected share of policies in force.
     pub in_force: f64,
     /// The chance that the accounting surplus is below zero.
-    pub deficit_probability: Score,
+    pub deficit_probability: SimulatedValue,
     /// Exact means and variances.
     pub moments: SurplusMoments,
     /// The accounting surplus's exact skewness; null if it is certain.
@@ -62,6 +64,7 @@ pub struct SurplusYear {
 
 /// The four quantities of a year end.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SurplusMoments {
     /// The retrospective gain less the reserves, which are valued at that year's force.
     pub accounting_surplus: RiskSplit,
@@ -77,6 +80,7 @@ pub struct SurplusMoments {
 
 /// A year end's moments, given the force earned in the year before it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ConditionalSurplus {
     /// Years since issue.
     pub year: usize,
@@ -88,6 +92,7 @@ pub struct ConditionalSurplus {
 
 /// A point of a distribution function.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SurplusPoint {
     /// An accounting surplus.
     pub surplus: f64,
@@ -97,20 +102,22 @@ pub struct SurplusPoint {
 
 /// Two ways to meet the target, each with the other left as it was given.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SurplusSolution {
     /// What the target limits.
     pub criterion: DeficitCriterion,
     /// The least yearly premium.
-    pub premium: Score,
+    pub premium: SimulatedValue,
     /// That premium as a loading; null if the net premium is zero.
-    pub loading: Option<Score>,
+    pub loading: Option<SimulatedValue>,
     /// The least initial surplus. It is negative if capital could be taken out.
-    pub initial_surplus: Score,
+    pub initial_surplus: SimulatedValue,
 }
 
 /// `each_year` limits the chance of a deficit at every year end taken alone. `any_year` limits the chance of ever having one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum DeficitCriterion {
     EachYear,
     AnyYear,

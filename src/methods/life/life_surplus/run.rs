@@ -10,7 +10,7 @@ use super::{
 };
 use crate::methods::life::RiskSplit;
 use crate::methods::life::pooling::by_size;
-use crate::methods::{Cancelled, Checks, Context, Distribution, DistributionLevel, Score};
+use crate::methods::{Cancelled, Checks, Context, Distribution, DistributionLevel, SimulatedValue};
 use crate::numerics::distribution::Summary;
 use crate::numerics::histogram::END_LEVELS;
 use crate::numerics::interpolation::evenly_spaced;
@@ -25,7 +25,7 @@ const SAMPLED_CURVE_POINTS: usize = 101;
 
 /// What an engine says of one year end.
 struct Outlook {
-    deficit_probability: Score,
+    deficit_probability: SimulatedValue,
     distribution: Distribution,
     curve: Vec<SurplusPoint>,
     lost_probability: Option<f64>,
@@ -38,7 +38,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<LifeSu
     let scenarios = Scenarios::draw(policies, force, plan.paths, plan.target.is_some(), &on_paths)?;
     let chance_below_zero = |values: &[f64]| {
         let rounding = policies.rounding();
-        Score::of_share(values.iter().filter(|&&surplus| surplus < -rounding).count(), values.len())
+        SimulatedValue::of_share(values.iter().filter(|&&surplus| surplus < -rounding).count(), values.len())
     };
     let sample = |year: usize| &scenarios.surpluses[year - 1];
 
@@ -153,7 +153,7 @@ fn by_recursion(plan: &Plan, context: &Context) -> Result<Vec<Outlook>, Cancelle
     recursion::run(&plan.policies, plan.years[plan.years.len() - 1], context, |year, year_end, context| {
         if plan.years.contains(&year) {
             outlooks.push(Outlook {
-                deficit_probability: Score::exact(year_end.cdf(0.0)),
+                deficit_probability: SimulatedValue::exact(year_end.cdf(0.0)),
                 distribution: year_end.distribution(&plan.levels, context)?,
                 curve: year_end.curve(context)?,
                 lost_probability: Some(year_end.lost_probability()),
@@ -180,7 +180,7 @@ fn limiting_curve(plan: &Plan, year: usize, context: &Context) -> Result<Vec<Sur
 
 fn from_sample(
     values: &[f64],
-    deficit_probability: Score,
+    deficit_probability: SimulatedValue,
     levels: &[f64],
     context: &Context,
 ) -> Result<Outlook, Cancelled> {
@@ -201,7 +201,7 @@ fn from_sample(
 fn certain(surplus: f64, rounding: f64, levels: &[f64]) -> Outlook {
     let levels = levels.iter().map(|&level| DistributionLevel::exact(level, surplus, surplus, surplus));
     Outlook {
-        deficit_probability: Score::exact(f64::from(surplus < -rounding)),
+        deficit_probability: SimulatedValue::exact(f64::from(surplus < -rounding)),
         distribution: Summary::exact(surplus, 0.0, levels.collect()).distribution,
         curve: vec![SurplusPoint { surplus, probability: 1.0 }],
         lost_probability: None,

@@ -4,7 +4,7 @@ use super::block::Policies;
 use super::recursion;
 use super::scenarios::{Scenarios, greatest};
 use super::{DeficitCriterion, SurplusEngine, SurplusSolution};
-use crate::methods::{Cancelled, Context, Score};
+use crate::methods::{Cancelled, Context, SimulatedValue};
 use crate::numerics::root::try_find_crossing;
 use crate::numerics::sample::summarise;
 
@@ -25,7 +25,7 @@ pub fn solve(
         let distribution = summarise(needs, &[1.0 - target], context)?.distribution;
         let at = &distribution.levels[0];
         Ok((
-            Score { value: at.quantile, standard_error: at.quantile_standard_error },
+            SimulatedValue { value: at.quantile, standard_error: at.quantile_standard_error },
             distribution.standard_deviation,
         ))
     };
@@ -52,7 +52,7 @@ pub fn solve(
     let solution = |(place, criterion): (usize, DeficitCriterion)| {
         let premium = levers[0][place];
         let loading =
-            Score { value: premium.value / net - 1.0, standard_error: premium.standard_error / net };
+            SimulatedValue { value: premium.value / net - 1.0, standard_error: premium.standard_error / net };
         SurplusSolution {
             criterion,
             premium,
@@ -74,7 +74,7 @@ fn refined(
     reach: f64,
     target: f64,
     context: &Context,
-) -> Result<Option<Score>, Cancelled> {
+) -> Result<Option<SimulatedValue>, Cancelled> {
     let bounds = (estimate - reach, estimate + reach);
     if recursion::obstacle(&set(bounds.0)).is_some() {
         return Ok(None);
@@ -86,5 +86,5 @@ fn refined(
         least = if room >= 0.0 { least.min(value) } else { least };
         Ok(room)
     })?;
-    Ok((crossing != bounds.0 && least.is_finite()).then(|| Score::exact(least)))
+    Ok((crossing != bounds.0 && least.is_finite()).then(|| SimulatedValue::exact(least)))
 }

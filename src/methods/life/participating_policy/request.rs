@@ -7,6 +7,7 @@ use crate::methods::vocabulary::Simulation;
 
 /// Each year the account grows by the larger of the guaranteed rate and a share of the fund's return. It is paid at the term. There are no deaths.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ParticipatingPolicyRequest {
     /// The policyholder's account today, which is also the fair premium.
     #[schema(minimum = 0.000001, maximum = 1e15)]
@@ -60,6 +61,7 @@ pub struct ParticipatingPolicyRequest {
 /// A rule for the share of the fund that is in shares; the rest is cash.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum FundStrategy {
     ConstantMix(ConstantMixFund),
     Cppi(CppiFund),
@@ -68,6 +70,7 @@ pub enum FundStrategy {
 
 /// Continuously rebalanced, which gives closed forms.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ConstantMixFund {
     /// The share of the fund that is in shares.
     #[schema(minimum = 0, maximum = 1)]
@@ -76,6 +79,7 @@ pub struct ConstantMixFund {
 
 /// Holds the multiplier times its excess over a floor in shares. The floor earns the cash rate.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CppiFund {
     /// The first floor, as a share of today's fund.
     #[schema(minimum = 0, maximum = 1)]
@@ -90,6 +94,7 @@ pub struct CppiFund {
 
 /// Holds the multiplier times its excess over a floor in shares. The floor follows the fund's highest value, and earns nothing.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct TippFund {
     /// The floor, as a share of that value.
     #[schema(minimum = 0, maximum = 1)]
@@ -105,6 +110,7 @@ pub struct TippFund {
 /// `rational` surrenders when that is worth more than staying.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum SurrenderRule {
     None,
     Rational,
@@ -113,6 +119,7 @@ pub enum SurrenderRule {
 
 /// For each strategy tried, participation makes the contract worth its account, and the capital put in just covers the economic capital.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DesignSearch {
     /// The least that the policyholder must expect a year, if the policy is held to its term.
     #[schema(minimum = -0.1, maximum = 0.3)]

@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::FundStrategy;
-use crate::methods::Score;
+use crate::methods::SimulatedValue;
 
 /// The policy as given, and any better design.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ParticipatingPolicyResult {
     /// As given.
     pub policy: PolicyDesign,
@@ -21,6 +22,7 @@ pub struct ParticipatingPolicyResult {
 
 /// A design and its figures. Standard errors are 0 for closed forms.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PolicyDesign {
     /// The fund.
     pub strategy: FundStrategy,
@@ -29,21 +31,22 @@ pub struct PolicyDesign {
     /// The assets less the account.
     pub initial_capital: f64,
     /// The policy's market value.
-    pub value: Score,
+    pub value: SimulatedValue,
     /// The same if nobody surrenders.
-    pub value_without_surrender: Score,
+    pub value_without_surrender: SimulatedValue,
     /// The assets less that value.
     pub own_funds: f64,
     /// The quantile of today's own funds less next year's, discounted. Its error leaves out that of the regression.
-    pub economic_capital: Score,
+    pub economic_capital: SimulatedValue,
     /// The yearly growth that gives the account's real-world mean at the term.
-    pub expected_return: Score,
+    pub expected_return: SimulatedValue,
     /// The real-world chance that the fund falls through its floor before the term.
-    pub floor_breach_probability: Score,
+    pub floor_breach_probability: SimulatedValue,
 }
 
 /// One point of the first year.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FirstYearOutcome {
     /// The probability of a lower return.
     pub level: f64,

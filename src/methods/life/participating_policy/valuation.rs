@@ -5,9 +5,9 @@ use super::plan::{Market, Plan};
 use super::value_curve::{Pieces, ValueCurve};
 use super::{FundStrategy, PolicyDesign, SurrenderRule};
 use crate::actuarial::black;
-use crate::methods::{Cancelled, Context, Score};
+use crate::methods::{Cancelled, Context, SimulatedValue};
 use crate::numerics::normal;
-use crate::numerics::sample::{moments, summarise};
+use crate::numerics::sample::summarise;
 
 pub struct Fund<'a> {
     plan: &'a Plan,
@@ -28,16 +28,11 @@ struct Drawn {
 
 pub struct Priced {
     pub participation: f64,
-    pub value: Score,
+    pub value: SimulatedValue,
     /// The fund's real-world return in the first year, and the policy's value then. For a constant mix, evenly spaced quantiles.
     pub first_year: Vec<(f64, f64)>,
     /// For a constant mix, the value a year on per unit of the account then.
     later: Option<f64>,
-}
-
-fn mean_of(values: &[f64]) -> Score {
-    let (value, variance) = moments(values);
-    Score { value, standard_error: (variance / values.len() as f64).sqrt() }
 }
 
 impl<'a> Fund<'a> {
@@ -121,19 +116,19 @@ impl<'a> Fund<'a> {
     }
 
     /// The value today, and the value a year on by state.
-    pub fn value(&self, participation: f64, rule: SurrenderRule) -> (Score, impl Fn(f64) -> f64) {
+    pub fn value(&self, participation: f64, rule: SurrenderRule) -> (SimulatedValue, impl Fn(f64) -> f64) {
         let (Market { force, term, .. }, mut curves) = (self.plan.market, Vec::new());
         let factor = (-force).exp() * self.mean_credit(participation, force);
         let later = (1..term)
             .rev()
             .fold(1.0, |value, year| self.after_surrender(rule, year, factor * value, factor * value));
         let value =
-            self.paths.as_ref().map_or(Score::exact(factor * later), |drawn| {
+            self.paths.as_ref().map_or(SimulatedValue::exact(factor * later), |drawn| {
                 self.roll_back(&drawn.fitting, participation, rule, |year, values| {
                     curves.push(drawn.pieces[year - 1].fit(values));
                     curves[curves.len() - 1].clone()
                 });
-                mean_of(&self.roll_back(&drawn.pricing, participation, rule, |year, _| {
+                SimulatedValue::of_sample(&self.roll_back(&drawn.pricing, participation, rule, |year, _| {
                     curves[term - 1 - year].clone()
                 }))
             });
@@ -169,7 +164,12 @@ impl<'a> Fund<'a> {
     }
 
     /// `assets` are per unit of account.
-    pub fn capital(&self, priced: &Priced, assets: f64, context: &Context) -> Result<Score, Cancelled> {
+    pub fn capital(
+        &self,
+        priced: &Priced,
+        assets: f64,
+        context: &Context,
+    ) -> Result<SimulatedValue, Cancelled> {
         let loss = |(fund_return, value): (f64, f64)| {
             assets
                 - priced.value.value
@@ -178,7 +178,10 @@ impl<'a> Fund<'a> {
         // Own funds then rise with the return, so the worst return gives the loss.
         if let Some(later) = priced.later.filter(|later| assets >= priced.participation * later) {
             let worst = self.return_at(1.0 - self.plan.capital_level);
-            return Ok(Score::exact(loss((worst, self.credit(priced.participation, worst) * later))));
+            return Ok(SimulatedValue::exact(loss((
+                worst,
+                self.credit(priced.participation, worst) * later,
+            ))));
         }
         let at = summarise(
             &priced.first_year.iter().copied().map(loss).collect::<Vec<_>>(),
@@ -188,29 +191,32 @@ impl<'a> Fund<'a> {
         .distribution
         .levels
         .remove(0);
-        Ok(Score {
+        Ok(SimulatedValue {
             value: at.quantile,
             standard_error: at.quantile_standard_error.hypot(priced.value.standard_error),
         })
     }
 
-    fn expected_return(&self, participation: f64) -> Score {
+    fn expected_return(&self, participation: f64) -> SimulatedValue {
         let Some(Drawn { real, .. }) = &self.paths else {
-            return Score::exact(self.mean_credit(participation, self.drift) - 1.0);
+            return SimulatedValue::exact(self.mean_credit(participation, self.drift) - 1.0);
         };
         let growths: Vec<f64> = (0..real.returns[0].len())
             .map(|path| {
                 real.returns.iter().map(|returns| self.credit(participation, returns[path])).product()
             })
             .collect();
-        let (growth, term) = (mean_of(&growths), self.plan.market.term as f64);
+        let (growth, term) = (SimulatedValue::of_sample(&growths), self.plan.market.term as f64);
         let yearly = growth.value.powf(term.recip());
-        Score { value: yearly - 1.0, standard_error: yearly * growth.standard_error / (term * growth.value) }
+        SimulatedValue {
+            value: yearly - 1.0,
+            standard_error: yearly * growth.standard_error / (term * growth.value),
+        }
     }
 
     pub fn design(&self, priced: &Priced, assets: f64, context: &Context) -> Result<PolicyDesign, Cancelled> {
         let (account, participation) = (self.plan.account_value, priced.participation);
-        let in_money = |score: Score| Score {
+        let in_money = |score: SimulatedValue| SimulatedValue {
             value: account * score.value,
             standard_error: account * score.standard_error,
         };
@@ -227,8 +233,8 @@ impl<'a> Fund<'a> {
             own_funds: account * (assets - priced.value.value),
             economic_capital: in_money(self.capital(priced, assets, context)?),
             expected_return: self.expected_return(participation),
-            floor_breach_probability: self.paths.as_ref().map_or(Score::exact(0.0), |drawn| {
-                Score::of_share(drawn.real.breaches, priced.first_year.len())
+            floor_breach_probability: self.paths.as_ref().map_or(SimulatedValue::exact(0.0), |drawn| {
+                SimulatedValue::of_share(drawn.real.breaches, priced.first_year.len())
             }),
         })
     }

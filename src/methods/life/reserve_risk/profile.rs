@@ -1,9 +1,10 @@
 //! Values in chosen states: today's, the caller's `horizon_states`, and a profile along each driver.
 
-use super::engine::{Estimate, accurate_value};
+use super::engine::accurate_value;
 use super::model::{Book, Instrument, Position, Scenarios, Valuer};
 use super::plan::{Plan, Source};
 use super::{MarketDriver, ProfilePoint};
+use crate::numerics::distribution::SimulatedValue;
 use crate::numerics::driver::{Cancelled, Context};
 use crate::numerics::interpolation::evenly_spaced;
 use crate::numerics::sample::range;
@@ -13,7 +14,7 @@ pub const PROFILE_POINTS: usize = 21;
 const PROFILE_SCORE: f64 = 3.0;
 
 /// Each instrument's value in one state.
-pub struct UnitValues(Vec<Estimate>);
+pub struct UnitValues(Vec<SimulatedValue>);
 
 impl UnitValues {
     pub fn today(today: &Valuer, context: &Context) -> Result<Self, Cancelled> {
@@ -35,20 +36,23 @@ impl UnitValues {
             let (state, mut stream) = (valuer.state(&scenarios, path), context.stream(path));
             let value = |instrument: usize| {
                 if valuer.instruments[instrument].term() < valuer.elapsed {
-                    return Ok(Estimate::default());
+                    return Ok(SimulatedValue::default());
                 }
                 let weight =
                     valuer.known_weight(instrument) * valuer.path_weight(instrument, &scenarios, path);
                 let account = weight / valuer.discount(instrument);
                 let unit = accurate_value(&valuer, instrument, &state, &mut stream, &context)?;
-                Ok(Estimate { value: account * unit.value, standard_error: account * unit.standard_error })
+                Ok(SimulatedValue {
+                    value: account * unit.value,
+                    standard_error: account * unit.standard_error,
+                })
             };
             (0..valuer.instruments.len()).map(value).collect::<Result<_, _>>().map(Self)
         })
     }
 
-    pub fn of(&self, position: &Position) -> Estimate {
-        Estimate {
+    pub fn of(&self, position: &Position) -> SimulatedValue {
+        SimulatedValue {
             value: position.total(|instrument| self.0[instrument].value),
             standard_error: position.total_error(|instrument| self.0[instrument].standard_error),
         }

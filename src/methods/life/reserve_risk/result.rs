@@ -9,6 +9,7 @@ use crate::methods::vocabulary::{RateModel, ZeroRate};
 
 /// Best estimates and risk, for the portfolio and for each contract.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReserveRiskResult {
     /// All contracts together, summed within each scenario.
     pub portfolio: ReserveValuation,
@@ -28,6 +29,7 @@ pub struct ReserveRiskResult {
 
 /// The value and the risk of a contract or of the portfolio.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReserveValuation {
     /// The contract's id, or `portfolio`.
     pub id: String,
@@ -51,6 +53,7 @@ pub struct ReserveValuation {
 /// The distribution of X under one method. For `q` and `qpq`, X is the horizon value and any earlier
 /// cash flows, discounted on today's curve. For `p`, it is all cash flows discounted along the path.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MethodRisk {
     /// The method.
     pub method: RiskMethod,
@@ -75,6 +78,8 @@ pub struct MethodRisk {
 /// How a position was valued at the horizon.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[schema(as = HorizonEngine)]
+#[non_exhaustive]
 pub enum Engine {
     Exact,
     Nested,
@@ -85,6 +90,8 @@ pub enum Engine {
 /// must for a path-dependent account or a value that is not monotone. `scenarios` are the uploaded ones.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[schema(as = OuterIntegration)]
+#[non_exhaustive]
 pub enum Integration {
     Quadrature,
     Simulation,
@@ -93,6 +100,7 @@ pub enum Integration {
 
 /// Risk at one level.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RiskAtLevel {
     /// The probability.
     pub level: f64,
@@ -101,11 +109,12 @@ pub struct RiskAtLevel {
     /// By conditional tail expectation: the mean of X above that quantile, less `measured_from`.
     pub cte: RiskFigure,
     /// With `allocate_cte`: the mean of X over the portfolio's tail, less `measured_from`. The contracts' sum to the portfolio's CTE risk.
-    pub cte_allocation: Option<crate::methods::Score>,
+    pub cte_allocation: Option<crate::methods::SimulatedValue>,
 }
 
 /// One measure of risk, in money and in proportion.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RiskFigure {
     /// The risk in money.
     pub risk: f64,
@@ -126,6 +135,7 @@ pub struct RiskFigure {
 
 /// How the nested estimate depends on the number of inner paths.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct NestedReport {
     /// Inner paths for each scenario.
     pub inner_paths: usize,
@@ -137,6 +147,7 @@ pub struct NestedReport {
 
 /// Risk by plain nesting, with no jackknife.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct NestedEstimate {
     /// Inner paths used.
     pub inner_paths: usize,
@@ -150,17 +161,19 @@ pub struct NestedEstimate {
 
 /// The proxy against accurate values, on scenarios spread from one extreme of X to the other.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ProxyValidation {
     /// Number of scenarios checked.
     pub states: usize,
     /// Root mean square error, weighted by probability.
-    pub root_mean_square_error: f64,
+    pub rmse: f64,
     /// The largest absolute error, usually in the most extreme scenario.
     pub largest_error: f64,
 }
 
 /// The value at the horizon in one state: undiscounted, and with the cash flow then due.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct HorizonValue {
     /// The state's short rate.
     pub short_rate: f64,
@@ -174,6 +187,7 @@ pub struct HorizonValue {
 
 /// With the market moved under the forward measure, the mean discounted value is the best estimate.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MartingaleCheck {
     /// That mean.
     pub mean: f64,
@@ -187,15 +201,17 @@ pub struct MartingaleCheck {
 
 /// The calibrated model against the quotes, before any shift to `curve`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CalibrationFit {
     /// Root mean square of fitted less quoted rates, as a decimal.
-    pub root_mean_square_error: f64,
+    pub rmse: f64,
     /// Each quote, in rising tenor.
     pub rates: Vec<FittedRate>,
 }
 
 /// A quoted zero rate and the model's, compounded alike.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FittedRate {
     /// Years to maturity.
     pub tenor: f64,
@@ -207,6 +223,7 @@ pub struct FittedRate {
 
 /// A bin of X less `measured_from`. On the nested engine it includes inner noise.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RiskBin {
     /// The method.
     pub method: RiskMethod,
@@ -220,6 +237,7 @@ pub struct RiskBin {
 
 /// The portfolio's undiscounted value at the horizon.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ProfilePoint {
     /// The driver that moves.
     pub driver: MarketDriver,
@@ -232,6 +250,7 @@ pub struct ProfilePoint {
 /// What the value at the horizon depends on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum MarketDriver {
     ShortRate,
     IndexRatio,

@@ -1,15 +1,16 @@
 //! Turns a position's distribution into risk figures.
 
-use super::engine::{Estimate, Outcome};
+use super::engine::Outcome;
 use super::model::Position;
 use super::plan::Settings;
 use super::{MethodRisk, NestedEstimate, NestedReport, RiskAtLevel, RiskFigure, RiskMethod};
+use crate::methods::SimulatedValue;
 use crate::numerics::distribution::TailPair;
 
 /// What a position's risk is measured from and compared with.
 pub struct Baseline<'a> {
     pub position: &'a Position,
-    pub best_estimate: Estimate,
+    pub best_estimate: SimulatedValue,
     /// The error that the grid for crediting floors leaves in a value.
     pub grid_error: f64,
 }
@@ -40,10 +41,9 @@ impl Baseline<'_> {
                 let bias = outcome.nested.as_ref().and_then(|nested| nested.bias.get(index));
                 RiskAtLevel {
                     level: at.level,
-                    cte_allocation: outcome
-                        .tail_shares
-                        .get(index)
-                        .map(|share| crate::methods::Score { value: share.value - measured_from, ..*share }),
+                    cte_allocation: outcome.tail_shares.get(index).map(|share| {
+                        crate::methods::SimulatedValue { value: share.value - measured_from, ..*share }
+                    }),
                     var: figure(
                         at.quantile,
                         at.quantile_standard_error,

@@ -1,6 +1,6 @@
 //! Runs each method and assembles the result.
 
-use super::engine::{self, Estimate, Outcome};
+use super::engine::{self, Outcome};
 use super::model::{Book, FloorValues, Pricing, Valuer};
 use super::plan::{Plan, cost};
 use super::profile::{UnitValues, value_profile};
@@ -8,6 +8,7 @@ use super::risk::Baseline;
 use super::{HorizonValue, MartingaleCheck, ReserveRiskResult, ReserveValuation, RiskBin, warnings};
 use crate::methods::vocabulary::{CirModel, RateModel, ZeroRate};
 use crate::methods::{Cancelled, Checks, Context};
+use crate::numerics::distribution::SimulatedValue;
 
 /// Five standard errors keep false alarms rare even among hundreds of contracts.
 const MARTINGALE_STANDARD_ERRORS: f64 = 5.0;
@@ -43,7 +44,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Reserv
         };
         let by_method = plan.runs.iter().zip(&mut outcomes);
         let at_state = |(&(short_rate, index_ratio), values): (&(f64, f64), &UnitValues)| {
-            let Estimate { value, standard_error } = values.of(position);
+            let SimulatedValue { value, standard_error } = values.of(position);
             HorizonValue { short_rate, index_ratio, value, standard_error }
         };
         ReserveValuation {
@@ -89,7 +90,11 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Reserv
     Ok(result)
 }
 
-fn martingale_check(mean: Estimate, best_estimate: Estimate, gross_value: f64) -> MartingaleCheck {
+fn martingale_check(
+    mean: SimulatedValue,
+    best_estimate: SimulatedValue,
+    gross_value: f64,
+) -> MartingaleCheck {
     let difference = mean.value - best_estimate.value;
     let standard_error = mean.standard_error.hypot(best_estimate.standard_error);
     let passed =

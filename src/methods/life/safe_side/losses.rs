@@ -2,7 +2,7 @@
 
 use super::ledger::Policy;
 use crate::methods::life::pooling::{BLOCK_PATHS, drawn_and_rest};
-use crate::methods::{Cancelled, Context, Score};
+use crate::methods::{Cancelled, Context, SimulatedValue};
 use crate::numerics::driver::Block;
 use crate::numerics::random::Stream;
 use crate::numerics::vector;
@@ -48,9 +48,9 @@ pub fn loss_probability(
     expected_rate: f64,
     paths: usize,
     context: &Context,
-) -> Result<Score, Cancelled> {
+) -> Result<SimulatedValue, Cancelled> {
     if let ([Policy { count: 1, .. }], [only]) = (policies, profits) {
-        return Ok(Score::exact(only.loss_probability));
+        return Ok(SimulatedValue::exact(only.loss_probability));
     }
     let sizes: Vec<(u64, f64)> =
         policies.iter().zip(profits).map(|(policy, profit)| (policy.count, profit.cumulants[1])).collect();
@@ -78,7 +78,7 @@ pub fn loss_probability(
     };
     let mut count = 0;
     context.simulate(paths, BLOCK_PATHS, kernel, |more| count += more)?;
-    Ok(Score::of_share(count, paths))
+    Ok(SimulatedValue::of_share(count, paths))
 }
 
 /// A gamma of shape k has skewness 2/√k.

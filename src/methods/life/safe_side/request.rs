@@ -9,6 +9,7 @@ use crate::methods::vocabulary::{Label, Mortality, Simulation};
 
 /// Policies at issue, the basis that prices and reserves them, and the best estimate that it is tested against.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SafeSideRequest {
     /// The model points. Amounts are per policy, in any one currency.
     #[schema(min_items = 1, max_items = 1_000_000)]
@@ -39,6 +40,7 @@ pub struct SafeSideRequest {
 
 /// A policy, or a group of identical ones. Premiums and annuities are paid at the start of a year, and a death benefit at its end.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ModelPoint {
     /// Your name for it. The default is `contract-1`, `contract-2` and so on. In files also `policy`, `policy id`, `policy number`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -82,6 +84,7 @@ pub struct ModelPoint {
 
 /// With no mortality of its own, it adjusts the finished second-order rates.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FirstOrderBasis {
     /// The technical rate: yearly and effective, as a decimal.
     #[schema(minimum = -0.2, exclusive_maximum = 1)]
@@ -102,6 +105,7 @@ pub struct FirstOrderBasis {
 
 /// What is really expected.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SecondOrderBasis {
     /// The return: yearly and effective, as a decimal.
     #[schema(minimum = -0.2, exclusive_maximum = 1)]
@@ -116,6 +120,7 @@ pub struct SecondOrderBasis {
 
 /// Give `flows`, `margins`, or one or both factors. Amounts are per policy sold, and apply to every contract.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ShareholderCapital {
     /// The return that shareholders require: yearly and effective, as a decimal.
     #[schema(minimum = -0.2, exclusive_maximum = 1)]

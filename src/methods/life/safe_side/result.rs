@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::methods::Score;
+use crate::methods::SimulatedValue;
 
 /// The verdicts, for all policies together and for each contract.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SafeSideResult {
     /// All policies. Its amounts are totals.
     pub portfolio: BasisTest,
@@ -18,6 +19,7 @@ pub struct SafeSideResult {
 
 /// One contract, or the portfolio. Present values are at the second-order rate.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BasisTest {
     /// The contract's id, or `portfolio`.
     pub id: String,
@@ -34,7 +36,7 @@ pub struct BasisTest {
     /// The standard deviation of the present value of profit, from the randomness of deaths.
     pub profit_standard_deviation: f64,
     /// The chance that it is zero or less: exact for one policy, and simulated for more.
-    pub loss_probability: Score,
+    pub loss_probability: SimulatedValue,
     /// The shareholders' view; null without `capital`.
     pub capital: Option<CapitalValue>,
     /// Definitions 1 to 10; empty for a contract unless `by_contract` is true, as is `years`.
@@ -45,6 +47,7 @@ pub struct BasisTest {
 
 /// The shareholders' flows, discounted at the cost of capital.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CapitalValue {
     /// Their value: the sum of the next two.
     pub dcf: f64,
@@ -62,6 +65,7 @@ pub struct CapitalValue {
 
 /// One definition of the safe side.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DefinitionVerdict {
     /// Its number.
     pub definition: usize,
@@ -79,6 +83,8 @@ pub struct DefinitionVerdict {
 /// Definition 1 does not apply to a mix of death and survival cover, nor 8 and 9 without `capital`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[schema(as = SafeSideVerdict)]
+#[non_exhaustive]
 pub enum Verdict {
     Pass,
     Fail,
@@ -87,6 +93,7 @@ pub enum Verdict {
 
 /// A time, and the year that ends then. The last five fields are null without `capital`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ProfitYear {
     /// Years since issue.
     pub time: usize,
@@ -116,6 +123,7 @@ pub struct ProfitYear {
 
 /// The first-order bases that meet one definition. Each search changes one field, and leaves the other as it was given.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BreakEven {
     /// The definition.
     pub definition: usize,
@@ -135,6 +143,7 @@ pub struct BreakEven {
 
 /// Values that meet a definition.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PassingRange {
     /// The lowest; null if it lies below the search.
     pub from: Option<f64>,
@@ -144,6 +153,7 @@ pub struct PassingRange {
 
 /// One first-order basis.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BasisVerdict {
     /// Its technical rate.
     pub interest_rate: f64,

@@ -5,7 +5,7 @@ use super::ledger::{Assumptions, Entry, Ledger};
 use super::losses::{self, Profit};
 use super::plan::Plan;
 use super::{BasisTest, CapitalValue, ProfitYear, SafeSideResult, break_even};
-use crate::methods::{Cancelled, Checks, Context, Score};
+use crate::methods::{Cancelled, Checks, Context, SimulatedValue};
 use crate::table::shortened;
 
 pub struct Portfolio {
@@ -36,7 +36,7 @@ impl Portfolio {
         Ok(portfolio)
     }
 
-    pub fn loss_probability(&self, plan: &Plan, context: &Context) -> Result<Score, Cancelled> {
+    pub fn loss_probability(&self, plan: &Plan, context: &Context) -> Result<SimulatedValue, Cancelled> {
         losses::loss_probability(
             &plan.policies,
             &self.profits,
@@ -57,7 +57,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<SafeSi
         {
             checks.warn("negative_reserve", format_args!("The reserve of \"{}\" is negative after year {time}. A low technical rate is then no margin, and a lapse is a loss.", shortened(id)));
         }
-        let risk = (profit.cumulants[1], Score::exact(profit.loss_probability));
+        let risk = (profit.cumulants[1], SimulatedValue::exact(profit.loss_probability));
         contracts.push(BasisTest {
             id: id.clone(),
             count: plan.policies[index].count,
@@ -95,7 +95,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<SafeSi
 fn tested(
     plan: &Plan,
     ledger: &Ledger,
-    (variance, loss_probability): (f64, Score),
+    (variance, loss_probability): (f64, SimulatedValue),
     has_one_term: bool,
     in_detail: bool,
 ) -> BasisTest {

@@ -43,7 +43,7 @@ pub fn build(request: &mut StochasticDiscountingRequest, checks: &mut Checks) ->
     let contracts: Vec<Contract> = ages.iter().map(contract).collect::<Option<_>>()?;
     let years = contracts.iter().map(|contract| contract.life.years()).max()?;
     let returns = request.return_model.check(request.curve.as_ref(), years, checks)?;
-    Some(Plan { contracts, returns, policies: request.policies, levels: request.levels.clone(), paths })
+    Some(Plan { contracts, returns, policies: request.policy_count, levels: request.levels.clone(), paths })
 }
 
 fn settle_term(request: &mut StochasticDiscountingRequest, checks: &mut Checks) {

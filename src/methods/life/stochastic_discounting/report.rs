@@ -9,7 +9,7 @@ use crate::methods::{Table, tagged};
 use crate::report::{Axis, Chart, Colour, Columns, Exhibit, Figure, Mark, Report, Series};
 
 const COLUMNS: Columns = Columns {
-    keys: &["age", "returns", "time", "level", "policies", "volatility"],
+    keys: &["age", "returns", "time", "level", "policy_count", "volatility"],
     percents: &["level", "probability", "investment_share", "volatility"],
     keywords: &["returns"],
     plain: &["age", "time", "term"],
@@ -63,7 +63,7 @@ fn charts(result: &StochasticDiscountingResult, value: &ContingentValue) -> Vec<
     };
     let share = |place: usize, name: &str| {
         let points = value.by_size.iter().filter_map(|at| {
-            at.investment_share.map(|share| [at.policies as f64, [share, 1.0 - share][place]])
+            at.investment_share.map(|share| [at.policy_count as f64, [share, 1.0 - share][place]])
         });
         Series::new(name, Colour::Nth(place), [Mark::Line(points.collect())])
     };

@@ -7,6 +7,7 @@ use crate::methods::vocabulary::{Curve, Mortality, ReturnModel, Simulation};
 
 /// One contract at one or more ages. Payments fall on anniversaries, and a death benefit at the end of the year of death.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct StochasticDiscountingRequest {
     /// What is paid.
     pub product: LifeProduct,
@@ -35,7 +36,7 @@ pub struct StochasticDiscountingRequest {
     pub survival_payments: Option<Vec<f64>>,
     /// Number of independent lives that share the returns.
     #[schema(minimum = 1, maximum = 1_000_000_000, default = 1)]
-    pub policies: u64,
+    pub policy_count: u64,
     /// The lives' mortality.
     pub mortality: Mortality,
     /// The returns that discount the payments. The paper's model is `moving_average`.
@@ -55,6 +56,7 @@ pub struct StochasticDiscountingRequest {
 /// `annuity_immediate` at its end. `general` takes its payments from two lists.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum LifeProduct {
     TermInsurance,
     WholeLifeInsurance,

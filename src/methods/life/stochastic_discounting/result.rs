@@ -9,6 +9,7 @@ use crate::methods::{Bin, Distribution};
 
 /// The contract's value at each age.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct StochasticDiscountingResult {
     /// One for each age, in the order given.
     pub valuations: Vec<ContingentValue>,
@@ -22,6 +23,7 @@ pub struct StochasticDiscountingResult {
 
 /// The present value of the payments to a life of one age.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ContingentValue {
     /// The age.
     pub age: u32,
@@ -35,7 +37,7 @@ pub struct ContingentValue {
     pub at_fixed_rate: ValueMoments,
     /// For one life if each year's force kept its mean and variance, but years were independent.
     pub with_independent_rates: ValueMoments,
-    /// The average over `policies` lives.
+    /// The average over `policy_count` lives.
     pub per_policy: RiskSplit,
     /// That average's simulated distribution. A quantile is the premium that suffices with that probability.
     pub distribution: Distribution,
@@ -49,6 +51,7 @@ pub struct ContingentValue {
 
 /// Four exact moments.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ValueMoments {
     /// The mean.
     pub mean: f64,
@@ -62,6 +65,7 @@ pub struct ValueMoments {
 
 /// One life's value at another volatility.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ValueAtVolatility {
     /// The model's `volatility`.
     pub volatility: f64,
@@ -77,6 +81,7 @@ pub struct ValueAtVolatility {
 
 /// The value today of 1 at a later time.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DiscountFactor {
     /// Years from today.
     pub time: usize,

@@ -4,7 +4,7 @@ use super::laws::rate_at;
 use super::search::Search;
 use super::{FitLoss, FittedParameter, ParameterStatus};
 use crate::actuarial::mortality::hazard_of_rate;
-use crate::methods::mortality::experience::Counts;
+use crate::methods::mortality::observations::Counts;
 use crate::methods::{Cancelled, Context};
 use crate::numerics::least_squares::minimise;
 use crate::numerics::linear_model::LinearModel;

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use super::fit::{Data, Point};
 use super::search::{Search, name};
 use super::{FitLoss, Law, MortalityLawRequest, TableExtension};
-use crate::methods::mortality::experience::{Counts, Given, Observation, Observations, check_span};
+use crate::methods::mortality::observations::{Counts, Given, Observation, Observations, check_span};
 use crate::methods::mortality::{Experience, FINAL_AGE, KANNISTO_AGE};
 use crate::methods::{Checks, Cost};
 

@@ -8,6 +8,7 @@ use crate::methods::vocabulary::BuiltinTable;
 
 /// Fits laws of mortality to data. With every parameter given, it only evaluates them, and needs no data.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MortalityLawRequest {
     /// Deaths and exposures, rates or survivors, by age. XTbML files and the Human Mortality Database's life tables are read as they are.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -56,7 +57,7 @@ pub struct MortalityLawRequest {
     /// The number of starting points for each law, from a fixed sequence.
     #[schema(minimum = 1, maximum = 1000, default = 16)]
     pub starts: usize,
-    /// The weight on roughness in `whittaker_henderson`. By default generalised cross-validation chooses it.
+    /// The weight on roughness in `whittaker_henderson`. By default restricted maximum likelihood chooses it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.000001, maximum = 1e12)]
     pub smoothing_penalty: Option<f64>,
@@ -80,6 +81,8 @@ pub struct MortalityLawRequest {
 /// A formula for death rates by age, or for `whittaker_henderson` a smoothing with none.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[schema(as = GraduationLaw)]
+#[non_exhaustive]
 pub enum Law {
     HeligmanPollard,
     ModifiedHeligmanPollard,
@@ -94,6 +97,7 @@ pub enum Law {
 /// `relative` is Σ (1 - fitted / observed)² of the rates; `poisson` is the deviance of the deaths.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum FitLoss {
     Relative,
     Poisson,
@@ -102,6 +106,7 @@ pub enum FitLoss {
 /// Beyond the fitted ages: Kannisto's logistic law, the fitted law itself, or nothing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum TableExtension {
     Kannisto,
     Law,
@@ -112,6 +117,7 @@ pub enum TableExtension {
 /// `hump_decay` are the paper's σ1, and its modified law's E and F; they can only be given a `value`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum LawParameter {
     ChildLevel,
     ChildShift,
@@ -136,6 +142,7 @@ pub enum LawParameter {
 
 /// What you know of one parameter.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ParameterSetting {
     /// The law.
     pub law: Law,

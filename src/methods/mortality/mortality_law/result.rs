@@ -8,6 +8,7 @@ use crate::methods::vocabulary::MortalityRate;
 
 /// The laws, and the table made from one of them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MortalityLawResult {
     /// What was minimised; null without data.
     pub loss: Option<FitLoss>,
@@ -27,6 +28,7 @@ pub struct MortalityLawResult {
 
 /// One law.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FittedLaw {
     /// Which.
     pub law: Law,
@@ -46,6 +48,7 @@ pub struct FittedLaw {
 
 /// The outcome of a search, and the measures of its fit.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FitQuality {
     /// The loss.
     pub loss: f64,
@@ -73,6 +76,7 @@ pub struct FitQuality {
 
 /// Tests of the residuals. A small p-value counts against the law. The first three need deaths and exposures.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct GraduationTests {
     /// Actual over expected deaths.
     pub actual_to_expected: Option<f64>,
@@ -98,6 +102,7 @@ pub struct GraduationTests {
 
 /// One parameter's value.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FittedParameter {
     /// Which.
     pub parameter: LawParameter,
@@ -112,6 +117,7 @@ pub struct FittedParameter {
 /// A parameter on a bound was stopped there, and the data would have taken it further.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ParameterStatus {
     Fitted,
     Fixed,
@@ -121,6 +127,7 @@ pub enum ParameterStatus {
 
 /// Each is null in the laws that lack it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DerivedParameters {
     /// The age at which the ageing term's odds reach 1 (x0).
     pub even_odds_age: Option<f64>,
@@ -138,6 +145,7 @@ pub struct DerivedParameters {
 
 /// A law's rate at one age, and its parts, which sum to it.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LawRate {
     /// Exact age in years.
     pub age: f64,
@@ -153,6 +161,7 @@ pub struct LawRate {
 
 /// The fit at one age of the data.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FittedAge {
     /// The law's rate.
     pub fitted: LawRate,
@@ -164,6 +173,7 @@ pub struct FittedAge {
 
 /// μ = s g^x / (1 + s g^x), fitted to the oldest ages.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct KannistoClosure {
     /// s.
     pub scale: f64,

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 use statrs::function::gamma::ln_gamma;
 
 use super::PoissonQuality;
-use crate::methods::mortality::experience::Counts;
+use crate::methods::mortality::observations::Counts;
 use crate::numerics::sample::mean;
 
 const MOST_SWEEPS: usize = 2000;

@@ -6,7 +6,7 @@ use super::hedge::{Hedges, Position};
 use super::product::Contract;
 use super::surface::Surface;
 use super::{ForecastBasis, ForecastModel, IndexPopulation, LinkedPopulation, MortalityRelationalRequest};
-use crate::methods::mortality::experience::{Given, Observations, check_span};
+use crate::methods::mortality::observations::{Given, Observations, check_span};
 use crate::methods::mortality::{FINAL_AGE, KANNISTO_AGE};
 use crate::methods::vocabulary::check_one_of;
 use crate::methods::{Checks, Cost};

@@ -40,12 +40,12 @@ impl Contract {
         }
         let span = (ages.end() - age + 1) as usize;
         let term = match (kind, term) {
-            (WholeLife, None) => span + 1,
-            (WholeLife, Some(_)) => {
+            (WholeLifeInsurance, None) => span + 1,
+            (WholeLifeInsurance, Some(_)) => {
                 return refuse(
                     "term",
                     "conflict",
-                    "does not apply to `whole_life`; use `term` as the type for cover that ends".to_owned(),
+                    "does not apply to `whole_life_insurance`; use `term_insurance` as the type for cover that ends".to_owned(),
                 );
             }
             (_, None) => return refuse("term", "missing_field", "is required for this type".to_owned()),
@@ -65,7 +65,7 @@ impl Contract {
                 format!("is {premium_years}, longer than the {term} years of its term or deferral"),
             );
         }
-        if matches!(kind, WholeLife | DeferredAnnuity) && *ages.end() < OLD_AGE {
+        if matches!(kind, WholeLifeInsurance | DeferredAnnuity) && *ages.end() < OLD_AGE {
             checks.warn("table_closed", format_args!("The ages end at {}, and lifelong products are valued as if everyone left died in the next year.", ages.end()));
         }
         let mut benefits = Payments::none(span + 1);
@@ -74,9 +74,9 @@ impl Contract {
             TemporaryAnnuity => benefits.if_alive[..term].fill(1.0),
             LongevityBond => benefits.if_alive[1..=term].fill(1.0),
             Endowment | PureEndowment => benefits.if_alive[term] = 1.0,
-            WholeLife | Term => {}
+            WholeLifeInsurance | TermInsurance => {}
         }
-        if matches!(kind, WholeLife | Term | Endowment) {
+        if matches!(kind, WholeLifeInsurance | TermInsurance | Endowment) {
             benefits.on_death[1..=term].fill(1.0);
         }
         Some(Self {

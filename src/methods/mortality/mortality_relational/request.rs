@@ -9,6 +9,7 @@ use crate::methods::vocabulary::Label;
 /// Give a history (`experience`, or `deaths` with `exposures`) to forecast and hedge, or `base` with `target` to relate two
 /// tables, or `durations` to hedge with.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MortalityRelationalRequest {
     /// Deaths and exposures, rates or survivors, by age and year. XTbML files and the Human Mortality Database's life tables are read as they are.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -106,6 +107,7 @@ pub struct MortalityRelationalRequest {
 /// `lee_carter_poisson` is fitted to deaths. `cbd` is Cairns, Blake and Dowd's. `no_change` repeats the last year.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ForecastModel {
     Lht,
     LhtMean,
@@ -119,6 +121,7 @@ pub enum ForecastModel {
 /// `cohort` follows a life through the forecast years. `period`, as in the paper, uses the first of them at every age.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ForecastBasis {
     Cohort,
     Period,
@@ -126,6 +129,7 @@ pub enum ForecastBasis {
 
 /// It must cover the same ages, and the years of the last window.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct IndexPopulation {
     /// Deaths and exposures, rates or survivors, by age and year. XTbML files and the Human Mortality Database's life tables are read as they are.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -146,6 +150,7 @@ pub struct IndexPopulation {
 
 /// A contract for one unit of benefit, at issue.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MortalityProduct {
     /// Your name for it. The default is its place from 1. In files also `name`, `product`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -156,7 +161,7 @@ pub struct MortalityProduct {
     /// Age at issue. In files also `issue age`.
     #[schema(maximum = 150)]
     pub age: u32,
-    /// Years of cover or payments, or of deferral for a `deferred_annuity`. `whole_life` has none.
+    /// Years of cover or payments, or of deferral for a `deferred_annuity`. `whole_life_insurance` has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(maximum = 150)]
     pub term: Option<usize>,
@@ -175,12 +180,13 @@ pub struct MortalityProduct {
 /// still alive at the end of each year of its term.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ProductKind {
     DeferredAnnuity,
     TemporaryAnnuity,
     LongevityBond,
-    WholeLife,
-    Term,
+    WholeLifeInsurance,
+    TermInsurance,
     Endowment,
     PureEndowment,
 }
@@ -188,6 +194,7 @@ pub enum ProductKind {
 /// Your own lives, or those of `index`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum LinkedPopulation {
     Own,
     Index,
@@ -195,6 +202,7 @@ pub enum LinkedPopulation {
 
 /// A product's durations, from elsewhere.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct KnownDurations {
     /// Your name for it. The default is its place from 1. In files also `name`, `product`.
     #[serde(skip_serializing_if = "Option::is_none")]

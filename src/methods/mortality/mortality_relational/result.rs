@@ -8,6 +8,7 @@ use crate::methods::vocabulary::MortalityRate;
 
 /// The parts that the request called for.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MortalityRelationalResult {
     /// From a history.
     pub history: Option<MortalityHistory>,
@@ -27,6 +28,7 @@ pub struct MortalityRelationalResult {
 
 /// Fits, back-tests and forecasts. A surface of rates is a list of years, each a list of q by age.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MortalityHistory {
     /// The age of each list's first rate.
     pub first_age: u32,
@@ -48,6 +50,7 @@ pub struct MortalityHistory {
 
 /// new μ = (1 + proportional_change) × old μ + parallel_shift.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct HazardTransform {
     /// The paper's α.
     pub proportional_change: f64,
@@ -57,6 +60,7 @@ pub struct HazardTransform {
 
 /// A model within its sample.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ModelFit {
     /// Which.
     pub model: ForecastModel,
@@ -74,6 +78,7 @@ pub struct ModelFit {
 
 /// Each is null in the models that lack it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct YearParameters {
     /// Calendar year.
     pub year: i32,
@@ -89,6 +94,7 @@ pub struct YearParameters {
 
 /// ln rate = level + sensitivity × period index.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct AgeParameters {
     /// Age in years.
     pub age: u32,
@@ -100,6 +106,7 @@ pub struct AgeParameters {
 
 /// The Poisson fit.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PoissonQuality {
     /// Including -ln D!.
     pub log_likelihood: f64,
@@ -111,6 +118,7 @@ pub struct PoissonQuality {
 
 /// Errors in q.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ForecastErrors {
     /// Over all ages and years.
     pub overall: ErrorScores,
@@ -122,6 +130,7 @@ pub struct ForecastErrors {
 
 /// Each is taken over ages within a year, and then averaged over years.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ErrorScores {
     /// Root mean squared error. The oldest ages dominate it.
     pub rmse: f64,
@@ -133,6 +142,7 @@ pub struct ErrorScores {
 
 /// One year's errors.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct YearErrors {
     /// The year that was forecast or fitted.
     pub year: i32,
@@ -142,6 +152,7 @@ pub struct YearErrors {
 
 /// One band's errors.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BandErrors {
     /// Its youngest age.
     pub first_age: u32,
@@ -153,6 +164,7 @@ pub struct BandErrors {
 
 /// A model out of its sample.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ModelForecast {
     /// Which.
     pub model: ForecastModel,
@@ -178,6 +190,7 @@ pub struct ModelForecast {
 
 /// `target` as a transform of `base`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct TableRelation {
     /// The two adjustments.
     pub transform: HazardTransform,
@@ -189,6 +202,7 @@ pub struct TableRelation {
 
 /// Three values of q.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RelatedAge {
     /// Age in years.
     pub age: u32,
@@ -202,6 +216,7 @@ pub struct RelatedAge {
 
 /// How a reserve moves with your own population's mortality. Premiums stay fixed.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MortalityExposure {
     /// -dV/dα.
     pub proportional_duration: f64,
@@ -221,6 +236,7 @@ pub struct MortalityExposure {
 
 /// A product, per unit of benefit.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ProductRisk {
     /// Its name.
     pub id: String,
@@ -238,6 +254,7 @@ pub struct ProductRisk {
 
 /// The index's forecast as a transform of your own, from the product's age. The product is valued on that fitted curve.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct IndexLink {
     /// The transform.
     pub transform: HazardTransform,
@@ -249,6 +266,7 @@ pub struct IndexLink {
 
 /// An amount of one product.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ProductHolding {
     /// The product.
     pub id: String,
@@ -258,6 +276,7 @@ pub struct ProductHolding {
 
 /// Three products whose durations cancel.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct NaturalHedge {
     /// Shares that sum to 1.
     pub weights: Vec<ProductHolding>,
@@ -269,6 +288,7 @@ pub struct NaturalHedge {
 
 /// The amounts held, together.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BookRisk {
     /// What the hedge adds; empty before it.
     pub trades: Vec<ProductHolding>,

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::methods::Checks;
-use crate::methods::mortality::experience::{Counts, Observations};
+use crate::methods::mortality::observations::{Counts, Observations};
 
 /// Each field is a list of years, each a list by age.
 #[derive(Debug, Clone, Default)]

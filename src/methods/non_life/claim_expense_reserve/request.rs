@@ -8,6 +8,7 @@ use crate::methods::vocabulary::{Curve, Label};
 /// Give `counts` with `annual_cost_per_open_claim`, or any of the three blocks at the end. Unit costs are at the prices of the
 /// middle of the latest period.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ClaimExpenseReserveRequest {
     /// A whole triangle of counts. Report periods as origins cover known claims; accident periods cover unreported ones too.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -79,6 +80,7 @@ pub struct ClaimExpenseReserveRequest {
 
 /// An origin's counts at one age. Give `closed` or `open`, and treat claims closed without payment alike in all of them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ClaimCounts {
     /// The period: 2019, 2019Q1 or a number. In files also `accident year`, `report year`, `ay`, `year`, `origin year`, `origin period`.
     pub origin: Label,
@@ -101,6 +103,7 @@ pub struct ClaimCounts {
 /// `simple` is the mean of the ratios, and `volume` the ratio of the sums.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum OpenRatioAverage {
     Simple,
     Volume,
@@ -110,6 +113,7 @@ pub enum OpenRatioAverage {
 /// `roll_forward` runs today's count down in step with the ratios.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum OpenProjection {
     UltimateRatio,
     RollForward,
@@ -117,6 +121,7 @@ pub enum OpenProjection {
 
 /// They are costed as the tail is.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct OlderClaims {
     /// The number that are open.
     #[schema(minimum = 0, maximum = 1e12)]
@@ -128,6 +133,7 @@ pub struct OlderClaims {
 
 /// Amounts from the accounts.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PaidToPaid {
     /// Recent calendar years, which are summed.
     #[schema(min_items = 1, max_items = 200)]
@@ -142,6 +148,7 @@ pub struct PaidToPaid {
 
 /// One calendar year.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ExpenseYear {
     /// Its name, which is not used. In files also `calendar year`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -160,6 +167,7 @@ pub struct ExpenseYear {
 
 /// A cohort of claims, most of which have closed.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PartlyClosedCohort {
     /// The share that have.
     #[schema(minimum = 0, maximum = 1)]
@@ -177,6 +185,7 @@ pub struct PartlyClosedCohort {
 
 /// Each period adds a whole duration's cost for each new claim, and takes off the cost of the months that were worked.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ExpenseLedger {
     /// A claim's mean duration.
     #[schema(minimum = 0, maximum = 1800)]
@@ -191,6 +200,7 @@ pub struct ExpenseLedger {
 
 /// One period's activity.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LedgerPeriod {
     /// New claims.
     #[schema(minimum = 0, maximum = 1e12)]

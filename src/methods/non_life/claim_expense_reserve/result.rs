@@ -7,6 +7,7 @@ use crate::methods::vocabulary::CashFlow;
 
 /// Each part is null unless the request had its inputs.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ClaimExpenseReserveResult {
     /// From `counts`.
     pub reserve: Option<ExpenseReserve>,
@@ -22,6 +23,7 @@ pub struct ClaimExpenseReserveResult {
 
 /// The reserve, its workings and the fees.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ExpenseReserve {
     /// All future costs, with inflation.
     pub total: f64,
@@ -53,6 +55,7 @@ pub struct ExpenseReserve {
 
 /// One origin.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ExpenseOrigin {
     /// Its label.
     pub origin: String,
@@ -76,6 +79,7 @@ pub struct ExpenseOrigin {
 
 /// An origin at one age.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ExpenseCell {
     /// The age at the period's end.
     pub age_months: u32,
@@ -97,6 +101,7 @@ pub struct ExpenseCell {
 
 /// Ratios and fees at one age. Fees are per claim, at constant prices and undiscounted.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ExpenseAge {
     /// The age.
     pub age_months: u32,
@@ -114,6 +119,7 @@ pub struct ExpenseAge {
 
 /// One future year's costs.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ExpensePayments {
     /// From 1.
     pub year: usize,
@@ -125,6 +131,7 @@ pub struct ExpensePayments {
 
 /// The reserve with another tail. Older claims keep their own years.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct TailSensitivity {
     /// Its length.
     pub tail_years: usize,
@@ -136,6 +143,7 @@ pub struct TailSensitivity {
 
 /// ratio × (IBNR + half of the case reserves).
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RatioReserve {
     /// Expenses over losses.
     pub ratio: f64,
@@ -145,6 +153,7 @@ pub struct RatioReserve {
 
 /// The running reserve.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LedgerBalances {
     /// What each new claim adds.
     pub reserve_per_claim: f64,

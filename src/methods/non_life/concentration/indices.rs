@@ -24,7 +24,7 @@ pub fn describe(
     label: &str,
     market: &Market,
     ranks: &[usize],
-    top_n: Option<usize>,
+    top_firm_count: Option<usize>,
     set_sizes: &[usize],
 ) -> MarketConcentration {
     let (shares, count) = (rescaled(&market.shares), market.shares.len() as f64);
@@ -59,7 +59,8 @@ pub fn describe(
             cumulative_share,
         }
     });
-    let top = decompose(&market.shares[..market.shares.len().min(top_n.unwrap_or(usize::MAX))], set_sizes);
+    let top =
+        decompose(&market.shares[..market.shares.len().min(top_firm_count.unwrap_or(usize::MAX))], set_sizes);
     MarketConcentration {
         firms: Some(firms),
         whole_market_herfindahl_floor: top.coverage.map(|coverage| top.herfindahl * coverage * coverage),
@@ -106,7 +107,7 @@ fn decompose(top_shares: &[f64], set_sizes: &[usize]) -> Decomposition {
     }
     let within = sets.iter().filter_map(|set| set.within).sum();
     Decomposition {
-        jackknife_se_log_herfindahl: jackknife(&shares),
+        log_herfindahl_standard_error: jackknife(&shares),
         ..Decomposition::new(sets, cv_squared, Some(within), Some(top_shares.iter().sum()))
     }
 }
@@ -151,7 +152,7 @@ impl Decomposition {
             within_total,
             between_proportion: proportion(between_total, cv_squared),
             within_proportion: proportion(within_total, cv_squared),
-            jackknife_se_log_herfindahl: None,
+            log_herfindahl_standard_error: None,
             sets,
         }
     }

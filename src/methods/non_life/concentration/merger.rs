@@ -73,7 +73,7 @@ pub fn screen(
         us_2023_share_presumption: presumes(combined, rules.us_2023_share, rules.us_2023_change),
         us_2010_presumption: presumes(after, rules.us_2010_hhi / POINTS, rules.us_2010_change),
         naic_highly_concentrated: is_concentrated,
-        naic_threshold_b: threshold,
+        naic_smaller_share_threshold: threshold,
         naic_table_prima_facie: by_table,
         naic_largest_rise: rises.and_then(|rises| rises.into_iter().map(|(_, rise)| rise).reduce(f64::max)),
         naic_significant_trend: widest_rising.map(|count| count.is_some()),

@@ -19,14 +19,14 @@ struct Sample<'a> {
 
 pub fn test(
     markets: &[MarketConcentration],
-    alpha: f64,
+    significance: f64,
     two_sided: bool,
     context: &Context,
 ) -> Result<PairTests, Cancelled> {
     let mut samples: Vec<Sample> =
         markets.iter().map(sample).filter(|sample| sample.firms > 1 && sample.cv_squared > 0.0).collect();
     samples.sort_by(|a, b| b.cv_squared.total_cmp(&a.cv_squared));
-    let tail = if two_sided { alpha / 2.0 } else { alpha };
+    let tail = if two_sided { significance / 2.0 } else { significance };
     let by_first = context.map(samples.len(), |index| {
         let (first, mut critical_values) = (&samples[index], HashMap::new());
         let against = |second: &Sample| {
@@ -50,7 +50,7 @@ pub fn test(
                 critical_value: *critical_values.entry(second.firms).or_insert_with(critical),
                 p_value,
                 holm_p_value: p_value,
-                significant: p_value < alpha,
+                significant: p_value < significance,
                 equal_firm_counts: first.firms == second.firms,
                 jackknife_score,
                 jackknife_p_value: jackknife_score.map(|score| 2.0 * normal::cdf(-score.abs())),
@@ -62,7 +62,7 @@ pub fn test(
     adjust_by_holm(&mut pairs);
     Ok(PairTests {
         significant_count: pairs.iter().filter(|pair| pair.significant).count(),
-        holm_significant_count: pairs.iter().filter(|pair| pair.holm_p_value < alpha).count(),
+        holm_significant_count: pairs.iter().filter(|pair| pair.holm_p_value < significance).count(),
         pairs,
     })
 }
@@ -76,7 +76,7 @@ fn sample(market: &MarketConcentration) -> Sample<'_> {
         firms,
         cv_squared,
         herfindahl,
-        jackknife_error: market.top.as_ref().and_then(|top| top.jackknife_se_log_herfindahl),
+        jackknife_error: market.top.as_ref().and_then(|top| top.log_herfindahl_standard_error),
     }
 }
 

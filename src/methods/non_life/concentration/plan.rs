@@ -21,7 +21,7 @@ pub struct Plan {
     pub(super) base: Option<(Option<i32>, Markets)>,
     pub(super) summaries: Vec<MarketConcentration>,
     pub(super) ranks: Vec<usize>,
-    pub(super) top_n: Option<usize>,
+    pub(super) top_firm_count: Option<usize>,
     pub(super) set_sizes: Vec<usize>,
     /// Alpha, and whether the tests are two-sided.
     pub(super) tests: Option<(f64, bool)>,
@@ -80,9 +80,9 @@ pub fn build(request: &mut ConcentrationRequest, checks: &mut Checks) -> Option<
         summaries,
         parties,
         ranks: request.concentration_ranks.clone(),
-        top_n: request.top_n,
+        top_firm_count: request.top_firm_count,
         set_sizes: request.set_sizes.clone(),
-        tests: has_tests.then_some((request.alpha, request.two_sided)),
+        tests: has_tests.then_some((request.significance, request.two_sided)),
         thresholds: request.thresholds.clone(),
     })
 }

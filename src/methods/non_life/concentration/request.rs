@@ -7,6 +7,7 @@ use crate::methods::vocabulary::Label;
 
 /// Give `premiums` by firm, or `summaries` of whole markets.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ConcentrationRequest {
     /// Premium by market and firm, and optionally by year. A firm's rows in a market are added up.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -40,7 +41,7 @@ pub struct ConcentrationRequest {
     /// How many of the largest firms enter the decomposition and the tests. The default is all.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 10_000_000)]
-    pub top_n: Option<usize>,
+    pub top_firm_count: Option<usize>,
     /// Sizes of the sets into which those firms are cut, largest firms first; the rest form a last set.
     #[schema(max_items = 1000, default = json!([20, 30]))]
     pub set_sizes: Vec<usize>,
@@ -49,7 +50,7 @@ pub struct ConcentrationRequest {
     pub pair_tests: Option<bool>,
     /// The significance level of those tests.
     #[schema(exclusive_minimum = 0, exclusive_maximum = 1, default = 0.05)]
-    pub alpha: f64,
+    pub significance: f64,
     /// Whether they are two-sided. The paper put the larger value on top and tested one side.
     #[schema(default = true)]
     pub two_sided: bool,
@@ -64,6 +65,7 @@ pub struct ConcentrationRequest {
 
 /// One firm's premium in one market.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FirmPremium {
     /// Any label, such as a line, or a state and line. In files also `line`, `line of business`, `lob`, `segment`.
     pub market: Label,
@@ -83,6 +85,7 @@ pub struct FirmPremium {
 
 /// A firm that belongs to a group.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FirmGroup {
     /// The firm's id.
     pub firm: Label,
@@ -94,6 +97,7 @@ pub struct FirmGroup {
 /// its premium in the total, so that shares match a report that uses the net total.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum NegativePremiums {
     Exclude,
     Refuse,
@@ -102,6 +106,7 @@ pub enum NegativePremiums {
 
 /// Published figures for one market: `herfindahl` or `cv_squared`, and `firm_count` or `set_sizes` with `set_shares`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MarketSummary {
     /// Its label. In files also `line`.
     pub market: Label,
@@ -134,6 +139,7 @@ pub struct MarketSummary {
 /// The defaults are the US merger guidelines of 2023 and 2010, and the NAIC holding company act (model 440).
 /// Shares are decimals; HHI is in points, up to 10,000.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MergerThresholds {
     /// The HHI above which a market is highly concentrated after the merger.
     #[schema(minimum = 0, maximum = 10_000, default = 1800)]
@@ -175,6 +181,7 @@ pub struct MergerThresholds {
 
 /// A row of a table of shares that are prima facie evidence.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ScreenPoint {
     /// The larger party's share.
     #[schema(minimum = 0, maximum = 1)]

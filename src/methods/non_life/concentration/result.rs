@@ -5,6 +5,7 @@ use utoipa::ToSchema;
 
 /// Indices by market, tests between markets, and the merger screens.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ConcentrationResult {
     /// The year analysed, if known.
     pub year: Option<i32>,
@@ -24,6 +25,7 @@ pub struct ConcentrationResult {
 
 /// One market. From `summaries`, what they cannot give is null or empty.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MarketConcentration {
     /// Its label.
     pub market: String,
@@ -55,6 +57,7 @@ pub struct MarketConcentration {
 
 /// Indices from the whole list of firms.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FirmIndices {
     /// Firms whose premium nets to zero.
     pub zero_count: usize,
@@ -78,6 +81,7 @@ pub struct FirmIndices {
 
 /// The share of the largest firms.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ConcentrationRatio {
     /// How many firms.
     pub rank: usize,
@@ -87,6 +91,7 @@ pub struct ConcentrationRatio {
 
 /// One firm.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FirmShare {
     /// From 1; ties go by id.
     pub rank: usize,
@@ -104,6 +109,8 @@ pub struct FirmShare {
 
 /// The top firms' squared coefficient of variation, split between and within sets of them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = HerfindahlDecomposition)]
+#[non_exhaustive]
 pub struct Decomposition {
     /// How many firms.
     pub firm_count: usize,
@@ -122,13 +129,14 @@ pub struct Decomposition {
     /// The second part likewise.
     pub within_proportion: Option<f64>,
     /// Jackknife standard error of ln(`herfindahl`); it needs three firms' premiums.
-    pub jackknife_se_log_herfindahl: Option<f64>,
+    pub log_herfindahl_standard_error: Option<f64>,
     /// The sets, largest firms first.
     pub sets: Vec<FirmSet>,
 }
 
 /// One set of firms.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FirmSet {
     /// How many firms.
     pub size: usize,
@@ -146,6 +154,7 @@ pub struct FirmSet {
 
 /// Every pair of markets, in falling order of their top firms' squared coefficient of variation.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PairTests {
     /// Pairs that are significant before adjustment.
     pub significant_count: usize,
@@ -157,6 +166,7 @@ pub struct PairTests {
 
 /// Whether two markets differ. Prefer the jackknife test: the F test rejects far too often.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PairTest {
     /// The market with the larger value.
     pub first: String,
@@ -164,13 +174,13 @@ pub struct PairTest {
     pub second: String,
     /// The ratio of their squared coefficients of variation.
     pub f_ratio: f64,
-    /// The ratio that `alpha` calls for.
+    /// The ratio that `significance` calls for.
     pub critical_value: f64,
     /// Of the F test.
     pub p_value: f64,
     /// The same, adjusted for testing every pair.
     pub holm_p_value: f64,
-    /// Whether `p_value` is below `alpha`.
+    /// Whether `p_value` is below `significance`.
     pub significant: bool,
     /// If false, the ratio reflects the numbers of firms as well as concentration.
     pub equal_firm_counts: bool,
@@ -182,6 +192,7 @@ pub struct PairTest {
 
 /// Rebuttable screens, not legal conclusions.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MergerVerdict {
     /// The distinct parties after grouping.
     pub parties: Vec<String>,
@@ -193,6 +204,7 @@ pub struct MergerVerdict {
 
 /// A merger in one market, on whole-market shares. A figure exactly on a threshold counts as equal to it.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MergerScreens {
     /// Parties with a share in this market.
     pub parties_present: usize,
@@ -215,7 +227,7 @@ pub struct MergerScreens {
     /// By the four largest firms before the merger.
     pub naic_highly_concentrated: bool,
     /// The smaller party's share that the act's table sets against the largest party's.
-    pub naic_threshold_b: f64,
+    pub naic_smaller_share_threshold: f64,
     /// Whether the shares reach that table.
     pub naic_table_prima_facie: bool,
     /// The largest rise in the share of the two to eight largest firms. It needs a base year five to ten years back.
@@ -228,6 +240,7 @@ pub struct MergerScreens {
 
 /// One market in one year.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MarketYear {
     /// Its label.
     pub market: String,
@@ -253,6 +266,7 @@ pub struct MarketYear {
 
 /// A firm that was not counted.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DroppedFirm {
     /// Its market.
     pub market: String,
@@ -267,6 +281,7 @@ pub struct DroppedFirm {
 /// Its premium nets to `zero` or is `negative`, or the row is the `total` of the others.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum DropReason {
     Zero,
     Negative,

@@ -26,7 +26,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Concen
             merger: (!plan.parties.is_empty()).then(|| {
                 merger::screen(market, base.filter(|_| has_trend_base), &plan.parties, &plan.thresholds)
             }),
-            ..indices::describe(label, market, &plan.ranks, plan.top_n, &plan.set_sizes)
+            ..indices::describe(label, market, &plan.ranks, plan.top_firm_count, &plan.set_sizes)
         })
     })?;
     markets.extend(plan.summaries.iter().cloned());
@@ -44,7 +44,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Concen
         base_year,
         tests: plan
             .tests
-            .map(|(alpha, two_sided)| pair_tests::test(&markets, alpha, two_sided, &on_tests))
+            .map(|(significance, two_sided)| pair_tests::test(&markets, significance, two_sided, &on_tests))
             .transpose()?,
         merger: (!plan.parties.is_empty()).then(|| merger::verdict(screens, &plan.parties, &plan.thresholds)),
         trend: trend(plan),

@@ -4,7 +4,7 @@ use super::events::{Event, EventTable};
 use super::excess_curve::ExcessCurve;
 use super::plan::Questions;
 use super::{Exceedance, PricedLayer, ReinsuranceLayer, ReturnPeriodLoss, ThresholdChance};
-use crate::methods::{Cancelled, Context, Score};
+use crate::methods::{Cancelled, Context, SimulatedValue};
 use crate::numerics::lattice::Lattice;
 use crate::numerics::root::try_find_crossing;
 
@@ -62,7 +62,7 @@ pub fn analyse(events: &[Event], asked: &Questions, context: &Context) -> Result
     })?;
     Ok(Exceedance {
         event_rate: total(|_| 1.0),
-        average_annual_loss: Score::exact(losses.mean),
+        average_annual_loss: SimulatedValue::exact(losses.mean),
         annual_standard_deviation: losses.deviation,
         return_periods,
         thresholds: (2 * layers.len()..edges.len())
@@ -126,9 +126,9 @@ impl Losses {
         let (tail_mean, loss) = (loss + period * (self.mean - limited), loss.max(occurrence));
         ReturnPeriodLoss {
             return_period: period,
-            occurrence_loss: Score::exact(occurrence),
-            aggregate_loss: Score::exact(loss),
-            aggregate_tail_mean: Score::exact(tail_mean.max(loss)),
+            occurrence_loss: SimulatedValue::exact(occurrence),
+            aggregate_loss: SimulatedValue::exact(loss),
+            aggregate_tail_mean: SimulatedValue::exact(tail_mean.max(loss)),
         }
     }
 

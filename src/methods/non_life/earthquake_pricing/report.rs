@@ -156,7 +156,8 @@ fn tables(result: &EarthquakePricingResult) -> Vec<Exhibit> {
         .map(|(part, rate)| json!({"part": part, "rate": rate}));
     let (zoning, losses) = (|| result.zoning.iter(), || result.exceedance.iter());
     let period = |at: &ReturnPeriodLoss| {
-        let error = |score: crate::methods::Score| Some(score.standard_error).filter(|&error| error > 0.0);
+        let error =
+            |score: crate::methods::SimulatedValue| Some(score.standard_error).filter(|&error| error > 0.0);
         json!({"return_period": at.return_period, "occurrence_loss": at.occurrence_loss.value, "aggregate_loss": at.aggregate_loss.value, "aggregate_tail_mean": at.aggregate_tail_mean.value,
             "occurrence_standard_error": error(at.occurrence_loss), "aggregate_standard_error": error(at.aggregate_loss)})
     };

@@ -8,6 +8,7 @@ use crate::methods::vocabulary::Label;
 /// Give at most one source of losses: `expected_annual_loss`, `locations`, `events` or `year_losses`. Losses are after the base
 /// deductible. A rate is found if there is also an insured value. Rates and loss costs are per 1,000 of that value.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct EarthquakePricingRequest {
     /// The model's name, version and deductible, which the result repeats.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -93,6 +94,7 @@ pub struct EarthquakePricingRequest {
 
 /// Where the losses came from.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CatastropheModel {
     /// Its name.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -107,6 +109,7 @@ pub struct CatastropheModel {
 
 /// A place, such as a postcode.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct InsuredLocation {
     /// Its name or code. The default is its place from 1. In files also `location`, `location id`, `zip`, `zip code`, `postcode`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -132,6 +135,7 @@ pub struct InsuredLocation {
 
 /// An event that recurs independently at its rate. With a standard deviation, its loss is beta between 0 and `exposure`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LossEvent {
     /// Its name or code. In files also `event`, `event id`, `eventid`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -162,6 +166,7 @@ pub struct LossEvent {
 
 /// One event in a simulated year.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct YearLoss {
     /// The simulated year's number. In files also `period`, `trial`, `simulation`, `sim year`, `year id`.
     #[schema(maximum = 1_000_000_000)]
@@ -173,6 +178,7 @@ pub struct YearLoss {
 
 /// `limit` in excess of `attachment`, for each event.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReinsuranceLayer {
     /// The loss above which it pays. In files also `retention`, `excess`.
     #[schema(minimum = 0, maximum = 1e16)]
@@ -198,6 +204,7 @@ pub struct ReinsuranceLayer {
 
 /// A countrywide treaty for several perils.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct TreatyAllocation {
     /// Its premium.
     #[schema(minimum = 0, maximum = 1e18)]
@@ -223,14 +230,15 @@ pub struct TreatyAllocation {
 
 /// The return that underwriting must earn on surplus, which lines are given in step with their variability.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ProfitTarget {
     /// Estimates of the required return after tax, as decimals. Their mean is used.
     #[schema(min_items = 1, max_items = 20)]
     pub target_returns: Vec<f64>,
-    /// The return after tax that investments earn on surplus.
+    /// The return after tax that investments earn on surplus, as a decimal.
     #[schema(minimum = -1, maximum = 1)]
     pub investment_return: f64,
-    /// On underwriting profit.
+    /// On underwriting profit, as a decimal.
     #[schema(minimum = 0, exclusive_maximum = 1)]
     pub tax_rate: f64,
     /// The company's premium over its surplus.
@@ -245,6 +253,7 @@ pub struct ProfitTarget {
 
 /// Give `cv` or `results`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BusinessLine {
     /// Its name. In files also `name`, `line`.
     pub id: Label,
@@ -264,6 +273,7 @@ pub struct BusinessLine {
 /// Its insured value, or the same as any other.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ClusterWeights {
     InsuredValue,
     Equal,

@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::CatastropheModel;
-use crate::methods::Score;
+use crate::methods::SimulatedValue;
 
 /// Each part is null unless the request had its inputs.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct EarthquakePricingResult {
     /// As given.
     pub model: Option<CatastropheModel>,
@@ -31,6 +32,7 @@ pub struct EarthquakePricingResult {
 
 /// Per 1,000 of trended insured value. The six parts sum to the rate.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RateIndication {
     /// The trended loss.
     pub loss: f64,
@@ -62,6 +64,7 @@ pub struct RateIndication {
 
 /// The treaty's net cost, shared out.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct AllocatedReinsurance {
     /// Its premium less its expected recoveries.
     pub net_cost: f64,
@@ -77,6 +80,7 @@ pub struct AllocatedReinsurance {
 
 /// Profit provisions by line.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ProfitProvisions {
     /// What underwriting must earn on surplus, before tax.
     pub pre_tax_return: f64,
@@ -92,6 +96,7 @@ pub struct ProfitProvisions {
 
 /// One line.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LineProvision {
     /// Its name.
     pub id: String,
@@ -107,6 +112,7 @@ pub struct LineProvision {
 
 /// Loss costs by place, per 1,000 of insured value.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Zoning {
     /// Of all locations together.
     pub state_loss_cost: f64,
@@ -120,6 +126,7 @@ pub struct Zoning {
 
 /// One zone.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RatingZone {
     /// Its name, or its place from 1.
     pub zone: String,
@@ -141,6 +148,7 @@ pub struct RatingZone {
 
 /// One location.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RatedLocation {
     /// Its name.
     pub id: String,
@@ -156,11 +164,12 @@ pub struct RatedLocation {
 
 /// A year's losses, gross of reinsurance.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Exceedance {
     /// Events in a year.
     pub event_rate: f64,
     /// The mean of the year's total. It has a sampling error only in a year loss table.
-    pub average_annual_loss: Score,
+    pub average_annual_loss: SimulatedValue,
     /// Its standard deviation.
     pub annual_standard_deviation: f64,
     /// In the order requested.
@@ -173,19 +182,21 @@ pub struct Exceedance {
 
 /// The least losses that are exceeded in no more than one year in so many.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReturnPeriodLoss {
     /// The years.
     pub return_period: f64,
     /// By the year's largest event.
-    pub occurrence_loss: Score,
+    pub occurrence_loss: SimulatedValue,
     /// By the year's total.
-    pub aggregate_loss: Score,
+    pub aggregate_loss: SimulatedValue,
     /// The mean total in those worst years.
-    pub aggregate_tail_mean: Score,
+    pub aggregate_tail_mean: SimulatedValue,
 }
 
 /// One point of the occurrence curve.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ThresholdChance {
     /// The loss.
     pub threshold: f64,
@@ -195,6 +206,7 @@ pub struct ThresholdChance {
 
 /// Amounts are for the placed share.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PricedLayer {
     /// As given.
     pub attachment: f64,

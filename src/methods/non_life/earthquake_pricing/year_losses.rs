@@ -2,7 +2,7 @@
 
 use super::plan::Questions;
 use super::{Exceedance, ReinsuranceLayer, ReturnPeriodLoss, ThresholdChance, YearLoss};
-use crate::methods::{Cancelled, Context, Score};
+use crate::methods::{Cancelled, Context, SimulatedValue};
 use crate::numerics::sample::{mean, summarise};
 
 /// `rows` are in rising year, and the rest of the `years` had no loss.
@@ -31,9 +31,15 @@ pub fn analyse(
         let (one, all) = (&occurrence.levels[place], &aggregate.levels[place]);
         ReturnPeriodLoss {
             return_period: asked.return_periods[place],
-            occurrence_loss: Score { value: one.quantile, standard_error: one.quantile_standard_error },
-            aggregate_loss: Score { value: all.quantile, standard_error: all.quantile_standard_error },
-            aggregate_tail_mean: Score {
+            occurrence_loss: SimulatedValue {
+                value: one.quantile,
+                standard_error: one.quantile_standard_error,
+            },
+            aggregate_loss: SimulatedValue {
+                value: all.quantile,
+                standard_error: all.quantile_standard_error,
+            },
+            aggregate_tail_mean: SimulatedValue {
                 value: all.upper_tail_mean,
                 standard_error: all.upper_tail_mean_standard_error,
             },
@@ -57,7 +63,10 @@ pub fn analyse(
     };
     Ok(Exceedance {
         event_rate: rows.len() as f64 / years as f64,
-        average_annual_loss: Score { value: aggregate.mean, standard_error: aggregate.mean_standard_error },
+        average_annual_loss: SimulatedValue {
+            value: aggregate.mean,
+            standard_error: aggregate.mean_standard_error,
+        },
         annual_standard_deviation: aggregate.standard_deviation,
         return_periods: (0..levels.len()).map(at).collect(),
         thresholds: asked

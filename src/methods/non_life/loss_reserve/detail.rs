@@ -13,7 +13,7 @@ pub fn steps(Fitted { data, ladder, .. }: &Fitted, mack: Option<&Mack>) -> Vec<D
             estimated_factor: observed.and_then(|observed| observed.estimate),
             to_ultimate,
             ratios_used: observed.map_or(0, |observed| observed.used().count()),
-            sigma: variance.map(|variance| variance.sigma_squared.sqrt()),
+            process_deviation: variance.map(|variance| variance.sigma_squared.sqrt()),
             standard_error: variance.map(|variance| variance.of_factor.sqrt()),
         }
     };

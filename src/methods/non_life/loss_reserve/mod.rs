@@ -1,6 +1,6 @@
 //! Loss reserves and their uncertainty from triangles. `docs/methods/loss-reserve.md` gives the formulas.
 
-mod back_test;
+mod backtest;
 mod detail;
 mod plan;
 mod report;
@@ -13,7 +13,7 @@ mod segment;
 pub use request::*;
 pub use result::*;
 
-pub use crate::actuarial::reserving::mack::SigmaRule;
+pub use crate::actuarial::reserving::mack::DeviationRule;
 pub use crate::actuarial::reserving::selection::{Average, RatioUse};
 pub use crate::actuarial::reserving::tail::TailCurve;
 use crate::methods::vocabulary::Simulation;

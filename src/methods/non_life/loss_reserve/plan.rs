@@ -79,9 +79,9 @@ pub fn build(request: &mut LossReserveRequest, checks: &mut Checks) -> Option<Pl
         basis: request.basis,
         timing: request.timing,
         mack: MackOptions {
-            sigma_rule: request.sigma_rule,
-            tail_sigma: request.tail.and_then(|tail| tail.sigma),
-            tail_error: request.tail.and_then(|tail| tail.se),
+            deviation_rule: request.deviation_rule,
+            tail_sigma: request.tail.and_then(|tail| tail.process_deviation),
+            tail_error: request.tail.and_then(|tail| tail.standard_error),
         },
         tail: request.tail,
         cape_cod: (request.cape_cod_trend, request.cape_cod_decay),

@@ -3,11 +3,12 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Average, SigmaRule, TailCurve};
+use super::{Average, DeviationRule, TailCurve};
 use crate::methods::vocabulary::{Label, Simulation, Timing, TriangleCell};
 
 /// One triangle, or many segments, and how to project them. Only `triangle` and `cumulative` are needed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LossReserveRequest {
     /// The triangle: wide, long, or a list of lists. A `segment` column makes it many.
     #[schema(min_items = 1, max_items = 2_000_000)]
@@ -57,7 +58,7 @@ pub struct LossReserveRequest {
     pub tail: Option<Tail>,
     /// How Mack's sigma is extended to a step with one link ratio.
     #[schema(default = "mack")]
-    pub sigma_rule: SigmaRule,
+    pub deviation_rule: DeviationRule,
     /// Premium by origin, oldest first, for the expected-loss methods. Segments take it from a `premium` column.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_items = 1, max_items = 2400)]
@@ -96,6 +97,7 @@ pub struct LossReserveRequest {
 /// On `incurred` values the reserve leaves out case reserves, and there are no cash flows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ClaimBasis {
     Paid,
     Incurred,
@@ -104,6 +106,7 @@ pub enum ClaimBasis {
 /// Growth from zero is real development, so it is included unless you say otherwise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ZeroStart {
     Include,
     Exclude,
@@ -111,6 +114,8 @@ pub enum ZeroStart {
 
 /// One link ratio.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = LinkRatioExclusion)]
+#[non_exhaustive]
 pub struct Exclusion {
     /// Its segment. The default is every segment that has such a ratio.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -124,6 +129,8 @@ pub struct Exclusion {
 
 /// Give `factor` or `curve`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = DevelopmentTail)]
+#[non_exhaustive]
 pub struct Tail {
     /// The factor from the last age to ultimate.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -138,9 +145,9 @@ pub struct Tail {
     /// Standard error of the tail factor, for Mack. By default it is extrapolated from the steps before.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 25)]
-    pub se: Option<f64>,
+    pub standard_error: Option<f64>,
     /// Mack's sigma for the tail; by default extrapolated likewise.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e18)]
-    pub sigma: Option<f64>,
+    pub process_deviation: Option<f64>,
 }

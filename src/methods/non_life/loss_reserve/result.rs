@@ -9,6 +9,7 @@ use crate::methods::{Bin, Distribution};
 
 /// Reserves in total, and for each segment.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LossReserveResult {
     /// What the values are. On `incurred`, a reserve is the amount beyond case reserves.
     pub basis: ClaimBasis,
@@ -22,6 +23,7 @@ pub struct LossReserveResult {
 
 /// One segment's figures, or why it has none.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SegmentReserve {
     /// Its name; null if the triangle has no segments.
     pub segment: Option<String>,
@@ -55,6 +57,7 @@ pub struct SegmentReserve {
 
 /// One origin's figures.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct OriginReserve {
     /// Its label.
     pub origin: String,
@@ -68,6 +71,7 @@ pub struct OriginReserve {
 
 /// Reserves by each method. A part is null if it was not asked for or is unavailable.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReserveFigures {
     /// The latest cumulative value.
     pub latest: f64,
@@ -90,11 +94,12 @@ pub struct ReserveFigures {
     /// The bootstrap's distribution of the reserve. Its mean usually lies a little above the chain ladder.
     pub bootstrap: Option<Distribution>,
     /// The projection against the values after `as_at`.
-    pub back_test: Option<BackTest>,
+    pub backtest: Option<ReserveBacktest>,
 }
 
 /// A standard error, and the two parts whose squares add up to its square.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MackError {
     /// The whole error.
     pub standard_error: f64,
@@ -106,6 +111,7 @@ pub struct MackError {
 
 /// A reserve that leans on premium.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ExpectedLossReserve {
     /// Latest plus reserve.
     pub ultimate: f64,
@@ -117,7 +123,8 @@ pub struct ExpectedLossReserve {
 
 /// Development after `as_at`, up to the last age that is both known and projected.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct BackTest {
+#[non_exhaustive]
+pub struct ReserveBacktest {
     /// What happened.
     pub actual: f64,
     /// What the chain ladder projected over the same ages.
@@ -130,6 +137,7 @@ pub struct BackTest {
 
 /// One step of development.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DevelopmentStep {
     /// The development at which it starts.
     pub development: f64,
@@ -142,13 +150,14 @@ pub struct DevelopmentStep {
     /// Number of link ratios used.
     pub ratios_used: usize,
     /// Mack's sigma.
-    pub sigma: Option<f64>,
+    pub process_deviation: Option<f64>,
     /// Standard error of the factor.
     pub standard_error: Option<f64>,
 }
 
 /// A test of an assumption of the chain ladder, on all link ratios with a positive start.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct AssumptionTest {
     /// The test statistic.
     pub statistic: f64,
@@ -164,6 +173,7 @@ pub struct AssumptionTest {
 
 /// How the bootstrap went.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BootstrapWorkings {
     /// The dispersion: an increment's variance over its mean.
     pub scale: f64,
@@ -175,6 +185,7 @@ pub struct BootstrapWorkings {
 
 /// A part of the analysis that could not be computed.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct UnavailablePart {
     /// `mack`, `one_year`, `expected_loss`, `bootstrap`, `calendar_test` or `correlation_test`.
     pub part: String,
@@ -184,6 +195,7 @@ pub struct UnavailablePart {
 
 /// One origin's growth over one step.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct LinkRatio {
     /// Its origin.
     pub origin: String,
@@ -201,6 +213,7 @@ pub struct LinkRatio {
 
 /// A cell of the completed triangle.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CompletedCell {
     /// Its origin.
     pub origin: String,

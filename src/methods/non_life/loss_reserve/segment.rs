@@ -3,7 +3,7 @@
 use super::plan::{Fitted, Plan, Priors};
 use super::{
     AssumptionTest, ClaimBasis, ExpectedLossReserve, MackError, OriginReserve, ReserveFigures,
-    SegmentReserve, UnavailablePart, back_test, detail, resampling,
+    SegmentReserve, UnavailablePart, backtest, detail, resampling,
 };
 use crate::actuarial::reserving::assumption_tests::{Statistic, calendar_effect, factor_correlation};
 use crate::actuarial::reserving::expected_loss::{Origin, cape_cod_ratios};
@@ -37,7 +37,7 @@ pub fn analyse(plan: &Plan, fitted: &Fitted, context: &Context) -> Result<(Segme
     {
         add_expected_loss(plan, fitted, priors, &mut origins);
     }
-    back_test::add(fitted, &mut origins);
+    backtest::add(fitted, &mut origins);
     let mut total = sum(&origins.iter().collect::<Vec<_>>());
 
     let mack = missing.note("mack", Mack::new(triangle, ladder, &plan.mack));
@@ -129,7 +129,7 @@ pub fn sum(parts: &[&ReserveFigures]) -> ReserveFigures {
         bornhuetter_ferguson: expected_loss(|part| part.bornhuetter_ferguson),
         benktander: expected_loss(|part| part.benktander),
         cape_cod: expected_loss(|part| part.cape_cod),
-        back_test: back_test::sum(parts),
+        backtest: backtest::sum(parts),
         ..Default::default()
     }
 }

@@ -7,6 +7,7 @@ use crate::methods::vocabulary::{Simulation, TriangleCell};
 
 /// Give `mean_claims` with `lag_probabilities`, or a `triangle` of counts with `cumulative`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReportLagBiasRequest {
     /// An origin's mean ultimate number of claims.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::methods::{Distribution, Score};
+use crate::methods::{Distribution, SimulatedValue};
 
 /// The bias of the next period's forecast, exactly, and of the whole reserve, by simulation.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReportLagBiasResult {
     /// The mean ultimate count for a unit of exposure, as given or fitted.
     pub mean_claims: f64,
@@ -29,6 +30,7 @@ pub struct ReportLagBiasResult {
 /// `undecided` means that the simulation's 95% interval lies on both sides of `materiality`, or that there is no reserve to judge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum BiasVerdict {
     Material,
     Negligible,
@@ -37,6 +39,7 @@ pub enum BiasVerdict {
 
 /// One origin's forecast of its next period's claims.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct OriginBias {
     /// Its label, or its place from 1.
     pub origin: String,
@@ -62,6 +65,7 @@ pub struct OriginBias {
 
 /// Relative biases are null where no claim can be reported next.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct NextPeriodBias {
     /// The mean count, given that the origin has a claim.
     pub expected_actual: f64,
@@ -75,21 +79,23 @@ pub struct NextPeriodBias {
 
 /// Estimated less actual claims to the last age, over all origins.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReserveBias {
     /// The paths that were projected.
     pub paths: usize,
     /// Those dropped because a factor had nothing to divide by.
     pub dropped_paths: usize,
     /// The mean actual count on the paths that were kept.
-    pub actual: Score,
+    pub actual: SimulatedValue,
     /// With weighted factors.
-    pub weighted_bias: Score,
+    pub weighted_bias: SimulatedValue,
     /// With straight averages.
-    pub straight_bias: Score,
+    pub straight_bias: SimulatedValue,
 }
 
 /// The book with more or fewer claims, and the same shape.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BiasAtSize {
     /// The mean ultimate count for a unit of exposure.
     pub mean_claims: f64,
@@ -101,6 +107,7 @@ pub struct BiasAtSize {
 
 /// Given your triangle's counts, if there is one. The parameters are taken as certain.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct UnreportedClaims {
     /// The mean.
     pub mean: f64,

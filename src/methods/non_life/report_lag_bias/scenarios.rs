@@ -3,10 +3,9 @@
 use super::ReserveBias;
 use super::plan::Plan;
 use crate::actuarial::reserving::volume_factor;
-use crate::methods::{Cancelled, Context, Score};
+use crate::methods::{Cancelled, Context, SimulatedValue};
 use crate::numerics::driver::Block;
 use crate::numerics::random::Stream;
-use crate::numerics::sample::moments;
 
 const BLOCK_PATHS: usize = 64;
 
@@ -52,8 +51,7 @@ pub fn simulate(plan: &Plan, context: &Context) -> Result<Option<ReserveBias>, C
     let mut kept = Vec::new();
     context.simulate(plan.paths, BLOCK_PATHS, kernel, |outcomes| kept.extend(outcomes))?;
     let score = |place: usize| {
-        let (value, variance) = moments(&kept.iter().map(|outcome| outcome[place]).collect::<Vec<_>>());
-        Score { value, standard_error: (variance / kept.len() as f64).sqrt() }
+        SimulatedValue::of_sample(&kept.iter().map(|outcome| outcome[place]).collect::<Vec<_>>())
     };
     Ok((kept.len() > 1).then(|| ReserveBias {
         paths: kept.len(),

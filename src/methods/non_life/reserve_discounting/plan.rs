@@ -106,7 +106,12 @@ pub fn build(request: &mut ReserveDiscountingRequest, checks: &mut Checks) -> Op
     };
     let reserve = plan.value(&plan.claims.flows);
     if reserve <= 0.0 && (request.is_uncertain() || risk_margin.is_some()) {
-        checks.refuse("", "out_of_range", format_args!("has a discounted reserve of {reserve}, and a provision or a margin needs a positive one; claims that you pay are positive"));
+        let pointer = match (&request.payment_scenarios, request.undiscounted_reserve) {
+            (Some(_), _) => "/payment_scenarios",
+            (_, Some(_)) => "/undiscounted_reserve",
+            _ => "/cash_flows",
+        };
+        checks.refuse(pointer, "out_of_range", format_args!("gives a discounted reserve of {reserve}, and a provision or a margin needs a positive one; claims that you pay are positive"));
         return None;
     }
     if request.is_uncertain() {
@@ -180,13 +185,14 @@ fn strategy(plan: &Plan, given: &AssetStrategy, pointer: &str, checks: &mut Chec
         (AssetStrategy::Hold(hold), _) => (&hold.id, "Bonds held".to_owned(), holding(&hold.units)),
         (AssetStrategy::ConstantMix(mix), _) => {
             let variance = mix.share_weight.powi(2)
-                * ((mix.market_beta * mix.market_volatility).powi(2) + mix.specific_volatility.powi(2));
+                * ((mix.market_sensitivity * mix.market_volatility).powi(2)
+                    + mix.specific_volatility.powi(2));
             let name = format!("{} in shares", crate::methods::reporting::percent(mix.share_weight));
             (
                 &mix.id,
                 name,
                 Some(Strategy {
-                    premium: mix.share_weight * mix.market_beta * mix.market_premium,
+                    premium: mix.share_weight * mix.market_sensitivity * mix.market_premium,
                     variance,
                     ..Strategy::default()
                 }),

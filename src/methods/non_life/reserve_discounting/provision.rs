@@ -2,14 +2,14 @@
 
 use super::plan::{Plan, Strategy};
 use super::{PresentValueSplit, ProvisionLevel, RequiredAssets, StrategyProvision};
-use crate::methods::{Cancelled, Context, DistributionLevel, Score};
+use crate::methods::{Cancelled, Context, DistributionLevel, SimulatedValue};
 use crate::numerics::sample::{paths_needed, summarise};
 
 const CHART_LEVELS: [f64; 14] = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.975, 0.99];
 
 /// The share of `values` that `amount` covers, rounding aside.
-pub fn chance_within(values: &[f64], amount: f64) -> Score {
-    Score::of_share(
+pub fn chance_within(values: &[f64], amount: f64) -> SimulatedValue {
+    SimulatedValue::of_share(
         values.iter().filter(|&&value| value <= amount + 1e-12 * amount.abs()).count(),
         values.len(),
     )
@@ -38,7 +38,7 @@ pub fn summarise_strategy(
         provision: at.quantile - reserve,
         provision_low: at.quantile_low - reserve,
         provision_high: at.quantile_high - reserve,
-        investment_provision: Score {
+        investment_provision: SimulatedValue {
             value: certain.quantile - reserve,
             standard_error: certain.quantile_standard_error,
         },

@@ -8,6 +8,7 @@ use crate::methods::vocabulary::{Curve, Date, Label, Simulation, Timing};
 /// Give the payments as `cash_flows`, as `undiscounted_reserve` with `payment_pattern`, or as `payment_scenarios`.
 /// Provisions are simulated if the rates, the claims or the assets are uncertain.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReserveDiscountingRequest {
     /// Expected claim payments, with claims inflation. A `loss-reserve` job's `cash_flows` table serves.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -85,6 +86,7 @@ impl ReserveDiscountingRequest {
 
 /// An expected payment.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ClaimPayment {
     /// Years from the valuation date. In files also `t`, `years`, `term`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -104,6 +106,7 @@ pub struct ClaimPayment {
 
 /// A payment in one scenario.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ScenarioPayment {
     /// The scenario's name or number. In files also `path`, `simulation`, `sim`.
     pub scenario: Label,
@@ -118,12 +121,14 @@ pub struct ScenarioPayment {
 /// A short-rate model that is fitted to `curve`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum FittedRateModel {
     HullWhite(HullWhiteModel),
 }
 
 /// The short rate is the curve's forward rate, a convexity term and x, with dx = -a x dt + σ dW. There is no term premium.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct HullWhiteModel {
     /// a, per year.
     #[schema(minimum = 0, maximum = 20)]
@@ -136,6 +141,7 @@ pub struct HullWhiteModel {
 /// How the reserve is invested. Spare cash earns the account's rate, and shortfalls are borrowed at it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum AssetStrategy {
     Cash(CashStrategy),
     Matching(MatchingStrategy),
@@ -145,6 +151,7 @@ pub enum AssetStrategy {
 
 /// Everything rolls at the short rate.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CashStrategy {
     /// Your name for it.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -153,6 +160,7 @@ pub struct CashStrategy {
 
 /// The portfolio of `curve.bonds` that matches the expected payments.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MatchingStrategy {
     /// Your name for it.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -161,6 +169,7 @@ pub struct MatchingStrategy {
 
 /// Bonds that are held to maturity.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct HoldStrategy {
     /// Your name for it.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -172,6 +181,7 @@ pub struct HoldStrategy {
 
 /// Shares and cash, continuously rebalanced. Shares earn the short rate and their premium, and are independent of rates.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ConstantMixStrategy {
     /// Your name for it.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -187,7 +197,7 @@ pub struct ConstantMixStrategy {
     pub market_volatility: f64,
     /// The shares' sensitivity to the market.
     #[schema(minimum = -3, maximum = 3, default = 1)]
-    pub market_beta: f64,
+    pub market_sensitivity: f64,
     /// Their own yearly volatility, beyond the market's.
     #[schema(minimum = 0, maximum = 0.6, default = 0)]
     pub specific_volatility: f64,
@@ -195,6 +205,7 @@ pub struct ConstantMixStrategy {
 
 /// Capital that runs off in step with the discounted reserve, and is charged for at the end of each year.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CostOfCapital {
     /// The yearly charge, as a decimal.
     #[schema(minimum = 0, maximum = 0.5)]

@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::methods::{Distribution, Score};
+use crate::methods::{Distribution, SimulatedValue};
 
 /// The central estimate, and the margins above it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReserveDiscountingResult {
     /// The sum of the expected payments.
     pub undiscounted_reserve: f64,
@@ -34,13 +35,14 @@ pub struct ReserveDiscountingResult {
     pub risk_margin: Option<RiskMargin>,
     /// The chance that the claims, discounted with any illiquidity premium, cost no more than their mean plus `risk_adjustment`.
     /// Financial risk is left out.
-    pub confidence_level: Option<Score>,
+    pub confidence_level: Option<SimulatedValue>,
     /// In the order given; empty if nothing is uncertain.
     pub strategies: Vec<StrategyProvision>,
 }
 
 /// One payment.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct DiscountedPayment {
     /// Years from the valuation date.
     pub time: f64,
@@ -54,6 +56,7 @@ pub struct DiscountedPayment {
 
 /// The curve at one tenor. Rates are compounded yearly.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CurvePoint {
     /// Years to maturity.
     pub tenor: f64,
@@ -69,6 +72,7 @@ pub struct CurvePoint {
 
 /// A portfolio of the curve's bonds.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MatchingPortfolio {
     /// Its cost at mid prices, with accrued interest.
     pub value: f64,
@@ -80,6 +84,7 @@ pub struct MatchingPortfolio {
 
 /// One of its bonds.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MatchingHolding {
     /// The bond.
     pub id: String,
@@ -93,6 +98,7 @@ pub struct MatchingHolding {
 
 /// The cost of holding capital until the last payment.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RiskMargin {
     /// The discounted charges.
     pub value: f64,
@@ -102,6 +108,7 @@ pub struct RiskMargin {
 
 /// One year of the run-off.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CapitalYear {
     /// Its start, in years from today.
     pub time: usize,
@@ -115,6 +122,7 @@ pub struct CapitalYear {
 
 /// One way of backing the reserve.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct StrategyProvision {
     /// Its name.
     pub id: String,
@@ -123,7 +131,7 @@ pub struct StrategyProvision {
     /// At each of `levels`.
     pub levels: Vec<ProvisionLevel>,
     /// The chance that the discounted reserve alone suffices.
-    pub probability_reserve_adequate: Score,
+    pub probability_reserve_adequate: SimulatedValue,
     /// The paper's estimate at the shares' expected return; null without shares. Solvency II and IFRS 17 do not allow it.
     pub expected_return_reserve: Option<f64>,
     /// The payments' value at the account's returns, in closed form. It gives no credit for hedging by bonds.
@@ -134,6 +142,7 @@ pub struct StrategyProvision {
 
 /// The provision for adverse deviation at one probability.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ProvisionLevel {
     /// The probability.
     pub level: f64,
@@ -148,11 +157,12 @@ pub struct ProvisionLevel {
     /// Upper end.
     pub provision_high: f64,
     /// The provision if claims were certain.
-    pub investment_provision: Score,
+    pub investment_provision: SimulatedValue,
 }
 
 /// The squares of the three parts sum to the variance.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PresentValueSplit {
     /// The mean.
     pub mean: f64,
@@ -168,6 +178,7 @@ pub struct PresentValueSplit {
 
 /// A quantile.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RequiredAssets {
     /// The probability.
     pub level: f64,

@@ -5,7 +5,7 @@ use super::{Coverage, CoverageAtLevel, IntervalMethod};
 use crate::actuarial::reserving::bootstrap::Bootstrap;
 use crate::actuarial::reserving::chain_ladder::ChainLadder;
 use crate::actuarial::reserving::mack::{Mack, MackOptions};
-use crate::methods::{Cancelled, Context, Score};
+use crate::methods::{Cancelled, Context, SimulatedValue};
 use crate::numerics::driver::BLOCK_PATHS;
 use crate::numerics::normal;
 use crate::numerics::random::Stream;
@@ -50,7 +50,10 @@ pub fn summarise(interval: IntervalMethod, percentiles: &[Option<f64>], levels: 
     let known: Vec<f64> = percentiles.iter().flatten().copied().collect();
     let at = |level: f64| {
         let share = |covers: &dyn Fn(f64) -> bool| {
-            Score::of_share(known.iter().filter(|&&percentile| covers(percentile)).count(), known.len())
+            SimulatedValue::of_share(
+                known.iter().filter(|&&percentile| covers(percentile)).count(),
+                known.len(),
+            )
         };
         CoverageAtLevel {
             level,

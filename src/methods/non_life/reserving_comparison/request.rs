@@ -8,6 +8,7 @@ use crate::methods::vocabulary::{Label, Simulation, TriangleCell};
 
 /// Give a `simulator`; or a `triangle`; or a `triangle` and `simulate_like`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReservingComparisonRequest {
     /// How squares of claims arise. Each type's defaults are the paper's study.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -72,6 +73,7 @@ pub struct ReservingComparisonRequest {
 /// The simulators that can be fitted to a triangle.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum FittedSimulator {
     BackwardFactor,
     PentikainenRantala,
@@ -82,6 +84,8 @@ pub enum FittedSimulator {
 /// trend and a curve (3). Then those in daily use: the volume-weighted `chain_ladder`, and three on premium.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[schema(as = ReserveEstimator)]
+#[non_exhaustive]
 pub enum Estimator {
     LossDevelopment,
     Buhlmann,
@@ -99,6 +103,7 @@ pub enum Estimator {
 
 /// Each origin's premium is its expected ultimate × (1 + bias) × a lognormal factor with mean 1.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PriorError {
     /// The error common to all origins, as a decimal: -0.1 is a prior that is 10% low.
     #[schema(exclusive_minimum = -1, maximum = 2, default = 0)]
@@ -111,6 +116,7 @@ pub struct PriorError {
 /// Around the volume-weighted chain ladder: a lognormal with Mack's error, or the over-dispersed Poisson bootstrap.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum IntervalMethod {
     Mack,
     Bootstrap,

@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Estimator, IntervalMethod, Simulator};
-use crate::methods::{Bin, Distribution, Score};
+use crate::methods::{Bin, Distribution, SimulatedValue};
 
 /// Scores over many squares, and estimates on your own triangles.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReservingComparisonResult {
     /// The scores; null if there were not two squares with a known future.
     pub study: Option<Study>,
@@ -21,6 +22,8 @@ pub struct ReservingComparisonResult {
 
 /// How the estimators did on simulated or supplied squares.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = ReservingStudy)]
+#[non_exhaustive]
 pub struct Study {
     /// Number of squares.
     pub squares: usize,
@@ -36,16 +39,18 @@ pub struct Study {
     pub coverage: Vec<Coverage>,
 }
 
-/// `rmse`, or `aad` when claims have no finite variance.
+/// `rmse`, or `mae` when claims have no finite variance.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum RankingScore {
     Rmse,
-    Aad,
+    Mae,
 }
 
 /// One estimator's record. Its figures are null if it succeeded on fewer than two squares.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct EstimatorScores {
     /// The estimator.
     pub estimator: Estimator,
@@ -67,6 +72,7 @@ pub struct EstimatorScores {
 
 /// Scores on one origin.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct OriginScores {
     /// The origin's number, from 1 for the oldest.
     pub origin: usize,
@@ -76,21 +82,25 @@ pub struct OriginScores {
 
 /// The paper's five scores.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = AccuracyScores)]
+#[non_exhaustive]
 pub struct Scores {
     /// Mean error.
-    pub bias: Score,
+    pub bias: SimulatedValue,
     /// Root mean square error.
-    pub rmse: Score,
+    pub rmse: SimulatedValue,
     /// Average absolute deviation: the mean size of the error.
-    pub aad: Score,
+    pub mae: SimulatedValue,
     /// Average error over the true reserve: signed, and a decimal. Null if that reserve is nearly always 0.
-    pub ape: Option<Score>,
+    pub ape: Option<SimulatedValue>,
     /// Correlation of the estimate with the true reserve; null if either never varies.
-    pub correlation: Option<Score>,
+    pub correlation: Option<SimulatedValue>,
 }
 
 /// One interval method against the true total reserve.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = IntervalCoverage)]
+#[non_exhaustive]
 pub struct Coverage {
     /// The method.
     pub interval: IntervalMethod,
@@ -106,17 +116,19 @@ pub struct Coverage {
 
 /// Both shares equal the level if the method is right.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct CoverageAtLevel {
     /// The nominal probability.
     pub level: f64,
     /// Share of squares whose truth was at or below the predicted quantile at that level.
-    pub below: Score,
+    pub below: SimulatedValue,
     /// Share whose truth was inside the central interval of that probability.
-    pub within: Score,
+    pub within: SimulatedValue,
 }
 
 /// Every estimator on one of your triangles.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct TriangleEstimates {
     /// Its segment; null if there are none.
     pub segment: Option<String>,
@@ -134,6 +146,7 @@ pub struct TriangleEstimates {
 
 /// One estimator on one triangle.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct EstimatedReserves {
     /// The estimator.
     pub estimator: Estimator,
@@ -145,6 +158,8 @@ pub struct EstimatedReserves {
 
 /// Reserves up to the triangle's last age.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = ReservesByOrigin)]
+#[non_exhaustive]
 pub struct Reserves {
     /// All origins together.
     pub total_reserve: f64,

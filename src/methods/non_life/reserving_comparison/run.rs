@@ -35,10 +35,10 @@ pub fn run(
         Some((simulator, periods, paths)) => {
             (Some(simulate(plan, simulator, *periods, *paths, &on_squares)?), simulator.tail_index(*periods))
         }
-        None => (back_test(plan, &on_squares, checks)?, f64::INFINITY),
+        None => (backtest(plan, &on_squares, checks)?, f64::INFINITY),
     };
     // The paper's shape ends at 2 exactly, which rounding must not lift.
-    let ranked_by = if tail_index <= 2.0 + 1e-9 { RankingScore::Aad } else { RankingScore::Rmse };
+    let ranked_by = if tail_index <= 2.0 + 1e-9 { RankingScore::Mae } else { RankingScore::Rmse };
     let result = ReservingComparisonResult {
         study: tally.map(|tally| study(plan, &tally, ranked_by, &on_scores)).transpose()?,
         simulator: plan.simulated.as_ref().map(|(simulator, ..)| simulator.clone()),
@@ -107,7 +107,7 @@ fn simulate(
 }
 
 /// Scores the books whose future is known. Origins must line up, so only the commonest shape counts.
-fn back_test(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Option<Tally>, Cancelled> {
+fn backtest(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Option<Tally>, Cancelled> {
     let mut by_shape: BTreeMap<_, Vec<(&Known, &[f64])>> = BTreeMap::new();
     for book in plan.books.iter().flat_map(|book| &book.content) {
         let shape = (book.known.triangle().origins(), book.known.triangle().ages());
@@ -213,8 +213,8 @@ fn review(plan: &Plan, result: &ReservingComparisonResult, tail_index: f64, chec
     if has(Estimator::LossDevelopment) {
         checks.warn("handicapped_estimator", "loss_development takes simple averages, as in the paper; chain_ladder is the volume-weighted form in daily use.");
     }
-    if study.ranked_by == RankingScore::Aad {
-        checks.warn("infinite_variance", "Claims have no finite variance, so rmse, standard deviations and correlations never settle. The ranking uses aad.");
+    if study.ranked_by == RankingScore::Mae {
+        checks.warn("infinite_variance", "Claims have no finite variance, so rmse, standard deviations and correlations never settle. The ranking uses mae.");
     } else if tail_index <= 4.0 {
         checks.warn("heavy_tail", "Claims have no finite fourth moment, so the standard errors of rmse and correlation are unreliable.");
     }

@@ -1,7 +1,7 @@
 //! Scores of estimates against the truth, with standard errors, from running sums.
 
 use super::Scores;
-use crate::methods::Score;
+use crate::methods::SimulatedValue;
 use crate::numerics::vector;
 
 /// Sums that merge across blocks. Powers are taken about a typical value, so that they do not cancel.
@@ -71,18 +71,18 @@ impl ScoreSums {
         let root = mean_square.value.sqrt();
         Some(Scores {
             bias: mean_score(count, sum, squares)?,
-            rmse: Score {
+            rmse: SimulatedValue {
                 value: root,
                 standard_error: if root > 0.0 { mean_square.standard_error / (2.0 * root) } else { 0.0 },
             },
-            aad: mean_score(count, absolute, squares)?,
+            mae: mean_score(count, absolute, squares)?,
             ape: mean_score(self.relative[0], self.relative[1], self.relative[2]),
             correlation: self.correlation(),
         })
     }
 
     /// The error is sd(uv - ρ(u² + v²)/2)/√N for the standardised series u and v.
-    fn correlation(&self) -> Option<Score> {
+    fn correlation(&self) -> Option<SimulatedValue> {
         const BINOMIALS: [&[f64]; 5] =
             [&[1.0], &[1.0, 1.0], &[1.0, 2.0, 1.0], &[1.0, 3.0, 3.0, 1.0], &[1.0, 4.0, 6.0, 4.0, 1.0]];
         let count = self.products[0][0];
@@ -106,14 +106,14 @@ impl ScoreSums {
             - value * (standard(3, 1) + standard(1, 3))
             + value * value * (standard(4, 0) + standard(0, 4)) / 4.0;
         (varies && variance.is_finite())
-            .then(|| Score { value, standard_error: (variance.max(0.0) / count).sqrt() })
+            .then(|| SimulatedValue { value, standard_error: (variance.max(0.0) / count).sqrt() })
     }
 }
 
 /// A mean and its standard error.
-pub fn mean_score(count: f64, sum: f64, squares: f64) -> Option<Score> {
+pub fn mean_score(count: f64, sum: f64, squares: f64) -> Option<SimulatedValue> {
     let value = sum / count;
-    (count > 1.0 && squares.is_finite()).then(|| Score {
+    (count > 1.0 && squares.is_finite()).then(|| SimulatedValue {
         value,
         standard_error: ((squares - sum * value).max(0.0) / (count * (count - 1.0))).sqrt(),
     })
@@ -141,7 +141,7 @@ mod tests {
         for (score, value, spread) in [
             (scores.bias, 0.0, deviation),
             (scores.rmse, deviation, deviation / 2f64.sqrt()),
-            (scores.aad, deviation * folded, deviation * (1.0 - folded * folded).sqrt()),
+            (scores.mae, deviation * folded, deviation * (1.0 - folded * folded).sqrt()),
             (scores.correlation.unwrap(), 0.6, 1.0 - 0.36),
         ] {
             assert!((score.value - value).abs() < 4.0 * spread / count.sqrt(), "{score:?}");

@@ -12,6 +12,8 @@ const PAPER_PATTERN: [f64; PAPER_PERIODS] =
 /// A way of simulating a complete square. With only `type`, it is the paper's study of that kind.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
+#[schema(as = ClaimSimulator)]
+#[non_exhaustive]
 pub enum Simulator {
     ReportingFactor(ReportingFactor),
     BackwardFactor(BackwardFactor),
@@ -22,6 +24,7 @@ pub enum Simulator {
 /// Of a compound Poisson ultimate, the share still unreported falls at age j by the factor exp(-T),
 /// where T = step_base + step_uniform × a uniform draw + step_log × ln j.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReportingFactor {
     /// Mean number of claims in an origin; the number is Poisson.
     #[schema(exclusive_minimum = 0, maximum = 100_000, default = 100)]
@@ -48,6 +51,7 @@ pub struct ReportingFactor {
 
 /// A compound Poisson ultimate, divided back through independent lognormal development factors.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BackwardFactor {
     /// Mean number of claims in an origin; the number is Poisson.
     #[schema(exclusive_minimum = 0, maximum = 100_000, default = 100)]
@@ -73,6 +77,7 @@ pub struct BackwardFactor {
 
 /// Single claims with report and settlement delays, whose Pareto severity grows heavier with age.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ChangingSeverity {
     /// Mean number of claims in an origin; the number is Poisson.
     #[schema(exclusive_minimum = 0, maximum = 100_000, default = 100)]
@@ -105,6 +110,7 @@ pub struct ChangingSeverity {
 
 /// Aggregate increments: a pattern × exposure × an autoregressive error × stochastic calendar-year inflation.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PentikainenRantala {
     /// The first origin's ultimate before inflation.
     #[schema(exclusive_minimum = 0, maximum = 1e18, default = 500_000)]

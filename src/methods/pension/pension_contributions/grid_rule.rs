@@ -61,7 +61,8 @@ pub fn solve(problem: &Problem, context: &Context) -> Result<Vec<MarginalLoss>, 
     let around_targets =
         problem.years.iter().map(|year| Focus { centre: year.target, width: 0.25 * size(year, year.target) });
     let mut solved = induct(problem, around_targets.collect(), largest, context)?;
-    let deviation = problem.years.iter().fold(0.0, |deviation: f64, year| deviation.max(year.return_sd));
+    let deviation =
+        problem.years.iter().fold(0.0, |deviation: f64, year| deviation.max(year.return_volatility));
     for _ in (0..REFINEMENTS).filter(|_| deviation < NEARLY_CERTAIN) {
         let mut fund = problem.initial_fund;
         let around_path = problem.years.iter().zip(&solved).map(|(year, loss)| {
@@ -87,7 +88,7 @@ fn induct(
         // W(Y) = E R [2q (YR - L) + M(YR)], where R is 1 + the return.
         let mut marginals = vec![0.0; invested.len()];
         for (score, probability) in nodes(problem.distribution, year) {
-            let growth = year.growth + year.return_sd * score;
+            let growth = year.growth + year.return_volatility * score;
             let funds = || invested.iter().map(|invested| invested * growth);
             for ((marginal, fund), after) in marginals.iter_mut().zip(funds()).zip(later.at_each(funds())) {
                 *marginal += probability
@@ -159,7 +160,7 @@ impl Focus {
 
 /// Standard scores and their probabilities.
 fn nodes(distribution: ReturnDistribution, year: &Year) -> Vec<(f64, f64)> {
-    if year.return_sd == 0.0 {
+    if year.return_volatility == 0.0 {
         return vec![(0.0, 1.0)];
     }
     if distribution == ReturnDistribution::TwoPoint {

@@ -59,7 +59,7 @@ pub fn moments(problem: &Problem, lines: &[Line]) -> Moments {
         let invested = mean + paid - year.benefits;
         mean = year.growth * invested;
         variance = year.growth_squared() * (1.0 - line.slope).powi(2) * variance
-            + (year.return_sd * invested).powi(2);
+            + (year.return_volatility * invested).powi(2);
         moments.contribution_risk +=
             year.contribution_weight * ((paid - year.normal_cost).powi(2) + paid_deviation.powi(2));
         moments.solvency_risk += year.solvency_weight * ((mean - year.target).powi(2) + variance);

@@ -11,7 +11,7 @@ pub struct Year {
     pub target: f64,
     /// 1 + the mean return.
     pub growth: f64,
-    pub return_sd: f64,
+    pub return_volatility: f64,
     pub floor: f64,
     pub cap: f64,
     /// p.
@@ -34,7 +34,7 @@ pub struct Problem {
 impl Year {
     /// E (1 + return)².
     pub fn growth_squared(&self) -> f64 {
-        self.growth.powi(2) + self.return_sd.powi(2)
+        self.growth.powi(2) + self.return_volatility.powi(2)
     }
 
     pub fn is_bounded(&self) -> bool {

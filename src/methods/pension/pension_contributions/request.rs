@@ -9,6 +9,7 @@ use crate::methods::vocabulary::{Label, Simulation};
 /// A plan, as `projections` or as a `census`, and how its fund earns. Contributions and benefits are
 /// paid at the start of each year, and the fund and the liability are measured just before them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PensionContributionsRequest {
     /// Years of contributions to plan. Nothing after them counts.
     #[schema(minimum = 1, maximum = 100)]
@@ -33,7 +34,7 @@ pub struct PensionContributionsRequest {
     /// Its standard deviation; not its variance. Required unless `schedule` gives it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, exclusive_maximum = 1)]
-    pub return_sd: Option<f64>,
+    pub return_volatility: Option<f64>,
     /// The fund aimed at, as a share of the accrued liability. The default is 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.000001, maximum = 10)]
@@ -91,6 +92,7 @@ pub struct PensionContributionsRequest {
 
 /// One year of a plan. The year of the horizon needs only its liability.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PlanProjection {
     /// Years from now, or the calendar year; the earliest is now. Without it, rows are taken in order.
     /// In files also `t`, `year`, `plan year`, `fy`, `financial year`, `fiscal year`.
@@ -116,6 +118,7 @@ pub struct PlanProjection {
 
 /// The assumptions of one year.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct YearAssumptions {
     /// The start of the year, in years from now: 0 is this year. In files also `t`, `year`.
     #[schema(maximum = 999)]
@@ -127,7 +130,7 @@ pub struct YearAssumptions {
     /// Its standard deviation.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, exclusive_maximum = 1)]
-    pub return_sd: Option<f64>,
+    pub return_volatility: Option<f64>,
     /// The target at the end of the year.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.000001, maximum = 10)]
@@ -150,6 +153,7 @@ pub struct YearAssumptions {
 /// target, so the same weight reacts far less to the fund.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum MeasureChoice {
     Cipm,
     Ripm,
@@ -158,6 +162,7 @@ pub enum MeasureChoice {
 
 /// A floor, a cap or both.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ContributionBounds {
     /// What `floor` and `cap` count, here and in `schedule`.
     pub unit: BoundUnit,
@@ -174,6 +179,7 @@ pub struct ContributionBounds {
 /// Money, or a multiple of the year's normal cost or payroll.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum BoundUnit {
     Amount,
     NormalCost,
@@ -183,6 +189,7 @@ pub enum BoundUnit {
 /// Returns are independent from year to year. `two_point` is the mean plus or minus one standard deviation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ReturnDistribution {
     Normal,
     TwoPoint,
@@ -190,6 +197,7 @@ pub enum ReturnDistribution {
 
 /// The fund's return in one year of one scenario.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ScenarioReturn {
     /// The scenario's name or number. In files also `path`, `trial`, `simulation`.
     pub scenario: Label,

@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::methods::{Distribution, Score};
+use crate::methods::{Distribution, SimulatedValue};
 
 /// The optimal policy under each measure, and the projections behind it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PensionContributionsResult {
     /// One for each measure asked for.
     pub policies: Vec<FundingPolicy>,
@@ -21,6 +22,7 @@ pub struct PensionContributionsResult {
 /// Paths are `simulated`, `listed` in full because there are few, or `supplied` in `return_scenarios`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ScenarioBasis {
     Simulated,
     Listed,
@@ -30,6 +32,7 @@ pub enum ScenarioBasis {
 /// Deviations are squared in money (`cipm`) or as ratios (`ripm`).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum FundingMeasure {
     Cipm,
     Ripm,
@@ -37,6 +40,7 @@ pub enum FundingMeasure {
 
 /// One year of the plan.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ProjectedYear {
     /// Years from now.
     pub time: usize,
@@ -56,6 +60,7 @@ pub struct ProjectedYear {
 
 /// The best rule under one measure.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FundingPolicy {
     /// The measure.
     pub measure: FundingMeasure,
@@ -81,17 +86,19 @@ pub struct FundingPolicy {
 
 /// Expected discounted sums of squares. A standard error is zero where the figure is exact.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FundingRisks {
     /// The sum of the other two.
-    pub objective: Score,
+    pub objective: SimulatedValue,
     /// Of contributions from the normal cost.
-    pub contribution_risk: Score,
+    pub contribution_risk: SimulatedValue,
     /// Of the fund from its target, times the solvency weight.
-    pub solvency_risk: Score,
+    pub solvency_risk: SimulatedValue,
 }
 
 /// The start of one year.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PolicyYear {
     /// Years from now.
     pub time: usize,
@@ -103,6 +110,7 @@ pub struct PolicyYear {
 
 /// What the fund may be.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FundOutlook {
     /// The fund aimed at. Today's uses the first year's ratio.
     pub target: f64,
@@ -113,9 +121,9 @@ pub struct FundOutlook {
     /// Its standard deviation likewise.
     pub standard_deviation: f64,
     /// The chance that it is below the target.
-    pub probability_below_target: Score,
+    pub probability_below_target: SimulatedValue,
     /// The chance that it is below zero.
-    pub probability_negative: Score,
+    pub probability_negative: SimulatedValue,
     /// Its distribution over the scenarios.
     pub amount: Distribution,
     /// The same over the liability; null if that is not positive.
@@ -124,6 +132,7 @@ pub struct FundOutlook {
 
 /// What a contribution may be.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ContributionOutlook {
     /// A linear rule pays `policy_intercept` - `policy_slope` × fund; null if the rule is a table.
     pub policy_intercept: Option<f64>,
@@ -140,11 +149,11 @@ pub struct ContributionOutlook {
     /// Its standard deviation likewise.
     pub standard_deviation: f64,
     /// The chance of a refund.
-    pub probability_negative: Score,
+    pub probability_negative: SimulatedValue,
     /// The chance that the floor binds.
-    pub probability_at_floor: Option<Score>,
+    pub probability_at_floor: Option<SimulatedValue>,
     /// The chance that the cap binds.
-    pub probability_at_cap: Option<Score>,
+    pub probability_at_cap: Option<SimulatedValue>,
     /// Its distribution over the scenarios.
     pub amount: Distribution,
     /// The same over the normal cost; null if that is not positive.
@@ -155,6 +164,7 @@ pub struct ContributionOutlook {
 
 /// What to pay at one level of the fund.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RulePoint {
     /// Years from now.
     pub time: usize,
@@ -168,6 +178,7 @@ pub struct RulePoint {
 /// deficit divided by an annuity, afresh each year; a surplus lowers the payment likewise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum FundingRule {
     Optimal,
     Clipped,
@@ -177,6 +188,7 @@ pub enum FundingRule {
 
 /// How one rule fares.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ComparedRule {
     /// The rule.
     pub rule: FundingRule,
@@ -187,13 +199,14 @@ pub struct ComparedRule {
     /// Its expected loss.
     pub risks: FundingRisks,
     /// Its objective less the optimal rule's, path by path.
-    pub excess_objective: Score,
+    pub excess_objective: SimulatedValue,
     /// The chance that the fund is below its target at the horizon.
-    pub probability_below_final_target: Score,
+    pub probability_below_final_target: SimulatedValue,
 }
 
 /// The best rule for another solvency weight.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FrontierPoint {
     /// The factor on the weight.
     pub weight_factor: f64,

@@ -5,7 +5,7 @@ use super::linear_rule::{self, Line, Moments};
 use super::problem::Problem;
 use super::scenarios::Scenarios;
 use super::{FundingMeasure, FundingRisks, ScenarioBasis};
-use crate::methods::{Cancelled, Context, Score};
+use crate::methods::{Cancelled, Context, SimulatedValue};
 
 #[derive(Debug, Clone)]
 pub enum Rule {
@@ -19,7 +19,7 @@ pub struct Trial {
     pub risks: FundingRisks,
     /// The objective on each path.
     pub losses: Vec<f64>,
-    pub below_final_target: Score,
+    pub below_final_target: SimulatedValue,
     /// Where they exist, the risks come from these.
     pub exact: Option<Moments>,
 }
@@ -78,7 +78,7 @@ impl Rule {
         context: &Context,
     ) -> Result<Trial, Cancelled> {
         let (mut unsteady, mut insolvent) = (vec![0.0; scenarios.count()], vec![0.0; scenarios.count()]);
-        let mut below_final_target = Score::exact(0.0);
+        let mut below_final_target = SimulatedValue::exact(0.0);
         self.follow(problem, &scenarios.growths, context, |time, contributions, funds| {
             let year = &problem.years[time];
             for (loss, paid) in unsteady.iter_mut().zip(contributions) {
@@ -97,7 +97,7 @@ impl Rule {
         let [objective, contribution_risk, solvency_risk] = match &exact {
             Some(exact) => {
                 [exact.contribution_risk + exact.solvency_risk, exact.contribution_risk, exact.solvency_risk]
-                    .map(Score::exact)
+                    .map(SimulatedValue::exact)
             }
             None => [&losses, &unsteady, &insolvent].map(|losses| scenarios.mean(losses)),
         };

@@ -9,7 +9,7 @@ use super::{
     ComparedRule, FrontierPoint, FundingMeasure, FundingPolicy, FundingRule, PensionContributionsResult,
     ScenarioBasis, fan,
 };
-use crate::methods::{Cancelled, Checks, Context, Score};
+use crate::methods::{Cancelled, Checks, Context, SimulatedValue};
 
 /// A chance below this is not worth a warning.
 const NOTABLE: f64 = 0.01;
@@ -94,7 +94,7 @@ fn compare(
         first_contribution: trial.first_contribution,
         risks: trial.risks,
         excess_objective: if trial.exact.is_some() {
-            Score::exact(trial.risks.objective.value - optimal.risks.objective.value)
+            SimulatedValue::exact(trial.risks.objective.value - optimal.risks.objective.value)
         } else {
             scenarios.mean(
                 &trial

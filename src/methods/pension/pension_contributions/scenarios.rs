@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::problem::Problem;
 use super::{ReturnDistribution, ScenarioBasis, ScenarioReturn};
-use crate::methods::{Cancelled, Checks, Context, Distribution, Score};
+use crate::methods::{Cancelled, Checks, Context, Distribution, SimulatedValue};
 use crate::numerics::sample::{moments, summarise};
 use crate::table::shortened;
 
@@ -29,7 +29,7 @@ pub struct Scenarios {
 impl Source {
     /// Every path, if there are few enough.
     pub fn listed(problem: &Problem) -> Option<Self> {
-        let uncertain = problem.years.iter().filter(|year| year.return_sd > 0.0).count();
+        let uncertain = problem.years.iter().filter(|year| year.return_volatility > 0.0).count();
         let most = if problem.distribution == ReturnDistribution::TwoPoint { MAX_LISTED_YEARS } else { 0 };
         (uncertain <= most).then(|| Self::Listed(1 << uncertain))
     }
@@ -85,7 +85,7 @@ impl Source {
             let mut scores = vec![0.0; self.count()];
             if basis == ScenarioBasis::Listed {
                 // Each uncertain year reads its own bit of the path's number.
-                let bit = problem.years[..time].iter().filter(|year| year.return_sd > 0.0).count();
+                let bit = problem.years[..time].iter().filter(|year| year.return_volatility > 0.0).count();
                 scores
                     .iter_mut()
                     .enumerate()
@@ -97,7 +97,9 @@ impl Source {
                 (&problem.years[time], problem.distribution == ReturnDistribution::TwoPoint);
             Ok(scores
                 .into_iter()
-                .map(|score| year.growth + year.return_sd * if is_two_point { score.signum() } else { score })
+                .map(|score| {
+                    year.growth + year.return_volatility * if is_two_point { score.signum() } else { score }
+                })
                 .collect())
         })?;
         Ok(Scenarios { basis, growths })
@@ -109,17 +111,17 @@ impl Scenarios {
         self.growths[0].len()
     }
 
-    pub fn mean(&self, values: &[f64]) -> Score {
+    pub fn mean(&self, values: &[f64]) -> SimulatedValue {
         let (mean, variance) = moments(values);
         self.score(mean, variance)
     }
 
-    pub fn probability(&self, values: &[f64], holds: impl Fn(f64) -> bool) -> Score {
+    pub fn probability(&self, values: &[f64], holds: impl Fn(f64) -> bool) -> SimulatedValue {
         let share = values.iter().filter(|&&value| holds(value)).count() as f64 / values.len() as f64;
         self.score(share, share * (1.0 - share))
     }
 
-    pub fn probability_below(&self, values: &[f64], level: f64) -> Score {
+    pub fn probability_below(&self, values: &[f64], level: f64) -> SimulatedValue {
         self.probability(values, |value| value < level - ROUNDING * level.abs())
     }
 
@@ -133,8 +135,8 @@ impl Scenarios {
         Ok(if self.basis == ScenarioBasis::Listed { sample.of_whole_population() } else { sample })
     }
 
-    fn score(&self, value: f64, variance: f64) -> Score {
+    fn score(&self, value: f64, variance: f64) -> SimulatedValue {
         let variance = if self.basis == ScenarioBasis::Listed { 0.0 } else { variance };
-        Score { value, standard_error: (variance / self.count() as f64).sqrt() }
+        SimulatedValue { value, standard_error: (variance / self.count() as f64).sqrt() }
     }
 }

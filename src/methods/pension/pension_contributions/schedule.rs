@@ -25,7 +25,7 @@ pub fn problem(
     let schedule = Schedule::new(request, checks);
     let columns: [(&str, Option<f64>, Column); 4] = [
         ("return_mean", request.return_mean, |row| row.return_mean),
-        ("return_sd", request.return_sd, |row| row.return_sd),
+        ("return_volatility", request.return_volatility, |row| row.return_volatility),
         ("target_funding_ratio", request.target_funding_ratio, |row| row.target_funding_ratio),
         ("solvency_weight", request.solvency_weight, |row| row.solvency_weight),
     ];
@@ -41,7 +41,7 @@ pub fn problem(
             benefits: projections[time].benefits?,
             target: ratios[time] * projections[time + 1].accrued_liability,
             growth: 1.0 + means[time],
-            return_sd: deviations[time],
+            return_volatility: deviations[time],
             floor,
             cap,
             contribution_weight: 1.0,
@@ -52,7 +52,7 @@ pub fn problem(
     if request.bounds.is_some() && !years.iter().any(Year::is_bounded) {
         checks.refuse("/bounds", "missing_field", "needs a `floor` or a `cap`, here or in `schedule`");
     }
-    if years.iter().any(|year| 4.0 * year.return_sd > year.growth) {
+    if years.iter().any(|year| 4.0 * year.return_volatility > year.growth) {
         checks.warn(
             "high_volatility",
             "Returns are so volatile that a normal one can lose more than the whole fund.",

@@ -8,7 +8,7 @@ use super::{
     RetirementOutlook, SchemeSummary,
 };
 use crate::methods::reporting::{amount, marker_at, percent, rough_percent};
-use crate::methods::{Bin, Score, Table};
+use crate::methods::{Bin, SimulatedValue, Table};
 use crate::report::{Axis, Chart, Colour, Columns, Exhibit, Figure, Mark, Report, Series, keyword};
 
 const MOST_LINES: usize = 8;
@@ -225,7 +225,7 @@ struct MemberRow<'a> {
     required_contribution_rate: Option<f64>,
     earliest_retirement_age: Option<u32>,
     ratio_standard_deviation: Option<f64>,
-    shortfall_probability: Option<Score>,
+    shortfall_probability: Option<SimulatedValue>,
     ratio_from: RatioParts,
     real: Option<RealAmounts>,
     return_sensitivity: f64,

@@ -10,6 +10,7 @@ use crate::methods::vocabulary::{Label, Mortality, Simulation};
 /// One saver, or the rules of a scheme with its `members`. Rates are yearly, effective and nominal. A list by year starts
 /// with the coming year and must reach retirement; if later ages are tried, its last value continues.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReplacementRatioRequest {
     /// Age today, in whole years. Required unless `members` is given.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -91,6 +92,7 @@ pub struct ReplacementRatioRequest {
 /// `last_earned` is that of the last year at work, which gives a higher ratio.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum FinalSalary {
     AtRetirement,
     LastEarned,
@@ -98,6 +100,7 @@ pub enum FinalSalary {
 
 /// Personal savings, an employer's plan or a provident fund.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SavingsAccount {
     /// Your name for it. The default is `account-1`, `account-2` and so on. In files also `account`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -124,11 +127,11 @@ pub struct SavingsAccount {
     /// The standard deviation of that return, which is lognormal and independent between years. The default is 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1)]
-    pub return_sd: Option<f64>,
+    pub return_volatility: Option<f64>,
     /// The same for each year, as in a glide path.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_items = 1, max_items = 120)]
-    pub return_sd_by_year: Option<Vec<f64>>,
+    pub return_volatility_by_year: Option<Vec<f64>>,
     /// The share of the balance taken each year, as a decimal. In files also `charge`.
     #[schema(minimum = 0, maximum = 0.5, default = 0)]
     pub annual_charge: f64,
@@ -136,6 +139,7 @@ pub struct SavingsAccount {
 
 /// Repaid by level amounts at the start of each year. What is still due at retirement comes out of the savings.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct HousingLoan {
     /// The amount owed today.
     #[schema(minimum = 0, maximum = 1e15)]
@@ -154,6 +158,7 @@ pub struct HousingLoan {
 
 /// A pension from elsewhere.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct OtherIncome {
     /// Your name for it.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -168,6 +173,7 @@ pub struct OtherIncome {
 
 /// A life annuity, paid in advance. Give `interest_rate` with a `mortality`, or else a quoted `factor`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct AnnuityTerms {
     /// The yearly rate that prices it, as a decimal.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -187,6 +193,7 @@ pub struct AnnuityTerms {
 
 /// The ratio for each value of one input, at each retirement age.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RatioGrid {
     /// The input.
     pub vary: GridInput,
@@ -205,6 +212,7 @@ pub struct RatioGrid {
 /// The first four belong to an account.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum GridInput {
     ContributionRate,
     ReturnMean,
@@ -216,6 +224,7 @@ pub enum GridInput {
 
 /// One member of a scheme.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SchemeMember {
     /// Your name for the member. The default is `member-1`, `member-2` and so on.
     /// In files also `member`, `member id`, `member number`, `employee id`, `name`.

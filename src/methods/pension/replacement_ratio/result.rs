@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{FinalSalary, GridInput};
-use crate::methods::{Bin, Distribution, Score};
+use crate::methods::{Bin, Distribution, SimulatedValue};
 
 /// Each saver's outlook, and the workings for a single one.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReplacementRatioResult {
     /// The salary that the ratios are measured against.
     pub final_salary_basis: FinalSalary,
@@ -29,6 +30,7 @@ pub struct ReplacementRatioResult {
 
 /// One saver, with every return at its mean.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RetirementOutlook {
     /// The member's id; null for one saver.
     pub id: Option<String>,
@@ -70,6 +72,7 @@ pub struct RetirementOutlook {
 
 /// The parts of a replacement ratio, which add up to it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RatioParts {
     /// From today's balances.
     pub past_savings: f64,
@@ -83,6 +86,7 @@ pub struct RatioParts {
 
 /// Amounts deflated to today.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RealAmounts {
     /// The first year's income.
     pub retirement_income: f64,
@@ -94,11 +98,12 @@ pub struct RealAmounts {
 
 /// Outcomes under random returns. All members meet the same paths.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RetirementRisk {
     /// The ratio's exact standard deviation.
     pub ratio_standard_deviation: f64,
     /// The chance of a ratio below the target; null without one.
-    pub shortfall_probability: Option<Score>,
+    pub shortfall_probability: Option<SimulatedValue>,
     /// The ratio's simulated distribution.
     pub ratio: Distribution,
     /// That of the first year's income in today's money, for one saver; null without `inflation`.
@@ -107,6 +112,7 @@ pub struct RetirementRisk {
 
 /// A scheme's ratios, with every return at its mean.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SchemeSummary {
     /// Over the members, each counting once.
     pub ratio: Distribution,
@@ -118,6 +124,7 @@ pub struct SchemeSummary {
 
 /// An account on a birthday, before that year's payments, in money of that date.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct AccountYear {
     /// The saver's age.
     pub age: u32,
@@ -131,6 +138,7 @@ pub struct AccountYear {
 
 /// Income some years into retirement, over a salary that has gone on growing.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct AdjustedRatio {
     /// Years since retirement.
     pub years_after_retirement: u32,
@@ -140,6 +148,7 @@ pub struct AdjustedRatio {
 
 /// One cell of the grid.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct GridCell {
     /// The input's value.
     pub value: f64,

@@ -8,7 +8,7 @@ use super::{
     AccountYear, AdjustedRatio, RealAmounts, ReplacementRatioResult, RetirementOutlook, RetirementRisk,
     SchemeSummary,
 };
-use crate::methods::{Cancelled, Checks, Context, Score};
+use crate::methods::{Cancelled, Checks, Context, SimulatedValue};
 use crate::numerics::histogram;
 use crate::numerics::sample::summarise;
 use crate::table::shortened;
@@ -143,7 +143,10 @@ fn risk(
     Ok(RetirementRisk {
         ratio_standard_deviation: variance.sqrt() / (outlook.annuity_factor * outlook.final_salary),
         shortfall_probability: plan.target.map(|target| {
-            Score::of_share(ratios.iter().filter(|&&ratio| ratio < target - ROUNDING).count(), ratios.len())
+            SimulatedValue::of_share(
+                ratios.iter().filter(|&&ratio| ratio < target - ROUNDING).count(),
+                ratios.len(),
+            )
         }),
         income_in_todays_money: outlook
             .in_todays_money

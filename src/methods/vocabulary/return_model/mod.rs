@@ -12,6 +12,7 @@ use super::Date;
 /// A Gaussian model of the force of interest, ln(1 + return). Give its parameters, or a `history` to fit them to.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ReturnModel {
     Ar1(Ar1Returns),
     OrnsteinUhlenbeck(OrnsteinUhlenbeckReturns),
@@ -20,6 +21,7 @@ pub enum ReturnModel {
 
 /// A year's force is mean_force + persistence × (last year's - mean_force) + a normal shock.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Ar1Returns {
     /// The long-run force, per year: 0.0488 for an effective 5%.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -45,6 +47,7 @@ pub struct Ar1Returns {
 
 /// The force at each instant is its mean plus a deviation X, with dX = -mean_reversion × X dt + volatility × dW.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct OrnsteinUhlenbeckReturns {
     /// The mean force in every year: 0.0488 for an effective 5%.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -78,6 +81,7 @@ pub struct OrnsteinUhlenbeckReturns {
 
 /// A year's force is mean_force + its own shock + each coefficient times the shock of that many years before.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct MovingAverageReturns {
     /// The mean force, per year: 0.0488 for an effective 5%.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -107,6 +111,7 @@ pub struct MovingAverageReturns {
 
 /// One year of a return history.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct YearlyReturn {
     /// The calendar year. Without it, rows run from the oldest to the newest.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -120,6 +125,7 @@ pub struct YearlyReturn {
 
 /// One observation of the force of interest, less what was forecast for it.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ForceDeviation {
     /// Its date. Without it, rows run from the oldest to the newest.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -131,6 +137,7 @@ pub struct ForceDeviation {
 
 /// How a return model was fitted to its history.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReturnFit {
     /// Rows in the history.
     pub observations: usize,

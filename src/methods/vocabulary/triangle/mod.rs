@@ -23,6 +23,7 @@ const MAX_GRID_CELLS: usize = 20_000_000;
 /// One cell of a triangle in long form. A triangle may also be wide (an `origin` column, then one for
 /// each age), or a list of lists of numbers, oldest origin first.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct TriangleCell {
     /// Which of several triangles it belongs to. In files also `line`, `line of business`, `lob`,
     /// `class`, `portfolio`, `company`, `company code`, `insurer`, `group`, `grcode`.

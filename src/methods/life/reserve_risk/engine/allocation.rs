@@ -1,7 +1,7 @@
 //! Euler's allocation of the portfolio's CTE: each position's mean over the portfolio's tail.
 
 use super::Outcome;
-use crate::numerics::distribution::Score;
+use crate::numerics::distribution::SimulatedValue;
 use crate::numerics::sample::{mean, moments, quantile_index};
 
 /// Gives each outcome its share. A sample is (weight, each position's values), with the portfolio's first; a jackknife has several.
@@ -37,7 +37,7 @@ pub fn allocate(outcomes: &mut [Outcome], samples: &[(f64, Vec<&[f64]>)], levels
                     .iter()
                     .for_each(|&path| influences[path] += weight * (own[path] - nearby) / (1.0 - level));
             }
-            Score { value, standard_error: (moments(&influences).1 / count as f64).sqrt() }
+            SimulatedValue { value, standard_error: (moments(&influences).1 / count as f64).sqrt() }
         };
         outcome.tail_shares = levels.iter().map(share).collect();
     }

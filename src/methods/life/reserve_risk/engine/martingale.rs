@@ -4,31 +4,34 @@ use super::super::model::{Valuer, World};
 use super::super::plan::{Plan, Source};
 use super::inner::Sets;
 use super::outer::Outer;
-use super::{Estimate, complete, draw, nested, quadrature};
+use super::{complete, draw, nested, quadrature};
+use crate::numerics::distribution::SimulatedValue;
 use crate::numerics::driver::{Cancelled, Context};
-use crate::numerics::sample::moments;
 
 /// A mean needs fewer paths than a tail does, and inner noise does not bias it.
 pub const MARTINGALE_PATHS: usize = 20_000;
 pub const MARTINGALE_INNER_PATHS: usize = 4;
 
 /// The mean for each reported position. Instruments that an engine simulates are simulated here too.
-pub fn forward_means(plan: &Plan, today: &Valuer, context: &Context) -> Result<Vec<Estimate>, Cancelled> {
+pub fn forward_means(
+    plan: &Plan,
+    today: &Valuer,
+    context: &Context,
+) -> Result<Vec<SimulatedValue>, Cancelled> {
     let (world, context) = (World::forward(&plan.pricing), context.named("martingale"));
     let simulated = plan.simulated(&Source::Model(world));
     let [on_quadrature, on_draws, on_values] = context.split([1.0, 1.0, 8.0]);
     let integrated = quadrature::outcomes(plan, &world, today, &simulated, &[], &on_quadrature)?;
-    let exact =
-        |outcome: super::Outcome| Estimate { value: outcome.summary.distribution.mean, standard_error: 0.0 };
+    let exact = |outcome: super::Outcome| SimulatedValue {
+        value: outcome.summary.distribution.mean,
+        standard_error: 0.0,
+    };
     complete(integrated.into_iter().map(|outcome| outcome.map(exact)).collect(), |rest| {
         let scenarios = draw(plan, &world, MARTINGALE_PATHS, &on_draws)?;
         let outer = Outer::new(plan, today, &scenarios, rest, &simulated);
         let columns =
             nested::tabulate(&outer, Sets { count: 1, paths_each: MARTINGALE_INNER_PATHS }, &on_values)?;
-        let estimate = |column: &Vec<f64>| {
-            let (value, variance) = moments(column);
-            Estimate { value, standard_error: (variance / column.len() as f64).sqrt() }
-        };
+        let estimate = |column: &Vec<f64>| SimulatedValue::of_sample(column);
         Ok(columns.iter().map(estimate).collect())
     })
 }

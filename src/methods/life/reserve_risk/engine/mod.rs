@@ -13,7 +13,7 @@ mod quadrature;
 mod run_off;
 mod validation;
 
-pub use accurate::{ACCURATE_PATHS, Estimate, accurate_value};
+pub use accurate::{ACCURATE_PATHS, accurate_value};
 pub use controls::{PILOT_PATHS, PILOT_STATES};
 pub use martingale::{MARTINGALE_INNER_PATHS, MARTINGALE_PATHS, forward_means};
 pub use nested::NestedWorkings;
@@ -40,7 +40,7 @@ pub struct Outcome {
     /// For the portfolio only.
     pub histogram: Vec<Bin>,
     /// Its mean in the portfolio's tail at each level, if that was asked for.
-    pub tail_shares: Vec<crate::numerics::distribution::Score>,
+    pub tail_shares: Vec<crate::numerics::distribution::SimulatedValue>,
 }
 
 impl Outcome {

@@ -59,7 +59,7 @@ pub fn validate(
         );
     }
     let largest_error = errors.iter().fold(0.0f64, |largest, error| largest.max(error.abs()));
-    Ok(ProxyValidation { states: errors.len(), root_mean_square_error: overall, largest_error })
+    Ok(ProxyValidation { states: errors.len(), rmse: overall, largest_error })
 }
 
 /// For each score, a scenario whose value has the matching rank.

@@ -34,11 +34,11 @@ pub fn rate_model(request: &ReserveRiskRequest, checks: &mut Checks) -> Option<R
             let (fit, quotes) = calibration.fit("/calibration", checks)?;
             check_cir(&fit.cir, "/calibration", checks);
             let report = fit_report(&quotes, &fit.fitted_rates);
-            if report.root_mean_square_error > POOR_FIT && request.curve.is_none() {
+            if report.rmse > POOR_FIT && request.curve.is_none() {
                 let message = format_args!(
                     "The calibrated model misses the quoted rates by {:.1} basis points (root mean square). \
                      Give them as `curve` too, to reprice them exactly.",
-                    1e4 * report.root_mean_square_error
+                    1e4 * report.rmse
                 );
                 checks.warn("poor_fit", message);
             }
@@ -63,7 +63,7 @@ fn fit_report(quotes: &[(f64, f64)], fitted: &[f64]) -> CalibrationFit {
         .map(|(&(tenor, quoted), &fitted)| FittedRate { tenor, quoted, fitted })
         .collect();
     let squares: f64 = rates.iter().map(|rate| (rate.fitted - rate.quoted).powi(2)).sum();
-    CalibrationFit { root_mean_square_error: (squares / rates.len() as f64).sqrt(), rates }
+    CalibrationFit { rmse: (squares / rates.len() as f64).sqrt(), rates }
 }
 
 pub fn pricing(

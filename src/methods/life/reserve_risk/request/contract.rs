@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 /// premium has been received. There are no lapses or expenses.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Contract {
     Endowment(Endowment),
     InterestSensitiveAnnuity(InterestSensitiveAnnuity),
@@ -15,11 +16,12 @@ pub enum Contract {
 
 /// Pays the sum assured at the end of the year of death, or at maturity.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Endowment {
     /// Your name for it, unique in the request. The default is `contract-1`, `contract-2` and so on.
     /// In files also `policy`, `policy id`, `policy number`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(min_length = 1, max_length = 200)]
+    #[schema(value_type = Option<crate::methods::vocabulary::Label>)]
     pub id: Option<String>,
     /// Number of such policies. Amounts are per policy; results are for all of them.
     #[schema(exclusive_minimum = 0, maximum = 1_000_000_000, default = 1)]
@@ -48,17 +50,18 @@ pub struct Endowment {
     pub pricing_rate: Option<f64>,
     /// Which of `mortality_bases` applies. The default is `mortality`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(min_length = 1, max_length = 200)]
+    #[schema(value_type = Option<crate::methods::vocabulary::Label>)]
     pub mortality_basis: Option<String>,
 }
 
 /// An account credited each year with a market zero rate, and paid out at maturity. No deaths.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct InterestSensitiveAnnuity {
     /// Your name for it, unique in the request. The default is `contract-1`, `contract-2` and so on.
     /// In files also `policy`, `policy id`, `policy number`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(min_length = 1, max_length = 200)]
+    #[schema(value_type = Option<crate::methods::vocabulary::Label>)]
     pub id: Option<String>,
     /// Number of such policies. Amounts are per policy; results are for all of them.
     #[schema(exclusive_minimum = 0, maximum = 1_000_000_000, default = 1)]
@@ -81,11 +84,12 @@ pub struct InterestSensitiveAnnuity {
 /// Pays at maturity the greater of a guarantee and premium × (1 + participation × the index's rise).
 /// No deaths.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct EquityIndexedAnnuity {
     /// Your name for it, unique in the request. The default is `contract-1`, `contract-2` and so on.
     /// In files also `policy`, `policy id`, `policy number`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(min_length = 1, max_length = 200)]
+    #[schema(value_type = Option<crate::methods::vocabulary::Label>)]
     pub id: Option<String>,
     /// Number of such policies. Amounts are per policy; results are for all of them.
     #[schema(exclusive_minimum = 0, maximum = 1_000_000_000, default = 1)]

@@ -8,6 +8,8 @@ use utoipa::ToSchema;
 /// wherever it can be; for the rest it is nested, or proxy if nesting would take over a minute.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[schema(as = HorizonEngineChoice)]
+#[non_exhaustive]
 pub enum EngineChoice {
     Auto,
     Exact,
@@ -17,6 +19,7 @@ pub enum EngineChoice {
 
 /// Ways to reduce the noise of inner paths and the bias that it causes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct InnerSimulation {
     /// Draws inner paths in mirrored pairs.
     #[schema(default = true)]
@@ -31,6 +34,7 @@ pub struct InnerSimulation {
 
 /// The least-squares fit of the proxy engine.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ProxyOptions {
     /// Total degree of the polynomial. Degrees 1 and 2 miss the tail badly.
     #[schema(minimum = 1, maximum = 8, default = 4)]
@@ -47,6 +51,7 @@ pub struct ProxyOptions {
 /// helps the tail. `scenarios` uses the outer scenarios themselves, as uploaded curves always do.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ProxyDesign {
     Uniform,
     Scenarios,

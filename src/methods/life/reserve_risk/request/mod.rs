@@ -16,6 +16,7 @@ use crate::methods::vocabulary::{CirCalibration, Curve, Mortality, RateModel, Si
 
 /// A book of policies, the model that prices it, and how the market may move by the horizon.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ReserveRiskRequest {
     /// The policies or model points. Amounts are in any one currency.
     #[schema(min_items = 1, max_items = 1_000_000)]
@@ -80,6 +81,7 @@ pub struct ReserveRiskRequest {
 /// it under Q as well. `p` runs the whole term off under the real-world model.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum RiskMethod {
     P,
     Q,
@@ -98,6 +100,7 @@ impl RiskMethod {
 
 /// The equity index under the pricing measure.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct PricingEquity {
     /// Implied yearly volatility of the index's forward price, as a decimal.
     #[schema(exclusive_minimum = 0, maximum = 2)]
@@ -110,6 +113,7 @@ pub struct PricingEquity {
 /// A market state at the horizon. Over a longer horizon than a year, annuities are credited as if
 /// the short rate had moved there in a straight line.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct HorizonState {
     /// The pricing model's short rate, as a decimal.
     #[schema(minimum = 0, maximum = 1)]

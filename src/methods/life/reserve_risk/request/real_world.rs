@@ -10,6 +10,7 @@ use crate::methods::vocabulary::{
 /// A model of how the market really moves, or scenarios from your own generator.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum RealWorld {
     Parametric(ParametricWorld),
     OrthogonalGarch(GarchWorld),
@@ -18,6 +19,7 @@ pub enum RealWorld {
 
 /// A CIR short rate and a lognormal index, joined each year by a Gaussian copula.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ParametricWorld {
     /// The short rate, which starts where the pricing model's does.
     pub rates: RealWorldRates,
@@ -31,6 +33,7 @@ pub struct ParametricWorld {
 
 /// CIR parameters under the real-world measure.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RealWorldRates {
     /// Speed of the pull towards the long-run mean, per year.
     #[schema(minimum = 0.000001, maximum = 20)]
@@ -45,6 +48,7 @@ pub struct RealWorldRates {
 
 /// A price index whose yearly log return is normal.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct RealWorldEquity {
     /// Mean yearly log return without dividends, as a decimal.
     #[schema(minimum = -1, maximum = 1)]
@@ -56,6 +60,7 @@ pub struct RealWorldEquity {
 
 /// The paper's own model, for the `qpq` method: yields and an index that are stepped to the horizon by orthogonal GARCH.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct GarchWorld {
     /// Your parameters, or the `factors` and `series` tables of an `economic-scenarios` job with its steps per year.
     pub model: ScenarioModel,
@@ -81,6 +86,7 @@ pub struct GarchWorld {
 
 /// A series that is a zero rate.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct YieldSeries {
     /// Its name in the model.
     pub series: Label,
@@ -91,6 +97,7 @@ pub struct YieldSeries {
 
 /// Equally likely market states at the horizon, for the `qpq` method.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct UploadedScenarios {
     /// One row for each scenario. Interest-sensitive annuities over a horizon beyond one year need a
     /// row for each scenario and year, with `scenario` and `time`.
@@ -113,6 +120,7 @@ pub struct UploadedScenarios {
 
 /// The market in one scenario at one time.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ScenarioRow {
     /// The number that ties a scenario's rows together. Without it each row is a scenario.
     #[serde(skip_serializing_if = "Option::is_none")]

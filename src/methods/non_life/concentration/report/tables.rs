@@ -14,7 +14,7 @@ pub const COLUMNS: Columns = Columns {
         "share_increase",
         "coverage",
         "*_proportion",
-        "naic_threshold_b",
+        "naic_smaller_share_threshold",
         "naic_largest_rise",
     ],
     keywords: &["reason"],

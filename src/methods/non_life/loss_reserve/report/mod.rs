@@ -63,7 +63,7 @@ fn figures(result: &LossReserveResult) -> Vec<Figure> {
                 .with_error(at.quantile_standard_error)
         }));
     }
-    figures.extend(total.back_test.map(|test| {
+    figures.extend(total.backtest.map(|test| {
         Figure::new("Back-test: actual less expected", test.difference).with_note(format!(
             "{} against {}",
             amount(test.actual),

@@ -1,5 +1,5 @@
 use super::super::{ReservingComparisonResult, Scores, Study, TriangleEstimates};
-use crate::methods::Score;
+use crate::methods::SimulatedValue;
 use crate::methods::reporting::{Density, amount, largest};
 use crate::report::{Axis, Chart, Colour, Mark, Series, keyword};
 
@@ -32,7 +32,7 @@ pub fn charts(result: &ReservingComparisonResult) -> Vec<Chart> {
     charts
 }
 
-fn whisker(x: f64, score: Score) -> [f64; 3] {
+fn whisker(x: f64, score: SimulatedValue) -> [f64; 3] {
     [x, score.value - 2.0 * score.standard_error, score.value + 2.0 * score.standard_error]
 }
 
@@ -57,24 +57,24 @@ fn errors(study: &Study) -> Chart {
 }
 
 fn totals(study: &Study) -> Chart {
-    let bars = |name: &str, place, score: fn(Scores) -> Score| {
+    let bars = |name: &str, place, score: fn(Scores) -> SimulatedValue| {
         let values = study.estimators.iter().map(|scores| Some([0.0, score(scores.total?).value]));
         (name.to_owned(), Colour::Nth(place), values.collect())
     };
     let names =
         Axis::categories("Estimator", study.estimators.iter().map(|scores| keyword(scores.estimator)));
     Chart::new("Scores on the total reserve", names, Axis::amount("Error"))
-        .with_note("Nearer to zero is better. AAD is the mean size of the error.".to_owned())
+        .with_note("Nearer to zero is better. MAE is the mean size of the error.".to_owned())
         .sideways()
         .with(Series::grouped_bars(vec![
             bars("RMSE", 0, |total| total.rmse),
-            bars("AAD", 4, |total| total.aad),
+            bars("MAE", 4, |total| total.mae),
             bars("Bias", 1, |total| total.bias),
         ]))
         .with([Series::zero_line()])
 }
 
-fn by_origin(study: &Study, name: &str, score: fn(&Scores) -> Score) -> Chart {
+fn by_origin(study: &Study, name: &str, score: fn(&Scores) -> SimulatedValue) -> Chart {
     let series = study.estimators.iter().enumerate().map(|(place, scores)| {
         let offset = DODGE * ((place as f64 + 0.5) / study.estimators.len() as f64 - 0.5);
         let scored = || scores.origins.iter().map(|row| (row.origin as f64 + offset, score(&row.scores)));

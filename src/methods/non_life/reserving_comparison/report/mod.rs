@@ -46,7 +46,7 @@ fn of_study(study: &Study) -> Vec<Figure> {
     ];
     figures.extend(study.estimators.iter().filter_map(|scores| {
         let total = scores.total?;
-        let ranked = if study.ranked_by == RankingScore::Rmse { total.rmse } else { total.aad };
+        let ranked = if study.ranked_by == RankingScore::Rmse { total.rmse } else { total.mae };
         let mut note = format!("Rank {}; bias {}", scores.rank?, amount(total.bias.value));
         if scores.failures > 0 {
             note += &format!(

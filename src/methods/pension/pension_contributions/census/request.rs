@@ -8,6 +8,7 @@ use crate::methods::vocabulary::Mortality;
 /// Members are projected in expected numbers. They leave at the start of a year, on that year's
 /// service and salary, and only those who stay earn that salary.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Census {
     /// Members in service, singly or in groups.
     #[schema(max_items = 2_000_000, default = json!([]))]
@@ -50,6 +51,7 @@ pub struct Census {
 
 /// One member in service, or several who are alike.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct ActiveMember {
     /// Age in whole years.
     #[schema(minimum = 14, maximum = 120)]
@@ -71,6 +73,7 @@ pub struct ActiveMember {
 
 /// One former member, or several who are alike.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Pensioner {
     /// Age in whole years.
     #[schema(maximum = 150)]
@@ -89,6 +92,7 @@ pub struct Pensioner {
 
 /// The dependent probabilities of each exit at one age.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Decrement {
     /// Age in whole years. In files also `x`.
     #[schema(maximum = 120)]
@@ -109,6 +113,7 @@ pub struct Decrement {
 
 /// It pays share × min(cap, fixed + rate × credited service) × salary.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct BenefitItem {
     /// The exit that it follows.
     pub cause: ExitCause,
@@ -146,6 +151,7 @@ pub struct BenefitItem {
 /// Why a member leaves service.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum ExitCause {
     Death,
     Retirement,
@@ -156,6 +162,7 @@ pub enum ExitCause {
 /// A `lump_sum` is paid at the exit. A `pension` is paid yearly in advance, for life.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum BenefitForm {
     LumpSum,
     Pension,
@@ -165,6 +172,7 @@ pub enum BenefitForm {
 /// spreads each benefit evenly over the service that earns it (IAS 19).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum CostMethod {
     EntryAgeNormal,
     ProjectedUnitCredit,
@@ -172,6 +180,7 @@ pub enum CostMethod {
 
 /// One age of a salary scale.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct SalaryIndex {
     /// Age in whole years.
     #[schema(maximum = 120)]
@@ -183,6 +192,7 @@ pub struct SalaryIndex {
 
 /// One kind of new member.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct Entrant {
     /// Age at hiring. In files also `entry age`.
     #[schema(minimum = 14, maximum = 120)]

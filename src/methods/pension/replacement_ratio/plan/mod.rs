@@ -45,7 +45,9 @@ pub struct Detail {
 pub fn has_random_returns(accounts: &[SavingsAccount]) -> bool {
     accounts
         .iter()
-        .flat_map(|account| account.return_sd.iter().chain(account.return_sd_by_year.iter().flatten()))
+        .flat_map(|account| {
+            account.return_volatility.iter().chain(account.return_volatility_by_year.iter().flatten())
+        })
         .any(|&deviation| deviation > 0.0)
 }
 

@@ -85,8 +85,9 @@ impl Rules {
         let contribution_rates =
             rate("contribution_rate", account.contribution_rate, &account.contribution_rate_by_year, SHARE)
                 .unwrap_or(ByYear::level(0.0));
-        let deviations = rate("return_sd", account.return_sd, &account.return_sd_by_year, SHARE)
-            .unwrap_or(ByYear::level(0.0));
+        let deviations =
+            rate("return_volatility", account.return_volatility, &account.return_volatility_by_year, SHARE)
+                .unwrap_or(ByYear::level(0.0));
         let Some(means) = rate("return_mean", account.return_mean, &account.return_mean_by_year, GROWTH)
         else {
             checks.refuse(

@@ -1,7 +1,7 @@
 //! The projection against what happened after `as_at`.
 
 use super::plan::Fitted;
-use super::{BackTest, ReserveFigures};
+use super::{ReserveBacktest, ReserveFigures};
 
 pub fn add(fitted: &Fitted, figures: &mut [ReserveFigures]) {
     let (triangle, ladder) = (&fitted.data.triangle, &fitted.ladder);
@@ -10,7 +10,7 @@ pub fn add(fitted: &Fitted, figures: &mut [ReserveFigures]) {
         let projected = (triangle.latest_age(origin)..).zip(ladder.projection(triangle, origin));
         let compared =
             projected.filter_map(|(age, expected)| Some((age, outcome.get(origin, age)?, expected))).last();
-        figures.back_test = compared.map(|(age, actual, expected)| BackTest {
+        figures.backtest = compared.map(|(age, actual, expected)| ReserveBacktest {
             actual: actual - figures.latest,
             expected: expected - figures.latest,
             difference: actual - expected,
@@ -20,13 +20,17 @@ pub fn add(fitted: &Fitted, figures: &mut [ReserveFigures]) {
 }
 
 /// Over the parts that have a back-test; complete only if all have a complete one.
-pub fn sum(parts: &[&ReserveFigures]) -> Option<BackTest> {
-    let complete = parts.iter().all(|part| part.back_test.is_some_and(|test| test.complete));
-    let add = |sum: BackTest, test: BackTest| BackTest {
+pub fn sum(parts: &[&ReserveFigures]) -> Option<ReserveBacktest> {
+    let complete = parts.iter().all(|part| part.backtest.is_some_and(|test| test.complete));
+    let add = |sum: ReserveBacktest, test: ReserveBacktest| ReserveBacktest {
         actual: sum.actual + test.actual,
         expected: sum.expected + test.expected,
         difference: sum.difference + test.difference,
         complete,
     };
-    parts.iter().filter_map(|part| part.back_test).reduce(add).map(|total| BackTest { complete, ..total })
+    parts
+        .iter()
+        .filter_map(|part| part.backtest)
+        .reduce(add)
+        .map(|total| ReserveBacktest { complete, ..total })
 }

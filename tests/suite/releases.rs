@@ -1,0 +1,143 @@
+//! What each release stored, accepted and promised still holds. `scripts/freeze_release.py` writes its folder.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use reqwest::Method;
+use serde::Deserialize;
+use serde_json::Value;
+use serde_json::value::RawValue;
+use sha2::{Digest, Sha256};
+
+use crate::openapi::{committed, run_examples};
+use crate::support::database::Database;
+use crate::support::server::Process;
+use crate::support::workbook::Workbook;
+
+fn releases() -> Vec<PathBuf> {
+    let folders = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/releases")).unwrap();
+    let releases: Vec<_> = folders.map(|folder| folder.unwrap().path()).collect();
+    assert!(!releases.is_empty());
+    releases
+}
+
+fn unpacked(release: &Path, name: &str) -> Vec<u8> {
+    let (file, mut content) = (std::fs::File::open(release.join(format!("{name}.gz"))).unwrap(), Vec::new());
+    flate2::read::GzDecoder::new(file).read_to_end(&mut content).unwrap();
+    content
+}
+
+fn document(release: &Path, name: &str) -> Value {
+    serde_json::from_slice(&unpacked(release, name)).unwrap()
+}
+
+/// Whether all of `old` is in `new`, which may have more fields and more items. `ignored` are names that may differ.
+fn is_kept(old: &Value, new: &Value, ignored: &[&str]) -> bool {
+    match (old, new) {
+        (Value::Object(fields), _) => fields.iter().all(|(name, field)| {
+            (ignored.contains(&name.as_str()) && (!field.is_object() || name == "examples"))
+                || is_kept(field, &new[name], ignored)
+        }),
+        (Value::Array(old), Value::Array(new)) => {
+            old.iter().all(|old| new.iter().any(|new| is_kept(old, new, ignored)))
+        }
+        _ => old == new,
+    }
+}
+
+/// `answers` is what the release itself said.
+async fn assert_reads(database: &Database, answers: &Value) {
+    #[derive(Deserialize)]
+    struct WithResult {
+        result: Box<RawValue>,
+    }
+    let mut server = Process::server(&database.url, &[]).await;
+    server.sign_in(answers["key"].as_str().unwrap());
+    let entries = |name: &str| answers[name].as_object().unwrap().iter();
+    for (route, stored) in entries("documents") {
+        let answer = server.get(route).await;
+        assert!(is_kept(stored, &answer.body, &[]), "{route}: {}", answer.text);
+    }
+    for (route, hash) in entries("results") {
+        let job: WithResult = serde_json::from_str(&server.get(route).await.text).unwrap();
+        assert_eq!(*hash, hex::encode(Sha256::digest(job.result.get())), "{route}");
+    }
+    for (route, hash) in entries("files") {
+        assert_eq!(*hash, hex::encode(Sha256::digest(server.get(route).await.text)), "{route}");
+    }
+    for (route, charts) in entries("reports") {
+        let page = server.get(&format!("{route}/report.html")).await;
+        assert_eq!(
+            (page.status, Value::from(page.text.matches("<figure").count())),
+            (200, charts.clone()),
+            "{route}"
+        );
+        let workbook = server
+            .request(Method::GET, &format!("{route}/report.xlsx"))
+            .send()
+            .await
+            .unwrap()
+            .bytes()
+            .await
+            .unwrap();
+        assert!(Workbook(workbook.to_vec()).sheet_names().len() > 2, "{route}");
+    }
+    for route in answers["unfinished"].as_array().unwrap() {
+        assert_eq!(server.ended(route.as_str().unwrap()).await["status"], "succeeded");
+    }
+}
+
+#[tokio::test]
+async fn a_sqlite_file_opens_whole() {
+    for release in releases() {
+        let database = Database::sqlite();
+        std::fs::write(database.url.trim_start_matches("sqlite://"), unpacked(&release, "sqlite.db"))
+            .unwrap();
+        assert_reads(&database, &document(&release, "sqlite-answers.json")).await;
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs Postgres: run scripts/test"]
+async fn a_postgres_dump_opens_whole() {
+    for release in releases() {
+        let database = Database::postgres().await;
+        database.execute(std::str::from_utf8(&unpacked(&release, "postgres.sql")).unwrap()).await;
+        assert_reads(&database, &document(&release, "postgres-answers.json")).await;
+        database.remove().await;
+    }
+}
+
+#[test]
+fn its_examples_run_and_their_results_have_its_shapes() {
+    for release in releases() {
+        let mut old = document(&release, "openapi.json");
+        // A type that is both sent and returned may have gained a field.
+        for schema in old["components"]["schemas"]
+            .as_object_mut()
+            .unwrap()
+            .values_mut()
+            .filter_map(Value::as_object_mut)
+        {
+            schema.retain(|name, value| name != "additionalProperties" || *value != false);
+        }
+        assert!(run_examples(&old) > 0);
+    }
+}
+
+#[test]
+fn its_routes_fields_choices_and_defaults_remain() {
+    for old in releases().iter().map(|release| document(release, "openapi.json")) {
+        for section in ["/paths", "/components/schemas"] {
+            for (name, before) in old.pointer(section).unwrap().as_object().unwrap() {
+                let now = &committed().pointer(section).unwrap()[name];
+                assert!(is_kept(before, now, &["description", "summary", "examples"]), "{name}");
+                let is_sent = before["additionalProperties"] == false;
+                assert!(
+                    !is_sent || is_kept(&now["required"], &before["required"], &[]),
+                    "{name} requires more"
+                );
+            }
+        }
+    }
+}
