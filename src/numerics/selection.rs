@@ -3,9 +3,11 @@
 use super::driver::{Cancelled, Context};
 use super::vector::{self, ROUNDER, at_least};
 
+/// The most buckets. A smaller sample has one for every so many values.
 const BUCKETS: usize = 4096;
+const VALUES_PER_BUCKET: usize = 20;
 const TILE: usize = 512;
-/// A sample of up to this size is simply copied and partitioned. As many values set the buckets of a larger one.
+/// A sample of up to this size is simply copied and partitioned.
 const SMALL: usize = 2048;
 
 /// The values that sorting would put at `indices`.
@@ -15,22 +17,23 @@ pub fn order_statistics(values: &[f64], indices: &[usize], context: &Context) ->
     if values.len() <= SMALL {
         return by_partition(values.to_vec(), indices, context);
     }
-    let probe: Vec<f64> = values.iter().copied().step_by(values.len() / SMALL).collect();
+    let used = BUCKETS.min(values.len() / VALUES_PER_BUCKET);
+    let probe: Vec<f64> = values.iter().copied().step_by(values.len() / (used / 2)).collect();
     let ends = [2, probe.len() - 3];
     let ends = by_partition(probe, &ends, context)?;
-    let (low, scale) = (ends[0], (BUCKETS - 2) as f64 / (ends[1] - ends[0]).max(f64::MIN_POSITIVE * 1e4));
+    let (low, scale) = (ends[0], (used - 2) as f64 / (ends[1] - ends[0]).max(f64::MIN_POSITIVE * 1e4));
     let (mut buckets, mut counts, mut tile) = (Vec::with_capacity(values.len()), [0; BUCKETS], [0.0; TILE]);
     for part in values.chunks(TILE) {
         // Rising with the value, which is all that exactness needs. The end buckets take both tails.
         vector::update(&mut tile[..part.len()], [part], move |_, [value]| {
-            ROUNDER - at_least(-at_least((value - low) * scale + 1.0, 0.0), 1.0 - BUCKETS as f64)
+            ROUNDER - at_least(-at_least((value - low) * scale + 1.0, 0.0), 1.0 - used as f64)
         });
         buckets.extend(tile[..part.len()].iter().map(|rounded| rounded.to_bits() as u16));
     }
     buckets.iter().for_each(|&bucket| counts[usize::from(bucket) % BUCKETS] += 1);
     context.check()?;
     let (mut is_wanted, mut places, mut before, mut skipped) = ([false; BUCKETS], indices.to_vec(), 0, 0);
-    for (count, is_wanted) in counts.into_iter().zip(&mut is_wanted).filter(|(count, _)| *count > 0) {
+    for (count, is_wanted) in counts[..used].iter().copied().zip(&mut is_wanted).filter(|(count, _)| *count > 0) {
         for (place, index) in
             places.iter_mut().zip(indices).filter(|(_, index)| (before..before + count).contains(*index))
         {
