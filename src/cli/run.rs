@@ -97,7 +97,7 @@ fn turn_away(arguments: &RunArguments, problem: &Problem) -> anyhow::Result<Exit
     let has_only_parts = arguments.request.is_none() && arguments.batch.is_none() && arguments.has_parts();
     if has_only_parts
         && !std::io::stdin().is_terminal()
-        && problem.errors.iter().any(|error| error.code == "missing_field")
+        && problem.errors.iter().any(|error| error.code == "missing_field" && error.row.is_none())
     {
         eprintln!("note: with --set or --file, a request on standard input is read only if you add -");
     }

@@ -33,7 +33,9 @@ pub fn order_statistics(values: &[f64], indices: &[usize], context: &Context) ->
     buckets.iter().for_each(|&bucket| counts[usize::from(bucket) % BUCKETS] += 1);
     context.check()?;
     let (mut is_wanted, mut places, mut before, mut skipped) = ([false; BUCKETS], indices.to_vec(), 0, 0);
-    for (count, is_wanted) in counts[..used].iter().copied().zip(&mut is_wanted).filter(|(count, _)| *count > 0) {
+    for (count, is_wanted) in
+        counts[..used].iter().copied().zip(&mut is_wanted).filter(|(count, _)| *count > 0)
+    {
         for (place, index) in
             places.iter_mut().zip(indices).filter(|(_, index)| (before..before + count).contains(*index))
         {
