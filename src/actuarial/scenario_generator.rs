@@ -2,7 +2,7 @@
 
 use crate::numerics::random::Stream;
 use crate::numerics::time_series::process::{Process, ProcessPaths, fatten};
-use crate::numerics::vector::{self, TILE, combination};
+use crate::numerics::vector::{self, TILE, combine};
 
 pub type Tile = [f64; TILE];
 
@@ -84,9 +84,11 @@ impl Generator {
         match &self.shocks {
             Shocks::Correlated(root, freedom) => {
                 // The root is triangular, so the last row is worked out first.
-                (0..root.len())
-                    .rev()
-                    .for_each(|row| common[row] = combination([(&root[row], common), (&[], &[])]));
+                let mut mixed = [0.0; TILE];
+                for row in (0..root.len()).rev() {
+                    combine(&mut mixed, [(&root[row], common), (&[], &[])]);
+                    common[row] = mixed;
+                }
                 freedom
                     .iter()
                     .for_each(|&freedom| fatten(common.as_flattened_mut(), TILE, freedom, &mut paths.stream));
@@ -108,11 +110,15 @@ impl Generator {
             .zip(&mut paths.factors)
             .zip(&mut *shocks)
             .for_each(|((factor, state), shocks)| factor.step(state, shocks));
+        let mut changes = [0.0; TILE];
         for (track, levels) in self.tracks.iter().zip(&mut paths.levels) {
-            let changes = combination([
-                (&track.on_factors.1, &shocks[track.on_factors.0..]),
-                (&track.on_specifics.1, &specifics[track.on_specifics.0..]),
-            ]);
+            combine(
+                &mut changes,
+                [
+                    (&track.on_factors.1, &shocks[track.on_factors.0..]),
+                    (&track.on_specifics.1, &specifics[track.on_specifics.0..]),
+                ],
+            );
             let (kept, pull, (floor, cap)) =
                 (1.0 - track.reversion, track.drift + track.reversion * track.long_run_mean, track.bounds);
             vector::update(levels, [&changes], move |level, [change]| {

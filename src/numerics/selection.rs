@@ -32,24 +32,25 @@ pub fn order_statistics(values: &[f64], indices: &[usize], context: &Context) ->
     }
     buckets.iter().for_each(|&bucket| counts[usize::from(bucket) % BUCKETS] += 1);
     context.check()?;
-    let (mut is_wanted, mut places, mut before, mut skipped) = ([false; BUCKETS], indices.to_vec(), 0, 0);
-    for (count, is_wanted) in
-        counts[..used].iter().copied().zip(&mut is_wanted).filter(|(count, _)| *count > 0)
-    {
-        for (place, index) in
-            places.iter_mut().zip(indices).filter(|(_, index)| (before..before + count).contains(*index))
-        {
-            (*place, *is_wanted) = (index - skipped, true);
+    // From here a count includes the buckets before it.
+    (1..used).for_each(|bucket| counts[bucket] += counts[bucket - 1]);
+    let mut ascending: Vec<usize> = (0..indices.len()).collect();
+    ascending.sort_unstable_by_key(|&asked| indices[asked]);
+    let (mut is_wanted, mut places, mut wanted) = ([false; BUCKETS], indices.to_vec(), 0);
+    for asked in ascending {
+        let bucket = counts[..used].partition_point(|&count| count <= indices[asked]);
+        if !std::mem::replace(&mut is_wanted[bucket], true) {
+            wanted += counts[bucket] - bucket.checked_sub(1).map_or(0, |before| counts[before]);
         }
-        before += count;
-        skipped += if *is_wanted { 0 } else { count };
+        places[asked] = wanted - (counts[bucket] - indices[asked]);
     }
-    let mut kept = Vec::with_capacity(before - skipped);
+    // Every value is written, and the next overwrites it unless it is wanted: there is no branch to mispredict.
+    let (mut kept, mut next) = (vec![0.0; wanted + 1], 0);
     for (&bucket, &value) in buckets.iter().zip(values) {
-        if is_wanted[usize::from(bucket) % BUCKETS] {
-            kept.push(value);
-        }
+        kept[next] = value;
+        next += usize::from(is_wanted[usize::from(bucket) % BUCKETS]);
     }
+    kept.pop();
     by_partition(kept, &places, context)
 }
 

@@ -128,29 +128,31 @@ fn sum_each<const N: usize, const M: usize>(
     by_lane.map(|lanes| lanes.iter().fold(0.0, |sum, lane| sum + lane))
 }
 
-/// Paths in a tile: eight vectors, which stay in registers.
+/// Paths in a tile.
 pub const TILE: usize = 8 * LANES;
+/// The sums that are built at once: eight of AVX2's sixteen registers.
+const SUMS_AT_ONCE: usize = 4;
 
-/// Σ weight × row, for each of the two lists of them.
-pub fn combination(parts: [(&[f64], &[[f64; TILE]]); 2]) -> [f64; TILE] {
-    dispatch!(level(), simd => combine(simd, parts))
+/// Sets `tile` to Σ weight × row, over both lists of them.
+pub fn combine(tile: &mut [f64; TILE], parts: [(&[f64], &[[f64; TILE]]); 2]) {
+    dispatch!(level(), simd => combine_lanes(simd, tile, parts));
 }
 
 #[inline(always)]
-fn combine<S: Simd>(simd: S, parts: [(&[f64], &[[f64; TILE]]); 2]) -> [f64; TILE] {
-    let mut sums = [f64x8::splat(simd, 0.0); TILE / LANES];
-    for (weights, rows) in parts {
-        for (&weight, row) in weights.iter().zip(rows) {
-            for (place, sum) in sums.iter_mut().enumerate() {
-                *sum += lanes_at(simd, row, LANES * place) * weight;
+fn combine_lanes<S: Simd>(simd: S, tile: &mut [f64; TILE], parts: [(&[f64], &[[f64; TILE]]); 2]) {
+    for first in (0..TILE).step_by(SUMS_AT_ONCE * LANES) {
+        let mut sums = [f64x8::splat(simd, 0.0); SUMS_AT_ONCE];
+        for (weights, rows) in parts {
+            for (&weight, row) in weights.iter().zip(rows) {
+                for (place, sum) in sums.iter_mut().enumerate() {
+                    *sum += lanes_at(simd, row, first + LANES * place) * weight;
+                }
             }
         }
+        for (chunk, sum) in tile[first..].as_chunks_mut::<LANES>().0.iter_mut().zip(sums) {
+            *chunk = sum.to_array();
+        }
     }
-    let mut tile = [0.0; TILE];
-    for (chunk, sum) in tile.as_chunks_mut::<LANES>().0.iter_mut().zip(sums) {
-        *chunk = sum.to_array();
-    }
-    tile
 }
 
 pub fn dot(first: &[f64], second: &[f64]) -> f64 {
