@@ -35,8 +35,12 @@ pub enum Command {
     Run(RunArguments),
     /// Create, list and revoke API keys
     Keys(KeysArguments),
-    /// List the methods and their examples
-    Methods,
+    /// List the methods and their examples, or one method's fields
+    Methods {
+        /// The method whose fields are listed
+        #[arg(value_parser = method)]
+        method: Option<&'static dyn AnyMethod>,
+    },
     /// Print an example request
     Example {
         /// A name from `halley methods`

@@ -25,7 +25,7 @@ pub fn main() -> ExitCode {
         Command::Worker(arguments) => serve::work(&arguments),
         Command::Keys(arguments) => keys::keys(arguments),
         Command::Run(arguments) => run::run(&arguments),
-        Command::Methods => print(catalogue::methods()),
+        Command::Methods { method } => print(method.map_or_else(catalogue::methods, catalogue::fields)),
         Command::Example { method: Some(method), name, .. } => catalogue::example(
             method.info().name,
             method.info().examples,

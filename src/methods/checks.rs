@@ -190,6 +190,23 @@ impl Checks {
         }
     }
 
+    /// A field that some rows of a table have is more likely missing from the rest than meant to take its default.
+    pub(crate) fn warn_of_blanks<T>(
+        &mut self,
+        (table, rows): (&str, &[T]),
+        what: &str,
+        taken: &str,
+        is_given: fn(&T) -> bool,
+    ) {
+        if let Some(index) = rows.iter().position(|row| !is_given(row)).filter(|_| rows.iter().any(is_given))
+        {
+            self.warn(
+                "blank_cells",
+                format_args!("Some {table}, first {table}[{index}], have no {what}, and {taken}."),
+            );
+        }
+    }
+
     pub(crate) fn fault_count(&self) -> usize {
         self.errors.len()
     }

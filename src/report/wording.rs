@@ -4,7 +4,6 @@ use serde::Serialize;
 
 const SPELLINGS: &[(&str, &str)] = &[
     ("aic", "AIC"),
-    ("ape", "APE"),
     ("ar", "AR"),
     ("arch", "ARCH"),
     ("benktander", "Benktander"),

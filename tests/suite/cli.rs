@@ -86,6 +86,12 @@ fn mistakes_on_the_command_line_are_explained() {
 fn the_catalogue_lists_methods_and_examples() {
     let listed = run(&["methods"], b"").output;
     assert!(listed.contains("reserve-risk (life)") && listed.contains("nested"));
+    assert!(listed.contains("random-returns  Monthly"));
+    let fields = run(&["methods", "reserve-risk"], b"").output;
+    assert!(
+        fields.contains("\ncontracts [table, required] ")
+            && fields.contains("\n    count [number, default 1] ")
+    );
 }
 
 #[test]

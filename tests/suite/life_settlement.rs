@@ -205,11 +205,15 @@ fn refusals() {
             (one(json!({"acquisition_cost": 0})), "/policies/0/acquisition_cost", "is 0"),
             (one(json!({"death_benefit": -5})), "/policies/0/death_benefit", "is -5"),
             (
-                one(json!({"annual_premium": null, "premium_growth": null, "monthly_premiums": [5, -1]})),
-                "/policies/0/monthly_premiums/1",
+                one(json!({"annual_premium": null, "premium_growth": null, "premium_by_month": [5, -1]})),
+                "/policies/0/premium_by_month/1",
                 "is -1",
             ),
-            (one(json!({"life_expectancy_months": 30.5})), "/policies/0/life_expectancy_months", "whole"),
+            (
+                one(json!({"life_expectancy_months": null, "median_life_expectancy_months": 30.5})),
+                "/policies/0/median_life_expectancy_months",
+                "whole",
+            ),
             (one(json!({"life_expectancy_months": 5})), "/policies/0/life_expectancy_months", "from 6 to"),
             (
                 one(json!({"life_expectancy_months": 600})),

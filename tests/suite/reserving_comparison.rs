@@ -49,6 +49,7 @@ fn every_simulated_case() {
         assert_case(case, |name| match name.split('.').collect::<Vec<_>>()[..] {
             ["actual", "mean"] => at(&result, "study.actual.mean"),
             ["actual", _] => at(&result, "study.actual.standard_deviation"),
+            [estimator, "ape"] => record(&result, estimator)["total"]["relative_bias"]["value"].clone(),
             [estimator, score] => record(&result, estimator)["total"][score]["value"].clone(),
             [estimator, origin, score] => {
                 let origin: usize = origin.trim_start_matches("origin_").parse().unwrap();
@@ -210,7 +211,7 @@ fn many_real_squares_are_scored() {
     );
     let scores = &record(&valued.result, "chain_ladder")["total"];
     assert!(is_close(
-        &json!(["bias", "rmse", "mae", "ape"].map(|score| &scores[score]["value"])),
+        &json!(["bias", "rmse", "mae", "relative_bias"].map(|score| &scores[score]["value"])),
         &json!([-1, 5f64.sqrt(), 2, (1.0 / 9.0 - 3.0 / 13.0) / 2.0]),
         1e-12
     ));
@@ -323,7 +324,7 @@ proptest! {
             let score = |record: &Value, name: &str| number(record, &format!("total.{name}.value"));
             prop_assert!(score(base, "rmse") >= score(base, "mae") && score(base, "mae") >= score(base, "bias").abs());
             assert_near(sum(&at(base, "origins.*.scores.bias.value")), score(base, "bias"), 1e-5);
-            for (name, factor) in [("bias", scale), ("rmse", scale), ("mae", scale), ("ape", 1.0), ("correlation", 1.0)] {
+            for (name, factor) in [("bias", scale), ("rmse", scale), ("mae", scale), ("relative_bias", 1.0), ("correlation", 1.0)] {
                 assert_near(score(scaled, name) / factor, score(base, name), 1e-6 * score(base, name).abs().max(1.0));
             }
         }

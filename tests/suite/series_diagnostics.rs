@@ -174,7 +174,7 @@ fn refusals() {
     );
     let file = String::from_utf8(data("us_cpi.csv")).unwrap();
     for (from, to, words, row) in
-        [("1960Q1,", "1960Q2,", "no gap or repeat", 6), ("1959Q2,", "1959Q2,-", "logarithm", 3)]
+        [("1960Q1,", "1960Q2,", "fill in the gap", 6), ("1959Q2,", "1959Q2,-", "logarithm", 3)]
     {
         let fault = assert_refused::<SeriesDiagnostics>(
             &json!({"transforms": ["log"]}),

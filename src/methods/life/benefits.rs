@@ -1,6 +1,7 @@
-//! `death_benefit` and `death_benefit_by_year`.
+//! `death_benefit`, `death_benefit_by_year` and `first_payment_time`.
 
 use crate::methods::Checks;
+use crate::methods::checks::field_name;
 
 /// The benefit for a death in the year before each time from 0 to `term`, from the fields of the object at `pointer`.
 pub fn death_benefits(
@@ -33,4 +34,18 @@ pub fn check_length(pointer: &str, length: usize, needed: usize, checks: &mut Ch
         checks.refuse(pointer, code, format_args!("has {length} values; the term needs {needed}"));
     }
     (length == needed).then_some(())
+}
+
+/// Warns of a deferral that is more likely a pension age. `pointer` gives that of its row.
+pub fn doubt_deferral(age: u32, years: usize, pointer: impl Fn() -> String, checks: &mut Checks) {
+    let first_age = age as usize + years;
+    if years >= 45 && first_age > 80 {
+        checks.warn(
+            "late_first_payment",
+            format_args!(
+                "{} is first paid at age {first_age}. `first_payment_time` counts years, and is not an age.",
+                field_name(&pointer())
+            ),
+        );
+    }
 }

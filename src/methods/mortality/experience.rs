@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Experience {
-    /// Age in whole years. In files also `x`, `attained age`.
+    /// Age in whole years. In files also `x`, `attained age`, `age last birthday`.
     #[schema(maximum = 150)]
     pub age: u32,
     /// Calendar year. In files also `calendar year`, `period`.
@@ -22,7 +22,7 @@ pub struct Experience {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e12)]
     pub deaths: Option<f64>,
-    /// Central exposure, in years lived. In files also `exposures`, `central exposure`, `exposure to risk`, `person years`, `ext`.
+    /// Central exposure, in years lived. In files also `exposures`, `central exposure`, `exposure to risk`, `exposed to risk`, `person years`, `ext`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e13)]
     pub exposure: Option<f64>,

@@ -6,10 +6,14 @@ use utoipa::ToSchema;
 
 use super::Label;
 use crate::methods::Checks;
+use crate::methods::checks::field_name;
 use crate::methods::input::suggestion;
 use crate::table::{Period, PeriodSpacing, shortened, standard_labels};
 
 const WEEKS: usize = 52;
+
+/// A period's number, and its label.
+type Numbered = (i64, String);
 
 /// One value of one series. A file, or `rows`, may instead have a column of periods and a column for each series.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -45,8 +49,8 @@ pub struct Column {
     rows: Vec<usize>,
 }
 
-/// Each label's standard spelling and number, and the periods in a year.
-fn calendar(labels: &[&str]) -> Result<(Vec<(i64, String)>, usize), String> {
+/// Each label's standard spelling and number, and the periods in a year unless they are only numbered.
+fn calendar(labels: &[&str]) -> Result<(Vec<Numbered>, Option<usize>), String> {
     let Some(periods) =
         standard_labels(labels, None).map_err(|_| "has ambiguous dates; write them as YYYY-MM-DD")?
     else {
@@ -57,7 +61,7 @@ fn calendar(labels: &[&str]) -> Result<(Vec<(i64, String)>, usize), String> {
             .iter()
             .find(|label| numbered(label).is_err() && Period::parse_in_either_order(label).is_none())
             .unwrap_or(&labels[0]);
-        return Ok((labels.iter().map(numbered).collect::<Result<_, _>>().map_err(|()| format!("has the period \"{}\", which is not a year, quarter, month, date or number like the rest", shortened(stray)))?, 1));
+        return Ok((labels.iter().map(numbered).collect::<Result<_, _>>().map_err(|()| format!("has the period \"{}\", which is not a year, quarter, month, date or number like the rest", shortened(stray)))?, None));
     };
     let days = periods.iter().map(|period| {
         Some(
@@ -78,7 +82,7 @@ fn calendar(labels: &[&str]) -> Result<(Vec<(i64, String)>, usize), String> {
         // 1 January 1900 was a Monday, so a holiday that moves a close within its week changes nothing.
         return Ok((
             days.iter().zip(&periods).map(|(day, period)| (day.div_euclid(7), period.to_string())).collect(),
-            WEEKS,
+            Some(WEEKS),
         ));
     }
     let spacing = PeriodSpacing::of(&periods).ok_or("mixes years, quarters or months; use one kind")?;
@@ -87,7 +91,7 @@ fn calendar(labels: &[&str]) -> Result<(Vec<(i64, String)>, usize), String> {
             .iter()
             .map(|&period| (spacing.start(period).div_euclid(spacing.months), period.to_string()))
             .collect(),
-        12 / spacing.months as usize,
+        Some(12 / spacing.months as usize),
     ))
 }
 
@@ -97,6 +101,10 @@ fn span_of(labels: &[String], wanted: &Label) -> Option<(usize, usize)> {
     let is_within =
         |label: &String| period.as_ref().map_or(*label == wanted.0, |period| label.starts_with(period));
     labels.iter().position(is_within).zip(labels.iter().rposition(is_within))
+}
+
+fn beside(pointer: &str, field: &str) -> String {
+    format!("{}/{field}", pointer.rsplit_once('/').map_or("", |(parent, _)| parent))
 }
 
 /// The place of the series that the field at `pointer` names.
@@ -122,11 +130,24 @@ pub fn place_among<'a>(
 }
 
 impl<'a> History<'a> {
-    pub fn new(rows: &'a [SeriesValue], pointer: &'a str, checks: &mut Checks) -> Option<Self> {
+    /// `stated` is the field `steps_per_year` beside the history.
+    pub fn new(
+        rows: &'a [SeriesValue],
+        stated: Option<usize>,
+        pointer: &'a str,
+        checks: &mut Checks,
+    ) -> Option<Self> {
         let labels: indexmap::IndexSet<&str> = rows.iter().map(|row| row.period.0.trim()).collect();
-        let (periods, steps_per_year) = calendar(&labels.iter().copied().collect::<Vec<_>>())
+        let (periods, told) = calendar(&labels.iter().copied().collect::<Vec<_>>())
             .inspect_err(|complaint| checks.refuse(pointer, "conflict", complaint))
             .ok()?;
+        let (steps_per_year, field) = (told.or(stated).unwrap_or(1), beside(pointer, "steps_per_year"));
+        if let Some(stated) = stated.filter(|&stated| stated != steps_per_year) {
+            checks.refuse(&field, "conflict", format_args!("is {stated}, but the history's periods come {steps_per_year} to a year; leave it out, or number them"));
+        }
+        if told.or(stated).is_none() {
+            checks.warn("numbered_periods", format_args!("The periods of {} are only numbered, and were taken as years; if they are not, set `{}`.", field_name(pointer), field_name(&field)));
+        }
         let mut series: IndexMap<_, Vec<_>> = IndexMap::new();
         for (index, row) in rows.iter().enumerate() {
             let (number, label) = periods[labels.get_index_of(row.period.0.trim())?].clone();
@@ -155,10 +176,8 @@ impl<'a> History<'a> {
         let [from, to] = [("first_period", first), ("last_period", last)].map(|(field, wanted)| {
             let span = wanted.map_or(Some((0, labels.len() - 1)), |wanted| span_of(&labels, wanted));
             if span.is_none() {
-                let beside =
-                    format!("{}/{field}", self.pointer.rsplit_once('/').map_or("", |(parent, _)| parent));
                 checks.refuse(
-                    &beside,
+                    &beside(self.pointer, field),
                     "out_of_range",
                     format_args!(
                         "is not among the periods of \"{}\", which run from {} to {}",
@@ -175,8 +194,17 @@ impl<'a> History<'a> {
             return None;
         };
         if let Some([before, after]) = cells.windows(2).find(|pair| pair[1].0 != pair[0].0 + 1) {
+            let remedy = match after.0 - before.0 {
+                0 if after.1 != before.1 && self.steps_per_year == WEEKS => {
+                    "of daily values, keep one a week, or number the days and set `steps_per_year`"
+                }
+                ..=0 => "give each period once, in order",
+                _ => {
+                    "fill in the gap, or set `first_period` after it. Periods that are not weeks, months, quarters, half-years or years must be numbered, with `steps_per_year`"
+                }
+            };
             let complaint = format_args!(
-                "is {}, straight after {} in \"{}\"; periods must be in order, weekly or longer, with no gap or repeat",
+                "is {}, straight after {} in \"{}\"; {remedy}",
                 after.1,
                 before.1,
                 shortened(&name.0)
@@ -246,12 +274,12 @@ impl Column {
         None
     }
 
-    pub fn doubt_yields(&self, checks: &mut Checks) {
+    pub fn doubt_rates(&self, checks: &mut Checks) {
         if self.values.iter().any(|&value| value > 1.0) {
             checks.warn(
                 "high_rate",
                 format_args!(
-                    "\"{}\" has values above 1. If it is a yield, give it as a decimal: 0.05 for 5%.",
+                    "\"{}\" has values above 1. If it is a rate or a yield, give it as a decimal: 0.05 for 5%.",
                     shortened(&self.name)
                 ),
             );

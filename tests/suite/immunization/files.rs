@@ -34,7 +34,7 @@ fn dates_in_any_spelling() {
         &request,
         &[("bonds", file(doubtful).as_bytes())],
         "/bonds",
-        "set `date_order`",
+        ".date_order` to `day_first`",
     );
     assert_eq!(bonds(doubtful, json!({"bonds": {"date_order": "day_first"}}))[0], clean[0]);
     assert_refused::<Immunization>(

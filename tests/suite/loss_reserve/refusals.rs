@@ -59,7 +59,7 @@ fn triangles() {
         ("origin,1,2\n2020,1,2\n,3,", "is blank", Some(3)),
         ("origin,1,2\n2020,1,2\n2021Q1,3", "mixes years, quarters or months", None),
         ("origin,1,2,3\n2020,1,2,3\n2021,1,2,0\n2022,1,0,0", "only zeros below its latest diagonal", None),
-        ("origin,age,paid,incurred\n2020,1,2,3", "set `columns.value`", None),
+        ("origin,age,paid,incurred\n2020,1,2,3", "set `triangle.columns.value`", None),
         ("origin,premium,1,2\n2020,0,1,2\n2021,5,1", "no premium above 0 for origin 2020", None),
         ("5012,8269\n106,", "no header", None),
     ] {

@@ -24,7 +24,7 @@ fn the_named_option_settles_it() {
                 &json!({"cumulative": true}),
                 &files,
                 "/triangle",
-                &format!("set `{option}`")
+                &format!("set `triangle.{option}`")
             )
             .code,
             "ambiguous_table"
@@ -49,7 +49,7 @@ fn dates_need_an_order_unless_one_of_them_shows_it() {
         &json!({"cumulative": true}),
         &files,
         "/triangle",
-        "may be 2020-04-03 or 2020-03-04; set `date_order`",
+        "may be 2020-04-03 or 2020-03-04; set `triangle.date_order`",
     );
     assert_eq!((fault.row, fault.column.as_deref()), (Some(2), Some("origin")));
     let settled =

@@ -6,6 +6,7 @@ mod forms;
 mod limits;
 mod other_fields;
 mod surroundings;
+mod units;
 
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 

@@ -53,9 +53,9 @@ fn a_file_for_an_object_fills_its_table() {
     assert_eq!(request["equity"]["volatility"], 0.2);
     assert_refused::<ReserveRisk>(
         &example("headline", json!({})),
-        &[("curve", b"Tenor (months),rate\n12,0.02")],
+        &[("curve", b"Tenor (days),rate\n365,0.02")],
         "/curve/zero_rates",
-        "no column for `tenor`",
+        "may not be in the unit of `tenor`",
     );
 }
 

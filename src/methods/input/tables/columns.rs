@@ -28,7 +28,7 @@ impl Columns {
                 let is_free = |column: &usize| !taken.contains(column) && !columns.uses(*column);
                 let mut found: Vec<usize> = (0..headings.len())
                     .filter(is_free)
-                    .filter(|&column| keys.contains(&headings[column].key))
+                    .filter(|&column| field.is_among(keys, &headings[column]))
                     .collect();
                 // A life table has both survivors, lx, and years lived, Lx.
                 if found.len() == 2
@@ -43,8 +43,10 @@ impl Columns {
                     1 => columns.0.push((field.name.clone(), found)),
                     _ => {
                         let names = quoted_list(found.iter().map(|&column| &headings[column].text));
+                        let or_joined =
+                            if field.kind == Kind::Text { ", or to several joined by +" } else { "" };
                         let complaint = format_args!(
-                            "has several columns that could be `{0}`: {names}; set `columns.{0}` to one",
+                            "has several columns that could be `{0}`: {names}; set `columns.{0}` to one{or_joined}",
                             field.name
                         );
                         return Err(TableError::new("ambiguous_table", complaint));
@@ -63,6 +65,18 @@ impl Columns {
         needed: impl Fn(&Field) -> bool,
     ) -> Result<(), TableError> {
         for field in fields.iter().filter(|field| self.first(&field.name).is_none()) {
+            let is_qualified = |&(column, heading): &(usize, &Heading)| {
+                !self.uses(column) && field.chosen.is_none() && may_be_in_another_unit(field, heading)
+            };
+            if let Some((_, heading)) = headings.iter().enumerate().find(is_qualified) {
+                let complaint = format_args!(
+                    "has the column \"{}\", which may not be in the unit of `{1}` ({2}); convert it if need be and head it {1}, or set `columns.{1}` to \"\" if it is something else",
+                    shortened(&heading.text),
+                    field.name,
+                    field.meaning.trim_end_matches('.')
+                );
+                return Err(TableError::new("ambiguous_table", complaint));
+            }
             let is_near = |&(column, heading): &(usize, &Heading)| {
                 !self.uses(column)
                     && heading.key.len() < 100
@@ -104,6 +118,17 @@ impl Columns {
         let first = parts.next()??;
         parts.try_fold(first, |joined, part| Some(format!("{joined} / {}", part?).into()))
     }
+}
+
+/// Such as "Exposure (initial)" for `exposure`, or "LE" for a life expectancy in months.
+fn may_be_in_another_unit(field: &Field, heading: &Heading) -> bool {
+    let name = Heading::key_of(heading.text.split(['(', '[']).next().unwrap_or_default());
+    field.kind == Kind::Number
+        && !name.is_empty()
+        && field.keys.iter().any(|key| {
+            (*key == name && name != heading.key)
+                || (field.name.ends_with("_months") && key.strip_suffix("months") == Some(&name))
+        })
 }
 
 /// A data frame writes the code 101 as 101.0.

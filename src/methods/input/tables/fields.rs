@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::units;
 use crate::methods::input::suggestion;
 use crate::methods::schema::Schemas;
 use crate::methods::vocabulary::TableSource;
@@ -29,6 +30,10 @@ pub struct Field {
     pub chosen: Option<String>,
     /// Heading keys: its own name's, then its synonyms'.
     pub keys: Vec<String>,
+    /// Its description, less the synonyms.
+    pub meaning: String,
+    /// Where rows are of several types, the keys of those that have it.
+    pub types: Vec<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -45,8 +50,15 @@ impl Field {
                     && (Heading::new(chosen).key == heading.key
                         || chosen.split('+').any(|part| Heading::new(part).key == heading.key))
             }
-            None => self.keys.contains(&heading.key),
+            None => self.is_among(&self.keys, heading),
         }
+    }
+
+    /// Whether `heading` is one of `keys`, perhaps with a unit that can be converted.
+    pub fn is_among(&self, keys: &[String], heading: &Heading) -> bool {
+        // "Maturity month" may be a month of the year.
+        let converted = units::stated(&self.name, heading).filter(|_| !heading.key.ends_with("month"));
+        keys.contains(&heading.key) || converted.is_some_and(|(stem, _)| keys.iter().any(|key| key == stem))
     }
 }
 
@@ -65,13 +77,19 @@ impl Fields {
                 }
                 continue;
             }
-            let synonyms = property["description"]
-                .as_str()
-                .and_then(|text| text.split_once(SYNONYMS_MARKER))
-                .map_or("", |(_, rest)| rest);
+            let description = property["description"].as_str().unwrap_or_default();
+            let (meaning, synonyms) = description.split_once(SYNONYMS_MARKER).unwrap_or((description, ""));
+            let owners = variants
+                .iter()
+                .filter(|variant| variants.len() > 1 && variant["properties"].get(name).is_some());
             list.push(Field {
                 name: name.clone(),
                 kind,
+                meaning: meaning.trim().replace('\n', " "),
+                types: owners
+                    .filter_map(|variant| variant["properties"]["type"]["enum"][0].as_str())
+                    .map(Heading::key_of)
+                    .collect(),
                 default: property.get("default").cloned(),
                 required: variants.iter().all(|variant| {
                     variant["required"]

@@ -147,10 +147,10 @@ impl<'a> Frame<'a> {
         let mut resolved = self.resolved;
         resolved.notes.extend(self.skipped.notes());
         if !unused.is_empty() {
-            resolved.notes.push(format!("has columns that were not used: {}", quoted_list(unused)));
+            resolved.notes.push(format!("has columns that were not used: {}", quoted_list(&unused)));
         }
         let columns = columns.0.into_iter().map(|(field, columns)| (field, columns[0])).collect();
-        resolved.places = Places { columns, headings, ..resolved.places };
+        resolved.places = Places { columns, headings, unused, ..resolved.places };
         Ok(resolved)
     }
 }

@@ -7,11 +7,29 @@ use super::frame::Frame;
 use super::records::find_header;
 use super::{Entry, Resolved, Unreadable, records};
 use crate::methods::vocabulary::TableSource;
-use crate::table::{Grid, NumberStyle, Period, TableError, quoted_list};
+use crate::table::{Grid, Heading, NumberStyle, Period, TableError, quoted_list};
 
 pub const ROW_TYPE: &str = "SeriesValue";
+const STEPS_PER_YEAR: [(&str, usize); 4] = [("year", 1), ("quarter", 4), ("month", 12), ("week", 52)];
 
+/// Only their heading tells how long numbered periods are.
 pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolved, Unreadable> {
+    let mut table = read_values(grid, fields, source)?;
+    let is_number = |(name, entry): (&str, Entry)| {
+        name == "period" && matches!(entry, Entry::Text(label) if label.parse::<u8>().is_ok())
+    };
+    let column = table.places.columns.iter().find(|(field, _)| field == "period");
+    let heading =
+        column.map(|(_, column)| Heading::key_of(&table.places.headings[*column])).unwrap_or_default();
+    if let Some(&(_, steps)) = STEPS_PER_YEAR.iter().find(|(word, _)| heading.starts_with(word))
+        && (0..table.rows.len()).any(|row| table.rows.given(row).any(is_number))
+    {
+        table.implied.insert("steps_per_year".to_owned(), steps.into());
+    }
+    Ok(table)
+}
+
+fn read_values(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolved, Unreadable> {
     let frame = Frame::new(grid, Some(find_header(grid, fields).unwrap_or_default()), source)?;
     if frame.headings.iter().any(|heading| fields.is("series", heading)) {
         return records::read(grid, fields, source);

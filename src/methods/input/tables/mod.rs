@@ -13,6 +13,7 @@ mod triangle;
 mod triangle_cells;
 mod triangle_heading;
 mod triangle_rows;
+mod units;
 
 use std::borrow::Cow;
 

@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 use super::{Resolved, Unreadable};
 use crate::methods::checks::field_name;
 use crate::methods::{Checks, FieldError, Refusal, Warning};
-use crate::table::shortened;
+use crate::table::{quoted_list, shortened};
 
 #[derive(Debug, Default)]
 pub struct Places {
@@ -14,6 +14,18 @@ pub struct Places {
     /// The column of each field.
     pub columns: Vec<(String, usize)>,
     pub headings: Vec<String>,
+    /// The headings of the columns that were not read.
+    pub unused: Vec<String>,
+}
+
+impl Places {
+    /// Words to add to a complaint that a field is missing, since it may be under another heading.
+    fn hint(&self, error: &FieldError) -> String {
+        if error.code != "missing_field" || self.unused.is_empty() {
+            return String::new();
+        }
+        format!("; the file's columns {} were not recognised", quoted_list(&self.unused))
+    }
 }
 
 #[derive(Debug, Default)]
@@ -56,6 +68,12 @@ impl Reading {
 
     fn located(&self, error: &FieldError) -> Option<FieldError> {
         self.tables.iter().find_map(|(pointer, places)| {
+            if error.pointer == *pointer {
+                return Some(FieldError {
+                    message: format!("{}{}", error.message, places.hint(error)),
+                    ..error.clone()
+                });
+            }
             let mut steps = error.pointer.strip_prefix(pointer.as_str())?.strip_prefix('/')?.split('/');
             let &(row, wide_column) = places.rows.get(steps.next()?.parse::<usize>().ok()?)?;
             let field = steps.next();
@@ -68,7 +86,8 @@ impl Reading {
             let heading =
                 column.map(|column| column_name(&places.headings, column)).or(field.map(str::to_owned));
             let complaint = error.message.strip_prefix(&field_name(&error.pointer))?.trim_start();
-            Some(in_cell(pointer, &error.code, Some(row), heading, complaint))
+            let hint = if column.is_none() { places.hint(error) } else { String::new() };
+            Some(in_cell(pointer, &error.code, Some(row), heading, &format!("{complaint}{hint}")))
         })
     }
 }
@@ -77,7 +96,9 @@ impl Unreadable {
     pub(in crate::methods::input) fn report(self, pointer: &str, checks: &mut Checks) {
         for error in self.errors {
             let column = error.column.map(|column| column_name(&self.headings, column));
-            checks.add(in_cell(pointer, error.code, error.row, column, &error.message));
+            // A reading option sits beside its table's source.
+            let complaint = error.message.replace(" set `", &format!(" set `{}.", field_name(pointer)));
+            checks.add(in_cell(pointer, error.code, error.row, column, &complaint));
         }
     }
 }

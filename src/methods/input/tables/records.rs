@@ -9,14 +9,16 @@ use super::columns::Columns;
 use super::dates::{prefer_dates, standard_dates};
 use super::fields::{Field, Fields, Kind};
 use super::frame::{Frame, TITLE_ROWS, headings};
-use super::{Entry, Resolved, Unreadable};
+use super::{Entry, Resolved, Unreadable, units};
 use crate::methods::vocabulary::TableSource;
-use crate::table::{Cell, Content, Grid, Heading, NumberStyle, Row, TableError};
+use crate::table::{Cell, Content, Grid, Heading, NumberStyle, Row, TableError, quoted_list};
 
 /// In a table with this field, columns headed by a tenor make up the list, and imply `tenors`.
 const CURVE_FIELD: &str = "zero_rates";
 /// Rows of these types are single ages, so a last group such as 110+ is not one of them.
 const BY_SINGLE_AGE: [&str; 3] = ["MortalityRate", "Experience", "PopulationCount"];
+/// A policy file gives these in every row, even of a type that has no deaths.
+const OF_THE_INSURED: [&str; 2] = ["age", "mortality_basis"];
 
 /// The first of the rows that name the most fields.
 pub fn find_header(grid: &Grid, fields: &Fields) -> Option<usize> {
@@ -44,7 +46,7 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
             .headings
             .iter()
             .enumerate()
-            .filter_map(|(column, heading)| Some((column, tenor(heading).filter(|_| has_curves)?)));
+            .filter_map(|(column, heading)| Some((column, units::tenor(&heading.text).filter(|_| has_curves)?)));
         let (curve_columns, tenors): (Vec<usize>, Vec<f64>) = tenors.unzip();
         let mut columns = Columns::assign(&all, &frame.headings, &curve_columns)?;
         prefer_dates(&mut columns, &all, frame);
@@ -72,15 +74,13 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
         }
         let style = frame.settle_numbers(&of_kind(false).collect::<Vec<_>>(), &amounts)?;
 
-        for &(field, column) in &present {
-            let blank = frame.rows.iter().find(|row| row.get(column) == Cell::Empty).map(|row| row.number);
-            if let Some((row, default)) = blank.zip(field.default.as_ref()) {
-                frame.note(format!(
-                    "has blanks for `{}`, first in row {row}, which were taken as {default}",
-                    field.name
-                ));
-            }
+        let is_select_by_attained_age = fields.row_type == "MortalityRate"
+            && columns.first("duration").is_some()
+            && columns.first("age").is_some_and(|age| frame.headings[age].key == "attainedage");
+        if is_select_by_attained_age {
+            frame.note("gives select rates by attained age, so the age at selection was taken as that less `duration`, plus 1".to_owned());
         }
+        present.iter().for_each(|&(field, column)| note_assumptions(field, column, &columns, frame));
         let mut dates = HashMap::new();
         for &(_, column) in present.iter().filter(|(field, _)| field.kind == Kind::Date) {
             dates.extend(standard_dates(column, source.date_order, frame)?);
@@ -90,11 +90,22 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
         let present: Vec<_> =
             present.into_iter().filter(|(field, _)| Some(field.name.as_str()) != curve).collect();
         frame.name_fields(present.iter().map(|(field, _)| field.name.as_str()).chain(curve));
+        let divisors: Vec<f64> = (present.iter())
+            .map(|(field, column)| units::stated(&field.name, &frame.headings[*column]).map_or(1.0, |unit| unit.1))
+            .collect();
         for index in 0..frame.rows.len() {
             let row = frame.rows[index];
             frame.start_object(&row, None);
-            for &(field, column) in &present {
-                push_entry(field, column, &columns, &row, (&style, &dates), frame);
+            for (&(field, column), &divisor) in present.iter().zip(&divisors) {
+                if is_passed_over(field, &columns, &row) {
+                    frame.push(None);
+                } else if is_select_by_attained_age && field.name == "age" {
+                    let duration = columns.first("duration").and_then(|column| style.value(&row, column, false).ok()?);
+                    let age = frame.number(&style, &row, column);
+                    frame.push(age.map(|age| Entry::Number(age + 1.0 - duration.unwrap_or(1.0))));
+                } else {
+                    push_entry(field, (column, divisor), &columns, &row, (&style, &dates), frame);
+                }
             }
             if curve.is_some() {
                 let rates = curve_columns.iter().map(|&column| frame.number(&style, &row, column)).collect();
@@ -106,6 +117,42 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
         }
         Ok((columns, curve_columns))
     })
+}
+
+fn is_passed_over(field: &Field, columns: &Columns, row: &Row) -> bool {
+    !field.types.is_empty()
+        && OF_THE_INSURED.contains(&field.name.as_str())
+        && columns.text("type", row).is_some_and(|kind| !field.types.contains(&Heading::key_of(&kind)))
+}
+
+fn note_assumptions(field: &Field, column: usize, columns: &Columns, frame: &mut Frame) {
+    let first_row = |is_blank: bool, is_unread: bool| {
+        let is_such = |row: &&Row| {
+            (row.get(column) == Cell::Empty) == is_blank && is_passed_over(field, columns, row) == is_unread
+        };
+        frame.rows.iter().find(is_such).map(|row| row.number)
+    };
+    let (name, heading) = (&field.name, &frame.headings[column]);
+    let default = field.default.as_ref().map(Value::to_string);
+    let default = default.or_else(|| (name == "mortality_basis").then(|| "the default basis".to_owned()));
+    let notes = [
+        default.and_then(|default| {
+            Some(format!(
+                "has blanks for `{name}`, first in row {}, which were taken as {default}",
+                first_row(true, false)?
+            ))
+        }),
+        (!field.types.is_empty()).then(|| first_row(false, true)).flatten().map(|row| {
+            format!("gives `{name}` for types that have no deaths, first in row {row}, where it was not used")
+        }),
+        units::stated(name, heading).map(|(_, divisor)| {
+            format!(
+                "has the column {}, whose numbers were divided by {divisor}",
+                quoted_list([&heading.text])
+            )
+        }),
+    ];
+    notes.into_iter().flatten().for_each(|note| frame.note(note));
 }
 
 fn check_content(grid: &Grid, fields: &Fields) -> Result<(), TableError> {
@@ -122,7 +169,7 @@ fn check_content(grid: &Grid, fields: &Fields) -> Result<(), TableError> {
 
 fn push_entry(
     field: &Field,
-    column: usize,
+    (column, divisor): (usize, f64),
     columns: &Columns,
     row: &Row,
     (style, dates): (&NumberStyle, &HashMap<String, String>),
@@ -131,7 +178,12 @@ fn push_entry(
     let text = || columns.text(&field.name, row);
     match &field.kind {
         Kind::Number => {
-            let number = frame.number(style, row, column);
+            let spelt = if let Cell::Text(text) = row.get(column) {
+                units::years_in_cell(&field.name, text)
+            } else {
+                None
+            };
+            let number = spelt.or_else(|| Some(frame.number(style, row, column)? / divisor));
             frame.push(number.map(Entry::Number));
         }
         Kind::Text => frame.push(text().as_deref().map(Entry::Text)),
@@ -164,18 +216,5 @@ fn is_open_group(cell: Cell) -> bool {
 }
 
 fn has_unit(heading: &Heading) -> bool {
-    tenor(heading).is_some() && heading.text.ends_with(char::is_alphabetic)
-}
-
-/// Years, from a heading such as 5, 5y, 0.25 or 3m.
-fn tenor(heading: &Heading) -> Option<f64> {
-    let number_length =
-        heading.text.bytes().take_while(|byte| byte.is_ascii_digit() || matches!(byte, b'.' | b',')).count();
-    let (number, unit) = heading.text.split_at(number_length);
-    let per_year = match Heading::key_of(unit).as_str() {
-        "" | "y" | "yr" | "yrs" | "year" | "years" => 1.0,
-        "m" | "mo" | "month" | "months" => 12.0,
-        _ => return None,
-    };
-    Some(number.replace(',', ".").parse::<f64>().ok()? / per_year)
+    units::tenor(&heading.text).is_some() && heading.text.ends_with(char::is_alphabetic)
 }

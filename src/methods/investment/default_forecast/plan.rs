@@ -6,11 +6,17 @@ use super::estimate::Estimator;
 use super::link::Link;
 use super::{CreditExposure, DefaultForecastRequest, DefaultLink};
 use crate::methods::input::suggestion;
+use crate::methods::reporting::rough_percent;
 use crate::methods::vocabulary::{Column, History, Label, check_levels};
 use crate::methods::{Checks, Cost};
+use crate::numerics::sample::{mean, moments};
 use crate::numerics::time_series::varma_fit::least_squares;
+use crate::table::shortened;
 
 const MOST_DRIVERS: usize = 5;
+const HIGH_DEFAULT_RATE: f64 = 0.15;
+/// In standard deviations of a driver's history.
+const FAR_SCENARIO: f64 = 10.0;
 pub const BASELINE: &str = "baseline";
 
 /// (weight, the known (place in the stacked future, value)).
@@ -70,14 +76,15 @@ pub fn build(request: &mut DefaultForecastRequest, checks: &mut Checks) -> Optio
     let history = request
         .history
         .as_ref()
-        .map(|rows| History::new(rows, "/history", checks))
+        .map(|rows| History::new(rows, request.steps_per_year, "/history", checks))
         .map_or(Some(None), |history| history.map(Some))?;
     let known: Vec<Label> = history
         .as_ref()
         .map_or_else(|| vec![Label("default_rate".to_owned())], |history| history.names().collect());
-    let is_driver = |name: &&Label| request.drivers.iter().flatten().any(|driver| driver == *name);
-    request.default_series =
-        request.default_series.take().or_else(|| known.iter().find(|name| !is_driver(name)).cloned());
+    if request.default_series.is_none() {
+        request.default_series =
+            default_series(&known, request.drivers.as_deref().unwrap_or_default(), checks);
+    }
     let drivers = request.drivers.get_or_insert_with(|| {
         known
             .iter()
@@ -109,8 +116,11 @@ pub fn build(request: &mut DefaultForecastRequest, checks: &mut Checks) -> Optio
         )?,
         None => Data::default(),
     };
-    let (rows, width, steps_per_year) =
-        (data.labels.len(), names.len(), history.map_or(1, |history| history.steps_per_year));
+    let (rows, width, steps_per_year) = (
+        data.labels.len(),
+        names.len(),
+        history.map_or(request.steps_per_year.unwrap_or(1), |history| history.steps_per_year),
+    );
     let backtest_periods =
         *request.backtest_periods.get_or_insert(if has_rate && rows >= 24 { (rows / 3).min(20) } else { 0 });
     if backtest_periods > 0
@@ -127,6 +137,7 @@ pub fn build(request: &mut DefaultForecastRequest, checks: &mut Checks) -> Optio
     let (variables, estimator): (Vec<String>, _) =
         (names.into_iter().map(|name| name.0).collect(), Estimator::new(&request.model, width, rows, checks));
     let scenarios = scenarios(request, &variables, has_rate, checks);
+    warn_of_far_scenarios(request, &variables, &data, checks);
     if let Some(exposure) = &request.credit_loss {
         checks.check_each(
             "/credit_loss/exposures",
@@ -163,6 +174,23 @@ pub fn build(request: &mut DefaultForecastRequest, checks: &mut Checks) -> Optio
     })
 }
 
+fn default_series(known: &[Label], drivers: &[Label], checks: &mut Checks) -> Option<Label> {
+    let others: Vec<&Label> = known.iter().filter(|name| !drivers.contains(name)).collect();
+    let named: Vec<&Label> =
+        others.iter().copied().filter(|name| name.0.to_lowercase().contains("default")).collect();
+    let likely = if named.is_empty() { others } else { named };
+    if likely.len() > 1 {
+        checks.warn(
+            "default_series",
+            format_args!(
+                "\"{}\" was taken as the default rate; if it is not, set `default_series`.",
+                shortened(&likely[0].0)
+            ),
+        );
+    }
+    likely.first().copied().cloned()
+}
+
 fn data(
     request: &DefaultForecastRequest,
     columns: &[Column],
@@ -177,6 +205,17 @@ fn data(
             "above 0 and below 1, unless `link` is `sqrt`",
             checks,
         )?;
+    }
+    drivers.iter().for_each(|driver| driver.doubt_rates(checks));
+    for rates in rates.iter().filter(|rates| mean(&rates.values) > HIGH_DEFAULT_RATE) {
+        checks.warn(
+            "high_rate",
+            format_args!(
+                "\"{}\" averages {} a period: rates are decimals.",
+                shortened(&rates.name),
+                rough_percent(mean(&rates.values))
+            ),
+        );
     }
     let linked = rates.iter().map(|rates| rates.values.iter().map(|&rate| link.linked(rate)).collect());
     let given: Vec<Vec<f64>> = linked
@@ -203,6 +242,23 @@ fn data(
         given,
         adjusted,
     })
+}
+
+fn warn_of_far_scenarios(
+    request: &DefaultForecastRequest,
+    variables: &[String],
+    data: &Data,
+    checks: &mut Checks,
+) {
+    for (name, past) in variables.iter().zip(&data.adjusted) {
+        let (centre, variance) = (mean(past), moments(past).1);
+        let is_far = |value: f64| (request.scale * value - centre).abs() > FAR_SCENARIO * variance.sqrt();
+        if let Some(index) =
+            request.scenarios.iter().position(|row| row.series.0 == *name && is_far(row.value))
+        {
+            checks.warn("far_scenario", format_args!("scenarios[{index}] puts \"{}\" over {FAR_SCENARIO} standard deviations from its past mean of {:.4}; check its unit.", shortened(name), centre / request.scale));
+        }
+    }
 }
 
 fn scenarios(

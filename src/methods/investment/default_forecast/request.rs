@@ -15,7 +15,7 @@ pub struct DefaultForecastRequest {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_items = 1, max_items = 100_000)]
     pub history: Option<Vec<SeriesValue>>,
-    /// The series of default rates. The default is the first that is not a driver; with none, only the drivers are forecast.
+    /// The series of default rates. The default is the first that is not a driver, preferring one with "default" in its name; with none, only the drivers are forecast.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub default_series: Option<Label>,
     /// The series that drive it. The default is all the others.
@@ -28,6 +28,10 @@ pub struct DefaultForecastRequest {
     /// The last.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub last_period: Option<Label>,
+    /// Periods in a year, if they are only numbered. The default is what their heading says, such as 12 for `month`, or else 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 366)]
+    pub steps_per_year: Option<usize>,
     /// How the default rate enters the model.
     #[schema(default = "sqrt")]
     pub link: DefaultLink,

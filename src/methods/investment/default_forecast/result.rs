@@ -16,7 +16,7 @@ pub struct DefaultForecastResult {
     pub series: Vec<SeriesDescription>,
     /// From order 0.
     pub orders: Vec<OrderScore>,
-    /// The model, in a form that can be supplied again.
+    /// The model, in a form that can be supplied again with a history.
     pub model: VectorModel,
     /// Its constants and free coefficients.
     pub coefficients: Vec<VectorCoefficient>,

@@ -24,7 +24,7 @@ pub struct Group {
 impl Group {
     pub fn new(name: &str, given: &SeriesGroup, pointer: String, checks: &mut Checks) -> Option<Self> {
         let table = format!("{pointer}/history");
-        let history = History::new(&given.history, &table, checks)?;
+        let history = History::new(&given.history, given.steps_per_year, &table, checks)?;
         let names = given.series.clone().unwrap_or_else(|| history.names().take(301).collect());
         let columns = history.columns(
             &names,
@@ -137,7 +137,7 @@ fn changes(
     checks: &mut Checks,
 ) -> Option<Vec<f64>> {
     let changes = if transform == SeriesTransform::Difference {
-        column.doubt_yields(checks);
+        column.doubt_rates(checks);
         differences(&column.values)
     } else {
         column.check(|price| price >= 1e-15, "positive, for its log return", checks)?;

@@ -166,6 +166,9 @@ pub fn build(request: &mut EconomicScenariosRequest, checks: &mut Checks) -> Opt
     let target = |(index, target): (usize, &SeriesTarget)| {
         let place = place_among(&target.series, names.clone(), &format!("/targets/{index}/series"), checks)?;
         let is_price = series[place].transform == SeriesTransform::LogReturn;
+        if let Some(level) = target.starting_level.filter(|_| !is_price && series[place].last_level < 0.25) {
+            checks.doubt_rate(&format!("/targets/{index}/starting_level"), level);
+        }
         let faults = [
             (
                 "long_run_mean",

@@ -3,10 +3,7 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{
-    EconomicScenariosRequest, EconomicScenariosResult, FactorCandidate, GroupFit, SeriesOutlook,
-    SimulatedCurve,
-};
+use super::{EconomicScenariosRequest, EconomicScenariosResult, FactorCandidate, GroupFit, SimulatedCurve};
 use crate::methods::reporting::{bands, heat_map};
 use crate::methods::vocabulary::SeriesTransform;
 use crate::methods::{Table, tagged};
@@ -25,7 +22,7 @@ const COLUMNS: Columns = Columns {
     percents: &["*_share", "*p_value", "variance_explained"],
     keywords: &["transform"],
     plain: &["step"],
-    mixed: &["*deviation", "last_level", "long_run_mean", "mean", "quantile*"],
+    mixed: &["*deviation", "last_level", "*mean", "quantile*"],
 };
 
 pub fn report(request: &EconomicScenariosRequest, result: &EconomicScenariosResult) -> Report {
@@ -162,20 +159,6 @@ fn tables(levels: &[f64], result: &EconomicScenariosResult) -> Vec<Exhibit> {
         json!({"id": own.id, "last_level": model.last_level, "historical_deviation": own.history.map(|past| past.standard_deviation), "simulated_deviation": own.simulated_deviation,
             "long_run_mean": model.long_run_mean, "half_life": own.half_life, "bounded_share": own.bounded_share})
     });
-    let rows = |own: &SeriesOutlook| {
-        let row = |(place, &step): (usize, &usize)| {
-            [json!(own.id), json!(step), json!(own.means[place]), json!(own.standard_deviations[place])]
-                .into_iter()
-                .chain(own.quantiles[place].iter().map(|&level| level.into()))
-                .collect()
-        };
-        result.steps.iter().enumerate().map(row).collect::<Vec<_>>()
-    };
-    let columns = ["series", "step", "mean", "standard_deviation"]
-        .map(str::to_owned)
-        .into_iter()
-        .chain(levels.iter().map(|level| format!("quantile_{level}")))
-        .collect();
     vec![
         Exhibit::new("Groups", Table::new("groups", &result.groups)),
         Exhibit::new(
@@ -192,15 +175,7 @@ fn tables(levels: &[f64], result: &EconomicScenariosResult) -> Vec<Exhibit> {
             ),
         )
         .workbook_only(),
-        Exhibit::new(
-            "Quantiles",
-            Table {
-                name: "quantiles".to_owned(),
-                columns,
-                rows: result.series.iter().flat_map(rows).collect(),
-            },
-        )
-        .workbook_only(),
+        Exhibit::new("Quantiles", quantiles(levels, result)).workbook_only(),
         Exhibit::new(
             "The model's factors",
             Table::new("factors", result.model.factors.iter().map(with_lists)),
@@ -209,4 +184,31 @@ fn tables(levels: &[f64], result: &EconomicScenariosResult) -> Vec<Exhibit> {
         Exhibit::new("The model's series", Table::new("series", result.model.series.iter().map(with_lists)))
             .workbook_only(),
     ]
+}
+
+/// A price's moments are of its logarithm, so they have columns of their own.
+fn quantiles(levels: &[f64], result: &EconomicScenariosResult) -> Table {
+    let kinds: Vec<_> = [(SeriesTransform::Difference, ""), (SeriesTransform::LogReturn, "log_")]
+        .into_iter()
+        .filter(|(kind, _)| result.model.series.iter().any(|series| series.transform == *kind))
+        .collect();
+    let mut rows = Vec::new();
+    for (own, model) in result.series.iter().zip(&result.model.series) {
+        for (place, step) in result.steps.iter().enumerate() {
+            let moments = kinds.iter().flat_map(|(kind, _)| {
+                [own.means[place], own.standard_deviations[place]]
+                    .map(|moment| json!((*kind == model.transform).then_some(moment)))
+            });
+            let quantiles = own.quantiles[place].iter().map(|&level| level.into());
+            rows.push([json!(own.id), json!(step)].into_iter().chain(moments).chain(quantiles).collect());
+        }
+    }
+    let moments =
+        kinds.iter().flat_map(|(_, prefix)| [format!("{prefix}mean"), format!("{prefix}standard_deviation")]);
+    let columns = ["series", "step"].map(str::to_owned).into_iter().chain(moments);
+    Table {
+        name: "quantiles".to_owned(),
+        columns: columns.chain(levels.iter().map(|level| format!("quantile_{level}"))).collect(),
+        rows,
+    }
 }

@@ -83,6 +83,10 @@ pub struct SeriesGroup {
     /// The last.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub last_period: Option<Label>,
+    /// Periods in a year, if they are only numbered. The default is what their heading says, such as 12 for `month`, or else 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 366)]
+    pub steps_per_year: Option<usize>,
     /// `difference` for yields, and `log_return` for prices and exchange rates.
     pub transform: SeriesTransform,
     /// Whether the mean change of the history goes on. For yields it should not.

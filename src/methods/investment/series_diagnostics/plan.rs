@@ -47,7 +47,7 @@ pub fn build(request: &mut SeriesDiagnosticsRequest, checks: &mut Checks) -> Opt
     check_levels(&request.levels, checks);
     let paths = request.simulation.settle_paths(100_000, &request.levels);
     check_tail_size(paths, &request.levels, "/simulation/paths", checks);
-    let history = History::new(&request.history, "/history", checks)?;
+    let history = History::new(&request.history, request.steps_per_year, "/history", checks)?;
     if request.series.is_none() && history.names().count() > 1 {
         checks.refuse(
             "/series",
@@ -166,7 +166,7 @@ pub fn build(request: &mut SeriesDiagnosticsRequest, checks: &mut Checks) -> Opt
 
 fn stages(column: &Column, transforms: &[Transform], checks: &mut Checks) -> Option<Vec<Vec<f64>>> {
     if transforms.first() != Some(&Transform::Log) {
-        column.doubt_yields(checks);
+        column.doubt_rates(checks);
     }
     let mut stages = vec![column.values.clone()];
     for transform in transforms {

@@ -147,7 +147,7 @@ fn tails(models: &[CandidateFit]) -> Chart {
 
 fn tables(result: &SeriesDiagnosticsResult) -> Vec<Exhibit> {
     let (models, key) = (&result.models, |model: &CandidateFit| json!({"id": model.id}));
-    let fit = |own: &CandidateFit| json!({"id": own.id, "rank": own.rank, "log_likelihood": own.log_likelihood, "aic": own.aic, "bic": own.bic, "converged": own.converged, "long_run_mean": own.long_run_mean, "next_deviation": own.next_deviation});
+    let fit = |own: &CandidateFit| json!({"id": own.id, "rank": own.rank, "log_likelihood": own.log_likelihood, "aic": own.aic, "bic": own.bic, "converged": own.converged, "long_run_mean": own.long_run_mean, "next_residual_deviation": own.next_residual_deviation});
     let tests = |own: &CandidateFit| json!({"id": own.id, "independent": own.independent, "constant_variance": own.constant_variance, "normal": own.normal, "ljung_box": own.ljung_box, "arch_test": own.arch_test, "jarque_bera": own.jarque_bera});
     let roots = [("dickey_fuller", result.dickey_fuller), ("kpss", Some(result.kpss))]
         .into_iter()

@@ -21,6 +21,10 @@ pub struct SeriesDiagnosticsRequest {
     /// The last.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub last_period: Option<Label>,
+    /// Periods in a year, if they are only numbered. The default is what their heading says, such as 12 for `month`, or else 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 366)]
+    pub steps_per_year: Option<usize>,
     /// Applied in order. `["log", "difference"]` turns an index into its growth.
     #[schema(max_items = 4, default = json!([]))]
     pub transforms: Vec<Transform>,

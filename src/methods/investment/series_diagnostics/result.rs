@@ -54,9 +54,9 @@ pub struct CandidateFit {
     /// Of the transformed series; null unless the AR part is stationary.
     pub long_run_mean: Option<f64>,
     /// Of a residual; null if the variance's weights sum to 1.
-    pub long_run_deviation: Option<f64>,
+    pub long_run_residual_deviation: Option<f64>,
     /// Of the next period's residual.
-    pub next_deviation: f64,
+    pub next_residual_deviation: f64,
     /// Of the standardised residuals.
     pub residual_summary: SeriesSummary,
     /// Their test for independence.

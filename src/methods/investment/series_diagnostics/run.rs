@@ -99,9 +99,9 @@ fn describe(
             .collect(),
         long_run_mean: is_stationary(&process.ar)
             .then(|| process.constant / (1.0 - process.ar.iter().sum::<f64>())),
-        long_run_deviation: (process.persistence() < 1.0 - 1e-6)
+        long_run_residual_deviation: (process.persistence() < 1.0 - 1e-6)
             .then(|| (process.variance_constant / (1.0 - process.persistence())).sqrt()),
-        next_deviation: process.next_variance().sqrt(),
+        next_residual_deviation: process.next_variance().sqrt(),
         residual_summary: summary(&scores),
         ljung_box,
         arch_test,
@@ -125,7 +125,7 @@ fn warn(described: &CandidateFit, fit: &GarchFit, checks: &mut Checks) {
     let doubts = [
         (!fit.converged, "not_converged", "the search did not converge, so a better fit may exist"),
         (
-            described.long_run_deviation.is_none(),
+            described.long_run_residual_deviation.is_none(),
             "integrated_variance",
             "the variance's weights sum to 1, so it has no long-run level",
         ),

@@ -7,6 +7,7 @@ use super::{Annuitant, AnnuityRiskRequest};
 use crate::actuarial::life::Lifetime;
 use crate::actuarial::returns::Returns;
 use crate::methods::checks::child_pointer;
+use crate::methods::life::benefits::doubt_deferral;
 use crate::methods::life::pooling::drawing_nanoseconds;
 use crate::methods::vocabulary::{Bases, CheckedReturns, check_levels, check_tail_size};
 use crate::methods::{Checks, Cost};
@@ -54,6 +55,9 @@ pub fn build(request: &mut AnnuityRiskRequest, checks: &mut Checks) -> Option<Pl
     };
     if let Some(row) = groups.iter().position(never_paid) {
         checks.warn("never_paid", format_args!("annuitants[{row}] cannot live to its first payment. `first_payment_time` is in years from today, and is not an age."));
+    }
+    for (row, annuitant) in request.annuitants.iter().enumerate() {
+        doubt_deferral(annuitant.age, annuitant.first_payment_time, || format!("/annuitants/{row}"), checks);
     }
     let years = projections.iter().flat_map(|projection| &projection.lives).map(Lifetime::years).max()?;
     let returns = request.return_model.check(request.curve.as_ref(), years, checks)?;

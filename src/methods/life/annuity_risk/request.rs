@@ -48,10 +48,10 @@ pub struct AnnuityRiskRequest {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Annuitant {
-    /// Your name for it, which is not used. In files also `policy`, `policy id`, `policy number`, `member`, `name`.
+    /// Your name for it, which is not used. In files also `policy`, `policy id`, `policy number`, `policy no`, `member`, `name`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
-    /// Age today, in whole years. In files also `current age`, `attained age`.
+    /// Age today, in whole years. In files also `current age`, `attained age`, `age last birthday`.
     #[schema(maximum = 129)]
     pub age: u32,
     /// Number of such lives. In files also `lives`, `number`, `policies`.

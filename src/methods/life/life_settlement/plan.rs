@@ -110,7 +110,7 @@ impl Policy {
     /// The month of death that stands for its life expectancy.
     pub fn quoted_month(&self) -> usize {
         match self.estimate {
-            Estimate::MeanMonths(months) => months as usize,
+            Estimate::MeanMonths(months) => months.round() as usize,
             Estimate::MedianMonth(month) => month,
             Estimate::Multiplier(multiplier) => mean_months(&self.table, multiplier).round() as usize,
         }
@@ -130,21 +130,21 @@ fn check_payments(given: &SettlementPolicy, pointer: &str, checks: &mut Checks) 
         pointer,
         &[
             ("annual_premium", given.annual_premium.is_some()),
-            ("monthly_premiums", given.monthly_premiums.is_some()),
+            ("premium_by_month", given.premium_by_month.is_some()),
         ],
         checks,
     );
-    if given.monthly_premiums.is_some() && (given.premium_growth.is_some() || given.premium_months.is_some())
+    if given.premium_by_month.is_some() && (given.premium_growth.is_some() || given.premium_months.is_some())
     {
         checks.refuse(
-            &format!("{pointer}/monthly_premiums"),
+            &format!("{pointer}/premium_by_month"),
             "conflict",
             "gives every premium, so leave out `premium_growth` and `premium_months`",
         );
     }
-    if let Some(premiums) = &given.monthly_premiums {
+    if let Some(premiums) = &given.premium_by_month {
         checks.check_each(
-            &format!("{pointer}/monthly_premiums"),
+            &format!("{pointer}/premium_by_month"),
             premiums.iter().copied(),
             |premium| (0.0..=1e15).contains(&premium),
             "from 0 to 1e15",
@@ -171,8 +171,10 @@ fn estimate(
         given.median_life_expectancy_months,
         given.mortality_multiplier,
     ) {
-        (Some(months), None, None) => ("life_expectancy_months", months, Estimate::MeanMonths(months as f64)),
-        (None, Some(month), None) => ("median_life_expectancy_months", month, Estimate::MedianMonth(month)),
+        (Some(months), None, None) => ("life_expectancy_months", months, Estimate::MeanMonths(months)),
+        (None, Some(month), None) => {
+            ("median_life_expectancy_months", month as f64, Estimate::MedianMonth(month))
+        }
         (None, None, multiplier) => return Some(Estimate::Multiplier(multiplier.unwrap_or(1.0))),
         _ => {
             checks.refuse(pointer, "conflict", "takes only one of `life_expectancy_months`, `median_life_expectancy_months` and `mortality_multiplier`");
@@ -194,27 +196,22 @@ fn estimate(
     Some(estimate)
 }
 
-/// A field that most policies have is more likely missing from the rest than meant to take its default.
 fn warn_of_blanks(policies: &[SettlementPolicy], checks: &mut Checks) {
-    let mut warn = |what: &str, taken: &str, is_given: fn(&SettlementPolicy) -> bool| {
-        if let Some(index) =
-            policies.iter().position(|policy| !is_given(policy)).filter(|_| policies.iter().any(is_given))
-        {
-            checks.warn(
-                "blank_cells",
-                format_args!("Some policies, first policies[{index}], have no {what}, and {taken}."),
-            );
-        }
-    };
-    warn("life expectancy or multiplier", "are valued on the table as it is", |policy| {
-        policy.life_expectancy_months.or(policy.median_life_expectancy_months).is_some()
-            || policy.mortality_multiplier.is_some()
+    let rows = ("policies", policies);
+    checks.warn_of_blanks(
+        rows,
+        "life expectancy or multiplier",
+        "are valued on the table as it is",
+        |policy| {
+            policy.life_expectancy_months.or(policy.mortality_multiplier).is_some()
+                || policy.median_life_expectancy_months.is_some()
+        },
+    );
+    checks.warn_of_blanks(rows, "`premium_growth`", "have level premiums", |policy| {
+        policy.premium_growth.is_some() || policy.premium_by_month.is_some()
     });
-    warn("`premium_growth`", "have level premiums", |policy| {
-        policy.premium_growth.is_some() || policy.monthly_premiums.is_some()
-    });
-    warn("`premium_months`", "pay for life", |policy| {
-        policy.premium_months.is_some() || policy.monthly_premiums.is_some()
+    checks.warn_of_blanks(rows, "`premium_months`", "pay for life", |policy| {
+        policy.premium_months.is_some() || policy.premium_by_month.is_some()
     });
 }
 

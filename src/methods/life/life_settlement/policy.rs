@@ -81,7 +81,7 @@ impl Expected {
 impl Policy {
     pub fn schedule(&self, premium_factor: f64, terms: Terms) -> Schedule {
         let (given, months) = (&self.given, 12 * self.table.years());
-        let mut premiums: Vec<f64> = match &given.monthly_premiums {
+        let mut premiums: Vec<f64> = match &given.premium_by_month {
             Some(premiums) => premiums.clone(),
             None => {
                 let monthly = |year: usize| {

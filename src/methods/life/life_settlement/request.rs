@@ -65,7 +65,7 @@ pub struct LifeSettlementRequest {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct SettlementPolicy {
-    /// Your name for it. The default is its place from 1. In files also `policy`, `policy id`, `policy number`, `name`.
+    /// Your name for it. The default is its place from 1. In files also `policy`, `policy id`, `policy number`, `policy no`, `name`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
     /// The insured's age, in whole years. In files also `insured age`.
@@ -74,11 +74,11 @@ pub struct SettlementPolicy {
     /// Which of `mortality_bases` applies. In files also `basis`, `sex`, `gender`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mortality_basis: Option<Label>,
-    /// The underwriter's mean lifetime. In files also `le months`, `mean le months`.
+    /// The underwriter's mean lifetime, in months. In files also `le months`, `mean le months`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 1500)]
-    pub life_expectancy_months: Option<usize>,
-    /// The underwriter's median lifetime. In files also `median le months`.
+    pub life_expectancy_months: Option<f64>,
+    /// The underwriter's median lifetime, in months. In files also `median le months`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 1500)]
     pub median_life_expectancy_months: Option<usize>,
@@ -112,7 +112,7 @@ pub struct SettlementPolicy {
     /// In place of those three, each month's premium. Nothing is paid after the last.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(max_items = 1800)]
-    pub monthly_premiums: Option<Vec<f64>>,
+    pub premium_by_month: Option<Vec<f64>>,
     /// Years since the policy was issued; a regressor.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 150)]

@@ -8,7 +8,7 @@ use super::definitions::LOSS_DEFINITION;
 use super::ledger::{Assumptions, Policy, Strategy};
 use super::{ModelPoint, SafeSideRequest, ShareholderCapital};
 use crate::actuarial::life::{Lifetime, Payments};
-use crate::methods::life::benefits::{check_length, death_benefits};
+use crate::methods::life::benefits::{check_length, death_benefits, doubt_deferral};
 use crate::methods::life::pooling::drawing_nanoseconds;
 use crate::methods::vocabulary::{Bases, check_one_of};
 use crate::methods::{Checks, Cost};
@@ -118,6 +118,7 @@ fn policy(
     checks: &mut Checks,
 ) -> Option<Policy> {
     let (term, has_annuity) = (lives[1].years(), point.annuity_amount > 0.0);
+    doubt_deferral(point.age, point.first_payment_time, || pointer.to_owned(), checks);
     let mut refuse = |field: &str, code, complaint: std::fmt::Arguments| {
         checks.refuse(&format!("{pointer}/{field}"), code, complaint)
     };

@@ -42,7 +42,7 @@ pub struct SafeSideRequest {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ModelPoint {
-    /// Your name for it. The default is `contract-1`, `contract-2` and so on. In files also `policy`, `policy id`, `policy number`.
+    /// Your name for it. The default is `contract-1`, `contract-2` and so on. In files also `policy`, `policy id`, `policy number`, `policy no`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
     /// Number of such policies. In files also `policies`, `lives`.

@@ -103,7 +103,7 @@ pub struct ProfitYear {
     pub reserve: f64,
     /// The same on the second-order basis, with the same premium.
     pub second_order_reserve: f64,
-    /// The year's expected profit; null at issue, as are its two parts.
+    /// The year's expected profit on all the policies, as are the amounts below; null at issue, as are its two parts.
     pub expected_profit: Option<f64>,
     /// Its part from interest.
     pub expected_financial_profit: Option<f64>,

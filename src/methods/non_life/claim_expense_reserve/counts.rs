@@ -29,7 +29,10 @@ impl Counts {
             let (code, complaint) = match cells[origin].get_mut(age as usize) {
                 _ if age.fract() != 0.0 => (
                     "out_of_range",
-                    format!("is {}, off the grid of steps of {step} from {first}", row.development),
+                    format!(
+                        "is {}, off the grid of steps of {step} from {first}; the first age must be one whole period, so give the counts at a period's end",
+                        row.development
+                    ),
                 ),
                 None => (
                     "out_of_range",

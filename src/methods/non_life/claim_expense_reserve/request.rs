@@ -82,7 +82,7 @@ pub struct ClaimExpenseReserveRequest {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ClaimCounts {
-    /// The period: 2019, 2019Q1 or a number. In files also `accident year`, `report year`, `ay`, `year`, `origin year`, `origin period`.
+    /// The period: 2019, 2019Q1 or a number. In files also `accident year`, `report year`, `ay`, `year`, `origin year`, `origin period`, `accident period`, `accident quarter`.
     pub origin: Label,
     /// The age, in months or counted in periods. In files also `age`, `age months`, `months`, `dev`, `lag`, `development months`.
     #[schema(minimum = 0, maximum = 1800)]

@@ -40,6 +40,9 @@ fn figures(result: &EarthquakePricingResult) -> Vec<Figure> {
     figures.extend(
         result.expected_annual_loss.map(|loss| Figure::new("Expected annual loss", loss).with_error(error)),
     );
+    let layers = result.exceedance.iter().flat_map(|losses| &losses.layers);
+    let recovery = layers.map(|layer| layer.expected_recovery).reduce(|sum, recovery| sum + recovery);
+    figures.extend(recovery.map(|recovery| Figure::new("Expected recovery from the layers", recovery)));
     figures.extend(result.net_reinsurance_cost.map(|cost| Figure::new("Net cost of reinsurance", cost)));
     let is_selected = |provision: f64| {
         result.indication.map(|rate| rate.profit_provision).filter(|&used| used != provision)

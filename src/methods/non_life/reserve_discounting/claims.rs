@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{ReserveDiscountingRequest, ScenarioPayment};
 use crate::methods::Checks;
-use crate::methods::vocabulary::{Today, check_one_of};
+use crate::methods::vocabulary::{Timing, Today, check_one_of};
 
 const MAX_YEARS: f64 = 150.0;
 const MAX_TIMES: usize = 3000;
@@ -37,6 +37,17 @@ impl Claims {
             ],
             checks,
         )?;
+        for (pointer, is_changed) in
+            [("/timing", request.timing != Timing::Middle), ("/period_months", request.period_months != 12)]
+        {
+            if is_changed && !has_pattern {
+                checks.refuse(
+                    pointer,
+                    "conflict",
+                    "is for `payment_pattern`; other payments carry their own times",
+                );
+            }
+        }
         if let Some(rows) = &request.payment_scenarios {
             if request.claim_cv > 0.0 {
                 checks.refuse(

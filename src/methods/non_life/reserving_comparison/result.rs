@@ -91,8 +91,8 @@ pub struct Scores {
     pub rmse: SimulatedValue,
     /// Average absolute deviation: the mean size of the error.
     pub mae: SimulatedValue,
-    /// Average error over the true reserve: signed, and a decimal. Null if that reserve is nearly always 0.
-    pub ape: Option<SimulatedValue>,
+    /// The mean of error over true reserve, as a decimal: the paper's APE. Null if that reserve is nearly always 0.
+    pub relative_bias: Option<SimulatedValue>,
     /// Correlation of the estimate with the true reserve; null if either never varies.
     pub correlation: Option<SimulatedValue>,
 }

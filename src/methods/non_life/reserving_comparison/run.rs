@@ -127,7 +127,7 @@ fn backtest(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Optio
     }
     checks.warn(
         "unequal_books",
-        "Scores in money are dominated by the largest segments; `ape` weighs them equally.",
+        "Scores in money are dominated by the largest segments; `relative_bias` weighs them equally.",
     );
     let empty = Tally::new(plan, &squares.iter().map(|square| square.1).collect::<Vec<_>>());
     let kernel = |block: Block| {
@@ -151,7 +151,7 @@ fn study(plan: &Plan, tally: &Tally, ranked_by: RankingScore, context: &Context)
         let origins = (1..).zip(scores).filter_map(|(origin, scores)| {
             Some(OriginScores {
                 origin,
-                scores: scores.filter(|scores| scores.ape.is_some() || scores.rmse.value > 0.0)?,
+                scores: scores.filter(|scores| scores.relative_bias.is_some() || scores.rmse.value > 0.0)?,
             })
         });
         let standing = ranking::standing(index, &tally.errors, ranked_by);

@@ -76,7 +76,7 @@ impl ScoreSums {
                 standard_error: if root > 0.0 { mean_square.standard_error / (2.0 * root) } else { 0.0 },
             },
             mae: mean_score(count, absolute, squares)?,
-            ape: mean_score(self.relative[0], self.relative[1], self.relative[2]),
+            relative_bias: mean_score(self.relative[0], self.relative[1], self.relative[2]),
             correlation: self.correlation(),
         })
     }

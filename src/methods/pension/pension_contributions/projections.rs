@@ -5,6 +5,8 @@ use crate::methods::Checks;
 
 /// A liability may miss its roll-forward by this share before that is worth a warning.
 const ROLL_FORWARD_GAP: f64 = 0.005;
+/// A lower time counts years from now.
+pub const FIRST_CALENDAR_YEAR: usize = 1800;
 
 /// The years from now to the horizon, in order.
 pub fn arrange(
@@ -25,7 +27,7 @@ pub fn arrange(
     let mut order: Vec<usize> = (0..rows.len()).collect();
     order.sort_by_key(|&index| rows[index].time);
     let first = rows[order[0]].time;
-    if let Some(first) = first.filter(|first| (1..1800).contains(first)) {
+    if let Some(first) = first.filter(|first| (1..FIRST_CALENDAR_YEAR).contains(first)) {
         checks.warn("first_year", format_args!("projections start at time {first}, which was taken as now."));
     }
     let mut years = Vec::new();

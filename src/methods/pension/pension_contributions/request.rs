@@ -106,7 +106,7 @@ pub struct PlanProjection {
     /// The liability at the start of the year. In files also `al`, `aal`, `liability`, `actuarial liability`, `dbo`.
     #[schema(minimum = -1e18, maximum = 1e18)]
     pub accrued_liability: f64,
-    /// Benefits paid in the year. In files also `b`, `benefit`, `benefit payments`, `benefits paid`.
+    /// Benefits paid in the year. In files also `b`, `benefit`, `benefit payments`, `benefits paid`, `benefit outgo`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e18)]
     pub benefits: Option<f64>,
@@ -120,8 +120,9 @@ pub struct PlanProjection {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct YearAssumptions {
-    /// The start of the year, in years from now: 0 is this year. In files also `t`, `year`.
-    #[schema(maximum = 999)]
+    /// The start of the year, in years from now: 0 is this year. It may be a calendar year if those of `projections` are.
+    /// In files also `t`, `year`.
+    #[schema(maximum = 2500)]
     pub time: usize,
     /// Mean of the year's return.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -1,6 +1,7 @@
 //! Settles each year's assumptions from the single values and the schedule.
 
 use super::problem::{Problem, Year};
+use super::projections::FIRST_CALENDAR_YEAR;
 use super::{BoundUnit, PensionContributionsRequest, ProjectedYear, YearAssumptions};
 use crate::methods::Checks;
 
@@ -71,14 +72,33 @@ pub fn problem(
 impl<'a> Schedule<'a> {
     fn new(request: &'a PensionContributionsRequest, checks: &mut Checks) -> Self {
         let mut years = vec![None; request.horizon];
+        let this_year = request.projections.iter().flatten().filter_map(|row| row.time).min();
+        let (this_year, mut overruns) = (this_year.filter(|&year| year >= FIRST_CALENDAR_YEAR), false);
         for (index, row) in request.schedule.iter().enumerate() {
-            if years.get_mut(row.time).is_some_and(|year| year.replace((index, row)).is_some()) {
+            let pointer = format!("/schedule/{index}/time");
+            let origin = if row.time < FIRST_CALENDAR_YEAR { Some(0) } else { this_year };
+            let Some(time) = origin.and_then(|origin| row.time.checked_sub(origin)) else {
                 checks.refuse(
-                    &format!("/schedule/{index}/time"),
+                    &pointer,
+                    "out_of_range",
+                    format_args!(
+                        "is {}; count years from 0, or give calendar years from the first of `projections`",
+                        row.time
+                    ),
+                );
+                continue;
+            };
+            overruns |= time >= request.horizon;
+            if years.get_mut(time).is_some_and(|year| year.replace((index, row)).is_some()) {
+                checks.refuse(
+                    &pointer,
                     "duplicate",
                     format_args!("repeats {}; give each year once", row.time),
                 );
             }
+        }
+        if overruns && years[0].is_none() {
+            checks.warn("first_year", format_args!("schedule has no row for this year, which is time 0, and its rows from time {} are past the horizon.", request.horizon));
         }
         Self(years)
     }

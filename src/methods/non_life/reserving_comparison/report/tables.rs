@@ -8,7 +8,7 @@ use crate::report::{Columns, Exhibit};
 
 pub const COLUMNS: Columns = Columns {
     keys: &["segment", "estimator", "origin", "level", "interval"],
-    percents: &["level", "probability", "ape*", "below*", "within*"],
+    percents: &["level", "probability", "relative_bias*", "below*", "within*"],
     keywords: &["estimator", "interval"],
     plain: &[],
     mixed: &[],

@@ -81,8 +81,9 @@ fn exits(rows: &[Decrement], checks: &mut Checks) -> Option<Vec<[f64; EXITS]>> {
             return None;
         }
         if total > 1.0 + ROUNDING || (total > 1.0 - ROUNDING && !is_last) {
-            let complaint =
-                format_args!("adds up to {total:.6}; the sum must be below 1, or at the last age at most 1");
+            let complaint = format_args!(
+                "adds up to {total:.6}; the sum must be below 1, or at the last age at most 1: there, all who are left retire, so `retirement` may be 0"
+            );
             checks.refuse(&format!("/census/decrements/{index}"), "out_of_range", complaint);
         }
         // A table that is only its last age says nothing of younger ones, at which nobody leaves.

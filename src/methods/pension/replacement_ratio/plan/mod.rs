@@ -67,6 +67,7 @@ pub fn build(request: &mut ReplacementRatioRequest, checks: &mut Checks) -> Opti
     let (rules, bases, lone) =
         (Rules::check(request, checks), bases(request, checks), lone_saver(request, checks));
     checks.passed().ok()?;
+    warn_of_blanks(request.members.as_deref().unwrap_or_default(), checks);
 
     let (rules, mut annuities, mut basis_places, mut savers) =
         (rules?, Annuities::new(request.annuity), HashMap::new(), Vec::new());
@@ -102,6 +103,14 @@ pub fn build(request: &mut ReplacementRatioRequest, checks: &mut Checks) -> Opti
         levels: request.levels.clone(),
         paths,
     })
+}
+
+fn warn_of_blanks(members: &[SchemeMember], checks: &mut Checks) {
+    let (rows, account) = (("members", members), "take the first account's, which is 0 unless you set it");
+    checks.warn_of_blanks(rows, "`balance`", account, |member| {
+        member.balance.is_some() || member.balances.is_some()
+    });
+    checks.warn_of_blanks(rows, "`contribution_rate`", account, |member| member.contribution_rate.is_some());
 }
 
 fn bases(request: &ReplacementRatioRequest, checks: &mut Checks) -> Bases {
