@@ -109,12 +109,11 @@ fn sum_each<const N: usize, const M: usize>(
     let (mut by_lane, mut tile) = ([[0.0; LANES]; M], [[0.0; TILE]; M]);
     for first in (0..inputs[0].len()).step_by(TILE) {
         let width = TILE.min(inputs[0].len() - first);
-        let parts: [&[f64]; N] = std::array::from_fn(|input| &inputs[input][first..first + width]);
-        for place in 0..width {
-            let terms = terms(std::array::from_fn(|input| parts[input][place]));
-            for term in 0..M {
-                tile[term][place] = terms[term];
-            }
+        // A width that is known leaves no bounds check, and so no last vector to do lane by lane.
+        if width == TILE {
+            fill_terms(&mut tile, inputs, first, TILE, terms);
+        } else {
+            fill_terms(&mut tile, inputs, first, width, terms);
         }
         for (sums, row) in by_lane.iter_mut().zip(&mut tile) {
             if width < TILE {
@@ -126,6 +125,29 @@ fn sum_each<const N: usize, const M: usize>(
         }
     }
     by_lane.map(|lanes| lanes.iter().fold(0.0, |sum, lane| sum + lane))
+}
+
+#[inline(always)]
+fn fill_terms<const N: usize, const M: usize>(
+    tile: &mut [[f64; TILE]; M],
+    inputs: [&[f64]; N],
+    first: usize,
+    width: usize,
+    terms: &impl Fn([f64; N]) -> [f64; M],
+) {
+    let parts: [&[f64]; N] = std::array::from_fn(
+        #[inline(always)]
+        |input| &inputs[input][first..][..width],
+    );
+    for place in 0..width {
+        let terms = terms(std::array::from_fn(
+            #[inline(always)]
+            |input| parts[input][place],
+        ));
+        for term in 0..M {
+            tile[term][place] = terms[term];
+        }
+    }
 }
 
 /// Paths in a tile.

@@ -1,5 +1,6 @@
 //! Moves every scenario a step at a time, so that memory holds one date and the paths that were asked for.
 
+use std::ops::Range;
 use std::sync::{PoisonError, RwLock};
 
 use nalgebra::DMatrix;
@@ -13,6 +14,8 @@ use crate::numerics::vector::{self, TILE};
 use crate::table::{BulkHeader, BulkTable, CHUNK_VALUES, compressed};
 
 const TILES_PER_TASK: usize = 8;
+/// Neighbouring series lie together in a tile, and are read faster together.
+const MOST_SERIES_PER_TASK: usize = 4;
 /// The covariances of changes are measured on about this many of them.
 const SAMPLED_CHANGES: usize = 20_000;
 
@@ -39,15 +42,18 @@ pub struct Simulated {
 struct Scenarios(Vec<RwLock<Vec<Paths>>>);
 
 impl Scenarios {
-    fn states(&self, series: usize, paths: usize) -> Vec<f64> {
-        let mut states = Vec::with_capacity(paths + TILE);
+    /// By series and then by scenario.
+    fn states(&self, series: Range<usize>, paths: usize) -> Vec<Vec<f64>> {
+        let mut states: Vec<Vec<f64>> = series.clone().map(|_| Vec::with_capacity(paths + TILE)).collect();
         for run in &self.0 {
-            run.read()
-                .unwrap_or_else(PoisonError::into_inner)
-                .iter()
-                .for_each(|tile| states.extend_from_slice(&tile.levels[series]));
+            for tile in run.read().unwrap_or_else(PoisonError::into_inner).iter() {
+                states
+                    .iter_mut()
+                    .zip(&tile.levels[series.clone()])
+                    .for_each(|(all, own)| all.extend_from_slice(own));
+            }
         }
-        states.truncate(paths);
+        states.iter_mut().for_each(|states| states.truncate(paths));
         states
     }
 
@@ -69,6 +75,7 @@ pub fn run(plan: &Plan, generator: &Generator, context: &Context) -> Result<Simu
             .collect(),
     );
     let (size, sampled) = (plan.series, SAMPLED_CHANGES.div_ceil(TILE * plan.steps));
+    let together = size.div_ceil(16).min(MOST_SERIES_PER_TASK);
     let indices: Vec<usize> = plan.levels.iter().map(|&level| quantile_index(plan.paths, level)).collect();
     let (mut snapshots, mut kept): (Vec<Vec<Snapshot>>, _) =
         ((0..size).map(|_| Vec::new()).collect(), Vec::new());
@@ -93,10 +100,13 @@ pub fn run(plan: &Plan, generator: &Generator, context: &Context) -> Result<Simu
         }
         before = now;
         if plan.report_steps.binary_search(&step).is_ok() {
-            let taken = stage.map(size, |series| {
-                snapshot(&scenarios.states(series, plan.paths), generator, series, &indices, context)
+            let taken = stage.map(size.div_ceil(together), |task| {
+                let series = task * together..size.min((task + 1) * together);
+                (scenarios.states(series.clone(), plan.paths).iter().zip(series))
+                    .map(|(states, series)| snapshot(states, generator, series, &indices, context))
+                    .collect::<Result<Vec<_>, _>>()
             })?;
-            snapshots.iter_mut().zip(taken).for_each(|(all, own)| all.push(own));
+            snapshots.iter_mut().zip(taken.into_iter().flatten()).for_each(|(all, own)| all.push(own));
         }
         if !plan.path_series.is_empty() && plan.path_steps.binary_search(&step).is_ok() {
             kept.push(
@@ -104,8 +114,9 @@ pub fn run(plan: &Plan, generator: &Generator, context: &Context) -> Result<Simu
                     .iter()
                     .flat_map(|&series| {
                         scenarios
-                            .states(series, plan.paths)
+                            .states(series..series + 1, plan.paths)
                             .into_iter()
+                            .flatten()
                             .map(move |state| generator.tracks[series].level_of(state))
                     })
                     .collect(),
@@ -117,12 +128,7 @@ pub fn run(plan: &Plan, generator: &Generator, context: &Context) -> Result<Simu
     let covariances = products.map_with_location(|row, column, product: f64| {
         (product - sums[row] * sums[column] / count) / (count - 1.0)
     });
-    Ok(Simulated {
-        snapshots,
-        covariances,
-        last_states: (0..size).map(|series| scenarios.states(series, plan.paths)).collect(),
-        kept,
-    })
+    Ok(Simulated { snapshots, covariances, last_states: scenarios.states(0..size, plan.paths), kept })
 }
 
 fn snapshot(
