@@ -25,14 +25,15 @@ def fetch(port: int, route: str, body: bytes | None = None) -> bytes:
 def fill(port: int) -> list[str]:
     """A job of every method and of every ending, a dataset, and batches that succeed and fail. Returns their routes."""
     methods = [method["name"] for method in call(port, "/v1/methods")["items"]]
-    jobs = [call(port, f"/v1/{name}?label=release:é", example(name), key=name) for name in methods]
+    jobs = [call(port, f"/v1/{name}?label=release:%C3%A9", example(name), key=name) for name in methods]
     dataset = json.loads(fetch(port, "/v1/datasets?name=raa.csv", TRIANGLE))["id"]
     jobs.append(call(port, "/v1/loss-reserve", {"triangle": {"dataset": dataset}, "cumulative": True}))
     endless = example("reserve-risk", "nested") | {"simulation": {"paths": 100_000, "inner_paths": 40_000}}
     cancelled = call(port, "/v1/reserve-risk", endless)
     fetch(port, f"/v1/jobs/{cancelled['id']}/cancel", b"")
-    flat = {"history": [{"period": 1950 + year, "value": year % 2} for year in range(60)], "models": [{"ar_order": 3}]}
-    jobs += [cancelled, call(port, "/v1/series-diagnostics", flat)]
+    # Only the fit finds that the lags of this series repeat one another.
+    seesaw = [{"period": 1950 + year, "series": "x", "value": year % 2} for year in range(60)]
+    jobs += [cancelled, call(port, "/v1/series-diagnostics", {"history": seesaw, "models": [{"ar_order": 3}]})]
     failing = example("batches", "non-life")
     failing["steps"][0]["request"]["basis"] = "incurred"
     batches = [call(port, "/v1/batches", batch) for batch in (example("batches", "life"), failing)]
