@@ -44,16 +44,19 @@ fn case_request(inputs: &Value) -> Value {
 
 #[test]
 fn every_simulated_case() {
+    fn score_field(name: &str) -> &str {
+        if name == "ape" { "relative_bias" } else { name }
+    }
     for case in &cases("reserving-comparison")[..6] {
         let result = compare(case_request(&case["inputs"])).result;
         assert_case(case, |name| match name.split('.').collect::<Vec<_>>()[..] {
             ["actual", "mean"] => at(&result, "study.actual.mean"),
             ["actual", _] => at(&result, "study.actual.standard_deviation"),
-            [estimator, "ape"] => record(&result, estimator)["total"]["relative_bias"]["value"].clone(),
-            [estimator, score] => record(&result, estimator)["total"][score]["value"].clone(),
+            [estimator, score] => record(&result, estimator)["total"][score_field(score)]["value"].clone(),
             [estimator, origin, score] => {
                 let origin: usize = origin.trim_start_matches("origin_").parse().unwrap();
-                record(&result, estimator)["origins"][origin - 2]["scores"][score]["value"].clone()
+                record(&result, estimator)["origins"][origin - 2]["scores"][score_field(score)]["value"]
+                    .clone()
             }
             _ => Value::Null,
         });
