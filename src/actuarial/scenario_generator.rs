@@ -1,5 +1,8 @@
 //! Yields and prices driven by correlated ARMA-GARCH factors, on one tile of paths at a time.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+
 use crate::numerics::random::Stream;
 use crate::numerics::time_series::process::{Process, ProcessPaths, fatten};
 use crate::numerics::vector::{self, TILE, combine};
@@ -49,6 +52,26 @@ impl Track {
     pub fn level_of(&self, state: f64) -> f64 {
         if self.is_price { state.exp() } else { state }
     }
+
+    #[inline(always)]
+    fn step<S: Simd>(&self, simd: S, levels: &mut Tile, factors: &[Tile], specifics: &[Tile]) {
+        let (kept, pull) = (1.0 - self.reversion, self.drift + self.reversion * self.long_run_mean);
+        let (floor, cap) = (f64x8::splat(simd, self.bounds.0), f64x8::splat(simd, self.bounds.1));
+        combine(
+            simd,
+            levels,
+            [
+                (&self.on_factors.1, &factors[self.on_factors.0..]),
+                (&self.on_specifics.1, &specifics[self.on_specifics.0..]),
+            ],
+            #[inline(always)]
+            |level, change| {
+                let level = level * kept + pull + change;
+                let level = level.simd_lt(floor).select(floor, level);
+                level.simd_gt(cap).select(cap, level)
+            },
+        );
+    }
 }
 
 impl Generator {
@@ -83,12 +106,7 @@ impl Generator {
         let (common, specifics) = draws.split_at_mut(self.factors.len());
         match &self.shocks {
             Shocks::Correlated(root, freedom) => {
-                // The root is triangular, so the last row is worked out first.
-                let mut mixed = [0.0; TILE];
-                for row in (0..root.len()).rev() {
-                    combine(&mut mixed, [(&root[row], common), (&[], &[])]);
-                    common[row] = mixed;
-                }
+                dispatch!(vector::level(), simd => correlate(simd, root, common));
                 freedom
                     .iter()
                     .for_each(|&freedom| fatten(common.as_flattened_mut(), TILE, freedom, &mut paths.stream));
@@ -110,21 +128,25 @@ impl Generator {
             .zip(&mut paths.factors)
             .zip(&mut *shocks)
             .for_each(|((factor, state), shocks)| factor.step(state, shocks));
-        let mut changes = [0.0; TILE];
-        for (track, levels) in self.tracks.iter().zip(&mut paths.levels) {
-            combine(
-                &mut changes,
-                [
-                    (&track.on_factors.1, &shocks[track.on_factors.0..]),
-                    (&track.on_specifics.1, &specifics[track.on_specifics.0..]),
-                ],
-            );
-            let (kept, pull, (floor, cap)) =
-                (1.0 - track.reversion, track.drift + track.reversion * track.long_run_mean, track.bounds);
-            vector::update(levels, [&changes], move |level, [change]| {
-                -vector::at_least(-vector::at_least(kept * level + pull + change, floor), -cap)
-            });
-        }
+        dispatch!(vector::level(), simd => for (track, levels) in self.tracks.iter().zip(&mut paths.levels) {
+            track.step(simd, levels, shocks, specifics);
+        });
+    }
+}
+
+/// The root is triangular, so the last row is worked out first.
+#[inline(always)]
+fn correlate<S: Simd>(simd: S, root: &[Vec<f64>], draws: &mut [Tile]) {
+    let mut mixed = [0.0; TILE];
+    for row in (0..root.len()).rev() {
+        combine(
+            simd,
+            &mut mixed,
+            [(&root[row], draws), (&[], &[])],
+            #[inline(always)]
+            |_, sum| sum,
+        );
+        draws[row] = mixed;
     }
 }
 

@@ -1,7 +1,10 @@
 //! An ARMA-GARCH process, stepped on many paths at once.
 
+use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+
 use crate::numerics::random::Stream;
-use crate::numerics::vector::{self, add_multiple};
+use crate::numerics::vector::{self, LANES, lanes_at};
 
 /// x = constant + Σ ar x(-k) + Σ ma e(-k) + e, where e = √h × shock and h = floor + Σ arch e(-k)² + garch h(-1).
 /// Past values and residuals come newest first, as many as the coefficients need.
@@ -18,13 +21,11 @@ pub struct Process {
     pub last_variance: f64,
 }
 
-/// The same state on each path.
+type Lanes = [f64; LANES];
+
+/// For each vector of paths in turn: its variance, its past residuals and its past values.
 #[derive(Debug, Clone)]
-pub struct ProcessPaths {
-    values: Vec<Vec<f64>>,
-    residuals: Vec<Vec<f64>>,
-    variances: Vec<f64>,
-}
+pub struct ProcessPaths(Vec<Lanes>);
 
 impl Process {
     pub fn persistence(&self) -> f64 {
@@ -42,38 +43,52 @@ impl Process {
                 .sum::<f64>()
     }
 
-    pub fn start(&self, lanes: usize) -> ProcessPaths {
-        // Each list has a spare row at its end, into which the next step is written.
-        let rows = |past: &[f64]| past.iter().chain([&0.0]).map(|&value| vec![value; lanes]).collect();
-        ProcessPaths {
-            values: rows(&self.last_values),
-            residuals: rows(&self.last_residuals),
-            variances: vec![self.last_variance; lanes],
-        }
+    pub fn start(&self, paths: usize) -> ProcessPaths {
+        let state = [&self.last_variance].into_iter().chain(&self.last_residuals).chain(&self.last_values);
+        ProcessPaths(state.map(|&value| [value; LANES]).collect::<Vec<_>>().repeat(paths.div_ceil(LANES)))
     }
 
     /// Replaces each shock by the process's next value.
     pub fn step(&self, paths: &mut ProcessPaths, shocks: &mut [f64]) {
-        vector::update(&mut paths.variances, [], |variance, []| {
-            self.variance_constant + self.garch * variance
-        });
-        for (weight, residuals) in self.arch.iter().zip(&paths.residuals) {
-            vector::update(&mut paths.variances, [residuals], |variance, [residual]| {
-                variance + weight * residual * residual
-            });
+        dispatch!(vector::level(), simd => self.step_all(simd, paths, shocks));
+    }
+
+    #[inline(always)]
+    fn step_all<S: Simd>(&self, simd: S, paths: &mut ProcessPaths, shocks: &mut [f64]) {
+        let mut states = paths.0.chunks_exact_mut(1 + self.last_residuals.len() + self.last_values.len());
+        let (whole, rest) = shocks.as_chunks_mut::<LANES>();
+        for (shocks, state) in whole.iter_mut().zip(&mut states) {
+            *shocks = self.step_lanes(simd, state, shocks);
         }
-        paths.residuals.rotate_right(1);
-        vector::update(&mut paths.residuals[0], [&paths.variances, shocks], |_, [variance, shock]| {
-            variance.sqrt() * shock
-        });
-        vector::update(shocks, [&paths.residuals[0]], |_, [residual]| self.constant + residual);
-        self.ar
-            .iter()
-            .zip(&paths.values)
-            .chain(self.ma.iter().zip(&paths.residuals[1..]))
-            .for_each(|(&weight, past)| add_multiple(shocks, weight, past));
-        paths.values.rotate_right(1);
-        paths.values[0].copy_from_slice(shocks);
+        if let Some(state) = states.next() {
+            let mut padded = [0.0; LANES];
+            padded[..rest.len()].copy_from_slice(rest);
+            rest.copy_from_slice(&self.step_lanes(simd, state, &padded)[..rest.len()]);
+        }
+    }
+
+    #[inline(always)]
+    fn step_lanes<S: Simd>(&self, simd: S, state: &mut [Lanes], shocks: &Lanes) -> Lanes {
+        let (last_variance, past) = state.split_at_mut(1);
+        let (residuals, values) = past.split_at_mut(self.last_residuals.len());
+        let mut variance = lanes_at(simd, &last_variance[0], 0) * self.garch + self.variance_constant;
+        for (&weight, residual) in self.arch.iter().zip(&*residuals) {
+            variance += lanes_at(simd, residual, 0) * weight * lanes_at(simd, residual, 0);
+        }
+        let residual = variance.sqrt() * lanes_at(simd, shocks, 0);
+        let mut value = residual + self.constant;
+        for (weights, past) in [(&self.ar, &*values), (&self.ma, &*residuals)] {
+            for (&weight, past) in weights.iter().zip(past) {
+                value += lanes_at(simd, past, 0) * weight;
+            }
+        }
+        for (past, newest) in [(last_variance, variance), (residuals, residual), (values, value)] {
+            let mut newer = newest.to_array();
+            for older in past {
+                newer = std::mem::replace(older, newer);
+            }
+        }
+        value.to_array()
     }
 }
 
@@ -83,4 +98,39 @@ pub fn fatten(draws: &mut [f64], lanes: usize, freedom: f64, stream: &mut Stream
     stream.fill_gamma(0.5 * freedom, &mut scales);
     vector::update(&mut scales, [], |gamma, []| ((0.5 * freedom - 1.0) / gamma).sqrt());
     draws.chunks_mut(lanes).for_each(|row| vector::update(row, [&scales], |draw, [scale]| draw * scale));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_path_follows_the_recursion_however_many_there_are() {
+        let process = Process {
+            constant: 0.01,
+            ar: vec![0.5, -0.2],
+            ma: vec![0.3],
+            variance_constant: 0.05,
+            arch: vec![0.1, 0.04],
+            garch: 0.8,
+            last_values: vec![-1.0, 0.6],
+            last_residuals: vec![-1.2, 0.7],
+            last_variance: 1.5,
+        };
+        for count in 1..=2 * LANES + 1 {
+            let (mut paths, mut pasts) =
+                (process.start(count), vec![([-1.0, 0.6], [-1.2, 0.7], 1.5_f64); count]);
+            for step in 0..5 {
+                let shocks: Vec<f64> = (0..count).map(|path| ((1 + path + 31 * step) as f64).sin()).collect();
+                let mut values = shocks.clone();
+                process.step(&mut paths, &mut values);
+                for (((x, e, h), shock), value) in pasts.iter_mut().zip(shocks).zip(values) {
+                    *h = 0.05 + 0.1 * e[0] * e[0] + 0.04 * e[1] * e[1] + 0.8 * *h;
+                    *e = [h.sqrt() * shock, e[0]];
+                    *x = [0.01 + 0.5 * x[0] - 0.2 * x[1] + 0.3 * e[1] + e[0], x[0]];
+                    assert!((value - x[0]).abs() < 1e-14, "{count} paths, step {step}");
+                }
+            }
+        }
+    }
 }

@@ -155,13 +155,14 @@ pub const TILE: usize = 8 * LANES;
 /// The sums that are built at once: eight of AVX2's sixteen registers.
 const SUMS_AT_ONCE: usize = 4;
 
-/// Sets `tile` to Σ weight × row, over both lists of them.
-pub fn combine(tile: &mut [f64; TILE], parts: [(&[f64], &[[f64; TILE]]); 2]) {
-    dispatch!(level(), simd => combine_lanes(simd, tile, parts));
-}
-
+/// Sets each entry of `tile` from itself and Σ weight × row, over both lists of them.
 #[inline(always)]
-fn combine_lanes<S: Simd>(simd: S, tile: &mut [f64; TILE], parts: [(&[f64], &[[f64; TILE]]); 2]) {
+pub fn combine<S: Simd>(
+    simd: S,
+    tile: &mut [f64; TILE],
+    parts: [(&[f64], &[[f64; TILE]]); 2],
+    rule: impl Fn(f64x8<S>, f64x8<S>) -> f64x8<S>,
+) {
     for first in (0..TILE).step_by(SUMS_AT_ONCE * LANES) {
         let mut sums = [f64x8::splat(simd, 0.0); SUMS_AT_ONCE];
         for (weights, rows) in parts {
@@ -172,7 +173,7 @@ fn combine_lanes<S: Simd>(simd: S, tile: &mut [f64; TILE], parts: [(&[f64], &[[f
             }
         }
         for (chunk, sum) in tile[first..].as_chunks_mut::<LANES>().0.iter_mut().zip(sums) {
-            *chunk = sum.to_array();
+            *chunk = rule(lanes_at(simd, chunk, 0), sum).to_array();
         }
     }
 }
