@@ -2,7 +2,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import comparison, immunization, nested, scaling, scenarios, service, triangles
+from . import comparison, fitting, immunization, nested, scaling, scenarios, service, triangles
 from .measure import CORES
 
 PARTS = {
@@ -14,6 +14,7 @@ PARTS = {
         comparison.comparison,
         immunization.immunization,
         scenarios.scenarios,
+        fitting.laws,
         scaling.threads,
         scaling.memory,
         scaling.growth,
