@@ -3,8 +3,6 @@
 use std::ops::Range;
 use std::sync::{PoisonError, RwLock};
 
-use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f64x8};
 use nalgebra::DMatrix;
 
 use super::plan::Plan;
@@ -12,7 +10,7 @@ use crate::actuarial::scenario_generator::{Generator, Paths, Tile};
 use crate::methods::{Cancelled, Context};
 use crate::numerics::sample::quantile_index;
 use crate::numerics::selection::order_statistics;
-use crate::numerics::vector::{self, LANES, TILE, lanes_at};
+use crate::numerics::vector::{self, TILE};
 use crate::table::{BulkHeader, BulkTable, CHUNK_VALUES, compressed};
 
 const TILES_PER_TASK: usize = 8;
@@ -141,8 +139,14 @@ fn snapshot(
     context: &Context,
 ) -> Result<Snapshot, Cancelled> {
     let (track, centre, count) = (&generator.tracks[series], states[0], states.len() as f64);
-    let [total, squares, bounded] =
-        dispatch!(vector::level(), simd => tally(simd, states, centre, track.bounds));
+    let (floor, cap) = track.bounds;
+    let [total, squares, bounded] = vector::sums([states], move |[state]| {
+        [
+            state - centre,
+            (state - centre) * (state - centre),
+            if (state <= floor) | (state >= cap) { 1.0 } else { 0.0 },
+        ]
+    });
     let quantiles =
         order_statistics(states, indices, context)?.into_iter().map(|state| track.level_of(state)).collect();
     Ok(Snapshot {
@@ -151,32 +155,6 @@ fn snapshot(
         bounded: bounded / count,
         quantiles,
     })
-}
-
-/// The sums of distances from `centre` and of their squares, and the count of states on a bound.
-#[inline(always)]
-fn tally<S: Simd>(simd: S, states: &[f64], centre: f64, (floor, cap): (f64, f64)) -> [f64; 3] {
-    let [zero, one, floors, caps] = [0.0, 1.0, floor, cap].map(
-        #[inline(always)]
-        |value| f64x8::splat(simd, value),
-    );
-    let ((whole, rest), mut sums) = (states.as_chunks::<LANES>(), [zero; 3]);
-    for states in whole {
-        let states = lanes_at(simd, states, 0);
-        sums[0] += states - centre;
-        sums[1] += (states - centre) * (states - centre);
-        sums[2] += (states.simd_le(floors) | states.simd_ge(caps)).select(one, zero);
-    }
-    let mut sums = sums.map(
-        #[inline(always)]
-        |sum| sum.to_array(),
-    );
-    for (lane, &state) in rest.iter().enumerate() {
-        sums[0][lane] += state - centre;
-        sums[1][lane] += (state - centre) * (state - centre);
-        sums[2][lane] += f64::from(state <= floor || state >= cap);
-    }
-    sums.map(|lanes| lanes.iter().sum())
 }
 
 impl Simulated {
