@@ -32,6 +32,7 @@ mod reserve_discounting;
 mod reserve_risk;
 mod reserving_comparison;
 mod return_models;
+mod rust_api;
 mod safe_side;
 mod series_diagnostics;
 mod stochastic_discounting;
