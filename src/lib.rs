@@ -18,14 +18,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod actuarial;
 mod api;
 #[doc(hidden)]
 pub mod cli;
 mod console;
 mod jobs;
 pub mod methods;
-mod numerics;
-mod report;
+mod registry;
 mod store;
-mod table;

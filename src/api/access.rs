@@ -7,18 +7,8 @@ use axum::middleware::Next;
 use axum::response::Response;
 use axum::{Extension, Json};
 
-use super::{Api, origins};
-use crate::jobs::{Caller, OPEN_TEAM, Problem};
-
-/// Who needs no key, for as long as none has been created.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Openness {
-    /// Programs on this machine, and pages from this server.
-    Local,
-    /// Anyone who can reach the port, other than pages from other sites.
-    Network,
-    Closed,
-}
+use super::{Api, Openness, origins};
+use crate::jobs::{Caller, Jobs, OPEN_TEAM, Problem};
 
 pub async fn guard(State(api): State<Api>, mut request: Request, next: Next) -> Result<Response, Problem> {
     let is_open = async || {
@@ -62,7 +52,7 @@ pub async fn guard(State(api): State<Api>, mut request: Request, next: Next) -> 
             "This key may read, but not submit, cancel or delete.",
         ));
     }
-    request.extensions_mut().insert(api.service.jobs_of(&caller.team));
+    request.extensions_mut().insert(Jobs::of_team(&api.service, &caller.team));
     request.extensions_mut().insert(caller);
     Ok(next.run(request).await)
 }

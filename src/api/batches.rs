@@ -4,17 +4,17 @@ use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
+use halley_render::ReportFormat;
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::body::Upload;
 use super::extract::{BatchId, Checked, DEFAULT_LIMIT, IdempotencyKey, LastPart, PageParameters};
-use super::jobs::Patience;
+use super::parameters::{Patience, SubmitParameters};
 use super::reports::{self, WORKBOOK, Workbook};
 use super::tables::{self, ResultTable, TableParameters};
-use super::valuations::{REPLAYED, SubmitParameters};
+use super::valuations::REPLAYED;
 use crate::jobs::{Batch, BatchRequest, BatchSummary, Jobs, Problem, Status};
-use crate::report::ReportFormat;
 
 /// Submit a batch
 ///

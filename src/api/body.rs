@@ -2,12 +2,13 @@
 
 use axum::extract::{FromRequest, Multipart, Request};
 use axum::http::header::CONTENT_TYPE;
+use halley_input::Form;
+use halley_table::shortened;
 
 use super::Api;
+use super::error::malformed;
 use super::receiver::Room;
 use crate::jobs::Problem;
-use crate::methods::input::Form;
-use crate::table::shortened;
 
 const MAX_PARTS: usize = 1000;
 /// The part that holds the JSON request.
@@ -96,8 +97,4 @@ impl Body {
 
 fn unreadable<Cause>(_: Cause) -> Problem {
     malformed("The body is cut short, or is not the multipart/form-data that its content type says.")
-}
-
-pub fn malformed(detail: impl std::fmt::Display) -> Problem {
-    Problem::new(400, "malformed_request", "Malformed request", detail)
 }

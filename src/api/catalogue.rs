@@ -1,10 +1,11 @@
 //! The list of methods.
 
 use axum::Json;
+use halley_method::Family;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::methods::{Family, registry};
+use crate::registry;
 
 /// Every method.
 #[derive(Debug, Serialize, ToSchema)]

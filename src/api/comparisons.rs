@@ -9,8 +9,8 @@ use axum::{Extension, Json};
 use utoipa::IntoParams;
 
 use super::extract::{Checked, JobId, LastPart, Parameters, Query};
-use super::jobs::Patience;
 use super::openapi::AnyJob;
+use super::parameters::Patience;
 use super::valuations::answer;
 use crate::jobs::{Comparison, Jobs, Problem, Status};
 

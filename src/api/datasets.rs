@@ -1,14 +1,14 @@
 //! Routes for stored input files.
 
-use axum::Extension;
-use axum::Json;
 use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::IntoResponse;
+use axum::{Extension, Json};
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
-use super::body::{Body, Part, Upload, malformed};
+use super::body::{Body, Part, Upload};
+use super::error::malformed;
 use super::extract::{Checked, DEFAULT_LIMIT, LastPart, PageParameters, Parameters, Query};
 use crate::jobs::{Dataset, Jobs, Problem};
 

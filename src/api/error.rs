@@ -6,10 +6,10 @@ use axum::Json;
 use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
+use halley_input::suggestion;
 
 use crate::jobs::Problem;
-use crate::methods::input::suggestion;
-use crate::methods::registry;
+use crate::registry;
 
 pub const PROBLEM_JSON: &str = "application/problem+json";
 
@@ -57,4 +57,8 @@ pub async fn ensure_problem(response: Response) -> Response {
     } else {
         response
     }
+}
+
+pub fn malformed(detail: impl std::fmt::Display) -> Problem {
+    Problem::new(400, "malformed_request", "Malformed request", detail)
 }

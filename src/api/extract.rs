@@ -5,13 +5,12 @@ use std::time::Duration;
 
 use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::request::Parts;
+use halley_input::{FieldError, suggestion};
+use halley_table::shortened;
 use utoipa::IntoParams;
 use uuid::Uuid;
 
 use crate::jobs::{Cursor, Labels, Problem};
-use crate::methods::FieldError;
-use crate::methods::input::suggestion;
-use crate::table::shortened;
 
 pub const IDEMPOTENCY_KEY: &str = "idempotency-key";
 const MAX_IDEMPOTENCY_KEY: usize = 255;

@@ -1,31 +1,14 @@
 //! Routes on one job of any method.
 
-use std::time::Duration;
-
-use axum::Extension;
-use axum::Json;
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
-use utoipa::IntoParams;
+use axum::{Extension, Json};
 
-use super::extract::{Checked, JobId, Parameters, Query};
+use super::extract::{Checked, JobId};
 use super::openapi::{AnyJob, AnyRequest};
+use super::parameters::Patience;
 use crate::jobs::{Job, Jobs, Problem};
-
-#[derive(IntoParams)]
-#[into_params(parameter_in = Query)]
-pub struct Patience {
-    /// Seconds to wait for the end before answering.
-    #[param(value_type = Option<f64>, minimum = 0, maximum = 3600, default = 0)]
-    pub wait: Duration,
-}
-
-impl Parameters for Patience {
-    fn read(query: &Query) -> Result<Self, Problem> {
-        Ok(Self { wait: query.wait()?.unwrap_or_default() })
-    }
-}
 
 /// Get a job
 ///

@@ -1,14 +1,13 @@
 //! The list of jobs.
 
-use axum::Extension;
-use axum::Json;
+use axum::{Extension, Json};
 use jiff::Timestamp;
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
 use super::extract::{Checked, DEFAULT_LIMIT, Parameters, Query};
 use crate::jobs::{Cursor, JobFilter, JobSummary, Jobs, Labels, Problem, Status};
-use crate::methods::registry;
+use crate::registry;
 
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]

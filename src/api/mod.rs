@@ -14,47 +14,38 @@ mod listing;
 mod observe;
 mod openapi;
 mod origins;
+mod parameters;
 mod probes;
 mod receiver;
 mod reports;
 mod security;
 mod server;
+mod settings;
 mod tables;
 mod valuations;
 
 use std::num::NonZeroU32;
 use std::sync::Arc;
-use std::time::Duration;
 
-pub use access::Openness;
 use axum::Router;
 use axum::body::Bytes;
 use axum::extract::DefaultBodyLimit;
-use axum::http::HeaderValue;
 use axum::http::header::CONTENT_TYPE;
 use axum::middleware::{from_fn, from_fn_with_state, map_response};
 use axum::routing::get;
 use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
-pub use origins::parse_origin;
 use serde_json::Value;
-pub use server::serve;
 use tower_http::catch_panic::CatchPanicLayer;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
 use crate::jobs::Service;
-use crate::methods::registry;
+use crate::registry;
 
-#[derive(Debug, Clone)]
-pub struct Settings {
-    pub openness: Openness,
-    pub cors_origins: Vec<HeaderValue>,
-    pub body_mib: usize,
-    /// For each team, which may also send that many at once. Zero is no limit.
-    pub requests_per_second: u32,
-    pub client_timeout: Duration,
-}
+pub use origins::parse_origin;
+pub use server::serve;
+pub use settings::{Openness, Settings};
 
 /// What the handlers of one server share.
 #[derive(Clone)]

@@ -10,7 +10,7 @@ use futures_util::StreamExt;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::Instant;
 
-use super::body::malformed;
+use super::error::malformed;
 use crate::jobs::Problem;
 
 const MEBIBYTE: usize = 1 << 20;

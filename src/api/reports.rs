@@ -3,12 +3,12 @@
 use axum::Extension;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
+use halley_render::{ReportFormat, content_security_policy};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::extract::JobId;
 use crate::jobs::{Jobs, Problem};
-use crate::report::{ReportFormat, content_security_policy};
 
 pub const WORKBOOK: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 

@@ -5,15 +5,14 @@ use axum::body::Body;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use futures_util::TryStreamExt;
+use halley_method::to_json;
+use halley_table::{Scalar, Table};
 use serde::Serialize;
 use serde_json::{Map, Value};
 use utoipa::{IntoParams, ToSchema};
 
 use super::extract::{Checked, JobId, LastPart, Parameters, Query};
 use crate::jobs::{Jobs, Problem, TableBody};
-use crate::methods::Table;
-use crate::methods::registry::to_json;
-use crate::table::Scalar;
 
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]

@@ -1,41 +1,20 @@
 //! The two routes that every method gets: submit, and get with a typed result.
 
-use std::time::Duration;
-
-use axum::Extension;
-use axum::Json;
 use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
-use utoipa::IntoParams;
+use axum::{Extension, Json};
+use halley_method::AnyMethod;
 use utoipa_axum::router::OpenApiRouter;
 
 use super::Api;
 use super::body::Upload;
-use super::extract::{Checked, IdempotencyKey, JobId, Parameters, Query};
-use super::jobs::Patience;
-use crate::jobs::{Job, Jobs, Labels, Problem, Status};
-use crate::methods::registry::AnyMethod;
+use super::extract::{Checked, IdempotencyKey, JobId};
+use super::parameters::{Patience, SubmitParameters};
+use crate::jobs::{Job, Jobs, Problem, Status};
 
 pub const REPLAYED: &str = "idempotent-replayed";
-
-#[derive(IntoParams)]
-#[into_params(parameter_in = Query)]
-pub struct SubmitParameters {
-    /// Seconds to wait for the result. If the work takes longer it carries on, and the answer is 202.
-    #[param(value_type = Option<f64>, minimum = 0, maximum = 3600, default = 0)]
-    pub wait: Duration,
-    /// A tag to find jobs by, as `KEY:VALUE`. Repeat it for up to 20.
-    #[param(value_type = Option<Vec<String>>)]
-    pub label: Labels,
-}
-
-impl Parameters for SubmitParameters {
-    fn read(query: &Query) -> Result<Self, Problem> {
-        Ok(Self { wait: query.wait()?.unwrap_or_default(), label: query.labels()? })
-    }
-}
 
 /// `openapi::methods` describes these, since their schemas come from the registry.
 pub fn routes(method: &'static dyn AnyMethod) -> OpenApiRouter<Api> {

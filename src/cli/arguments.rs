@@ -1,19 +1,16 @@
-//! Commands, flags and their environment variables.
+//! The commands, and the flags of `halley run`.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
+use halley_input::suggestion;
+use halley_method::AnyMethod;
+use halley_render::ReportFormat;
 
 use super::keys::KeysArguments;
 use super::settings::{ServeArguments, WorkerArguments};
-use crate::methods::Limits;
-use crate::methods::input::suggestion;
-use crate::methods::registry::{self, AnyMethod};
-use crate::report::ReportFormat;
-
-const MAX_COUNT: u64 = 1024;
+use super::shared_flags::{ComputeArguments, LimitArguments};
+use crate::registry;
 
 /// Halley, an actuarial valuation service.
 #[derive(Parser)]
@@ -57,20 +54,6 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct DatabaseArguments {
-    /// postgres://USER:PASSWORD@HOST/DATABASE or sqlite://PATH
-    #[arg(
-        long,
-        global = true,
-        env = "DATABASE_URL",
-        hide_env_values = true,
-        default_value = "sqlite://halley.db",
-        value_name = "URL"
-    )]
-    pub database_url: String,
-}
-
-#[derive(Args)]
 pub struct RunArguments {
     /// A name from `halley methods`
     #[arg(value_parser = method, required_unless_present = "batch")]
@@ -101,52 +84,10 @@ pub struct RunArguments {
     pub limits: LimitArguments,
 }
 
-#[derive(Args)]
-pub struct ComputeArguments {
-    /// Compute threads; results do not depend on it [default: one for each core]
-    #[arg(long, env = "HALLEY_THREADS", value_name = "N", value_parser = count_from(1))]
-    threads: Option<usize>,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Limits")]
-pub struct LimitArguments {
-    /// Refuse a request whose estimated work exceeds this many core-seconds
-    #[arg(long, env = "HALLEY_MAX_WORK_SECONDS", default_value_t = Limits::DEFAULT.work_seconds, value_name = "SECONDS")]
-    max_work_seconds: u64,
-    /// Refuse a request whose estimated memory exceeds this many MiB
-    #[arg(long, env = "HALLEY_MAX_MEMORY_MIB", default_value_t = Limits::DEFAULT.memory_mib, value_name = "MIB")]
-    max_memory_mib: u64,
-    /// Refuse a request whose objects and lists nest deeper
-    #[arg(long, env = "HALLEY_MAX_NESTING", default_value_t = Limits::DEFAULT.nesting, value_name = "LEVELS", value_parser = RangedU64ValueParser::<usize>::new().range(1..=100))]
-    max_nesting: usize,
-}
-
 impl RunArguments {
     pub fn has_parts(&self) -> bool {
         !(self.settings.is_empty() && self.files.is_empty())
     }
-}
-
-impl ComputeArguments {
-    pub fn threads(&self) -> NonZeroUsize {
-        let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        self.threads.and_then(NonZeroUsize::new).unwrap_or_else(cores)
-    }
-}
-
-impl LimitArguments {
-    pub fn limits(&self) -> Limits {
-        Limits {
-            work_seconds: self.max_work_seconds,
-            memory_mib: self.max_memory_mib,
-            nesting: self.max_nesting,
-        }
-    }
-}
-
-pub fn count_from(least: u64) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(least..=MAX_COUNT)
 }
 
 fn method(name: &str) -> Result<&'static dyn AnyMethod, String> {

@@ -2,13 +2,13 @@
 
 use std::process::ExitCode;
 
+use halley_input::schema::Schemas;
+use halley_input::suggestion;
+use halley_method::{AnyMethod, Example};
 use serde_json::Value;
 
 use super::{REFUSED, print};
-use crate::methods::Example;
-use crate::methods::input::suggestion;
-use crate::methods::registry::{self, AnyMethod};
-use crate::methods::schema::Schemas;
+use crate::registry;
 
 pub fn methods() -> String {
     let describe = |method: &dyn AnyMethod| {

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use clap::{Args, Subcommand};
 use jiff::Timestamp;
 
-use super::arguments::DatabaseArguments;
+use super::shared_flags::DatabaseArguments;
 use super::{REFUSED, print};
 use crate::jobs::{KeyRecord, Keys, Store};
 

@@ -9,6 +9,7 @@ mod progress;
 mod run;
 mod serve;
 mod settings;
+mod shared_flags;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;

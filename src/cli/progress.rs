@@ -3,9 +3,8 @@
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
+use halley_method::Control;
 use indicatif::{ProgressBar, ProgressStyle};
-
-use crate::methods::Control;
 
 const STEPS: u64 = 1000;
 const INTERVAL: Duration = Duration::from_millis(100);

@@ -5,6 +5,10 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Context;
+use halley_input::{Form, NoLibrary};
+use halley_method::{AnyMethod, ComputePool};
+use halley_render::ReportFormat;
+use halley_table::MAX_FILE_BYTES;
 use serde::Serialize;
 
 use super::arguments::RunArguments;
@@ -12,11 +16,6 @@ use super::indent::indented;
 use super::progress::with_progress_bar;
 use super::{REFUSED, print};
 use crate::jobs::{Labels, LocalBatch, LocalJob, Problem, SentBatch, Submission};
-use crate::methods::ComputePool;
-use crate::methods::input::{Form, NoLibrary};
-use crate::methods::registry::AnyMethod;
-use crate::report::ReportFormat;
-use crate::table::MAX_FILE_BYTES;
 
 pub fn run(arguments: &RunArguments) -> anyhow::Result<ExitCode> {
     let form = match form(arguments) {

@@ -4,6 +4,8 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::Context;
+use halley_method::Limits;
+use halley_numerics::vector;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
@@ -11,9 +13,7 @@ use tokio_util::task::TaskTracker;
 use super::logging;
 use super::settings::{ServeArguments, ServiceArguments, WorkerArguments};
 use crate::api::{self, Api, Openness};
-use crate::jobs::{ENGINE_VERSION, Service, Store, Workers, conduct, keep_up};
-use crate::methods::Limits;
-use crate::numerics::vector;
+use crate::jobs::{ENGINE_VERSION, Service, Store, conduct, keep_up};
 
 /// Time to answer open requests and hand jobs back. Docker kills a container after ten seconds.
 const SHUTDOWN_GRACE: Duration = Duration::from_secs(8);
@@ -58,8 +58,7 @@ async fn run(
     let (limits, most_queued) =
         api.map_or((Limits::DEFAULT, 0), |api| (api.limits.limits(), api.max_queued_jobs));
     let mut service = Service::new(store.clone(), limits, most_queued, shutdown.clone());
-    let pool =
-        arguments.worker_settings().map(|settings| Workers::new(&mut service, settings)).transpose()?;
+    let pool = arguments.worker_settings().map(|settings| service.add_workers(settings)).transpose()?;
 
     let (mut url, mut needs_key) = (None, None);
     if let Some(listener) = listener {

@@ -8,7 +8,7 @@ use axum::http::HeaderValue;
 use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum, value_parser};
 
-use super::arguments::{ComputeArguments, DatabaseArguments, LimitArguments, count_from};
+use super::shared_flags::{ComputeArguments, DatabaseArguments, LimitArguments, count_from};
 use crate::api::{Openness, Settings, parse_origin};
 use crate::jobs::WorkerSettings;
 

@@ -3,8 +3,7 @@
 use axum::Router;
 use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE};
 use axum::routing::get;
-
-use crate::report::stylesheet_source;
+use halley_render::stylesheet_source;
 
 macro_rules! assets {
     ($($name:literal),* $(,)?) => {

@@ -2,16 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use halley_input::{Warning, suggestion};
 use jiff::Timestamp;
 use serde::Serialize;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Problem, Status};
-use crate::methods::Warning;
-use crate::methods::input::suggestion;
-use crate::store::JobRecord;
+use super::problem::Problem;
+use crate::store::{JobRecord, Status};
 
 pub type Labels = BTreeMap<String, String>;
 

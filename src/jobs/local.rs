@@ -1,15 +1,17 @@
 //! A job that runs in the caller's own process, with no store.
 
+use halley_method::{ComputePool, Control, Outcome, to_json};
+use halley_render::ReportFormat;
+use halley_report::{Figure, Report};
+use halley_table::Table;
 use serde_json::Value;
 
-use super::calculate::outcome;
-use super::library::TOO_LARGE_TO_FEED;
-use super::reports::{self, ReportSources};
-use super::{Job, JobSummary, Problem, Status, Submission};
-use crate::methods::registry::to_json;
-use crate::methods::{ComputePool, Control, Figure, Outcome, Report, Table};
-use crate::report::ReportFormat;
-use crate::store::{JobRecord, now};
+use super::execution::outcome;
+use super::intake::{Submission, TOO_LARGE_TO_FEED};
+use super::job::{Job, JobSummary};
+use super::problem::Problem;
+use super::queries::{ReportSources, reports};
+use crate::store::{JobRecord, Status, now};
 
 /// A job that has ended, with its request and report.
 pub struct LocalJob {
@@ -26,7 +28,7 @@ impl LocalJob {
         let record = JobRecord { started_at, finished_at: Some(now()), attempts: 1, ..job.record() };
         let (summary, request) = (JobSummary::try_from(record)?, job.request);
         Ok(match outcome {
-            Ok(Outcome { result, warnings }) => {
+            Ok(Outcome { result, warnings, .. }) => {
                 let tables = result.report.table_names();
                 let summary =
                     JobSummary { status: Status::Succeeded, progress: 1.0, tables, warnings, ..summary };
@@ -49,7 +51,7 @@ impl LocalJob {
         &self,
         name: &str,
     ) -> Result<Box<dyn Iterator<Item = std::io::Result<Vec<u8>>> + '_>, Problem> {
-        Ok(match self.report.bulk.as_deref().filter(|bulk| bulk.header.name == name) {
+        Ok(match self.report.bulk().filter(|bulk| bulk.header.name == name) {
             Some(bulk) => Box::new(
                 bulk.chunks.iter().enumerate().map(|(place, chunk)| bulk.header.csv_part(place, chunk)),
             ),
@@ -68,7 +70,7 @@ impl LocalJob {
 
     /// For another request.
     pub(super) fn rows(&self, table: &str) -> Result<Value, String> {
-        if self.report.bulk.iter().any(|bulk| bulk.header.name == table) {
+        if self.report.bulk().is_some_and(|bulk| bulk.header.name == table) {
             return Err(TOO_LARGE_TO_FEED.to_owned());
         }
         Ok(self.table(table).map_err(|problem| problem.detail)?.row_objects().collect())
@@ -81,7 +83,7 @@ impl LocalJob {
     /// By way of the stored form, so that they are what a server would have.
     pub(super) fn report_sources(&self, format: Option<ReportFormat>) -> Result<ReportSources, Problem> {
         let report = reports::parse(to_json(&self.report).get())?;
-        let names = format.into_iter().flat_map(|format| report.tables_for(format));
+        let names = format.into_iter().flat_map(|format| format.tables_of(&report));
         let tables =
             names.map(|name| Ok(to_json(self.table(name)?).to_string())).collect::<Result<_, Problem>>()?;
         Ok(ReportSources { report, request: self.request.clone(), tables })

@@ -1,46 +1,31 @@
 //! A job's life: accepted, queued, attempted by a worker, and ended.
+//!
+//! `intake` checks and stores a request, `execution` runs it, and `queries` answers questions about what is stored.
+//! `batches` joins many jobs into one, and `local` runs a job with no store at all.
 
-mod accepting;
-mod admission;
-mod attempt;
 mod batches;
-mod calculate;
-mod comparison;
-mod datasets;
-mod differences;
-mod fast_track;
+mod execution;
+mod intake;
 mod job;
 mod keys;
-mod library;
 mod local;
 mod metrics;
-mod paging;
 mod problem;
-mod reports;
-mod seating;
+mod queries;
 mod service;
-mod submission;
-mod team;
-mod upkeep;
-mod workers;
 
-pub use accepting::Accepted;
 pub use batches::{
     Batch, BatchRequest, BatchSummary, EXAMPLES as BATCH_EXAMPLES, LocalBatch, SentBatch, conduct,
 };
-pub use comparison::Comparison;
-pub use datasets::{Dataset, Datasets};
+pub use execution::{WorkerSettings, keep_up};
+pub use intake::Submission;
 pub use job::{Job, JobSummary, Labels};
 pub use keys::{Caller, Keys, OPEN_TEAM};
 pub use local::LocalJob;
 pub use metrics::Metrics;
-pub use paging::Cursor;
 pub use problem::Problem;
+pub use queries::{Comparison, Cursor, Dataset, Jobs, TableBody};
 pub use service::Service;
-pub use submission::Submission;
-pub use team::{Jobs, TableBody};
-pub use upkeep::keep_up;
-pub use workers::{WorkerSettings, Workers};
 
 pub use crate::store::{JobFilter, KeyRecord, Status, Store};
 

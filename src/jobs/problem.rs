@@ -2,12 +2,11 @@
 
 use std::fmt::Display;
 
+use halley_input::{FieldError, ParseError, Refusal};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::methods::input::ParseError;
-use crate::methods::{FieldError, Refusal};
 use crate::store::StoreError;
 
 /// An error, sent as `application/problem+json`. A failed job holds one as its `error`.

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use halley_method::Limits;
 use tokio::sync::{Notify, OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
 
-use super::fast_track::FastTrack;
-use super::{Jobs, Keys, Metrics, Problem, Store};
-use crate::methods::Limits;
+use super::execution::{FastTrack, WorkerSettings, Workers};
+use super::keys::Keys;
+use super::metrics::Metrics;
+use super::problem::Problem;
+use crate::store::Store;
 
 /// Reading or rendering a document takes many times its size in memory, so few large ones go at once.
 const LARGE_BYTES: usize = 1 << 20;
@@ -46,9 +49,11 @@ impl Service {
         }
     }
 
-    /// The only way to a job or a dataset.
-    pub fn jobs_of(&self, team: &str) -> Jobs {
-        Jobs { service: self.clone(), team: team.into() }
+    /// Gives this process workers. They also take the quick jobs whose callers wait here.
+    pub fn add_workers(&mut self, settings: WorkerSettings) -> std::io::Result<Workers> {
+        let workers = Workers::new(self.store.clone(), &self.metrics, settings, self.shutdown.clone())?;
+        self.fast_track = Some(workers.fast_track());
+        Ok(workers)
     }
 
     pub async fn check_ready(&self) -> Result<(), Problem> {

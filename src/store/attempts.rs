@@ -3,22 +3,7 @@
 
 use sqlx::AssertSqlSafe;
 
-use super::{Delivery, Pools, Status, Store, StoreError, now, postgres};
-
-/// The right to run and finish a job, until it is cancelled or delivered again.
-#[derive(Debug, Clone, sqlx::FromRow)]
-pub struct Claim {
-    pub job_id: String,
-    pub method: String,
-    /// Counted from 1.
-    pub attempt: i64,
-    pub created_at: i64,
-    /// Those that the job was accepted with.
-    pub warnings: String,
-    /// As JSON.
-    pub request: String,
-    pub(super) owner: String,
-}
+use super::{Claim, Delivery, Ending, Pools, Status, Store, StoreError, now, postgres};
 
 /// A job between attempts.
 #[derive(Debug, Clone, sqlx::FromRow)]
@@ -26,32 +11,6 @@ pub struct Standing {
     pub method: String,
     pub lost_attempts: i64,
     pub created_at: i64,
-}
-
-/// How a calculation ended, as JSON documents.
-#[derive(Debug, Clone)]
-pub enum Ending {
-    /// `tables` holds (name, content).
-    Succeeded {
-        result: String,
-        report: String,
-        tables: Vec<(String, String)>,
-        /// The name and the chunks of a table whose entry in `tables` is only its header.
-        chunks: Option<(String, Vec<Vec<u8>>)>,
-
-        warnings: String,
-    },
-    Failed {
-        error: String,
-    },
-}
-
-impl Ending {
-    /// As a JSON list.
-    pub fn table_names(&self) -> String {
-        let tables = if let Self::Succeeded { tables, .. } = self { tables.as_slice() } else { &[] };
-        serde_json::Value::from_iter(tables.iter().map(|(name, _)| name.as_str())).to_string()
-    }
 }
 
 impl Store {

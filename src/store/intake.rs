@@ -1,6 +1,7 @@
 //! Storing a new job.
 
 use super::queue::{Enqueue, Entry};
+use super::records::bind_job;
 use super::{NewJob, Pools, Store, StoreError, postgres};
 
 /// Under Postgres, a team's inserts take turns only this near to its limit: more than can be in flight at once.
@@ -23,33 +24,6 @@ pub struct KeyHolder {
     pub sent_hash: String,
     pub parsed_hash: String,
 }
-
-/// Binds $1 to $18 of a statement that inserts into `halley_jobs`, on either database.
-macro_rules! bind_job {
-    ($query:expr, $job:ident, $record:ident, $entry:ident) => {{
-        let repeat = $job.idempotency.as_ref();
-        $query
-            .bind(&$job.id)
-            .bind(&$job.team)
-            .bind(&$job.method)
-            .bind($job.created_at)
-            .bind($job.lane.name())
-            .bind($entry.map(Entry::id).unwrap_or_default())
-            .bind(&$record.labels)
-            .bind($job.seed)
-            .bind(&$job.engine_version)
-            .bind(&$job.request_hash)
-            .bind(repeat.map(|repeat| &repeat.key))
-            .bind(repeat.map(|repeat| &repeat.sent_hash))
-            .bind(repeat.map(|repeat| &repeat.parsed_hash))
-            .bind(&$job.warnings)
-            .bind($record.status.name())
-            .bind($record.attempts)
-            .bind($record.started_at)
-            .bind(&$job.owner)
-    }};
-}
-pub(super) use bind_job;
 
 impl Store {
     /// Stores the job with its queue entry, or its first claim, and returns once that is on disk.

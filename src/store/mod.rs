@@ -34,16 +34,17 @@ mod upkeep;
 
 use std::sync::Arc;
 
-pub use attempts::{Claim, Ending, Standing};
+use sqlx::{PgPool, SqlitePool};
+
+pub use attempts::Standing;
 pub use batches::{BatchPart, BatchRecord, NewBatch, RunRecord};
 pub use datasets::DatasetRecord;
 pub use intake::{Intake, KeyHolder};
 pub use keys::KeyRecord;
 pub use listing::JobFilter;
 pub use queue::{Delivery, Lane};
-pub use records::{Idempotency, JobRecord, NewJob, Status};
+pub use records::{Claim, Ending, Idempotency, JobRecord, NewJob, Status};
 pub use signals::EndWatch;
-use sqlx::{PgPool, SqlitePool};
 pub use upkeep::Backlog;
 
 /// A database operation failed. Nothing that it began is left half done.

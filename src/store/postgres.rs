@@ -3,8 +3,8 @@
 
 use sqlx::PgPool;
 
-use super::intake::bind_job;
 use super::queue::Entry;
+use super::records::bind_job;
 use super::{Claim, Ending, JobRecord, NewJob};
 
 /// Stores nothing, and returns false, if the job's idempotency key is taken or its team has `crowd` jobs queued.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Claim, Lane};
+use super::Lane;
 
 /// Where a job is in its life. `succeeded`, `failed` and `cancelled` are final.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -97,6 +97,47 @@ pub struct JobRecord {
     pub error: Option<String>,
 }
 
+/// The right to run and finish a job, until it is cancelled or delivered again.
+#[derive(Debug, Clone, sqlx::FromRow)]
+pub struct Claim {
+    pub job_id: String,
+    pub method: String,
+    /// Counted from 1.
+    pub attempt: i64,
+    pub created_at: i64,
+    /// Those that the job was accepted with.
+    pub warnings: String,
+    /// As JSON.
+    pub request: String,
+    pub(super) owner: String,
+}
+
+/// How a calculation ended, as JSON documents.
+#[derive(Debug, Clone)]
+pub enum Ending {
+    /// `tables` holds (name, content).
+    Succeeded {
+        result: String,
+        report: String,
+        tables: Vec<(String, String)>,
+        /// The name and the chunks of a table whose entry in `tables` is only its header.
+        chunks: Option<(String, Vec<Vec<u8>>)>,
+
+        warnings: String,
+    },
+    Failed {
+        error: String,
+    },
+}
+
+impl Ending {
+    /// As a JSON list.
+    pub fn table_names(&self) -> String {
+        let tables = if let Self::Succeeded { tables, .. } = self { tables.as_slice() } else { &[] };
+        serde_json::Value::from_iter(tables.iter().map(|(name, _)| name.as_str())).to_string()
+    }
+}
+
 impl NewJob {
     /// The claim that it is stored with, if it has an `owner`. Its holder already has the request.
     pub fn claim(&self) -> Option<Claim> {
@@ -132,3 +173,30 @@ impl NewJob {
         }
     }
 }
+
+/// Binds $1 to $18 of a statement that inserts into `halley_jobs`, on either database.
+macro_rules! bind_job {
+    ($query:expr, $job:ident, $record:ident, $entry:ident) => {{
+        let repeat = $job.idempotency.as_ref();
+        $query
+            .bind(&$job.id)
+            .bind(&$job.team)
+            .bind(&$job.method)
+            .bind($job.created_at)
+            .bind($job.lane.name())
+            .bind($entry.map(Entry::id).unwrap_or_default())
+            .bind(&$record.labels)
+            .bind($job.seed)
+            .bind(&$job.engine_version)
+            .bind(&$job.request_hash)
+            .bind(repeat.map(|repeat| &repeat.key))
+            .bind(repeat.map(|repeat| &repeat.sent_hash))
+            .bind(repeat.map(|repeat| &repeat.parsed_hash))
+            .bind(&$job.warnings)
+            .bind($record.status.name())
+            .bind($record.attempts)
+            .bind($record.started_at)
+            .bind(&$job.owner)
+    }};
+}
+pub(super) use bind_job;

@@ -1,11 +1,11 @@
 //! Batches on the command line: what they compute, and what they refuse.
 
+use halley_testkit::valuation::{at, number, numbers};
+use halley_testkit::{assert_relatively_near, merged};
 use serde_json::{Value, json};
 
 use crate::cli::{Ran, run};
-use crate::support::valuation::{at, number, numbers};
 use crate::support::workbook::Workbook;
-use crate::support::{assert_relatively_near, merged};
 
 pub fn worked(name: &str) -> Value {
     run(&["example", "--batch", name], b"").json()

@@ -3,9 +3,10 @@
 use std::io::Write;
 use std::process::Stdio;
 
+use halley_testkit::assert_near;
 use serde_json::{Value, json};
 
-use crate::support::{assert_near, example, halley};
+use crate::support::{example, halley};
 
 pub struct Ran {
     pub code: i32,

@@ -2,11 +2,12 @@
 
 use calamine::{Data, DataType};
 use halley::methods::non_life::loss_reserve::LossReserve;
+use halley_testkit::valuation::number;
+use halley_testkit::{assert_near, example_of};
 use serde_json::{Value, json};
 
-use crate::support::valuation::number;
+use crate::support::halley;
 use crate::support::workbook::Workbook;
-use crate::support::{assert_near, example_of, halley};
 
 struct Reported {
     job: Value,

@@ -1,11 +1,11 @@
 //! Types a batch's steps by their methods.
 
+use halley_input::schema::reference;
 use serde_json::{Map, Value, json};
 
 use super::requests;
 use crate::jobs::BATCH_EXAMPLES;
-use crate::methods::registry;
-use crate::methods::schema::reference;
+use crate::registry;
 
 pub fn describe(paths: &mut Map<String, Value>, schemas: &mut Map<String, Value>) {
     let mut step = schemas["BatchStep"].take();

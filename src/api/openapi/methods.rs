@@ -1,14 +1,13 @@
 //! Describes a method's routes, with its typed request, result and examples.
 
+use halley_input::schema::reference;
+use halley_method::AnyMethod;
 use serde_json::{Map, Value, json};
 use utoipa::IntoParams;
 
 use super::super::extract::{IdempotencyKey, JobId};
-use super::super::jobs::Patience;
-use super::super::valuations::SubmitParameters;
+use super::super::parameters::{Patience, SubmitParameters};
 use super::{job_schema, requests};
-use crate::methods::registry::AnyMethod;
-use crate::methods::schema::reference;
 
 pub fn describe(method: &dyn AnyMethod, paths: &mut Map<String, Value>, schemas: &mut Map<String, Value>) {
     let (info, request, result) = (method.info(), method.request_schemas(), method.result_schemas());

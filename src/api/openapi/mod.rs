@@ -4,14 +4,14 @@ mod batches;
 mod methods;
 mod requests;
 
+use halley_input::schema::{Schemas, reference, tidy};
 use serde_json::{Map, Value, json};
 use utoipa::openapi::OpenApi as Document;
 use utoipa::{OpenApi, ToSchema};
 
 use super::error::PROBLEM_JSON;
 use crate::jobs::{JobSummary, Problem};
-use crate::methods::registry;
-use crate::methods::schema::{Schemas, reference, tidy};
+use crate::registry;
 
 #[derive(OpenApi)]
 #[openapi(

@@ -1,9 +1,8 @@
 //! A request's schemas as they are published: with every form that the server accepts.
 
+use halley_input::schema::{Schemas, TABLE_SOURCE, reference};
+use halley_method::Example;
 use serde_json::{Map, Value, json};
-
-use crate::methods::Example;
-use crate::methods::schema::{Schemas, TABLE_SOURCE, reference};
 
 /// Objects have no fields but those named, and any table may be a source object.
 pub fn published(schemas: &Schemas) -> Map<String, Value> {

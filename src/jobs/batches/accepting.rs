@@ -1,16 +1,15 @@
 //! Accepting a batch: once, however often it is repeated under one idempotency key.
 
+use halley_input::{FieldError, Form};
+use halley_method::to_json;
 use tracing::Instrument;
 use uuid::Uuid;
 
 use super::{Batch, Batches, CheckedBatch, SentBatch};
-use crate::jobs::accepting::{key_reused, queue_full};
-use crate::jobs::library::StoredLibrary;
-use crate::jobs::{Labels, Problem, Status};
-use crate::methods::FieldError;
-use crate::methods::input::Form;
-use crate::methods::registry::to_json;
-use crate::store::{BatchPart, BatchRecord, NewBatch, now};
+use crate::jobs::intake::{StoredLibrary, key_reused, queue_full};
+use crate::jobs::job::Labels;
+use crate::jobs::problem::Problem;
+use crate::store::{BatchPart, BatchRecord, NewBatch, Status, now};
 
 impl Batches {
     /// The batch, and whether it is that of an earlier request with the same key.

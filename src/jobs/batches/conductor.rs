@@ -4,18 +4,21 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::Duration;
 
+use halley_input::Form;
+use halley_method::to_json;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 
 use super::Batches;
-use super::document::{BatchRun, RunOutcome, RunStatus};
+use super::document::BatchRun;
+use super::outcome::{RunOutcome, RunStatus};
 use super::outline::{Outline, Readiness};
-use crate::jobs::library::StoredLibrary;
-use crate::jobs::team::POLL_INTERVAL;
-use crate::jobs::{Labels, Problem, Service, Status};
-use crate::methods::input::Form;
-use crate::methods::registry::to_json;
-use crate::store::{Intake, NewJob};
+use crate::jobs::intake::StoredLibrary;
+use crate::jobs::job::Labels;
+use crate::jobs::problem::Problem;
+use crate::jobs::queries::{Jobs, POLL_INTERVAL};
+use crate::jobs::service::Service;
+use crate::store::{Intake, NewJob, Status};
 
 const MOST_AT_ONCE: usize = 4;
 /// How often a batch with no news is looked at, in case a process died while starting its runs.
@@ -40,7 +43,7 @@ pub async fn conduct(service: Service) {
                         .is_none_or(|time: &Instant| time.elapsed() > FULL_LOOK_INTERVAL);
                 if is_due && tasks.len() < MOST_AT_ONCE && busy.insert(batch.id.clone()) {
                     looked_at.insert(batch.id.clone(), Instant::now());
-                    tasks.spawn(attend(service.jobs_of(&batch.team).batches(), batch.id.clone()));
+                    tasks.spawn(attend(Jobs::of_team(&service, &batch.team).batches(), batch.id.clone()));
                 }
             }
             tokio::select! {

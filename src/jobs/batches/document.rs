@@ -2,18 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use halley_table::Scalar;
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::outcome::{RunOutcome, RunStatus};
 use super::outline::Outline;
 use crate::jobs::job::timestamp;
-use crate::jobs::{JobSummary, Problem, Status};
-use crate::methods::{Figure, Warning};
-use crate::store::{BatchRecord, RunRecord};
-use crate::table::Scalar;
+use crate::jobs::problem::Problem;
+use crate::store::{BatchRecord, RunRecord, Status};
 
 /// A batch without its steps.
 #[derive(Debug, Clone, Serialize, ToSchema)]
@@ -76,68 +76,6 @@ pub struct BatchRun {
     pub outcome: RunOutcome,
 }
 
-/// What a run came to.
-#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
-pub struct RunOutcome {
-    /// Where the run is in its life.
-    pub status: RunStatus,
-    /// The headline figures of its report, once it has succeeded.
-    pub figures: Vec<Figure>,
-    /// What the reader of the figures should know.
-    pub warnings: Vec<Warning>,
-    /// Why it failed or was skipped; null otherwise.
-    pub error: Option<Problem>,
-}
-
-/// A run is `waiting` until it has a job, and `skipped` if a step that it needs did not succeed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum RunStatus {
-    Waiting,
-    Queued,
-    Running,
-    Succeeded,
-    Failed,
-    Skipped,
-    Cancelled,
-}
-
-impl RunStatus {
-    pub(super) fn is_final(self) -> bool {
-        !matches!(self, Self::Waiting | Self::Queued | Self::Running)
-    }
-
-    fn of_step(runs: &[BatchRun]) -> Self {
-        let statuses = || runs.iter().map(|run| run.outcome.status);
-        if statuses().all(Self::is_final) {
-            let ill = [Self::Failed, Self::Cancelled, Self::Skipped];
-            ill.into_iter().find(|ill| statuses().any(|status| status == *ill)).unwrap_or(Self::Succeeded)
-        } else if statuses().all(|status| status == Self::Waiting) {
-            Self::Waiting
-        } else if statuses().all(|status| matches!(status, Self::Waiting | Self::Queued)) {
-            Self::Queued
-        } else {
-            Self::Running
-        }
-    }
-}
-
-impl RunOutcome {
-    pub(super) fn without_result(status: RunStatus, error: Option<Problem>) -> Self {
-        Self { status, figures: Vec::new(), warnings: Vec::new(), error }
-    }
-
-    /// For a job that has ended.
-    pub(super) fn of_job(job: &JobSummary, figures: &[Figure]) -> Self {
-        let status = match job.status {
-            Status::Succeeded => RunStatus::Succeeded,
-            Status::Cancelled => RunStatus::Cancelled,
-            _ => RunStatus::Failed,
-        };
-        Self { status, figures: figures.to_vec(), warnings: job.warnings.clone(), error: job.error.clone() }
-    }
-}
-
 impl BatchRun {
     pub(super) fn ended(job_id: Option<Uuid>, outcome: RunOutcome) -> Self {
         Self { values: Map::new(), job_id, progress: 1.0, outcome }
@@ -193,7 +131,7 @@ impl Batch {
                 name: step.name.clone(),
                 method: step.method.clone(),
                 needs: step.needs.iter().map(|&need| outline.steps[need].name.clone()).collect(),
-                status: RunStatus::of_step(&runs),
+                status: RunStatus::of_step(&runs.iter().map(|run| run.outcome.status).collect::<Vec<_>>()),
                 runs,
             }
         });

@@ -2,17 +2,20 @@
 
 use std::collections::HashMap;
 
+use halley_input::{Library, NoLibrary};
+use halley_render::ReportFormat;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::document::{BatchRun, RunOutcome, RunStatus};
+use super::document::BatchRun;
+use super::outcome::{RunOutcome, RunStatus};
 use super::outline::{Outline, Readiness};
 use super::{Batch, BatchSummary, CheckedBatch};
-use crate::jobs::job::timestamp;
-use crate::jobs::{Labels, LocalJob, Problem, Status, Submission};
-use crate::methods::input::{Library, NoLibrary};
-use crate::report::ReportFormat;
-use crate::store::now;
+use crate::jobs::intake::Submission;
+use crate::jobs::job::{Labels, timestamp};
+use crate::jobs::local::LocalJob;
+use crate::jobs::problem::Problem;
+use crate::store::{Status, now};
 
 /// A batch that has ended.
 pub struct LocalBatch {

@@ -4,6 +4,7 @@ mod accepting;
 mod conductor;
 mod document;
 mod local;
+mod outcome;
 mod outline;
 mod overview;
 mod rehearsal;

@@ -2,17 +2,17 @@
 
 use std::ops::Range;
 
+use halley_input::{FieldError, Form, Library, Refusal, child_pointer};
+use halley_method::{AnyMethod, Limits};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::document::{RunOutcome, RunStatus};
-use crate::jobs::submission::prepare;
-use crate::jobs::{Labels, Problem, Submission};
-use crate::methods::checks::child_pointer;
-use crate::methods::input::{Form, Library};
-use crate::methods::registry::{self, AnyMethod};
-use crate::methods::{FieldError, Limits, Refusal};
+use super::outcome::{RunOutcome, RunStatus};
+use crate::jobs::intake::{Submission, prepare};
+use crate::jobs::job::Labels;
+use crate::jobs::problem::Problem;
+use crate::registry;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Outline {
@@ -127,7 +127,7 @@ pub fn admit_size(bytes: usize) -> Result<(), Refusal> {
 }
 
 fn short(text: &str) -> String {
-    crate::report::clipped(text, 60)
+    halley_report::clipped(text, 60)
 }
 
 impl Outline {

@@ -1,16 +1,17 @@
 //! A batch's one report: every step's figures, each sweep, and what the steps' own reports show.
 
+use halley_input::suggestion;
+use halley_method::to_json;
+use halley_render::{Document, ReportFormat};
+use halley_report::{Columns, Exhibit, Report};
+use halley_table::Table;
 use serde_json::{Value, json};
 
 use super::Batch;
 use super::outline::{Outline, Step, pointer_of};
 use super::sweep::Sweep;
-use crate::jobs::Problem;
-use crate::jobs::reports::{self, ReportSources};
-use crate::methods::input::suggestion;
-use crate::methods::registry::to_json;
-use crate::methods::{Figure, Report, Table};
-use crate::report::{Columns, Document, Exhibit, ReportFormat};
+use crate::jobs::problem::Problem;
+use crate::jobs::queries::{ReportSources, reports};
 
 const COLUMNS: Columns = Columns {
     keys: &["step", "figure"],
@@ -73,8 +74,11 @@ impl Batch {
             .map(|(state, step)| Sweep::new(step, &state.runs))
             .collect();
         exhibits.extend(sweeps.iter().map(Sweep::exhibit));
-        let named = figures()
-            .map(|(name, figure)| Figure { label: format!("{name}: {}", figure.label), ..figure.clone() });
+        let named = figures().map(|(name, figure)| {
+            let mut named = figure.clone();
+            named.label = format!("{name}: {}", figure.label);
+            named
+        });
         let names: Vec<&str> = self.steps.iter().map(|step| step.name.as_str()).collect();
         Report::new(named.collect(), sweeps.iter().flat_map(Sweep::charts).collect(), exhibits, &COLUMNS)
             .titled("Batch", &format!("Steps: {}. Status: {}.", names.join(", "), self.summary.status.name()))
@@ -99,8 +103,8 @@ impl Batch {
         format: ReportFormat,
     ) -> Result<Vec<u8>, Problem> {
         let mut report = self.overview(outline);
-        let shown = report
-            .tables_for(format)
+        let shown = format
+            .tables_of(&report)
             .filter_map(|name| report.tables().iter().find(|table| table.name == name));
         let (mut tables, mut requests): (Vec<String>, _) =
             (shown.map(|table| to_json(table).to_string()).collect(), Vec::new());
@@ -119,16 +123,15 @@ impl Batch {
         ];
         let warnings = [self.setbacks(outline), self.warnings(outline), omissions].concat();
         let labels = self.summary.labels.clone().into_iter().collect();
-        Document {
+        let document = Document {
             report,
             request: format!("{{{}}}", requests.join(",")),
             tables,
             labels,
             warnings,
             provenance,
-        }
-        .render(format)
-        .map_err(Problem::internal)
+        };
+        halley_render::render(&document, format).map_err(Problem::internal)
     }
 
     /// Each warning once, after its step, or after the first run that has it if not all do.

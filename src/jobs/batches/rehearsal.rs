@@ -3,16 +3,15 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
+use halley_input::{Checks, FieldError, Form, Library, PENDING, child_pointer, suggestion};
+use halley_method::Limits;
+use halley_method::vocabulary::Simulation;
 use serde_json::Value;
 
 use super::SentBatch;
 use super::outline::{Outline, Step, admit_size, pointer_of};
-use crate::jobs::Problem;
-use crate::jobs::submission::prepare;
-use crate::methods::checks::child_pointer;
-use crate::methods::input::{Form, Library, PENDING, suggestion};
-use crate::methods::vocabulary::Simulation;
-use crate::methods::{Checks, FieldError, Limits};
+use crate::jobs::intake::prepare;
+use crate::jobs::problem::Problem;
 
 /// A batch that has passed every check that can be made before it runs.
 pub struct CheckedBatch {
@@ -64,18 +63,16 @@ impl SentBatch {
 }
 
 /// A fault in a run's request, as one in the batch.
-fn within_step(error: FieldError, index: usize, step: &Step, run: usize) -> FieldError {
+fn within_step(mut error: FieldError, index: usize, step: &Step, run: usize) -> FieldError {
     let swept = step.sweep.keys().zip(step.choices(run)).find_map(|(field, choice)| {
         let rest = error.pointer.strip_prefix(&pointer_of(field))?;
         (rest.is_empty() || rest.starts_with('/'))
             .then(|| format!("{}/{choice}{rest}", child_pointer("/sweep", field)))
     });
     let place = swept.unwrap_or_else(|| format!("/request{}", error.pointer));
-    FieldError {
-        pointer: format!("/steps/{index}{place}"),
-        message: format!("{}: {}", step.describe(run), error.message),
-        ..error
-    }
+    error.pointer = format!("/steps/{index}{place}");
+    error.message = format!("{}: {}", step.describe(run), error.message);
+    error
 }
 
 /// Has no step's table yet, and notes each that is asked for.

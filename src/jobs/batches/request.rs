@@ -1,19 +1,18 @@
 //! A batch as it is sent: one document, and parts that name a step.
 
+use halley_input::schema::Schemas;
+use halley_input::{Checks, FieldError, Form, Reading, Sources, child_pointer, suggestion};
+use halley_method::{Example, example, to_json};
+use halley_table::shortened;
 use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
 use super::outline::{Step, pointer_of};
-use crate::jobs::Problem;
-use crate::jobs::accepting::hash_of;
-use crate::methods::checks::child_pointer;
-use crate::methods::input::{self, Form, Reading, Sources, suggestion};
-use crate::methods::registry::{self, to_json};
-use crate::methods::schema::Schemas;
-use crate::methods::{Checks, Example, FieldError, example};
-use crate::table::shortened;
+use crate::jobs::intake::hash_of;
+use crate::jobs::problem::Problem;
+use crate::registry;
 
 const MAX_RUNS: usize = 500;
 const MAX_SWEPT_FIELDS: usize = 20;
@@ -77,7 +76,7 @@ impl SentBatch {
             Some(_) => return Err(FieldError::new("/steps", "wrong_type", "must be a list of steps").into()),
         };
         let BatchRequest { steps, seed } =
-            input::read(batch, schemas, &Sources::none(), &mut Reading::default())?;
+            halley_input::read(batch, schemas, &Sources::none(), &mut Reading::default())?;
         let step = |BatchStep { name, method, sweep, .. }| Step {
             name,
             method,

@@ -1,12 +1,12 @@
 //! A sweep's headline figures by value, as a table and as charts.
 
+use halley_report::{Axis, Chart, Colour, Exhibit, Figure, Mark, Series, Unit, clipped};
+use halley_table::Table;
 use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::document::BatchRun;
 use super::outline::{Step, as_text, shown};
-use crate::methods::{Figure, Table};
-use crate::report::{Axis, Chart, Colour, Exhibit, Mark, Series, Unit, clipped};
 
 const MOST_LINES: usize = 6;
 
@@ -62,13 +62,11 @@ impl<'a> Sweep<'a> {
                 figures.iter().map(|figure| json!(figure.and_then(|figure| figure.note.as_ref()))).collect(),
             )
         }));
-        let table = Table {
-            name: format!("sweep_{}", self.step.name),
-            columns: columns.iter().map(|(name, ..)| name.clone()).collect(),
-            rows: (0..self.runs.len())
-                .map(|run| columns.iter().map(|(.., cells)| cells[run].clone()).collect())
-                .collect(),
-        };
+        let headings = columns.iter().map(|(name, ..)| name.clone()).collect();
+        let rows = (0..self.runs.len())
+            .map(|run| columns.iter().map(|(.., cells)| cells[run].clone()).collect())
+            .collect();
+        let table = Table::from_cells(&format!("sweep_{}", self.step.name), headings, rows);
         let units = columns.iter().map(|(_, unit, _)| *unit).collect();
         Exhibit::new(&format!("{}: headline figures by value", self.step.name), table)
             .with_units(self.step.sweep.len(), units)
@@ -138,7 +136,7 @@ impl<'a> Sweep<'a> {
 }
 
 fn unit_of(figures: &[Option<&Figure>]) -> Unit {
-    figures.iter().flatten().next().map_or(Unit::Number, |figure| figure.unit)
+    figures.iter().flatten().next().map_or(Unit::Number, |figure| figure.unit())
 }
 
 fn shared_note(figures: &[Option<&Figure>]) -> Option<String> {

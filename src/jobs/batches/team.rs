@@ -2,18 +2,19 @@
 
 use std::time::Duration;
 
+use halley_method::to_json;
+use halley_render::ReportFormat;
+use halley_table::Table;
 use tokio::time::Instant;
 use uuid::Uuid;
 
-use super::document::{BatchRun, RunOutcome, RunStatus};
+use super::document::BatchRun;
+use super::outcome::{RunOutcome, RunStatus};
 use super::outline::Outline;
 use super::{Batch, BatchSummary};
-use crate::jobs::team::POLL_INTERVAL;
-use crate::jobs::{Cursor, Jobs, Problem, Status};
-use crate::methods::Table;
-use crate::methods::registry::to_json;
-use crate::report::ReportFormat;
-use crate::store::BatchRecord;
+use crate::jobs::problem::Problem;
+use crate::jobs::queries::{Cursor, Jobs, POLL_INTERVAL};
+use crate::store::{BatchRecord, Status};
 
 /// A report takes in no more of its steps' own documents than this.
 const MOST_REPORTED_BYTES: usize = 128 << 20;

@@ -1,5 +1,6 @@
 //! Keys and teams.
 
+use halley_testkit::valuation::data;
 use reqwest::Method;
 use serde_json::json;
 
@@ -8,7 +9,6 @@ use crate::openapi::{assert_conforms, committed};
 use crate::support::database::Database;
 use crate::support::halley;
 use crate::support::server::{Process, send};
-use crate::support::valuation::data;
 
 on_both_databases!(
     keys_are_needed_from_the_first_and_can_be_revoked,

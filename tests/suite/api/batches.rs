@@ -2,6 +2,8 @@
 
 use std::process::Command;
 
+use halley_testkit::valuation::{at, data, number};
+use halley_testkit::{assert_near, merged};
 use reqwest::Method;
 use serde_json::{Value, json};
 
@@ -12,9 +14,7 @@ use crate::cli::run;
 use crate::openapi::assert_conforms;
 use crate::support::database::Database;
 use crate::support::server::{Process, eventually, send};
-use crate::support::valuation::{at, data, number};
 use crate::support::workbook::Workbook;
-use crate::support::{assert_near, merged};
 
 on_both_databases!(
     a_batch_gives_what_the_command_line_gives,

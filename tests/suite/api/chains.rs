@@ -1,15 +1,16 @@
 //! One method's result as the next one's input.
 
+use halley_testkit::population::{central_rate, database_files};
+use halley_testkit::simulation::Dice;
+use halley_testkit::valuation::{data, number, numbers};
+use halley_testkit::{assert_relatively_near, merged};
 use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::openapi::assert_conforms;
 use crate::support::database::Database;
-use crate::support::population::{central_rate, database_files};
+use crate::support::example;
 use crate::support::server::{Process, send};
-use crate::support::simulation::Dice;
-use crate::support::valuation::{data, number, numbers};
-use crate::support::{assert_relatively_near, example, merged};
 
 on_both_databases!(
     deaths_and_exposures_value_an_annuity,

@@ -1,6 +1,8 @@
 //! Comparing two jobs, and verifying one.
 
 use halley::methods::investment::economic_scenarios::EconomicScenarios;
+use halley_testkit::valuation::{at, number};
+use halley_testkit::{assert_near, example_of, merged};
 use reqwest::Method;
 use serde_json::{Value, json};
 
@@ -8,8 +10,6 @@ use super::{endless, moderate};
 use crate::openapi::assert_conforms;
 use crate::support::database::Database;
 use crate::support::server::Process;
-use crate::support::valuation::{at, number};
-use crate::support::{assert_near, example_of, merged};
 
 on_both_databases!(
     a_new_diagonal_is_named_and_its_effect_measured,

@@ -1,10 +1,10 @@
+use halley_testkit::merged;
 use reqwest::Method;
 use serde_json::json;
 
 use super::{endless, quick};
 use crate::openapi::assert_conforms;
 use crate::support::database::Database;
-use crate::support::merged;
 use crate::support::server::{Process, send};
 
 on_both_databases!(

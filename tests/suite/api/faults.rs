@@ -1,5 +1,6 @@
 //! Processes that die, pause or misbehave in mid-job.
 
+use halley_testkit::merged;
 use jiff::Timestamp;
 use reqwest::Method;
 use serde_json::{Value, json};
@@ -7,8 +8,8 @@ use sqlx::{Connection, SqliteConnection};
 
 use super::{endless, is_under_way, moderate, quick};
 use crate::support::database::Database;
+use crate::support::halley;
 use crate::support::server::{Process, eventually};
-use crate::support::{halley, merged};
 
 on_both_databases!(
     a_killed_servers_job_runs_again_within_30_seconds_to_the_same_result,

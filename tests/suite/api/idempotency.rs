@@ -1,14 +1,14 @@
 use std::collections::HashSet;
 
+use halley_testkit::merged;
+use halley_testkit::valuation::data;
 use reqwest::Method;
 use serde_json::{Value, json};
 
 use super::access::create_key;
 use super::quick;
 use crate::support::database::Database;
-use crate::support::merged;
 use crate::support::server::{Answer, Process, send};
-use crate::support::valuation::data;
 
 on_both_databases!(
     a_repeat_returns_the_first_job,

@@ -1,3 +1,5 @@
+use halley_testkit::valuation::find;
+use halley_testkit::{assert_near, merged};
 use reqwest::Method;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
@@ -5,8 +7,8 @@ use sha2::{Digest, Sha256};
 use super::{endless, is_under_way, moderate, quick};
 use crate::openapi::assert_conforms;
 use crate::support::database::Database;
+use crate::support::example;
 use crate::support::server::Process;
-use crate::support::{assert_near, example};
 
 on_both_databases!(
     a_job_is_accepted_and_then_succeeds,
@@ -165,7 +167,7 @@ async fn a_quick_job_passes_long_ones(database: &Database) {
 
 async fn a_fault_found_by_the_calculation_fails_the_job(database: &Database) {
     let server = Process::server(&database.url, &[]).await;
-    let failed = server.post("?wait=100", &crate::reserve_risk::overflowing()).await;
+    let failed = server.post("?wait=100", &overflowing()).await;
     failed.assert_problem(422, "invalid_request");
     let job = server.get(failed.header("location")).await.body;
     assert_eq!(
@@ -175,4 +177,19 @@ async fn a_fault_found_by_the_calculation_fails_the_job(database: &Database) {
     assert_eq!((&failed.body["job_id"], &failed.body["errors"]), (&job["id"], &job["error"]["errors"]));
     assert_eq!(job["error"]["errors"][0]["code"], "not_computable");
     assert_conforms(&job, "ReserveRiskJob");
+}
+
+/// Within every range, but a century of wild rates makes its account overflow.
+fn overflowing() -> Value {
+    let headline = example("headline", json!({}));
+    let annuity = find(&headline["contracts"], "id", "isa").clone();
+    let rates = json!({"mean_reversion": 1e-6, "volatility": 1});
+    let changes = json!({
+        "contracts": [merged(annuity, json!({"term": 100}))],
+        "rate_model": merged(rates.clone(), json!({"short_rate": 1})),
+        "real_world": {"rates": rates},
+        "horizon": 100,
+        "simulation": {"paths": 2000, "seed": 1},
+    });
+    merged(headline, changes)
 }

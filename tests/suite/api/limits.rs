@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use futures_util::future::join_all;
+use halley_testkit::merged;
 use reqwest::Method;
 use serde_json::json;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -11,7 +12,6 @@ use tokio::net::{TcpSocket, TcpStream};
 use super::access::create_key;
 use super::{endless, is_under_way, quick};
 use crate::support::database::Database;
-use crate::support::merged;
 use crate::support::server::{Process, eventually, send};
 
 on_both_databases!(each_team_has_its_own_queue_limit, a_server_whose_threads_are_all_busy_still_answers);

@@ -3,10 +3,10 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
+use halley_testkit::merged;
 use serde_json::json;
 
 use super::{is_under_way, moderate, quick};
-use crate::support::merged;
 use crate::support::server::{Process, eventually};
 
 /// A server of this test's own, since it is going to be crashed.

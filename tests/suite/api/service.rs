@@ -1,13 +1,14 @@
 use std::collections::BTreeSet;
 
+use halley_testkit::merged;
 use reqwest::Method;
 use serde_json::json;
 
 use super::quick;
 use crate::openapi::{assert_conforms, committed};
 use crate::support::database::Database;
+use crate::support::halley;
 use crate::support::server::{Process, send};
-use crate::support::{halley, merged};
 
 on_both_databases!(the_service_describes_itself, requests_are_logged_by_id_without_their_data);
 

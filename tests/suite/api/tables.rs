@@ -1,3 +1,5 @@
+use halley_testkit::valuation::{at, data, number};
+use halley_testkit::{assert_near, merged};
 use reqwest::Method;
 use serde_json::json;
 use sha2::{Digest, Sha256};
@@ -6,8 +8,6 @@ use super::quick;
 use crate::openapi::assert_conforms;
 use crate::support::database::Database;
 use crate::support::server::{Process, send};
-use crate::support::valuation::{at, data, number};
-use crate::support::{assert_near, merged};
 use crate::tables::{cells, workbook};
 
 on_both_databases!(

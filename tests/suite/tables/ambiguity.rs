@@ -2,10 +2,10 @@
 
 use halley::methods::non_life::concentration::Concentration;
 use halley::methods::non_life::loss_reserve::LossReserve;
+use halley_testkit::valuation::{assert_refused, at, number, value};
 use serde_json::json;
 
 use super::{parse, workbook};
-use crate::support::valuation::{assert_refused, at, number, value};
 
 #[test]
 fn the_named_option_settles_it() {

@@ -8,16 +8,16 @@ use halley::methods::life::stochastic_discounting::StochasticDiscounting;
 use halley::methods::mortality::mortality_law::MortalityLawFit;
 use halley::methods::non_life::loss_reserve::LossReserve;
 use halley::methods::non_life::reserve_discounting::ReserveDiscounting;
+use halley_testkit::damage::tight_limits;
+use halley_testkit::merged;
+use halley_testkit::population::database_files;
+use halley_testkit::valuation::{attempt, config, data};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::TestRunner;
 use serde_json::{Value, json};
 
 use super::{cells, workbook};
-use crate::mutations::tight_limits;
-use crate::support::merged;
-use crate::support::population::database_files;
-use crate::support::valuation::{attempt, config, data};
 
 /// `file` wraps the damaged `content`. The whole file must work, and the `others` stay whole.
 fn damage<M: Method>(

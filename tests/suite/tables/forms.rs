@@ -3,10 +3,10 @@
 use halley::methods::Method;
 use halley::methods::non_life::concentration::Concentration;
 use halley::methods::non_life::loss_reserve::LossReserve;
+use halley_testkit::valuation::{at, number, value};
 use serde_json::{Value, json};
 
 use super::{Cells, cells, parse, workbook};
-use crate::support::valuation::{at, number, value};
 
 struct Sample {
     cells: Cells,

@@ -3,10 +3,9 @@
 use std::fmt::Write;
 
 use halley::methods::non_life::concentration::Concentration;
+use halley_testkit::assert_near;
+use halley_testkit::valuation::{assert_refused, number, value};
 use serde_json::json;
-
-use crate::support::assert_near;
-use crate::support::valuation::{assert_refused, number, value};
 
 #[test]
 fn a_million_rows() {

@@ -8,9 +8,8 @@ mod other_fields;
 mod surroundings;
 mod units;
 
+use halley_testkit::valuation::data;
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
-
-use crate::support::valuation::data;
 
 pub type Cells = Vec<Vec<String>>;
 

@@ -2,10 +2,11 @@
 
 use halley::methods::life::reserve_risk::ReserveRisk;
 use halley::methods::{Limits, Prepared, Warning};
+use halley_testkit::assert_near;
+use halley_testkit::valuation::{Files, assert_refused, reference_file};
 use serde_json::{Value, json};
 
-use crate::support::valuation::{Files, assert_refused, reference_file};
-use crate::support::{assert_near, example};
+use crate::support::example;
 
 fn resolved(changes: Value, files: Files) -> (Value, Vec<Warning>) {
     let prepared =
@@ -126,7 +127,7 @@ fn reference_data_in_xtbml() {
             "headline",
             json!({"contracts": [contract], "mortality": mortality, "curve": {"flat_rate": 0}}),
         );
-        let valued = crate::support::valuation::value::<ReserveRisk>(
+        let valued = halley_testkit::valuation::value::<ReserveRisk>(
             &request,
             &[("mortality", &file(2585)), ("mortality.improvement", &file(3610))],
         );
@@ -142,7 +143,7 @@ fn reference_data_in_xtbml() {
         "/mortality/table",
         "holds an improvement scale",
     );
-    let newborn = crate::support::merged(
+    let newborn = halley_testkit::merged(
         request,
         json!({"contracts": [{"type": "endowment", "age": 0, "term": 5, "sum_assured": 1}]}),
     );

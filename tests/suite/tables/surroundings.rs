@@ -2,11 +2,11 @@
 
 use halley::methods::non_life::concentration::Concentration;
 use halley::methods::non_life::loss_reserve::LossReserve;
+use halley_testkit::valuation::{Valued, assert_refused, at, number, value};
+use halley_testkit::{assert_near, merged};
 use serde_json::{Value, json};
 
 use super::{parse, workbook};
-use crate::support::valuation::{Valued, assert_refused, at, number, value};
-use crate::support::{assert_near, merged};
 
 const VALUES: [&str; 3] = ["100,200,220", "100,300", "100"];
 /// Factors of 2.5 and 1.1.

@@ -11,10 +11,9 @@ use halley::methods::non_life::reserve_discounting::ReserveDiscounting;
 use halley::methods::pension::pension_contributions::PensionContributions;
 use halley::methods::pension::replacement_ratio::ReplacementRatio;
 use halley::methods::{Limits, Method, Prepared};
+use halley_testkit::valuation::{Files, assert_refused, value};
+use halley_testkit::{example_of, merged};
 use serde_json::{Value, json};
-
-use crate::support::valuation::{Files, assert_refused, value};
-use crate::support::{example_of, merged};
 
 /// The request as it was read, and the warnings from reading it.
 fn read<M: Method>(request: &Value, files: Files) -> (Value, String) {

@@ -1,0 +1,115 @@
+//! Each model's moments, against paths stepped from its own definition.
+
+use halley_numerics::simulation::random::{Stream, StreamKey};
+use halley_numerics::statistics::moments::moments;
+
+use super::*;
+use crate::rates::cumulative_force::Exponent;
+
+const PATHS: usize = 40_000;
+const YEARS: usize = 6;
+const AR1: Ar1 = Ar1 { mean: 0.05, persistence: 0.7, volatility: 0.03, initial: 0.01 };
+
+fn normals(count: usize, stream: &mut Stream) -> Vec<f64> {
+    let mut draws = vec![0.0; count];
+    stream.fill_normal(&mut draws);
+    draws
+}
+
+/// `path` gives the force of each year.
+fn assert_matches(force: &CumulativeForce, mut path: impl FnMut(&mut Stream) -> Vec<f64>) {
+    let mut stream = StreamKey::new(5).stream(0);
+    let stepped: Vec<Vec<f64>> = (0..PATHS).map(|_| path(&mut stream)).collect();
+    let sampled = force.sampler().draw(PATHS, &mut stream);
+    let routes: [&dyn Fn(usize, usize) -> f64; 2] =
+        [&|path, time| stepped[path][..time].iter().sum(), &|path, time| sampled[time * PATHS + path]];
+    for (total, (s, t)) in
+        routes.into_iter().flat_map(|route| [(1, 1), (1, 2), (2, 5), (6, 6)].map(|times| (route, times)))
+    {
+        let check = |value: &dyn Fn(usize) -> f64, expected: f64| {
+            let (mean, variance) = moments(&(0..PATHS).map(value).collect::<Vec<_>>());
+            assert!(
+                (mean - expected).abs() < 4.0 * (variance / PATHS as f64).sqrt(),
+                "{mean} against {expected} at {s}, {t}"
+            );
+        };
+        check(
+            &|path| (total(path, s) - force.mean(s)) * (total(path, t) - force.mean(t)),
+            force.covariance(s, t),
+        );
+        check(&|path| (-total(path, t)).exp(), force.expected_discounts()[t]);
+    }
+}
+
+#[test]
+fn ar1() {
+    assert_matches(&AR1.cumulative(YEARS), |stream| {
+        let step = |force: &mut f64, shock: f64| {
+            *force = 0.05 + 0.7 * (*force - 0.05) + 0.03 * shock;
+            Some(*force)
+        };
+        normals(YEARS, stream).into_iter().scan(0.01, step).collect()
+    });
+}
+
+#[test]
+fn ornstein_uhlenbeck() {
+    const STEPS: usize = 20;
+    let model = OrnsteinUhlenbeck {
+        means: vec![0.06, 0.04],
+        mean_reversion: 0.3,
+        volatility: 0.02,
+        initial_deviation: 0.03,
+    };
+    let decay = (-0.3 / STEPS as f64).exp();
+    assert_matches(&model.cumulative(YEARS), |stream| {
+        let mut deviation = 0.03;
+        let year = |(year, shocks): (usize, &[f64])| {
+            let trapezia = shocks.iter().map(|shock| {
+                let next = deviation * decay + 0.02 * ((1.0 - decay * decay) / 0.6).sqrt() * shock;
+                0.5 * (std::mem::replace(&mut deviation, next) + next) / STEPS as f64
+            });
+            trapezia.sum::<f64>() + if year == 0 { 0.06 } else { 0.04 }
+        };
+        normals(YEARS * STEPS, stream).chunks(STEPS).enumerate().map(year).collect()
+    });
+}
+
+#[test]
+fn moving_average_with_and_without_its_past() {
+    for past_shocks in [None, Some(vec![0.05, -0.08])] {
+        let model = MovingAverage {
+            mean: 0.04,
+            volatility: 0.05,
+            coefficients: vec![0.6, -0.3],
+            past_shocks: past_shocks.clone(),
+        };
+        assert_matches(&model.cumulative(YEARS), |stream| {
+            let mut shocks: Vec<f64> =
+                normals(YEARS + 2, stream).into_iter().map(|shock| 0.05 * shock).collect();
+            if past_shocks.is_some() {
+                shocks[..2].copy_from_slice(&[-0.08, 0.05]);
+            }
+            shocks.windows(3).map(|three| 0.04 + three[2] + 0.6 * three[1] - 0.3 * three[0]).collect()
+        });
+    }
+}
+
+#[test]
+fn the_integrated_process_is_continuous_as_reversion_vanishes() {
+    let variance = |mean_reversion| {
+        OrnsteinUhlenbeck { means: vec![0.0], mean_reversion, volatility: 1.0, initial_deviation: 0.0 }
+            .cumulative(10)
+            .covariance(10, 10)
+    };
+    assert!((variance(0.0) - 1000.0 / 3.0).abs() < 1e-12);
+    assert!((variance(0.002f64.next_down()) / variance(0.002f64.next_up()) - 1.0).abs() < 1e-10);
+}
+
+#[test]
+fn conditioning_gives_the_markov_discount_factors() {
+    let given = AR1.cumulative(YEARS).given(2, 0.09);
+    for (span, log_discount) in AR1.log_discounts(4).into_iter().enumerate() {
+        assert!((given.expected(&Exponent::carry(2 + span, 2)) - log_discount.at(0.09).exp()).abs() < 1e-14);
+    }
+}

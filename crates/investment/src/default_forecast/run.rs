@@ -1,0 +1,143 @@
+//! Estimates, checks and forecasts.
+
+use halley_method::{Checks, Context, Failure, FieldError, Refusal};
+use halley_numerics::time_series::moduli;
+use halley_numerics::time_series::statistics::{ljung_box, squares};
+
+use super::estimate::{Estimate, Estimator};
+use super::orders::orders;
+use super::plan::Plan;
+use super::{
+    DefaultForecastResult, EquationTests, SuppliedModel, VectorCoefficient, VectorModel, backtest, describe,
+    outlook,
+};
+
+const NEAR_UNIT_ROOT: f64 = 0.99;
+const ROWS_PER_COEFFICIENT: usize = 5;
+
+pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<DefaultForecastResult, Failure> {
+    let estimate = plan.estimator.estimate(&plan.data.adjusted, plan.max_lag, true, context);
+    context.check()?;
+    let estimate = estimate.ok_or_else(|| Refusal::from(FieldError::new("/model", "singular", "cannot be fitted to this history; it needs more periods than coefficients, and series that are not combinations of one another")))?;
+    let (model, width) = (&estimate.fit.model, plan.variables.len());
+    let (future, long_run) = (model.forecast(&estimate.next, plan.horizon), model.stationary());
+    if !future.covariance.norm().is_finite() {
+        return Err(Refusal::from(FieldError::new(
+            "/model",
+            "out_of_range",
+            "is so explosive that its forecast overflows; check its coefficients",
+        ))
+        .into());
+    }
+    let forecasts: Vec<_> = plan
+        .scenarios
+        .iter()
+        .map(|(name, scenario)| outlook::forecast(plan, name, scenario, &future))
+        .collect();
+    let is_fitted = !matches!(plan.estimator, Estimator::Supplied(_));
+    let tests = |(equation, residuals): (usize, &Vec<f64>)| EquationTests {
+        equation: plan.variables[equation].clone(),
+        ljung_box: ljung_box(
+            residuals,
+            (residuals.len() / 2).min(12),
+            if is_fitted { estimate.pattern.in_equation(equation) } else { 0 },
+        ),
+        mcleod_li: ljung_box(&squares(residuals), 1, 0),
+    };
+    let result = DefaultForecastResult {
+        variables: plan.variables.clone(),
+        series: describe::series(plan),
+        orders: orders(&plan.data.adjusted, plan.max_lag),
+        model: VectorModel::Supplied(SuppliedModel::of(model)),
+        coefficients: coefficients(&plan.variables, &estimate),
+        log_likelihood: estimate.log_likelihood,
+        converged: estimate.fit.converged,
+        ar_moduli: moduli(&model.ar),
+        ma_moduli: moduli(&model.ma),
+        long_run_means: long_run.iter().flat_map(|law| law.mean.iter().take(width).copied()).collect(),
+        long_run_deviations: long_run
+            .iter()
+            .flat_map(|law| (0..width).map(|own| law.deviation(own)))
+            .collect(),
+        residual_tests: estimate.residuals.iter().enumerate().map(tests).collect(),
+        observed: plan.data.rates.clone(),
+        expected_credit_loss: forecasts.iter().map(|own| Some(own.weight * own.expected_credit_loss?)).sum(),
+        forecasts,
+        backtest: backtest::run(plan, context)?,
+    };
+    let is_thin = is_fitted
+        && (0..width).any(|equation| {
+            plan.data.labels.len() < ROWS_PER_COEFFICIENT * (1 + estimate.pattern.in_equation(equation))
+        });
+    warn(plan, &result, is_thin, checks);
+    Ok(result)
+}
+
+fn coefficients(names: &[String], Estimate { fit, pattern, .. }: &Estimate) -> Vec<VectorCoefficient> {
+    let constants = (0..names.len())
+        .map(|equation| (equation, "constant".to_owned(), None, fit.model.constant[equation]));
+    let slopes = [("ar", &pattern.ar, &fit.model.ar), ("ma", &pattern.ma, &fit.model.ma)]
+        .into_iter()
+        .flat_map(|(kind, places, lags)| {
+            places.iter().map(move |&[lag, equation, variable]| {
+                (
+                    equation,
+                    format!("{kind}_{}", lag + 1),
+                    Some(names[variable].clone()),
+                    lags[lag][(equation, variable)],
+                )
+            })
+        });
+    let errors = fit.standard_errors.iter().copied().chain(std::iter::repeat(None));
+    constants
+        .chain(slopes)
+        .zip(errors)
+        .map(|((equation, term, variable, value), standard_error)| VectorCoefficient {
+            equation: names[equation].clone(),
+            term,
+            variable,
+            value,
+            standard_error,
+        })
+        .collect()
+}
+
+fn warn(plan: &Plan, result: &DefaultForecastResult, is_thin: bool, checks: &mut Checks) {
+    let is_near_one =
+        result.ar_moduli.iter().chain(&result.ma_moduli).any(|&modulus| modulus > NEAR_UNIT_ROOT);
+    let doubts = [
+        (
+            !result.converged,
+            "not_converged",
+            "The search did not converge, so a better fit may exist. Free fewer coefficients.",
+        ),
+        (
+            result.long_run_means.is_empty(),
+            "explosive",
+            "The model is not stationary: it has no long-run mean, and its forecasts drift or explode.",
+        ),
+        (
+            is_near_one && !result.long_run_means.is_empty(),
+            "near_unit_root",
+            "A root has a modulus above 0.99, so the coefficients are poorly settled.",
+        ),
+        (is_thin, "few_values", "An equation has fewer than five periods for each coefficient."),
+        (
+            plan.backtest_periods > 0 && result.backtest.is_none(),
+            "no_backtest",
+            "The model could not be fitted to the back-test's shortest history; lower `backtest_periods`.",
+        ),
+        (
+            result.backtest.as_ref().is_some_and(|test| test.rmse > test.last_year_rmse),
+            "no_skill",
+            "In the back-test, last year's rate was a better forecast than the model's.",
+        ),
+        (
+            plan.credit_loss.is_some() && result.forecasts[1..].iter().any(|own| own.weight == 0.0),
+            "unweighted_scenario",
+            "A scenario has no weight, so it is not in the expected credit loss.",
+        ),
+        (true, "parameters_known", "The ranges take the parameters as known, so they are too narrow."),
+    ];
+    doubts.into_iter().filter(|doubt| doubt.0).for_each(|(_, code, message)| checks.warn(code, message));
+}

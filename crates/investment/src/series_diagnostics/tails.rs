@@ -1,0 +1,45 @@
+//! Each model's quantiles of the series as it was given. All models meet the same normal draws.
+
+use halley_method::{Cancelled, Context};
+use halley_numerics::simulation::driver::{BLOCK_PATHS, Block};
+use halley_numerics::statistics::sample::summarise;
+use halley_numerics::time_series::garch::GarchFit;
+use halley_numerics::time_series::process::fatten;
+
+use super::plan::Plan;
+use super::{TailQuantile, Transform};
+
+pub fn quantiles(plan: &Plan, fit: &GarchFit, context: &Context) -> Result<Vec<TailQuantile>, Cancelled> {
+    let lasts: Vec<f64> = plan.stages.iter().map(|values| values[values.len() - 1]).collect();
+    let kernel = |mut block: Block| {
+        let (lanes, mut scales) = (block.paths.len(), context.named("scales").stream(block.paths.start));
+        let (mut paths, mut stages) =
+            (fit.process.start(lanes), lasts.iter().map(|&last| vec![last; lanes]).collect::<Vec<_>>());
+        for _ in 0..plan.tail_steps {
+            let shocks = &mut stages[plan.transforms.len()];
+            block.stream.fill_normal(shocks);
+            fit.freedom.into_iter().for_each(|freedom| fatten(shocks, lanes, freedom, &mut scales));
+            fit.process.step(&mut paths, shocks);
+            for (stage, transform) in plan.transforms.iter().enumerate().rev() {
+                let (before, after) = stages.split_at_mut(stage + 1);
+                before[stage]
+                    .iter_mut()
+                    .zip(&after[0])
+                    .for_each(|(last, &value)| *last = transform.undo(value, *last));
+            }
+        }
+        Ok(stages.swap_remove(0))
+    };
+    let mut values = Vec::new();
+    context.simulate(plan.paths, BLOCK_PATHS, kernel, |block| values.extend(block))?;
+    let base = if plan.transforms.first() == Some(&Transform::Log) { lasts[0] } else { 1.0 };
+    let levels = summarise(&values, &plan.levels, context)?.distribution.levels;
+    Ok(levels
+        .iter()
+        .map(|at| TailQuantile {
+            level: at.level,
+            quantile: at.simulated_quantile(),
+            change: (at.quantile - lasts[0]) / base,
+        })
+        .collect())
+}

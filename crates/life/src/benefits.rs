@@ -1,0 +1,51 @@
+//! `death_benefit`, `death_benefit_by_year` and `first_payment_time`.
+
+use halley_input::field_name;
+use halley_method::Checks;
+
+/// The benefit for a death in the year before each time from 0 to `term`, from the fields of the object at `pointer`.
+pub fn death_benefits(
+    pointer: &str,
+    level: Option<f64>,
+    by_year: Option<&[f64]>,
+    term: usize,
+    checks: &mut Checks,
+) -> Option<Vec<f64>> {
+    let Some(amounts) = by_year else {
+        return Some((0..=term).map(|time| level.filter(|_| time > 0).unwrap_or_default()).collect());
+    };
+    let pointer = format!("{pointer}/death_benefit_by_year");
+    checks.check_each(
+        &pointer,
+        amounts.iter().copied(),
+        |amount| (0.0..=1e15).contains(&amount),
+        "from 0 to 1e15",
+    );
+    if level.is_some() {
+        checks.refuse(&pointer, "conflict", "cannot be given with `death_benefit`; give one or the other");
+    }
+    check_length(&pointer, amounts.len(), term, checks)?;
+    Some([&[0.0], amounts].concat())
+}
+
+pub fn check_length(pointer: &str, length: usize, needed: usize, checks: &mut Checks) -> Option<()> {
+    if length != needed {
+        let code = if length < needed { "too_short" } else { "too_long" };
+        checks.refuse(pointer, code, format_args!("has {length} values; the term needs {needed}"));
+    }
+    (length == needed).then_some(())
+}
+
+/// Warns of a deferral that is more likely a pension age. `pointer` gives that of its row.
+pub fn doubt_deferral(age: u32, years: usize, pointer: impl Fn() -> String, checks: &mut Checks) {
+    let first_age = age as usize + years;
+    if years >= 45 && first_age > 80 {
+        checks.warn(
+            "late_first_payment",
+            format_args!(
+                "{} is first paid at age {first_age}. `first_payment_time` counts years, and is not an age.",
+                field_name(&pointer())
+            ),
+        );
+    }
+}

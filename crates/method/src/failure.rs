@@ -1,0 +1,15 @@
+//! How a calculation can end without a result.
+
+use halley_input::Refusal;
+use halley_numerics::simulation::driver::Cancelled;
+
+/// Why a calculation gave no result.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// A fault in the input that only the calculation could find.
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
+}

@@ -1,0 +1,29 @@
+//! What every valuation has in common: the [`Method`] trait, the steps from a request to its result, and the
+//! [`vocabulary`] of fields that mean the same everywhere.
+//!
+//! It also re-exports the types that nearly every method needs from the crates below it. It may use
+//! `halley-numerics`, `halley-actuarial`, `halley-table`, `halley-report` and `halley-input`, and never a family.
+
+mod any_method;
+mod catalogue;
+mod context;
+mod cost;
+mod failure;
+mod method;
+mod prepared;
+pub mod reporting;
+pub mod vocabulary;
+
+pub use any_method::{AnyMethod, AnyPrepared, Documents, entry, to_json};
+pub use catalogue::{Example, Family, MethodInfo};
+pub use context::Context;
+pub use cost::{Cost, Limits};
+pub use failure::Failure;
+pub use halley_input::{Checks, FieldError, Refusal, Warning};
+pub use halley_numerics::simulation::driver::{Cancelled, ComputePool, Control};
+pub use halley_numerics::statistics::distribution::{Distribution, DistributionLevel, SimulatedValue};
+pub use halley_numerics::statistics::histogram::Bin;
+pub use halley_report::{Figure, Report};
+pub use halley_table::{Table, tagged};
+pub use method::Method;
+pub use prepared::{Outcome, Prepared};

@@ -1,0 +1,62 @@
+//! How concentrated markets are, who makes them so, and whether a merger would trip a legal screen,
+//! after Nissan and Caveny. `docs/methods/concentration.md` gives the formulas.
+
+mod indices;
+mod markets;
+mod merger;
+mod pair_tests;
+mod plan;
+mod report;
+mod request;
+mod result;
+mod run;
+mod summaries;
+
+pub use request::*;
+pub use result::*;
+
+use halley_method::vocabulary::Simulation;
+use halley_method::{
+    Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
+};
+
+/// The `concentration` method.
+#[derive(Debug)]
+pub struct Concentration;
+
+const EXAMPLES: &[Example] = &[
+    example!("concentration", "headline", "Two synthetic markets over three years, with a merger to screen"),
+    example!("concentration", "summaries", "The paper's published aggregates for twelve US lines"),
+];
+
+impl Method for Concentration {
+    const INFO: MethodInfo = MethodInfo::new("concentration", "Market concentration", Family::NonLife)
+        .with_summary("How concentrated each market is, who makes it so, and whether a merger would trip a legal screen.")
+        .with_examples(EXAMPLES)
+        .with_tables(&["decomposition", "dropped", "markets", "merger", "pair_tests", "sets", "shares", "trend"]);
+
+    type Request = ConcentrationRequest;
+    type Plan = plan::Plan;
+    type Output = ConcentrationResult;
+
+    fn simulation(_: &mut Self::Request) -> Option<&mut Simulation> {
+        None
+    }
+
+    fn plan(request: &mut Self::Request, checks: &mut Checks) -> Result<Self::Plan, Refusal> {
+        let plan = plan::build(request, checks);
+        checks.finish(plan)
+    }
+
+    fn cost(plan: &Self::Plan) -> Cost {
+        plan.cost()
+    }
+
+    fn run(plan: &Self::Plan, context: &Context, checks: &mut Checks) -> Result<Self::Output, Failure> {
+        Ok(run::run(plan, context, checks)?)
+    }
+
+    fn report(request: &Self::Request, result: &Self::Output) -> Report {
+        report::report(request, result)
+    }
+}

@@ -1,0 +1,10 @@
+//! Each non-life method against its reference cases, by a second route, and on damaged requests.
+
+mod claim_expense_reserve;
+mod concentration;
+mod earthquake_pricing;
+mod loss_reserve;
+mod mutations;
+mod report_lag_bias;
+mod reserve_discounting;
+mod reserving_comparison;

@@ -1,0 +1,5 @@
+//! Integrals and interpolation.
+
+pub mod interpolation;
+pub mod panels;
+pub mod quadrature;

@@ -1,0 +1,6 @@
+//! Roots, least squares, maximum likelihood and linear programs.
+
+pub mod least_squares;
+pub mod linear_program;
+pub mod quasi_newton;
+pub mod root;

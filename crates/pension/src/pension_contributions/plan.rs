@@ -1,0 +1,172 @@
+//! Checks the request, and projects a census, since its figures decide which measures apply.
+
+use halley_method::vocabulary::{check_levels, check_one_of, check_tail_size};
+use halley_method::{Checks, Cost};
+
+use super::grid_rule::{GRID_POINTS, NORMAL_NODES};
+use super::problem::Problem;
+use super::scenarios::Source;
+use super::{
+    FundingMeasure, MeasureChoice, PensionContributionsRequest, ProjectedYear, census, projections, schedule,
+};
+
+const DEFAULT_PATHS: usize = 10_000;
+/// A normal cost or a liability below this counts as zero.
+pub const LEAST_DIVISOR: f64 = 1e-9;
+
+#[derive(Debug)]
+pub struct Plan {
+    /// Before it is weighted for a measure.
+    pub(super) problem: Problem,
+    pub(super) projections: Vec<ProjectedYear>,
+    pub(super) measures: Vec<FundingMeasure>,
+    pub(super) scenarios: Source,
+    pub(super) realised_growths: Vec<f64>,
+    /// Years, and the share of the deficit that each pays.
+    pub(super) spreads: Vec<(usize, f64)>,
+    pub(super) frontier_factors: Vec<f64>,
+    pub(super) as_published: bool,
+    pub(super) levels: Vec<f64>,
+}
+
+pub fn build(request: &mut PensionContributionsRequest, checks: &mut Checks) -> Option<Plan> {
+    check_lists(request, checks);
+    checks.doubt_rate("/valuation_rate", request.valuation_rate);
+    check_one_of(
+        "",
+        &[("projections", request.projections.is_some()), ("census", request.census.is_some())],
+        checks,
+    )?;
+    let projections = match (&request.projections, &request.census) {
+        (Some(rows), _) => projections::arrange(rows, request.horizon, request.valuation_rate, checks)?,
+        (_, census) => census::project(census.as_ref()?, request.horizon, request.valuation_rate, checks)?,
+    };
+    let problem = schedule::problem(request, &projections, checks)?;
+    let measures = measures(request.measure, &projections, checks);
+    if request.as_published {
+        if !problem.is_linear() {
+            checks.refuse(
+                "/as_published",
+                "conflict",
+                "repeats the paper's linear rule, so it takes no bounds and no `deficit_only`",
+            );
+        }
+        checks.warn("as_published", "The rule repeats slips in the program behind the paper's tables. It is not optimal; use it only to check them.");
+    }
+    checks.passed().ok()?;
+
+    let share = |years: usize| {
+        let step = (1.0 + request.spread_growth) / (1.0 + request.valuation_rate);
+        (years, (0..years as i32).map(|year| step.powi(year)).sum::<f64>().recip())
+    };
+    Some(Plan {
+        spreads: request.spread_years.iter().copied().map(share).collect(),
+        scenarios: scenarios(request, &problem, checks)?,
+        realised_growths: match &request.realised_returns {
+            Some(returns) => returns[..request.horizon].iter().map(|rate| 1.0 + rate).collect(),
+            None => problem.years.iter().map(|year| year.growth).collect(),
+        },
+        problem,
+        projections,
+        measures,
+        frontier_factors: request.frontier_factors.clone(),
+        as_published: request.as_published,
+        levels: request.levels.clone(),
+    })
+}
+
+fn check_lists(request: &PensionContributionsRequest, checks: &mut Checks) {
+    check_levels(&request.levels, checks);
+    let returns = request.realised_returns.iter().flatten().copied();
+    checks.check_each(
+        "/realised_returns",
+        returns,
+        |rate| rate > -1.0 && rate <= 5.0,
+        "above -1 and at most 5 (write 8% as 0.08)",
+    );
+    checks.check_each(
+        "/spread_years",
+        request.spread_years.iter().map(|&years| years as f64),
+        |years| (1.0..=100.0).contains(&years),
+        "from 1 to 100",
+    );
+    checks.check_each(
+        "/frontier_factors",
+        request.frontier_factors.iter().copied(),
+        |factor| (0.0..=1e6).contains(&factor),
+        "from 0 to a million",
+    );
+    if let Some(returns) = request.realised_returns.as_ref().filter(|returns| returns.len() < request.horizon)
+    {
+        checks.refuse(
+            "/realised_returns",
+            "too_short",
+            format_args!("has {} returns; the horizon needs {}", returns.len(), request.horizon),
+        );
+    }
+}
+
+fn measures(
+    choice: MeasureChoice,
+    projections: &[ProjectedYear],
+    checks: &mut Checks,
+) -> Vec<FundingMeasure> {
+    let is_degenerate = |pair: &&[ProjectedYear]| {
+        pair[0].normal_cost < Some(LEAST_DIVISOR) || pair[1].accrued_liability < LEAST_DIVISOR
+    };
+    if let Some(pair) = projections.windows(2).find(is_degenerate).filter(|_| choice != MeasureChoice::Cipm) {
+        let complaint = format_args!(
+            "includes RIPM, which divides by the normal cost and the next liability, but at time {} these are {} and {}; a frozen or closed plan needs `cipm`",
+            pair[0].time,
+            pair[0].normal_cost.unwrap_or_default(),
+            pair[1].accrued_liability
+        );
+        checks.refuse("/measure", "conflict", complaint);
+    }
+    match choice {
+        MeasureChoice::Cipm => vec![FundingMeasure::Cipm],
+        MeasureChoice::Ripm => vec![FundingMeasure::Ripm],
+        MeasureChoice::Both => {
+            let message = "One solvency weight means different things under the two measures: RIPM is like CIPM with the weight times \
+                           (normal cost / target)², so it reacts far less to the fund. Their objectives cannot be compared.";
+            checks.warn("measures_differ", message);
+            vec![FundingMeasure::Cipm, FundingMeasure::Ripm]
+        }
+    }
+}
+
+fn scenarios(
+    request: &mut PensionContributionsRequest,
+    problem: &Problem,
+    checks: &mut Checks,
+) -> Option<Source> {
+    if let Some(rows) = &request.return_scenarios {
+        let source = Source::supplied(rows, request.horizon, checks)?;
+        check_tail_size(source.count(), &request.levels, "/return_scenarios", checks);
+        return Some(source);
+    }
+    Source::listed(problem).or_else(|| {
+        let paths = request.simulation.settle_paths(DEFAULT_PATHS, &request.levels);
+        check_tail_size(paths, &request.levels, "/simulation/paths", checks);
+        Some(Source::Simulated(paths))
+    })
+}
+
+impl Plan {
+    pub(super) fn cost(&self) -> Cost {
+        let (years, paths) = (self.problem.years.len() as f64, self.scenarios.count() as f64);
+        let (optima, rivals) = (1.0 + self.frontier_factors.len() as f64, 2.0 + self.spreads.len() as f64);
+        let (solving, step) = if self.problem.is_linear() {
+            (0.0, 3e-9)
+        } else {
+            (5e-9 * (GRID_POINTS * NORMAL_NODES) as f64, 40e-9)
+        };
+        let fans = 40e-9 + 20e-9 * self.levels.len() as f64;
+        let seconds = self.measures.len() as f64
+            * years
+            * (optima * (solving + paths * step) + paths * (3e-9 * rivals + fans));
+        let bytes = 8.0 * paths * (3.0 * years + 20.0);
+        let remedy = "use fewer paths, years or `frontier_factors`";
+        Cost::new(seconds, bytes, "/simulation/paths", remedy)
+    }
+}

@@ -1,0 +1,5 @@
+//! Each pension method against its reference cases, by a second route, and on damaged requests.
+
+mod mutations;
+mod pension_contributions;
+mod replacement_ratio;

@@ -1,0 +1,114 @@
+//! Charts as SVG, by plotters, which escapes all text. Titles and legends are left to the page, where they can wrap.
+
+mod painter;
+mod palette;
+mod scale;
+mod text;
+
+use halley_report::{Chart, Mark, Panel, Series};
+use painter::Painter;
+use plotters::coord::Shift;
+use plotters::prelude::*;
+use scale::Scale;
+use text::font;
+
+/// plotters draws on whole units, so a pixel is several of them.
+const UNITS_PER_PIXEL: f64 = 4.0;
+/// In pixels, as are all sizes here.
+const WHOLE_SIZE: [f64; 2] = [500.0, 300.0];
+const PANEL_SIZE: [f64; 2] = [330.0, 230.0];
+const SWATCH_SIZE: [f64; 2] = [26.0, 14.0];
+const BOTTOM_LABELS: f64 = 44.0;
+const ROW_HEIGHT: f64 = 22.0;
+
+pub type DrawError = DrawingAreaErrorKind<std::io::Error>;
+type Drawn = Result<(), DrawError>;
+
+pub fn panel(chart: &Chart, panel: &Panel) -> Result<String, DrawError> {
+    let [width, mut height] = if chart.panels.len() > 1 { PANEL_SIZE } else { WHOLE_SIZE };
+    let marks = chart.panels.iter().flat_map(|panel| &panel.series).flat_map(|series| &series.marks);
+    let (xs, ys): (Vec<_>, Vec<_>) = marks.map(|mark| <(_, _)>::from(mark.positions())).unzip();
+    let [mut across, mut up] = [(&chart.x, xs.concat()), (&chart.y, ys.concat())];
+    if chart.sideways {
+        (across, up) = (up, across);
+        height = height.max(BOTTOM_LABELS + ROW_HEIGHT * (up.0.categories.len() + 1) as f64);
+    }
+    let mut side = Scale::fitting(up.0, &up.1, |_| ((height - BOTTOM_LABELS) / ROW_HEIGHT) as usize);
+    if chart.sideways {
+        side = side.reversed();
+    }
+    let left = 28.0 + side.widest_tick();
+    let tick_width = |text_width: f64| 8.0 + text_width;
+    let bottom =
+        Scale::fitting(across.0, &across.1, |widest| ((width - left - 20.0) / tick_width(widest)) as usize);
+    let right = (tick_width(bottom.widest_tick()) / 2.0).max(10.0);
+    let bounds = if chart.sideways { [side.ends, bottom.ends] } else { [bottom.ends, side.ends] };
+
+    drawing([width, height], |canvas| {
+        let mut plot = ChartBuilder::on(canvas)
+            .margin_top(units(10.0))
+            .margin_left(units(2.0))
+            .margin_right(units(right))
+            .x_label_area_size(units(BOTTOM_LABELS))
+            .y_label_area_size(units(left))
+            .build_cartesian_2d(bottom, side)?;
+        let mut mesh = plot.configure_mesh();
+        if !across.0.categories.is_empty() {
+            mesh.disable_x_mesh();
+        }
+        if !up.0.categories.is_empty() {
+            mesh.disable_y_mesh();
+        }
+        mesh.x_desc(&across.0.label)
+            .y_desc(&up.0.label)
+            .label_style(font())
+            .axis_desc_style(font())
+            .axis_style(palette::AXIS.stroke_width(units(1.0).unsigned_abs()))
+            .bold_line_style(palette::GRID.stroke_width(units(1.0).unsigned_abs()))
+            .set_all_tick_mark_size(units(3.5))
+            .draw()?;
+        let place = |[x, y]: [f64; 2]| plot.backend_coord(&if chart.sideways { (y, x) } else { (x, y) });
+        let mut painter = Painter { canvas, place: &place, bounds, taken: Vec::new() };
+        panel.series.iter().try_for_each(|series| painter.series(series))
+    })
+}
+
+/// A sample of each of the series' marks, for its entry in the legend.
+pub fn swatch(series: &Series) -> Result<String, DrawError> {
+    let sample = |mark: &Mark| match mark {
+        Mark::Line(_) => Some(Mark::Line(vec![[0.0, 0.5], [1.0, 0.5]])),
+        Mark::Dashed(_) => Some(Mark::Dashed(vec![[0.0, 0.5], [1.0, 0.5]])),
+        Mark::AtX { dashes, .. } | Mark::AtY { dashes, .. } => Some(Mark::AtY { at: 0.5, dashes: *dashes }),
+        Mark::Points(_) => Some(Mark::Points(vec![[0.5, 0.5]])),
+        Mark::Band { depth, .. } => {
+            Some(Mark::Band { edges: vec![[0.0, 0.0, 1.0], [1.0, 0.0, 1.0]], depth: *depth })
+        }
+        Mark::Whiskers(_) => Some(Mark::Whiskers(vec![[0.5, 0.05, 0.95]])),
+        Mark::Bars(_) => Some(Mark::Bars(vec![[0.2, 0.8, 0.0, 1.0]])),
+        Mark::Beyond(_) => Some(Mark::Beyond([0.0, 0.0])),
+        Mark::Labels(_) => None,
+    };
+    drawing(SWATCH_SIZE, |canvas| {
+        let place = |[x, y]: [f64; 2]| (units(x * SWATCH_SIZE[0]), units(y * SWATCH_SIZE[1]));
+        let mut painter = Painter { canvas, place: &place, bounds: [[0.0, 1.0]; 2], taken: Vec::new() };
+        series.marks.iter().filter_map(sample).try_for_each(|mark| painter.mark(&mark, series.colour))
+    })
+}
+
+fn drawing(
+    size: [f64; 2],
+    draw: impl FnOnce(&DrawingArea<SVGBackend, Shift>) -> Drawn,
+) -> Result<String, DrawError> {
+    let mut svg = String::new();
+    {
+        let canvas = SVGBackend::with_string(&mut svg, size.map(|side| units(side).unsigned_abs()).into())
+            .into_drawing_area();
+        draw(&canvas)?;
+        canvas.present()?;
+    }
+    Ok(svg)
+}
+
+fn units(pixels: f64) -> i32 {
+    (pixels * UNITS_PER_PIXEL).round() as i32
+}

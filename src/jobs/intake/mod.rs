@@ -1,0 +1,9 @@
+//! From a caller's request to a stored job.
+
+mod accepting;
+mod library;
+mod submission;
+
+pub use accepting::{hash_of, key_reused, queue_full};
+pub use library::{StoredLibrary, TOO_LARGE_TO_FEED};
+pub use submission::{Submission, prepare};

@@ -1,0 +1,32 @@
+//! The valuations, and what they have in common.
+//!
+//! Each is a [`Method`]. [`Prepared`] checks a JSON request for one and runs it, as a pure, synchronous function.
+//! Requests and results have the fields of the HTTP API. They may gain more, so they are `#[non_exhaustive]`.
+
+// These are the paths that every later release keeps. `Checks` and `Context` are left out on purpose: nobody can
+// implement `Method` without naming them, so the trait stays free to grow.
+#[doc(inline)]
+pub use halley_method::{
+    Bin, Cancelled, ComputePool, Control, Cost, Distribution, DistributionLevel, Example, Failure, Family,
+    FieldError, Figure, Limits, Method, MethodInfo, Outcome, Prepared, Refusal, Report, SimulatedValue,
+    Table, Warning,
+};
+#[doc(inline)]
+pub use {
+    halley_investment as investment, halley_life as life, halley_mortality as mortality,
+    halley_non_life as non_life, halley_pension as pension,
+};
+
+/// The request fields that mean the same in every method.
+pub mod vocabulary {
+    #[doc(inline)]
+    pub use halley_method::vocabulary::{
+        Ar1Returns, BuiltinTable, CashFlow, ChiSquareTest, CirCalibration, CirModel, Closure, Compounding,
+        Curve, Dash, Date, DateOrder, DatedCashFlow, DecimalMark, Extrapolation, ForceDeviation, Improvement,
+        ImprovementRate, Innovations, Interpolation, InvalidDate, Label, MakehamLaw, Mortality, MortalityLaw,
+        MortalityRate, MovingAverageReturns, OrnsteinUhlenbeckReturns, QuotedBond, RateModel, ReturnFit,
+        ReturnModel, ScenarioFactor, ScenarioModel, ScenarioSeries, SeriesSummary, SeriesTransform,
+        SeriesValue, Simulation, SmithWilson, TableSource, Timing, TriangleCell, UnitRootTest, VasicekModel,
+        WeibullLaw, YearlyReturn, ZeroRate,
+    };
+}
