@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
+use clap_complete::Shell;
 use halley_input::suggestion;
 use halley_method::AnyMethod;
 use halley_render::ReportFormat;
@@ -51,6 +52,16 @@ pub enum Command {
     },
     /// Print the OpenAPI document
     Openapi,
+    /// Print the script that completes commands, flags and method names in a shell
+    Completions {
+        /// The shell that will read the script
+        shell: Shell,
+    },
+    /// Write a manual page for each command
+    ManualPages {
+        /// Where the pages go, such as ~/.local/share/man/man1
+        folder: PathBuf,
+    },
 }
 
 #[derive(Args)]

@@ -10,6 +10,7 @@ mod run;
 mod serve;
 mod settings;
 mod shared_flags;
+mod shell_help;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -36,6 +37,8 @@ pub fn main() -> ExitCode {
             catalogue::example("--batch", crate::jobs::BATCH_EXAMPLES, &batch.unwrap_or_default())
         }
         Command::Openapi => print(format!("{:#}\n", crate::api::specification())),
+        Command::Completions { shell } => shell_help::completions(shell),
+        Command::ManualPages { folder } => shell_help::manual_pages(&folder),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");

@@ -13,4 +13,5 @@ mod releases;
 mod reports;
 mod rust_api;
 mod shared_curve;
+mod shell_help;
 mod tables;
