@@ -1,13 +1,24 @@
+# The manifests with empty sources. This changes only when a dependency does.
+FROM rust:1.95-bookworm AS manifests
+WORKDIR /source
+COPY Cargo.toml Cargo.lock ./
+COPY crates crates
+RUN find crates -mindepth 2 -maxdepth 2 ! -name Cargo.toml -exec rm -r {} + \
+    && for package in . crates/*; do mkdir "$package/src" && touch "$package/src/lib.rs"; done
+
 FROM rust:1.95-bookworm AS build
 WORKDIR /source
-COPY Cargo.toml Cargo.lock build.rs ./
+# The dependencies get a layer of their own, which an edit to Halley leaves in the cache.
+COPY --from=manifests /source .
+RUN cargo build --release --locked
+COPY build.rs ./
+COPY crates crates
 COPY data data
 COPY examples examples
 COPY migrations migrations
 COPY src src
-RUN --mount=type=cache,target=/usr/local/cargo/registry \
-    --mount=type=cache,target=/source/target \
-    cargo build --release --locked && cp target/release/halley /halley
+# COPY keeps a file's time, so cargo would take the empty libraries for up to date.
+RUN touch src/lib.rs crates/*/src/lib.rs && cargo build --release --locked
 
 FROM debian:bookworm-slim
 # curl serves the health check. Debian drops old versions of a package, so a pin would break the build.
@@ -16,7 +27,7 @@ RUN apt-get update \
     && apt-get install -y --no-install-recommends curl \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --create-home --home-dir /data halley
-COPY --from=build /halley /usr/local/bin/halley
+COPY --from=build /source/target/release/halley /usr/local/bin/halley
 USER 10001
 # The default SQLite file lands here.
 WORKDIR /data
