@@ -1,8 +1,12 @@
 # shellcheck shell=bash
 # Node.js tools and a Chromium, for the console's linters and tests. Needs install.sh.
 
+# shellcheck disable=SC2034 # The scripts that source this file print it.
+browser_needs="Chromium, curl, and Node.js 20 or later with npm (on Debian: apt-get install chromium curl npm; or set HALLEY_TEST_CHROMIUM)"
+
 ensure_node_tools() {
     ensure_command npm npm npm node || return 1
+    (($(node --print 'parseInt(process.versions.node)') >= 20)) || return 1
     if ! cmp -s package-lock.json node_modules/.installed-lock.json; then
         npm ci --no-audit --no-fund >&2 && cp package-lock.json node_modules/.installed-lock.json
     fi

@@ -24,3 +24,21 @@ install_packages() {
 ensure_command() {
     command -v "$1" >/dev/null || { install_packages "${@:2}" && command -v "$1" >/dev/null; }
 }
+
+# lacking WHAT
+lacking() {
+    echo "$0 lacks $1." >&2
+    exit 1
+}
+
+# left_out TESTS WHAT_THEY_LACK
+# Under CI, every test must run.
+left_out() {
+    echo "The $1 tests did NOT run, for lack of $2." >&2
+    ! under_ci
+}
+
+ensure_compilers() {
+    command -v cargo >/dev/null || lacking "cargo: install Rust 1.95 or later, from https://rustup.rs"
+    ensure_command cc build-essential gcc gcc || lacking "a C compiler (on Debian: apt-get install build-essential)"
+}

@@ -1,6 +1,8 @@
 # shellcheck shell=bash
 # A throwaway Postgres on loopback, with a password and TLS. Needs install.sh.
 
+# shellcheck disable=SC2034 # The scripts that source this file print it.
+postgres_needs="Postgres and openssl (on Debian: apt-get install postgresql openssl; or set HALLEY_POSTGRES_BIN to initdb's folder)"
 postgres_bin=
 postgres_home=
 postgres_port=
