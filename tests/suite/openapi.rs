@@ -1,6 +1,8 @@
 //! The committed OpenAPI document is current, complete and true.
 
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use serde_json::{Value, json};
 
@@ -113,11 +115,21 @@ pub fn run_examples(document: &Value) -> usize {
         {
             assert_conforms_in(document, &example["value"], &name_of(request));
             let subject = if path == "/v1/batches" { "--batch=-" } else { path.trim_start_matches("/v1/") };
-            let ran = run(&["run", subject], example["value"].to_string().as_bytes());
-            assert_eq!(ran.code, 0, "{}", ran.errors);
-            assert_conforms_in(document, &ran.json(), &name_of(answer));
+            assert_conforms_in(document, &answer_to(subject, &example["value"]), &name_of(answer));
             count += 1;
         }
     }
     count
+}
+
+/// What `halley run` prints. The releases' documents share most examples with today's, and each is run only once.
+fn answer_to(subject: &str, request: &Value) -> Value {
+    static ANSWERS: Mutex<BTreeMap<String, Arc<OnceLock<Value>>>> = Mutex::new(BTreeMap::new());
+    let answer = Arc::clone(ANSWERS.lock().unwrap().entry(format!("{subject} {request}")).or_default());
+    let run_it = || {
+        let ran = run(&["run", subject], request.to_string().as_bytes());
+        assert_eq!(ran.code, 0, "{}", ran.errors);
+        ran.json()
+    };
+    answer.get_or_init(run_it).clone()
 }

@@ -34,16 +34,19 @@ impl Lifetime {
         self.rates.len()
     }
 
+    #[inline]
     pub fn rates(&self) -> &[f64] {
         &self.rates
     }
 
     /// The chance of being alive at `time`.
+    #[inline]
     pub fn alive(&self, time: usize) -> f64 {
         self.survival[time]
     }
 
     /// The chance of dying in the year that ends at `time`.
+    #[inline]
     pub fn dies(&self, time: usize) -> f64 {
         time.checked_sub(1).map_or(0.0, |start| self.survival[start] * self.rates[start])
     }

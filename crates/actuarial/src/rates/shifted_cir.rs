@@ -41,17 +41,20 @@ impl ShiftedCir {
     }
 
     /// h(`to`) - h(`from`).
+    #[inline]
     pub fn shift_between(&self, from: usize, to: usize) -> f64 {
         self.shift[to] - self.shift[from]
     }
 
     /// ln P(start, start + tenor), as a function of the short rate `start` years from the date.
+    #[inline]
     pub fn log_bond(&self, start: usize, tenor: usize) -> Affine {
         let plain = self.bonds[tenor];
         Affine { intercept: plain.intercept + self.shift_between(start, start + tenor), ..plain }
     }
 
     /// The continuous zero rate -ln P(start, start + tenor) / tenor.
+    #[inline]
     pub fn zero_force(&self, start: usize, tenor: usize) -> Affine {
         let bond = self.log_bond(start, tenor);
         Affine { intercept: -bond.intercept / tenor as f64, loading: -bond.loading / tenor as f64 }

@@ -24,18 +24,22 @@ impl Triangle {
         self.ages
     }
 
+    #[inline]
     pub fn row(&self, origin: usize) -> &[Option<f64>] {
         &self.rows[origin]
     }
 
+    #[inline]
     pub fn get(&self, origin: usize, age: usize) -> Option<f64> {
         self.rows[origin].get(age).copied().flatten()
     }
 
+    #[inline]
     pub fn latest_age(&self, origin: usize) -> usize {
         self.rows[origin].len() - 1
     }
 
+    #[inline]
     pub fn latest(&self, origin: usize) -> f64 {
         self.get(origin, self.latest_age(origin)).unwrap_or_default()
     }

@@ -1,6 +1,7 @@
 //! Piecewise linear interpolation.
 
 /// The line through `points` (sorted by x, at least one) at `x`, held level beyond both ends.
+#[inline]
 pub fn linear(points: &[(f64, f64)], x: f64) -> f64 {
     let after = points.partition_point(|point| point.0 < x);
     let (x0, y0) = points[after.saturating_sub(1)];

@@ -7,11 +7,13 @@ const FRAC_1_SQRT_TAU: f64 = 0.398_942_280_401_432_7;
 /// The score of the smallest tail probability that a double holds at full precision.
 pub const MAX_SCORE: f64 = 37.0;
 
+#[inline]
 pub fn density(score: f64) -> f64 {
     FRAC_1_SQRT_TAU * (-0.5 * score * score).exp()
 }
 
 /// N(z), with full relative accuracy in the lower tail.
+#[inline]
 pub fn cdf(score: f64) -> f64 {
     0.5 * libm::erfc(-score * FRAC_1_SQRT_2)
 }

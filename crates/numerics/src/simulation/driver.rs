@@ -115,6 +115,7 @@ impl<'a> Context<'a> {
 
     /// Fails once the calculation is cancelled. The driver checks between blocks; a kernel whose
     /// block can outlast a tenth of a second checks as it goes.
+    #[inline]
     pub fn check(&self) -> Result<(), Cancelled> {
         if self.control.cancelled.load(Relaxed) { Err(Cancelled) } else { Ok(()) }
     }

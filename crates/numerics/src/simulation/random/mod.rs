@@ -64,6 +64,7 @@ pub struct Stream {
 
 impl Stream {
     /// Uniform on the open interval (0, 1).
+    #[inline]
     pub fn uniform(&mut self) -> f64 {
         self.spare.sample(Open01)
     }
