@@ -1,8 +1,7 @@
 //! The committed OpenAPI document is current, complete and true.
 
 use std::collections::BTreeMap;
-use std::sync::LazyLock;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use serde_json::{Value, json};
 
