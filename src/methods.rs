@@ -7,9 +7,9 @@
 // implement `Method` without naming them, so the trait stays free to grow.
 #[doc(inline)]
 pub use halley_method::{
-    Bin, Cancelled, ComputePool, Control, Cost, Distribution, DistributionLevel, Example, Failure, Family,
-    FieldError, Figure, Limits, Method, MethodInfo, Outcome, Prepared, Refusal, Report, SimulatedValue,
-    Table, Warning,
+    AmountSum, Bin, Cancelled, ComputePool, Control, ControlTotals, Cost, Distribution, DistributionLevel,
+    Example, Failure, Family, FieldError, Figure, Limits, Method, MethodInfo, Outcome, Prepared, Refusal,
+    Report, RowsLeftOut, Severity, SimulatedValue, Table, Warning,
 };
 #[doc(inline)]
 pub use {
@@ -21,12 +21,12 @@ pub use {
 pub mod vocabulary {
     #[doc(inline)]
     pub use halley_method::vocabulary::{
-        Ar1Returns, BuiltinTable, CashFlow, ChiSquareTest, CirCalibration, CirModel, Closure, Compounding,
-        Curve, Dash, Date, DateOrder, DatedCashFlow, DecimalMark, Extrapolation, ForceDeviation, Improvement,
-        ImprovementRate, Innovations, Interpolation, InvalidDate, Label, MakehamLaw, Mortality, MortalityLaw,
-        MortalityRate, MovingAverageReturns, OrnsteinUhlenbeckReturns, QuotedBond, RateModel, ReturnFit,
-        ReturnModel, ScenarioFactor, ScenarioModel, ScenarioSeries, SeriesSummary, SeriesTransform,
-        SeriesValue, Simulation, SmithWilson, TableSource, Timing, TriangleCell, UnitRootTest, VasicekModel,
-        WeibullLaw, YearlyReturn, ZeroRate,
+        AgeFill, Ar1Returns, BuiltinTable, CashFlow, ChiSquareTest, CirCalibration, CirModel, Closure,
+        Compounding, Curve, Dash, Date, DateOrder, DatedCashFlow, DecimalMark, Extrapolation, ForceDeviation,
+        Improvement, ImprovementRate, Innovations, Interpolation, InvalidDate, Label, MakehamLaw, Mortality,
+        MortalityLaw, MortalityRate, MovingAverageReturns, OrnsteinUhlenbeckReturns, QuotedBond, RateModel,
+        RateSpan, ReturnFit, ReturnModel, Rounding, ScenarioFactor, ScenarioModel, ScenarioSeries,
+        SeriesSummary, SeriesTransform, SeriesValue, Simulation, SmithWilson, TableSource, Timing,
+        TriangleCell, UnitRootTest, VasicekModel, WeibullLaw, YearlyReturn, ZeroRate,
     };
 }

@@ -14,7 +14,7 @@ use super::parameters::{Patience, SubmitParameters};
 use super::reports::{self, WORKBOOK, Workbook};
 use super::tables::{self, ResultTable, TableParameters};
 use super::valuations::REPLAYED;
-use crate::jobs::{Batch, BatchRequest, BatchSummary, Jobs, Problem, Status};
+use crate::jobs::{Batch, BatchRequest, BatchSummary, Instructions, Jobs, Problem, Status};
 
 /// Submit a batch
 ///
@@ -35,11 +35,12 @@ use crate::jobs::{Batch, BatchRequest, BatchSummary, Jobs, Problem, Status};
 )]
 pub async fn submit_batch(
     Extension(jobs): Extension<Jobs>,
-    Checked(SubmitParameters { wait, label }): Checked<SubmitParameters>,
+    Checked(SubmitParameters { wait, label, fail_on }): Checked<SubmitParameters>,
     IdempotencyKey(key): IdempotencyKey,
     Upload { body, room }: Upload,
 ) -> Result<Response, Problem> {
-    let (accepted, is_repeat) = jobs.batches().submit(body.into_form()?, label, key).await?;
+    let (accepted, is_repeat) =
+        jobs.batches().submit(body.into_form()?, Instructions { labels: label, fail_on }, key).await?;
     drop(room);
     let id = accepted.summary.id;
     // It is stored, so its caller must learn its id even if reading it back fails.

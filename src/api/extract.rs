@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use axum::extract::{FromRequestParts, RawPathParams};
 use axum::http::request::Parts;
-use halley_input::{FieldError, suggestion};
+use halley_input::{FailOn, FieldError, suggestion};
 use halley_table::shortened;
 use utoipa::IntoParams;
 use uuid::Uuid;
@@ -181,6 +181,11 @@ impl Query {
         let in_range = |text: &str| text.parse().ok().filter(|limit| (1..=MAX_LIMIT).contains(limit));
         let limit = self.one("limit", &format!("a whole number from 1 to {MAX_LIMIT}"), in_range)?;
         Ok((self.one("cursor", "the `next` of an earlier page", |text| text.parse().ok())?, limit))
+    }
+
+    pub fn fail_on(&self) -> Result<FailOn, Problem> {
+        FailOn::parse(self.all("fail_on"))
+            .map_err(|complaint| FieldError::in_parameter("fail_on", "unknown_value", complaint).into())
     }
 
     pub fn labels(&self) -> Result<Labels, Problem> {

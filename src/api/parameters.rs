@@ -1,5 +1,6 @@
 //! The query parameters that several routes share.
 
+use halley_input::FailOn;
 use std::time::Duration;
 
 use utoipa::IntoParams;
@@ -30,10 +31,18 @@ pub struct SubmitParameters {
     /// A tag to find jobs by, as `KEY:VALUE`. Repeat it for up to 20.
     #[param(value_type = Option<Vec<String>>)]
     pub label: Labels,
+    /// Fails the job if it has such a warning: `doubt` for any doubt about its input, or a warning's `code`. Repeat it,
+    /// or put commas between several.
+    #[param(value_type = Option<Vec<String>>)]
+    pub fail_on: FailOn,
 }
 
 impl Parameters for SubmitParameters {
     fn read(query: &Query) -> Result<Self, Problem> {
-        Ok(Self { wait: query.wait()?.unwrap_or_default(), label: query.labels()? })
+        Ok(Self {
+            wait: query.wait()?.unwrap_or_default(),
+            label: query.labels()?,
+            fail_on: query.fail_on()?,
+        })
     }
 }

@@ -1,10 +1,10 @@
 //! A job's result tables.
 
 use axum::Extension;
-use axum::body::Body;
+use axum::body::{Body, Bytes};
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
-use futures_util::TryStreamExt;
+use futures_util::{StreamExt, TryStreamExt, stream};
 use halley_method::to_json;
 use halley_table::{Scalar, Table};
 use serde::Serialize;
@@ -20,6 +20,9 @@ pub struct TableParameters {
     /// `json` or `csv`.
     #[param(default = "json", pattern = "^(json|csv)$")]
     format: Option<String>,
+    /// Whether CSV starts with a byte-order mark, without which Excel garbles accents.
+    #[param(default = false)]
+    bom: Option<bool>,
 }
 
 impl Parameters for TableParameters {
@@ -28,6 +31,7 @@ impl Parameters for TableParameters {
             format: query.one("format", "json or csv", |name| {
                 matches!(name, "json" | "csv").then(|| name.to_owned())
             })?,
+            bom: query.one("bom", "true or false", |truth| truth.parse().ok())?,
         })
     }
 }
@@ -91,6 +95,10 @@ impl TableParameters {
             (CONTENT_TYPE, "text/csv; charset=utf-8".to_owned()),
             (CONTENT_DISPOSITION, format!("attachment; filename=\"{name}.csv\"")),
         ];
+        if self.bom == Some(true) {
+            let mark = stream::once(async { Ok(Bytes::from("\u{feff}")) });
+            return (headers, Body::from_stream(mark.chain(body.into_data_stream()))).into_response();
+        }
         (headers, body).into_response()
     }
 }

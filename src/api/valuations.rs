@@ -12,7 +12,7 @@ use super::Api;
 use super::body::Upload;
 use super::extract::{Checked, IdempotencyKey, JobId};
 use super::parameters::{Patience, SubmitParameters};
-use crate::jobs::{Job, Jobs, Problem, Status};
+use crate::jobs::{Instructions, Job, Jobs, Problem, Status};
 
 pub const REPLAYED: &str = "idempotent-replayed";
 
@@ -37,8 +37,9 @@ async fn submit(
     IdempotencyKey(key): IdempotencyKey,
     Upload { body, room }: Upload,
 ) -> Result<Response, Problem> {
-    let SubmitParameters { wait, label } = parameters;
-    let accepted = jobs.submit(method, body.into_form()?, label, key, !wait.is_zero()).await?;
+    let SubmitParameters { wait, label, fail_on } = parameters;
+    let instructions = Instructions { labels: label, fail_on };
+    let accepted = jobs.submit(method, body.into_form()?, instructions, key, !wait.is_zero()).await?;
     drop(room);
     let (id, is_repeat) = (accepted.job.summary.id, accepted.is_repeat);
     let (job, replayed) = (jobs.outcome(accepted, wait).await, is_repeat.then_some([(REPLAYED, "true")]));

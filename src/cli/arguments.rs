@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
-use halley_input::suggestion;
+use halley_input::{FailOn, suggestion};
 use halley_method::AnyMethod;
 use halley_render::ReportFormat;
 
@@ -29,7 +29,7 @@ pub enum Command {
     Worker(WorkerArguments),
     /// Run one valuation, or a batch, here, with no server or database
     ///
-    /// The job or the batch goes to standard output. The exit code is 2 if a request is refused, and 1 for any other failure.
+    /// The job or the batch goes to standard output. The exit code is 2 if a request is refused or fails on a warning, and 1 for any other failure.
     Run(RunArguments),
     /// Create, list and revoke API keys
     Keys(KeysArguments),
@@ -80,9 +80,12 @@ pub struct RunArguments {
     /// Set a field; dots reach nested ones, as in simulation.paths=1000
     #[arg(long = "set", value_name = "FIELD=VALUE", value_parser = assignment)]
     pub settings: Vec<(String, String)>,
-    /// Fill a table from a CSV, TSV, XLSX, JSON or XTbML file, or from standard input with -
+    /// Fill a table from a CSV, TSV, JSON or XTbML file or a workbook, or from standard input with -
     #[arg(long = "file", value_name = "FIELD=PATH", value_parser = assignment)]
     pub files: Vec<(String, String)>,
+    /// Fail if there is such a warning: doubt for any doubt about the input, or a warning's code
+    #[arg(long, value_name = "doubt|CODE", value_delimiter = ',', value_parser = warning_kind)]
+    fail_on: Vec<String>,
     /// Print this result table as CSV, in place of the job; in a batch, one of its own or STEP.TABLE
     #[arg(long, value_name = "NAME")]
     pub table: Option<String>,
@@ -96,6 +99,10 @@ pub struct RunArguments {
 }
 
 impl RunArguments {
+    pub fn fail_on(&self) -> FailOn {
+        FailOn::parse(self.fail_on.iter().map(String::as_str)).unwrap_or_default()
+    }
+
     pub fn has_parts(&self) -> bool {
         !(self.settings.is_empty() && self.files.is_empty())
     }
@@ -105,6 +112,10 @@ fn method(name: &str) -> Result<&'static dyn AnyMethod, String> {
     registry::find(name).ok_or_else(|| {
         format!("no such method; {}", suggestion(name, registry::all().map(|method| method.info().name)))
     })
+}
+
+fn warning_kind(name: &str) -> Result<String, String> {
+    FailOn::parse([name]).map(|_| name.to_owned()).map_err(|complaint| format!("it {complaint}"))
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {

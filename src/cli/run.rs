@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Context;
-use halley_input::{Form, NoLibrary};
+use halley_input::{Form, NoLibrary, Severity};
 use halley_method::{AnyMethod, ComputePool};
 use halley_render::ReportFormat;
 use halley_table::MAX_FILE_BYTES;
@@ -15,7 +15,7 @@ use super::arguments::RunArguments;
 use super::indent::indented;
 use super::progress::with_progress_bar;
 use super::{REFUSED, print};
-use crate::jobs::{Labels, LocalBatch, LocalJob, Problem, SentBatch, Submission};
+use crate::jobs::{Instructions, LocalBatch, LocalJob, Problem, SentBatch, Submission};
 
 pub fn run(arguments: &RunArguments) -> anyhow::Result<ExitCode> {
     let form = match form(arguments) {
@@ -35,7 +35,8 @@ fn run_job(
     form: Form,
     pool: &ComputePool,
 ) -> anyhow::Result<ExitCode> {
-    let outcome = Submission::new(method, form, &NoLibrary, Labels::new(), &arguments.limits.limits())
+    let instructions = Instructions { fail_on: arguments.fail_on(), ..Instructions::default() };
+    let outcome = Submission::new(method, form, &NoLibrary, instructions, &arguments.limits.limits())
         .and_then(|submission| with_progress_bar("", |control| LocalJob::run(submission, pool, control)));
     let local = match outcome {
         Ok(local) => local,
@@ -47,7 +48,9 @@ fn run_job(
         (Some(_), Some(_)) => ExitCode::FAILURE,
         (Some(name), None) => print_csv(local.csv(name))?,
     };
-    summary.warnings.iter().for_each(|warning| eprintln!("warning: {}", warning.message));
+    for warning in &summary.warnings {
+        warn(warning.severity, &warning.message);
+    }
     if let Some(problem) = &summary.error {
         return Ok(explain(problem));
     }
@@ -56,11 +59,12 @@ fn run_job(
 
 /// A batch that fails still gives its document and its report, which hold the steps that succeeded.
 fn run_batch(arguments: &RunArguments, form: Form, pool: &ComputePool) -> anyhow::Result<ExitCode> {
-    let checked =
-        match SentBatch::read(form).and_then(|sent| sent.check(&NoLibrary, arguments.limits.limits())) {
-            Ok(checked) => checked,
-            Err(problem) => return turn_away(arguments, &problem),
-        };
+    let checked = match SentBatch::read(form, arguments.fail_on())
+        .and_then(|sent| sent.check(&NoLibrary, arguments.limits.limits()))
+    {
+        Ok(checked) => checked,
+        Err(problem) => return turn_away(arguments, &problem),
+    };
     if let Some(folder) = &arguments.save_jobs {
         std::fs::create_dir_all(folder)
             .with_context(|| format!("cannot make the folder {}", folder.display()))?;
@@ -81,7 +85,9 @@ fn run_batch(arguments: &RunArguments, form: Form, pool: &ComputePool) -> anyhow
         .table
         .as_ref()
         .map_or_else(|| print_json(&local.batch), |name| print_csv(local.csv(name)))?;
-    local.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    for (severity, message) in local.warnings() {
+        warn(severity, &message);
+    }
     write_reports(arguments, |format| local.report(format)).and(saved)?;
     let Some(problem) = &local.batch.error else { return Ok(printed) };
     let code = refused(&problem.detail);
@@ -156,6 +162,10 @@ fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
         MAX_FILE_BYTES >> 20
     );
     Ok(content)
+}
+
+fn warn(severity: Severity, message: &str) {
+    eprintln!("warning: {message} [{}]", severity.name());
 }
 
 fn refused(message: impl std::fmt::Display) -> ExitCode {

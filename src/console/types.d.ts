@@ -77,7 +77,7 @@ interface Job {
   seed: number | null;
   engine_version: string;
   tables: string[];
-  warnings: { code: string; message: string }[];
+  warnings: { code: string; message: string; severity: string }[];
   error: Problem | null;
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use halley_input::{Warning, suggestion};
+use halley_input::{ControlTotals, FailOn, Warning, suggestion};
 use jiff::Timestamp;
 use serde::Serialize;
 use serde_json::value::RawValue;
@@ -13,6 +13,13 @@ use super::problem::Problem;
 use crate::store::{JobRecord, Status};
 
 pub type Labels = BTreeMap<String, String>;
+
+/// What the caller says of a job or a batch, beside its request.
+#[derive(Debug, Clone, Default)]
+pub struct Instructions {
+    pub labels: Labels,
+    pub fail_on: FailOn,
+}
 
 /// A job without its result.
 #[derive(Debug, Clone, Serialize, ToSchema)]
@@ -45,6 +52,8 @@ pub struct JobSummary {
     pub tables: Vec<String>,
     /// What the reader of the result should know.
     pub warnings: Vec<Warning>,
+    /// For each input table: the rows that were read and left out, and the sum of each amount.
+    pub control_totals: Vec<ControlTotals>,
     /// Why it failed; null otherwise.
     pub error: Option<Problem>,
 }
@@ -80,6 +89,7 @@ impl TryFrom<JobRecord> for JobSummary {
             request_hash: record.request_hash,
             tables: serde_json::from_str(&record.table_names).map_err(Problem::internal)?,
             warnings: serde_json::from_str(&record.warnings).map_err(Problem::internal)?,
+            control_totals: serde_json::from_str(&record.control_totals).map_err(Problem::internal)?,
             error: record
                 .error
                 .as_deref()

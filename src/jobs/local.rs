@@ -6,7 +6,7 @@ use halley_report::{Figure, Report};
 use halley_table::Table;
 use serde_json::Value;
 
-use super::execution::outcome;
+use super::execution::{objection, outcome};
 use super::intake::{Submission, TOO_LARGE_TO_FEED};
 use super::job::{Job, JobSummary};
 use super::problem::Problem;
@@ -26,12 +26,16 @@ impl LocalJob {
         let (Submission { job, prepared }, started_at) = (submission, Some(now()));
         let outcome = outcome(prepared.as_ref(), &job.warnings, pool, control).map_err(Problem::internal)?;
         let record = JobRecord { started_at, finished_at: Some(now()), attempts: 1, ..job.record() };
-        let (summary, request) = (JobSummary::try_from(record)?, job.request);
+        let mut summary = JobSummary::try_from(record)?;
+        let request = job.request;
+        let outcome = outcome.and_then(|outcome| {
+            summary.warnings.clone_from(&outcome.warnings);
+            objection(&job.fail_on, &outcome.warnings).map_or(Ok(outcome), Err)
+        });
         Ok(match outcome {
-            Ok(Outcome { result, warnings, .. }) => {
+            Ok(Outcome { result, .. }) => {
                 let tables = result.report.table_names();
-                let summary =
-                    JobSummary { status: Status::Succeeded, progress: 1.0, tables, warnings, ..summary };
+                let summary = JobSummary { status: Status::Succeeded, progress: 1.0, tables, ..summary };
                 Self { job: Job { summary, result: Some(result.json) }, request, report: result.report }
             }
             Err(problem) => {
@@ -86,6 +90,7 @@ impl LocalJob {
         let names = format.into_iter().flat_map(|format| format.tables_of(&report));
         let tables =
             names.map(|name| Ok(to_json(self.table(name)?).to_string())).collect::<Result<_, Problem>>()?;
-        Ok(ReportSources { report, request: self.request.clone(), tables })
+        let control_totals = self.job.summary.control_totals.clone();
+        Ok(ReportSources { report, request: self.request.clone(), tables, control_totals })
     }
 }

@@ -19,7 +19,7 @@ pub use batches::{
 };
 pub use execution::{WorkerSettings, keep_up};
 pub use intake::Submission;
-pub use job::{Job, JobSummary, Labels};
+pub use job::{Instructions, Job, JobSummary, Labels};
 pub use keys::{Caller, Keys, OPEN_TEAM};
 pub use local::LocalJob;
 pub use metrics::Metrics;

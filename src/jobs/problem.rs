@@ -75,6 +75,11 @@ impl Problem {
         )
     }
 
+    /// Each fault is a warning that the caller's `fail_on` names.
+    pub fn failed_on_warnings(faults: Vec<FieldError>) -> Self {
+        Self::with_errors(422, "failed_on_warning", "Failed on a warning", faults)
+    }
+
     pub fn about_job(self, id: Uuid) -> Self {
         Self { job_id: Some(id), ..self }
     }

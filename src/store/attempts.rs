@@ -37,7 +37,7 @@ impl Store {
              SET status = 'running', progress = 0, owner = $4, started_at = $6, engine_version = $7,
                  attempts = attempts + CASE WHEN owner = $4 THEN 0 ELSE 1 END
              WHERE {} AND (attempts <= $5 OR owner = $4)
-             RETURNING id AS job_id, method, attempts AS attempt, created_at, warnings, owner,
+             RETURNING id AS job_id, method, attempts AS attempt, created_at, warnings, fail_on, owner,
                        (SELECT request FROM halley_job_requests WHERE job_id = $1) AS request",
             self.still_delivered()
         );
@@ -106,7 +106,9 @@ impl Store {
             "INSERT INTO halley_job_chunks (job_id, name, place, content) VALUES ($1, $2, $3, $4)";
         let (status, progress, warnings, error) = match ending {
             Ending::Succeeded { warnings, .. } => (Status::Succeeded, Some(1.0), warnings, None),
-            Ending::Failed { error } => (Status::Failed, None, &claim.warnings, Some(error)),
+            Ending::Failed { error, warnings } => {
+                (Status::Failed, None, warnings.as_ref().unwrap_or(&claim.warnings), Some(error))
+            }
         };
         let sql = "UPDATE halley_jobs
                    SET status = $3, progress = COALESCE($4, progress), finished_at = $5, warnings = $6, error = $7,

@@ -62,8 +62,10 @@ impl Store {
             let insert = sqlx::query(
                 "INSERT INTO halley_jobs
                    (id, team, method, created_at, lane, entry_id, labels, seed, engine_version, request_hash, idempotency_key,
-                    sent_hash, parsed_hash, warnings, status, attempts, started_at, heard_at, owner, progress, table_names)
-                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $17, $18, 0, '[]')
+                    sent_hash, parsed_hash, warnings, status, attempts, started_at, heard_at, owner,
+                    control_totals, fail_on, progress, table_names)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $17, $18,
+                         $19, $20, 0, '[]')
                  ON CONFLICT (team, idempotency_key) WHERE idempotency_key IS NOT NULL DO NOTHING",
             );
             let inserted = bind_job!(insert, job, record, entry).execute(&mut *transaction).await?;

@@ -22,19 +22,21 @@ pub async fn insert(
         "WITH job AS (
            INSERT INTO halley_jobs
              (id, team, method, created_at, lane, entry_id, labels, seed, engine_version, request_hash, idempotency_key,
-              sent_hash, parsed_hash, warnings, status, attempts, started_at, heard_at, owner, progress, table_names)
-           SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $17, $18, 0, '[]'
-           WHERE (SELECT COUNT(*) FROM halley_jobs WHERE status = 'queued' AND team = $2) < $19
+              sent_hash, parsed_hash, warnings, status, attempts, started_at, heard_at, owner,
+              control_totals, fail_on, progress, table_names)
+           SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $17, $18,
+                  $19, $20, 0, '[]'
+           WHERE (SELECT COUNT(*) FROM halley_jobs WHERE status = 'queued' AND team = $2) < $21
            ON CONFLICT (team, idempotency_key) WHERE idempotency_key IS NOT NULL DO NOTHING
            RETURNING id
          ), request AS (
-           INSERT INTO halley_job_requests (job_id, request) SELECT id, $20 FROM job
+           INSERT INTO halley_job_requests (job_id, request) SELECT id, $22 FROM job
          ), labels AS (
            INSERT INTO halley_job_labels (job_id, name, value, team, created_at)
            SELECT id, label.key, label.value, $2, $4 FROM job, json_each_text($7::json) AS label
          ), entry AS (
            INSERT INTO apalis.jobs (id, job_type, job, run_at)
-           SELECT $6, $21, $22, LEAST(now(), to_timestamp($4 / 1000000)) FROM job WHERE $6 <> ''
+           SELECT $6, $23, $24, LEAST(now(), to_timestamp($4 / 1000000)) FROM job WHERE $6 <> ''
          )
          SELECT 1 FROM job",
     );

@@ -58,6 +58,9 @@ pub struct NewJob {
     pub request: String,
     /// From reading its tables, which the stored request no longer shows.
     pub warnings: String,
+    pub control_totals: String,
+    /// The warnings that are to fail it.
+    pub fail_on: String,
     pub lane: Lane,
     pub idempotency: Option<Idempotency>,
     /// Names the first attempt, if that starts at once and the job bypasses the queue.
@@ -94,6 +97,7 @@ pub struct JobRecord {
     pub request_hash: String,
     pub table_names: String,
     pub warnings: String,
+    pub control_totals: String,
     pub error: Option<String>,
 }
 
@@ -107,6 +111,8 @@ pub struct Claim {
     pub created_at: i64,
     /// Those that the job was accepted with.
     pub warnings: String,
+    /// The warnings that are to fail it.
+    pub fail_on: String,
     /// As JSON.
     pub request: String,
     pub(super) owner: String,
@@ -127,6 +133,8 @@ pub enum Ending {
     },
     Failed {
         error: String,
+        /// Those of its calculation too, if they are what failed it. Otherwise it keeps those that it was accepted with.
+        warnings: Option<String>,
     },
 }
 
@@ -148,6 +156,7 @@ impl NewJob {
             attempt: 1,
             created_at: self.created_at,
             warnings: self.warnings.clone(),
+            fail_on: self.fail_on.clone(),
             request: String::new(),
         })
     }
@@ -169,12 +178,13 @@ impl NewJob {
             request_hash: self.request_hash.clone(),
             table_names: "[]".to_owned(),
             warnings: self.warnings.clone(),
+            control_totals: self.control_totals.clone(),
             error: None,
         }
     }
 }
 
-/// Binds $1 to $18 of a statement that inserts into `halley_jobs`, on either database.
+/// Binds $1 to $20 of a statement that inserts into `halley_jobs`, on either database.
 macro_rules! bind_job {
     ($query:expr, $job:ident, $record:ident, $entry:ident) => {{
         let repeat = $job.idempotency.as_ref();
@@ -197,6 +207,8 @@ macro_rules! bind_job {
             .bind($record.attempts)
             .bind($record.started_at)
             .bind(&$job.owner)
+            .bind(&$job.control_totals)
+            .bind(&$job.fail_on)
     }};
 }
 pub(super) use bind_job;

@@ -39,6 +39,8 @@ fn job(id: &str) -> NewJob {
         request_hash: "hash".to_owned(),
         request: "{\"z\": 1.10, \"a\": \"\\u0000é\"}".to_owned(),
         warnings: "[]".to_owned(),
+        control_totals: "[]".to_owned(),
+        fail_on: String::new(),
         lane: Lane::Long,
     }
 }

@@ -10,7 +10,8 @@ function chartFaults() {
   const overlap = (a, b) =>
     Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&
     Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3;
-  return [...document.querySelectorAll(".plot svg")].flatMap((plot) => {
+  const shown = [...document.querySelectorAll(".plot svg")].filter((plot) => plot.checkVisibility());
+  return shown.flatMap((plot) => {
     const [frame, title] = [plot.getBoundingClientRect(), plot.closest("figure").querySelector("h3").textContent];
     const texts = [...plot.querySelectorAll("text")].map((text) => [
       text.textContent.trim(),
@@ -31,6 +32,13 @@ function chartFaults() {
   });
 }
 
+/** In pixels, as drawn. Runs in the page. */
+function smallestChartText() {
+  const shown = [...document.querySelectorAll(".plot svg text")].filter((text) => text.closest("svg").checkVisibility());
+  const scale = (text) => Math.hypot(text.getScreenCTM().a, text.getScreenCTM().b);
+  return Math.min(...shown.map((text) => Number.parseFloat(getComputedStyle(text).fontSize) * scale(text)));
+}
+
 async function assertReadable(page, method, name, request) {
   const job = await halley.post(`/v1/${method}?wait=100`, request);
   await page.emulateMedia({ media: "screen" });
@@ -40,6 +48,8 @@ async function assertReadable(page, method, name, request) {
   assert.deepEqual(await page.evaluate(chartFaults), [], name);
   await page.setViewportSize({ width: 360, height: 740 });
   await assertNoSidewaysScroll(page, `${name} in a narrow window`);
+  assert.deepEqual(await page.evaluate(chartFaults), [], `${name} in a narrow window`);
+  assert.ok((await page.evaluate(smallestChartText)) >= 10, `${name} has small text in a narrow window`);
   await page.emulateMedia({ media: "print" });
   await page.setViewportSize({ width: PRINTED_WIDTH, height: 900 });
   await assertNoSidewaysScroll(page, `${name} in print`);

@@ -1,10 +1,12 @@
-//! Faults in a request and warnings about a result.
+//! Faults in a request, and the collector of faults and warnings.
 
 use std::fmt::Display;
 
 use halley_table::shortened;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
+
+use crate::{Warning, WarningCode};
 
 /// A refusal lists at most this many faults.
 const MAX_ERRORS: usize = 100;
@@ -79,17 +81,6 @@ pub fn field_name(pointer: &str) -> String {
     if name.is_empty() { "the request".to_owned() } else { name }
 }
 
-/// Something that the reader of a result should know.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[schema(as = JobWarning)]
-#[non_exhaustive]
-pub struct Warning {
-    /// Stable name of the kind of warning.
-    pub code: String,
-    /// What happened and what it means for the figures.
-    pub message: String,
-}
-
 /// Why a request was not accepted.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{}", .errors.iter().map(|error| error.message.as_str()).collect::<Vec<_>>().join("\n"))]
@@ -155,14 +146,14 @@ impl Checks {
         }
     }
 
-    pub fn warn(&mut self, code: &str, message: impl Display) {
-        let earlier = self.warnings.iter().filter(|warning| warning.code == code).count();
+    pub fn warn(&mut self, code: WarningCode, message: impl Display) {
+        let earlier = self.warnings.iter().filter(|warning| warning.code == code.name()).count();
         let message = match earlier.cmp(&MAX_WARNINGS_PER_CODE) {
             std::cmp::Ordering::Less => message.to_string(),
             std::cmp::Ordering::Equal => "More warnings of this kind are not shown.".to_owned(),
             std::cmp::Ordering::Greater => return,
         };
-        let warning = Warning { code: code.to_owned(), message };
+        let warning = Warning::new(code, message);
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
@@ -173,7 +164,7 @@ impl Checks {
         if rate > 0.25 {
             let (field, percent) = (field_name(pointer), 100.0 * rate);
             self.warn(
-                "high_rate",
+                WarningCode::HighRate,
                 format_args!("{field} is {rate}, which means {percent:.1}% a year: rates are decimals."),
             );
         }
@@ -190,7 +181,7 @@ impl Checks {
         if let Some(index) = rows.iter().position(|row| !is_given(row)).filter(|_| rows.iter().any(is_given))
         {
             self.warn(
-                "blank_cells",
+                WarningCode::BlankCells,
                 format_args!("Some {table}, first {table}[{index}], have no {what}, and {taken}."),
             );
         }
@@ -234,7 +225,7 @@ mod tests {
     #[test]
     fn repeated_warnings_are_cut_short_and_say_so() {
         let mut checks = Checks::default();
-        (0..50).for_each(|index| checks.warn("kind", index));
+        (0..50).for_each(|index| checks.warn(WarningCode::HighRate, index));
         let warnings = checks.into_warnings();
         assert_eq!(warnings.len(), MAX_WARNINGS_PER_CODE + 1);
         assert!(warnings[MAX_WARNINGS_PER_CODE].message.contains("not shown"));

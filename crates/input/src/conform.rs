@@ -8,12 +8,13 @@ use std::fmt::{Display, Write};
 use halley_table::shortened;
 use serde_json::{Map, Value};
 
+use crate::across_tables::{self, Site};
 use crate::checks::child_pointer;
 use crate::number::range_complaint;
 use crate::schema::{Schemas, TABLE_SOURCE};
 use crate::sieve::Sieve;
 use crate::suggest::{listed, suggestion};
-use crate::tables::{self, Reading, Rows, Sources};
+use crate::tables::{self, Reading, RequestFacts, Rows, Sources};
 use crate::typed::placeholder;
 use crate::{Checks, Date, TableSource};
 
@@ -26,18 +27,37 @@ pub fn conform(
     reading: &mut Reading,
     checks: &mut Checks,
 ) -> Vec<Rows> {
-    let mut walk = Walk { schemas, sources, reading, checks, pointer: String::new(), tables: Vec::new() };
+    let request = RequestFacts::of(value);
+    let mut walk = Walk {
+        schemas,
+        sources,
+        request: &request,
+        reading,
+        checks,
+        pointer: String::new(),
+        tables: Vec::new(),
+        sites: Vec::new(),
+    };
     walk.value(value, schemas.resolve(&schemas.root));
-    walk.tables
+    let Walk { mut tables, sites, reading, checks, .. } = walk;
+    if checks.fault_count() == 0 {
+        across_tables::add_control_totals(value, &sites, &tables, reading);
+        if value["exact_labels"] != true {
+            across_tables::match_labels(value, &sites, &mut tables, reading);
+        }
+    }
+    tables
 }
 
 struct Walk<'a> {
     schemas: &'a Schemas,
     sources: &'a Sources<'a>,
+    request: &'a RequestFacts,
     reading: &'a mut Reading,
     checks: &'a mut Checks,
     pointer: String,
     tables: Vec<Rows>,
+    sites: Vec<Site<'a>>,
 }
 
 impl Walk<'_> {
@@ -53,7 +73,9 @@ impl Walk<'_> {
             ("string", Value::String(text)) => self.text(text, schema),
             ("number" | "integer", Value::Number(_)) => self.number(value, schema, expected == "integer"),
             // A label may be written as a number, as years and company codes are.
-            ("string", Value::Number(number)) if schema["type"][1] == "integer" => {
+            ("string", Value::Number(number))
+                if schema["type"][1] == "integer" || schema["type"][1] == "number" =>
+            {
                 *value = number
                     .as_f64()
                     .filter(|_| number.is_f64())
@@ -111,9 +133,16 @@ impl Walk<'_> {
         for (name, property) in properties {
             if let Some(place) = read.iter().position(|(table, _)| *table == name) {
                 if let Some(rows) = read.swap_remove(place).1 {
+                    self.add_site(name, property, Some(self.tables.len()));
                     fields[name] = self.within(format_args!("/{name}"), |walk| walk.rows(rows, property));
                 }
                 continue;
+            }
+            let is_own_list = |rows: &Value| {
+                rows.get(0).is_some_and(Value::is_object) && property.get("default") != Some(rows)
+            };
+            if fields.get(name).is_some_and(is_own_list) {
+                self.add_site(name, property, None);
             }
             // Null means "not given", as generated clients send it.
             if fields.get(name).is_none_or(Value::is_null) {
@@ -132,6 +161,13 @@ impl Walk<'_> {
         }
     }
 
+    fn add_site(&mut self, name: &str, property: &Value, read_as: Option<usize>) {
+        if let Some(row_type) = self.schemas.table_rows(property) {
+            let rules = self.schemas.rules_for(row_type);
+            self.sites.push(Site { pointer: child_pointer(&self.pointer, name), rules, read_as });
+        }
+    }
+
     /// The rows of each table source among `fields`; none if it could not be read.
     fn read_tables<'p>(
         &mut self,
@@ -145,7 +181,10 @@ impl Walk<'_> {
                 continue;
             };
             let Some(row_type) = self.schemas.table_rows(property) else { continue };
-            if value.as_array().is_some_and(|rows| !tables::needs_reading(row_type, rows)) {
+            if value
+                .as_array()
+                .is_some_and(|rows| !tables::needs_reading(self.schemas.layout_of(row_type), rows))
+            {
                 continue;
             }
             let Some(mut table) = self.read_table(name, value.take(), row_type) else {
@@ -153,7 +192,7 @@ impl Walk<'_> {
                 continue;
             };
             read.push((name, Some(std::mem::take(&mut table.rows))));
-            self.reading.record(&child_pointer(&self.pointer, name), &mut table, fields);
+            self.reading.record(&child_pointer(&self.pointer, name), &mut table, fields, self.checks);
             for (field, implied) in
                 table.implied.into_iter().filter(|(field, _)| properties.contains_key(field))
             {
@@ -173,12 +212,13 @@ impl Walk<'_> {
         } else {
             given.get_mut("rows").map(Value::take)
         };
+        wrap_lone_values(&mut given);
         let faults = self.checks.fault_count();
         self.descend(format_args!("/{name}"), &mut given, self.schemas.resolve(TABLE_SOURCE));
         let options: TableSource =
             serde_json::from_value(given).ok().filter(|_| self.checks.fault_count() == faults)?;
         let source = TableSource { rows: rows.filter(|rows| !rows.is_null()), ..options };
-        let table = tables::resolve(&source, &pointer, row_type, self.schemas, self.sources);
+        let table = tables::resolve(&source, &pointer, row_type, self.schemas, self.sources, self.request);
         table.map_err(|faults| faults.report(&pointer, self.checks)).ok()
     }
 
@@ -276,6 +316,22 @@ impl Walk<'_> {
 
     fn refuse_field(&mut self, name: &str, code: &str, complaint: impl Display) {
         self.checks.refuse(&child_pointer(&self.pointer, name), code, complaint);
+    }
+}
+
+/// `ignore`, and each entry of `keep` and `drop`, may be one value in place of a list.
+fn wrap_lone_values(source: &mut Value) {
+    let wrap = |value: &mut Value| {
+        if value.is_string() || value.is_number() {
+            *value = Value::Array(vec![value.take()]);
+        }
+    };
+    for (option, value) in source.as_object_mut().into_iter().flatten() {
+        match (option.as_str(), value) {
+            ("keep" | "drop", Value::Object(filters)) => filters.values_mut().for_each(wrap),
+            ("ignore", headings) => wrap(headings),
+            _ => {}
+        }
     }
 }
 

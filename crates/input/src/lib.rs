@@ -4,33 +4,39 @@
 //! fills in the defaults, and names the field or the cell of every fault. Of Halley's crates, it may use only
 //! `halley-table`.
 
+mod across_tables;
 mod checks;
 mod conform;
+mod control_totals;
 mod date;
 mod form;
 mod json;
 mod label;
 mod number;
+pub mod rules;
 pub mod schema;
 mod sieve;
 mod suggest;
 mod table_source;
 mod tables;
 mod typed;
+mod warning;
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::schema::Schemas;
 
-pub use checks::{Checks, FieldError, Refusal, Warning, child_pointer, field_name};
+pub use checks::{Checks, FieldError, Refusal, child_pointer, field_name};
+pub use control_totals::{AmountSum, ControlTotals, RowsLeftOut};
 pub use date::{Date, InvalidDate};
 pub use form::Form;
 pub use json::{ParseError, parse};
-pub use label::{Label, warn_of_similar_labels};
+pub use label::{Label, find_label, label_key, warn_of_similar_labels};
 pub use suggest::suggestion;
-pub use table_source::TableSource;
+pub use table_source::{AgeFill, RateSpan, Rounding, TableSource};
 pub use tables::{Library, NoLibrary, PENDING, Reading, Sources, read_file};
+pub use warning::{FailOn, Severity, Warning, WarningCode};
 
 /// Reads the request's tables, checks it against its schema, fills in defaults and gives it its type.
 pub fn read<T: DeserializeOwned>(

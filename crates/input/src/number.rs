@@ -15,6 +15,7 @@ const BOUNDS: [Bound; 4] = [
 const LARGEST_RATIO: f64 = 25.0;
 
 /// The value of each of [`BOUNDS`] that a schema has.
+#[derive(Debug, Clone, Copy)]
 pub struct Range([Option<f64>; 4]);
 
 impl Range {

@@ -8,6 +8,7 @@ use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 
 use crate::TableSource;
+use crate::rules::{Layout, TableRules};
 
 const REFERENCE_PREFIX: &str = "#/components/schemas/";
 pub const TABLE_SOURCE: &str = "TableSource";
@@ -17,17 +18,54 @@ pub const TABLE_SOURCE: &str = "TableSource";
 pub struct Schemas {
     pub root: String,
     pub components: Map<String, Value>,
+    /// For the types of row among them.
+    pub rules: Vec<TableRules>,
 }
 
 impl Schemas {
     /// A request's schemas, with that of the source object which any of its tables may be. They are derived once.
-    pub fn of_request<T: ToSchema + 'static>() -> &'static Self {
+    pub fn of_request<T: ToSchema + 'static>(rules: fn() -> Vec<TableRules>) -> &'static Self {
         static DERIVED: Mutex<BTreeMap<TypeId, &Schemas>> = Mutex::new(BTreeMap::new());
         DERIVED.lock().unwrap_or_else(PoisonError::into_inner).entry(TypeId::of::<T>()).or_insert_with(|| {
             let mut schemas = Self::of::<T>();
             schemas.components.extend(Self::of::<TableSource>().components);
-            Box::leak(Box::new(schemas))
+            Box::leak(Box::new(schemas.with_rules(rules())))
         })
+    }
+
+    /// A result's schemas take the rules too, so that a type of row is described alike in requests and in results.
+    pub fn with_rules(mut self, rules: Vec<TableRules>) -> Self {
+        for table in rules {
+            self.declare(table);
+        }
+        self
+    }
+
+    /// Keeps the rules if their type is among these, and ends each field's description with its other headings.
+    fn declare(&mut self, rules: TableRules) {
+        let Some(row) = self.components.get(&rules.row_type) else { return };
+        let variants = row["discriminator"]["mapping"].as_object().into_iter().flat_map(Map::values);
+        let mut names: Vec<String> =
+            variants.filter_map(|target| Some(type_name(target.as_str()?).to_owned())).collect();
+        names.push(rules.row_type.clone());
+        for name in names {
+            for rule in &rules.columns {
+                let description =
+                    self.components[&name].pointer_mut(&format!("/properties/{}/description", rule.field));
+                if let (Some(Value::String(description)), Some(sentence)) = (description, rule.sentence()) {
+                    *description = format!("{description} {sentence}");
+                }
+            }
+        }
+        self.rules.push(rules);
+    }
+
+    pub fn rules_for(&self, row_type: &str) -> Option<&TableRules> {
+        self.rules.iter().find(|rules| rules.row_type == row_type)
+    }
+
+    pub fn layout_of(&self, row_type: &str) -> Layout {
+        self.rules_for(row_type).map(|rules| rules.layout).unwrap_or_default()
     }
 
     pub fn of<T: ToSchema>() -> Self {
@@ -35,7 +73,7 @@ impl Schemas {
         T::schemas(&mut derived);
         let mut components = derived.into_iter().map(|(name, schema)| (name, json!(schema))).collect();
         tidy(&mut components);
-        Self { root: T::name().into_owned(), components }
+        Self { root: T::name().into_owned(), components, rules: Vec::new() }
     }
 
     /// The schema behind references and "or null".
@@ -76,6 +114,10 @@ impl Schemas {
         let name = reference.trim_start_matches(REFERENCE_PREFIX);
         self.components.get(name).unwrap_or(&Value::Null)
     }
+}
+
+fn type_name(reference: &str) -> &str {
+    reference.trim_start_matches(REFERENCE_PREFIX)
 }
 
 pub fn reference(name: &str) -> String {

@@ -1,7 +1,7 @@
 //! `death_benefit`, `death_benefit_by_year` and `first_payment_time`.
 
 use halley_input::field_name;
-use halley_method::Checks;
+use halley_method::{Checks, WarningCode};
 
 /// The benefit for a death in the year before each time from 0 to `term`, from the fields of the object at `pointer`.
 pub fn death_benefits(
@@ -41,7 +41,7 @@ pub fn doubt_deferral(age: u32, years: usize, pointer: impl Fn() -> String, chec
     let first_age = age as usize + years;
     if years >= 45 && first_age > 80 {
         checks.warn(
-            "late_first_payment",
+            WarningCode::LateFirstPayment,
             format_args!(
                 "{} is first paid at age {first_age}. `first_payment_time` counts years, and is not an age.",
                 field_name(&pointer())

@@ -1,5 +1,6 @@
 //! Any method, behind one interface that speaks JSON.
 
+use crate::method::result_schemas;
 use std::marker::PhantomData;
 
 use halley_input::Sources;
@@ -8,9 +9,10 @@ use serde::Serialize;
 use serde_json::Value;
 use serde_json::value::{RawValue, to_raw_value};
 
+use crate::method::request_schemas;
 use crate::{
-    ComputePool, Control, Cost, Failure, Limits, Method, MethodInfo, Outcome, Prepared, Refusal, Report,
-    Warning,
+    ComputePool, Control, ControlTotals, Cost, Failure, Limits, Method, MethodInfo, Outcome, Prepared,
+    Refusal, Report, Warning,
 };
 
 /// A [`Method`] without its types.
@@ -36,6 +38,7 @@ pub trait AnyPrepared: Send {
     fn replace_drawn_seed(&mut self, seed: u64);
     fn cost(&self) -> Cost;
     fn reading_warnings(&self) -> &[Warning];
+    fn control_totals(&self) -> &[ControlTotals];
     fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Documents>, Failure>;
 }
 
@@ -59,11 +62,11 @@ impl<M: Method> AnyMethod for Entry<M> {
     }
 
     fn request_schemas(&self) -> &Schemas {
-        Schemas::of_request::<M::Request>()
+        request_schemas::<M>()
     }
 
     fn result_schemas(&self) -> Schemas {
-        Schemas::of::<M::Output>()
+        result_schemas::<M>()
     }
 
     fn prepare(
@@ -99,6 +102,10 @@ impl<M: Method> AnyPrepared for Prepared<M> {
 
     fn reading_warnings(&self) -> &[Warning] {
         &self.reading_warnings
+    }
+
+    fn control_totals(&self) -> &[ControlTotals] {
+        &self.control_totals
     }
 
     fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Documents>, Failure> {

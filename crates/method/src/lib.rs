@@ -19,7 +19,9 @@ pub use catalogue::{Example, Family, MethodInfo};
 pub use context::Context;
 pub use cost::{Cost, Limits};
 pub use failure::Failure;
-pub use halley_input::{Checks, FieldError, Refusal, Warning};
+pub use halley_input::{
+    AmountSum, Checks, ControlTotals, FieldError, Refusal, RowsLeftOut, Severity, Warning, WarningCode,
+};
 pub use halley_numerics::simulation::driver::{Cancelled, ComputePool, Control};
 pub use halley_numerics::statistics::distribution::{Distribution, DistributionLevel, SimulatedValue};
 pub use halley_numerics::statistics::histogram::Bin;

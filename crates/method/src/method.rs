@@ -1,10 +1,12 @@
 //! The trait that every valuation implements.
 
+use halley_input::rules::TableRules;
+use halley_input::schema::Schemas;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use utoipa::ToSchema;
 
-use crate::vocabulary::Simulation;
+use crate::vocabulary::{Simulation, columns};
 use crate::{Checks, Context, Cost, Failure, MethodInfo, Refusal, Report};
 
 /// A valuation. Run one through [`Prepared`](crate::Prepared). Only Halley's own crates implement it.
@@ -17,6 +19,12 @@ pub trait Method: Sized + 'static {
     #[doc(hidden)]
     type Plan: Send;
     type Output: Serialize + DeserializeOwned + ToSchema + PartialEq;
+
+    /// How files fill the method's own tables. Those of the shared vocabulary need no entry.
+    #[doc(hidden)]
+    fn table_rules() -> Vec<TableRules> {
+        Vec::new()
+    }
 
     /// The request's `simulation`, if it has one, so that a missing seed can be drawn.
     #[doc(hidden)]
@@ -36,4 +44,17 @@ pub trait Method: Sized + 'static {
 
     /// The result's headline figures, charts and flat tables. `request` is the one that ran.
     fn report(request: &Self::Request, result: &Self::Output) -> Report;
+}
+
+/// The schemas of the method's request, with the rules of all its tables.
+pub fn request_schemas<M: Method>() -> &'static Schemas {
+    Schemas::of_request::<M::Request>(table_rules::<M>)
+}
+
+pub(crate) fn result_schemas<M: Method>() -> Schemas {
+    Schemas::of::<M::Output>().with_rules(table_rules::<M>())
+}
+
+fn table_rules<M: Method>() -> Vec<TableRules> {
+    [columns::rules(), M::table_rules()].concat()
 }

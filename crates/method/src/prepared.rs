@@ -5,9 +5,11 @@ use halley_input::{Form, ParseError, Reading, Sources};
 use halley_table::is_finite;
 use serde_json::Value;
 
+use crate::method::request_schemas;
 use crate::vocabulary::Simulation;
 use crate::{
-    Checks, ComputePool, Context, Control, Cost, Failure, FieldError, Limits, Method, Refusal, Warning,
+    Checks, ComputePool, Context, Control, ControlTotals, Cost, Failure, FieldError, Limits, Method, Refusal,
+    Warning,
 };
 
 /// A request that has been accepted and is ready to run.
@@ -18,6 +20,8 @@ pub struct Prepared<M: Method> {
     pub cost: Cost,
     /// What was skipped or assumed in reading its tables. `request` holds them as they were read.
     pub reading_warnings: Vec<Warning>,
+    /// For each of its tables: the rows that were read and left out, and the sum of each amount.
+    pub control_totals: Vec<ControlTotals>,
     seed_was_drawn: bool,
     plan: M::Plan,
     checks: Checks,
@@ -34,12 +38,12 @@ pub struct Outcome<T> {
 impl<M: Method> Prepared<M> {
     /// Checks a JSON request, fills in its defaults and seed, and admits its cost.
     pub fn new(request: Value, limits: &Limits) -> Result<Self, Refusal> {
-        Self::with_sources(request, Schemas::of_request::<M::Request>(), &Sources::none(), limits)
+        Self::with_sources(request, request_schemas::<M>(), &Sources::none(), limits)
     }
 
     /// The same, with the contents of a file for each named table field, such as `triangle`.
     pub fn with_files(request: &Value, files: &[(&str, &[u8])], limits: &Limits) -> Result<Self, Refusal> {
-        let schemas = Schemas::of_request::<M::Request>();
+        let schemas = request_schemas::<M>();
         let files = files.iter().map(|&(field, bytes)| (field.to_owned(), bytes.to_vec())).collect();
         let form = Form { files, ..Form::from_json(request.to_string().into_bytes()) };
         let (request, files) = form
@@ -67,7 +71,8 @@ impl<M: Method> Prepared<M> {
         limits.admit(&cost)?;
         let seed_was_drawn = M::simulation(&mut request).is_some_and(|simulation| simulation.seed.is_none());
         let seed = M::simulation(&mut request).map(Simulation::settle_seed);
-        Ok(Self { request, seed, seed_was_drawn, cost, reading_warnings: reading.warnings, plan, checks })
+        let Reading { warnings: reading_warnings, control_totals, .. } = reading;
+        Ok(Self { request, seed, seed_was_drawn, cost, reading_warnings, control_totals, plan, checks })
     }
 
     /// Shows `look` the request as it stood before any seed was drawn.

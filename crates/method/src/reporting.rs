@@ -32,6 +32,18 @@ pub fn largest<T>(
     (items, note)
 }
 
+/// The same items in the order in which they came, which is that of their table.
+pub fn largest_in_order<T>(
+    items: impl IntoIterator<Item = T>,
+    most: usize,
+    things: &str,
+    size: impl Fn(&T) -> f64,
+) -> (Vec<T>, Option<String>) {
+    let (mut placed, note) = largest(items.into_iter().enumerate(), most, things, |(_, item)| size(item));
+    placed.sort_by_key(|(place, _)| *place);
+    (placed.into_iter().map(|(_, item)| item).collect(), note)
+}
+
 /// A chart's note, after another that may not apply.
 pub fn after(first: Option<String>, note: &str) -> String {
     first.map_or_else(|| note.to_owned(), |first| format!("{first} {note}"))

@@ -7,10 +7,10 @@ use utoipa::ToSchema;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Experience {
-    /// Age in whole years. In files also `x`, `attained age`, `age last birthday`.
+    /// Age in whole years.
     #[schema(maximum = 150)]
     pub age: u32,
-    /// Calendar year. In files also `calendar year`, `period`.
+    /// Calendar year.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1700, maximum = 2150)]
     pub year: Option<i32>,
@@ -18,23 +18,23 @@ pub struct Experience {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 150)]
     pub duration: Option<u32>,
-    /// Number of deaths. In files also `death count`, `actual deaths`, `dxt`.
+    /// Number of deaths.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e12)]
     pub deaths: Option<f64>,
-    /// Central exposure, in years lived. In files also `exposures`, `central exposure`, `exposure to risk`, `exposed to risk`, `person years`, `ext`.
+    /// Central exposure, in years lived.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e13)]
     pub exposure: Option<f64>,
-    /// Probability of dying within the year (q), as a decimal. In files also `q`, `qx`, `probability`.
+    /// Probability of dying within the year (q), as a decimal.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1)]
     pub rate: Option<f64>,
-    /// Deaths per year lived (m); q is taken as 1 - exp(-m). In files also `m`, `mx`.
+    /// Deaths per year lived (m); q is taken as 1 - exp(-m).
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 20)]
     pub central_rate: Option<f64>,
-    /// Survivors to this age in a life table (l). In files also `l`, `lx`.
+    /// Survivors to this age in a life table (l).
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e13)]
     pub survivors: Option<f64>,
@@ -54,11 +54,11 @@ pub struct PopulationCount {
     /// Age in whole years.
     #[schema(maximum = 150)]
     pub age: u32,
-    /// Of women. In files also `females`.
+    /// Of women.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e13)]
     pub female: Option<f64>,
-    /// Of men. In files also `males`.
+    /// Of men.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e13)]
     pub male: Option<f64>,

@@ -1,5 +1,6 @@
 //! Observed mortality by year and age, read from whichever form it was given in.
 
+use halley_method::WarningCode;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
@@ -12,6 +13,8 @@ use crate::{Experience, PopulationCount, Sex};
 
 /// Ages above this are left out unless they are asked for: their counts are thin and their rates often made up.
 const USUAL_LAST_AGE: u32 = 100;
+/// No age in any population has had a lower death rate.
+const LIGHTEST_CRUDE_RATE: f64 = 3e-5;
 
 /// The fields that hold one population, in the object at `pointer`.
 #[derive(Clone, Copy)]
@@ -98,6 +101,12 @@ impl Given<'_> {
             checks.refuse(read.table(), "out_of_range", "has more deaths in all than years of exposure; check that the two are not swapped, or in different units");
             return None;
         }
+        if read.deaths_look_like_rates() {
+            let complaint = "has deaths that are all fractions and far too few for the exposure, so they seem to be \
+                             death rates; give rates as `experience`, under `central_rate` or `rate`";
+            checks.refuse(read.table(), "wrong_type", complaint);
+            return None;
+        }
         Some(read)
     }
 }
@@ -113,7 +122,7 @@ impl Observations {
         let ultimate = || rows.iter().enumerate().filter(|(_, row)| row.duration.is_none());
         if ultimate().count() < rows.len() {
             checks.warn(
-                "select_rates",
+                WarningCode::SelectRates,
                 format_args!("{} has select rates, which were left out.", field_name(pointer)),
             );
         }
@@ -232,11 +241,19 @@ impl Observations {
         }
         if places.iter().any(|places| places.len() > cells.len()) {
             checks.warn(
-                "unmatched_rows",
+                WarningCode::UnmatchedRows,
                 "Years and ages that are in only one of `deaths` and `exposures` were left out.",
             );
         }
         Some(Self { cells, has_counts: true, columns })
+    }
+
+    fn deaths_look_like_rates(&self) -> bool {
+        let counts = || self.cells.values().filter_map(|cell| cell.counts);
+        let deaths: f64 = counts().map(|counts| counts.deaths).sum();
+        let exposure: f64 = counts().map(|counts| counts.exposure).sum();
+        let fractions = counts().filter(|counts| counts.deaths > 0.0 && counts.deaths < 1.0).count();
+        2 * fractions > counts().count() && deaths < LIGHTEST_CRUDE_RATE * exposure
     }
 
     pub fn table(&self) -> &str {
@@ -282,7 +299,7 @@ impl Observations {
         let from = *first.get_or_insert(youngest);
         if last.is_none() && oldest > USUAL_LAST_AGE && from < USUAL_LAST_AGE {
             checks.warn(
-                "ages_left_out",
+                WarningCode::AgesLeftOut,
                 format_args!("Ages above {USUAL_LAST_AGE} were left out; set `last_age` to use them."),
             );
             *last = Some(USUAL_LAST_AGE);

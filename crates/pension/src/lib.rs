@@ -3,6 +3,7 @@
 //! Each public module is one method. This crate may use `halley-method` and the crates below that, and never
 //! another family or anything that knows of HTTP, SQL or tokio.
 
+mod columns;
 pub mod pension_contributions;
 pub mod replacement_ratio;
 

@@ -41,9 +41,54 @@ pub struct Document {
     /// As JSON, each of the tables that [`ReportFormat::tables_of`] names, in its order.
     pub tables: Vec<String>,
     pub labels: Vec<(String, String)>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Remark>,
+    pub inputs: Vec<InputTotals>,
     /// What identifies and reproduces the run, as (name, value).
     pub provenance: Vec<(&'static str, String)>,
+}
+
+/// A warning, under the heading of its severity.
+#[derive(Debug)]
+pub struct Remark {
+    pub group: RemarkGroup,
+    pub message: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RemarkGroup {
+    Doubts,
+    Caveats,
+    Notes,
+}
+
+impl RemarkGroup {
+    pub const ALL: [Self; 3] = [Self::Doubts, Self::Caveats, Self::Notes];
+
+    pub fn heading(self) -> &'static str {
+        match self {
+            Self::Doubts => "Doubts about this run",
+            Self::Caveats => "Caveats of the method",
+            Self::Notes => "How the files were read",
+        }
+    }
+}
+
+/// The control totals of one input table.
+#[derive(Debug)]
+pub struct InputTotals {
+    pub table: String,
+    pub rows_read: usize,
+    pub rows_left_out: usize,
+    /// Why they were left out, in words.
+    pub reasons: String,
+    pub sums: Vec<InputSum>,
+}
+
+#[derive(Debug)]
+pub struct InputSum {
+    pub field: String,
+    pub sum: f64,
+    pub left_out: f64,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -65,6 +110,21 @@ pub struct StoredTable<'a> {
 }
 
 impl Document {
+    /// The messages of each group that has any.
+    pub(super) fn remarks(&self) -> impl Iterator<Item = (RemarkGroup, Vec<&str>)> {
+        let messages = |group| {
+            self.warnings
+                .iter()
+                .filter(|remark| remark.group == group)
+                .map(|remark| &*remark.message)
+                .collect()
+        };
+        RemarkGroup::ALL
+            .into_iter()
+            .map(move |group| (group, messages(group)))
+            .filter(|(_, own): &(_, Vec<_>)| !own.is_empty())
+    }
+
     pub(super) fn exhibits(
         &self,
         format: ReportFormat,

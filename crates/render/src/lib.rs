@@ -8,7 +8,7 @@ mod html;
 mod svg;
 mod xlsx;
 
-pub use document::{Document, RenderError, ReportFormat};
+pub use document::{Document, InputSum, InputTotals, Remark, RemarkGroup, RenderError, ReportFormat};
 pub use html::{content_security_policy, stylesheet_source};
 
 pub fn render(document: &Document, format: ReportFormat) -> Result<Vec<u8>, RenderError> {

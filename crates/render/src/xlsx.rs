@@ -146,11 +146,26 @@ fn summary(sheet: &mut Worksheet, document: &Document) -> Written {
         write(sheet, row, 3, &figure.note.as_deref().into(), Some(&prose.clone().set_indent(1)))?;
         row += 1;
     }
-    if !document.warnings.is_empty() {
-        heading_row(sheet, row + 1, &["Warnings", "", "", ""])?;
+    for (group, messages) in document.remarks() {
+        heading_row(sheet, row + 1, &[&format!("Warnings: {}", group.heading().to_lowercase()), "", "", ""])?;
         row += 2;
-        for warning in &document.warnings {
-            paragraph(sheet, row, warning)?;
+        for message in messages {
+            paragraph(sheet, row, message)?;
+            row += 1;
+        }
+    }
+    if !document.inputs.is_empty() {
+        heading_row(sheet, row + 1, &["Control totals", "Read", "Left out", "Why"])?;
+        row += 2;
+    }
+    for input in &document.inputs {
+        let counts = ("rows".to_owned(), input.rows_read as f64, input.rows_left_out as f64);
+        let sums = input.sums.iter().map(|own| (format!("sum of {}", own.field), own.sum, own.left_out));
+        write(sheet, row, 3, &input.reasons.as_str().into(), Some(&prose))?;
+        for (what, read, left_out) in std::iter::once(counts).chain(sums) {
+            write(sheet, row, 0, &format!("{}: {what}", input.table).into(), None)?;
+            write(sheet, row, 1, &read.into(), None)?;
+            write(sheet, row, 2, &left_out.into(), None)?;
             row += 1;
         }
     }

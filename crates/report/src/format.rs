@@ -7,6 +7,7 @@ use crate::heading;
 
 /// Beyond these, a number is written with an exponent.
 const FIXED_RANGE: std::ops::Range<f64> = 1e-6..1e15;
+const LARGE: f64 = 1e6;
 /// A value this far below the largest of its column is rounding noise, and earns no decimals.
 const NOISE: f64 = 1e-7;
 /// A smaller value may show as zero beside larger ones.
@@ -65,6 +66,8 @@ impl Format {
     pub fn suiting(self, value: f64) -> Self {
         let shown = value.abs() * 10f64.powi(self.decimals.map_or(i32::MAX, i32::from));
         match self.unit {
+            // Beside a number that needs an exponent, other large ones have one too.
+            Unit::Mixed if self.decimals.is_none() && value.abs() >= LARGE => self,
             Unit::Mixed => Self::fitting(Unit::Number, [value]),
             Unit::Number
                 if value.abs() >= SMALLEST_RESCUED

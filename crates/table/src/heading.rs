@@ -26,6 +26,32 @@ const NEUTRAL_UNITS: [&str; 19] = [
 const TOTAL_WORDS: [&str; 9] =
     ["total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal", "totale"];
 
+/// Words that end the name of a firm.
+const FIRM_WORDS: [&str; 22] = [
+    "co",
+    "company",
+    "corp",
+    "corporation",
+    "inc",
+    "ins",
+    "insurance",
+    "assurance",
+    "mutual",
+    "mut",
+    "ltd",
+    "limited",
+    "plc",
+    "llc",
+    "ag",
+    "sa",
+    "nv",
+    "re",
+    "grp",
+    "exchange",
+    "rrg",
+    "assn",
+];
+
 /// Whether a label reads like a total: "Total", "Motor total" or "All lines", but not "All other".
 pub fn names_total(label: &str) -> bool {
     let words =
@@ -34,6 +60,14 @@ pub fn names_total(label: &str) -> bool {
     words().any(|word| is(word, &TOTAL_WORDS))
         || (words().next().is_some_and(|word| is(word, &["all"]))
             && !words().any(|word| is(word, &["other", "others"])))
+}
+
+/// The same with no arithmetic to go by, so "All Nation Ins Co" and "Total Mutual" are firms.
+pub fn surely_names_total(label: &str) -> bool {
+    let is_of_a_firm = |word: &str| FIRM_WORDS.iter().any(|known| word.eq_ignore_ascii_case(known));
+    let last_word =
+        label.rsplit(|character: char| !character.is_alphanumeric()).find(|word| !word.is_empty());
+    names_total(label) && !last_word.is_some_and(is_of_a_firm)
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -17,18 +17,18 @@ mod period_column;
 mod scalar;
 mod spaced;
 mod text;
-mod xlsx;
+mod workbook;
 mod xtbml;
 
 pub use bulk::{BulkHeader, BulkTable, CHUNK_VALUES, compressed};
-pub use grid::{Cell, Content, Grid, Row};
-pub use heading::{Heading, names_total};
+pub use grid::{Cell, Content, Grid, Merge, Row};
+pub use heading::{Heading, names_total, surely_names_total};
 pub use json::grid_from_json;
 pub use leaves::is_finite;
 pub use number_style::{Dash, DecimalMark, NumberStyle};
 pub use output::{Table, tagged};
-pub use period::{DateOrder, Period, PeriodSpacing};
-pub use period_column::{numbered_quarters, standard_labels};
+pub use period::{Century, DateOrder, Period, PeriodSpacing};
+pub use period_column::{numbered_quarters, standard_labels, standard_labels_in};
 pub use scalar::Scalar;
 
 use serde::{Deserialize, Serialize};
@@ -79,12 +79,15 @@ pub enum FileFormat {
     Xlsx,
     Json,
     Xtbml,
+    Xls,
+    Xlsb,
+    Ods,
 }
 
 impl FileFormat {
     pub fn of(bytes: &[u8]) -> Self {
-        if bytes.starts_with(b"PK\x03\x04") {
-            return Self::Xlsx;
+        if let Some(format) = workbook::format_of(bytes) {
+            return format;
         }
         let (encoding, mark) = unicode_form(bytes);
         let start = encoding.decode_without_bom_handling(&bytes[mark..bytes.len().min(1024)]).0;
@@ -111,14 +114,9 @@ pub fn read(bytes: &[u8], options: &FileOptions) -> Result<Vec<Grid>, TableError
     if bytes.len() > MAX_FILE_BYTES {
         return Err(too_large(MAX_FILE_BYTES >> 20, "MiB"));
     }
-    if bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(TableError::unreadable(
-            "is an old .xls or a password-protected workbook; save it as .xlsx with no password",
-        ));
-    }
     let format = FileFormat::of(bytes);
-    if format == FileFormat::Xlsx {
-        return xlsx::read(bytes, options.sheet);
+    if matches!(format, FileFormat::Xlsx | FileFormat::Xls | FileFormat::Xlsb | FileFormat::Ods) {
+        return workbook::read(bytes, format, options.sheet);
     }
     let (text, guess) = text::decode(bytes, options.encoding)?;
     let mut grid = if format == FileFormat::Xtbml {

@@ -4,7 +4,8 @@ const CURRENCIES: [&str; 22] = [
     "US$", "NT$", "HK$", "R$", "A$", "C$", "$", "€", "£", "¥", "₹", "₩", "USD", "EUR", "GBP", "CHF", "JPY",
     "CAD", "AUD", "kr.", "kr", "zł",
 ];
-const UNKNOWN: [&str; 8] = ["na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "."];
+const UNKNOWN: [&str; 11] =
+    ["na", "n/a", "n.a.", "#n/a", "#n/a n/a", "nd", "nan", "null", "none", ".", "xxx"];
 const MINUS_SIGNS: [char; 3] = ['-', '\u{2212}', '\u{2013}'];
 /// Thousands separators that are never decimal marks.
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
@@ -114,6 +115,11 @@ fn plain_digits(mantissa: &str, decimal: char, grouping: char) -> Option<String>
     let digits_only =
         groups.iter().chain([&fraction]).all(|part| part.bytes().all(|byte| byte.is_ascii_digit()));
     (well_grouped && digits_only).then(|| format!("{}.{fraction}", groups.concat()))
+}
+
+/// The decimal point is moved, so that 2.2 becomes 0.022 to the last bit.
+pub fn hundredth(value: f64) -> f64 {
+    format!("{value}e-2").parse().unwrap_or(value)
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! How one table writes its numbers, decided from all of them together.
 
+use crate::grid::UNCALCULATED;
+use crate::number::hundredth;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -91,14 +93,14 @@ impl NumberStyle {
 
     /// The cell's value; none if it is unknown. `in_percent` says that its heading has a percent sign.
     pub fn value(&self, row: &Row, column: usize, in_percent: bool) -> Result<Option<f64>, TableError> {
-        let hundredth = |value: f64| format!("{value}e-2").parse().unwrap_or(value);
         let text = match row.get(column) {
             Cell::Empty => return Ok(None),
             // A workbook holds 3% as 0.03, but 3 under a heading in percent as 3.
-            Cell::Number(value) if in_percent => {
+            Cell::Number(value) if in_percent && !row.shows_percent(column) => {
                 let complaint = format_args!(
-                    "is {value} under a heading in percent, which may mean {value}% or {}%; store decimals and drop the sign from the heading",
-                    value * 100.0
+                    "is {value} under a heading in percent, which may mean {value}% or {}%; \
+                     set `scale` for this column to 0.01 for the first, or to 1 for the second",
+                    format!("{value}e2").parse().unwrap_or(value)
                 );
                 return Err(TableError::new("ambiguous_table", complaint).at(row.number, column));
             }
@@ -114,6 +116,10 @@ impl NumberStyle {
             (Spelling::Dash, None) => {
                 Err(fault("ambiguous_table", "it may be zero or unknown, so set `dash` to `zero` or `blank`"))
             }
+            (Spelling::Other, _) if text == UNCALCULATED => {
+                let complaint = "is a formula that was never calculated; open the workbook in a spreadsheet and save it again";
+                Err(TableError::new("wrong_type", complaint).at(row.number, column))
+            }
             (Spelling::Other, _) => Err(fault("wrong_type", "it must be a number")),
             (Spelling::Number { point, comma, is_percent, .. }, _) => {
                 let value = if self.mark == DecimalMark::Point { point } else { comma };
@@ -122,6 +128,27 @@ impl NumberStyle {
                 })?;
                 Ok(Some(if in_percent && !is_percent { hundredth(value) } else { value }))
             }
+        }
+    }
+
+    /// The values that the cell may have, with a decimal point and with a decimal comma.
+    pub fn readings(cell: Cell) -> impl Iterator<Item = f64> {
+        let readings = match cell {
+            Cell::Empty => [None, None],
+            Cell::Number(value) => [Some(value), None],
+            Cell::Text(text) => match spelling(text) {
+                Spelling::Number { point, comma, .. } => [point, comma],
+                _ => [None, None],
+            },
+        };
+        readings.into_iter().flatten()
+    }
+
+    /// Whether the cell is empty, or holds a dash or a word such as N/A.
+    pub fn is_blank(cell: Cell) -> bool {
+        match cell {
+            Cell::Text(text) => matches!(spelling(text), Spelling::Unknown | Spelling::Dash),
+            other => other == Cell::Empty,
         }
     }
 

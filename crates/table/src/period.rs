@@ -32,6 +32,20 @@ pub enum DateOrder {
     MonthFirst,
 }
 
+/// The hundred years in which a year of two digits is taken to lie.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Century {
+    pub first_year: u32,
+}
+
+impl Century {
+    pub const USUAL: Self = Self { first_year: 1960 };
+
+    fn full_year(self, year: u32, digits: usize) -> u32 {
+        if digits == 2 { self.first_year + (year + 100 - self.first_year % 100) % 100 } else { year }
+    }
+}
+
 /// A stretch of the calendar.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Period {
@@ -52,6 +66,10 @@ enum Token<'a> {
 impl Period {
     /// `order` decides dates that do not start with their year and do not spell their month.
     pub fn parse(text: &str, order: DateOrder) -> Option<Self> {
+        Self::parse_in(text, order, Century::USUAL)
+    }
+
+    pub fn parse_in(text: &str, order: DateOrder, century: Century) -> Option<Self> {
         use Token::{Digits, Word};
         let text = without_time(text).to_lowercase();
         // A spreadsheet turns the year 2019 into 2019.0.
@@ -68,22 +86,22 @@ impl Period {
                 Self::lettered(year, unit, index).or_else(|| Self::date(year, month_named(unit)?, index))
             }
             [Digits(year, 2), Word(unit @ ("q" | "h")), Digits(index, 1)] => {
-                Self::lettered(full_year(year, 2), unit, index)
+                Self::lettered(century.full_year(year, 2), unit, index)
             }
             [Word(word), Digits(number, 1..=2), Digits(year, digits @ (2 | 4))]
             | [Digits(number, 1..=2), Word(word), Digits(year, digits @ (2 | 4))] => {
-                let year = full_year(year, digits);
+                let year = century.full_year(year, digits);
                 Self::lettered(year, word, number).or_else(|| Self::date(year, month_named(word)?, number))
             }
             [Word(name), Digits(year, digits @ (2 | 4))] | [Digits(year, digits @ 4), Word(name)] => {
-                Self::part(full_year(year, digits), month_named(name)?, 1)
+                Self::part(century.full_year(year, digits), month_named(name)?, 1)
             }
             [Digits(year, 4), Digits(month, 1..=2), Digits(day, 1..=2)] => Self::date(year, month, day),
             [Digits(first, 1..=2), Digits(second, 1..=2), Digits(year, digits @ (2 | 4))] => {
                 // No country writes the month first with points.
                 let day_first = order == DateOrder::DayFirst || text.contains('.');
                 let (day, month) = if day_first { (first, second) } else { (second, first) };
-                Self::date(full_year(year, digits), month, day)
+                Self::date(century.full_year(year, digits), month, day)
             }
             _ => None,
         }
@@ -92,6 +110,14 @@ impl Period {
     /// For telling whether `text` is a period at all, before the order of its dates is known.
     pub fn parse_in_either_order(text: &str) -> Option<Self> {
         Self::parse(text, DateOrder::DayFirst).or_else(|| Self::parse(text, DateOrder::MonthFirst))
+    }
+
+    /// None if the text could be two different dates.
+    pub fn parse_beyond_doubt(text: &str) -> Option<Self> {
+        match [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| Self::parse(text, order)) {
+            [Some(one), Some(other)] if one != other => None,
+            [one, other] => one.or(other),
+        }
     }
 
     /// A date as Excel counts it, from 1955 to 2064, if it starts or ends a month.
@@ -105,6 +131,11 @@ impl Period {
     pub fn from_excel_day(text: &str) -> Option<jiff::civil::Date> {
         let serial: i64 = text.parse().ok().filter(|serial| (20_000..100_000).contains(serial))?;
         jiff::civil::date(1899, 12, 30).checked_add(jiff::SignedDuration::from_hours(24 * serial)).ok()
+    }
+
+    /// The calendar year in which it starts.
+    pub fn year(&self) -> i64 {
+        self.month.div_euclid(12)
     }
 
     pub fn is_date(&self) -> bool {
@@ -232,14 +263,6 @@ fn tokens(mut text: &str) -> Option<Vec<Token<'_>>> {
 
 fn month_named(word: &str) -> Option<u32> {
     (1..).zip(MONTHS).find(|(_, name)| word.len() >= 3 && name.starts_with(word)).map(|(month, _)| month)
-}
-
-fn full_year(year: u32, digits: usize) -> u32 {
-    match (digits, year) {
-        (2, ..60) => 2000 + year,
-        (2, _) => 1900 + year,
-        _ => year,
-    }
 }
 
 #[cfg(test)]

@@ -1,10 +1,42 @@
 //! A column of labels that may all be periods.
 
-use crate::{DateOrder, Period, TableError, shortened};
+use crate::{Century, DateOrder, Period, TableError, shortened};
+
+/// Years of two digits in a run of past periods are taken to end before this.
+const END_OF_THE_PAST: u32 = 2050;
 
 /// The standard spelling of each label if all of them are periods, and otherwise nothing.
 /// An error's `row` is the index of the label at fault.
 pub fn standard_labels(labels: &[&str], order: Option<DateOrder>) -> Result<Option<Vec<Period>>, TableError> {
+    standard_labels_in(labels, order, century_of_run(labels))
+}
+
+/// The century in which labels with years of two digits run on with no break: 57 to 62 is 1957 to 1962.
+fn century_of_run(labels: &[&str]) -> Century {
+    let year_in = |label: &str, first_year| {
+        let parse = |order| Period::parse_in(label, order, Century { first_year });
+        parse(DateOrder::DayFirst).or_else(|| parse(DateOrder::MonthFirst)).map(|period| period.year())
+    };
+    if labels.first().is_none_or(|label| year_in(label, 1900) == year_in(label, 2000)) {
+        return Century::USUAL;
+    }
+    let mut years: Vec<u32> =
+        labels.iter().filter_map(|label| Some(year_in(label, 1900)? as u32 % 100)).collect();
+    years.sort_unstable();
+    years.dedup();
+    // The run ends at the year that has the longest gap after it.
+    let gap_after = |place: &usize| (years[(place + 1) % years.len()] + 99 - years[*place]) % 100;
+    let last = (0..years.len()).max_by_key(gap_after).map_or(0, |place| years[place]);
+    let last_year = if 2000 + last < END_OF_THE_PAST { 2000 + last } else { 1900 + last };
+    Century { first_year: last_year - 99 }
+}
+
+/// The same, where the caller knows the century.
+pub fn standard_labels_in(
+    labels: &[&str],
+    order: Option<DateOrder>,
+    century: Century,
+) -> Result<Option<Vec<Period>>, TableError> {
     if are_financial_years(labels) {
         return Ok(None);
     }
@@ -17,7 +49,9 @@ pub fn standard_labels(labels: &[&str], order: Option<DateOrder>) -> Result<Opti
     if let Some(quarters) = numbered_quarters(labels).filter(crosses_year) {
         return Ok(Some(quarters));
     }
-    let read = |order| labels.iter().map(|label| Period::parse(label, order)).collect::<Option<Vec<_>>>();
+    let read = |order| {
+        labels.iter().map(|label| Period::parse_in(label, order, century)).collect::<Option<Vec<_>>>()
+    };
     let [day_first, month_first] =
         [DateOrder::DayFirst, DateOrder::MonthFirst].map(|candidate| read(order.unwrap_or(candidate)));
     if let (Some(one), Some(other)) = (&day_first, &month_first)
@@ -71,6 +105,19 @@ fn year_and_number(label: &str) -> Option<(u32, u32)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn years_of_two_digits_run_on_without_a_break() {
+        for (labels, expected) in [
+            (["Dec-59", "Jan-60"], ["1959-12", "1960-01"]),
+            (["Dec-99", "Jan-00"], ["1999-12", "2000-01"]),
+            (["Jan-53", "Jan-54"], ["1953-01", "1954-01"]),
+            (["Jan-24", "Jan-23"], ["2024-01", "2023-01"]),
+        ] {
+            let periods = standard_labels(&labels, None).unwrap().unwrap();
+            assert_eq!([periods[0].to_string(), periods[1].to_string()], expected);
+        }
+    }
 
     #[test]
     fn one_clear_date_settles_the_others_and_none_is_an_error() {

@@ -48,7 +48,7 @@ pub fn decode<'a>(
         }
     };
     if text.contains('\0') {
-        return Err(TableError::unreadable("is not text; give CSV, TSV, XLSX, JSON or XTbML"));
+        return Err(TableError::unreadable("is not text; give CSV, TSV, a workbook, JSON or XTbML"));
     }
     Ok((text, note))
 }

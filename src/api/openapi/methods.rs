@@ -50,7 +50,7 @@ pub fn describe(method: &dyn AnyMethod, paths: &mut Map<String, Value>, schemas:
             "404": {"description": "The request names a dataset, a job or a table that your team does not have."},
             "409": {"description": "The job was cancelled within `wait`."},
             "413": {"description": "The body is too large."},
-            "422": {"description": "The request was refused and nothing was queued; or, with `job_id`, the calculation found a fault in it, it passed its time limit, or the idempotency key belongs to another request."},
+            "422": {"description": "The request was refused and nothing was queued; or, with `job_id`, the calculation found a fault in it, it had a warning that `fail_on` names, it passed its time limit, or the idempotency key belongs to another request."},
             "429": {"description": "Your team is past its limit of queued jobs or of requests; try again after `Retry-After`."},
         },
     });

@@ -121,7 +121,7 @@ fn require_all(schema: &mut Value) {
 
 /// A type with a flattened member comes as `allOf`; this makes it one object, which always has all of its fields.
 fn flatten(schemas: &mut Map<String, Value>, name: &str) {
-    let all = Schemas { root: name.to_owned(), components: schemas.clone() };
+    let all = Schemas { root: name.to_owned(), components: schemas.clone(), rules: Vec::new() };
     let members = schemas[name]["allOf"].as_array().into_iter().flatten();
     let properties: Map<String, Value> = members
         .flat_map(|member| all.actual(member)["properties"].as_object().cloned().unwrap_or_default())

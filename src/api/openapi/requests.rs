@@ -35,7 +35,7 @@ pub fn form(schemas: &Schemas) -> Value {
     )]);
     let fields = schemas.resolve(&schemas.root)["properties"].as_object().into_iter().flatten();
     for (name, _) in fields.filter(|(_, property)| schemas.table_rows(property).is_some()) {
-        parts.insert(name.clone(), json!({"type": "string", "format": "binary", "description": "This table as a CSV, TSV, XLSX or JSON file."}));
+        parts.insert(name.clone(), json!({"type": "string", "format": "binary", "description": "This table as a CSV or TSV file, a workbook or JSON."}));
     }
     json!({
         "type": "object",

@@ -125,11 +125,11 @@ function group(editor, schema, path, isRequired) {
  * @param {Path} path
  */
 function map(editor, schema, path) {
-  const isText = typeOf(editor.schemas.actual(/** @type {Schema} */ (schema.additionalProperties))) === "string";
+  const isGroup = typeOf(editor.schemas.actual(/** @type {Schema} */ (schema.additionalProperties))) === "object";
   const name = element("input", { "aria-label": `Name of a new entry in ${path.join(".")}`, placeholder: "Name" });
   const add = () => {
     const entry = [...path, name.value.trim()];
-    if (entry.at(-1) && editor.draft.get(entry) === undefined) editor.draft.set(entry, isText ? "" : {});
+    if (entry.at(-1) && editor.draft.get(entry) === undefined) editor.draft.set(entry, isGroup ? {} : "");
     editor.redraw(controlId(entry));
   };
   name.addEventListener("keydown", (event) => {

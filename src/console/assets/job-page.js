@@ -54,7 +54,9 @@ export async function jobPage({ catalogue, signal }, id) {
       attempt(text, async () =>
         save(await (await call(`/v1/jobs/${id}/${route}`)).blob(), `${job.method}-${id}${name}`),
       );
-    const tables = job.tables.map((table) => download(words(table), `tables/${table}?format=csv`, `-${table}.csv`));
+    const tables = job.tables.map((table) =>
+      download(words(table), `tables/${table}?format=csv&bom=true`, `-${table}.csv`),
+    );
     actions.append(
       download("Download workbook", "report.xlsx", ".xlsx"),
       download("Download report", "report.html", ".html"),

@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use super::{Batch, Batches, CheckedBatch, SentBatch};
 use crate::jobs::intake::{StoredLibrary, key_reused, queue_full};
-use crate::jobs::job::Labels;
+use crate::jobs::job::Instructions;
 use crate::jobs::problem::Problem;
 use crate::store::{BatchPart, BatchRecord, NewBatch, Status, now};
 
@@ -16,7 +16,7 @@ impl Batches {
     pub async fn submit(
         &self,
         form: Form,
-        labels: Labels,
+        Instructions { labels, fail_on }: Instructions,
         idempotency_key: Option<String>,
     ) -> Result<(Batch, bool), Problem> {
         if let Some(key) = ["batch", "step"].into_iter().find(|key| labels.contains_key(*key)) {
@@ -25,8 +25,9 @@ impl Batches {
             return Err(FieldError::in_parameter("label", "conflict", complaint).into());
         }
         let (service, size) = (&self.jobs.service, form.size());
-        let (sent_hash, sent) =
-            service.off_thread(size, move || SentBatch::read(form).map(|sent| (sent.hash(), sent))).await?;
+        let (sent_hash, sent) = service
+            .off_thread(size, move || SentBatch::read(form, fail_on).map(|sent| (sent.hash(), sent)))
+            .await?;
         if let Some(earlier) = self.repeated(idempotency_key.as_deref(), &sent_hash).await? {
             return Ok((earlier, true));
         }

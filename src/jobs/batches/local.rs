@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use halley_input::{Library, NoLibrary};
+use halley_input::{Library, NoLibrary, Severity};
 use halley_render::ReportFormat;
 use serde_json::Value;
 use uuid::Uuid;
@@ -78,7 +78,7 @@ impl LocalBatch {
         Ok(Self { batch: Batch::new(summary, &outline, runs), outline, jobs })
     }
 
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<(Severity, String)> {
         self.batch.warnings(&self.outline)
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use halley_input::{FieldError, Form, Library, Refusal, child_pointer};
+use halley_input::{FailOn, FieldError, Form, Library, Refusal, child_pointer};
 use halley_method::{AnyMethod, Limits};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 
 use super::outcome::{RunOutcome, RunStatus};
 use crate::jobs::intake::{Submission, prepare};
-use crate::jobs::job::Labels;
+use crate::jobs::job::{Instructions, Labels};
 use crate::jobs::problem::Problem;
 use crate::registry;
 
@@ -20,6 +20,9 @@ pub struct Outline {
     pub seed: u64,
     /// Those of the server that accepted it, whichever process starts its runs.
     pub limits: Limits,
+    /// The warnings that fail any of its runs.
+    #[serde(default)]
+    pub fail_on: FailOn,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -178,7 +181,8 @@ impl Outline {
         let mut prepared = prepare(method, step.form_of(run, form), library, &self.limits)?;
         prepared.replace_drawn_seed(self.seed);
         labels.insert("step".to_owned(), step.name.clone());
-        let submission = Submission::of(method, prepared, labels);
+        let submission =
+            Submission::of(method, prepared, Instructions { labels, fail_on: self.fail_on.clone() });
         // The size of an earlier step's table was not known when the batch was checked.
         admit_size(submission.job.request.len() * if step.needs.is_empty() { 0 } else { step.run_count() })?;
         Ok(submission)

@@ -1,6 +1,6 @@
 //! A batch's one report: every step's figures, each sweep, and what the steps' own reports show.
 
-use halley_input::suggestion;
+use halley_input::{Severity, suggestion};
 use halley_method::to_json;
 use halley_render::{Document, ReportFormat};
 use halley_report::{Columns, Exhibit, Report};
@@ -108,8 +108,12 @@ impl Batch {
             .filter_map(|name| report.tables().iter().find(|table| table.name == name));
         let (mut tables, mut requests): (Vec<String>, _) =
             (shown.map(|table| to_json(table).to_string()).collect(), Vec::new());
+        let mut inputs = Vec::new();
         for (index, sources) in steps {
             let step = &outline.steps[index];
+            for totals in &sources.control_totals {
+                inputs.push(reports::input_totals(format!("{}.{}", step.name, totals.table), totals));
+            }
             requests.push(format!("{}:{}", json!(step.name), step.as_assumed(sources.request)?));
             if !step.is_swept() {
                 report.absorb(&step.name, sources.report);
@@ -121,7 +125,12 @@ impl Batch {
             ("Finished", reports::time(self.summary.finished_at)),
             ("Seed", self.summary.seed.to_string()),
         ];
-        let warnings = [self.setbacks(outline), self.warnings(outline), omissions].concat();
+        let doubts =
+            self.setbacks(outline).into_iter().chain(omissions).map(|message| (Severity::Doubt, message));
+        let warnings = doubts
+            .chain(self.warnings(outline))
+            .map(|(severity, message)| reports::remark(severity, message))
+            .collect();
         let labels = self.summary.labels.clone().into_iter().collect();
         let document = Document {
             report,
@@ -129,13 +138,14 @@ impl Batch {
             tables,
             labels,
             warnings,
+            inputs,
             provenance,
         };
         halley_render::render(&document, format).map_err(Problem::internal)
     }
 
     /// Each warning once, after its step, or after the first run that has it if not all do.
-    pub(super) fn warnings(&self, outline: &Outline) -> Vec<String> {
+    pub(super) fn warnings(&self, outline: &Outline) -> Vec<(Severity, String)> {
         let mut warnings = Vec::new();
         for (state, step) in self.steps.iter().zip(&outline.steps) {
             for (place, run) in state.runs.iter().enumerate() {
@@ -148,7 +158,7 @@ impl Batch {
                             0 => step.describe(place),
                             others => format!("{}, and {others} more of its runs", step.describe(place)),
                         };
-                        warnings.push(format!("In {whom}: {}", warning.message));
+                        warnings.push((warning.severity, format!("In {whom}: {}", warning.message)));
                     }
                 }
             }

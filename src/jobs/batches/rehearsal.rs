@@ -23,7 +23,7 @@ pub struct CheckedBatch {
 impl SentBatch {
     /// A run that uses a step's table is checked against its schema; any other run is checked in full.
     pub fn check(self, library: &dyn Library, limits: Limits) -> Result<CheckedBatch, Problem> {
-        let (Self { mut steps, forms, seed }, mut checks, mut bytes) = (self, Checks::default(), 0);
+        let (Self { mut steps, forms, seed, fail_on }, mut checks, mut bytes) = (self, Checks::default(), 0);
         for (index, form) in forms.iter().enumerate() {
             let (step, rehearsal) = (
                 &steps[index],
@@ -56,7 +56,7 @@ impl SentBatch {
         }
         checks.passed()?;
         Ok(CheckedBatch {
-            outline: Outline { steps, seed: seed.unwrap_or_else(Simulation::draw_seed), limits },
+            outline: Outline { steps, seed: seed.unwrap_or_else(Simulation::draw_seed), limits, fail_on },
             forms,
         })
     }

@@ -1,7 +1,7 @@
 //! A batch as it is sent: one document, and parts that name a step.
 
 use halley_input::schema::Schemas;
-use halley_input::{Checks, FieldError, Form, Reading, Sources, child_pointer, suggestion};
+use halley_input::{Checks, FailOn, FieldError, Form, Reading, Sources, child_pointer, suggestion};
 use halley_method::{Example, example, to_json};
 use halley_table::shortened;
 use indexmap::IndexMap;
@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use utoipa::ToSchema;
 
 use super::outline::{Step, pointer_of};
-use crate::jobs::intake::hash_of;
+use crate::jobs::intake::{hash_of, name_for_hashing};
 use crate::jobs::problem::Problem;
 use crate::registry;
 
@@ -63,11 +63,12 @@ pub struct SentBatch {
     /// By step.
     pub(super) forms: Vec<Form>,
     pub(super) seed: Option<u64>,
+    pub(super) fail_on: FailOn,
 }
 
 impl SentBatch {
-    pub fn read(Form { document, texts, files }: Form) -> Result<Self, Problem> {
-        let schemas = Schemas::of_request::<BatchRequest>();
+    pub fn read(Form { document, texts, files }: Form, fail_on: FailOn) -> Result<Self, Problem> {
+        let schemas = Schemas::of_request::<BatchRequest>(Vec::new);
         let (own, texts) = texts.into_iter().partition(|(name, _)| name == "seed");
         let (mut batch, _) = Form { document, texts: own, files: Vec::new() }.assemble(schemas)?;
         let mut forms: Vec<Form> = match batch.get_mut("steps") {
@@ -110,13 +111,13 @@ impl SentBatch {
             );
         }
         checks.passed()?;
-        Ok(Self { steps, forms, seed })
+        Ok(Self { steps, forms, seed, fail_on })
     }
 
     /// Tells a repeat from another batch.
     pub(super) fn hash(&self) -> String {
-        let outline = to_json(&(&self.steps, self.seed));
-        hash_of(self.forms.iter().flat_map(Form::pieces).flatten().chain([outline.get().as_bytes()]))
+        let outline = name_for_hashing(to_json(&(&self.steps, self.seed)).get(), &self.fail_on);
+        hash_of(self.forms.iter().flat_map(Form::pieces).flatten().chain([outline.as_bytes()]))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use halley_input::{Sources, Warning};
+use halley_input::{FailOn, Sources, Warning};
 use halley_method::{
     AnyPrepared, Cancelled, ComputePool, Control, Documents, Failure, Limits, Outcome, to_json,
 };
@@ -25,24 +25,31 @@ pub fn run_stored(
         let method = registry::find(&claim.method).ok_or_else(unknown)?;
         Ok(method.prepare(halley_input::parse(request.as_bytes())?, &Sources::none(), &Limits::NONE)?)
     };
-    without_panic(prepare).map_or_else(
-        |problem| Ok(failed(&problem)),
-        |prepared| run(prepared.as_ref(), &claim.warnings, pool, control),
-    )
+    without_panic(prepare)
+        .map_or_else(|problem| Ok(failed(&problem)), |prepared| run(prepared.as_ref(), claim, pool, control))
 }
 
 pub fn failed(problem: &Problem) -> Ending {
-    Ending::Failed { error: to_json(problem).to_string() }
+    Ending::Failed { error: to_json(problem).to_string(), warnings: None }
 }
 
 pub fn run(
     prepared: &dyn AnyPrepared,
-    accepted_with: &str,
+    claim: &Claim,
     pool: &ComputePool,
     control: &Control,
 ) -> Result<Ending, Cancelled> {
     let text = |json: Box<RawValue>| String::from(Box::<str>::from(json));
-    Ok(match outcome(prepared, accepted_with, pool, control)? {
+    let outcome = outcome(prepared, &claim.warnings, pool, control)?;
+    if let Ok(Outcome { warnings, .. }) = &outcome
+        && let Some(problem) = objection(&claim.fail_on, warnings)
+    {
+        return Ok(Ending::Failed {
+            error: text(to_json(&problem)),
+            warnings: Some(text(to_json(warnings))),
+        });
+    }
+    Ok(match outcome {
         Ok(Outcome { result: Documents { json, report }, warnings, .. }) => Ending::Succeeded {
             result: text(json),
             report: text(to_json(&report)),
@@ -85,6 +92,15 @@ pub fn outcome(
         Ok(Err(other)) => Ok(Err(Problem::internal(other))),
         Err(problem) => Ok(Err(problem)),
     }
+}
+
+/// Why the job fails, if it has a warning that the JSON list `fail_on` names.
+pub fn objection(fail_on: &str, warnings: &[Warning]) -> Option<Problem> {
+    let faults = match serde_json::from_str::<FailOn>(fail_on) {
+        Ok(fail_on) => fail_on.faults(warnings),
+        Err(error) => return Some(Problem::internal(error)),
+    };
+    (!faults.is_empty()).then(|| Problem::failed_on_warnings(faults))
 }
 
 /// A panic fails its own job and nothing else.

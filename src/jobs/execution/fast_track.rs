@@ -75,9 +75,8 @@ impl Ticket {
         prepared: Box<dyn AnyPrepared>,
     ) -> Option<Job> {
         let end_watch = self.attempt.store.watch_end(&claim.job_id);
-        let calculation = move |claim: &Claim, pool: &_, control: &_| {
-            run(prepared.as_ref(), &claim.warnings, pool, control)
-        };
+        let calculation =
+            move |claim: &Claim, pool: &_, control: &_| run(prepared.as_ref(), claim, pool, control);
         let (ending, time) =
             self.attempt.carry_out(Lane::Quick, claim, self.place, end_watch, calculation).await?;
         let table_names = ending.table_names();

@@ -8,7 +8,7 @@ mod seating;
 mod upkeep;
 mod workers;
 
-pub use calculate::outcome;
+pub use calculate::{objection, outcome};
 pub use fast_track::{FastTrack, Ticket};
 pub use upkeep::keep_up;
 pub use workers::{WorkerSettings, Workers};

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use halley_input::Form;
-use halley_method::{AnyMethod, AnyPrepared};
+use halley_input::{FailOn, Form};
+use halley_method::{AnyMethod, AnyPrepared, to_json};
 use sha2::{Digest, Sha256};
 use tokio::task::JoinHandle;
 use tokio::time::{Instant, timeout};
@@ -13,7 +13,7 @@ use uuid::Uuid;
 use super::library::StoredLibrary;
 use super::submission::Submission;
 use crate::jobs::execution::Ticket;
-use crate::jobs::job::{Job, Labels};
+use crate::jobs::job::{Instructions, Job, Labels};
 use crate::jobs::problem::Problem;
 use crate::jobs::queries::{Jobs, POLL_INTERVAL, require_result};
 use crate::registry;
@@ -42,17 +42,22 @@ impl Jobs {
         &self,
         method: &'static dyn AnyMethod,
         form: Form,
-        labels: Labels,
+        instructions: Instructions,
         idempotency_key: Option<String>,
         caller_waits: bool,
     ) -> Result<Accepted, Problem> {
-        let (size, name) = (form.size(), method.info().name);
+        let size = form.size();
+        let name = name_for_hashing(method.info().name, &instructions.fail_on);
+        let sent_name = name.clone();
         let (keyed, form) = match idempotency_key {
             None => (None, form),
             Some(key) => {
                 self.service
                     .off_thread(size, move || {
-                        Ok((Some((key, hash_of(form.pieces().flatten().chain([name.as_bytes()])))), form))
+                        Ok((
+                            Some((key, hash_of(form.pieces().flatten().chain([sent_name.as_bytes()])))),
+                            form,
+                        ))
                     })
                     .await?
             }
@@ -67,7 +72,7 @@ impl Jobs {
         let (limits, team, library) =
             (self.service.limits, self.team.to_string(), StoredLibrary::new(self.clone(), size).await);
         let checked = self.service.off_thread(0, move || {
-            let submission = Submission::new(method, form, &library, labels, &limits);
+            let submission = Submission::new(method, form, &library, instructions, &limits);
             let Submission { job, mut prepared } = library.explain(submission)?;
             let idempotency = keyed.map(|(key, sent_hash)| {
                 let parsed =
@@ -95,7 +100,8 @@ impl Jobs {
             Form::from_json(self.request(id).await?.into_bytes()),
             Labels::from([("verifies".to_owned(), id.to_string())]),
         );
-        self.submit(method, form, labels, None, caller_waits).await
+        self.submit(method, form, Instructions { labels, ..Instructions::default() }, None, caller_waits)
+            .await
     }
 
     /// [`Self::get`] for a job that was just accepted, which is not read until it may have ended.
@@ -180,6 +186,11 @@ pub fn queue_full(most: u32) -> Problem {
     let detail =
         format_args!("This would take your team past its limit of {most} queued jobs; wait, or cancel some.");
     Problem::new(429, "queue_limit", "Queue limit", detail)
+}
+
+/// A request that is to fail on other warnings is another request. One with no `fail_on` hashes as it always has.
+pub fn name_for_hashing(name: &str, fail_on: &FailOn) -> String {
+    if fail_on.is_empty() { name.to_owned() } else { format!("{name} {}", to_json(fail_on)) }
 }
 
 /// Each piece goes in after its length, so that no two lists give the same bytes.

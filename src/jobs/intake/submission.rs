@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use crate::jobs::ENGINE_VERSION;
-use crate::jobs::job::Labels;
+use crate::jobs::job::Instructions;
 use crate::jobs::keys::OPEN_TEAM;
 use crate::jobs::problem::Problem;
 use crate::store::{Lane, NewJob, now};
@@ -28,16 +28,16 @@ impl Submission {
         method: &dyn AnyMethod,
         form: Form,
         library: &dyn Library,
-        labels: Labels,
+        instructions: Instructions,
         limits: &Limits,
     ) -> Result<Self, Problem> {
-        Ok(Self::of(method, prepare(method, form, library, limits)?, labels))
+        Ok(Self::of(method, prepare(method, form, library, limits)?, instructions))
     }
 
     pub(in crate::jobs) fn of(
         method: &dyn AnyMethod,
         prepared: Box<dyn AnyPrepared>,
-        labels: Labels,
+        instructions: Instructions,
     ) -> Self {
         let request = String::from(Box::<str>::from(prepared.request()));
         let job = NewJob {
@@ -45,7 +45,7 @@ impl Submission {
             team: OPEN_TEAM.to_owned(),
             method: method.info().name.to_owned(),
             created_at: now(),
-            labels,
+            labels: instructions.labels,
             seed: prepared.seed().map(u64::cast_signed),
             engine_version: ENGINE_VERSION.to_owned(),
             request_hash: hex::encode(Sha256::digest(&request)),
@@ -56,6 +56,8 @@ impl Submission {
             },
             request,
             warnings: to_json(&prepared.reading_warnings()).to_string(),
+            control_totals: to_json(&prepared.control_totals()).to_string(),
+            fail_on: to_json(&instructions.fail_on).to_string(),
             idempotency: None,
             owner: None,
             run: None,

@@ -150,6 +150,7 @@ impl Jobs {
             request: store.request(&key).await?.ok_or_else(Problem::no_such_job)?,
             report,
             tables,
+            control_totals: self.summary(id).await?.control_totals,
         })
     }
 

@@ -1,3 +1,4 @@
+use crate::tables::remedies::{LEDGER, LEDGER_VALUE};
 use halley_testkit::valuation::{at, data, number};
 use halley_testkit::{assert_near, merged};
 use reqwest::Method;
@@ -12,6 +13,8 @@ use crate::tables::{cells, workbook};
 
 on_both_databases!(
     a_form_carries_files_and_settings,
+    a_form_carries_reading_options_and_the_job_keeps_its_control_totals,
+    a_warning_fails_the_job_of_a_caller_who_asks,
     datasets_are_addressed_by_content,
     a_jobs_table_feeds_another_job,
     a_triangles_payments_are_immunized
@@ -34,7 +37,7 @@ async fn a_form_carries_files_and_settings(database: &Database) {
     assert_near(number(&answer.body, "result.total.reserve"), RAA_RESERVE, 0.01);
     assert_eq!(
         answer.body["warnings"],
-        json!([{"code": "table_reading", "message": "triangle had row 1 skipped as a title."}])
+        json!([{"code": "table_reading", "message": "triangle had row 1 skipped as a title.", "severity": "note"}])
     );
     assert_eq!(answer.body["seed"], json!(null));
     assert_conforms(&answer.body, "LossReserveJob");
@@ -62,6 +65,55 @@ async fn a_form_carries_files_and_settings(database: &Database) {
         .await
         .assert_problem(422, "invalid_request");
     assert_eq!(server.get("/v1/jobs").await.body["items"].as_array().unwrap().len(), 1);
+}
+
+async fn a_form_carries_reading_options_and_the_job_keeps_its_control_totals(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let parts = [
+        ("cash_flows", Some("ledger.csv"), LEDGER.as_bytes()),
+        ("cash_flows.columns", None, br#"{"time": "Year", "amount": "Net (k)"}"#),
+        ("cash_flows.keep.Status", None, b"Open"),
+        ("cash_flows.scale.amount", None, b"-1000"),
+        ("cash_flows.shift.time", None, b"-2025"),
+        ("curve.flat_rate", None, b"0.1"),
+    ];
+    let job = server.post_form("/v1/reserve-discounting?wait=100", &parts).await.body;
+    assert_near(number(&job, "result.discounted_reserve"), LEDGER_VALUE, 1e-9);
+    assert_conforms(&job, "ReserveDiscountingJob");
+
+    let route = format!("/v1/jobs/{}", job["id"].as_str().unwrap());
+    let stored = server.get(&route).await.body;
+    assert_eq!(
+        at(&stored, "control_totals.0.sums"),
+        json!([{"field": "amount", "sum": 400.0, "left_out": 700.0}])
+    );
+    let page = server.get(&format!("{route}/report.html")).await.text;
+    assert!(page.contains("Control totals") && page.contains("ruled out by"));
+    let table = format!("{route}/tables/cash_flows?format=csv");
+    let marked = server.request(Method::GET, &format!("{table}&bom=true")).send().await.unwrap();
+    let plain = server.request(Method::GET, &table).send().await.unwrap();
+    assert_eq!(marked.bytes().await.unwrap(), [&b"\xef\xbb\xbf"[..], &plain.bytes().await.unwrap()].concat());
+}
+
+async fn a_warning_fails_the_job_of_a_caller_who_asks(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let falling = json!({"cumulative": true, "triangle": [[100, 60, 20], [110, 70], [120]]});
+    let failed = server.post_json(&format!("{RESERVE}&fail_on=doubt"), &falling).await;
+    failed.assert_problem(422, "failed_on_warning");
+    let job = server.get(&format!("/v1/jobs/{}", failed.body["job_id"].as_str().unwrap())).await.body;
+    assert_eq!([&job["status"], &job["result"]], [&json!("failed"), &json!(null)]);
+    assert!(job["error"]["errors"].to_string().contains("falling_values"));
+
+    assert_eq!(server.post_json(&format!("{RESERVE}&fail_on=stale_mortality"), &falling).await.status, 200);
+    server
+        .post_json(&format!("{RESERVE}&fail_on=dout"), &falling)
+        .await
+        .assert_problem(422, "invalid_request");
+    let batch = json!({"steps": [{"name": "reserve", "method": "loss-reserve", "request": falling}]});
+    server
+        .post_json("/v1/batches?wait=100&fail_on=falling_values", &batch)
+        .await
+        .assert_problem(422, "batch_failed");
 }
 
 async fn datasets_are_addressed_by_content(database: &Database) {

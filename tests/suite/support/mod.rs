@@ -3,6 +3,7 @@ pub mod database;
 pub mod server;
 pub mod workbook;
 
+use halley_method::AnyMethod;
 use std::process::Command;
 
 use halley::methods::life::reserve_risk::ReserveRisk;
@@ -19,4 +20,16 @@ pub fn halley() -> Command {
 /// A `reserve-risk` example with `changes` merged in.
 pub fn example(name: &str, changes: Value) -> Value {
     example_of::<ReserveRisk>(name, changes)
+}
+
+/// The registry.
+pub fn methods() -> Vec<Box<dyn AnyMethod>> {
+    let families = [
+        halley_life::methods(),
+        halley_non_life::methods(),
+        halley_pension::methods(),
+        halley_mortality::methods(),
+        halley_investment::methods(),
+    ];
+    families.into_iter().flatten().collect()
 }

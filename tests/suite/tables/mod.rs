@@ -4,9 +4,16 @@ mod ambiguity;
 mod damage;
 mod forms;
 mod limits;
+mod meanings;
+mod ordinary_files;
 mod other_fields;
+pub mod remedies;
+mod renamed_columns;
 mod surroundings;
+mod trade_formats;
 mod units;
+mod unread_columns;
+mod workbooks;
 
 use halley_testkit::valuation::data;
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};

@@ -102,7 +102,7 @@ fn wording_that_casts_doubt_is_pointed_out() {
 fn a_total_segment_is_not_counted_twice() {
     let block = |name: &str| triangle("", ["2021", "2022", "2023"]).replace('\n', &format!("\n{name},"));
     let total = "\nAll lines,2021,200,400,440\nAll lines,2022,200,600\nAll lines,2023,200";
-    let valued = reserve(format!("LOB,AY,1,2,3{}{}{total}", block("Motor"), block("MOTOR")), json!({}));
+    let valued = reserve(format!("LOB,AY,1,2,3{}{}{total}", block("Motor"), block("Motor.")), json!({}));
     assert_near(number(&valued.result, "total.reserve"), 2.0 * RESERVE, 1e-9);
     assert!(at(&valued.result, "segments.2.reason").to_string().contains("sum of the other segments"));
     assert!(valued.warns("similar_labels"));

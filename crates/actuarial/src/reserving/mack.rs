@@ -197,7 +197,7 @@ fn tail_variance(
             .map(|(position, line)| line.at(position).exp());
         variance
             .filter(|variance| variance.is_finite())
-            .ok_or("the tail's uncertainty cannot be extrapolated; give its `sigma` and `se`")
+            .ok_or("the tail's uncertainty cannot be extrapolated; give `tail.process_deviation` and `tail.standard_error`")
     };
     Ok(StepVariance {
         sigma_squared: read_off(options.tail_sigma, |step| step.sigma_squared)?,

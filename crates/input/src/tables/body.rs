@@ -1,5 +1,6 @@
 //! Separates a table's data from the titles, comments, totals and footnotes around it.
 
+use crate::RowsLeftOut;
 use halley_table::{Cell, DateOrder, Grid, NumberStyle, Period, Row, TableError, names_total};
 
 pub fn is_total(cell: Cell) -> bool {
@@ -8,28 +9,18 @@ pub fn is_total(cell: Cell) -> bool {
 
 /// Row numbers that were passed over, by what they were taken for.
 #[derive(Debug, Default)]
-pub struct Skipped(Vec<(&'static str, Vec<usize>)>);
+pub struct Skipped(Vec<(String, Vec<usize>)>);
 
 impl Skipped {
-    pub fn add(&mut self, kind: &'static str, row: &Row) {
-        match self.0.iter_mut().find(|(known, _)| *known == kind) {
+    pub fn add(&mut self, kind: &str, row: &Row) {
+        match self.0.iter_mut().find(|(known, _)| known == kind) {
             Some((_, rows)) => rows.push(row.number),
-            None => self.0.push((kind, vec![row.number])),
+            None => self.0.push((kind.to_owned(), vec![row.number])),
         }
     }
 
-    pub fn notes(&self) -> impl Iterator<Item = String> {
-        const SHOWN: usize = 8;
-        self.0.iter().map(|(kind, rows)| {
-            let numbers: Vec<String> = rows.iter().take(SHOWN).map(usize::to_string).collect();
-            let more =
-                if rows.len() > SHOWN { format!(" and {} more", rows.len() - SHOWN) } else { String::new() };
-            format!(
-                "had row{} {}{more} skipped as {kind}",
-                if rows.len() > 1 { "s" } else { "" },
-                numbers.join(", ")
-            )
-        })
+    pub fn summary(&self) -> Vec<RowsLeftOut> {
+        self.0.iter().map(|(kind, rows)| RowsLeftOut::new(kind, rows)).collect()
     }
 }
 
@@ -46,6 +37,10 @@ pub fn data_rows<'a>(
     let mut kept = Vec::with_capacity(rows.len());
     for row in rows {
         let first = row.filled().next();
+        if first.is_none() {
+            // All that it had was in columns that are ignored.
+            continue;
+        }
         let has_numbers = || row.filled().any(|(_, cell)| NumberStyle::is_number(cell));
         if matches!(first, Some((0, Cell::Text(text))) if text.starts_with('#')) && !has_numbers() {
             skipped.add("a comment", &row);

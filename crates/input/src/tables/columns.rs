@@ -17,10 +17,26 @@ impl Columns {
     /// A heading named in `columns` comes first, then the field's own name, then a synonym.
     /// Columns in `taken` have another use.
     pub fn assign(fields: &[&Field], headings: &[Heading], taken: &[usize]) -> Result<Self, TableError> {
+        Self::assign_with(fields, headings, taken, &[])
+    }
+
+    /// The same in a format that says which column some fields are in. Only the caller's own choice overrides that.
+    pub fn assign_with(
+        fields: &[&Field],
+        headings: &[Heading],
+        taken: &[usize],
+        known: &[(&str, usize)],
+    ) -> Result<Self, TableError> {
         let mut columns = Self::default();
         for field in fields {
             if let Some(chosen) = field.chosen.as_deref().filter(|chosen| !chosen.is_empty()) {
                 columns.0.push((field.name.clone(), chosen_columns(field, chosen, headings)?));
+            }
+        }
+        for &(name, column) in known {
+            let is_open = fields.iter().any(|field| field.name == name && field.chosen.is_none());
+            if is_open && !columns.uses(column) && columns.first(name).is_none() {
+                columns.0.push((name.to_owned(), vec![column]));
             }
         }
         for own_names_only in [true, false] {
@@ -65,13 +81,15 @@ impl Columns {
         headings: &[Heading],
         needed: impl Fn(&Field) -> bool,
     ) -> Result<(), TableError> {
-        for field in fields.iter().filter(|field| self.first(&field.name).is_none()) {
+        for field in
+            fields.iter().filter(|field| self.first(&field.name).is_none() && field.constant.is_none())
+        {
             let is_qualified = |&(column, heading): &(usize, &Heading)| {
                 !self.uses(column) && field.chosen.is_none() && may_be_in_another_unit(field, heading)
             };
             if let Some((_, heading)) = headings.iter().enumerate().find(is_qualified) {
                 let complaint = format_args!(
-                    "has the column \"{}\", which may not be in the unit of `{1}` ({2}); convert it if need be and head it {1}, or set `columns.{1}` to \"\" if it is something else",
+                    "has the column \"{}\", which may not be in the unit of `{1}` ({2}); to read it, set `columns.{1}` to its heading and `scale.{1}` if need be, or set `columns.{1}` to \"\" if it is something else",
                     shortened(&heading.text),
                     field.name,
                     field.meaning.trim_end_matches('.')
@@ -158,6 +176,9 @@ fn missing(what: &str, field: &str, headings: &[Heading]) -> TableError {
     let names = quoted_list(headings.iter().map(|heading| &heading.text).filter(|text| !text.is_empty()));
     TableError::new(
         "missing_field",
-        format_args!("has {what}; its headings are {names}, so rename one or set `columns.{field}`"),
+        format_args!(
+            "has {what}; its headings are {names}, so rename one or set `columns.{field}`, \
+             or for one value in every row set `constants.{field}`"
+        ),
     )
 }

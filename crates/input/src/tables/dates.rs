@@ -1,23 +1,28 @@
 //! Columns of dates, in any one spelling.
 
+use halley_table::DateOrder;
 use std::collections::HashMap;
 
-use halley_table::{Cell, DateOrder, Period, TableError, standard_labels};
+use halley_table::{Cell, Century, Period, TableError, standard_labels, standard_labels_in};
 
 use super::columns::Columns;
 use super::fields::Field;
 use super::frame::Frame;
 
 /// The ISO form of each date in `column`. What is not a date is left for the schema to refuse.
+/// With no `century`, years of two digits are those of a run in the past.
 pub fn standard_dates(
     column: usize,
     order: Option<DateOrder>,
+    century: Option<Century>,
     frame: &Frame,
 ) -> Result<HashMap<String, String>, TableError> {
-    let (mut dates, mut spelt, mut rows) = (HashMap::new(), Vec::new(), Vec::new());
+    let mut dates = HashMap::new();
+    let mut spelt = Vec::new();
+    let mut rows = Vec::new();
     for row in frame.rows.iter().filter(|row| row.get(column) != Cell::Empty) {
         let text = row.get(column).to_string();
-        if let Some(date) = Period::from_excel_day(&text) {
+        if let Some(date) = Period::from_excel_day(&row.date_text(column)) {
             dates.insert(text, date.to_string());
         } else if is_date(&text) {
             spelt.push(text);
@@ -25,7 +30,11 @@ pub fn standard_dates(
         }
     }
     let labels: Vec<&str> = spelt.iter().map(String::as_str).collect();
-    let periods = standard_labels(&labels, order).map_err(|error| {
+    let periods = match century {
+        Some(century) => standard_labels_in(&labels, order, century),
+        None => standard_labels(&labels, order),
+    };
+    let periods = periods.map_err(|error| {
         let row = rows[error.row.unwrap_or_default()];
         error.at(row, column)
     })?;

@@ -1,14 +1,17 @@
-//! The columns that a table's schema asks for.
+//! The columns that a table's schema and rules ask for.
 
-use halley_table::{Heading, TableError, shortened};
+use halley_table::{Heading, Row, TableError, shortened};
 use serde_json::Value;
 
+use super::columns::Columns;
 use super::units;
+use crate::number::Range;
+use crate::rules::{ColumnRule, TableRules};
 use crate::schema::Schemas;
 use crate::{TableSource, suggestion};
 
-/// In a field's description, this introduces its other headings, each in backticks.
-const SYNONYMS_MARKER: &str = "In files also";
+/// The field that says which type a row is, where there are several.
+pub const TYPE: &str = "type";
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Kind {
@@ -23,25 +26,42 @@ pub enum Kind {
 pub struct Field {
     pub name: String,
     pub kind: Kind,
+    pub range: Range,
+    pub is_whole: bool,
     pub required: bool,
     pub default: Option<Value>,
+    pub rule: ColumnRule,
     /// The heading that the caller named in `columns`; empty for none.
     pub chosen: Option<String>,
+    /// What the caller gave in `constants`.
+    pub constant: Option<String>,
     /// Heading keys: its own name's, then its synonyms'.
     pub keys: Vec<String>,
     /// Its description, less the synonyms.
     pub meaning: String,
-    /// Where rows are of several types, the keys of those that have it.
+    /// Where only some types of row have it, the keys of those types.
     pub types: Vec<String>,
 }
 
 #[derive(Debug, Clone)]
 pub struct Fields {
-    pub row_type: String,
+    pub rules: TableRules,
     pub list: Vec<Field>,
+    /// Where rows are of several types, the keys of them all.
+    types: Vec<String>,
 }
 
 impl Field {
+    /// Its own name, then its synonyms.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(self.name.as_str()).chain(self.rule.synonyms.iter().copied())
+    }
+
+    /// The start of its description, to quote in brackets.
+    pub fn first_sentence(&self) -> &str {
+        self.meaning.split(". ").next().unwrap_or_default().trim_end_matches('.')
+    }
+
     pub fn matches(&self, heading: &Heading) -> bool {
         match &self.chosen {
             Some(chosen) => {
@@ -56,7 +76,7 @@ impl Field {
     /// Whether `heading` is one of `keys`, perhaps with a unit that can be converted.
     pub fn is_among(&self, keys: &[String], heading: &Heading) -> bool {
         // "Maturity month" may be a month of the year.
-        let converted = units::stated(&self.name, heading).filter(|_| !heading.key.ends_with("month"));
+        let converted = units::stated(self.rule.unit, heading).filter(|_| !heading.key.ends_with("month"));
         keys.contains(&heading.key) || converted.is_some_and(|(stem, _)| keys.iter().any(|key| key == stem))
     }
 }
@@ -64,68 +84,105 @@ impl Field {
 impl Fields {
     /// Rows of several types share one table: it has every field of any, and needs those of all.
     pub fn of(row_type: &str, schemas: &Schemas, source: &TableSource) -> Result<Self, TableError> {
+        let rules = schemas.rules_for(row_type).cloned().unwrap_or_default();
         let variants = schemas.variants(schemas.resolve(row_type));
         let mut list: Vec<Field> = Vec::new();
         for (name, property) in
-            variants.iter().flat_map(|variant| variant["properties"].as_object().into_iter().flatten())
+            variants.iter().flat_map(|variant| variant["properties"].as_object()).flatten()
         {
-            let kind = kind_of(schemas.actual(property));
-            if let Some(known) = list.iter_mut().find(|field| field.name == *name) {
-                if let (Kind::Choice(known), Kind::Choice(more)) = (&mut known.kind, kind) {
-                    known.extend(more);
+            let field = describe(name, property, rules.rule_for(name), &variants, schemas);
+            match list.iter_mut().find(|known| known.name == *name) {
+                None => list.push(field),
+                Some(known) => {
+                    if let (Kind::Choice(known), Kind::Choice(more)) = (&mut known.kind, field.kind) {
+                        known.extend(more);
+                    }
                 }
-                continue;
             }
-            let description = property["description"].as_str().unwrap_or_default();
-            let (meaning, synonyms) = description.split_once(SYNONYMS_MARKER).unwrap_or((description, ""));
-            let owners = variants
-                .iter()
-                .filter(|variant| variants.len() > 1 && variant["properties"].get(name).is_some());
-            list.push(Field {
-                name: name.clone(),
-                kind,
-                meaning: meaning.trim().replace('\n', " "),
-                types: owners
-                    .filter_map(|variant| variant["properties"]["type"]["enum"][0].as_str())
-                    .map(Heading::key_of)
-                    .collect(),
-                default: property.get("default").cloned(),
-                required: variants.iter().all(|variant| {
-                    variant["required"]
-                        .as_array()
-                        .is_some_and(|required| required.iter().any(|field| field == name))
-                }),
-                chosen: source
-                    .columns
-                    .as_ref()
-                    .and_then(|columns| columns.get(name))
-                    .map(|heading| heading.0.clone()),
-                keys: std::iter::once(name.as_str())
-                    .chain(synonyms.split('`').skip(1).step_by(2))
-                    .map(Heading::key_of)
-                    .collect(),
-            });
         }
-        if let Some(unknown) = source
-            .columns
-            .iter()
-            .flat_map(|columns| columns.keys())
-            .find(|name| list.iter().all(|field| field.name != **name))
-        {
-            let help = suggestion(unknown, list.iter().map(|field| field.name.as_str()));
-            let complaint = format_args!(
-                "has `columns.{}`, but the keys of `columns` are our fields and its values your headings; {help}",
-                shortened(unknown)
-            );
-            return Err(TableError::new("unknown_field", complaint));
+        for (name, heading) in source.columns.iter().flatten() {
+            let advice = "the keys of `columns` are our fields and its values your headings";
+            find_field(&mut list, "columns", name, advice)?.chosen = Some(heading.0.clone());
         }
-        Ok(Self { row_type: row_type.to_owned(), list })
+        for (name, value) in source.constants.iter().flatten() {
+            let advice = "the keys of `constants` are our fields";
+            find_field(&mut list, "constants", name, advice)?.constant = Some(value.0.clone());
+        }
+        let types = if variants.len() > 1 { type_keys(&variants) } else { Vec::new() };
+        Ok(Self { rules, list, types })
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Field> {
+        self.list.iter().find(|field| field.name == name)
     }
 
     /// Whether `heading` can stand for the field `name`.
     pub fn is(&self, name: &str, heading: &Heading) -> bool {
-        self.list.iter().any(|field| field.name == name && field.matches(heading))
+        self.get(name).is_some_and(|field| field.matches(heading))
     }
+
+    pub fn has_constant(&self, name: &str) -> bool {
+        self.get(name).is_some_and(|field| field.constant.is_some())
+    }
+
+    /// False if the row is of a type that does not have the field.
+    pub fn applies_to_row(&self, field: &Field, columns: &Columns, row: &Row) -> bool {
+        if field.types.is_empty() {
+            return true;
+        }
+        let constant = || self.get(TYPE)?.constant.as_deref().map(Heading::key_of);
+        let row_type = columns.text(TYPE, row).map(|text| Heading::key_of(&text)).or_else(constant);
+        row_type.is_none_or(|own| field.types.contains(&own) || !self.types.contains(&own))
+    }
+}
+
+fn describe(name: &str, property: &Value, rule: ColumnRule, variants: &[&Value], schemas: &Schemas) -> Field {
+    let schema = schemas.actual(property);
+    let description = property["description"].as_str().unwrap_or_default();
+    let meaning = description.trim_end_matches(&rule.sentence().unwrap_or_default());
+    let owners: Vec<&Value> =
+        variants.iter().copied().filter(|variant| variant["properties"].get(name).is_some()).collect();
+    let is_required_by = |variant: &&Value| {
+        variant["required"].as_array().is_some_and(|required| required.iter().any(|own| own == name))
+    };
+    Field {
+        name: name.to_owned(),
+        kind: kind_of(schema),
+        range: Range::of(schema),
+        is_whole: Schemas::type_of(schema) == "integer",
+        required: variants.iter().all(is_required_by),
+        default: property.get("default").cloned(),
+        rule,
+        chosen: None,
+        constant: None,
+        keys: std::iter::once(name).chain(rule.synonyms.iter().copied()).map(Heading::key_of).collect(),
+        meaning: meaning.trim().replace('\n', " "),
+        types: if owners.len() < variants.len() { type_keys(&owners) } else { Vec::new() },
+    }
+}
+
+fn type_keys(variants: &[&Value]) -> Vec<String> {
+    variants
+        .iter()
+        .filter_map(|variant| variant["properties"][TYPE]["enum"][0].as_str())
+        .map(Heading::key_of)
+        .collect()
+}
+
+/// The field that a key of the reading option `option` names.
+fn find_field<'a>(
+    list: &'a mut [Field],
+    option: &str,
+    name: &str,
+    advice: &str,
+) -> Result<&'a mut Field, TableError> {
+    let help = suggestion(name, list.iter().map(|field| field.name.as_str()));
+    list.iter_mut().find(|field| field.name == name).ok_or_else(|| {
+        TableError::new(
+            "unknown_field",
+            format_args!("has `{option}.{}`, but {advice}; {help}", shortened(name)),
+        )
+    })
 }
 
 fn kind_of(schema: &Value) -> Kind {

@@ -4,18 +4,17 @@ use halley_table::{Grid, Heading, NumberStyle, Period, TableError, quoted_list};
 
 use super::columns::Columns;
 use super::dates::standard_dates;
-use super::fields::{Field, Fields};
+use super::fields::Field;
 use super::frame::Frame;
 use super::records::{self, find_header};
+use super::setting::Setting;
 use super::{Entry, Resolved, Unreadable};
-use crate::TableSource;
 
-pub const ROW_TYPE: &str = "SeriesValue";
 const STEPS_PER_YEAR: [(&str, usize); 4] = [("year", 1), ("quarter", 4), ("month", 12), ("week", 52)];
 
 /// Only their heading tells how long numbered periods are.
-pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolved, Unreadable> {
-    let mut table = read_values(grid, fields, source)?;
+pub fn read(grid: &Grid, setting: &Setting) -> Result<Resolved, Unreadable> {
+    let mut table = read_values(grid, setting)?;
     let is_number = |(name, entry): (&str, Entry)| {
         name == "period" && matches!(entry, Entry::Text(label) if label.parse::<u8>().is_ok())
     };
@@ -30,10 +29,12 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
     Ok(table)
 }
 
-fn read_values(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolved, Unreadable> {
-    let frame = Frame::new(grid, Some(find_header(grid, fields).unwrap_or_default()), source)?;
-    if frame.headings.iter().any(|heading| fields.is("series", heading)) {
-        return records::read(grid, fields, source);
+fn read_values(grid: &Grid, setting: &Setting) -> Result<Resolved, Unreadable> {
+    let fields = setting.fields;
+    let frame = Frame::new(grid, Some(find_header(grid, fields).unwrap_or_default()), setting)?;
+    let is_long = frame.headings.iter().any(|heading| fields.is("series", heading));
+    if is_long || fields.list.iter().any(|field| field.constant.is_some()) {
+        return records::read(grid, setting);
     }
     frame.read(|frame| {
         let period: Vec<&Field> = fields.list.iter().filter(|field| field.name == "period").collect();
@@ -47,6 +48,7 @@ fn read_values(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Res
         let labels = columns.first("period").unwrap_or_default();
         let is_series = |&column: &usize| {
             column != labels
+                && !frame.settled_columns.contains(&column)
                 && !frame.headings[column].text.is_empty()
                 && frame.rows.iter().any(|row| NumberStyle::is_number(row.get(column)))
         };
@@ -60,8 +62,9 @@ fn read_values(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Res
                 ),
             ));
         }
-        let (style, dates) =
-            (frame.settle_numbers(&[labels], &series)?, standard_dates(labels, source.date_order, frame)?);
+        let style = frame.settle_numbers(&columns, &[labels], &series, "value")?;
+        let dates = standard_dates(labels, frame.setting.source.date_order, None, frame)?;
+        frame.examine_unread(&columns, &series);
         frame.name_fields(["period", "series", "value"]);
         for (&column, row) in series
             .iter()
@@ -78,6 +81,6 @@ fn read_values(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Res
             frame.push(Some(Entry::Text(&name)));
             frame.push(Some(Entry::Number(value)));
         }
-        Ok((columns, series))
+        Ok(columns)
     })
 }

@@ -1,19 +1,26 @@
 //! Turns any source of a table into the row objects that its schema describes.
 
+mod adjustments;
 mod body;
 mod columns;
 mod dates;
+mod entries;
 mod fields;
+mod formats;
 mod frame;
 mod history;
 mod reading;
 mod records;
 mod rows;
+mod selection;
+mod setting;
 mod triangle;
 mod triangle_cells;
 mod triangle_heading;
 mod triangle_rows;
 mod units;
+mod unread;
+mod words;
 
 use std::borrow::Cow;
 
@@ -21,13 +28,17 @@ use halley_table::{FileFormat, FileOptions, Grid, TableError, quoted_list};
 use serde_json::{Map, Value};
 
 use self::fields::Fields;
+use self::formats::{annual_statement, par_yields};
 use self::reading::Places;
+use self::setting::Setting;
 use crate::form::Files;
+use crate::rules::Layout;
 use crate::schema::Schemas;
-use crate::{ParseError, TableSource, parse};
+use crate::{ParseError, RowsLeftOut, Severity, TableSource, parse};
 
 pub use reading::Reading;
 pub use rows::{Entry, Rows};
+pub use setting::RequestFacts;
 pub use triangle::needs_reading;
 
 /// Stored tables that a request can refer to. An error says why there is no such table.
@@ -78,8 +89,17 @@ pub struct Resolved {
     pub implied: Map<String, Value>,
     /// A neighbouring field, the value that the table's wording points to, and that wording.
     pub expected: Vec<(&'static str, Value, String)>,
-    pub notes: Vec<String>,
+    /// Each goes on from the table's name.
+    pub notes: Vec<(Severity, String)>,
     pub places: Places,
+    /// The rows of the file that were used. A row of a wide table gives several objects.
+    pub rows_read: usize,
+    pub left_out: Vec<RowsLeftOut>,
+    /// The sum of each amount over the rows of data that were left out.
+    pub sums_left_out: Vec<(String, f64)>,
+    pub ignored_headings: Vec<String>,
+    /// The currency that a column gives for every row.
+    pub currency: Option<String>,
 }
 
 /// Faults, with the headings that name their columns.
@@ -115,44 +135,68 @@ pub fn resolve(
     row_type: &str,
     schemas: &Schemas,
     sources: &Sources,
+    request: &RequestFacts,
 ) -> Result<Resolved, Unreadable> {
     let fields = Fields::of(row_type, schemas, source)?;
-    let grids = load(source, sources.files.get(pointer), sources.library)?;
-    let read = |grid| {
-        if row_type == triangle::ROW_TYPE {
-            triangle::read(grid, &fields, source)
-        } else if row_type == history::ROW_TYPE {
-            history::read(grid, &fields, source)
-        } else {
-            records::read(grid, &fields, source)
+    let layout = fields.rules.layout;
+    let mut grids = load(source, sources.files.get(pointer), sources.library)?;
+    if layout == Layout::Triangle {
+        for grid in &mut grids {
+            if let Some(triangle) = annual_statement::restated(grid)? {
+                *grid = triangle;
+            }
         }
-    };
-    let has_headings = |grid: &&Grid| {
-        if row_type == triangle::ROW_TYPE {
-            triangle::find_header(grid, &fields).is_some()
-        } else {
-            records::find_header(grid, &fields).is_some()
-        }
-    };
-    let likely: Vec<&Grid> =
-        if grids.len() > 1 { grids.iter().filter(has_headings).collect() } else { grids.iter().collect() };
-    let [grid] = likely[..] else {
-        let names = quoted_list(grids.iter().filter_map(|grid| grid.sheet.as_ref()));
-        return Err(TableError::new(
-            "ambiguous_table",
-            format_args!("has the sheets {names}; set `sheet` to the one to use"),
-        )
-        .into());
-    };
-    let mut resolved = read(grid)?;
-    resolved.notes.extend(grid.notes.iter().cloned());
-    if let Some(sheet) = grid.sheet.as_ref().filter(|_| grids.len() > 1) {
-        resolved.notes.push(format!(
-            "was read from the sheet {}, the only one with such a table",
-            quoted_list([sheet])
-        ));
     }
+    let mut grid = choose_sheet(grids, &fields)?;
+    formats::check_content(&grid, layout, source)?;
+    let header = find_header(&grid, &fields).unwrap_or_default();
+    let selection = selection::apply(&mut grid, header, &fields, source)?;
+    let name = pointer.rsplit('/').next().unwrap_or_default();
+    let setting = Setting { name, fields: &fields, source, request, selection };
+
+    let mut resolved = match layout {
+        Layout::Triangle => triangle::read(&grid, &setting)?,
+        Layout::History => history::read(&grid, &setting)?,
+        Layout::QuotedBonds
+            if records::find_header(&grid, &fields).is_none() && par_yields::find_header(&grid).is_some() =>
+        {
+            par_yields::read(&grid, header, &setting)?
+        }
+        _ => records::read(&grid, &setting)?,
+    };
+    let selection = setting.selection;
+    resolved.notes.extend(grid.notes.into_iter().map(|note| (Severity::Note, note)));
+    resolved
+        .notes
+        .extend(grid.doubts.into_iter().chain(selection.doubts).map(|doubt| (Severity::Doubt, doubt)));
+    resolved.ignored_headings = selection.ignored_headings;
     Ok(resolved)
+}
+
+fn find_header(grid: &Grid, fields: &Fields) -> Option<usize> {
+    match fields.rules.layout {
+        Layout::Triangle => triangle::find_header(grid, fields).map(|(header, _)| header),
+        Layout::QuotedBonds => records::find_header(grid, fields).or_else(|| par_yields::find_header(grid)),
+        _ => records::find_header(grid, fields),
+    }
+}
+
+/// The only grid, or the only sheet that has such a table.
+fn choose_sheet(mut grids: Vec<Grid>, fields: &Fields) -> Result<Grid, TableError> {
+    if grids.len() == 1 {
+        return Ok(grids.swap_remove(0));
+    }
+    let likely: Vec<usize> =
+        (0..grids.len()).filter(|&place| find_header(&grids[place], fields).is_some()).collect();
+    let [only] = likely[..] else {
+        let names = quoted_list(grids.iter().filter_map(|grid| grid.sheet.as_ref()));
+        let complaint = format_args!("has the sheets {names}; set `sheet` to the one to use");
+        return Err(TableError::new("ambiguous_table", complaint));
+    };
+    let mut grid = grids.swap_remove(only);
+    let name = quoted_list(&grid.sheet);
+    grid.notes.push(format!("was read from the sheet {name}, the only one with such a table"));
+    Ok(grid)
 }
 
 fn load(

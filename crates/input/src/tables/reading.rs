@@ -1,21 +1,32 @@
 //! What reading a request's tables left behind: warnings, and where in its file each row came from.
 
+use super::words::Words;
 use halley_table::{quoted_list, shortened};
 use serde_json::{Map, Value};
 
 use super::{Resolved, Unreadable};
 use crate::checks::field_name;
-use crate::{Checks, FieldError, Refusal, Warning};
+use crate::control_totals::AmountSum;
+use crate::{Checks, ControlTotals, FieldError, Refusal, Severity, Warning, WarningCode};
+
+/// Where in its file a row object came from.
+#[derive(Debug, Clone, Copy)]
+pub struct Place {
+    pub row: usize,
+    /// The column of its value, if the table was wide.
+    pub wide_column: Option<usize>,
+}
 
 #[derive(Debug, Default)]
 pub struct Places {
-    /// For each row object: its row number, and the column of its value if the table was wide.
-    pub rows: Vec<(usize, Option<usize>)>,
+    pub rows: Vec<Place>,
     /// The column of each field.
     pub columns: Vec<(String, usize)>,
     pub headings: Vec<String>,
     /// The headings of the columns that were not read.
     pub unused: Vec<String>,
+    /// Those of them that sort the rows into groups.
+    pub grouping: Vec<String>,
 }
 
 impl Places {
@@ -24,34 +35,113 @@ impl Places {
         if error.code != "missing_field" || self.unused.is_empty() {
             return String::new();
         }
-        format!("; the file's columns {} were not recognised", quoted_list(&self.unused))
+        let has_years = self.unused.iter().any(|heading| Words::of_heading(heading).has_any(&["year", "fy"]));
+        let by_year = if has_years && error.message.contains("time") {
+            "; for calendar years, set the table's `columns.time` to their heading and `shift.time` to minus today's year"
+        } else {
+            ""
+        };
+        format!("; the file's columns {} were not recognised{by_year}", quoted_list(&self.unused))
+    }
+
+    /// The reading option that would mend this kind of fault in a cell of `field`. `table` is the table's name.
+    fn remedy(&self, error: &FieldError, table: &str, field: &str) -> String {
+        let says = |words: &str| error.message.contains(words);
+        match error.code.as_str() {
+            "duplicate" | "conflict" if !self.grouping.is_empty() => format!(
+                "; if the rows differ by {}, set `{table}.keep` to use only some",
+                quoted_list(&self.grouping)
+            ),
+            "wrong_type" if says("a whole number") => {
+                format!("; to round the column, set `{table}.round.{field}` to `down`, `nearest` or `up`")
+            }
+            "out_of_range" if says("(write ") => {
+                format!("; if the column is in percent, set `{table}.scale.{field}` to 0.01")
+            }
+            "out_of_range" if says(" is -") && (says("at least 0") || says("above 0")) => {
+                format!("; if the column has the other sign, set `{table}.scale.{field}` to -1")
+            }
+            "out_of_range" if field == "time" && says("at most") => {
+                format!(
+                    "; to count calendar years from today, set `{table}.shift.{field}`, such as to -2025.5"
+                )
+            }
+            "unknown_value" if says("use one of") || says("did you mean") => {
+                format!(" (to read your own codes, set `{table}.translate.{field}`)")
+            }
+            _ => String::new(),
+        }
     }
 }
 
 #[derive(Debug, Default)]
 pub struct Reading {
     pub warnings: Vec<Warning>,
+    pub control_totals: Vec<ControlTotals>,
     tables: Vec<(String, Places)>,
+    /// The first table that names its currency, and that currency.
+    currency: Option<(String, String)>,
+    /// Tables in which labels that differ in spelling were taken as one.
+    pub(crate) respelt_tables: Vec<String>,
 }
 
 impl Reading {
-    /// Keeps the notes and places of the table at `pointer`, which is one of the fields in `siblings`.
-    pub(crate) fn record(&mut self, pointer: &str, table: &mut Resolved, siblings: &Map<String, Value>) {
+    /// Keeps the notes, totals and places of the table at `pointer`, which is one of the fields in `siblings`.
+    pub(crate) fn record(
+        &mut self,
+        pointer: &str,
+        table: &mut Resolved,
+        siblings: &Map<String, Value>,
+        checks: &mut Checks,
+    ) {
+        let name = field_name(pointer);
         for (field, expected, words) in &table.expected {
-            if let Some(given) = siblings.get(*field).filter(|given| given.is_boolean() && *given != expected)
-            {
-                table.notes.push(format!(
+            let is_contrary = |given: &&Value| !given.is_null() && *given != expected;
+            if let Some(given) = siblings.get(*field).filter(is_contrary) {
+                let doubt = format!(
                     "is labelled \"{}\", but `{field}` is {given}; check which is right",
                     shortened(words)
-                ));
+                );
+                table.notes.push((Severity::Doubt, doubt));
             }
         }
-        let warning = |note| Warning {
-            code: "table_reading".to_owned(),
-            message: format!("{} {note}.", field_name(pointer)),
-        };
-        self.warnings.extend(table.notes.drain(..).map(warning));
-        self.tables.push((pointer.to_owned(), std::mem::take(&mut table.places)));
+        table.notes.extend(table.left_out.iter().map(|rows| (Severity::Note, rows.sentence())));
+        for (severity, note) in table.notes.drain(..) {
+            let message = format!("{name} {}.", with_options_named(&note, &name));
+            self.warnings.push(Warning::new(WarningCode::TableReading, message).with_severity(severity));
+        }
+        if let Some(currency) = table.currency.take() {
+            self.check_currency(pointer, currency, checks);
+        }
+        let places = std::mem::take(&mut table.places);
+        let heading =
+            |(field, column): &(String, usize)| (field.clone(), column_name(&places.headings, *column));
+        self.control_totals.push(ControlTotals {
+            rows_left_out: table.left_out.iter().map(|rows| rows.count).sum(),
+            left_out: std::mem::take(&mut table.left_out),
+            columns: places.columns.iter().map(heading).collect(),
+            unused_columns: places
+                .unused
+                .iter()
+                .chain(&table.ignored_headings)
+                .map(|name| shortened(name))
+                .collect(),
+            sums: table.sums_left_out.iter().map(|(field, sum)| AmountSum::left_out(field, *sum)).collect(),
+            ..ControlTotals::new(name, table.rows_read)
+        });
+        self.tables.push((pointer.to_owned(), places));
+    }
+
+    fn check_currency(&mut self, pointer: &str, currency: String, checks: &mut Checks) {
+        let name = field_name(pointer);
+        let (other_table, other) = self.currency.get_or_insert_with(|| (name.clone(), currency.clone()));
+        if *other != currency {
+            let complaint = format_args!(
+                "is in the currency {currency}, but {other_table} is in {other}; convert one of them, \
+                 and set `{name}.ignore` to list the column of currencies"
+            );
+            checks.refuse(pointer, "unread_column", complaint);
+        }
     }
 
     /// Restates faults in a table's row objects by the row and column of its file.
@@ -70,7 +160,7 @@ impl Reading {
                 });
             }
             let mut steps = error.pointer.strip_prefix(pointer.as_str())?.strip_prefix('/')?.split('/');
-            let &(row, wide_column) = places.rows.get(steps.next()?.parse::<usize>().ok()?)?;
+            let &Place { row, wide_column } = places.rows.get(steps.next()?.parse::<usize>().ok()?)?;
             let field = steps.next();
             let column = places
                 .columns
@@ -81,7 +171,13 @@ impl Reading {
             let heading =
                 column.map(|column| column_name(&places.headings, column)).or(field.map(str::to_owned));
             let complaint = error.message.strip_prefix(&field_name(&error.pointer))?.trim_start();
-            let hint = if column.is_none() { places.hint(error) } else { String::new() };
+            let hint = match column {
+                _ if error.code == "duplicate" && self.respelt_tables.contains(pointer) => {
+                    "; labels that differ only in case count as one, unless `exact_labels` is true".to_owned()
+                }
+                Some(_) => places.remedy(error, &field_name(pointer), field.unwrap_or_default()),
+                None => places.hint(error),
+            };
             Some(in_cell(pointer, &error.code, Some(row), heading, &format!("{complaint}{hint}")))
         })
     }
@@ -91,11 +187,15 @@ impl Unreadable {
     pub(crate) fn report(self, pointer: &str, checks: &mut Checks) {
         for error in self.errors {
             let column = error.column.map(|column| column_name(&self.headings, column));
-            // A reading option sits beside its table's source.
-            let complaint = error.message.replace(" set `", &format!(" set `{}.", field_name(pointer)));
+            let complaint = with_options_named(&error.message, &field_name(pointer));
             checks.add(in_cell(pointer, error.code, error.row, column, &complaint));
         }
     }
+}
+
+/// A reading option sits beside its table's source, so a message gives its whole name.
+fn with_options_named(message: &str, table: &str) -> String {
+    message.replace(" set `", &format!(" set `{table}."))
 }
 
 /// A column's heading, or its number from 1.

@@ -57,6 +57,46 @@ impl Rows {
         self.entries.len() / self.names.len().max(1)
     }
 
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The number that a row was given for `field`.
+    pub fn number(&self, row: usize, field: &str) -> Option<f64> {
+        let position = self.names.iter().position(|name| name == field)?;
+        match self.entries[row * self.names.len() + position] {
+            Stored::Number(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// The sum of `field` with its defaults; none if the table does not have it.
+    pub fn sum(&self, field: &str) -> Option<f64> {
+        self.names.iter().position(|name| name == field)?;
+        let default =
+            self.defaults.iter().find(|(name, _)| name == field).and_then(|(_, value)| value.as_f64());
+        let in_row = |row: usize| {
+            self.number(row, field)
+                .or_else(|| self.objects.get(&row).map_or(default, |object| object[field].as_f64()))
+        };
+        Some((0..self.len()).filter_map(in_row).sum())
+    }
+
+    /// Replaces each text of `field` for which `respelling` gives another.
+    pub fn respell(&mut self, field: &str, mut respelling: impl FnMut(&str) -> Option<String>) {
+        let Some(position) = self.names.iter().position(|name| name == field) else { return };
+        for row in 0..self.len() {
+            let place = row * self.names.len() + position;
+            let Stored::Text { start, length } = self.entries[place] else { continue };
+            let Some(text) = respelling(&self.text[start..][..length as usize]) else { continue };
+            self.entries[place] = Stored::Text { start: self.text.len(), length: text.len() as u32 };
+            self.text.push_str(&text);
+            if let Some(object) = self.objects.get_mut(&row) {
+                object[field] = text.into();
+            }
+        }
+    }
+
     /// The fields that a row was given.
     pub fn given(&self, row: usize) -> impl Iterator<Item = (&str, Entry<'_>)> {
         self.names.iter().zip(&self.entries[row * self.names.len()..]).filter_map(|(name, stored)| {

@@ -6,13 +6,13 @@ use serde_json::Value;
 use super::columns::Columns;
 use super::fields::{Field, Fields};
 use super::frame::{Frame, TITLE_ROWS, headings};
+use super::setting::Setting;
 use super::triangle_cells::Cells;
 use super::triangle_heading::Development;
 use super::triangle_rows::{check_no_unlabelled_total, keep_origins, read_captions};
 use super::{Resolved, Unreadable};
-use crate::TableSource;
+use crate::rules::Layout;
 
-pub const ROW_TYPE: &str = "TriangleCell";
 /// In a long table with no development column, these give the date of each value.
 const VALUATION_KEYS: [&str; 8] = [
     "calendaryear",
@@ -26,9 +26,9 @@ const VALUATION_KEYS: [&str; 8] = [
 ];
 
 /// Whether inline rows are in some other form than one object for each cell, by age.
-pub fn needs_reading(row_type: &str, rows: &[Value]) -> bool {
+pub fn needs_reading(layout: Layout, rows: &[Value]) -> bool {
     let is_cell = |row: &Value| row["development"].as_f64().is_some_and(|age| age < 1800.0);
-    row_type == ROW_TYPE && !rows.iter().all(is_cell)
+    layout == Layout::Triangle && !rows.iter().all(is_cell)
 }
 
 /// The header's index, and the development columns if the table is wide.
@@ -78,7 +78,8 @@ fn is_axis(headings: &[(usize, Development)]) -> bool {
     }
 }
 
-pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolved, Unreadable> {
+pub fn read(grid: &Grid, setting: &Setting) -> Result<Resolved, Unreadable> {
+    let fields = setting.fields;
     let (header, wide) = match grid.content {
         Some(Content::BareNumbers) => {
             (None, (0..grid.rows().map(|row| row.columns()).max().unwrap_or_default()).collect())
@@ -87,32 +88,38 @@ pub fn read(grid: &Grid, fields: &Fields, source: &TableSource) -> Result<Resolv
             .map(|(header, wide)| (Some(header), wide))
             .ok_or_else(|| no_header(grid))?,
     };
-    Frame::new(grid, header, source)?.read(|frame| {
+    Frame::new(grid, header, setting)?.read(|frame| {
         let columns =
             if wide.is_empty() { long_columns(fields, frame)? } else { wide_columns(fields, &wide, frame)? };
         let origin = columns.first("origin");
         if let Some(origin) = origin {
-            keep_origins(origin, fields, frame)?;
+            keep_origins(origin, is_by_date(&columns, &wide, frame), fields, frame)?;
         }
-        let value_heading = columns.first("value").map(|column| frame.headings[column].text.clone());
-        let titles = grid
-            .rows()
-            .take(header.unwrap_or_default())
-            .flat_map(Row::filled)
-            .map(|(_, cell)| cell.to_string());
-        read_captions(
-            &value_heading.into_iter().chain(titles).chain(grid.sheet.clone()).collect::<Vec<_>>(),
-            frame,
-        );
-        let amounts: Vec<usize> = ["value", "premium"]
-            .iter()
-            .filter_map(|name| columns.first(name))
-            .chain(wide.iter().copied())
-            .collect();
-        let style = frame.settle_numbers(origin.as_slice(), &amounts)?;
-        Cells::new(&columns, &wide, source, frame)?.push_all(&style, frame)?;
-        Ok((columns, wide.clone()))
+        let values: Vec<usize> = columns.first("value").into_iter().chain(wide.iter().copied()).collect();
+        let numbers: Vec<usize> = values.iter().copied().chain(columns.first("premium")).collect();
+        let style = frame.settle_numbers(&columns, origin.as_slice(), &numbers, "value")?;
+        frame.account_for("value", &values, &style);
+
+        let mut captions =
+            Vec::from_iter(columns.first("value").map(|column| frame.headings[column].text.clone()));
+        let titles = grid.rows().take(header.unwrap_or_default()).flat_map(Row::filled);
+        captions.extend(titles.map(|(_, cell)| cell.to_string()).chain(grid.sheet.clone()));
+        captions.extend(frame.examine_unread(&columns, &wide));
+        read_captions(&captions, frame);
+        Cells::new(&columns, &wide, frame)?.push_all(&style, frame)?;
+        Ok(columns)
     })
+}
+
+/// Whether development goes by calendar date, and not by age.
+fn is_by_date(columns: &Columns, wide: &[usize], frame: &Frame) -> bool {
+    let label = match columns.first("development") {
+        Some(column) => frame.rows.first().map(|row| row.label_text(column).into_owned()),
+        None => {
+            wide.first().and_then(|&column| frame.headings.get(column)).map(|heading| heading.text.clone())
+        }
+    };
+    label.and_then(|label| Development::parse(&label)) == Some(Development::Valuation)
 }
 
 fn no_header(grid: &Grid) -> TableError {
@@ -129,17 +136,19 @@ fn no_header(grid: &Grid) -> TableError {
 fn long_columns(fields: &Fields, frame: &mut Frame) -> Result<Columns, TableError> {
     let all: Vec<&Field> = fields.list.iter().collect();
     let mut columns = Columns::assign(&all, &frame.headings, &[])?;
+    super::unread::adopt(frame, &mut columns, &[]);
     let dated = frame.headings.iter().position(|heading| VALUATION_KEYS.contains(&heading.key.as_str()));
     if let Some(column) = dated.filter(|_| columns.first("development").is_none()) {
         columns.0.push(("development".to_owned(), vec![column]));
     }
     let spare: Vec<usize> = (0..frame.headings.len())
         .filter(|&column| !columns.uses(column) && !frame.headings[column].key.is_empty())
+        .filter(|column| !frame.settled_columns.contains(column))
         .collect();
     if let (&[column], None, Some(_), Some(_)) =
         (&spare[..], columns.first("value"), columns.first("origin"), columns.first("development"))
     {
-        frame.note(format!(
+        frame.doubt(format!(
             "takes its values from {}, the only column left",
             quoted_list([&frame.headings[column].text])
         ));
@@ -155,9 +164,17 @@ fn wide_columns(fields: &Fields, ages: &[usize], frame: &Frame) -> Result<Column
         fields.list.iter().filter(|field| !["development", "value"].contains(&field.name.as_str())).collect();
     let mut columns = Columns::assign(&labels, &frame.headings, ages)?;
     let is_spare = |column: &usize| {
-        !columns.uses(*column) && frame.rows.iter().any(|row| row.get(*column) != Cell::Empty)
+        !columns.uses(*column)
+            && !frame.settled_columns.contains(column)
+            && frame.rows.iter().any(|row| row.get(*column) != Cell::Empty)
     };
-    let spare: Vec<usize> = (0..ages[0]).filter(is_spare).collect();
+    let mut spare: Vec<usize> = (0..ages[0]).filter(is_spare).collect();
+    if spare.is_empty() {
+        // The origins may be the very column by which rows were kept.
+        spare.extend(
+            frame.settled_columns.iter().filter(|&&column| column < ages[0] && !columns.uses(column)),
+        );
+    }
     if let (&[column], None) = (&spare[..], columns.first("origin")) {
         columns.0.push(("origin".to_owned(), vec![column]));
     }

@@ -1,5 +1,7 @@
 //! Reads a triangle's two axes and gives each cell its origin and age.
 
+use super::entries::constant_of;
+use serde_json::Value;
 use std::borrow::Cow;
 use std::collections::HashMap;
 
@@ -59,14 +61,10 @@ pub struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    pub fn new(
-        columns: &'a Columns,
-        wide: &'a [usize],
-        source: &TableSource,
-        frame: &mut Frame,
-    ) -> Result<Self, TableError> {
+    pub fn new(columns: &'a Columns, wide: &'a [usize], frame: &mut Frame) -> Result<Self, TableError> {
+        let source = frame.setting.source;
         let down =
-            |column: usize| frame.rows.iter().map(move |row| (row.get(column).text(), row.number, column));
+            |column: usize| frame.rows.iter().map(move |row| (row.label_text(column), row.number, column));
         let origins = match columns.first("origin") {
             Some(column) => {
                 let mut axis = Axis::new(down(column), source)?;
@@ -162,6 +160,20 @@ impl<'a> Cells<'a> {
         Ok(())
     }
 
+    /// The constants for `segment` and `premium`. The other fields place a cell or are its value, and take none.
+    fn constants(&self, frame: &Frame) -> Result<[Option<Value>; 2], TableError> {
+        let mut constants = [None, None];
+        for field in frame.setting.fields.list.iter().filter(|field| field.constant.is_some()) {
+            let Some(place) = ["segment", "premium"].iter().position(|name| *name == field.name) else {
+                let complaint =
+                    format_args!("has `constants.{}`, but only `segment` and `premium` can be", field.name);
+                return Err(TableError::new("conflict", complaint));
+            };
+            constants[place] = constant_of(field, self.columns.first(&field.name), frame)?;
+        }
+        Ok(constants)
+    }
+
     pub fn push_all(&self, style: &NumberStyle, frame: &mut Frame) -> Result<(), TableError> {
         let origins: Vec<String> = self.origins.periods.as_ref().map_or_else(
             || self.origins.labels.clone(),
@@ -181,6 +193,7 @@ impl<'a> Cells<'a> {
             (None, label) => self.ages[label],
         };
         let long_value = self.columns.first("value").map(|column| [column]);
+        let [fixed_segment, fixed_premium] = self.constants(frame)?;
         frame.name_fields(["segment", "origin", "development", "value", "premium"]);
         let mut cells = Vec::new();
         for index in 0..frame.rows.len() {
@@ -194,7 +207,7 @@ impl<'a> Cells<'a> {
                 if self.developments.periods.is_none() || age > 0.0 {
                     cells.push((column, age, value));
                 } else if value.is_some_and(|value| value != 0.0) {
-                    frame.refuse::<()>(
+                    frame.refuse(
                         TableError::new("conflict", "has a value from before its origin began")
                             .at(row.number, column),
                     );
@@ -206,9 +219,10 @@ impl<'a> Cells<'a> {
             cells.truncate(if last_known.is_some() { cells.len() } else { 1 });
             let segment = self.columns.text("segment", &row);
             let premium = self.columns.first("premium").and_then(|column| frame.number(style, &row, column));
+            let premium = premium.or(fixed_premium.as_ref().and_then(Value::as_f64));
             for (column, age, value) in cells.drain(..) {
                 frame.start_object(&row, Some(column));
-                frame.push(segment.as_deref().map(Entry::Text));
+                frame.push(segment.as_deref().map(Entry::Text).or(fixed_segment.as_ref().map(Entry::from)));
                 frame.push(Some(Entry::Text(&origins[origin])));
                 [Some(age), value, premium]
                     .into_iter()

@@ -1,5 +1,6 @@
 //! What stands around a triangle: the totals and workings to pass over, and the words that describe it.
 
+use super::words::Words;
 use halley_table::{Cell, Heading, Row, TableError, quoted_list, shortened};
 
 use super::body::is_total;
@@ -7,7 +8,12 @@ use super::fields::Fields;
 use super::frame::Frame;
 
 /// Leaves only the rows that belong to an origin, whose labels are in column `origin`.
-pub fn keep_origins(origin: usize, fields: &Fields, frame: &mut Frame) -> Result<(), TableError> {
+pub fn keep_origins(
+    origin: usize,
+    is_by_date: bool,
+    fields: &Fields,
+    frame: &mut Frame,
+) -> Result<(), TableError> {
     frame.skip("a total", |row| {
         is_total(row.get(origin))
             || (row.get(origin) == Cell::Empty && row.filled().any(|(_, cell)| is_total(cell)))
@@ -17,8 +23,10 @@ pub fn keep_origins(origin: usize, fields: &Fields, frame: &mut Frame) -> Result
         row.filled().count() == 1 && fields.is("origin", &Heading::new(&row.get(origin).to_string()))
     });
     if let Some(column) = frame.headings.iter().position(|heading| heading.key == "projected") {
-        frame.skip("projections", |row| row.get(column).to_string().eq_ignore_ascii_case("true"));
+        frame.leave_out("projections", |row| row.get(column).to_string().eq_ignore_ascii_case("true"));
     }
+
+    leave_out_prior_years(origin, is_by_date, frame);
 
     let is_words =
         |row: &Row| matches!(row.get(origin), Cell::Text(text) if !text.contains(char::is_numeric));
@@ -34,6 +42,28 @@ pub fn keep_origins(origin: usize, fields: &Fields, frame: &mut Frame) -> Result
         );
         Err(TableError::new("wrong_type", complaint).at(row.number, origin))
     })
+}
+
+/// A row for all earlier years has no one age at any date, so it gives no link ratios.
+fn leave_out_prior_years(origin: usize, is_by_date: bool, frame: &mut Frame) {
+    let is_prior = |row: &Row| {
+        let Cell::Text(text) = row.get(origin) else { return false };
+        let pools_years = Words::of_cell(text).has_any(&["prior", "earlier", "before", "pre"])
+            || text.starts_with(['<', '≤']);
+        pools_years && (is_by_date || !text.contains(char::is_numeric))
+    };
+    let has_periods =
+        frame.rows.iter().any(|row| !is_prior(row) && row.get(origin).text().contains(char::is_numeric));
+    // A row about the prior review may stand among the workings below a triangle, and is passed over there.
+    if has_periods
+        && frame.rows.first().is_some_and(|row| is_prior(row) || is_by_date)
+        && frame.rows.iter().any(is_prior)
+    {
+        frame.leave_out("all prior years", is_prior);
+        frame.doubt(
+            "has a row for all prior years, which has no one age, so no reserve is found for them".to_owned(),
+        );
+    }
 }
 
 /// With no origins to go by, a last row that is longer than the one above may be a total.

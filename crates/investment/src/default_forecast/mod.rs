@@ -2,6 +2,7 @@
 //! `docs/methods/default-forecast.md` gives the formulas.
 
 mod backtest;
+mod columns;
 mod describe;
 mod estimate;
 mod link;
@@ -16,6 +17,7 @@ mod run;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -54,6 +56,10 @@ impl Method for DefaultForecast {
     type Request = DefaultForecastRequest;
     type Plan = plan::Plan;
     type Output = DefaultForecastResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(_: &mut Self::Request) -> Option<&mut Simulation> {
         None

@@ -3,7 +3,7 @@
 use halley_input::suggestion;
 use halley_method::reporting::rough_percent;
 use halley_method::vocabulary::{Column, History, Label, check_levels};
-use halley_method::{Checks, Cost};
+use halley_method::{Checks, Cost, WarningCode};
 use halley_numerics::statistics::moments::{mean, moments};
 use halley_numerics::time_series::varma_fit::least_squares;
 use halley_table::shortened;
@@ -179,7 +179,7 @@ fn default_series(known: &[Label], drivers: &[Label], checks: &mut Checks) -> Op
     let likely = if named.is_empty() { others } else { named };
     if likely.len() > 1 {
         checks.warn(
-            "default_series",
+            WarningCode::DefaultSeries,
             format_args!(
                 "\"{}\" was taken as the default rate; if it is not, set `default_series`.",
                 shortened(&likely[0].0)
@@ -207,7 +207,7 @@ fn data(
     drivers.iter().for_each(|driver| driver.doubt_rates(checks));
     for rates in rates.iter().filter(|rates| mean(&rates.values) > HIGH_DEFAULT_RATE) {
         checks.warn(
-            "high_rate",
+            WarningCode::HighRate,
             format_args!(
                 "\"{}\" averages {} a period: rates are decimals.",
                 shortened(&rates.name),
@@ -254,7 +254,7 @@ fn warn_of_far_scenarios(
         if let Some(index) =
             request.scenarios.iter().position(|row| row.series.0 == *name && is_far(row.value))
         {
-            checks.warn("far_scenario", format_args!("scenarios[{index}] puts \"{}\" over {FAR_SCENARIO} standard deviations from its past mean of {:.4}; check its unit.", shortened(name), centre / request.scale));
+            checks.warn(WarningCode::FarScenario, format_args!("scenarios[{index}] puts \"{}\" over {FAR_SCENARIO} standard deviations from its past mean of {:.4}; check its unit.", shortened(name), centre / request.scale));
         }
     }
 }

@@ -69,6 +69,9 @@ pub struct DefaultForecastRequest {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(maximum = 200)]
     pub backtest_periods: Option<usize>,
+    /// Whether to keep apart scenarios whose labels differ only in case or Unicode form. By default they are one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_labels: Option<bool>,
 }
 
 /// `sqrt` is the paper's, and allows a rate of 0.
@@ -89,7 +92,7 @@ pub struct DriverAdjustment {
     pub series: Label,
     /// The period.
     pub period: Label,
-    /// As a decimal. In files also `add`.
+    /// As a decimal.
     #[schema(minimum = -1e6, maximum = 1e6)]
     pub amount: f64,
 }
@@ -156,7 +159,7 @@ pub struct SuppliedModel {
 pub struct DriverValue {
     /// The scenario's name.
     pub scenario: Label,
-    /// The driver. In files also `driver`.
+    /// The driver.
     pub series: Label,
     /// The period of the forecast, from 1.
     #[schema(minimum = 1, maximum = 80)]

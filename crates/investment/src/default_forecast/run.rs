@@ -1,6 +1,6 @@
 //! Estimates, checks and forecasts.
 
-use halley_method::{Checks, Context, Failure, FieldError, Refusal};
+use halley_method::{Checks, Context, Failure, FieldError, Refusal, WarningCode};
 use halley_numerics::time_series::moduli;
 use halley_numerics::time_series::statistics::{ljung_box, squares};
 
@@ -108,36 +108,40 @@ fn warn(plan: &Plan, result: &DefaultForecastResult, is_thin: bool, checks: &mut
     let doubts = [
         (
             !result.converged,
-            "not_converged",
+            WarningCode::NotConverged,
             "The search did not converge, so a better fit may exist. Free fewer coefficients.",
         ),
         (
             result.long_run_means.is_empty(),
-            "explosive",
+            WarningCode::Explosive,
             "The model is not stationary: it has no long-run mean, and its forecasts drift or explode.",
         ),
         (
             is_near_one && !result.long_run_means.is_empty(),
-            "near_unit_root",
+            WarningCode::NearUnitRoot,
             "A root has a modulus above 0.99, so the coefficients are poorly settled.",
         ),
-        (is_thin, "few_values", "An equation has fewer than five periods for each coefficient."),
+        (is_thin, WarningCode::FewValues, "An equation has fewer than five periods for each coefficient."),
         (
             plan.backtest_periods > 0 && result.backtest.is_none(),
-            "no_backtest",
+            WarningCode::NoBacktest,
             "The model could not be fitted to the back-test's shortest history; lower `backtest_periods`.",
         ),
         (
             result.backtest.as_ref().is_some_and(|test| test.rmse > test.last_year_rmse),
-            "no_skill",
+            WarningCode::NoSkill,
             "In the back-test, last year's rate was a better forecast than the model's.",
         ),
         (
             plan.credit_loss.is_some() && result.forecasts[1..].iter().any(|own| own.weight == 0.0),
-            "unweighted_scenario",
+            WarningCode::UnweightedScenario,
             "A scenario has no weight, so it is not in the expected credit loss.",
         ),
-        (true, "parameters_known", "The ranges take the parameters as known, so they are too narrow."),
+        (
+            true,
+            WarningCode::ParametersKnown,
+            "The ranges take the parameters as known, so they are too narrow.",
+        ),
     ];
     doubts.into_iter().filter(|doubt| doubt.0).for_each(|(_, code, message)| checks.warn(code, message));
 }

@@ -1,6 +1,6 @@
 //! Fits every candidate to one factor, and chooses.
 
-use halley_method::{Cancelled, Checks, Context};
+use halley_method::{Cancelled, Checks, Context, WarningCode};
 use halley_numerics::time_series::garch::{GarchFit, Specification};
 use halley_numerics::time_series::statistics::{ljung_box, squares};
 
@@ -57,18 +57,18 @@ pub fn choose(
     let doubts = [
         (
             !chosen.passes(),
-            "residual_tests",
+            WarningCode::ResidualTests,
             "passes the residual tests under no candidate, so the lowest BIC was taken",
         ),
-        (!chosen.converged, "not_converged", "has a fit that did not converge"),
+        (!chosen.converged, WarningCode::NotConverged, "has a fit that did not converge"),
         (
             fit.process.persistence() > MOST_PERSISTENCE - 1e-6,
-            "integrated_variance",
+            WarningCode::IntegratedVariance,
             "has a variance at the bound of persistence, so its long-run spread is not to be trusted",
         ),
         (
             chosen.arch_order > 0 && scores.len() < FEW_FOR_GARCH,
-            "few_values",
+            WarningCode::FewValues,
             "has ARCH terms fitted to under 100 values",
         ),
     ];

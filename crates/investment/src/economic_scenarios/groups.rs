@@ -1,7 +1,7 @@
 //! A group's histories, checked, with their changes and their mean reversion.
 
-use halley_method::Checks;
 use halley_method::vocabulary::{Column, History, ScenarioSeries, SeriesTransform, place_among};
+use halley_method::{Checks, WarningCode};
 use halley_numerics::statistics::moments::{mean, moments};
 use halley_numerics::time_series::statistics::{differences, is_constant};
 use halley_table::shortened;
@@ -50,7 +50,7 @@ impl Group {
         }
         if most < columns.len() {
             checks.warn(
-                "few_values",
+                WarningCode::FewValues,
                 format_args!(
                     "The group \"{}\" has more series than changes, so its correlations are poorly settled.",
                     shortened(name)
@@ -114,7 +114,7 @@ impl Group {
             return None;
         }
         if pace <= 0.0 && curve.reversion_per_step.is_none() {
-            checks.warn("no_reversion", format_args!("\"{}\" does not revert to its mean in this history, so its curve is a random walk; set `reversion_per_step`.", shortened(&curve.anchor.0)));
+            checks.warn(WarningCode::NoReversion, format_args!("\"{}\" does not revert to its mean in this history, so its curve is a random walk; set `reversion_per_step`.", shortened(&curve.anchor.0)));
         }
         for series in self.series.iter_mut().filter(|series| series.id.0.starts_with(prefix)) {
             (series.reversion_per_step, series.long_run_mean) =

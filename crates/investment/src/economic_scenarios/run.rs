@@ -1,5 +1,6 @@
 //! Fits the model, applies the targets and simulates.
 
+use halley_method::WarningCode;
 use std::sync::Arc;
 
 use halley_actuarial::rates::scenario_generator::Shocks;
@@ -40,7 +41,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Econom
         let bounded_share = snapshots.iter().map(|at| at.bounded).sum::<f64>() / snapshots.len() as f64;
         if bounded_share > OFTEN_BOUNDED {
             checks.warn(
-                "often_bounded",
+                WarningCode::OftenBounded,
                 format_args!(
                     "\"{}\" is on a bound {} of the time, which lowers its volatility and moves its mean.",
                     shortened(&own.id.0),

@@ -1,6 +1,6 @@
 //! Today's portfolio against the liabilities, payment by payment.
 
-use halley_actuarial::instruments::flows::merged;
+use halley_actuarial::instruments::flows::{after, merged};
 use halley_actuarial::rates::term_structure::{Shock, UnitPrice};
 use halley_numerics::integration::interpolation::linear;
 
@@ -34,7 +34,7 @@ fn mean(sum: f64, value: f64) -> Option<f64> {
 }
 
 impl<'a> Exposure<'a> {
-    /// `units` are those of every bond.
+    /// `units` are those of every bond. They and the `cash` are what is left once today's payment has been made.
     pub fn new(market: &'a Market, units: &[f64], cash: f64) -> Self {
         let price = market.structure.prices_at(0.0);
         let payment = |time: f64, amount: f64, spread: f64| {
@@ -50,15 +50,13 @@ impl<'a> Exposure<'a> {
                     .map(move |&(time, amount)| payment(time, units * amount, bond.spread))
             })
             .collect();
-        assets.extend(
-            (cash > 0.0)
-                .then(|| payment(market.dates[1], cash / price(market.dates[1]).log_price.exp(), 0.0)),
-        );
+        if cash > 0.0 {
+            assets.push(payment(0.0, cash, 0.0));
+        }
         Self {
             market,
             assets,
-            liabilities: market
-                .liabilities
+            liabilities: after(&market.liabilities, 0.0)
                 .iter()
                 .map(|&(time, amount)| payment(time, amount, 0.0))
                 .collect(),

@@ -2,6 +2,7 @@
 //! Navarro and Nave. `docs/methods/immunization.md` gives the program.
 
 mod account;
+mod columns;
 mod exposure;
 mod market;
 mod plan;
@@ -16,6 +17,7 @@ mod stage;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -57,6 +59,10 @@ impl Method for Immunization {
     type Request = ImmunizationRequest;
     type Plan = plan::Plan;
     type Output = ImmunizationResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(_: &mut Self::Request) -> Option<&mut Simulation> {
         None

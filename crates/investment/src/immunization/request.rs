@@ -84,6 +84,9 @@ pub struct ImmunizationRequest {
     /// Terms in years at which key-rate durations are measured, in rising order.
     #[schema(min_items = 1, max_items = 100, default = json!([1, 2, 3, 5, 7, 10, 20, 30]))]
     pub key_rate_tenors: Vec<f64>,
+    /// Whether to keep apart issuers and ratings whose labels differ only in case or Unicode form. By default they are one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_labels: Option<bool>,
 }
 
 /// `maximin` maximises the sum over dates of the worst surplus. `static` does so for today alone,
@@ -105,37 +108,37 @@ pub enum Objective {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Bond {
-    /// Its name or code. The default is its row's number. In files also `bond`, `isin`, `cusip`, `sedol`, `security`.
+    /// Its name or code. The default is its row's number.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
-    /// The yearly coupon, as a decimal; 0 for a zero-coupon bond. In files also `coupon`, `cpn`.
+    /// The yearly coupon, as a decimal; 0 for a zero-coupon bond.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 0.5)]
     pub coupon_rate: Option<f64>,
-    /// Coupons in a year: 1, 2, 3, 4, 6 or 12. Required with a coupon. In files also `freq`, `coupon frequency`, `coupons per year`.
+    /// Coupons in a year: 1, 2, 3, 4, 6 or 12. Required with a coupon.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 12)]
     pub frequency: Option<u32>,
-    /// Years to redemption. In files also `term`, `years to maturity`, `tenor`.
+    /// Years to redemption.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.001, maximum = 150)]
     pub maturity: Option<f64>,
-    /// The date of redemption. In files also `redemption date`, `matures`.
+    /// The date of redemption.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub maturity_date: Option<Date>,
-    /// The clean price, per 100 of face, at which it can be sold. In files also `bid price`.
+    /// The clean price, per 100 of face, at which it can be sold.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.01, maximum = 10_000)]
     pub bid: Option<f64>,
-    /// The clean price, per 100 of face, at which it can be bought. In files also `ask price`, `offer`, `offer price`.
+    /// The clean price, per 100 of face, at which it can be bought.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.01, maximum = 10_000)]
     pub ask: Option<f64>,
-    /// One clean price, per 100 of face, used if there is no bid and ask. In files also `clean price`, `mid`, `mid price`, `last price`, `px last`.
+    /// One clean price, per 100 of face, used if there is no bid and ask.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.01, maximum = 10_000)]
     pub price: Option<f64>,
-    /// Units already held. In files also `units held`.
+    /// Units already held.
     #[schema(minimum = 0, maximum = 1e16, default = 0)]
     pub initial_units: f64,
     /// The most units that may be held.
@@ -154,16 +157,16 @@ pub struct Bond {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct BondPayment {
-    /// The bond's `id`. In files also `id`, `isin`, `cusip`.
+    /// The bond's `id`.
     pub bond: Label,
     /// Years from today.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 150)]
     pub time: Option<f64>,
-    /// Its date, in place of `time`. In files also `payment date`.
+    /// Its date, in place of `time`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub date: Option<Date>,
-    /// The amount for 100 of face value. In files also `payment`, `cash flow`.
+    /// The amount for 100 of face value.
     #[schema(minimum = 0.000001, maximum = 10_000)]
     pub amount: f64,
 }
@@ -172,7 +175,7 @@ pub struct BondPayment {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct CurveShock {
-    /// What to call it in the result. In files also `scenario`.
+    /// What to call it in the result.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<Label>,
     /// Remaining terms in years, in rising order.
@@ -187,9 +190,9 @@ pub struct CurveShock {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ShareLimit {
-    /// An `issuer` or a `rating` among the bonds. In files also `issuer`, `rating`.
+    /// An `issuer` or a `rating` among the bonds.
     pub group: Label,
-    /// Their greatest share of bonds and cash together, by value. In files also `limit`.
+    /// Their greatest share of bonds and cash together, by value.
     #[schema(minimum = 0, maximum = 1)]
     pub max_share: f64,
 }

@@ -217,7 +217,7 @@ pub struct ShockedSurplus {
 pub struct LadderRung {
     /// Years from today.
     pub time: f64,
-    /// From the bonds, and from today's cash at the next date.
+    /// From the bonds. Today's cash stands at time 0.
     pub assets: f64,
     /// The liability.
     pub liabilities: f64,

@@ -1,6 +1,6 @@
 //! Prices the market, solves at each cost level, and assembles the result.
 
-use halley_method::{Checks, Context, Failure, FieldError, Refusal};
+use halley_method::{Checks, Context, Failure, FieldError, Refusal, WarningCode};
 
 use super::account::{Account, Holdings, ROUNDING};
 use super::exposure::Exposure;
@@ -31,7 +31,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Immuni
     let result = ImmunizationResult {
         outcome,
         horizon: market.horizon(),
-        liability_value: today.liabilities.value(),
+        liability_value: today.liabilities.value() + today.liability_due,
         liability_duration: today.liabilities.duration(market),
         strategy: optimum.map(|(holdings, account, solver)| strategy(plan, &holdings, account, solver)),
         bonds: today.quotes.iter().map(|quote| priced(plan, quote)).collect(),
@@ -89,23 +89,23 @@ fn scored(plan: &Plan, today: &Stage, units: &[f64]) -> ScoredPortfolio {
 
 fn warn(plan: &Plan, result: &ImmunizationResult, scale: f64, checks: &mut Checks) {
     if let Some(reason) = &result.outcome.reason {
-        checks.warn("infeasible", reason);
+        checks.warn(WarningCode::Infeasible, reason);
     }
     let needed = result.liability_duration.unwrap_or(result.horizon);
     if result.bonds.iter().all(|bond| bond.duration < Some(needed - ROUNDING)) {
-        checks.warn("bonds_too_short", format_args!("No bond has a duration of {needed:.2} years, which is what must be matched, so a fall in rates cannot be hedged."));
+        checks.warn(WarningCode::BondsTooShort, format_args!("No bond has a duration of {needed:.2} years, which is what must be matched, so a fall in rates cannot be hedged."));
     }
     let Some(strategy) = &result.strategy else { return };
     if plan.terms.objective != Objective::Dedication {
         let message = "A guaranteed value covers only the listed shocks, one at a time, and ignores later dealing costs, so it can exceed the \
                        terminal value. Only today's trades are for execution; later holdings are a plan along the base path.";
-        checks.warn("guarantee_limits", message);
+        checks.warn(WarningCode::GuaranteeLimits, message);
     }
     let guarantees = strategy.steps.iter().filter_map(|step| Some((step.time, step.guaranteed_value?)));
     let mut guarantees = guarantees.chain(result.outcome.terminal_value.map(|value| (result.horizon, value)));
     if let Some((time, value)) = guarantees.find(|(_, value)| *value < -10.0 * ROUNDING * scale) {
         checks.warn(
-            "negative_guarantee",
+            WarningCode::NegativeGuarantee,
             format_args!(
                 "The liabilities are not covered: at time {time:.4} the worst surplus is {value:.2}."
             ),
@@ -115,6 +115,6 @@ fn warn(plan: &Plan, result: &ImmunizationResult, scale: f64, checks: &mut Check
         && plan.terms.share_limits.is_empty()
     {
         let message = "Each quote's spread is taken as certain, so the program piles into the widest. Check the spreads, and set `max_units` or `share_limits`.";
-        checks.warn("spreads_taken_as_certain", message);
+        checks.warn(WarningCode::SpreadsTakenAsCertain, message);
     }
 }

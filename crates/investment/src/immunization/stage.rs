@@ -14,7 +14,7 @@ pub struct Stage {
     /// Those after this date.
     pub liabilities: Worth,
     pub liability_due: f64,
-    /// One unit of cash, as a payment at the next date.
+    /// One unit of cash. No shock changes its value, so it hedges nothing.
     pub cash: Worth,
     pub cash_growth: f64,
     /// The price of 1 at the horizon, by scenario.
@@ -128,7 +128,7 @@ fn stage(market: &Market, terms: &Terms, date: usize, context: &Context) -> Resu
         quotes,
         liabilities: worth(owed, 0.0),
         liability_due: paid.last().filter(|flow| flow.0 >= time - SAME_TIME).map_or(0.0, |flow| flow.1),
-        cash: worth(&[(next, (-price(next - time).log_price).exp())], 0.0),
+        cash: Worth { values: vec![1.0; scenarios.len()], ..Worth::default() },
         cash_growth: growth_to_next(time),
         to_horizon: worth(&[(horizon, 1.0)], 0.0).values,
     })

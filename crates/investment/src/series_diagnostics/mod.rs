@@ -1,6 +1,7 @@
 //! Whether a history supports an AR or ARCH model with normal errors, after Sherris (1997).
 //! `docs/methods/series-diagnostics.md` gives the formulas.
 
+mod columns;
 mod plan;
 mod report;
 mod request;
@@ -12,6 +13,7 @@ mod transform;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -33,6 +35,10 @@ impl Method for SeriesDiagnostics {
     type Request = SeriesDiagnosticsRequest;
     type Plan = plan::Plan;
     type Output = SeriesDiagnosticsResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
         Some(&mut request.simulation)

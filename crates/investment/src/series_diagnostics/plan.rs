@@ -1,7 +1,7 @@
 //! Checks a request, and transforms its series.
 
 use halley_method::vocabulary::{Column, History, check_levels, check_tail_size};
-use halley_method::{Checks, Cost};
+use halley_method::{Checks, Cost, WarningCode};
 use halley_numerics::time_series::garch::Specification;
 use halley_numerics::time_series::statistics::is_constant;
 use halley_table::quoted_list;
@@ -130,7 +130,7 @@ pub fn build(request: &mut SeriesDiagnosticsRequest, checks: &mut Checks) -> Opt
         }
         if model.arch_order > 0 && rows < FEW_FOR_ARCH {
             checks.warn(
-                "few_values",
+                WarningCode::FewValues,
                 format_args!(
                     "ARCH and GARCH are poorly settled by under {FEW_FOR_ARCH} values, and there are {rows}."
                 ),

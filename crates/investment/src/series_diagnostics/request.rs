@@ -71,7 +71,7 @@ pub enum Transform {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct CandidateModel {
-    /// Your name for it. In files also `name`.
+    /// Your name for it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
     /// The number of lags.

@@ -1,6 +1,6 @@
 //! Tests the series, and fits and tests each model.
 
-use halley_method::{Checks, Context, Failure, FieldError, Refusal};
+use halley_method::{Checks, Context, Failure, FieldError, Refusal, WarningCode};
 use halley_numerics::time_series::garch::{GarchFit, Specification};
 use halley_numerics::time_series::is_stationary;
 use halley_numerics::time_series::statistics::{
@@ -28,7 +28,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Series
         } else {
             "Neither a unit root nor stationarity is rejected: the history is too short to tell."
         };
-        checks.warn("unit_root_unclear", both);
+        checks.warn(WarningCode::UnitRootUnclear, both);
     }
     let fits = fitting.map(plan.models.len(), |place| Ok(plan.models[place].1.fit(series, true)))?;
     let exact = || {
@@ -124,20 +124,20 @@ fn describe(
 
 fn warn(described: &CandidateFit, fit: &GarchFit, checks: &mut Checks) {
     let doubts = [
-        (!fit.converged, "not_converged", "the search did not converge, so a better fit may exist"),
+        (!fit.converged, WarningCode::NotConverged, "the search did not converge, so a better fit may exist"),
         (
             described.long_run_residual_deviation.is_none(),
-            "integrated_variance",
+            WarningCode::IntegratedVariance,
             "the variance's weights sum to 1, so it has no long-run level",
         ),
         (
             described.long_run_mean.is_none(),
-            "explosive",
+            WarningCode::Explosive,
             "the AR part is not stationary, so it has no long-run mean",
         ),
         (
             fit.freedom.is_some_and(|freedom| freedom <= 4.0),
-            "infinite_kurtosis",
+            WarningCode::InfiniteKurtosis,
             "the errors have at most 4 degrees of freedom, so their kurtosis is infinite",
         ),
     ];

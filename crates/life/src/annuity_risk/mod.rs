@@ -2,6 +2,7 @@
 //! `docs/methods/annuity-risk.md` gives the formulas.
 
 mod book;
+mod columns;
 mod plan;
 mod report;
 mod request;
@@ -12,6 +13,7 @@ mod scenarios;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -49,6 +51,10 @@ impl Method for AnnuityRisk {
     type Request = AnnuityRiskRequest;
     type Plan = plan::Plan;
     type Output = AnnuityRiskResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
         Some(&mut request.simulation).filter(|_| !request.as_published)

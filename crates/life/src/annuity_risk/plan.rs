@@ -4,7 +4,7 @@ use halley_actuarial::life::Lifetime;
 use halley_actuarial::rates::returns::Returns;
 use halley_input::child_pointer;
 use halley_method::vocabulary::{Bases, CheckedReturns, check_levels, check_tail_size};
-use halley_method::{Checks, Cost};
+use halley_method::{Checks, Cost, WarningCode};
 use indexmap::IndexMap;
 
 use super::book::{Book, Group, Shape};
@@ -54,7 +54,7 @@ pub fn build(request: &mut AnnuityRiskRequest, checks: &mut Checks) -> Option<Pl
             .all(|life| shape.first > life.years() || life.alive(shape.first) == 0.0)
     };
     if let Some(row) = groups.iter().position(never_paid) {
-        checks.warn("never_paid", format_args!("annuitants[{row}] cannot live to its first payment. `first_payment_time` is in years from today, and is not an age."));
+        checks.warn(WarningCode::NeverPaid, format_args!("annuitants[{row}] cannot live to its first payment. `first_payment_time` is in years from today, and is not an age."));
     }
     for (row, annuitant) in request.annuitants.iter().enumerate() {
         doubt_deferral(annuitant.age, annuitant.first_payment_time, || format!("/annuitants/{row}"), checks);
@@ -156,7 +156,7 @@ fn published_rate(returns: &CheckedReturns, checks: &mut Checks) -> Option<f64> 
         && let rate = (model.volatility / model.mean_reversion).powi(2)
         && rate * returns.force.years() as f64 <= 50.0
     {
-        checks.warn("as_published", "Variances use the paper's σ²·min(s, t)/β² in place of the true covariance. They describe no process, and overstate investment risk several times.");
+        checks.warn(WarningCode::AsPublished, "Variances use the paper's σ²·min(s, t)/β² in place of the true covariance. They describe no process, and overstate investment risk several times.");
         return Some(rate);
     }
     checks.refuse(

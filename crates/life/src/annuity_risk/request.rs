@@ -47,30 +47,29 @@ pub struct AnnuityRiskRequest {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Annuitant {
-    /// Your name for it, which is not used. In files also `policy`, `policy id`, `policy number`, `policy no`, `member`, `name`.
+    /// Your name for it, which is not used.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
-    /// Age today, in whole years. In files also `current age`, `attained age`, `age last birthday`.
+    /// Age today, in whole years.
     #[schema(maximum = 129)]
     pub age: u32,
-    /// Number of such lives. In files also `lives`, `number`, `policies`.
+    /// Number of such lives.
     #[schema(minimum = 1, maximum = 1_000_000_000, default = 1)]
     pub count: u64,
     /// Each life's first yearly payment.
-    /// In files also `annuity`, `pension`, `annual amount`, `annual pension`, `annual payment`, `payment`.
     #[schema(minimum = 0, maximum = 1e15)]
     pub amount: f64,
-    /// Years until that payment: 0 in advance, 1 in arrears, more if deferred. In files also `first payment`.
+    /// Years until that payment: 0 in advance, 1 in arrears, more if deferred.
     #[schema(maximum = 150, default = 1)]
     pub first_payment_time: usize,
-    /// Growth of each payment over the one before, as a decimal. In files also `indexation`, `increase`.
+    /// Growth of each payment over the one before, as a decimal.
     #[schema(exclusive_minimum = -1, maximum = 0.25, default = 0)]
     pub escalation: f64,
     /// The most payments that are made. The default is for life.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 200)]
     pub max_payments: Option<usize>,
-    /// Which of `mortality_bases` applies. The default is `mortality`. In files also `basis`, `sex`, `gender`.
+    /// Which of `mortality_bases` applies. The default is `mortality`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mortality_basis: Option<Label>,
 }

@@ -1,6 +1,7 @@
 //! Returns and spreads on second-hand life policies, after Hsieh, Peng, Tsai, Wang and Kung.
 //! `docs/methods/life-settlement.md` gives the formulas.
 
+mod columns;
 mod plan;
 mod policy;
 mod regression;
@@ -15,6 +16,7 @@ mod survival;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -53,6 +55,10 @@ impl Method for LifeSettlement {
     type Request = LifeSettlementRequest;
     type Plan = plan::Plan;
     type Output = LifeSettlementResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
         Some(&mut request.simulation)

@@ -64,31 +64,31 @@ pub struct LifeSettlementRequest {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct SettlementPolicy {
-    /// Your name for it. The default is its place from 1. In files also `policy`, `policy id`, `policy number`, `policy no`, `name`.
+    /// Your name for it. The default is its place from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
-    /// The insured's age, in whole years. In files also `insured age`.
+    /// The insured's age, in whole years.
     #[schema(maximum = 129)]
     pub age: u32,
-    /// Which of `mortality_bases` applies. In files also `basis`, `sex`, `gender`.
+    /// Which of `mortality_bases` applies.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mortality_basis: Option<Label>,
-    /// The underwriter's mean lifetime, in months. In files also `le months`, `mean le months`.
+    /// The underwriter's mean lifetime, in months.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 1500)]
     pub life_expectancy_months: Option<f64>,
-    /// The underwriter's median lifetime, in months. In files also `median le months`.
+    /// The underwriter's median lifetime, in months.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 1500)]
     pub median_life_expectancy_months: Option<usize>,
-    /// The underwriter's factor on the table: 2.5 for 250%. In files also `multiplier`.
+    /// The underwriter's factor on the table: 2.5 for 250%.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.001, maximum = 100)]
     pub mortality_multiplier: Option<f64>,
-    /// The price with all costs of buying. In files also `cost`, `price`, `purchase price`.
+    /// The price with all costs of buying.
     #[schema(minimum = 0.000001, maximum = 1e15)]
     pub acquisition_cost: f64,
-    /// The net benefit. In files also `face`, `face amount`, `face value`, `net death benefit`.
+    /// The net benefit.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.000001, maximum = 1e15)]
     pub death_benefit: Option<f64>,
@@ -96,7 +96,7 @@ pub struct SettlementPolicy {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_items = 1, max_items = 150)]
     pub death_benefit_by_year: Option<Vec<f64>>,
-    /// The first year's premiums, paid monthly. In files also `premium`.
+    /// The first year's premiums, paid monthly.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e15)]
     pub annual_premium: Option<f64>,

@@ -3,7 +3,7 @@
 use halley_actuarial::rates::curve::Compounding;
 use halley_method::reporting::rough_percent;
 use halley_method::vocabulary::CashFlow;
-use halley_method::{Checks, Context, Failure};
+use halley_method::{Checks, Context, Failure, WarningCode};
 use halley_numerics::simulation::driver::Block;
 use halley_numerics::statistics::moments::mean;
 use halley_table::shortened;
@@ -62,7 +62,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<LifeSe
     };
     let book_roots: Vec<f64> = roots(&flows.net).collect();
     if book_roots.len() > 1 && policies.len() > 1 {
-        checks.warn("several_book_yields", "The book's expected flows have several yields, and the largest is shown. Judge it by its price at the target yield.");
+        checks.warn(WarningCode::SeveralBookYields, "The book's expected flows have several yields, and the largest is shown. Judge it by its price at the target yield.");
     }
     let flow = |(month, amount): (usize, &f64)| {
         CashFlow::new(month as f64 / MONTHS, if month == 0 { amount + cost } else { *amount })
@@ -177,14 +177,14 @@ fn value(plan: &Plan, policy: &Policy, changes: &[Changed]) -> Valued {
 fn warn(Valued { value, outliving, .. }: &Valued, checks: &mut Checks) {
     let id = shortened(&value.id);
     match value.irr_roots.len() {
-        0 => checks.warn("no_yield", format_args!("Policy {id} has no yield on its expected flows. Judge it by its price at the target yield.")),
+        0 => checks.warn(WarningCode::NoYield, format_args!("Policy {id} has no yield on its expected flows. Judge it by its price at the target yield.")),
         1 => {}
-        count => checks.warn("several_yields", format_args!("Policy {id} has {count} yields on its expected flows, and the largest is used. Judge it by its price at the target yield.")),
+        count => checks.warn(WarningCode::SeveralYields, format_args!("Policy {id} has {count} yields on its expected flows, and the largest is used. Judge it by its price at the target yield.")),
     }
     if *outliving > MANY_ALIVE {
-        checks.warn("premiums_end_early", format_args!("The premiums of policy {id} end while {} are alive. If more are due, its returns are too high.", rough_percent(*outliving)));
+        checks.warn(WarningCode::PremiumsEndEarly, format_args!("The premiums of policy {id} end while {} are alive. If more are due, its returns are too high.", rough_percent(*outliving)));
     }
     if value.mortality_multiplier > 20.0 {
-        checks.warn("high_multiplier", format_args!("Policy {id} has {:.0} times the table's mortality. Check that its life expectancy is in months, and that a multiplier is not a percentage.", value.mortality_multiplier));
+        checks.warn(WarningCode::HighMultiplier, format_args!("Policy {id} has {:.0} times the table's mortality. Check that its life expectancy is in months, and that a multiplier is not a percentage.", value.mortality_multiplier));
     }
 }

@@ -3,7 +3,7 @@
 use halley_actuarial::life::Payments;
 use halley_actuarial::rates::returns::Returns;
 use halley_method::vocabulary::{CheckedReturns, check_levels, check_one_of, check_tail_size};
-use halley_method::{Checks, Cost};
+use halley_method::{Checks, Cost, WarningCode};
 
 use super::block::Policies;
 use super::{LifeSurplusRequest, SurplusEngine, recursion, target};
@@ -144,7 +144,7 @@ fn engine(request: &LifeSurplusRequest, policies: &Policies, checks: &mut Checks
         (Some(engine), _) => return engine,
         (None, obstacle) => match obstacle.or_else(is_slow) {
             Some(reason) => checks.warn(
-                "simulated",
+                WarningCode::Simulated,
                 format_args!(
                     "The distributions are simulated, and not found by recursion, because {reason}."
                 ),

@@ -1,6 +1,8 @@
 //! Runs the stages and assembles the result.
 
-use halley_method::{Cancelled, Checks, Context, Distribution, DistributionLevel, SimulatedValue};
+use halley_method::{
+    Cancelled, Checks, Context, Distribution, DistributionLevel, SimulatedValue, WarningCode,
+};
 use halley_numerics::integration::interpolation::evenly_spaced;
 use halley_numerics::statistics::distribution::Summary;
 use halley_numerics::statistics::histogram::END_LEVELS;
@@ -61,10 +63,10 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<LifeSu
         };
         match later.iter().zip(&outlooks).find(is_off).map(|((year, _), _)| year) {
             Some(year) if plan.may_switch => {
-                checks.warn("simulated", format_args!("The distributions are simulated, because the recursion's grid is too coarse for year {year}."));
+                checks.warn(WarningCode::Simulated, format_args!("The distributions are simulated, because the recursion's grid is too coarse for year {year}."));
                 engine = SurplusEngine::Simulation;
             }
-            Some(year) => checks.warn("inaccurate_recursion", format_args!("In year {year} the recursion misses the exact moments or the simulated chance of a deficit; set `engine` to `simulation`.")),
+            Some(year) => checks.warn(WarningCode::InaccurateRecursion, format_args!("In year {year} the recursion misses the exact moments or the simulated chance of a deficit; set `engine` to `simulation`.")),
             None => {}
         }
     }

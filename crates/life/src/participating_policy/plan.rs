@@ -1,7 +1,7 @@
 //! Checks a request.
 
 use halley_method::vocabulary::check_tail_size;
-use halley_method::{Checks, Cost};
+use halley_method::{Checks, Cost, WarningCode};
 use halley_numerics::statistics::sample::paths_needed;
 
 use super::{DesignSearch, FundStrategy, ParticipatingPolicyRequest, SurrenderRule};
@@ -84,7 +84,8 @@ pub fn build(request: &mut ParticipatingPolicyRequest, checks: &mut Checks) -> O
         );
     }
     if surrender == SurrenderRule::None && !request.surrender_charges.is_empty() {
-        checks.warn("unused_input", "`surrender_charges` was not used, since `surrender` is `none`.");
+        checks
+            .warn(WarningCode::UnusedInput, "`surrender_charges` was not used, since `surrender` is `none`.");
     }
     let padded =
         |list: &[f64], rest: f64| list.iter().copied().chain(std::iter::repeat(rest)).take(term).collect();

@@ -1,6 +1,6 @@
 //! Values the policy as given, and then searches.
 
-use halley_method::{Checks, Context, Failure};
+use halley_method::{Checks, Context, Failure, WarningCode};
 use halley_numerics::statistics::sample::quantile_index;
 
 use super::plan::Plan;
@@ -31,14 +31,14 @@ pub fn run(
         }
     };
     if policy.own_funds < policy.economic_capital.value {
-        checks.warn("short_of_capital", "The own funds do not cover the economic capital.");
+        checks.warn(WarningCode::ShortOfCapital, "The own funds do not cover the economic capital.");
     }
     let (trials, best) =
         plan.search.map(|search| search::run(plan, search, &searching)).transpose()?.unwrap_or_default();
     match (plan.search, best) {
-        (Some(_), None) => checks.warn("no_design", "No fair design that was tried meets the minimum expected return. Lower it or the guarantee, or raise `max_participation` or `trials`."),
+        (Some(_), None) => checks.warn(WarningCode::NoDesign, "No fair design that was tried meets the minimum expected return. Lower it or the guarantee, or raise `max_participation` or `trials`."),
         (Some(search), Some(best)) if best.expected_return.value + 2.0 * best.expected_return.standard_error < search.minimum_expected_return - 1e-9 => {
-            checks.warn("minimum_missed", "On fresh paths the chosen design falls just short of the minimum expected return. Ask for a little more.");
+            checks.warn(WarningCode::MinimumMissed, "On fresh paths the chosen design falls just short of the minimum expected return. Ask for a little more.");
         }
         _ => {}
     }

@@ -4,6 +4,7 @@
 //! `plan` checks a request and breaks its contracts into the instruments of `model`; an `engine`
 //! finds each position's distribution; `run` assembles the result.
 
+mod columns;
 mod effort;
 mod engine;
 mod model;
@@ -19,6 +20,7 @@ mod warnings;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -62,6 +64,10 @@ impl Method for ReserveRisk {
     type Request = ReserveRiskRequest;
     type Plan = plan::Plan;
     type Output = ReserveRiskResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
         Some(&mut request.simulation)

@@ -1,6 +1,6 @@
 //! What the reader of a result should be told.
 
-use halley_method::Checks;
+use halley_method::{Checks, WarningCode};
 use halley_numerics::laws::normal;
 use halley_table::shortened;
 
@@ -19,14 +19,14 @@ pub fn review(plan: &Plan, result: &ReserveRiskResult, checks: &mut Checks) {
     review_market(plan, checks);
     if plan.reported == 1 {
         checks.warn(
-            "portfolio_only",
+            WarningCode::PortfolioOnly,
             "Risk is given for the portfolio only; set by_contract to true for each contract's.",
         );
     }
     if result.portfolio.equivalent_single_premium.is_none() {
         let message =
             "Risk as a share of premium is null wherever an endowment has no gross_premium and pricing_rate.";
-        checks.warn("premium_unknown", message);
+        checks.warn(WarningCode::PremiumUnknown, message);
     }
     // A single contract's figures are the portfolio's.
     let contracts = if result.contracts.len() > 1 { result.contracts.as_slice() } else { &[] };
@@ -44,14 +44,14 @@ fn review_market(plan: &Plan, checks: &mut Checks) {
     for run in &plan.runs {
         if matches!(&run.source, Source::Generated(world) if world.index.is_some() && world.generator.factors.iter().any(|factor| factor.persistence() > 0.0))
         {
-            checks.warn("heavy_tail", "An index under GARCH has no finite mean, so the mean and the CTE may jump between seeds. The quantiles are sound.");
+            checks.warn(WarningCode::HeavyTail, "An index under GARCH has no finite mean, so the mean and the CTE may jump between seeds. The quantiles are sound.");
         }
         let Source::Model(world) = &run.source else { continue };
         if run.method == RiskMethod::P {
             if world.index.volatility * (index_years as f64).sqrt() > HEAVY_TAIL {
                 let message = "Under p the index spreads so widely that the mean, the CTE and their standard errors \
                                rest on a few paths and may jump between seeds. The quantiles are sound.";
-                checks.warn("heavy_tail", message);
+                checks.warn(WarningCode::HeavyTail, message);
             }
             continue;
         }
@@ -63,19 +63,19 @@ fn review_market(plan: &Plan, checks: &mut Checks) {
                 run.method.name(),
                 1e4 * low_rate
             );
-            checks.warn("rate_floor", message);
+            checks.warn(WarningCode::RateFloor, message);
         }
     }
     let is_flat = |instrument: &Instrument| matches!(instrument, Instrument::Indexed(indexed) if indexed.flat_force.is_some());
     if plan.book.any(is_flat) && has_rate_risk {
-        checks.warn("flat_rate", "A contract with flat_rate ignores the curve on which the others are valued, and has no rate risk.");
+        checks.warn(WarningCode::FlatRate, "A contract with flat_rate ignores the curve on which the others are valued, and has no rate risk.");
     }
 }
 
 fn review_position(name: &str, valuation: &ReserveValuation, checks: &mut Checks) {
     if valuation.risk.iter().flat_map(|risk| &risk.levels).any(|at| at.var.share_of_best_estimate.is_none()) {
         checks.warn(
-            "zero_best_estimate",
+            WarningCode::ZeroBestEstimate,
             format_args!("The best estimate of {name} is zero, so risk as a share of it is null."),
         );
     }
@@ -84,7 +84,7 @@ fn review_position(name: &str, valuation: &ReserveValuation, checks: &mut Checks
             "The martingale check misses the best estimate of {name} by {:.4e}: treat its risk with caution.",
             check.difference
         );
-        checks.warn("martingale_check_failed", message);
+        checks.warn(WarningCode::MartingaleCheckFailed, message);
     }
     for risk in &valuation.risk {
         review_precision(name, risk, valuation.best_estimate, checks);
@@ -105,12 +105,12 @@ fn review_precision(name: &str, risk: &MethodRisk, best_estimate: f64, checks: &
         };
         let percent = 100.0 * worst_error / largest;
         checks.warn(
-            "low_precision",
+            WarningCode::LowPrecision,
             format_args!("Under {method} the error for {name} is {percent:.0}% of its risk; use {remedy}."),
         );
     }
     if risk.nested.as_ref().is_some_and(|nested| !nested.jackknife) {
         let message = "Without the jackknife, inner noise biases VaR and CTE upwards, and the standard errors leave that out.";
-        checks.warn("nested_bias", message);
+        checks.warn(WarningCode::NestedBias, message);
     }
 }

@@ -2,6 +2,7 @@
 //! `docs/methods/safe-side.md` gives the formulas.
 
 mod break_even;
+mod columns;
 mod cost;
 mod definitions;
 mod ledger;
@@ -16,6 +17,7 @@ mod run;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -40,6 +42,10 @@ impl Method for SafeSide {
     type Request = SafeSideRequest;
     type Plan = plan::Plan;
     type Output = SafeSideResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
         Some(&mut request.simulation).filter(|_| plan::needs_simulation(&request.contracts))

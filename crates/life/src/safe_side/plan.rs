@@ -1,5 +1,6 @@
 //! Checks the request, and lays out each model point's payments and lifetimes.
 
+use halley_method::WarningCode;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -168,7 +169,7 @@ fn strategy(
 ) -> Option<Strategy> {
     checks.doubt_rate("/capital/cost_of_capital", capital.cost_of_capital);
     if capital.cost_of_capital < expected_rate {
-        checks.warn("cheap_capital", "The cost of capital is below the expected return, so holding capital counts as a gain and definitions 8 and 9 say little.");
+        checks.warn(WarningCode::CheapCapital, "The cost of capital is below the expected return, so holding capital counts as a gain and definitions 8 and 9 say little.");
     }
     let has_factor = capital.reserve_factor.or(capital.sum_at_risk_factor).is_some();
     check_one_of(

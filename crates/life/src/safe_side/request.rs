@@ -41,13 +41,13 @@ pub struct SafeSideRequest {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ModelPoint {
-    /// Your name for it. The default is `contract-1`, `contract-2` and so on. In files also `policy`, `policy id`, `policy number`, `policy no`.
+    /// Your name for it. The default is `contract-1`, `contract-2` and so on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
-    /// Number of such policies. In files also `policies`, `lives`.
+    /// Number of such policies.
     #[schema(minimum = 1, maximum = 1_000_000_000, default = 1)]
     pub count: u64,
-    /// Age at issue, in years. In files also `issue age`, `entry age`.
+    /// Age at issue, in years.
     #[schema(maximum = 150)]
     pub age: u32,
     /// Years that the contract runs. The default is for life.
@@ -55,11 +55,10 @@ pub struct ModelPoint {
     #[schema(minimum = 1, maximum = 150)]
     pub term: Option<usize>,
     /// Years for which premiums are paid. The default is until an annuity starts, or else the term; and at least 1.
-    /// In files also `premium term`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 150)]
     pub premium_years: Option<usize>,
-    /// Paid on death. In files also `sum assured`, `sum insured`, `face amount`.
+    /// Paid on death.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e15)]
     pub death_benefit: Option<f64>,
@@ -70,13 +69,13 @@ pub struct ModelPoint {
     /// Paid to those who survive the term.
     #[schema(minimum = 0, maximum = 1e15, default = 0)]
     pub maturity_benefit: f64,
-    /// Paid yearly to those alive, from `first_payment_time` to the last year's start. In files also `annuity`, `pension`.
+    /// Paid yearly to those alive, from `first_payment_time` to the last year's start.
     #[schema(minimum = 0, maximum = 1e15, default = 0)]
     pub annuity_amount: f64,
     /// Years from issue to the annuity's first payment.
     #[schema(maximum = 150, default = 0)]
     pub first_payment_time: usize,
-    /// Which of each basis's `mortality_bases` applies. The default is its `mortality`. In files also `basis`, `sex`, `gender`.
+    /// Which of each basis's `mortality_bases` applies. The default is its `mortality`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mortality_basis: Option<Label>,
 }

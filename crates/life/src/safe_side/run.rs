@@ -1,6 +1,6 @@
 //! Tests each contract, and their sum.
 
-use halley_method::{Cancelled, Checks, Context, SimulatedValue};
+use halley_method::{Cancelled, Checks, Context, SimulatedValue, WarningCode};
 use halley_table::shortened;
 
 use super::definitions::{test_losses, verdicts};
@@ -17,7 +17,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<SafeSi
         if let Some(time) = (1..ledger.term())
             .find(|&time| ledger.get(time, Entry::Reserve) < -ledger.get(time + 1, Entry::Rounding))
         {
-            checks.warn("negative_reserve", format_args!("The reserve of \"{}\" is negative after year {time}. A low technical rate is then no margin, and a lapse is a loss.", shortened(id)));
+            checks.warn(WarningCode::NegativeReserve, format_args!("The reserve of \"{}\" is negative after year {time}. A low technical rate is then no margin, and a lapse is a loss.", shortened(id)));
         }
         let risk = (profit.cumulants[1], SimulatedValue::exact(profit.loss_probability));
         contracts.push(BasisTest {
@@ -36,15 +36,19 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<SafeSi
     let portfolio =
         tested(plan, &all.ledger, (variance, all.loss_probability(plan, &on_paths)?), has_one_term, true);
     if let Some(year) = portfolio.capital.and_then(|capital| capital.first_shortfall_year) {
-        checks.warn("not_admissible", format_args!("The fund falls below the reserve at the end of year {year}, so passing definition 8 or 9 is no comfort."));
+        checks.warn(WarningCode::NotAdmissible, format_args!("The fund falls below the reserve at the end of year {year}, so passing definition 8 or 9 is no comfort."));
     }
     let applies = |definition: &usize| portfolio.definitions[definition - 1].margin.is_some();
     if plan.break_even_definition.is_some_and(|definition| !applies(&definition)) {
-        checks
-            .warn("no_break_even", "Definition 1 does not apply to mixed cover, so there is no break-even.");
+        checks.warn(
+            WarningCode::NoBreakEven,
+            "Definition 1 does not apply to mixed cover, so there is no break-even.",
+        );
     }
-    checks
-        .warn("simplified_model", "Premiums are net: there are no expenses, lapses, tax or profit sharing.");
+    checks.warn(
+        WarningCode::SimplifiedModel,
+        "Premiums are net: there are no expenses, lapses, tax or profit sharing.",
+    );
     let break_even = plan
         .break_even_definition
         .filter(applies)

@@ -1,6 +1,6 @@
 //! Values the contract at each age.
 
-use halley_method::{Cancelled, Checks, Context};
+use halley_method::{Cancelled, Checks, Context, WarningCode};
 use halley_numerics::integration::interpolation::evenly_spaced;
 use halley_numerics::simulation::driver::Block;
 use halley_numerics::statistics::histogram;
@@ -30,7 +30,7 @@ pub fn run(
             .any(|moments| moments.kurtosis.is_none())
     };
     for value in valuations.iter().filter(is_incomplete) {
-        checks.warn("nearly_certain", format_args!("At age {} a value is too nearly certain for its shape to be computed, so its kurtosis, and perhaps its skewness, is null.", value.age));
+        checks.warn(WarningCode::NearlyCertain, format_args!("At age {} a value is too nearly certain for its shape to be computed, so its kurtosis, and perhaps its skewness, is null.", value.age));
     }
     Ok(StochasticDiscountingResult {
         valuations,

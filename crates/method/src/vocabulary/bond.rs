@@ -15,32 +15,32 @@ const MIN_YEARS: f64 = 0.001;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct QuotedBond {
-    /// Its name or code. The default is its row's number. In files also `bond`, `isin`, `cusip`, `sedol`, `security`.
+    /// Its name or code. The default is its row's number.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
-    /// The yearly coupon, as a decimal; 0 for a zero-coupon bond. In files also `coupon`, `cpn`, `par yield`, `swap rate`.
+    /// The yearly coupon, as a decimal; 0 for a zero-coupon bond.
     #[schema(minimum = -0.05, maximum = 0.5)]
     pub coupon_rate: f64,
-    /// Coupons in a year: 1, 2, 3, 4, 6 or 12. Required with a coupon. In files also `freq`, `coupon frequency`, `coupons per year`.
+    /// Coupons in a year: 1, 2, 3, 4, 6 or 12. Required with a coupon.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 12)]
     pub frequency: Option<u32>,
-    /// Years to redemption. In files also `term`, `years to maturity`, `tenor`.
+    /// Years to redemption.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.001, maximum = 150)]
     pub maturity: Option<f64>,
-    /// The date of redemption. In files also `redemption date`, `matures`.
+    /// The date of redemption.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub maturity_date: Option<Date>,
-    /// The clean price, per 100 of face, at which it can be sold. In files also `bid price`.
+    /// The clean price, per 100 of face, at which it can be sold.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.01, maximum = 10_000)]
     pub bid: Option<f64>,
-    /// The clean price, per 100 of face, at which it can be bought. In files also `ask price`, `offer`, `offer price`.
+    /// The clean price, per 100 of face, at which it can be bought.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.01, maximum = 10_000)]
     pub ask: Option<f64>,
-    /// One clean price, per 100 of face, used if there is no bid and ask. In files also `clean price`, `mid`, `mid price`, `last price`, `px last`.
+    /// One clean price, per 100 of face, used if there is no bid and ask.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0.01, maximum = 10_000)]
     pub price: Option<f64>,

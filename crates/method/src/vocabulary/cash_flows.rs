@@ -9,10 +9,10 @@ use super::Date;
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct CashFlow {
-    /// Years from the valuation date. In files also `t`, `years`, `term`.
+    /// Years from the valuation date.
     #[schema(minimum = 0, maximum = 1000)]
     pub time: f64,
-    /// The amount; negative for a recovery. In files also `payment`, `cash flow`, `value`.
+    /// The amount; negative for a recovery.
     #[schema(minimum = -1e18, maximum = 1e18)]
     pub amount: f64,
 }
@@ -28,14 +28,14 @@ impl CashFlow {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct DatedCashFlow {
-    /// Years from the valuation date. In files also `t`, `years`, `term`.
+    /// Years from the valuation date.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1000)]
     pub time: Option<f64>,
-    /// Its date, in place of `time`. In files also `payment date`, `due date`, `due`.
+    /// Its date, in place of `time`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub date: Option<Date>,
-    /// The amount; negative for a recovery. In files also `payment`, `cash flow`, `value`, `liability`.
+    /// The amount; negative for a recovery.
     #[schema(minimum = -1e18, maximum = 1e18)]
     pub amount: f64,
 }

@@ -1,5 +1,6 @@
 //! Checks a `mortality`, and gives lives their rates from it.
 
+use crate::WarningCode;
 use halley_actuarial::life::Lifetime;
 use halley_actuarial::mortality::{Basis, ImprovementScale, LifeTable, MissingRate, RatesByAge, Source};
 use halley_input::field_name;
@@ -10,6 +11,10 @@ use crate::Checks;
 /// A table that reaches this age has ended because lives do; a shorter one is only an extract.
 const OLD_AGE: u32 = 99;
 const OLDEST_AGE: u32 = 150;
+/// National tables are published up to this many years late.
+const USUAL_DELAY: i32 = 5;
+/// Even tables of disabled lives stay below this.
+const HEAVIEST_WORKING_RATE: f64 = 0.1;
 
 /// A basis that knows where in the request it came from.
 #[derive(Debug, Clone)]
@@ -49,6 +54,9 @@ impl Mortality {
             return None;
         }
         let valuation_year = self.valuation_year.unwrap_or_default();
+        if let Some(rows) = &self.table {
+            doubt_table(rows, valuation_year, &format!("{pointer}/table"), checks);
+        }
         let basis = Basis { source, multiplier: self.multiplier, improvement, valuation_year };
         Some(CheckedMortality { basis, closure: self.closure, by_year, pointer: pointer.to_owned() })
     }
@@ -65,7 +73,37 @@ impl Improvement {
             let pointer = || format!("{pointer}/rates/{index}");
             check_cell(pointer, is_new, row.year.is_some() == rows[0].year.is_some(), checks)?;
         }
+        if rows.len() > 1 && rows.iter().all(|row| row.rate <= 0.0) && rows.iter().any(|row| row.rate < 0.0) {
+            let table = field_name(&format!("{pointer}/rates"));
+            let message = format_args!(
+                "{table} has no positive rate, so mortality rises at every age. \
+                 If its falls are written as negative, set `{table}.scale.rate` to -1."
+            );
+            checks.warn(WarningCode::MortalityRises, message);
+        }
         Some(ImprovementScale { rates, base_year: self.base_year })
+    }
+}
+
+/// Warns of a table that is too old for the valuation, or too heavy to be of deaths at all.
+fn doubt_table(rows: &[MortalityRate], valuation_year: i32, pointer: &str, checks: &mut Checks) {
+    let table = field_name(pointer);
+    if let Some(last_year) = rows.iter().filter_map(|row| row.year).max()
+        && valuation_year - last_year > USUAL_DELAY
+    {
+        let message = format_args!(
+            "{table} ends in {last_year}, and that year's rates are used for {valuation_year} and after, with no improvement."
+        );
+        checks.warn(WarningCode::StaleMortality, message);
+    }
+    let working_ages: Vec<&MortalityRate> = rows.iter().filter(|row| (20..=60).contains(&row.age)).collect();
+    let heavy = working_ages.iter().filter(|row| row.rate > HEAVIEST_WORKING_RATE).count();
+    if working_ages.len() >= 10 && 2 * heavy > working_ages.len() {
+        let message = format_args!(
+            "{table} has rates above {HEAVIEST_WORKING_RATE} at most working ages. \
+             Check that they are death rates as decimals, and not percentages, factors or chances of survival."
+        );
+        checks.warn(WarningCode::OddMortality, message);
     }
 }
 
@@ -147,7 +185,7 @@ impl CheckedMortality {
         }
         if life.alive(life.years()) > 1e-6 {
             checks.warn(
-                "table_closed",
+                WarningCode::TableClosed,
                 format_args!(
                     "{} leaves lives past age {OLDEST_AGE}, and they all die then.",
                     field_name(&self.pointer)
@@ -224,7 +262,7 @@ impl CheckedMortality {
                 "{} {ending}, so everyone left dies in the next year.",
                 field_name(&self.pointer)
             );
-            checks.warn("table_closed", message);
+            checks.warn(WarningCode::TableClosed, message);
         }
         Some(life.rates)
     }

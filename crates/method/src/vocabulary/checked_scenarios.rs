@@ -1,5 +1,6 @@
 //! Checks a scenario model, and makes a generator of it.
 
+use crate::WarningCode;
 use halley_actuarial::rates::scenario_generator::{Generator, Shocks, Track};
 use halley_numerics::optimisation::root::find_crossing;
 use halley_numerics::statistics::factors::{nearest_correlation, triangular_root};
@@ -179,7 +180,7 @@ impl ScenarioModel {
         (checks.fault_count() == faults).then_some(())?;
         let used = nearest_correlation(&given);
         if used != given {
-            checks.warn("correlations_repaired", format_args!("The factors' correlations are not a valid matrix, so the nearest one was used. The largest change is {:.4}.", (&used - &given).amax()));
+            checks.warn(WarningCode::CorrelationsRepaired, format_args!("The factors' correlations are not a valid matrix, so the nearest one was used. The largest change is {:.4}.", (&used - &given).amax()));
         }
         let root = triangular_root(&used, 1e-12)
             .row_iter()

@@ -1,5 +1,6 @@
 //! `curve`.
 
+use crate::WarningCode;
 use halley_actuarial::instruments::bond::PricedBond;
 use halley_actuarial::instruments::flows::SAME_TIME;
 use halley_actuarial::rates::curve::{Compounding, Conventions, Extrapolation, Interpolation, ZeroCurve};
@@ -76,11 +77,9 @@ pub struct SmithWilson {
 #[non_exhaustive]
 pub struct ZeroRate {
     /// Years to maturity.
-    /// In files also `maturity`, `term`, `years`, `time`.
     #[schema(minimum = 0.001, maximum = 200)]
     pub tenor: f64,
     /// The yearly spot rate, as a decimal.
-    /// In files also `zero rate`, `spot rate`, `spot`, `yield`.
     #[schema(minimum = -0.2, exclusive_maximum = 1)]
     pub rate: f64,
 }
@@ -210,7 +209,7 @@ fn bootstrap(
     if let Some((forward, index)) = forwards.zip(order).find(|(forward, _)| !(-0.05..0.25).contains(forward))
     {
         checks.warn(
-            "odd_forward_rate",
+            WarningCode::OddForwardRate,
             format_args!(
                 "{} implies a forward rate of {:.0}%; check its price and terms.",
                 field_name(&format!("{table}/{index}")),
@@ -315,7 +314,7 @@ pub fn check_reach(
             return None;
         }
         checks.warn(
-            "curve_extrapolated",
+            WarningCode::CurveExtrapolated,
             format_args!("{} {gap}, so the rest is extrapolated.", field_name(pointer)),
         );
     }

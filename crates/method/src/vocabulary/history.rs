@@ -1,6 +1,7 @@
 //! `history`: series of values at evenly spaced periods.
 
-use halley_input::{field_name, suggestion};
+use crate::WarningCode;
+use halley_input::{field_name, find_label, suggestion};
 use halley_table::{Period, PeriodSpacing, shortened, standard_labels};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -10,6 +11,10 @@ use super::Label;
 use crate::Checks;
 
 const WEEKS: usize = 52;
+/// A history of dates is read as one of days if `steps_per_year` is at least this.
+const FEWEST_TRADING_DAYS: usize = 200;
+/// Markets close for at most this many days on end, weekends included. A longer gap is missing data.
+const LONGEST_CLOSURE: i64 = 11;
 
 /// A period's number, and its label.
 type Numbered = (i64, String);
@@ -18,9 +23,9 @@ type Numbered = (i64, String);
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct SeriesValue {
-    /// 2019, 2019Q1, 2019-03, a date or a number. In files also `date`, `year`, `quarter`, `month`, `week`, `time`, `observation date`.
+    /// 2019, 2019Q1, 2019-03, a date or a number.
     pub period: Label,
-    /// The series' name. In files also `variable`.
+    /// The series' name.
     pub series: Label,
     /// Its value. Rates and yields are decimals.
     #[schema(minimum = -1e15, maximum = 1e15)]
@@ -31,6 +36,8 @@ pub struct SeriesValue {
 pub struct History<'a> {
     pointer: &'a str,
     pub steps_per_year: usize,
+    /// The most by which the numbers of neighbouring periods may differ.
+    longest_step: i64,
     /// For each series: (the period's number, its label, the row's index, the value), in the order given.
     series: IndexMap<&'a str, Vec<(i64, String, usize, f64)>>,
 }
@@ -49,7 +56,8 @@ pub struct Column {
 }
 
 /// Each label's standard spelling and number, and the periods in a year unless they are only numbered.
-fn calendar(labels: &[&str]) -> Result<(Vec<Numbered>, Option<usize>), String> {
+/// Daily dates are numbered by the day, so their numbers skip weekends and holidays.
+fn calendar(labels: &[&str], stated: Option<usize>) -> Result<(Vec<Numbered>, Option<usize>), String> {
     let Some(periods) =
         standard_labels(labels, None).map_err(|_| "has ambiguous dates; write them as YYYY-MM-DD")?
     else {
@@ -78,6 +86,9 @@ fn calendar(labels: &[&str]) -> Result<(Vec<Numbered>, Option<usize>), String> {
         .collect::<Option<Vec<i64>>>()
         .filter(|days| days.windows(2).any(|pair| (pair[1] - pair[0]).abs() < 15))
     {
+        if stated.is_some_and(|steps| steps >= FEWEST_TRADING_DAYS) && is_mostly_daily(&days) {
+            return Ok((days.into_iter().zip(periods.iter().map(Period::to_string)).collect(), stated));
+        }
         // 1 January 1900 was a Monday, so a holiday that moves a close within its week changes nothing.
         return Ok((
             days.iter().zip(&periods).map(|(day, period)| (day.div_euclid(7), period.to_string())).collect(),
@@ -92,6 +103,10 @@ fn calendar(labels: &[&str]) -> Result<(Vec<Numbered>, Option<usize>), String> {
             .collect(),
         Some(12 / spacing.months as usize),
     ))
+}
+
+fn is_mostly_daily(days: &[i64]) -> bool {
+    2 * days.windows(2).filter(|pair| (pair[1] - pair[0]).abs() == 1).count() >= days.len() - 1
 }
 
 /// The place of the first and of the last of the `labels` that lie within the period `wanted`.
@@ -113,7 +128,7 @@ pub fn place_among<'a>(
     pointer: &str,
     checks: &mut Checks,
 ) -> Option<usize> {
-    let place = known.clone().position(|known| known == name.0);
+    let place = find_label(&name.0, known.clone());
     if place.is_none() {
         checks.refuse(
             pointer,
@@ -137,7 +152,7 @@ impl<'a> History<'a> {
         checks: &mut Checks,
     ) -> Option<Self> {
         let labels: indexmap::IndexSet<&str> = rows.iter().map(|row| row.period.0.trim()).collect();
-        let (periods, told) = calendar(&labels.iter().copied().collect::<Vec<_>>())
+        let (periods, told) = calendar(&labels.iter().copied().collect::<Vec<_>>(), stated)
             .inspect_err(|complaint| checks.refuse(pointer, "conflict", complaint))
             .ok()?;
         let (steps_per_year, field) = (told.or(stated).unwrap_or(1), beside(pointer, "steps_per_year"));
@@ -145,14 +160,20 @@ impl<'a> History<'a> {
             checks.refuse(&field, "conflict", format_args!("is {stated}, but the history's periods come {steps_per_year} to a year; leave it out, or number them"));
         }
         if told.or(stated).is_none() {
-            checks.warn("numbered_periods", format_args!("The periods of {} are only numbered, and were taken as years; if they are not, set `{}`.", field_name(pointer), field_name(&field)));
+            checks.warn(WarningCode::NumberedPeriods, format_args!("The periods of {} are only numbered, and were taken as years; if they are not, set `{}`.", field_name(pointer), field_name(&field)));
         }
         let mut series: IndexMap<_, Vec<_>> = IndexMap::new();
         for (index, row) in rows.iter().enumerate() {
             let (number, label) = periods[labels.get_index_of(row.period.0.trim())?].clone();
             series.entry(row.series.0.as_str()).or_default().push((number, label, index, row.value));
         }
-        Some(Self { pointer, steps_per_year, series })
+        let is_daily = told.is_some_and(|steps| steps >= FEWEST_TRADING_DAYS);
+        Some(Self {
+            pointer,
+            steps_per_year,
+            longest_step: if is_daily { LONGEST_CLOSURE } else { 1 },
+            series,
+        })
     }
 
     pub fn names(&self) -> impl Iterator<Item = Label> {
@@ -167,7 +188,8 @@ impl<'a> History<'a> {
         [first, last]: [Option<&Label>; 2],
         checks: &mut Checks,
     ) -> Option<Column> {
-        let mut cells = self.series[place_among(name, self.series.keys().copied(), pointer, checks)?].clone();
+        let place = place_among(name, self.series.keys().copied(), pointer, checks)?;
+        let mut cells = self.series[place].clone();
         if cells[0].0 > cells[cells.len() - 1].0 {
             cells.reverse();
         }
@@ -192,12 +214,14 @@ impl<'a> History<'a> {
             checks.refuse(self.pointer, "too_short", "has no periods from `first_period` to `last_period`");
             return None;
         };
-        if let Some([before, after]) = cells.windows(2).find(|pair| pair[1].0 != pair[0].0 + 1) {
+        if let Some([before, after]) =
+            cells.windows(2).find(|pair| !(1..=self.longest_step).contains(&(pair[1].0 - pair[0].0)))
+        {
             let remedy = match after.0 - before.0 {
                 0 if after.1 != before.1 && self.steps_per_year == WEEKS => {
-                    "of daily values, keep one a week, or number the days and set `steps_per_year`"
+                    "of daily values, keep one a week, or set `steps_per_year` to the trading days in a year, such as 252"
                 }
-                ..=0 => "give each period once, in order",
+                ..=0 => "give each period once, in order, and years in four digits",
                 _ => {
                     "fill in the gap, or set `first_period` after it. Periods that are not weeks, months, quarters, half-years or years must be numbered, with `steps_per_year`"
                 }
@@ -234,6 +258,15 @@ impl<'a> History<'a> {
         let columns: Vec<Column> =
             names.iter().map(|name| self.column(name, pointer, span, checks)).collect::<Option<_>>()?;
         if let Some(other) = columns.iter().find(|other| other.labels != columns[0].labels) {
+            if let Some((series, day)) = lone_day(&columns[0], other).filter(|_| self.longest_step > 1) {
+                let (table, series) = (field_name(self.pointer), shortened(series));
+                let complaint = format_args!(
+                    "has no value of \"{series}\" on {day}; to use only the days that every series has, \
+                     set `{table}.drop` to {{\"{series}\": [\"\", \".\"]}}, or set `first_period` and `last_period`"
+                );
+                checks.refuse(self.pointer, "conflict", complaint);
+                return None;
+            }
             let [one, other] = [&columns[0], other].map(|own| {
                 format!(
                     "\"{}\" from {} to {}",
@@ -251,6 +284,15 @@ impl<'a> History<'a> {
         }
         Some(columns)
     }
+}
+
+/// A series that lacks a day which the other has, and that day.
+fn lone_day<'a>(one: &'a Column, other: &'a Column) -> Option<(&'a str, &'a str)> {
+    let lacked_by = |lacking: &'a Column, having: &'a Column| {
+        let day = having.labels.iter().find(|day| lacking.labels.binary_search(day).is_err())?;
+        Some((lacking.name.as_str(), day.as_str()))
+    };
+    lacked_by(one, other).or_else(|| lacked_by(other, one))
 }
 
 impl Column {
@@ -276,7 +318,7 @@ impl Column {
     pub fn doubt_rates(&self, checks: &mut Checks) {
         if self.values.iter().any(|&value| value > 1.0) {
             checks.warn(
-                "high_rate",
+                WarningCode::HighRate,
                 format_args!(
                     "\"{}\" has values above 1. If it is a rate or a yield, give it as a decimal: 0.05 for 5%.",
                     shortened(&self.name)

@@ -4,6 +4,7 @@ mod bond;
 mod cash_flows;
 mod checked_mortality;
 mod checked_scenarios;
+pub mod columns;
 mod curve;
 mod day_count;
 mod history;
@@ -23,7 +24,9 @@ pub use curve::{Curve, SmithWilson, ZERO_RATE_RANGE, ZeroRate, check_reach, sort
 pub use day_count::years_between;
 pub use halley_actuarial::mortality::{BuiltinTable, MakehamLaw, MortalityLaw, WeibullLaw};
 pub use halley_actuarial::rates::curve::{Compounding, Extrapolation, Interpolation};
-pub use halley_input::{Date, InvalidDate, Label, TableSource, warn_of_similar_labels};
+pub use halley_input::{
+    AgeFill, Date, InvalidDate, Label, RateSpan, Rounding, TableSource, find_label, warn_of_similar_labels,
+};
 pub use halley_numerics::time_series::statistics::{ChiSquareTest, SeriesSummary, UnitRootTest};
 pub use halley_table::{Dash, DateOrder, DecimalMark};
 pub use history::{Column, History, SeriesValue, place_among};

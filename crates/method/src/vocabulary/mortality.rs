@@ -39,7 +39,6 @@ pub struct Mortality {
 #[non_exhaustive]
 pub struct MortalityRate {
     /// Attained age in years; with `duration`, the age at selection.
-    /// In files also `x`, `attained age`, `issue age`.
     #[schema(maximum = 150)]
     pub age: u32,
     /// Policy year of a select rate, from 1. Rows without it are the ultimate rates.
@@ -51,7 +50,6 @@ pub struct MortalityRate {
     #[schema(minimum = 1800, maximum = 2300)]
     pub year: Option<i32>,
     /// Probability of dying within the year (q), as a decimal and not per thousand.
-    /// In files also `q`, `qx`, `death rate`, `mortality rate`, `probability`.
     #[schema(minimum = 0, maximum = 1)]
     pub rate: f64,
 }
@@ -98,7 +96,6 @@ pub struct ImprovementRate {
     #[schema(minimum = 1800, maximum = 2300)]
     pub year: Option<i32>,
     /// The fall in the death rate over the year, as a decimal; negative for a rise.
-    /// In files also `improvement`, `improvement rate`.
     #[schema(minimum = -0.25, maximum = 0.25)]
     pub rate: f64,
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use halley_input::{child_pointer, field_name, suggestion};
+use halley_input::{child_pointer, field_name, find_label, suggestion};
 use halley_table::shortened;
 
 use super::{CheckedMortality, Mortality};
@@ -44,10 +44,8 @@ impl Bases {
 
     /// The basis of this name, or else the only one whose name differs from it just in case.
     fn spelt_like(&self, name: &str) -> Option<&Option<CheckedMortality>> {
-        let mut alike = self.named.iter().filter(|(known, _)| known.eq_ignore_ascii_case(name));
-        self.named
-            .get(name)
-            .or_else(|| alike.next().filter(|_| alike.next().is_none()).map(|(_, basis)| basis))
+        let alike = || self.named.values().nth(find_label(name, self.named.keys().map(String::as_str))?);
+        self.named.get(name).or_else(alike)
     }
 
     /// The basis of the life at `life_pointer`.

@@ -1,5 +1,6 @@
 //! `rate_model`, given outright or calibrated to yields.
 
+use crate::WarningCode;
 use halley_actuarial::rates::cir::Cir;
 use halley_actuarial::rates::cir_calibration::{CalibratedCir, calibrate};
 use halley_actuarial::rates::term_structure::TermStructure;
@@ -138,7 +139,7 @@ pub fn check_cir(cir: &Cir, pointer: &str, checks: &mut Checks) {
              time at or near zero. The figures allow for this.",
             field_name(pointer)
         );
-        checks.warn("feller_condition", message);
+        checks.warn(WarningCode::FellerCondition, message);
     }
 }
 
@@ -166,7 +167,7 @@ impl CirCalibration {
                 fit.cir.volatility,
                 field_name(pointer)
             );
-            checks.warn("volatility_fitted", message);
+            checks.warn(WarningCode::VolatilityFitted, message);
         }
         if self.mean_reversion.is_none() {
             let message = format_args!(
@@ -175,16 +176,18 @@ impl CirCalibration {
                 fit.cir.mean_reversion,
                 field_name(pointer)
             );
-            checks.warn("mean_reversion_fitted", message);
+            checks.warn(WarningCode::MeanReversionFitted, message);
         }
         if !fit.on_bound.is_empty() {
             let message =
                 format_args!("The fit stopped at a limit of its search for {}.", fit.on_bound.join(" and "));
-            checks.warn("fit_on_bound", message);
+            checks.warn(WarningCode::FitOnBound, message);
         }
         if !fit.converged {
-            checks
-                .warn("fit_not_converged", "The fit did not converge; the best parameters found were used.");
+            checks.warn(
+                WarningCode::FitNotConverged,
+                "The fit did not converge; the best parameters found were used.",
+            );
         }
         Some((fit, quotes))
     }

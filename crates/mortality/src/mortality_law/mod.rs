@@ -16,6 +16,7 @@ mod table;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -44,6 +45,10 @@ impl Method for MortalityLawFit {
     type Request = MortalityLawRequest;
     type Plan = plan::Plan;
     type Output = MortalityLawResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        crate::columns::rules()
+    }
 
     fn simulation(_: &mut Self::Request) -> Option<&mut Simulation> {
         None

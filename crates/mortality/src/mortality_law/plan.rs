@@ -1,5 +1,6 @@
 //! Checks a request, and picks out the ages that are fitted.
 
+use halley_method::WarningCode;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
@@ -156,7 +157,7 @@ fn settle_years(
         return Some(None..=None);
     };
     if request.first_year.or(request.last_year).is_none() && earliest < latest {
-        checks.warn("years_left_out", format_args!("The data run from {earliest} to {latest}, and only {latest} was fitted; set `first_year` and `last_year` to choose."));
+        checks.warn(WarningCode::YearsLeftOut, format_args!("The data run from {earliest} to {latest}, and only {latest} was fitted; set `first_year` and `last_year` to choose."));
     }
     let last = *request.last_year.get_or_insert(latest);
     let first = *request.first_year.get_or_insert(last);
@@ -203,7 +204,7 @@ fn data(
         ages.clone().filter(|age| !by_age.contains_key(age)).map(|age| age.to_string()).collect();
     if !missing.is_empty() {
         checks.warn(
-            "ages_missing",
+            WarningCode::AgesMissing,
             format_args!(
                 "These ages have no data or no weight, and were not fitted: {}.",
                 missing.join(", ")
@@ -285,7 +286,7 @@ fn check_search(search: &Search, data: Option<&Data>, smoothing_order: usize, ch
         None if unknowns > 0 => checks.refuse("/experience", "missing_field", "is required, or `builtin`, or `deaths` with `exposures`, unless `parameters` gives every parameter a `value`"),
         Some(data) if data.points.len() <= unknowns => checks.refuse("/laws", "too_short", format_args!("has {}, with {unknowns} parameters to fit to {} ages; it needs more ages than parameters", name(search.law), data.points.len())),
         Some(data) if search.law.has_childhood() && data.points[0].age > 0 && search.unknowns[..3].iter().any(|unknown| unknown.fixed.is_none()) => {
-            checks.warn("childhood_unidentified", "The data start above age 0, so they do not settle the childhood parameters: do not use the laws at younger ages.");
+            checks.warn(WarningCode::ChildhoodUnidentified, "The data start above age 0, so they do not settle the childhood parameters: do not use the laws at younger ages.");
         }
         _ => {}
     }

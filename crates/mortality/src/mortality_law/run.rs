@@ -2,7 +2,7 @@
 
 use halley_actuarial::life::Lifetime;
 use halley_actuarial::mortality::hazard_of_rate;
-use halley_method::{Checks, Context, Failure, FieldError, Refusal};
+use halley_method::{Checks, Context, Failure, FieldError, Refusal, WarningCode};
 use halley_numerics::statistics::whittaker::{Smoothed, smooth};
 use halley_report::keyword;
 
@@ -117,10 +117,10 @@ fn smoothed(plan: &Plan, data: &Data) -> Result<Smoothed, Refusal> {
 fn warn(fitted: &FittedLaw, checks: &mut Checks) {
     let (law, Some(fit)) = (keyword(fitted.law), fitted.fit) else { return };
     if !fit.converged {
-        checks.warn("not_converged", format_args!("{law}: the search did not converge, so a better fit may exist. Try more `starts`, or fix a parameter."));
+        checks.warn(WarningCode::NotConverged, format_args!("{law}: the search did not converge, so a better fit may exist. Try more `starts`, or fix a parameter."));
     } else if fit.starts > 1 && fit.agreeing_starts == 1 {
         checks.warn(
-            "single_start",
+            WarningCode::SingleStart,
             format_args!("{law}: only one search reached the best loss. Raise `starts` to be sure of it."),
         );
     }
@@ -130,17 +130,17 @@ fn warn(fitted: &FittedLaw, checks: &mut Checks) {
         .filter(|own| matches!(own.status, ParameterStatus::AtLowerBound | ParameterStatus::AtUpperBound));
     let on_bound: Vec<String> = on_bound.map(|own| name(own.parameter)).collect();
     if !on_bound.is_empty() {
-        checks.warn("on_bound", format_args!("{law}: {} stopped on a bound. The rates may still serve, but the value is no estimate; `parameters` can move the bound.", on_bound.join(", ")));
+        checks.warn(WarningCode::OnBound, format_args!("{law}: {} stopped on a bound. The rates may still serve, but the value is no estimate; `parameters` can move the bound.", on_bound.join(", ")));
     }
     if fitted.law.has_childhood() && fitted.derived.accident_age.is_none() {
         checks.warn(
-            "no_accident_hump",
+            WarningCode::NoAccidentHump,
             format_args!("{law}: the middle term has found no accident hump, so do not read its age as one."),
         );
     }
     if fitted.law == Law::WhittakerHenderson && fitted.ages.iter().any(|at| at.observed == 0.0) {
         checks.warn(
-            "ages_without_deaths",
+            WarningCode::AgesWithoutDeaths,
             "The smoother gives no weight to ages without deaths, which biases its rates upwards.",
         );
     }

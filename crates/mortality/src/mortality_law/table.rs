@@ -1,7 +1,7 @@
 //! The graduated table, and its extension to old ages.
 
 use halley_method::vocabulary::MortalityRate;
-use halley_method::{Cancelled, Checks, Context};
+use halley_method::{Cancelled, Checks, Context, WarningCode};
 
 use super::graduation::Graduation;
 use super::laws::rate_at;
@@ -41,7 +41,7 @@ pub fn build(
         .collect();
     if let Some(pair) = rows.windows(2).find(|pair| pair[0].age >= RISING_FROM && pair[1].rate < pair[0].rate)
     {
-        checks.warn("rates_fall", format_args!("The rate in the `mortality` table falls after age {}. Check it before you use the table at older ages.", pair[0].age));
+        checks.warn(WarningCode::RatesFall, format_args!("The rate in the `mortality` table falls after age {}. Check it before you use the table at older ages.", pair[0].age));
     }
     Ok((rows, kannisto))
 }
@@ -60,7 +60,7 @@ fn closure(
     if !found.converged
         || found.parameters(&search, None).iter().any(|own| own.status != ParameterStatus::Fitted)
     {
-        checks.warn("on_bound", "Kannisto's law, which closes the table, stopped on a bound or did not converge. Check the oldest rates, or lower `kannisto_first_age`.");
+        checks.warn(WarningCode::OnBound, "Kannisto's law, which closes the table, stopped on a bound or did not converge. Check the oldest rates, or lower `kannisto_first_age`.");
     }
     let values = search.values(&found.logs);
     let gap = |age: u32| {

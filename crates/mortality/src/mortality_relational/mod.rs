@@ -18,6 +18,7 @@ mod valuation;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -68,6 +69,10 @@ impl Method for MortalityRelational {
     type Request = MortalityRelationalRequest;
     type Plan = plan::Plan;
     type Output = MortalityRelationalResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        crate::columns::rules()
+    }
 
     fn simulation(_: &mut Self::Request) -> Option<&mut Simulation> {
         None

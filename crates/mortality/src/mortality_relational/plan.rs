@@ -1,5 +1,6 @@
 //! Checks a request, and settles which of the three questions it asks.
 
+use halley_method::WarningCode;
 use std::ops::RangeInclusive;
 
 use halley_method::vocabulary::check_one_of;
@@ -210,7 +211,7 @@ fn history(request: &mut MortalityRelationalRequest, checks: &mut Checks) -> Opt
         return None;
     }
     if [2020, 2021].iter().any(|year| (years.end() - 2..=*years.end()).contains(year)) {
-        checks.warn("pandemic_years", "The history ends in or just after 2020-21, whose excess deaths bend the drift and the starting rates. Compare with a `last_year` of 2019.");
+        checks.warn(WarningCode::PandemicYears, "The history ends in or just after 2020-21, whose excess deaths bend the drift and the starting rates. Compare with a `last_year` of 2019.");
     }
     let models = models(request, &observed, (&years, &ages), checks);
     let table_model =
@@ -285,7 +286,7 @@ fn models(
         let has_zeros = zero_rate(observed, spans).is_some();
         if has_zeros {
             checks.warn(
-                "zero_rates",
+                WarningCode::ZeroRates,
                 "Some rates are 0, so the models that take their logarithms were left out.",
             );
         }

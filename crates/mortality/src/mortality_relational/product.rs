@@ -1,5 +1,6 @@
 //! A product's payments, checked against the ages that are forecast.
 
+use halley_method::WarningCode;
 use std::ops::RangeInclusive;
 
 use halley_actuarial::life::Payments;
@@ -67,7 +68,7 @@ impl Contract {
             );
         }
         if matches!(kind, WholeLifeInsurance | DeferredAnnuity) && *ages.end() < OLD_AGE {
-            checks.warn("table_closed", format_args!("The ages end at {}, and lifelong products are valued as if everyone left died in the next year.", ages.end()));
+            checks.warn(WarningCode::TableClosed, format_args!("The ages end at {}, and lifelong products are valued as if everyone left died in the next year.", ages.end()));
         }
         let mut benefits = Payments::none(span + 1);
         match kind {

@@ -152,13 +152,13 @@ pub struct IndexPopulation {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct MortalityProduct {
-    /// Your name for it. The default is its place from 1. In files also `name`, `product`.
+    /// Your name for it. The default is its place from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
-    /// What it pays. In files also `kind`.
+    /// What it pays.
     #[serde(rename = "type")]
     pub kind: ProductKind,
-    /// Age at issue. In files also `issue age`.
+    /// Age at issue.
     #[schema(maximum = 150)]
     pub age: u32,
     /// Years of cover or payments, or of deferral for a `deferred_annuity`. `whole_life_insurance` has none.
@@ -168,7 +168,7 @@ pub struct MortalityProduct {
     /// Years of level premiums, in advance; 1 for a single premium.
     #[schema(minimum = 1, maximum = 150, default = 1)]
     pub premium_years: usize,
-    /// Units of benefit that you have sold; negative for an asset that you hold. In files also `benefit`, `sum assured`.
+    /// Units of benefit that you have sold; negative for an asset that you hold.
     #[schema(minimum = -1e15, maximum = 1e15, default = 0)]
     pub amount: f64,
     /// Whose mortality it pays on.
@@ -204,13 +204,13 @@ pub enum LinkedPopulation {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct KnownDurations {
-    /// Your name for it. The default is its place from 1. In files also `name`, `product`.
+    /// Your name for it. The default is its place from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
-    /// The fall in its value per unit of proportional rise in the force of mortality. In files also `dd alpha`.
+    /// The fall in its value per unit of proportional rise in the force of mortality.
     #[schema(minimum = -1e15, maximum = 1e15)]
     pub proportional_duration: f64,
-    /// The fall per unit added to that force at every age. In files also `dd beta`.
+    /// The fall per unit added to that force at every age.
     #[schema(minimum = -1e15, maximum = 1e15)]
     pub parallel_duration: f64,
     /// Units that you have sold.

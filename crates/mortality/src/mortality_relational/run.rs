@@ -3,7 +3,7 @@
 use halley_actuarial::life::Lifetime;
 use halley_actuarial::mortality::{hazard_of_rate, rate_of_hazard};
 use halley_method::vocabulary::MortalityRate;
-use halley_method::{Checks, Context, Failure, FieldError, Refusal};
+use halley_method::{Checks, Context, Failure, FieldError, Refusal, WarningCode};
 use halley_numerics::laws::normal;
 use halley_numerics::statistics::moments::moments;
 use halley_numerics::statistics::regression::Line;
@@ -67,7 +67,7 @@ fn relate(
     let fitted = transform.apply(base);
     if fitted.contains(&0.0) {
         checks.warn(
-            "rates_floored",
+            WarningCode::RatesFloored,
             "The transform makes some hazards negative, and those rates are 0 instead.",
         );
     }
@@ -130,7 +130,7 @@ fn study(history: &History, context: &Context, checks: &mut Checks) -> Result<Mo
 
 fn warn_unless_converged(converged: bool, checks: &mut Checks) {
     if !converged {
-        checks.warn("not_converged", "A Poisson Lee-Carter fit did not converge. That happens with few deaths or no trend: narrow the ages, or lengthen the window.");
+        checks.warn(WarningCode::NotConverged, "A Poisson Lee-Carter fit did not converge. That happens with few deaths or no trend: narrow the ages, or lengthen the window.");
     }
 }
 
@@ -158,7 +158,7 @@ fn forecast(
     let floored_cells = rates.iter().flatten().filter(|&&rate| is_transform && rate == 0.0).count();
     if floored_cells > 0 {
         checks.warn(
-            "rates_floored",
+            WarningCode::RatesFloored,
             format_args!(
                 "{} drives {floored_cells} forecast rates below 0, and they are 0 instead.",
                 keyword(model)
@@ -166,7 +166,7 @@ fn forecast(
         );
     }
     if model == ForecastModel::Lht && (horizon.max(ahead) > 1 || history.table_model == model) {
-        checks.warn("transform_past_one_year", "LHT repeats the last year's chance change in every later year, so do not rely on it past the first.");
+        checks.warn(WarningCode::TransformPastOneYear, "LHT repeats the last year's chance change in every later year, so do not rely on it past the first.");
     }
     let score = normal::score(0.5 + 0.5 * history.interval_level);
     Ok(ModelForecast {
@@ -197,7 +197,7 @@ fn value(
     let years = history.horizon.max(ages).min(150).max(past.latest().len());
     let forecast = history.table_model.fit(past)?.forecast(years);
     if forecast.iter().flatten().any(|&rate| rate == 0.0) {
-        checks.warn("rates_floored", format_args!("The `mortality` table, from {}, has rates of 0. Choose another `table_model` before you value on it.", keyword(history.table_model)));
+        checks.warn(WarningCode::RatesFloored, format_args!("The `mortality` table, from {}, has rates of 0. Choose another `table_model` before you value on it.", keyword(history.table_model)));
     }
     for (year, rates) in (history.years.end() + 1..).zip(&forecast) {
         let older = if history.extend_table { older_rates(rates, first_age) } else { Vec::new() };

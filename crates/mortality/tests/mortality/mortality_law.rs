@@ -198,6 +198,13 @@ fn every_form_of_the_data_gives_one_fit() {
         &sex,
         &[("deaths", exposures.as_bytes()), ("exposures", deaths.as_bytes())],
         "/deaths",
+        "title says that it holds exposures",
+    );
+    let untitled = |file: &str| file.split_once('\n').unwrap().1.to_owned();
+    assert_refused::<MortalityLawFit>(
+        &sex,
+        &[("deaths", untitled(&exposures).as_bytes()), ("exposures", untitled(&deaths).as_bytes())],
+        "/deaths",
         "swapped",
     );
     let short = life_table.replacen(" 7\n", "\n", 1);

@@ -1,5 +1,6 @@
 //! Rows of counts, arranged as triangles.
 
+use halley_method::WarningCode;
 use std::collections::HashMap;
 
 use halley_method::Checks;
@@ -103,7 +104,7 @@ fn origins(rows: &[ClaimCounts], checks: &mut Checks) -> Option<(Vec<String>, Ve
     let (starts, months, assumption) = origin_starts(&labels)
         .inspect_err(|fault| checks.refuse("/counts", fault.code, &fault.complaint))
         .ok()?;
-    assumption.into_iter().for_each(|note| checks.warn("triangle_assumption", note));
+    assumption.into_iter().for_each(|note| checks.warn(WarningCode::TriangleAssumption, note));
     let mut order: Vec<usize> = (0..labels.len()).collect();
     order.sort_by_key(|&label| starts[label]);
     order.dedup_by_key(|label| starts[*label]);

@@ -2,6 +2,7 @@
 //! `docs/methods/claim-expense-reserve.md` gives the formulas.
 
 mod calculators;
+mod columns;
 mod counts;
 mod fees;
 mod plan;
@@ -15,6 +16,7 @@ mod tail;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -56,6 +58,10 @@ impl Method for ClaimExpenseReserve {
     type Request = ClaimExpenseReserveRequest;
     type Plan = plan::Plan;
     type Output = ClaimExpenseReserveResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(_: &mut Self::Request) -> Option<&mut Simulation> {
         None

@@ -81,19 +81,19 @@ pub struct ClaimExpenseReserveRequest {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ClaimCounts {
-    /// The period: 2019, 2019Q1 or a number. In files also `accident year`, `report year`, `ay`, `year`, `origin year`, `origin period`, `accident period`, `accident quarter`.
+    /// The period: 2019, 2019Q1 or a number.
     pub origin: Label,
-    /// The age, in months or counted in periods. In files also `age`, `age months`, `months`, `dev`, `lag`, `development months`.
+    /// The age, in months or counted in periods.
     #[schema(minimum = 0, maximum = 1800)]
     pub development: f64,
-    /// Claims reported so far. In files also `reported claims`, `reported count`.
+    /// Claims reported so far.
     #[schema(minimum = 0, maximum = 1e12)]
     pub reported: f64,
-    /// Claims closed so far. In files also `closed claims`, `closed count`, `settled`.
+    /// Claims closed so far.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e12)]
     pub closed: Option<f64>,
-    /// Claims open at that age. In files also `open claims`, `open count`, `outstanding`.
+    /// Claims open at that age.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e12)]
     pub open: Option<f64>,
@@ -149,16 +149,16 @@ pub struct PaidToPaid {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ExpenseYear {
-    /// Its name, which is not used. In files also `calendar year`.
+    /// Its name, which is not used.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub year: Option<Label>,
-    /// Unallocated claim expenses paid. In files also `paid ulae`, `ulae`.
+    /// Unallocated claim expenses paid.
     #[schema(minimum = 0, maximum = 1e18)]
     pub paid_expense: f64,
-    /// Losses paid. In files also `paid losses`.
+    /// Losses paid.
     #[schema(minimum = 0.000001, maximum = 1e18)]
     pub paid_loss: f64,
-    /// Losses incurred, for Kittel's method. In files also `incurred losses`.
+    /// Losses incurred, for Kittel's method.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e18)]
     pub incurred_loss: Option<f64>,

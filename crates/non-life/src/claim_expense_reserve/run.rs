@@ -1,8 +1,8 @@
 //! Puts the reserve together.
 
 use halley_actuarial::instruments::flows::merged;
-use halley_method::Checks;
 use halley_method::vocabulary::CashFlow;
+use halley_method::{Checks, WarningCode};
 use halley_table::shortened;
 
 use super::fees::fees;
@@ -134,11 +134,11 @@ fn warn(origins: &[ExpenseOrigin], terms: &ClaimExpenseReserveRequest, checks: &
             pair[1].projected
                 && pair[1].open - pair[0].open > (pair[1].reported - pair[0].reported).max(0.0) + 1e-6
         }) {
-            checks.warn("open_count_rises", format_args!("Origin {} is projected to go from {:.0} open claims to {:.0}, which new reports do not explain. Check the ratios, or use `roll_forward`.", shortened(&origin.origin), before.open, after.open));
+            checks.warn(WarningCode::OpenCountRises, format_args!("Origin {} is projected to go from {:.0} open claims to {:.0}, which new reports do not explain. Check the ratios, or use `roll_forward`.", shortened(&origin.origin), before.open, after.open));
         }
     }
     let left: f64 = origins.iter().filter_map(|origin| origin.cells.last()).map(|cell| cell.open).sum();
     if terms.tail_years == 0 && left > 0.0 {
-        checks.warn("no_tail", format_args!("{left:.0} claims are still open at the last age, and nothing is reserved for them; set `tail_years`."));
+        checks.warn(WarningCode::NoTail, format_args!("{left:.0} claims are still open at the last age, and nothing is reserved for them; set `tail_years`."));
     }
 }

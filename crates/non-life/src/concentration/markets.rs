@@ -1,10 +1,11 @@
 //! Nets premiums by firm and ranks each market's firms.
 
+use halley_method::WarningCode;
 use std::collections::{BTreeMap, HashMap};
 
 use halley_method::Checks;
 use halley_method::vocabulary::warn_of_similar_labels;
-use halley_table::{Heading, names_total, shortened};
+use halley_table::{Heading, names_total, shortened, surely_names_total};
 
 use super::{DropReason, FirmPremium, NegativePremiums};
 
@@ -119,7 +120,7 @@ impl Netting<'_> {
                 market.dropped.push((firm, DropReason::Negative));
             } else if is_called_total && is_sum(ROUNDING) {
                 checks.warn(
-                    "total_row",
+                    WarningCode::TotalRow,
                     format_args!(
                         "In \"{label}\", \"{}\" is the sum of the other firms, so it was left out.",
                         shortened(&firm.id)
@@ -127,12 +128,14 @@ impl Netting<'_> {
                 );
                 market.dropped.push((firm, DropReason::Total));
             } else {
-                if is_called_total || is_called(&REMAINDERS) || (count > 3 && is_sum(CANCELLED)) {
+                let is_surely_total = is_called(&["industry"])
+                    || firm.name.iter().chain([&firm.id]).any(|text| surely_names_total(text));
+                if is_surely_total || is_called(&REMAINDERS) || (count > 3 && is_sum(CANCELLED)) {
                     let message = format_args!(
                         "In \"{label}\", \"{}\" looks like a total or a remainder, but is counted as one firm, which distorts the indices.",
                         shortened(&firm.id)
                     );
-                    checks.warn("aggregate_row", message);
+                    checks.warn(WarningCode::AggregateRow, message);
                 }
                 market.firms.push(firm);
             }

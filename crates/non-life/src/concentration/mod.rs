@@ -1,6 +1,7 @@
 //! How concentrated markets are, who makes them so, and whether a merger would trip a legal screen,
 //! after Nissan and Caveny. `docs/methods/concentration.md` gives the formulas.
 
+mod columns;
 mod indices;
 mod markets;
 mod merger;
@@ -15,6 +16,7 @@ mod summaries;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -38,6 +40,10 @@ impl Method for Concentration {
     type Request = ConcentrationRequest;
     type Plan = plan::Plan;
     type Output = ConcentrationResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(_: &mut Self::Request) -> Option<&mut Simulation> {
         None

@@ -1,10 +1,11 @@
 //! Checks the request, and nets its premiums into markets by year.
 
+use halley_method::WarningCode;
 use std::collections::{HashMap, HashSet};
 
-use halley_method::vocabulary::check_one_of;
+use halley_method::vocabulary::{check_one_of, find_label};
 use halley_method::{Checks, Cost};
-use halley_table::shortened;
+use halley_table::{quoted_list, shortened};
 
 use super::markets::{Market, Netting, Years};
 use super::merger::TREND_YEARS;
@@ -38,6 +39,7 @@ pub fn build(request: &mut ConcentrationRequest, checks: &mut Checks) -> Option<
         checks,
     )?;
     let parents = parents(&request.groups, checks);
+    check_groups_match(request, checks);
     let netting = Netting { parents: &parents, negatives: request.negative_premiums };
     let mut years =
         netting.years(request.premiums.as_deref().unwrap_or_default(), request.year, "/premiums", checks);
@@ -142,6 +144,30 @@ fn parents<'a>(groups: &'a [FirmGroup], checks: &mut Checks) -> HashMap<&'a str,
     parents
 }
 
+/// Groups that match no firm at all use other ids than the premiums do, and would leave every firm ungrouped.
+fn check_groups_match(request: &ConcentrationRequest, checks: &mut Checks) {
+    if request.groups.is_empty() || request.premiums.is_none() {
+        return;
+    }
+    let rows = request.premiums.iter().chain(&request.base_premiums).flatten();
+    let firms: HashSet<&str> = rows.map(|row| row.firm.0.trim()).collect();
+    let unmatched: Vec<&str> =
+        request.groups.iter().map(|group| group.firm.0.trim()).filter(|firm| !firms.contains(firm)).collect();
+    let names = quoted_list(&unmatched);
+    let has_parents = request.groups.iter().any(|group| firms.contains(group.parent.0.trim()));
+    if unmatched.len() == request.groups.len() && !has_parents {
+        let complaint = format_args!(
+            "names no firm that is in `premiums`: it has {names}; use the same ids in both, or leave `groups` out"
+        );
+        checks.refuse("/groups", "unknown_value", complaint);
+    } else if !unmatched.is_empty() {
+        let (count, all) = (unmatched.len(), request.groups.len());
+        let message =
+            format_args!("{count} of the {all} rows of groups name a firm that has no premium: {names}.");
+        checks.warn(WarningCode::UnmatchedGroups, message);
+    }
+}
+
 fn base_year(
     years: &Years,
     year: Option<i32>,
@@ -181,6 +207,12 @@ fn parties(
         .collect();
     let mut parties: Vec<String> = Vec::new();
     for (index, firm) in named.iter().map(|firm| firm.0.trim()).enumerate() {
+        let ids = || known.iter().chain(parents.keys().filter(|id| !known.contains(*id))).copied();
+        let is_known = known.contains(firm) || parents.contains_key(firm);
+        let may_differ = !is_known && request.exact_labels != Some(true);
+        let alike =
+            if may_differ { find_label(firm, ids()).and_then(|place| ids().nth(place)) } else { None };
+        let firm = alike.unwrap_or(firm);
         let party = parents.get(firm).copied().unwrap_or(firm);
         if !known.contains(party) {
             checks.refuse(

@@ -60,24 +60,27 @@ pub struct ConcentrationRequest {
     /// The legal thresholds, where yours differ.
     #[schema(default = json!({}))]
     pub thresholds: MergerThresholds,
+    /// Whether to keep apart markets and firms whose labels differ only in case or Unicode form. By default they are one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_labels: Option<bool>,
 }
 
 /// One firm's premium in one market.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct FirmPremium {
-    /// Any label, such as a line, or a state and line. In files also `line`, `line of business`, `lob`, `segment`.
+    /// Any label, such as a line, or a state and line.
     pub market: Label,
-    /// The firm's id; names can be shared. In files also `firm id`, `company`, `company code`, `insurer`, `naic code`, `group code`, `grcode`, `id`.
+    /// The firm's id; names can be shared.
     pub firm: Label,
-    /// Its name, for the result. In files also `firm name`, `company name`, `group name`, `grname`.
+    /// Its name, for the result.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<Label>,
-    /// The year, in every row or in none. In files also `calendar year`.
+    /// The year, in every row or in none.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1800, maximum = 2300)]
     pub year: Option<i32>,
-    /// The premium, in any one unit. In files also `premiums`, `written premium`, `direct written premium`, `dwp`, `earned premium`, `amount`, `value`.
+    /// The premium, in any one unit.
     #[schema(minimum = -1e18, maximum = 1e18)]
     pub premium: f64,
 }
@@ -88,7 +91,7 @@ pub struct FirmPremium {
 pub struct FirmGroup {
     /// The firm's id.
     pub firm: Label,
-    /// The id of its ultimate parent. In files also `group`.
+    /// The id of its ultimate parent.
     pub parent: Label,
 }
 
@@ -107,7 +110,7 @@ pub enum NegativePremiums {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct MarketSummary {
-    /// Its label. In files also `line`.
+    /// Its label.
     pub market: Label,
     /// The sum of squared shares, from 0 to 1 and not in points.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -1,5 +1,6 @@
 //! Assembles the result.
 
+use halley_method::WarningCode;
 use std::collections::BTreeMap;
 
 use halley_method::{Cancelled, Checks, Context};
@@ -89,7 +90,7 @@ fn review(plan: &Plan, result: &ConcentrationResult, has_trend_base: bool, check
     let negatives = result.dropped.iter().filter(|firm| firm.reason == DropReason::Negative).count();
     if negatives > 0 {
         checks.warn(
-            "negative_premiums",
+            WarningCode::NegativePremiums,
             format_args!(
                 "Firms with a negative premium were left out ({negatives} in all); `dropped` lists them."
             ),
@@ -98,26 +99,26 @@ fn review(plan: &Plan, result: &ConcentrationResult, has_trend_base: bool, check
     if result.tests.as_ref().is_some_and(|tests| !tests.pairs.is_empty()) {
         let message = "The F test assumes normal firm sizes, and on skewed ones it finds differences that are not there about half \
                        the time. Prefer the jackknife test; on a whole market either is only descriptive.";
-        checks.warn("f_test_unreliable", message);
+        checks.warn(WarningCode::FTestUnreliable, message);
     }
     if result.markets.iter().any(|market| {
         market.top.as_ref().is_some_and(|top| {
             top.between_proportion.is_none() || (market.firms.is_some() && top.firm_count < 3)
         })
     }) {
-        checks.warn("degenerate_market", "A market with equal firms has no proportions and is not tested; one with fewer than three has no jackknife error.");
+        checks.warn(WarningCode::DegenerateMarket, "A market with equal firms has no proportions and is not tested; one with fewer than three has no jackknife error.");
     }
     if plan.base.is_some() && result.markets.iter().any(|market| market.base_herfindahl.is_none()) {
         checks.warn(
-            "missing_in_base",
+            WarningCode::MissingInBase,
             "Some markets are not in the base year, so their comparisons with it are null.",
         );
     }
     if result.merger.is_some() {
-        checks.warn("screens_only", "The merger flags are rebuttable screens, not legal conclusions, and states vary. The NAIC act defines a market as one line in one state.");
+        checks.warn(WarningCode::ScreensOnly, "The merger flags are rebuttable screens, not legal conclusions, and states vary. The NAIC act defines a market as one line in one state.");
         if !has_trend_base {
             checks.warn(
-                "no_trend_rule",
+                WarningCode::NoTrendRule,
                 "The NAIC trend flags are null: they need a base year five to ten years before the year.",
             );
         }

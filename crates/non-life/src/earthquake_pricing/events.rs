@@ -1,5 +1,6 @@
 //! An event loss table, and its exact rates and stop-loss amounts.
 
+use halley_method::WarningCode;
 use std::collections::HashSet;
 
 use halley_method::vocabulary::Label;
@@ -48,7 +49,7 @@ pub fn check(rows: &[LossEvent], checks: &mut Checks) -> Vec<Event> {
     let has_deviation = |row: &LossEvent| row.standard_deviation.or(parts(row)).is_some();
     if rows.iter().any(has_deviation) && !rows.iter().all(has_deviation) {
         checks.warn(
-            "blank_cells",
+            WarningCode::BlankCells,
             "Some events have no standard deviation, and their losses are taken as fixed.",
         );
     }

@@ -1,7 +1,7 @@
 //! The net cost of a shared treaty, and the profit provision.
 
-use halley_method::Checks;
 use halley_method::vocabulary::check_one_of;
+use halley_method::{Checks, WarningCode};
 use halley_numerics::statistics::moments::mean;
 use halley_table::{quoted_list, shortened};
 
@@ -103,7 +103,7 @@ impl ProfitTarget {
         let pre_tax_return = (mean(&self.target_returns) - self.investment_return) / (1.0 - self.tax_rate);
         let line = |(line, &cv): (&BusinessLine, &f64)| {
             if cv > HIGH_CV {
-                checks.warn("high_cv", format_args!("The line \"{}\" has a coefficient of variation of {cv:.1}. That is unstable when the mean result is near zero, and so is its provision.", shortened(&line.id.0)));
+                checks.warn(WarningCode::HighCv, format_args!("The line \"{}\" has a coefficient of variation of {cv:.1}. That is unstable when the mean result is near zero, and so is its provision.", shortened(&line.id.0)));
             }
             let (risk_index, surplus_ratio) = (cv / weighted_cv, cv / weighted_cv / self.premium_to_surplus);
             LineProvision {

@@ -1,6 +1,7 @@
 //! Rates from a catastrophe model's output, after Werland and Pitts, with exceedance curves and layers.
 //! `docs/methods/earthquake-pricing.md` gives the formulas.
 
+mod columns;
 mod event_losses;
 mod events;
 mod excess_curve;
@@ -11,12 +12,15 @@ mod report;
 mod request;
 mod result;
 mod run;
+mod simulated_years;
+mod weighted_years;
 mod year_losses;
 mod zones;
 
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -53,6 +57,10 @@ impl Method for EarthquakePricing {
     type Request = EarthquakePricingRequest;
     type Plan = plan::Plan;
     type Output = EarthquakePricingResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(_: &mut Self::Request) -> Option<&mut Simulation> {
         None

@@ -1,15 +1,15 @@
 //! Checks a request.
 
 use halley_method::vocabulary::check_one_of;
-use halley_method::{Checks, Cost};
+use halley_method::{Checks, Cost, WarningCode};
 use halley_numerics::statistics::sample::paths_needed;
 
 use super::events::{self, Event};
 use super::indication::Loadings;
+use super::simulated_years::SimulatedYears;
 use super::zones::Locations;
 use super::{
     AllocatedReinsurance, CatastropheModel, EarthquakePricingRequest, ProfitProvisions, ReinsuranceLayer,
-    YearLoss,
 };
 
 const USUAL_PERIODS: [f64; 10] = [2.0, 5.0, 10.0, 25.0, 50.0, 100.0, 200.0, 250.0, 500.0, 1000.0];
@@ -31,8 +31,7 @@ pub(super) enum Source {
     Total(Option<f64>),
     Locations(Locations),
     Events(Vec<Event>),
-    /// In rising year, with the number of years.
-    Years(Vec<YearLoss>, usize),
+    Years(SimulatedYears),
 }
 
 #[derive(Debug, Default)]
@@ -65,7 +64,7 @@ impl Plan {
                     300.0 * rows,
                 )
             }
-            Source::Years(rows, years) => (
+            Source::Years(SimulatedYears { rows, count: years, .. }) => (
                 "/year_losses",
                 (rows.len() + years) as f64 * 2e-8 * (5.0 + periods + layers),
                 50.0 * (rows.len() + years) as f64,
@@ -155,41 +154,17 @@ fn source(request: &EarthquakePricingRequest, checks: &mut Checks) -> Option<Sou
     if let Some(rows) = &request.locations {
         return Locations::new(rows, request, checks).map(Source::Locations);
     }
-    let Some(mut rows) = request.year_losses.clone() else {
-        return Some(
-            request
-                .events
-                .as_ref()
-                .map_or(Source::Total(total), |rows| Source::Events(events::check(rows, checks))),
-        );
-    };
-    rows.sort_unstable_by(|a, b| a.year.cmp(&b.year).then(a.loss.total_cmp(&b.loss)));
-    let spanned = (rows.last()?.year - rows[0].year) as usize + 1;
-    match request.simulated_years {
-        None => checks.refuse(
-            "/simulated_years",
-            "missing_field",
-            "is required with `year_losses`, since the years without a loss count too",
-        ),
-        Some(years) if years < spanned => checks.refuse(
-            "/simulated_years",
-            "conflict",
-            format_args!("is {years}, but the years in `year_losses` span {spanned}"),
-        ),
-        Some(years) => {
-            if spanned < years / 2 && rows.len() > 20 {
-                checks.warn("years_unused", format_args!("`simulated_years` is {years}, but the losses all fall within {spanned} years. If it is too high, every figure is too low."));
-            }
-            return Some(Source::Years(rows, years));
-        }
-    }
-    None
+    Some(match (&request.year_losses, &request.events) {
+        (Some(rows), _) => Source::Years(SimulatedYears::new(rows, request.simulated_years, checks)?),
+        (None, Some(rows)) => Source::Events(events::check(rows, checks)),
+        (None, None) => Source::Total(total),
+    })
 }
 
 fn questions(request: &mut EarthquakePricingRequest, source: &Source, checks: &mut Checks) -> Questions {
     let years = match source {
         Source::Events(_) => usize::MAX,
-        Source::Years(_, years) => *years,
+        Source::Years(years) => years.count,
         _ => {
             let given = [
                 ("/return_periods", request.return_periods.is_some()),
@@ -229,7 +204,7 @@ fn questions(request: &mut EarthquakePricingRequest, source: &Source, checks: &m
         .filter(|_| layers.iter().any(|layer| layer.premium.is_some()))
     {
         checks.warn(
-            "unpriced_layer",
+            WarningCode::UnpricedLayer,
             format_args!("layers[{index}] has no premium, so it is not in the net cost of reinsurance."),
         );
     }
@@ -239,7 +214,7 @@ fn questions(request: &mut EarthquakePricingRequest, source: &Source, checks: &m
                 && other.attachment < layer.attachment + layer.limit
         }) {
             checks.warn(
-                "layers_overlap",
+                WarningCode::LayersOverlap,
                 format_args!(
                     "layers[{other}] and layers[{index}] overlap, and each is priced on the whole loss."
                 ),

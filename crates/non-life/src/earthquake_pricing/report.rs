@@ -81,6 +81,7 @@ fn waterfall(rate: &RateIndication) -> Chart {
     let steps = parts(rate).into_iter().enumerate().scan(0.0, |total, (place, (_, part))| {
         Some(bar(place, std::mem::replace(total, *total + part), *total))
     });
+    let (falls, rises): (Vec<_>, Vec<_>) = steps.partition(|[.., from, to]| to < from);
     Chart::new(
         "How the rate is built",
         Axis::categories("Part", parts(rate).map(|part| part.0).into_iter().chain(["Rate"])),
@@ -88,7 +89,12 @@ fn waterfall(rate: &RateIndication) -> Chart {
     )
     .sideways()
     .with([
-        Series::new("", Colour::Nth(4), [Mark::Bars(steps.collect())]),
+        Series::new(
+            if falls.is_empty() { "" } else { "Raises the rate" },
+            Colour::Nth(4),
+            [Mark::Bars(rises)],
+        ),
+        Series::new("Lowers the rate", Colour::Nth(3), [Mark::Bars(falls)]),
         Series::new("", Colour::Nth(0), [Mark::Bars(vec![bar(6, 0.0, rate.indicated_rate)])]),
     ])
 }

@@ -89,6 +89,9 @@ pub struct EarthquakePricingRequest {
     /// A location with no more policies than this takes its `inventory_loss_cost`.
     #[schema(maximum = 1_000_000_000, default = 100)]
     pub credibility_count: u64,
+    /// Whether to keep apart zones whose labels differ only in case or Unicode form. By default they are one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_labels: Option<bool>,
 }
 
 /// Where the losses came from.
@@ -110,19 +113,19 @@ pub struct CatastropheModel {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct InsuredLocation {
-    /// Its name or code. The default is its place from 1. In files also `location`, `location id`, `zip`, `zip code`, `postcode`.
+    /// Its name or code. The default is its place from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
-    /// The value insured there. In files also `tiv`, `total insured value`, `sum insured`, `value`.
+    /// The value insured there.
     #[schema(minimum = 0, maximum = 1e18)]
     pub insured_value: f64,
-    /// Its mean loss in a year. In files also `aal`, `average annual loss`, `loss`.
+    /// Its mean loss in a year.
     #[schema(minimum = 0, maximum = 1e18)]
     pub expected_annual_loss: f64,
-    /// Its rating zone. In files also `territory`.
+    /// Its rating zone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub zone: Option<Label>,
-    /// Its number of policies. In files also `policies`.
+    /// Its number of policies.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(maximum = 1_000_000_000)]
     pub policy_count: Option<u64>,
@@ -136,28 +139,28 @@ pub struct InsuredLocation {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct LossEvent {
-    /// Its name or code. In files also `event`, `event id`, `eventid`.
+    /// Its name or code.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
-    /// Occurrences in a year; it may exceed 1. In files also `annual rate`, `frequency`, `event rate`.
+    /// Occurrences in a year; it may exceed 1.
     #[schema(minimum = 0, maximum = 1000)]
     pub rate: f64,
-    /// The mean loss when it occurs. In files also `loss`, `mean`, `perspvalue`.
+    /// The mean loss when it occurs.
     #[schema(minimum = 0, maximum = 1e15)]
     pub mean_loss: f64,
-    /// That loss's standard deviation. In files also `sd`, `std dev`, `stddev`.
+    /// That loss's standard deviation.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e15)]
     pub standard_deviation: Option<f64>,
-    /// In its place, the independent part. In files also `sd independent`, `stddevi`, `sdi`.
+    /// In its place, the independent part.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e15)]
     pub independent_deviation: Option<f64>,
-    /// And the correlated part; the two are added. In files also `sd correlated`, `stddevc`, `sdc`.
+    /// And the correlated part; the two are added.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e15)]
     pub correlated_deviation: Option<f64>,
-    /// The most that it can cost. In files also `exposure value`, `expvalue`, `maximum loss`.
+    /// The most that it can cost.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e16)]
     pub exposure: Option<f64>,
@@ -167,19 +170,23 @@ pub struct LossEvent {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct YearLoss {
-    /// The simulated year's number. In files also `period`, `trial`, `simulation`, `sim year`, `year id`.
+    /// The simulated year's number.
     #[schema(maximum = 1_000_000_000)]
     pub year: u64,
-    /// The event's loss. In files also `event loss`, `gross loss`, `amount`.
+    /// The event's loss.
     #[schema(minimum = 0, maximum = 1e15)]
     pub loss: f64,
+    /// The chance of its year, where the years are not equally likely. The years with no row share what is left of 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0)]
+    pub weight: Option<f64>,
 }
 
 /// `limit` in excess of `attachment`, for each event.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ReinsuranceLayer {
-    /// The loss above which it pays. In files also `retention`, `excess`.
+    /// The loss above which it pays.
     #[schema(minimum = 0, maximum = 1e16)]
     pub attachment: f64,
     /// The most that it pays for one event, before the share.
@@ -254,7 +261,7 @@ pub struct ProfitTarget {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct BusinessLine {
-    /// Its name. In files also `name`, `line`.
+    /// Its name.
     pub id: Label,
     /// Its share of the company's premium.
     #[schema(minimum = 0, maximum = 1)]

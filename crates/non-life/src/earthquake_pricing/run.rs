@@ -1,6 +1,6 @@
 //! From losses to a rate.
 
-use halley_method::{Checks, Context, Failure};
+use halley_method::{Checks, Context, Failure, WarningCode};
 
 use super::plan::{Plan, Source};
 use super::{EarthquakePricingResult, event_losses, year_losses};
@@ -8,7 +8,7 @@ use super::{EarthquakePricingResult, event_losses, year_losses};
 pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<EarthquakePricingResult, Failure> {
     let exceedance = match &plan.source {
         Source::Events(events) => Some(event_losses::analyse(events, &plan.asked, context)?),
-        Source::Years(rows, years) => Some(year_losses::analyse(rows, *years, &plan.asked, context)?),
+        Source::Years(years) => Some(year_losses::analyse(years, &plan.asked, context)?),
         _ => None,
     };
     let (expected_annual_loss, insured_value) = match &plan.source {
@@ -21,7 +21,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Earthq
         .filter_map(|layer| Some(layer.expected_premium? - layer.expected_recovery))
         .reduce(|a, b| a + b));
     if net_reinsurance_cost.is_some_and(|cost| cost < 0.0) {
-        checks.warn("negative_reinsurance_cost", "The reinsurance is expected to recover more than it costs, which lowers the rate. Check the premiums.");
+        checks.warn(WarningCode::NegativeReinsuranceCost, "The reinsurance is expected to recover more than it costs, which lowers the rate. Check the premiums.");
     }
     let indication = expected_annual_loss
         .zip(insured_value)

@@ -1,5 +1,6 @@
 //! Locations, and their zones.
 
+use halley_method::WarningCode;
 use std::collections::HashMap;
 
 use halley_method::{Checks, Context, Failure, FieldError, Refusal};
@@ -25,6 +26,12 @@ pub struct Locations {
 
 fn loss(place: &RatedLocation) -> f64 {
     place.loss_cost.unwrap_or_default() * place.insured_value / PER_THOUSAND
+}
+
+/// Of (value, weight).
+fn weighted_mean(points: &[(f64, f64)]) -> f64 {
+    points.iter().map(|(value, weight)| value * weight).sum::<f64>()
+        / points.iter().map(|(_, weight)| weight).sum::<f64>()
 }
 
 impl Locations {
@@ -85,7 +92,7 @@ impl Locations {
         ] {
             if let Some(stated) = stated.filter(|stated| (stated - sum).abs() > 1e-6 * sum) {
                 checks.warn(
-                    "totals_differ",
+                    WarningCode::TotalsDiffer,
                     format_args!("`{field}` is {stated}, but the locations add up to {sum}, which was used."),
                 );
             }
@@ -98,7 +105,7 @@ impl Locations {
         (self.places.iter().map(loss).sum(), self.places.iter().map(|place| place.insured_value).sum())
     }
 
-    /// Numbered from the cheapest. A location with no value has no zone.
+    /// Numbered from the cheapest. A location with no value yet joins the zone whose mean cost is nearest to its own.
     fn clustered(&self, count: usize, context: &Context) -> Result<Vec<RatedLocation>, Failure> {
         let weight = |place: &RatedLocation| {
             if self.weights == ClusterWeights::Equal { 1.0 } else { place.insured_value }
@@ -122,13 +129,19 @@ impl Locations {
             ))
             .into());
         }
-        let floors: Vec<f64> =
-            clusters::starts(&points, count, context)?.into_iter().map(|start| points[start].0).collect();
+        let starts = clusters::starts(&points, count, context)?;
+        let floors: Vec<f64> = starts.iter().map(|&start| points[start].0).collect();
+        let ends = starts.iter().skip(1).copied().chain([points.len()]);
+        let means: Vec<f64> =
+            starts.iter().zip(ends).map(|(&start, end)| weighted_mean(&points[start..end])).collect();
         let zone = |place: &RatedLocation| {
-            place
-                .loss_cost
-                .filter(|_| place.insured_value > 0.0)
-                .map(|cost| floors.partition_point(|&floor| floor <= cost).to_string())
+            let cost = place.loss_cost?;
+            let number = if place.insured_value > 0.0 {
+                floors.partition_point(|&floor| floor <= cost)
+            } else {
+                1 + means.windows(2).filter(|pair| pair[0].midpoint(pair[1]) < cost).count()
+            };
+            Some(number.to_string())
         };
         Ok(self.places.iter().map(|place| RatedLocation { zone: zone(place), ..place.clone() }).collect())
     }

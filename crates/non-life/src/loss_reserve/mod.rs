@@ -1,6 +1,7 @@
 //! Loss reserves and their uncertainty from triangles. `docs/methods/loss-reserve.md` gives the formulas.
 
 mod backtest;
+mod columns;
 mod detail;
 mod plan;
 mod report;
@@ -16,6 +17,7 @@ pub use halley_actuarial::reserving::tail::TailCurve;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -63,6 +65,10 @@ impl Method for LossReserve {
     type Request = LossReserveRequest;
     type Plan = plan::Plan;
     type Output = LossReserveResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
         request.simulation.as_mut().filter(|_| request.bootstrap == Some(true))

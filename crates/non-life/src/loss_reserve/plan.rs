@@ -164,9 +164,12 @@ impl Matches {
         for (index, ratio) in
             request.exclude.iter().enumerate().filter(|(index, _)| !self.ratios.contains(index))
         {
+            let within =
+                ratio.segment.as_ref().map(|segment| format!(" of a segment \"{}\"", shortened(&segment.0)));
             let complaint = format_args!(
-                "matches no link ratio: origin {} has none that starts at development {}",
+                "matches no link ratio: origin {}{} has none that starts at development {}",
                 shortened(&ratio.origin.0),
+                within.unwrap_or_default(),
                 ratio.development
             );
             checks.refuse(&format!("/exclude/{index}"), "unknown_value", complaint);

@@ -92,6 +92,9 @@ pub struct LossReserveRequest {
     /// Whether to list every link ratio and cell. The default is true for up to 5,000 cells.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub detail: Option<bool>,
+    /// Whether to keep apart segments whose labels differ only in case or Unicode form. By default they are one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_labels: Option<bool>,
 }
 
 /// On `incurred` values the reserve leaves out case reserves, and there are no cash flows.

@@ -2,7 +2,7 @@
 
 use halley_actuarial::instruments::flows::merged;
 use halley_method::vocabulary::CashFlow;
-use halley_method::{Cancelled, Checks, Context};
+use halley_method::{Cancelled, Checks, Context, WarningCode};
 use halley_table::{quoted_list, shortened};
 
 use super::plan::{Fitted, Plan, SEGMENTS_AT_ONCE};
@@ -57,20 +57,20 @@ fn summed_cash_flows(segments: &[SegmentReserve]) -> Vec<CashFlow> {
 fn review_options(plan: &Plan, checks: &mut Checks) {
     if plan.basis == ClaimBasis::Incurred {
         checks.warn(
-            "incurred_basis",
+            WarningCode::IncurredBasis,
             "The values are incurred, so each reserve leaves out case reserves, and there are no cash flows.",
         );
     }
     if plan.segments.len() > 1 {
         checks.warn(
-            "errors_do_not_add",
+            WarningCode::ErrorsDoNotAdd,
             "The total over segments has no errors, since they depend on how the segments move together.",
         );
     }
     let mut links = plan.fitted().flat_map(|fitted| &fitted.ladder.steps).flat_map(|step| &step.links);
     if links.any(|link| matches!(link.usage, RatioUse::DroppedHigh | RatioUse::DroppedLow)) {
         checks.warn(
-            "trimmed_ratios",
+            WarningCode::TrimmedRatios,
             "Dropping the highest or lowest link ratios makes Mack's errors too small.",
         );
     }
@@ -86,10 +86,10 @@ fn review_segment(
     let (axes, triangle, ladder) = (&fitted.data.axes, &fitted.data.triangle, &fitted.ladder);
     let place =
         result.segment.as_ref().map_or_else(String::new, |name| format!("Segment \"{}\": ", shortened(name)));
-    let mut warn = |code: &str, message: &str| checks.warn(code, format_args!("{place}{message}"));
+    let mut warn = |code: WarningCode, message: &str| checks.warn(code, format_args!("{place}{message}"));
     for missing in &result.unavailable {
         warn(
-            "part_unavailable",
+            WarningCode::PartUnavailable,
             &format!("`{}` is null because {}.", missing.part, missing.reason.trim_end_matches('.')),
         );
     }
@@ -100,7 +100,7 @@ fn review_segment(
     };
     if let Some(origins) = named(&mut open().filter(|&origin| triangle.latest(origin) == 0.0)) {
         warn(
-            "zero_latest",
+            WarningCode::ZeroLatest,
             &format!(
                 "The latest value of {origins} is 0, so the chain ladder gives it no reserve and no error. Give premiums to estimate it."
             ),
@@ -110,7 +110,7 @@ fn review_segment(
     let today = (0..triangle.origins()).map(valued_at).max().unwrap_or_default();
     if let Some(origins) = named(&mut open().filter(|&origin| valued_at(origin) < today)) {
         warn(
-            "stale_origins",
+            WarningCode::StaleOrigins,
             &format!(
                 "The latest value of {origins} is older than the latest diagonal; its reserve and cash flows run from its own date."
             ),
@@ -118,7 +118,7 @@ fn review_segment(
     }
     if open().next().is_none() && ladder.tail == 1.0 {
         warn(
-            "fully_developed",
+            WarningCode::FullyDeveloped,
             "Every origin is at the last age, so the reserve is 0. Set `as_at` to hide later values, or give a tail.",
         );
     }
@@ -127,7 +127,7 @@ fn review_segment(
         && 2 * developed.clone().filter(|link| link.end < link.start).count() > developed.by_ref().count()
     {
         warn(
-            "falling_values",
+            WarningCode::FallingValues,
             "Most values fall with age. If they are increments, set `cumulative` to false.",
         );
     }
@@ -135,7 +135,7 @@ fn review_segment(
         && axes.step_months != 12
     {
         warn(
-            "short_horizon",
+            WarningCode::ShortHorizon,
             &format!(
                 "The one-year result covers one {}-month development step, not a year.",
                 axes.step_months
@@ -145,7 +145,7 @@ fn review_segment(
     if let Some(tail) = plan.tail.filter(|tail| tail.curve == Some(TailCurve::InversePower)) {
         let longer = TailCurve::InversePower.factor(&ladder.factors, 2 * tail.periods).unwrap_or(ladder.tail);
         warn(
-            "tail_length",
+            WarningCode::TailLength,
             &format!(
                 "The inverse power tail is {:.4} over {} periods, and would be {longer:.4} over twice as many.",
                 ladder.tail, tail.periods
@@ -154,13 +154,13 @@ fn review_segment(
     }
     if result.calendar_test.is_some_and(|test| test.rejected) {
         warn(
-            "calendar_effect",
+            WarningCode::CalendarEffect,
             "High and low link ratios gather on diagonals, which the chain ladder does not allow for.",
         );
     }
     if has_fragile_scale {
         warn(
-            "fragile_scale",
+            WarningCode::FragileScale,
             "The bootstrap's scale comes mostly from cells whose fitted value is near zero, so its spread may be far too wide.",
         );
     }
@@ -168,7 +168,7 @@ fn review_segment(
         result.bootstrap.as_ref().zip(plan.paths).filter(|(bootstrap, paths)| 20 * bootstrap.redrawn > *paths)
     {
         warn(
-            "redrawn_paths",
+            WarningCode::RedrawnPaths,
             &format!(
                 "{} resampled triangles were redrawn for {paths} paths; near-zero columns make the mean and the tail unstable.",
                 bootstrap.redrawn

@@ -1,7 +1,7 @@
 //! The exact biases, the simulation and the verdict.
 
 use halley_method::reporting::rough_percent;
-use halley_method::{Cancelled, Checks, Context};
+use halley_method::{Cancelled, Checks, Context, WarningCode};
 use halley_numerics::statistics::distribution::CONFIDENCE_SCORE;
 
 use super::exact::{relative_bias, summed};
@@ -50,10 +50,10 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Report
     let (simulated, unreported) = (scenarios::simulate(plan, &drawing)?, describe(&unreported, &plan.levels));
     let dropped = simulated.map_or(1.0, |simulated| simulated.dropped_paths as f64 / plan.paths as f64);
     if dropped > MANY_DROPPED {
-        checks.warn("paths_dropped", format_args!("{} of the simulated triangles had too few claims for every factor, so the simulated bias describes only the rest.", rough_percent(dropped)));
+        checks.warn(WarningCode::PathsDropped, format_args!("{} of the simulated triangles had too few claims for every factor, so the simulated bias describes only the rest.", rough_percent(dropped)));
     }
     if unreported.distribution.is_none() {
-        checks.warn("too_widely_spread", "The unreported count is too widely spread to list, so it has a mean and a standard deviation but no quantiles.");
+        checks.warn(WarningCode::TooWidelySpread, "The unreported count is too widely spread to list, so it has a mean and a standard deviation but no quantiles.");
     }
     let verdict = simulated.map_or(BiasVerdict::Undecided, |simulated| verdict(simulated, plan.materiality));
     Ok(ReportLagBiasResult {

@@ -1,5 +1,6 @@
 //! The claim payments and their uncertainty.
 
+use halley_method::WarningCode;
 use std::collections::HashMap;
 
 use halley_method::Checks;
@@ -124,7 +125,7 @@ fn dated(request: &ReserveDiscountingRequest, checks: &mut Checks) -> Option<Vec
         && rows.iter().any(|row| row.cv.is_none())
     {
         checks.warn(
-            "blank_cells",
+            WarningCode::BlankCells,
             "Some payments have no `cv`, and are taken as certain; set `claim_cv` for them.",
         );
     }

@@ -2,6 +2,7 @@
 //! `docs/methods/reserve-discounting.md` gives the formulas.
 
 mod claims;
+mod columns;
 mod matching;
 mod plan;
 mod provision;
@@ -14,6 +15,7 @@ mod scenarios;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -45,6 +47,10 @@ impl Method for ReserveDiscounting {
     type Request = ReserveDiscountingRequest;
     type Plan = plan::Plan;
     type Output = ReserveDiscountingResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
         request.is_uncertain().then_some(&mut request.simulation)

@@ -64,6 +64,9 @@ pub struct ReserveDiscountingRequest {
     /// Paths and seed. `paths` defaults to 100,000, or to the number of `payment_scenarios`.
     #[schema(default = json!({}))]
     pub simulation: Simulation,
+    /// Whether to keep apart scenarios whose labels differ only in case or Unicode form. By default they are one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_labels: Option<bool>,
 }
 
 impl ReserveDiscountingRequest {
@@ -87,14 +90,14 @@ impl ReserveDiscountingRequest {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ClaimPayment {
-    /// Years from the valuation date. In files also `t`, `years`, `term`.
+    /// Years from the valuation date.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 150)]
     pub time: Option<f64>,
-    /// Its date, in place of `time`. In files also `payment date`, `due date`, `due`.
+    /// Its date, in place of `time`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub date: Option<Date>,
-    /// The amount; negative for a recovery. In files also `payment`, `cash flow`, `value`, `liability`.
+    /// The amount; negative for a recovery.
     #[schema(minimum = -1e18, maximum = 1e18)]
     pub amount: f64,
     /// Its coefficient of variation. The default is `claim_cv`.
@@ -107,12 +110,12 @@ pub struct ClaimPayment {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ScenarioPayment {
-    /// The scenario's name or number. In files also `path`, `simulation`, `sim`.
+    /// The scenario's name or number.
     pub scenario: Label,
-    /// Years from the valuation date. In files also `t`, `years`.
+    /// Years from the valuation date.
     #[schema(minimum = 0, maximum = 150)]
     pub time: f64,
-    /// The amount. In files also `payment`, `cash flow`, `value`.
+    /// The amount.
     #[schema(minimum = -1e18, maximum = 1e18)]
     pub amount: f64,
 }

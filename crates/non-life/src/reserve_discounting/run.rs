@@ -2,7 +2,7 @@
 
 use halley_actuarial::instruments::flows::{SAME_TIME, after};
 use halley_method::reporting::rough_percent;
-use halley_method::{Checks, Context, Failure, FieldError, Refusal};
+use halley_method::{Checks, Context, Failure, FieldError, Refusal, WarningCode};
 use halley_numerics::integration::interpolation::evenly_spaced;
 use halley_numerics::optimisation::root::find_crossing;
 
@@ -27,7 +27,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Reserv
     let extrapolated_share = share(plan.value(after(flows, last_quote)));
     if let Some(share) = extrapolated_share.filter(|&share| share > MUCH_EXTRAPOLATED) {
         checks.warn(
-            "much_extrapolated",
+            WarningCode::MuchExtrapolated,
             format_args!(
                 "{} of the reserve is paid after the curve's last quote, so it rests on the extrapolation.",
                 rough_percent(share)
@@ -128,7 +128,7 @@ fn portfolio(plan: &Plan, units: &[f64], checks: &mut Checks) -> MatchingPortfol
     let has_short_positions = holdings.iter().any(|holding| holding.value < -1e-12 * gross);
     if has_short_positions {
         checks.warn(
-            "short_positions",
+            WarningCode::ShortPositions,
             "The matching portfolio sells some bonds short. The discounted reserve stands.",
         );
     }

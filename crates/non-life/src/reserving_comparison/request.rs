@@ -68,6 +68,9 @@ pub struct ReservingComparisonRequest {
     /// `paths` is the number of squares, by default 5,000; `inner_paths` the size of each bootstrap, by default 1,000.
     #[schema(default = json!({}))]
     pub simulation: Simulation,
+    /// Whether to keep apart segments whose labels differ only in case or Unicode form. By default they are one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_labels: Option<bool>,
 }
 
 /// The simulators that can be fitted to a triangle.

@@ -1,5 +1,6 @@
 //! Runs the study and the estimates on the caller's own triangles.
 
+use halley_method::WarningCode;
 use std::collections::BTreeMap;
 use std::slice::from_ref;
 
@@ -125,10 +126,10 @@ fn backtest(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Optio
             squares.len(),
             plan.books.len()
         );
-        checks.warn("segments_not_scored", message);
+        checks.warn(WarningCode::SegmentsNotScored, message);
     }
     checks.warn(
-        "unequal_books",
+        WarningCode::UnequalBooks,
         "Scores in money are dominated by the largest segments; `relative_bias` weighs them equally.",
     );
     let empty = Tally::new(plan, &squares.iter().map(|square| square.1).collect::<Vec<_>>());
@@ -189,17 +190,17 @@ fn review(plan: &Plan, result: &ReservingComparisonResult, tail_index: f64, chec
     let has = |estimator| plan.panel.estimators.contains(&estimator);
     if let Some(simulator) = &result.simulator {
         if has(Estimator::Buhlmann) && (result.buhlmann_rate - simulator.trend()).abs() < 1e-9 {
-            checks.warn("favoured_estimator", "buhlmann is told the true trend, which favours it; change buhlmann_rate to see what an error costs.");
+            checks.warn(WarningCode::FavouredEstimator, "buhlmann is told the true trend, which favours it; change buhlmann_rate to see what an error costs.");
         }
         if has(Estimator::BornhuetterFerguson)
             && plan.prior_error.bias == 0.0
             && plan.prior_error.volatility == 0.0
         {
-            checks.warn("favoured_estimator", "The expected-loss methods are told the true expected ultimates, which favours them; set prior_error.");
+            checks.warn(WarningCode::FavouredEstimator, "The expected-loss methods are told the true expected ultimates, which favours them; set prior_error.");
         }
     } else if has(Estimator::Buhlmann) && result.buhlmann_rate == 0.0 {
         checks.warn(
-            "no_trend",
+            WarningCode::NoTrend,
             "buhlmann assumes that origins are all of one size; set buhlmann_rate to their growth.",
         );
     }
@@ -209,26 +210,29 @@ fn review(plan: &Plan, result: &ReservingComparisonResult, tail_index: f64, chec
         .flat_map(|triangle| &triangle.estimates)
         .any(|estimate| estimate.reason.is_some())
     {
-        checks.warn("estimator_failed", "Some estimates on your triangles are null; each gives its reason.");
+        checks.warn(
+            WarningCode::EstimatorFailed,
+            "Some estimates on your triangles are null; each gives its reason.",
+        );
     }
     let Some(study) = &result.study else { return };
     if has(Estimator::LossDevelopment) {
-        checks.warn("handicapped_estimator", "loss_development takes simple averages, as in the paper; chain_ladder is the volume-weighted form in daily use.");
+        checks.warn(WarningCode::HandicappedEstimator, "loss_development takes simple averages, as in the paper; chain_ladder is the volume-weighted form in daily use.");
     }
     if study.ranked_by == RankingScore::Mae {
-        checks.warn("infinite_variance", "Claims have no finite variance, so rmse, standard deviations and correlations never settle. The ranking uses mae.");
+        checks.warn(WarningCode::InfiniteVariance, "Claims have no finite variance, so rmse, standard deviations and correlations never settle. The ranking uses mae.");
     } else if tail_index <= 4.0 {
-        checks.warn("heavy_tail", "Claims have no finite fourth moment, so the standard errors of rmse and correlation are unreliable.");
+        checks.warn(WarningCode::HeavyTail, "Claims have no finite fourth moment, so the standard errors of rmse and correlation are unreliable.");
     }
     if study.estimators.iter().any(|scores| scores.failures > 0) {
         checks.warn(
-            "estimator_failed",
+            WarningCode::EstimatorFailed,
             "Some estimators failed on some squares, and are scored on the rest; see their failures.",
         );
     }
     if plan.levels.iter().any(|&level| paths_needed(level) > study.squares) {
         checks.warn(
-            "few_squares",
+            WarningCode::FewSquares,
             format_args!(
                 "{} squares leave fewer than 10 beyond some of the levels, so those quantiles are rough.",
                 study.squares

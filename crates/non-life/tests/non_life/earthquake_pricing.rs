@@ -217,3 +217,28 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_year_of_double_weight_counts_as_two_years() {
+    let losses = |year: u32| f64::from(year * year % 37);
+    // Of 150 equal years, those from 101 on repeat the first fifty.
+    let equal: Vec<Value> = (0..150).map(|year| json!({"year": year, "loss": losses(year % 100)})).collect();
+    let weight = |year: u32| if year < 50 { 2.0 / 150.0 } else { 1.0 / 150.0 };
+    let weighted: Vec<Value> =
+        (0..100).map(|year| json!({"year": year, "loss": losses(year), "weight": weight(year)})).collect();
+    let figures = |rows: &[Value]| {
+        let asked = json!({"return_periods": [4, 9], "layers": [{"attachment": 20, "limit": 10}]});
+        solve(merged(asked, json!({"year_losses": rows, "simulated_years": rows.len()}))).result
+    };
+    let [equal, weighted] = [figures(&equal), figures(&weighted)];
+    for path in [
+        "average_annual_loss.value",
+        "return_periods.0.occurrence_loss.value",
+        "return_periods.1.aggregate_loss.value",
+        "return_periods.1.aggregate_tail_mean.value",
+        "layers.0.expected_recovery",
+    ] {
+        let path = format!("exceedance.{path}");
+        assert_near(number(&weighted, &path), number(&equal, &path), 1e-9);
+    }
+}

@@ -2,6 +2,7 @@
 //! `docs/methods/pension-contributions.md` gives the formulas.
 
 mod census;
+mod columns;
 mod fan;
 mod grid_rule;
 mod linear_rule;
@@ -20,6 +21,7 @@ pub use census::request::*;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -48,6 +50,10 @@ impl Method for PensionContributions {
     type Request = PensionContributionsRequest;
     type Plan = plan::Plan;
     type Output = PensionContributionsResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
         Some(&mut request.simulation)

@@ -1,7 +1,7 @@
 //! Checks the request, and projects a census, since its figures decide which measures apply.
 
 use halley_method::vocabulary::{check_levels, check_one_of, check_tail_size};
-use halley_method::{Checks, Cost};
+use halley_method::{Checks, Cost, WarningCode};
 
 use super::grid_rule::{GRID_POINTS, NORMAL_NODES};
 use super::problem::Problem;
@@ -51,7 +51,7 @@ pub fn build(request: &mut PensionContributionsRequest, checks: &mut Checks) -> 
                 "repeats the paper's linear rule, so it takes no bounds and no `deficit_only`",
             );
         }
-        checks.warn("as_published", "The rule repeats slips in the program behind the paper's tables. It is not optimal; use it only to check them.");
+        checks.warn(WarningCode::AsPublished, "The rule repeats slips in the program behind the paper's tables. It is not optimal; use it only to check them.");
     }
     checks.passed().ok()?;
 
@@ -115,13 +115,21 @@ fn measures(
         pair[0].normal_cost < Some(LEAST_DIVISOR) || pair[1].accrued_liability < LEAST_DIVISOR
     };
     if let Some(pair) = projections.windows(2).find(is_degenerate).filter(|_| choice != MeasureChoice::Cipm) {
-        let complaint = format_args!(
-            "includes RIPM, which divides by the normal cost and the next liability, but at time {} these are {} and {}; a frozen or closed plan needs `cipm`",
+        let cause = format!(
+            "RIPM divides by the normal cost and the next liability, and at time {} these are {} and {}",
             pair[0].time,
             pair[0].normal_cost.unwrap_or_default(),
             pair[1].accrued_liability
         );
-        checks.refuse("/measure", "conflict", complaint);
+        if choice == MeasureChoice::Both {
+            checks.warn(WarningCode::MeasureLeftOut, format_args!("{cause}, so only CIPM was used."));
+            return vec![FundingMeasure::Cipm];
+        }
+        checks.refuse(
+            "/measure",
+            "conflict",
+            format_args!("is `ripm`, but {cause}; a frozen or closed plan needs `cipm`"),
+        );
     }
     match choice {
         MeasureChoice::Cipm => vec![FundingMeasure::Cipm],
@@ -129,7 +137,7 @@ fn measures(
         MeasureChoice::Both => {
             let message = "One solvency weight means different things under the two measures: RIPM is like CIPM with the weight times \
                            (normal cost / target)², so it reacts far less to the fund. Their objectives cannot be compared.";
-            checks.warn("measures_differ", message);
+            checks.warn(WarningCode::MeasuresDiffer, message);
             vec![FundingMeasure::Cipm, FundingMeasure::Ripm]
         }
     }

@@ -1,6 +1,6 @@
 //! Projections that the caller supplies.
 
-use halley_method::Checks;
+use halley_method::{Checks, WarningCode};
 
 use super::{PlanProjection, ProjectedYear};
 
@@ -29,7 +29,10 @@ pub fn arrange(
     order.sort_by_key(|&index| rows[index].time);
     let first = rows[order[0]].time;
     if let Some(first) = first.filter(|first| (1..FIRST_CALENDAR_YEAR).contains(first)) {
-        checks.warn("first_year", format_args!("projections start at time {first}, which was taken as now."));
+        checks.warn(
+            WarningCode::FirstYear,
+            format_args!("projections start at time {first}, which was taken as now."),
+        );
     }
     let mut years = Vec::new();
     for (time, &index) in order.iter().enumerate() {
@@ -82,7 +85,7 @@ fn check_roll_forward(years: &[ProjectedYear], rate: f64, checks: &mut Checks) -
             worst.1,
             100.0 * worst.0
         );
-        checks.warn("roll_forward_gap", message);
+        checks.warn(WarningCode::RollForwardGap, message);
     }
     Some(())
 }

@@ -88,6 +88,9 @@ pub struct PensionContributionsRequest {
     /// `paths` defaults to 10,000.
     #[schema(default = json!({}))]
     pub simulation: Simulation,
+    /// Whether to keep apart scenarios whose labels differ only in case or Unicode form. By default they are one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_labels: Option<bool>,
 }
 
 /// One year of a plan. The year of the horizon needs only its liability.
@@ -95,22 +98,21 @@ pub struct PensionContributionsRequest {
 #[non_exhaustive]
 pub struct PlanProjection {
     /// Years from now, or the calendar year; the earliest is now. Without it, rows are taken in order.
-    /// In files also `t`, `year`, `plan year`, `fy`, `financial year`, `fiscal year`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(maximum = 2500)]
     pub time: Option<usize>,
-    /// The cost of the year's accrual. In files also `nc`, `service cost`.
+    /// The cost of the year's accrual.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = -1e18, maximum = 1e18)]
     pub normal_cost: Option<f64>,
-    /// The liability at the start of the year. In files also `al`, `aal`, `liability`, `actuarial liability`, `dbo`.
+    /// The liability at the start of the year.
     #[schema(minimum = -1e18, maximum = 1e18)]
     pub accrued_liability: f64,
-    /// Benefits paid in the year. In files also `b`, `benefit`, `benefit payments`, `benefits paid`, `benefit outgo`.
+    /// Benefits paid in the year.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e18)]
     pub benefits: Option<f64>,
-    /// The year's salaries. In files also `salaries`, `covered payroll`.
+    /// The year's salaries.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e18)]
     pub payroll: Option<f64>,
@@ -121,7 +123,6 @@ pub struct PlanProjection {
 #[non_exhaustive]
 pub struct YearAssumptions {
     /// The start of the year, in years from now: 0 is this year. It may be a calendar year if those of `projections` are.
-    /// In files also `t`, `year`.
     #[schema(maximum = 2500)]
     pub time: usize,
     /// Mean of the year's return.
@@ -200,12 +201,12 @@ pub enum ReturnDistribution {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ScenarioReturn {
-    /// The scenario's name or number. In files also `path`, `trial`, `simulation`.
+    /// The scenario's name or number.
     pub scenario: Label,
-    /// The start of the year, in years from now: 0 is this year. In files also `t`, `year`.
+    /// The start of the year, in years from now: 0 is this year.
     #[schema(maximum = 999)]
     pub time: usize,
-    /// The return over that year, as a decimal. In files also `return`, `returns`.
+    /// The return over that year, as a decimal.
     #[schema(exclusive_minimum = -1, maximum = 5)]
     pub rate: f64,
 }

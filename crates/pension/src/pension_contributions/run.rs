@@ -1,6 +1,6 @@
 //! Solves each measure, and judges its rule beside the others.
 
-use halley_method::{Cancelled, Checks, Context, SimulatedValue};
+use halley_method::{Cancelled, Checks, Context, SimulatedValue, WarningCode};
 
 use super::linear_rule::{self, amortising};
 use super::plan::{LEAST_DIVISOR, Plan};
@@ -128,7 +128,7 @@ fn warn(plan: &Plan, policy: &FundingPolicy, checks: &mut Checks) {
             "The {name} rule pays only the floor into a fund below its target. It may be avoiding a later surplus that it could not \
              refund. Consider `deficit_only` or a shorter horizon."
         );
-        checks.warn("surplus_avoided", message);
+        checks.warn(WarningCode::SurplusAvoided, message);
     }
     let refund = policy.years.iter().find(|year| {
         year.contribution.as_ref().is_some_and(|paid| paid.probability_negative.value >= NOTABLE)
@@ -138,13 +138,13 @@ fn warn(plan: &Plan, policy: &FundingPolicy, checks: &mut Checks) {
             "The {name} rule may ask for a refund, first at time {}. Set a floor in `bounds` if none is allowed.",
             year.time
         );
-        checks.warn("negative_contribution", message);
+        checks.warn(WarningCode::NegativeContribution, message);
     }
     if let Some(year) = policy.years.iter().find(|year| year.fund.probability_negative.value >= NOTABLE) {
         let message = format_args!(
             "Under the {name} rule the fund may run out, first at time {}. The model then borrows at the fund's own return.",
             year.time
         );
-        checks.warn("negative_fund", message);
+        checks.warn(WarningCode::NegativeFund, message);
     }
 }

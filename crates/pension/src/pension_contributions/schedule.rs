@@ -1,6 +1,6 @@
 //! Settles each year's assumptions from the single values and the schedule.
 
-use halley_method::Checks;
+use halley_method::{Checks, WarningCode};
 
 use super::problem::{Problem, Year};
 use super::projections::FIRST_CALENDAR_YEAR;
@@ -56,7 +56,7 @@ pub fn problem(
     }
     if years.iter().any(|year| 4.0 * year.return_volatility > year.growth) {
         checks.warn(
-            "high_volatility",
+            WarningCode::HighVolatility,
             "Returns are so volatile that a normal one can lose more than the whole fund.",
         );
     }
@@ -99,7 +99,7 @@ impl<'a> Schedule<'a> {
             }
         }
         if overruns && years[0].is_none() {
-            checks.warn("first_year", format_args!("schedule has no row for this year, which is time 0, and its rows from time {} are past the horizon.", request.horizon));
+            checks.warn(WarningCode::FirstYear, format_args!("schedule has no row for this year, which is time 0, and its rows from time {} are past the horizon.", request.horizon));
         }
         Self(years)
     }

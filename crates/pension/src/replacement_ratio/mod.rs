@@ -3,6 +3,7 @@
 
 mod accounts;
 mod annuity;
+mod columns;
 mod grid;
 mod outcomes;
 mod plan;
@@ -16,6 +17,7 @@ mod saver;
 pub use request::*;
 pub use result::*;
 
+use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -44,6 +46,10 @@ impl Method for ReplacementRatio {
     type Request = ReplacementRatioRequest;
     type Plan = plan::Plan;
     type Output = ReplacementRatioResult;
+
+    fn table_rules() -> Vec<TableRules> {
+        columns::rules()
+    }
 
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
         Some(&mut request.simulation).filter(|_| plan::has_random_returns(&request.accounts))

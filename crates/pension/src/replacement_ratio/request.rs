@@ -101,7 +101,7 @@ pub enum FinalSalary {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct SavingsAccount {
-    /// Your name for it. The default is `account-1`, `account-2` and so on. In files also `account`.
+    /// Your name for it. The default is `account-1`, `account-2` and so on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<Label>,
     /// Its balance today; negative for a debt.
@@ -115,7 +115,7 @@ pub struct SavingsAccount {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_items = 1, max_items = 120)]
     pub contribution_rate_by_year: Option<Vec<f64>>,
-    /// The arithmetic mean of its yearly return before charges, as a decimal. Give this or the next. In files also `return`.
+    /// The arithmetic mean of its yearly return before charges, as a decimal. Give this or the next.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = -0.5, exclusive_maximum = 1)]
     pub return_mean: Option<f64>,
@@ -131,7 +131,7 @@ pub struct SavingsAccount {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_items = 1, max_items = 120)]
     pub return_volatility_by_year: Option<Vec<f64>>,
-    /// The share of the balance taken each year, as a decimal. In files also `charge`.
+    /// The share of the balance taken each year, as a decimal.
     #[schema(minimum = 0, maximum = 0.5, default = 0)]
     pub annual_charge: f64,
 }
@@ -226,16 +226,15 @@ pub enum GridInput {
 #[non_exhaustive]
 pub struct SchemeMember {
     /// Your name for the member. The default is `member-1`, `member-2` and so on.
-    /// In files also `member`, `member id`, `member number`, `employee id`, `name`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<Label>,
-    /// Age today, in whole years. In files also `current age`.
+    /// Age today, in whole years.
     #[schema(maximum = 120)]
     pub age: u32,
-    /// This year's salary. In files also `pay`, `annual salary`, `earnings`.
+    /// This year's salary.
     #[schema(minimum = 0.000001, maximum = 1e15)]
     pub salary: f64,
-    /// Age at retirement. In files also `nra`, `normal retirement age`.
+    /// Age at retirement.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(maximum = 120)]
     pub retirement_age: Option<u32>,
@@ -243,7 +242,7 @@ pub struct SchemeMember {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = -0.5, exclusive_maximum = 1)]
     pub salary_growth: Option<f64>,
-    /// The balance of the first account. In files also `fund`, `fund value`, `pot`, `savings`.
+    /// The balance of the first account.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = -1e15, maximum = 1e15)]
     pub balance: Option<f64>,
@@ -255,14 +254,14 @@ pub struct SchemeMember {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1)]
     pub contribution_rate: Option<f64>,
-    /// The amount owed, on the terms of `housing_loan`. In files also `loan`, `mortgage`.
+    /// The amount owed, on the terms of `housing_loan`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e15)]
     pub loan_amount: Option<f64>,
     /// A yearly pension beside the scheme's `other_income`, in money of the retirement date.
     #[schema(minimum = 0, maximum = 1e15, default = 0)]
     pub other_income: f64,
-    /// Which of `mortality_bases` applies. The default is `mortality`. In files also `basis`, `sex`, `gender`.
+    /// Which of `mortality_bases` applies. The default is `mortality`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mortality_basis: Option<Label>,
 }

@@ -1,6 +1,6 @@
 //! Projects each saver, and assembles the result.
 
-use halley_method::{Cancelled, Checks, Context, SimulatedValue};
+use halley_method::{Cancelled, Checks, Context, SimulatedValue, WarningCode};
 use halley_numerics::statistics::histogram;
 use halley_numerics::statistics::sample::summarise;
 use halley_table::shortened;
@@ -200,7 +200,7 @@ fn adjusted_ratios(plan: &Plan, detail: &Detail, outlook: &RetirementOutlook) ->
 fn review(plan: &Plan, members: &[RetirementOutlook], checks: &mut Checks) {
     if plan.target.is_some() && plan.annuities.terms.factor.is_some() {
         checks.warn(
-            "no_earliest_age",
+            WarningCode::NoEarliestAge,
             "A quoted annuity factor holds at one age only, so no other retirement age was tried.",
         );
     }
@@ -208,7 +208,7 @@ fn review(plan: &Plan, members: &[RetirementOutlook], checks: &mut Checks) {
         let whose = || member.id.as_ref().map_or(String::new(), |id| format!(" of \"{}\"", shortened(id)));
         if let Some(age) = member.first_age_in_debt {
             checks.warn(
-                "account_in_debt",
+                WarningCode::AccountInDebt,
                 format_args!(
                     "An account{} is in debt at age {age}, and the debt grows at the account's own return.",
                     whose()
@@ -221,7 +221,7 @@ fn review(plan: &Plan, members: &[RetirementOutlook], checks: &mut Checks) {
             } else {
                 "would take more than the whole salary"
             };
-            checks.warn("rate_out_of_reach", format_args!("The target{} {meaning}.", whose()));
+            checks.warn(WarningCode::RateOutOfReach, format_args!("The target{} {meaning}.", whose()));
         }
     }
 }

@@ -10,7 +10,8 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use sha2::{Digest, Sha256};
 
 use crate::assumptions::{Assumptions, as_given, is_seed};
-use crate::{Document, RenderError, ReportFormat, svg};
+use crate::svg::Screen;
+use crate::{Document, RemarkGroup, RenderError, ReportFormat, svg};
 
 const STYLESHEET: &str = include_str!("report.css");
 /// A longer list of assumptions is cut short on the page.
@@ -70,7 +71,10 @@ pub fn page(document: &Document) -> Result<String, RenderError> {
                 @if !document.warnings.is_empty() {
                     section #warnings {
                         h2 { "Warnings" }
-                        ul.warnings { @for warning in &document.warnings { li { (prose(warning)) } } }
+                        @for (group, messages) in document.remarks() {
+                            h3.remarks { (group.heading()) }
+                            ul.warnings.quiet[group != RemarkGroup::Doubts] { @for message in messages { li { (prose(message)) } } }
+                        }
                     }
                 }
                 @if !report.charts().is_empty() {
@@ -83,6 +87,13 @@ pub fn page(document: &Document) -> Result<String, RenderError> {
                     h2 { "Tables" }
                     @for (layout, table) in document.exhibits(ReportFormat::Html)? { (tables::result(layout, &table)?) }
                     @if !left_out.is_empty() { p.note { "The workbook also holds: " (left_out.join("; ")) "." } }
+                }
+                @if !document.inputs.is_empty() {
+                    section #inputs {
+                        h2 { "Control totals" }
+                        p.note { "Check these against the system that each table came from. A sum is not weighted by a count." }
+                        (tables::control_totals(&document.inputs))
+                    }
                 }
                 section #assumptions {
                     h2 { "Assumptions" }
@@ -144,7 +155,13 @@ fn chart(chart: &Chart) -> Result<Markup, RenderError> {
                 @for panel in &chart.panels {
                     div {
                         @if let Some(title) = &panel.title { h4 { (title) } }
-                        div.plot role="img" aria-label=(description) { (PreEscaped(svg::panel(chart, panel)?)) }
+                        div.plot role="img" aria-label=(description) {
+                            @if chart.panels.len() > 1 { (PreEscaped(svg::panel(chart, panel, Screen::Wide)?)) }
+                            @else {
+                                div.wide { (PreEscaped(svg::panel(chart, panel, Screen::Wide)?)) }
+                                div.narrow { (PreEscaped(svg::panel(chart, panel, Screen::Narrow)?)) }
+                            }
+                        }
                     }
                 }
             }

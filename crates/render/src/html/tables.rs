@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use halley_report::{Layout, OnPage, Unit, heading, rounded};
+use halley_report::{Format, Layout, OnPage, Unit, heading, rounded};
 use indexmap::{IndexMap, IndexSet};
 use maud::{Markup, html};
 use serde_json::Value;
 
-use crate::RenderError;
 use crate::assumptions::{InputTable, as_given};
 use crate::document::StoredTable;
+use crate::{InputSum, InputTotals, RenderError};
 
 const RESULT_ROWS: usize = 60;
 const INPUT_ROWS: usize = 20;
@@ -93,6 +93,32 @@ pub fn input(table: &InputTable) -> Result<Markup, RenderError> {
     Ok(html! { div.exhibit { h3 { code { (table.name) } } (shown.markup(&table.name, table.rows.len())) } })
 }
 
+pub fn control_totals(inputs: &[InputTotals]) -> Markup {
+    let words = |text: &str| Cell { text: text.to_owned(), ..Cell::default() };
+    // Sums are shown to the cent, since they are there to be matched.
+    let number = |value: f64| {
+        let format = Format { unit: Unit::Number, decimals: Some(if value.fract() == 0.0 { 0 } else { 2 }) };
+        Cell { text: format.number(value), is_number: true, is_marked: false }
+    };
+    let mut rows = Vec::new();
+    for input in inputs {
+        let counts = [input.rows_read, input.rows_left_out].map(|count| number(count as f64));
+        rows.push([&[words(&input.table), words("Rows")][..], &counts, &[words(&input.reasons)]].concat());
+        for InputSum { field, sum, left_out } in &input.sums {
+            rows.push(vec![
+                words(&input.table),
+                words(&heading(field)),
+                number(*sum),
+                number(*left_out),
+                words(""),
+            ]);
+        }
+    }
+    let headings = ["Table", "Total of", "Read", "Left out", "Why"].map(str::to_owned).to_vec();
+    let shown = Shown { headings, keys: 2, rows };
+    html! { div.exhibit { (shown.markup("Control totals", shown.rows.len())) } }
+}
+
 impl Shown {
     /// A column for each value of the last key, holding the cells of column `value`. `order` sorts the rows by that key.
     fn spread(self, value: usize, order: &[usize]) -> Self {
@@ -137,14 +163,14 @@ impl Shown {
         html! {
             @for part in self.parts() {
                 @let columns: Vec<usize> = (0..self.keys).chain(part).collect();
-                div.scroller role="group" aria-label=(title) tabindex="0" { table {
-                    thead { tr { @for &column in &columns { th.number[is_numeric(column)] scope="col" { (self.headings[column]) } } } }
+                div.scroller role="group" aria-label=(title) tabindex="0" { table data-keys=(self.keys) {
+                    thead { tr { @for &column in &columns { th.number[is_numeric(column)].key[column < self.keys] scope="col" { (self.headings[column]) } } } }
                     tbody {
                         @for row in &self.rows { tr {
                             @for &column in &columns {
                                 @let Cell { text, is_number, is_marked } = &row[column];
                                 @let is_long = text.chars().nth(TEXT_WIDTH).is_some();
-                                @if column < self.keys { th.number[*is_number].long[is_long] scope="row" { (text) } }
+                                @if column < self.keys { th.key.number[*is_number].long[is_long] scope="row" { (text) } }
                                 @else { td.number[*is_number].long[is_long].marked[*is_marked] { (text) } }
                             }
                         } }

@@ -1,11 +1,13 @@
 //! Charts as SVG, by plotters, which escapes all text. Titles and legends are left to the page, where they can wrap.
 
+mod names;
 mod painter;
 mod palette;
 mod scale;
 mod text;
 
 use halley_report::{Chart, Mark, Panel, Series};
+use names::SideNames;
 use painter::Painter;
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -16,35 +18,58 @@ use text::font;
 const UNITS_PER_PIXEL: f64 = 4.0;
 /// In pixels, as are all sizes here.
 const WHOLE_SIZE: [f64; 2] = [500.0, 300.0];
+const NARROW_SIZE: [f64; 2] = [350.0, 270.0];
 const PANEL_SIZE: [f64; 2] = [330.0, 230.0];
 const SWATCH_SIZE: [f64; 2] = [26.0, 14.0];
 const BOTTOM_LABELS: f64 = 44.0;
 const ROW_HEIGHT: f64 = 22.0;
+/// The most of a chart's width that the names down its side may take.
+const NAMES_SHARE: f64 = 0.4;
 
 pub type DrawError = DrawingAreaErrorKind<std::io::Error>;
 type Drawn = Result<(), DrawError>;
 
-pub fn panel(chart: &Chart, panel: &Panel) -> Result<String, DrawError> {
-    let [width, mut height] = if chart.panels.len() > 1 { PANEL_SIZE } else { WHOLE_SIZE };
+/// A chart is drawn for each, since text that is scaled down to a phone's width is too small to read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Screen {
+    Wide,
+    Narrow,
+}
+
+pub fn panel(chart: &Chart, panel: &Panel, screen: Screen) -> Result<String, DrawError> {
+    let [width, mut height] = match screen {
+        _ if chart.panels.len() > 1 => PANEL_SIZE,
+        Screen::Wide => WHOLE_SIZE,
+        Screen::Narrow => NARROW_SIZE,
+    };
     let marks = chart.panels.iter().flat_map(|panel| &panel.series).flat_map(|series| &series.marks);
     let (xs, ys): (Vec<_>, Vec<_>) = marks.map(|mark| <(_, _)>::from(mark.positions())).unzip();
     let [mut across, mut up] = [(&chart.x, xs.concat()), (&chart.y, ys.concat())];
+    let mut side_names = None;
     if chart.sideways {
         (across, up) = (up, across);
-        height = height.max(BOTTOM_LABELS + ROW_HEIGHT * (up.0.categories.len() + 1) as f64);
+        let names = SideNames::new(&up.0.categories, NAMES_SHARE * width);
+        height = height
+            .max(BOTTOM_LABELS + names.row_height().max(ROW_HEIGHT) * (up.0.categories.len() + 1) as f64);
+        side_names = Some(names).filter(|_| !up.0.categories.is_empty());
     }
     let mut side = Scale::fitting(up.0, &up.1, |_| ((height - BOTTOM_LABELS) / ROW_HEIGHT) as usize);
     if chart.sideways {
         side = side.reversed();
     }
-    let left = 28.0 + side.widest_tick();
+    let left = 28.0 + side_names.as_ref().map_or_else(|| side.widest_tick(), SideNames::width);
+    if side_names.is_some() {
+        side = side.unlabelled();
+    }
+    let mut name_places = Vec::new();
+    let has_negative_bars = panel.series.iter().flat_map(|series| &series.marks).any(reaches_below_zero);
     let tick_width = |text_width: f64| 8.0 + text_width;
     let bottom =
         Scale::fitting(across.0, &across.1, |widest| ((width - left - 20.0) / tick_width(widest)) as usize);
     let right = (tick_width(bottom.widest_tick()) / 2.0).max(10.0);
     let bounds = if chart.sideways { [side.ends, bottom.ends] } else { [bottom.ends, side.ends] };
 
-    drawing([width, height], |canvas| {
+    let svg = drawing([width, height], |canvas| {
         let mut plot = ChartBuilder::on(canvas)
             .margin_top(units(10.0))
             .margin_left(units(2.0))
@@ -69,8 +94,18 @@ pub fn panel(chart: &Chart, panel: &Panel) -> Result<String, DrawError> {
             .draw()?;
         let place = |[x, y]: [f64; 2]| plot.backend_coord(&if chart.sideways { (y, x) } else { (x, y) });
         let mut painter = Painter { canvas, place: &place, bounds, taken: Vec::new() };
-        panel.series.iter().try_for_each(|series| painter.series(series))
+        name_places.extend((0..up.0.categories.len()).map(|category| place([category as f64, bounds[1][0]])));
+        panel.series.iter().try_for_each(|series| painter.series(series))?;
+        if has_negative_bars { painter.series(&Series::zero_line()) } else { Ok(()) }
+    })?;
+    Ok(match side_names {
+        Some(names) => svg.replace("</svg>", &format!("{}</svg>", names.markup(&name_places).into_string())),
+        None => svg,
     })
+}
+
+fn reaches_below_zero(mark: &Mark) -> bool {
+    matches!(mark, Mark::Bars(bars) if bars.iter().any(|[.., from, to]| from.max(*to) == 0.0 && from != to))
 }
 
 /// A sample of each of the series' marks, for its entry in the legend.

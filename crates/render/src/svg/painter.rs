@@ -6,7 +6,7 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::text::{FONT_SIZE, fitted, font, width};
+use super::text::{FONT_SIZE, fitted_apart, font, width};
 use super::{Drawn, palette, units};
 
 /// In pixels.
@@ -41,7 +41,11 @@ impl Painter<'_, '_> {
             Mark::Points(points) => {
                 points.iter().try_for_each(|point| self.point(*point, colour, points.len() > CROWD))
             }
-            Mark::Labels(labels) => labels.iter().try_for_each(|(point, text)| self.label(*point, text)),
+            Mark::Labels(labels) => {
+                let names: Vec<String> = labels.iter().map(|(_, name)| name.clone()).collect();
+                let texts = fitted_apart(&names, WIDEST_LABEL);
+                labels.iter().zip(&texts).try_for_each(|((point, _), text)| self.label(*point, text))
+            }
             Mark::Band { edges, depth } => {
                 let (lower, upper) =
                     (edges.iter().map(|&[x, low, _]| [x, low]), edges.iter().map(|&[x, _, high]| [x, high]));
@@ -99,8 +103,8 @@ impl Painter<'_, '_> {
 
     /// In the first free corner of its point, within the plot.
     fn label(&mut self, point: [f64; 2], text: &str) -> Drawn {
-        let (text, (x, y)) = (fitted(text, WIDEST_LABEL), (self.place)(point));
-        let (width, height, gap) = (units(width(&text)), units(FONT_SIZE), units(4.0));
+        let (x, y) = (self.place)(point);
+        let (width, height, gap) = (units(width(text)), units(FONT_SIZE), units(4.0));
         let [[left, right], [bottom, top]] = self.bounds;
         let plot = [[left, top], [right, bottom]].map(self.place);
         let corners = [(gap, -gap - height), (-gap - width, gap), (-gap - width, -gap - height), (gap, gap)];
@@ -118,6 +122,6 @@ impl Painter<'_, '_> {
         self.taken.push(place);
         let (anchor, side) =
             if place[0].0 > x { (place[0].0, HPos::Left) } else { (place[1].0, HPos::Right) };
-        self.canvas.draw_text(&text, &font().pos(Pos::new(side, VPos::Top)), (anchor, place[0].1))
+        self.canvas.draw_text(text, &font().pos(Pos::new(side, VPos::Top)), (anchor, place[0].1))
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use halley_report::{Axis, Format, Unit};
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use super::text::{fitted, width};
+use super::text::{fitted_apart, width};
 
 /// The room left beyond the data, as a share of its span.
 const PADDING: f64 = 0.04;
@@ -40,17 +40,23 @@ impl Scale {
         Self { ends: [self.ends[1], self.ends[0]], ..self }
     }
 
+    pub fn unlabelled(self) -> Self {
+        Self { ticks: self.ticks.into_iter().map(|(at, _)| (at, String::new())).collect(), ..self }
+    }
+
     /// In pixels.
     pub fn widest_tick(&self) -> f64 {
         self.ticks.iter().map(|(_, text)| width(text)).fold(0.0, f64::max)
     }
 
     fn of_categories(names: &[String], most: usize) -> Self {
-        let ticks = names.iter().enumerate().step_by(names.len().div_ceil(most));
+        let step = names.len().div_ceil(most);
+        let shown: Vec<String> = names.iter().step_by(step).cloned().collect();
+        let ticks = (0..names.len()).step_by(step).zip(fitted_apart(&shown, WIDEST_CATEGORY));
         Self {
             ends: [-0.6, names.len() as f64 - 0.4],
             logarithmic: false,
-            ticks: ticks.map(|(place, name)| (place as f64, fitted(name, WIDEST_CATEGORY))).collect(),
+            ticks: ticks.map(|(place, name)| (place as f64, name)).collect(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! Each bond's payments, and the spread and the dealing cost that its quote implies.
 
+use halley_method::WarningCode;
 use std::collections::HashMap;
 
 use halley_actuarial::instruments::bond::Payments;
@@ -108,7 +109,7 @@ pub fn securities(
     {
         let first = shortened(&id(index, &request.bonds[index]));
         checks.warn(
-            "unquoted_bonds",
+            WarningCode::UnquotedBonds,
             format_args!("Some bonds, such as \"{first}\", have no quote and take the model's price."),
         );
     }
@@ -117,7 +118,7 @@ pub fn securities(
             quoted(bond, &payments, structure, &format!("/bonds/{index}"), checks).unwrap_or_default();
         if spread.abs() > WIDE_SPREAD {
             checks.warn(
-                "wide_spread",
+                WarningCode::WideSpread,
                 format_args!(
                     "Bond \"{}\" is quoted {:.0} basis points from the model; check its price and terms.",
                     shortened(&id(index, bond)),

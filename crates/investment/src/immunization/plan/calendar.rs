@@ -1,8 +1,8 @@
 //! The liabilities, the horizon and the dates of the program.
 
 use halley_actuarial::instruments::flows::{SAME_TIME, merged};
-use halley_method::Checks;
 use halley_method::vocabulary::{Date, Today, check_one_of, in_future};
+use halley_method::{Checks, WarningCode};
 
 use super::super::market::Security;
 use super::super::{ImmunizationRequest, Objective};
@@ -34,6 +34,15 @@ pub fn time_of(
 pub fn liabilities(request: &ImmunizationRequest, checks: &mut Checks) -> Option<(Vec<(f64, f64)>, f64)> {
     let mut flows = Vec::new();
     for (index, flow) in request.cash_flows.iter().enumerate() {
+        let is_due_today = match (flow.time, flow.date) {
+            (Some(time), None) => time == 0.0,
+            (None, Some(date)) => request.valuation_date == Some(date),
+            _ => false,
+        };
+        if is_due_today {
+            flows.push((0.0, flow.amount));
+            continue;
+        }
         let Some((time, pointer)) =
             time_of(request, flow.time, flow.date, &format!("/cash_flows/{index}"), checks)
         else {
@@ -48,11 +57,13 @@ pub fn liabilities(request: &ImmunizationRequest, checks: &mut Checks) -> Option
         }
         flows.push((time, flow.amount));
     }
-    if request.cash_flows.is_empty() && request.horizon.is_none() {
-        checks.refuse("/horizon", "missing_field", "is required if there are no `cash_flows`");
+    let due_today = flows.iter().filter(|flow| flow.0 == 0.0).count();
+    if due_today == request.cash_flows.len() && request.horizon.is_none() {
+        checks.refuse("/horizon", "missing_field", "is required if there are no `cash_flows` after today");
+        return None;
     }
     if !flows.is_empty() && flows.iter().map(|flow| flow.1).sum::<f64>() < 0.0 {
-        checks.warn("net_income", "cash_flows add up to less than zero. Payments that you owe are positive, and negative ones are income.");
+        checks.warn(WarningCode::NetIncome, "cash_flows add up to less than zero. Payments that you owe are positive, and negative ones are income.");
     }
     let flows = merged(flows);
     let horizon = request.horizon.or(flows.last().map(|flow| flow.0))?;

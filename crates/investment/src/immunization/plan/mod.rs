@@ -5,8 +5,8 @@ mod calendar;
 mod rates;
 
 use halley_actuarial::instruments::flows::after;
-use halley_method::{Checks, Cost};
-use halley_table::shortened;
+use halley_method::{Checks, Cost, WarningCode};
+use halley_table::{Heading, shortened};
 
 use super::market::{Market, Terms};
 use super::{ImmunizationRequest, Objective};
@@ -62,7 +62,7 @@ fn check_options(request: &ImmunizationRequest, checks: &mut Checks) {
     rates::check_tenors(&request.key_rate_tenors, "/key_rate_tenors", checks);
     if request.transaction_cost > 0.05 {
         checks.warn(
-            "high_cost",
+            WarningCode::HighCost,
             format_args!(
                 "transaction_cost is {0}, which means {1:.1}% of each trade: costs are decimals.",
                 request.transaction_cost,
@@ -94,7 +94,10 @@ fn check_options(request: &ImmunizationRequest, checks: &mut Checks) {
         }
     }
     if is_static && request.transaction_cost > 0.0 {
-        checks.warn("unused_field", "The objective `static` has no costs, so transaction_cost is not used.");
+        checks.warn(
+            WarningCode::UnusedField,
+            "The objective `static` has no costs, so transaction_cost is not used.",
+        );
     }
     for (index, units) in request.portfolios.iter().enumerate() {
         let pointer = format!("/portfolios/{index}");
@@ -135,7 +138,7 @@ fn terms(request: &ImmunizationRequest, checks: &mut Checks) -> Terms {
         }
         if request.wealth.is_some() {
             checks.warn(
-                "unused_field",
+                WarningCode::UnusedField,
                 "This objective finds the wealth that is needed, so wealth is not used.",
             );
         }
@@ -160,9 +163,31 @@ fn terms(request: &ImmunizationRequest, checks: &mut Checks) -> Terms {
                 format_args!("is \"{}\", which is no bond's `issuer` or `rating`", shortened(&limit.group.0));
             checks.refuse(&format!("/share_limits/{index}/group"), "unknown_value", complaint);
         }
+        if request.exact_labels != Some(true) {
+            check_one_spelling(request, index, &members, checks);
+        }
         terms.share_limits.push((members, limit.max_share));
     }
     terms
+}
+
+/// A limit on "Acme Corp" would miss the bonds of "Acme Corp.". Ratings do differ by their signs.
+fn check_one_spelling(request: &ImmunizationRequest, limit: usize, members: &[bool], checks: &mut Checks) {
+    let group = &request.share_limits[limit].group.0;
+    let key = Heading::key_of(group);
+    let mut others = request
+        .bonds
+        .iter()
+        .zip(members)
+        .filter_map(|(bond, &is_member)| bond.issuer.as_ref().filter(|_| !is_member));
+    if let Some(other) = others.find(|issuer| Heading::key_of(&issuer.0) == key) {
+        let complaint = format_args!(
+            "is \"{}\", and would miss the issuer \"{}\"; spell them alike, or set `exact_labels` if they are two",
+            shortened(group),
+            shortened(&other.0)
+        );
+        checks.refuse(&format!("/share_limits/{limit}/group"), "conflict", complaint);
+    }
 }
 
 impl Plan {

@@ -21,9 +21,15 @@ fn figures(request: &ImmunizationRequest, result: &ImmunizationResult) -> Vec<Fi
         .clone()
         .unwrap_or_else(|| format!("Objective: {}", keyword(request.objective).to_lowercase()));
     let today = result.strategy.as_ref().map(|strategy| &strategy.redington);
-    let target = today
-        .and_then(|today| today.target_duration)
-        .map(|years| format!("Years, against a target of {}", amount(years)));
+    let by_model =
+        result.strategy.as_ref().and_then(|strategy| strategy.steps.first()?.asset_duration).map(amount);
+    let target = today.and_then(|today| {
+        let mut note = format!("Years, as the mean time of the payments, against a target of {}", amount(today.target_duration?));
+        if let Some(other) = by_model.filter(|other| Some(other) != today.asset_duration.map(amount).as_ref()) {
+            note += &format!(". The chart and the steps show {other}: the term of a zero-coupon bond that a shock moves alike");
+        }
+        Some(note)
+    });
     let has_liabilities = result.liability_value != 0.0;
     let liability_duration =
         result.liability_duration.map(|years| format!("Duration {} years", amount(years)));

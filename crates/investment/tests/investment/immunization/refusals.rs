@@ -30,7 +30,7 @@ fn each_names_its_field() {
         (bond(json!({"coupon_rate": 5})), "/bonds/0/coupon_rate", "write 5% as 0.05"),
         (bond(json!({"bid": 99, "ask": 98})), "/bonds/0/bid", "above the ask"),
         (bond(json!({"price": 0.99})), "/bonds/0/price", "100 of face"),
-        (json!({"cash_flows": [{"time": 0, "amount": 1}]}), "/cash_flows/0/time", "after today"),
+        (json!({"cash_flows": [{"time": -1, "amount": 1}]}), "/cash_flows/0/time", "at least 0"),
         (json!({"cash_flows": [{"time": 2, "amount": 1}]}), "/cash_flows/0/time", "after the horizon"),
         (json!({"cash_flows": [{"date": "2030-01-01", "amount": 1}]}), "/valuation_date", "is required"),
         (json!({"transaction_cost": 1}), "/transaction_cost", "below 1"),

@@ -63,7 +63,7 @@ proptest! {
             assert_near(left, cash + number(step, "released"), 1.0);
             let growth = (1.0 + RATE).powf(next - time);
             let surplus = |rate: f64| {
-                (worth(99.0, rate) + value(&[(next, cash * growth)], time, next, rate) - value(&owed, time, 99.0, rate)) * (1.0 + rate).powf(6.0 - time)
+                (worth(99.0, rate) + cash - value(&owed, time, 99.0, rate)) * (1.0 + rate).powf(6.0 - time)
             };
             let worst = [RATE - 0.01, RATE, RATE + 0.01].map(surplus).into_iter().fold(f64::INFINITY, f64::min);
             assert_near(number(step, "guaranteed_value"), worst, 0.01);

@@ -1,8 +1,8 @@
 //! Checks an orthogonal GARCH world against the book.
 
 use halley_actuarial::rates::curve::Conventions;
-use halley_method::Checks;
 use halley_method::vocabulary::{Label, check_reach};
+use halley_method::{Checks, WarningCode};
 
 use super::super::GarchWorld;
 use super::super::model::{Book, GeneratedWorld, Instrument, Pricing};
@@ -76,7 +76,7 @@ pub fn world(
             })
             .fold(0.0, f64::max);
         if gap > NOTABLE_GAP {
-            checks.warn("curves_differ", format_args!("The real-world model starts up to {:.0} basis points from today's pricing curve, and that jump is counted as risk. Give its last yields as `curve`.", 1e4 * gap));
+            checks.warn(WarningCode::CurvesDiffer, format_args!("The real-world model starts up to {:.0} basis points from today's pricing curve, and that jump is counted as risk. Give its last yields as `curve`.", 1e4 * gap));
         }
     }
     Some(world)

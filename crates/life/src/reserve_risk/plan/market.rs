@@ -2,8 +2,8 @@
 
 use halley_actuarial::rates::cir::Cir;
 use halley_actuarial::rates::shifted_cir::ShiftedCir;
-use halley_method::Checks;
 use halley_method::vocabulary::{RateModel, check_cir};
+use halley_method::{Checks, WarningCode};
 
 use super::super::model::{Book, Instrument, Pricing};
 use super::super::{CalibrationFit, FittedRate, ReserveRiskRequest};
@@ -44,7 +44,7 @@ pub fn rate_model(request: &ReserveRiskRequest, checks: &mut Checks) -> Option<R
                      Give them as `curve` too, to reprice them exactly.",
                     1e4 * report.rmse
                 );
-                checks.warn("poor_fit", message);
+                checks.warn(WarningCode::PoorFit, message);
             }
             return Some(Rates { cir: fit.cir, short_rate: fit.short_rate, calibration: Some(report) });
         }

@@ -1,7 +1,7 @@
 //! Settles the engine and the numbers of paths.
 
-use halley_method::Checks;
 use halley_method::vocabulary::check_tail_size;
+use halley_method::{Checks, WarningCode};
 
 use super::super::{Engine, EngineChoice, ReserveRiskRequest};
 use super::{Plan, Settings, Source, cost};
@@ -70,7 +70,7 @@ pub fn settle(plan: &mut Plan, request: &mut ReserveRiskRequest, checks: &mut Ch
         }
     } else if request.simulation.inner_paths.is_some() {
         checks.warn(
-            "unused_input",
+            WarningCode::UnusedInput,
             "simulation.inner_paths was not used: only the nested engine has inner paths.",
         );
     }

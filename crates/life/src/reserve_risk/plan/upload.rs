@@ -1,5 +1,6 @@
 //! Checks uploaded scenario rows and arranges them by scenario and year.
 
+use halley_method::WarningCode;
 use std::collections::HashMap;
 
 use halley_actuarial::rates::curve::{Conventions, ZeroCurve};
@@ -63,7 +64,7 @@ fn doubt_units(scenarios: &Scenarios, needs_index: bool, horizon: usize, checks:
             "The scenarios' mean short rate is {rate:.3}, which means {:.0}% a year: rates are decimals.",
             100.0 * rate
         );
-        checks.warn("high_rate", message);
+        checks.warn(WarningCode::HighRate, message);
     }
     let log_index = mean(&scenarios.log_indices);
     if needs_index && log_index.abs() > 0.4 + 0.1 * horizon as f64 {
@@ -71,7 +72,7 @@ fn doubt_units(scenarios: &Scenarios, needs_index: bool, horizon: usize, checks:
             "The scenarios' typical index_ratio is {:.3}. It is the index over today's, so 1.05 is a rise of 5%.",
             log_index.exp()
         );
-        checks.warn("unusual_index_ratio", message);
+        checks.warn(WarningCode::UnusualIndexRatio, message);
     }
 }
 

@@ -1,5 +1,5 @@
 use halley_method::Bin;
-use halley_method::reporting::{Density, after, largest, marker, percent};
+use halley_method::reporting::{Density, after, largest_in_order, marker, percent};
 use halley_report::{Axis, Chart, Colour, Mark, Series, keyword};
 
 use super::super::{MarketDriver, MethodRisk, ReserveRiskResult, ReserveValuation, RiskMethod};
@@ -93,8 +93,8 @@ fn by_contract(contracts: &[ReserveValuation]) -> Option<Chart> {
     let level = highest_level(methods.first()?)?.level;
     let var =
         |contract: &ReserveValuation, place: usize| Some(highest_level(contract.risk.get(place)?)?.var.risk);
-    let size = |contract: &&ReserveValuation| var(contract, methods.len() - 1).unwrap_or_default();
-    let (shown, cut) = largest(contracts, MOST_CONTRACTS, "contracts", size);
+    let size = |contract: &&ReserveValuation| var(contract, methods.len() - 1).unwrap_or_default().abs();
+    let (shown, cut) = largest_in_order(contracts, MOST_CONTRACTS, "contracts", size);
     let bars = methods.iter().enumerate().map(|(place, risk)| {
         let values = shown.iter().map(|contract| var(contract, place).map(|risk| [0.0, risk]));
         (keyword(risk.method), colour(risk.method), values.collect())

@@ -19,24 +19,22 @@ pub enum Contract {
 #[non_exhaustive]
 pub struct Endowment {
     /// Your name for it, unique in the request. The default is `contract-1`, `contract-2` and so on.
-    /// In files also `policy`, `policy id`, `policy number`, `policy no`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<halley_method::vocabulary::Label>)]
     pub id: Option<String>,
-    /// Number of such policies. Amounts are per policy; results are for all of them. In files also `policies`, `lives`.
+    /// Number of such policies. Amounts are per policy; results are for all of them.
     #[schema(exclusive_minimum = 0, maximum = 1_000_000_000, default = 1)]
     pub count: f64,
     /// Whole years from today to maturity.
     #[schema(minimum = 1, maximum = 100)]
     pub term: usize,
     /// The insured's age today in years; on a select table, also the age at selection.
-    /// In files also `current age`, `age last birthday`.
     #[schema(maximum = 150)]
     pub age: u32,
-    /// The benefit on death or survival. In files also `sum insured`, `face amount`, `death benefit`.
+    /// The benefit on death or survival.
     #[schema(exclusive_minimum = 0, maximum = 1e15)]
     pub sum_assured: f64,
-    /// Premium that survivors still pay on each anniversary before maturity. It lowers the value. In files also `premium`.
+    /// Premium that survivors still pay on each anniversary before maturity. It lowers the value.
     #[schema(minimum = 0, maximum = 1e15, default = 0)]
     pub annual_premium: f64,
     /// Yearly office premium, paid in advance. With `pricing_rate` it gives the equivalent single
@@ -48,7 +46,7 @@ pub struct Endowment {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = -0.2, exclusive_maximum = 1)]
     pub pricing_rate: Option<f64>,
-    /// Which of `mortality_bases` applies. The default is `mortality`. In files also `basis`, `sex`, `gender`.
+    /// Which of `mortality_bases` applies. The default is `mortality`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<halley_method::vocabulary::Label>)]
     pub mortality_basis: Option<String>,
@@ -59,11 +57,10 @@ pub struct Endowment {
 #[non_exhaustive]
 pub struct InterestSensitiveAnnuity {
     /// Your name for it, unique in the request. The default is `contract-1`, `contract-2` and so on.
-    /// In files also `policy`, `policy id`, `policy number`, `policy no`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<halley_method::vocabulary::Label>)]
     pub id: Option<String>,
-    /// Number of such policies. Amounts are per policy; results are for all of them. In files also `policies`, `lives`.
+    /// Number of such policies. Amounts are per policy; results are for all of them.
     #[schema(exclusive_minimum = 0, maximum = 1_000_000_000, default = 1)]
     pub count: f64,
     /// Whole years from today to maturity.
@@ -87,11 +84,10 @@ pub struct InterestSensitiveAnnuity {
 #[non_exhaustive]
 pub struct EquityIndexedAnnuity {
     /// Your name for it, unique in the request. The default is `contract-1`, `contract-2` and so on.
-    /// In files also `policy`, `policy id`, `policy number`, `policy no`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<halley_method::vocabulary::Label>)]
     pub id: Option<String>,
-    /// Number of such policies. Amounts are per policy; results are for all of them. In files also `policies`, `lives`.
+    /// Number of such policies. Amounts are per policy; results are for all of them.
     #[schema(exclusive_minimum = 0, maximum = 1_000_000_000, default = 1)]
     pub count: f64,
     /// Whole years from today to maturity.

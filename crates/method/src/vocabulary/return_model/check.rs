@@ -1,5 +1,6 @@
 //! From a request's return model, and perhaps a curve, to a cumulative force.
 
+use crate::WarningCode;
 use halley_actuarial::rates::cumulative_force::CumulativeForce;
 use halley_actuarial::rates::curve::ZeroCurve;
 use halley_actuarial::rates::returns::{Ar1, MovingAverage, OrnsteinUhlenbeck, Returns};
@@ -55,7 +56,7 @@ impl ReturnModel {
             discounts[year] > discounts[year - 1] && returns.force.mean(year) > returns.force.mean(year - 1)
         };
         if let Some(year) = (1..=years).find(is_rising).filter(|_| !has_curve) {
-            checks.warn("rising_discount_factor", format_args!("The expected discount factor rises in year {year} although the mean force is positive: the volatility gives much weight to negative rates."));
+            checks.warn(WarningCode::RisingDiscountFactor, format_args!("The expected discount factor rises in year {year} although the mean force is positive: the volatility gives much weight to negative rates."));
         }
         Some(returns)
     }
@@ -204,7 +205,7 @@ impl MovingAverageReturns {
             checks.refuse("/return_model/past_shocks", "conflict", complaint);
         }
         if fit.is_none() && !is_invertible(&coefficients) {
-            checks.warn("not_invertible", "The moving average is not invertible, so its shocks could not be inferred from past returns. Its moments still hold.");
+            checks.warn(WarningCode::NotInvertible, "The moving average is not invertible, so its shocks could not be inferred from past returns. Its moments still hold.");
         }
         let (mean, volatility) =
             (mean_force(&mut model.mean_force, has_curve, checks), volatility(model.volatility, checks));

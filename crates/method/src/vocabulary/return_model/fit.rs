@@ -1,5 +1,6 @@
 //! A return model's parameters from its history.
 
+use crate::WarningCode;
 use halley_numerics::statistics::regression::Line;
 use halley_numerics::statistics::sample::range;
 use halley_numerics::time_series::moving_average;
@@ -98,11 +99,13 @@ pub fn moving_average(
     }
     let fit = moving_average::fit(&forces, order);
     if !fit.converged {
-        checks
-            .warn("not_converged", "The search for the moving average did not converge; try a lower order.");
+        checks.warn(
+            WarningCode::NotConverged,
+            "The search for the moving average did not converge; try a lower order.",
+        );
     }
     if fit.is_on_edge {
-        checks.warn("fit_on_bound", "The fitted moving average has a root on the unit circle, which short histories often give by chance. It can understate long-term risk badly; try a lower order.");
+        checks.warn(WarningCode::FitOnBound, "The fitted moving average has a root on the unit circle, which short histories often give by chance. It can understate long-term risk badly; try a lower order.");
     }
     let summary = ReturnFit {
         log_likelihood: Some(fit.log_likelihood),
@@ -121,7 +124,7 @@ pub fn moving_average(
 
 fn by_regression(observations: usize, checks: &mut Checks) -> ReturnFit {
     if observations < FEW_ROWS {
-        checks.warn("short_history", format_args!("The return model rests on {observations} observations, and the results do not allow for the error of its parameters."));
+        checks.warn(WarningCode::ShortHistory, format_args!("The return model rests on {observations} observations, and the results do not allow for the error of its parameters."));
     }
     ReturnFit { observations, log_likelihood: None, converged: true }
 }

@@ -119,7 +119,6 @@ pub struct YearlyReturn {
     #[schema(minimum = 0, maximum = 2300)]
     pub year: Option<i32>,
     /// The effective return over the year, as a decimal.
-    /// In files also `return`, `returns`, `annual return`, `total return`, `yield`, `interest rate`, `value`.
     #[schema(exclusive_minimum = -1, maximum = 3)]
     pub rate: f64,
 }
@@ -131,7 +130,7 @@ pub struct ForceDeviation {
     /// Its date. Without it, rows run from the oldest to the newest.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub date: Option<Date>,
-    /// Actual less forecast force, as a yearly decimal. In files also `residual`, `error`, `value`.
+    /// Actual less forecast force, as a yearly decimal.
     #[schema(minimum = -1, maximum = 1)]
     pub deviation: f64,
 }

@@ -216,8 +216,14 @@ fn development_axis(input: &TriangleInput, cells: &[usize]) -> Result<(f64, f64,
         (steps - steps.round()).abs() < 0.02 && (steps < 1.5 || input.absent_means_zero)
     };
     if let Some(pair) = labels.windows(2).find(|pair| !is_even(pair)) {
+        let steps = (pair[1] - pair[0]) / step;
+        let remedy = if !input.cumulative && (steps - steps.round()).abs() < 0.02 {
+            "; if nothing was paid at the ages between, set `absent_means_zero` to true"
+        } else {
+            ""
+        };
         let complaint = format_args!(
-            "has uneven ages: development goes from {} to {}, but elsewhere in steps of {step}",
+            "has uneven ages: development goes from {} to {}, but elsewhere in steps of {step}{remedy}",
             pair[0], pair[1]
         );
         return Err(Fault::new("/triangle", "conflict", complaint));

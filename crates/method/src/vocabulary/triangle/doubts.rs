@@ -1,6 +1,7 @@
 //! Triangles that can be read, but perhaps not as their sender meant.
 
-use halley_table::{names_total, shortened};
+use crate::WarningCode;
+use halley_table::{names_total, shortened, surely_names_total};
 
 use super::{LabelledTriangle, Segment, TriangleInput};
 use crate::Checks;
@@ -18,12 +19,12 @@ pub fn total_segment(input: &TriangleInput, groups: &[Vec<usize>], checks: &mut 
         let adds_up = |tolerance: f64| (2.0 * sums[index] - whole).abs() < tolerance * whole.abs();
         if names_total(name) && adds_up(ROUNDING) {
             total = Some(index);
-        } else if names_total(name) || (groups.len() > 2 && adds_up(1e-9)) {
+        } else if surely_names_total(name) || (groups.len() > 2 && adds_up(1e-9)) {
             let message = format_args!(
                 "The segment \"{}\" looks like a total of others. If it is, `total` counts them twice.",
                 shortened(name)
             );
-            checks.warn("aggregate_row", message);
+            checks.warn(WarningCode::AggregateRow, message);
         }
     }
     total
@@ -47,7 +48,7 @@ pub fn check_valuation_date(
             shortened(as_at),
             axes.calendar_label(origin, age)
         );
-        checks.warn("earlier_valuation", message);
+        checks.warn(WarningCode::EarlierValuation, message);
     }
     Some(())
 }

@@ -5,6 +5,7 @@ mod doubts;
 mod fill;
 mod origins;
 
+use crate::WarningCode;
 use std::collections::HashMap;
 
 use halley_actuarial::reserving::Triangle;
@@ -26,25 +27,19 @@ const MAX_GRID_CELLS: usize = 20_000_000;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct TriangleCell {
-    /// Which of several triangles it belongs to. In files also `line`, `line of business`, `lob`,
-    /// `class`, `portfolio`, `company`, `company code`, `insurer`, `group`, `grcode`.
+    /// Which of several triangles it belongs to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub segment: Option<Label>,
-    /// The period in which the claims arose: 2019, 2019Q1, 2019-03, a date or a number. In files also
-    /// `accident year`, `ay`, `year`, `origin year`, `origin period`, `accident period`, `accident quarter`,
-    /// `accident month`, `accident date`, `underwriting year`, `uy`, `uw year`, `policy year`, `loss year`, `cohort`.
+    /// The period in which the claims arose: 2019, 2019Q1, 2019-03, a date or a number.
     pub origin: Label,
-    /// The age of the value, in even steps such as 1, 2, 3 or 12, 24, 36. In files also `dev`, `lag`,
-    /// `age`, `delay`, `development year`, `development period`, `development lag`, `development quarter`,
-    /// `development month`, `development months`, `dev year`, `dev period`, `dev lag`, `dev months`, `age months`, `months`, `dy`.
+    /// The age of the value, in even steps such as 1, 2, 3 or 12, 24, 36.
     #[schema(minimum = 0, exclusive_maximum = 1800)]
     pub development: f64,
-    /// The amount. Zero is data; leave out what is unknown. In files also `values`, `amount`, `paid`, `incurred`,
-    /// `reported`, `loss`, `losses`, `claims`, `cumulative`, `incremental`, `paid loss`, `paid losses`, `incurred loss`, `incurred losses`.
+    /// The amount. Zero is data; leave out what is unknown.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = -1e18, maximum = 1e18)]
     pub value: Option<f64>,
-    /// The origin's premium, on any or all of its rows. In files also `premiums`, `earned premium`, `net premium`.
+    /// The origin's premium, on any or all of its rows.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = -1e18, maximum = 1e18)]
     pub premium: Option<f64>,
@@ -145,7 +140,7 @@ impl TriangleInput<'_> {
             return None;
         }
         for note in placed().filter_map(|(axes, _)| axes.assumption.as_ref()) {
-            checks.warn("triangle_assumption", note);
+            checks.warn(WarningCode::TriangleAssumption, note);
         }
         // A ledger omits periods with no payment, so its valuation date is the latest in any segment.
         let ledger_end = placed()
@@ -209,7 +204,7 @@ impl<T> Segment<T> {
             return None;
         }
         if failed > 0 {
-            checks.warn("segments_failed", format_args!("{failed} of {count} segments have no figures and are left out of the totals; each gives its reason."));
+            checks.warn(WarningCode::SegmentsFailed, format_args!("{failed} of {count} segments have no figures and are left out of the totals; each gives its reason."));
         }
         Some(())
     }

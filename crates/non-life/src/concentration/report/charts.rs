@@ -1,4 +1,4 @@
-use halley_method::reporting::{after, amount, largest};
+use halley_method::reporting::{after, amount, largest, largest_in_order};
 use halley_report::{Axis, Chart, Colour, Mark, Series};
 
 use super::super::{ConcentrationResult, MarketConcentration, MergerScreens, MergerThresholds};
@@ -26,7 +26,7 @@ fn most_concentrated(
     result: &ConcentrationResult,
     most: usize,
 ) -> (Vec<&MarketConcentration>, Option<String>) {
-    largest(&result.markets, most, "markets by HHI", |market| {
+    largest_in_order(&result.markets, most, "markets by HHI", |market| {
         market.merger.map_or(market.hhi, |screens| screens.hhi_after)
     })
 }
@@ -90,7 +90,7 @@ fn cumulative_shares(result: &ConcentrationResult) -> Chart {
 
 fn decomposition(result: &ConcentrationResult) -> Chart {
     let split = result.markets.iter().filter_map(|market| Some((market, market.top.as_ref()?)));
-    let (split, cut) = largest(split, MOST_BARS, "markets", |(_, top)| top.cv_squared);
+    let (split, cut) = largest_in_order(split, MOST_BARS, "markets", |(_, top)| top.cv_squared);
     let markets: Vec<_> = split.iter().map(|(market, _)| *market).collect();
     Chart::new(
         "Inequality between and within sets of firms",

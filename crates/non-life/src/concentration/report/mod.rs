@@ -17,9 +17,11 @@ fn figures(request: &ConcentrationRequest, result: &ConcentrationResult) -> Vec<
     let (markets, threshold) = (&result.markets, request.thresholds.us_2023_hhi);
     let of_all = || format!("Of {}", amount(markets.len() as f64));
     let by_index = |a: &&MarketConcentration, b: &&MarketConcentration| a.hhi.total_cmp(&b.hhi);
+    let when = if result.merger.is_some() { ", before the merger" } else { "" };
     let index = |label: &str, market: &MarketConcentration| {
+        let equals = market.numbers_equivalent;
         Figure::new(label, market.hhi)
-            .with_note(format!("{}: like {:.1} equal firms", market.market, market.numbers_equivalent))
+            .with_note(format!("{}{when}: like {equals:.1} equal firms", market.market))
     };
     let mut figures =
         vec![Figure::new("Markets", markets.len()).with_note(result.year.map(|year| format!("In {year}")))];
@@ -34,12 +36,16 @@ fn figures(request: &ConcentrationRequest, result: &ConcentrationResult) -> Vec<
     let concentrated = markets.iter().filter(|market| market.hhi > threshold).count();
     figures.push(
         Figure::new(format!("Markets with HHI above {}", amount(threshold)), concentrated)
-            .with_note(of_all()),
+            .with_note(of_all() + when),
     );
     if let Some(verdict) = &result.merger {
         let screened = || markets.iter().filter_map(|market| Some((market, market.merger?)));
         let count =
             |is_met: fn(&MergerScreens) -> bool| screened().filter(|(_, screens)| is_met(screens)).count();
+        let highest = screened().max_by(|a, b| a.1.hhi_after.total_cmp(&b.1.hhi_after));
+        figures.extend(highest.map(|(market, screens)| {
+            Figure::new("Highest HHI after the merger", screens.hhi_after).with_note(market.market.clone())
+        }));
         let steepest = screened().max_by(|a, b| a.1.hhi_change.total_cmp(&b.1.hhi_change));
         figures.extend(steepest.map(|(market, screens)| {
             Figure::new("Largest rise in HHI from the merger", screens.hhi_change)

@@ -1,6 +1,8 @@
 use std::collections::BTreeMap;
 
-use halley_method::reporting::{Density, after, amount, highest_level, largest, marker, percent};
+use halley_method::reporting::{
+    Density, after, amount, highest_level, largest, largest_in_order, marker, percent,
+};
 use halley_report::{Axis, Chart, Colour, Mark, Series};
 
 use super::super::{CompletedCell, LinkRatio, LossReserveResult, ReserveFigures, SegmentReserve};
@@ -16,9 +18,10 @@ type Valued<'a> = (&'a SegmentReserve, &'a ReserveFigures);
 
 pub fn charts(result: &LossReserveResult) -> Vec<Chart> {
     let valued = result.segments.iter().filter_map(|segment| Some((segment, segment.total.as_ref()?)));
-    let (segments, cut) = largest(valued, MOST_SEGMENTS, "segments", |(_, total)| total.reserve.abs());
+    let size = |(_, total): &Valued| total.reserve.abs();
+    let (segments, cut) = largest_in_order(valued, MOST_SEGMENTS, "segments", size);
     let mut charts = Vec::from_iter((segments.len() > 1).then(|| by_segment(&segments, cut)));
-    for &(segment, total) in segments.iter().take(MOST_DETAILED) {
+    for (segment, total) in largest(segments, MOST_DETAILED, "segments", size).0 {
         charts.push(by_origin(segment));
         charts.extend(bootstrap(segment, total));
         charts.extend(residuals(segment));
@@ -67,21 +70,40 @@ fn by_segment(segments: &[Valued], cut: Option<String>) -> Chart {
 fn by_origin(segment: &SegmentReserve) -> Chart {
     let origins = || segment.origins.iter().map(|origin| &origin.figures);
     let methods = reserves(&ReserveFigures::default()).into_iter().enumerate().map(|(place, (name, _))| {
-        let span =
-            |figures: &ReserveFigures| Some([figures.latest, figures.latest + reserves(figures)[place].1?]);
+        let span = |figures: &ReserveFigures| Some(stacked_on(figures.latest, reserves(figures)[place].1?));
         (format!("{name} reserve"), Colour::Nth(place), origins().map(span).collect())
     });
     let latest = ("Latest".to_owned(), Colour::Pale, origins().map(|figures| figures.latest).collect());
     let names = Axis::categories("Origin", segment.origins.iter().map(|origin| &origin.origin));
+    let amounts =
+        |figures| reserves(figures).into_iter().filter_map(|(_, reserve)| reserve).chain([figures.latest]);
+    let has_negative = origins().flat_map(amounts).any(|amount| amount < 0.0);
+    let ultimates =
+        origins().zip(0..).map(|(figures, place)| [f64::from(place), figures.latest + figures.reserve]);
+    let notes = [
+        has_negative.then_some("Negative amounts hang below zero."),
+        segment.cells.is_empty().then_some("Set detail to true for charts of development and residuals."),
+    ];
     Chart::new(title("Latest plus reserve by origin", segment), names, Axis::amount("Claims"))
         .with_note(
-            segment
-                .cells
-                .is_empty()
-                .then(|| "Set detail to true for charts of development and residuals.".to_owned()),
+            notes
+                .into_iter()
+                .flatten()
+                .map(str::to_owned)
+                .reduce(|first, second| format!("{first} {second}")),
         )
         .with(Series::stacked_bars(vec![latest]))
         .with(Series::grouped_bars(methods.collect()))
+        .with(has_negative.then(|| {
+            Series::new("Chain-ladder ultimate", Colour::Neutral, [Mark::Points(ultimates.collect())])
+        }))
+}
+
+/// A bar for `amount` on top of one for `base`. If their signs differ it starts at zero, since it would otherwise
+/// cover the end of the other and pass for a part of it.
+fn stacked_on(base: f64, amount: f64) -> [f64; 2] {
+    let start = if (base < 0.0) == (amount < 0.0) { base } else { 0.0 };
+    [start, start + amount]
 }
 
 fn development(segment: &SegmentReserve) -> Chart {

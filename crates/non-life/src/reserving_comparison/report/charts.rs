@@ -4,6 +4,7 @@ use halley_report::{Axis, Chart, Colour, Mark, Series, keyword};
 
 use super::super::{ReservingComparisonResult, Scores, Study, TriangleEstimates};
 
+const MOST_OVERLAID: usize = 5;
 const MOST_TRIANGLES: usize = 4;
 /// A density has a point at every so many bins, so that its shape tells it from the others.
 const BINS_PER_POINT: usize = 5;
@@ -26,7 +27,7 @@ pub fn charts(result: &ReservingComparisonResult) -> Vec<Chart> {
             .estimates
             .iter()
             .find_map(|row| row.estimate.as_ref())
-            .map_or(0.0, |estimate| estimate.total_reserve)
+            .map_or(0.0, |estimate| estimate.total_reserve.abs())
     };
     let (triangles, cut) = largest(&result.triangles, MOST_TRIANGLES, "triangles", size);
     charts.extend(triangles.into_iter().map(|triangle| estimates(triangle).with_note(cut.clone())));
@@ -47,14 +48,25 @@ fn errors(study: &Study) -> Chart {
         let marked = points.iter().copied().step_by(BINS_PER_POINT).collect();
         Series::new(keyword(scores.estimator), Colour::Nth(place), [Mark::Line(points), Mark::Points(marked)])
     });
-    Chart::new(
+    let chart = Chart::new(
         "Distribution of the error in the total reserve",
         Axis::amount("Estimate less true reserve"),
         density.axis(),
     )
-    .with_note("The central 99.8% of each estimator's errors.".to_owned())
-    .with([Series::zero_line(), Series::new("No error", Colour::Neutral, [Mark::AtX { at: 0.0, dashes: 1 }])])
-    .with(series)
+    .with_note("The central 99.8% of each estimator's errors.".to_owned());
+    let no_error = Series::new("No error", Colour::Neutral, [Mark::AtX { at: 0.0, dashes: 1 }]);
+    with_estimators(chart, &[Series::zero_line(), no_error], series.collect())
+}
+
+/// More lines than a few run together, so each then has a panel of its own.
+fn with_estimators(chart: Chart, guides: &[Series], estimators: Vec<Series>) -> Chart {
+    if estimators.len() <= MOST_OVERLAID {
+        return chart.with(guides.to_vec()).with(estimators);
+    }
+    let panel = |series: Series| {
+        (series.name.clone(), [guides, &[Series { name: String::new(), ..series }]].concat())
+    };
+    chart.with_panels(estimators.into_iter().map(panel))
 }
 
 fn totals(study: &Study) -> Chart {
@@ -77,7 +89,8 @@ fn totals(study: &Study) -> Chart {
 
 fn by_origin(study: &Study, name: &str, score: fn(&Scores) -> SimulatedValue) -> Chart {
     let series = study.estimators.iter().enumerate().map(|(place, scores)| {
-        let offset = DODGE * ((place as f64 + 0.5) / study.estimators.len() as f64 - 0.5);
+        let dodge = if study.estimators.len() <= MOST_OVERLAID { DODGE } else { 0.0 };
+        let offset = dodge * ((place as f64 + 0.5) / study.estimators.len() as f64 - 0.5);
         let scored = || scores.origins.iter().map(|row| (row.origin as f64 + offset, score(&row.scores)));
         Series::line(
             keyword(scores.estimator),
@@ -86,10 +99,13 @@ fn by_origin(study: &Study, name: &str, score: fn(&Scores) -> SimulatedValue) ->
         )
         .and(Mark::Whiskers(scored().map(|(x, score)| whisker(x, score)).collect()))
     });
-    Chart::new(format!("{name} by origin"), Axis::ordinal("Origin (1 is the oldest)"), Axis::amount(name))
-        .with_note("Error bars reach two standard errors each way.".to_owned())
-        .with([Series::zero_line()])
-        .with(series)
+    let chart = Chart::new(
+        format!("{name} by origin"),
+        Axis::ordinal("Origin (1 is the oldest)"),
+        Axis::amount(name),
+    )
+    .with_note("Error bars reach two standard errors each way.".to_owned());
+    with_estimators(chart, &[Series::zero_line()], series.collect())
 }
 
 fn coverage(study: &Study) -> Chart {

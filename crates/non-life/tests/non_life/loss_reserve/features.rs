@@ -1,6 +1,6 @@
 //! Calendars, segments, back-tests, Mack's tests and the bootstrap.
 
-use halley_method::Limits;
+use halley_method::{ComputePool, Control, Limits, Method, Prepared};
 use halley_non_life::loss_reserve::LossReserve;
 use halley_testkit::valuation::{at, attempt, is_close, number, sum};
 use halley_testkit::{assert_near, example_of};
@@ -161,4 +161,22 @@ fn a_segments_draws_do_not_depend_on_its_neighbours() {
     });
     assert!(at(&alone, "segments.0.total.bootstrap").is_object());
     assert_eq!(at(&alone, "segments.0"), at(&among, "segments.10"));
+}
+
+#[test]
+fn a_negative_reserve_is_drawn_below_zero() {
+    let triangle = json!([[1000, 800, 700, 690], [1100, 890, 770], [1200, 950], [1300]]);
+    let request = json!({"triangle": triangle, "cumulative": true, "basis": "incurred"});
+    let prepared = Prepared::<LossReserve>::new(request, &Limits::DEFAULT).unwrap();
+    let pool = ComputePool::new(1.try_into().unwrap()).unwrap();
+    let result = prepared.run(&pool, &Control::default()).unwrap().result;
+    let report = json!(LossReserve::report(&prepared.request, &result));
+    let charts = report["charts"].as_array().unwrap();
+    let chart =
+        charts.iter().find(|chart| chart["title"].to_string().contains("Latest plus reserve")).unwrap();
+    // The last origin has 1,300 so far, and is expected to fall by the product of the three factors.
+    let reserve = 1300.0 * (2640.0 / 3300.0 * 1470.0 / 1690.0 * 690.0 / 700.0 - 1.0);
+    let span = [2, 3].map(|edge| number(chart, &format!("panels.0.series.1.marks.0.bars.3.{edge}")));
+    assert_near(span[0].max(span[1]), 0.0, 1e-9);
+    assert_near(span[0].min(span[1]), reserve, 1e-9);
 }

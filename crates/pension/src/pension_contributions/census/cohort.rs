@@ -4,7 +4,7 @@ use halley_numerics::integration::interpolation::linear;
 
 use super::Valuation;
 use super::flows::Flows;
-use super::request::{ActiveMember, BenefitForm, BenefitItem, CostMethod};
+use super::request::{ActiveMember, BenefitForm, BenefitItem, CostMethod, ExitCause};
 
 pub const EXITS: usize = 4;
 /// Sums of fractional years of service carry this much rounding.
@@ -57,9 +57,11 @@ impl BenefitItem {
 
 impl<'a> Cohort<'a> {
     pub fn new(valuation: &'a Valuation, age: u32, death_rates: &'a [f64]) -> Self {
-        let (census, age, ages) = (valuation.census, age as usize, valuation.exits.len());
+        let (census, age) = (valuation.census, age as usize);
+        let exits = exits_for(age, &valuation.exits);
+        let ages = exits.len();
         let years_to = |other: usize| other as i32 - age as i32;
-        let staying = |at: usize| (1.0 - valuation.exits[at].iter().sum::<f64>()).max(0.0);
+        let staying = |at: usize| (1.0 - exits[at].iter().sum::<f64>()).max(0.0);
         let mut members = vec![1.0; ages + 1];
         (age..ages).for_each(|at| members[at + 1] = members[at] * staying(at));
         (0..age).rev().for_each(|at| members[at] = members[at + 1] / staying(at));
@@ -73,10 +75,7 @@ impl<'a> Cohort<'a> {
         let table = |item: &'a BenefitItem| {
             let award = |at: usize| {
                 let averaged = &salaries[(at + 1).saturating_sub(item.final_average_years as usize)..=at];
-                item.share
-                    * members[at]
-                    * valuation.exits[at][item.cause as usize]
-                    * averaged.iter().sum::<f64>()
+                item.share * members[at] * exits[at][item.cause as usize] * averaged.iter().sum::<f64>()
                     / averaged.len() as f64
             };
             let awards: Vec<f64> = (0..ages).map(award).collect();
@@ -158,6 +157,17 @@ impl<'a> Cohort<'a> {
             self.valuation.census.pension_indexation,
         );
     }
+}
+
+/// A member who is past the table's last age has stayed on since then, and retires at once.
+fn exits_for(age: usize, table: &[[f64; EXITS]]) -> Vec<[f64; EXITS]> {
+    let mut exits = table.to_vec();
+    if age >= exits.len() {
+        exits.pop();
+        exits.resize(age + 1, [0.0; EXITS]);
+        exits[age][ExitCause::Retirement as usize] = 1.0;
+    }
+    exits
 }
 
 /// The value at each age of a pension of 1 awarded then: ä(x) = paid(x) + v (1 + indexation) p(x) ä(x + 1).

@@ -55,17 +55,17 @@ pub struct ActiveMember {
     /// Age in whole years.
     #[schema(minimum = 14, maximum = 120)]
     pub age: u32,
-    /// Years of service, for eligibility. In files also `years of service`, `past service`.
+    /// Years of service, for eligibility.
     #[schema(minimum = 0, maximum = 100)]
     pub service: f64,
-    /// Years that count towards the amount. The default is `service`. In files also `pensionable service`.
+    /// Years that count towards the amount. The default is `service`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 100)]
     pub credited_service: Option<f64>,
-    /// This year's salary of one member. In files also `pay`, `annual salary`, `pensionable salary`, `pensionable pay`.
+    /// This year's salary of one member.
     #[schema(minimum = 0, maximum = 1e15)]
     pub salary: f64,
-    /// Number of such members. In files also `number`, `members`, `number of members`, `no of members`, `lives`, `headcount`.
+    /// Number of such members.
     #[schema(minimum = 0, maximum = 1_000_000_000, default = 1)]
     pub count: f64,
 }
@@ -77,13 +77,13 @@ pub struct Pensioner {
     /// Age in whole years.
     #[schema(maximum = 150)]
     pub age: u32,
-    /// One member's yearly pension at today's level, paid in advance. In files also `annual pension`, `benefit`, `amount`.
+    /// One member's yearly pension at today's level, paid in advance.
     #[schema(minimum = 0, maximum = 1e15)]
     pub pension: f64,
-    /// Number of such members. In files also `number`, `members`, `number of members`, `no of members`, `lives`, `headcount`.
+    /// Number of such members.
     #[schema(minimum = 0, maximum = 1_000_000_000, default = 1)]
     pub count: f64,
-    /// The age at which a deferred pension starts. In files also `retirement age`, `pension age`, `nra`, `npa`.
+    /// The age at which a deferred pension starts.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(maximum = 120)]
     pub start_age: Option<u32>,
@@ -93,19 +93,19 @@ pub struct Pensioner {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Decrement {
-    /// Age in whole years. In files also `x`.
+    /// Age in whole years.
     #[schema(maximum = 120)]
     pub age: u32,
-    /// Of dying in service. In files also `deaths`, `death rate`, `mortality`, `qx`.
+    /// Of dying in service.
     #[schema(minimum = 0, maximum = 1, default = 0)]
     pub death: f64,
-    /// Of retiring. In files also `retirements`, `retirement rate`, `retire`, `rx`.
+    /// Of retiring.
     #[schema(minimum = 0, maximum = 1, default = 0)]
     pub retirement: f64,
-    /// Of leaving. In files also `withdrawals`, `withdrawal rate`, `resignation`, `termination`, `turnover`, `wx`.
+    /// Of leaving.
     #[schema(minimum = 0, maximum = 1, default = 0)]
     pub withdrawal: f64,
-    /// Of disablement. In files also `disability rate`, `ill health`, `invalidity`, `ix`.
+    /// Of disablement.
     #[schema(minimum = 0, maximum = 1, default = 0)]
     pub disability: f64,
 }
@@ -184,7 +184,7 @@ pub struct SalaryIndex {
     /// Age in whole years.
     #[schema(maximum = 120)]
     pub age: u32,
-    /// The level of pay at that age, on any base; not a yearly rise. In files also `scale`, `factor`.
+    /// The level of pay at that age, on any base; not a yearly rise.
     #[schema(minimum = 0.1, maximum = 1_000_000)]
     pub index: f64,
 }
@@ -193,13 +193,13 @@ pub struct SalaryIndex {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Entrant {
-    /// Age at hiring. In files also `entry age`.
+    /// Age at hiring.
     #[schema(minimum = 14, maximum = 120)]
     pub age: u32,
-    /// Their share of all hires. The shares add up to 1. In files also `weight`, `proportion`.
+    /// Their share of all hires. The shares add up to 1.
     #[schema(minimum = 0, maximum = 1)]
     pub share: f64,
-    /// Their starting salary if hired today. In files also `pay`, `starting salary`.
+    /// Their starting salary if hired today.
     #[schema(minimum = 0, maximum = 1e15)]
     pub salary: f64,
 }

@@ -1,6 +1,6 @@
 //! Checks that a census's tables fit together.
 
-use halley_method::Checks;
+use halley_method::{Checks, WarningCode};
 
 use super::Valuation;
 use super::cohort::EXITS;
@@ -74,7 +74,8 @@ fn exits(rows: &[Decrement], checks: &mut Checks) -> Option<Vec<[f64; EXITS]>> {
         let total: f64 = chances.iter().sum();
         if position > 0 && row.age as usize != exits.len() {
             let complaint = format_args!(
-                "is {}, but the age before is {}; give each age once, with no gaps",
+                "is {}, but the age before is {}; give each age once, with no gaps, \
+                 or set `census.decrements.fill_ages` to `step` or `linear`",
                 row.age,
                 exits.len() - 1
             );
@@ -98,15 +99,20 @@ fn exits(rows: &[Decrement], checks: &mut Checks) -> Option<Vec<[f64; EXITS]>> {
 }
 
 fn check_members(census: &Census, ages: usize, checks: &mut Checks) {
-    let actives = census.actives.iter().enumerate().map(|(index, member)| ("actives", index, member.age));
-    let entrants =
-        census.entrants.iter().enumerate().map(|(index, entrant)| ("entrants", index, entrant.age));
-    for (table, index, age) in actives.chain(entrants).filter(|(_, _, age)| *age as usize >= ages) {
-        checks.refuse(
-            &format!("/census/{table}/{index}/age"),
-            "out_of_range",
-            format_args!("is {age}, but `decrements` end at age {}", ages - 1),
+    for (index, entrant) in
+        census.entrants.iter().enumerate().filter(|(_, entrant)| entrant.age as usize >= ages)
+    {
+        let complaint = format_args!("is {}, but `decrements` end at age {}", entrant.age, ages - 1);
+        checks.refuse(&format!("/census/entrants/{index}/age"), "out_of_range", complaint);
+    }
+    let late: f64 =
+        census.actives.iter().filter(|member| member.age as usize >= ages).map(|member| member.count).sum();
+    if late > 0.0 {
+        let message = format_args!(
+            "The decrements end at age {}, and the active members who are older ({late} in all) retire at once.",
+            ages - 1
         );
+        checks.warn(WarningCode::PastRetirementAge, message);
     }
     for (index, member) in census
         .actives

@@ -1,5 +1,6 @@
 //! What every member shares: the accounts, the loan's terms and the salary scale.
 
+use halley_method::WarningCode;
 use std::ops::RangeInclusive;
 
 use halley_method::Checks;
@@ -100,7 +101,7 @@ impl Rules {
         checks.doubt_rate(&format!("{pointer}/return_mean"), means.at(0));
         if account.annual_charge > 0.05 {
             checks.warn(
-                "high_rate",
+                WarningCode::HighRate,
                 format_args!(
                     "An annual_charge of {} takes {:.1}% of the balance a year: rates are decimals.",
                     account.annual_charge,

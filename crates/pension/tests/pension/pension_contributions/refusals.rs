@@ -57,7 +57,7 @@ fn a_census() {
     let member = |age: u32, service: f64, salary: f64| json!({"actives": [{"age": age, "service": service, "salary": salary}]});
     let rate = |age: u32, rate: f64| json!({"age": age, "rate": rate});
     for (census, pointer, words) in [
-        (member(66, 1.0, 1.0), "/actives/0/age", "end at age 65"),
+        (json!({"entrants": [{"age": 66, "share": 1, "salary": 1}]}), "/entrants/0/age", "end at age 65"),
         (member(30, 16.5, 1.0), "/actives/0/service", "at least 14"),
         (member(30, -1.0, 1.0), "/actives/0/service", "at least 0"),
         (member(30, 1.0, -1.0), "/actives/0/salary", "at least 0"),
@@ -81,4 +81,18 @@ fn a_census() {
     ] {
         refused("census", json!({"census": census}), &format!("/census{pointer}"), words);
     }
+}
+
+#[test]
+fn a_frozen_plan_is_not_refused_on_the_default_measure() {
+    let year = |time: u32| json!({"time": time, "normal_cost": 0, "accrued_liability": 9, "benefits": 1});
+    let frozen = |measure: Value| {
+        solve(&example(
+            "headline",
+            json!({"horizon": 1, "projections": [year(0), year(1)], "measure": measure}),
+        ))
+    };
+    let by_default = frozen(Value::Null);
+    assert!(by_default.warns("measure_left_out"));
+    assert_eq!(by_default.result["policies"], frozen(json!("cipm")).result["policies"]);
 }

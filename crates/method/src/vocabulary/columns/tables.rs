@@ -1,0 +1,238 @@
+//! How files fill the tables that several methods share.
+
+use super::{CASH_FLOW_ASSUMPTIONS, FIXED_PAYMENTS, OBSERVED, SPOT_RATES, YEARLY_DEATH_RATES};
+use halley_input::rules::{Assumption, Layout, TableRules, Unit, column};
+
+use crate::vocabulary::{
+    DatedCashFlow, ForceDeviation, ImprovementRate, MortalityRate, QuotedBond, SeriesValue, TriangleCell,
+    YearlyReturn, ZeroRate,
+};
+
+pub fn rules() -> Vec<TableRules> {
+    vec![
+        death_rates(),
+        improvement_rates(),
+        zero_rates(),
+        quoted_bonds(),
+        dated_cash_flows(),
+        triangle(),
+        history(),
+        yearly_returns(),
+        force_deviations(),
+    ]
+}
+
+fn death_rates() -> TableRules {
+    TableRules::of::<MortalityRate>()
+        .laid_out_as(Layout::DeathRates)
+        .with(column("age").also(&["x", "attained age", "issue age"]))
+        .with(column("year").unit(Unit::CalendarYear).harmless())
+        .with(
+            column("rate")
+                .also(&["q", "qx", "death rate", "mortality rate", "probability"])
+                .or_else(&["nqx", "5qx"])
+                .unit(Unit::Rate),
+        )
+        .with_harmless(&["duration"])
+        .assuming(&[Assumption::OfKind(&YEARLY_DEATH_RATES)])
+}
+
+fn improvement_rates() -> TableRules {
+    TableRules::of::<ImprovementRate>()
+        .laid_out_as(Layout::ImprovementRates)
+        .with(column("year").unit(Unit::CalendarYear).harmless())
+        .with(column("rate").also(&["improvement", "improvement rate"]).unit(Unit::Rate))
+}
+
+fn zero_rates() -> TableRules {
+    TableRules::of::<ZeroRate>()
+        .laid_out_as(Layout::ZeroRates)
+        .with(column("tenor").also(&["maturity", "term", "years", "time"]).unit(Unit::Years))
+        .with(column("rate").also(&["zero rate", "spot rate", "spot", "yield"]).unit(Unit::Rate))
+        .assuming(&[
+            Assumption::OfKind(&SPOT_RATES),
+            Assumption::Usual {
+                setting: "compounding",
+                spellings: &["annual", "annually", "yearly", "a", "1"],
+            },
+        ])
+}
+
+fn quoted_bonds() -> TableRules {
+    TableRules::of::<QuotedBond>()
+        .laid_out_as(Layout::QuotedBonds)
+        .with(column("id").also(&["bond", "isin", "cusip", "sedol", "security"]))
+        .with(column("coupon_rate").also(&["coupon", "cpn", "par yield", "swap rate"]))
+        .with(
+            column("frequency")
+                .also(&["freq", "coupon frequency", "coupons per year"])
+                .unit(Unit::PaymentsPerYear)
+                .harmless(),
+        )
+        .with(column("maturity").also(&["term", "years to maturity", "tenor"]).unit(Unit::Years).harmless())
+        .with(column("maturity_date").also(&["redemption date", "matures"]).harmless())
+        .with(
+            column("bid")
+                .also(&["bid price"])
+                .unit(Unit::BondPrice)
+                .plausibly(20.0, 300.0)
+                .hinted_by(&["sell"])
+                .but_not(&["size", "yield", "spread"]),
+        )
+        .with(
+            column("ask")
+                .also(&["ask price", "offer", "offer price"])
+                .unit(Unit::BondPrice)
+                .plausibly(20.0, 300.0)
+                .hinted_by(&["buy"])
+                .but_not(&["size", "yield", "spread"]),
+        )
+        .with(
+            column("price")
+                .also(&["clean price", "mid", "mid price", "last price", "px last"])
+                .unit(Unit::BondPrice)
+                .or_else(&["market price", "closing price"])
+                .harmless(),
+        )
+        .assuming(&[Assumption::OfKind(&FIXED_PAYMENTS)])
+}
+
+fn dated_cash_flows() -> TableRules {
+    TableRules::of::<DatedCashFlow>()
+        .with(column("time").also(&["t", "years", "term"]).unit(Unit::Years).harmless())
+        .with(column("date").also(&["payment date", "due date", "due"]).harmless())
+        .with(column("amount").also(&["payment", "cash flow", "value", "liability"]).amount())
+        .assuming(&CASH_FLOW_ASSUMPTIONS)
+}
+
+fn triangle() -> TableRules {
+    TableRules::of::<TriangleCell>()
+        .laid_out_as(Layout::Triangle)
+        .with(
+            column("segment")
+                .also(&[
+                    "line",
+                    "line of business",
+                    "lob",
+                    "class",
+                    "portfolio",
+                    "company",
+                    "company code",
+                    "insurer",
+                    "group",
+                    "grcode",
+                ])
+                .groups("segments"),
+        )
+        .with(column("origin").also(&[
+            "accident year",
+            "ay",
+            "year",
+            "origin year",
+            "origin period",
+            "accident period",
+            "accident quarter",
+            "accident month",
+            "accident date",
+            "underwriting year",
+            "uy",
+            "uw year",
+            "policy year",
+            "loss year",
+            "cohort",
+        ]))
+        .with(column("development").also(&[
+            "dev",
+            "lag",
+            "age",
+            "delay",
+            "development year",
+            "development period",
+            "development lag",
+            "development quarter",
+            "development month",
+            "development months",
+            "dev year",
+            "dev period",
+            "dev lag",
+            "dev months",
+            "age months",
+            "months",
+            "dy",
+        ]))
+        .with(
+            column("value")
+                .also(&[
+                    "values",
+                    "amount",
+                    "paid",
+                    "incurred",
+                    "reported",
+                    "loss",
+                    "losses",
+                    "claims",
+                    "cumulative",
+                    "incremental",
+                    "paid loss",
+                    "paid losses",
+                    "incurred loss",
+                    "incurred losses",
+                ])
+                .amount()
+                .harmless(),
+        )
+        .with(column("premium").also(&["premiums", "earned premium", "net premium"]).harmless())
+        .assuming(&[Assumption::OfKind(&OBSERVED)])
+}
+
+fn history() -> TableRules {
+    TableRules::of::<SeriesValue>()
+        .laid_out_as(Layout::History)
+        .with(column("period").also(&[
+            "date",
+            "year",
+            "quarter",
+            "month",
+            "week",
+            "time",
+            "observation date",
+        ]))
+        .with(column("series").also(&["variable"]))
+}
+
+fn yearly_returns() -> TableRules {
+    TableRules::of::<YearlyReturn>()
+        .with(
+            column("year")
+                .unit(Unit::CalendarYear)
+                .hinted_by(&["date", "period", "fy"])
+                .or_by_values_alone()
+                .only_if_out_of_order(),
+        )
+        .with(
+            column("rate")
+                .also(&[
+                    "return",
+                    "returns",
+                    "annual return",
+                    "total return",
+                    "yield",
+                    "interest rate",
+                    "value",
+                ])
+                .unit(Unit::Rate),
+        )
+        .assuming(&[Assumption::OneScenario])
+}
+
+fn force_deviations() -> TableRules {
+    TableRules::of::<ForceDeviation>()
+        .with(
+            column("date")
+                .unit(Unit::PastDate)
+                .hinted_by(&["period", "month", "day", "time"])
+                .only_if_out_of_order(),
+        )
+        .with(column("deviation").also(&["residual", "error", "value"]))
+        .assuming(&[Assumption::OneScenario])
+}
