@@ -126,6 +126,7 @@ fn a_payroll_of_annuitants() {
         "Headcount|10|3|8",
         "Guarantee Period|0|5|10",
         "In Advance|Y|Y|Y",
+        "Paid|Monthly|Monthly|Monthly",
     ]);
     annuitants.assert_accepts::<AnnuityRisk>(&[
         "Payment Frequency|Annual|Annual|Annual",

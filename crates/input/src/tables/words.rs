@@ -59,8 +59,8 @@ const SPELLINGS: &[(&str, &[&str])] = &[
 const OTHER_PARTS: &[&str] = &[
     "age", "ask", "basis", "bid", "clean", "data", "death", "discount", "force", "fund", "gender", "gross",
     "id", "in", "lapse", "lives", "loss", "member", "members", "mid", "modal", "mode", "monthly", "net",
-    "normal", "of", "office", "period", "plan", "rate", "sample", "sex", "start", "sum", "term", "total",
-    "type", "units",
+    "normal", "of", "office", "paid", "period", "plan", "rate", "sample", "sex", "start", "sum", "term",
+    "total", "type", "units", "valid",
 ];
 const LINKING_WORDS: [&str; 8] = ["of", "the", "at", "in", "per", "for", "on", "by"];
 /// A heading with one of these words names or describes its row, and holds no figure.
@@ -207,6 +207,7 @@ mod tests {
             ("Account", "account"),
             ("Country", "country"),
             ("Discount", "discount"),
+            ("Paid", "paid"),
         ] {
             assert_eq!(Words::of_heading(heading).phrase(), words);
         }

@@ -125,7 +125,7 @@ enum Verdict {
 
 pub fn check_kind(kinds: &Kinds, unread: &Unread, table: Table) -> Option<Finding> {
     let (words, values) = (&unread.words, &unread.values);
-    if words.has_any(kinds.other_headings) {
+    if words.has_any(kinds.other_headings) && !words.is_any(&LIVE_FLAGS) {
         return None;
     }
     if let Some(value) = ended_row(kinds, unread) {
@@ -250,7 +250,7 @@ fn verdict(kinds: &Kinds, words: &Words, is_named: bool, table: Table) -> Verdic
         |phrase: &str| said.iter().any(|(other, _)| other.ends_with(&format!(" {phrase}")));
     let needs: Vec<&str> =
         said.iter().filter(|(phrase, _)| !is_part_of_another(phrase)).map(|(_, field)| *field).collect();
-    match needs.iter().find(|field| !table.has_or_replaces(field)) {
+    match needs.iter().find(|field| !table.has(field) && !table.has(&format!("{field}_by_year"))) {
         Some(field) => Verdict::Contradicts(Some(field)),
         None if !needs.is_empty() || words.has_any(kinds.agreeing) => Verdict::Agrees,
         None => Verdict::Unknown,

@@ -178,12 +178,6 @@ impl<'a> Table<'_, 'a> {
         self.columns.first(field).is_some() || self.frame.setting.fields.has_constant(field)
     }
 
-    /// Whether the table has the field, or another that takes its place.
-    fn has_or_replaces(&self, field: &str) -> bool {
-        let alternatives = self.frame.setting.fields.rules.rule_for(field).suspicion.alternatives;
-        self.has(field) || alternatives.iter().any(|other| self.has(other))
-    }
-
     fn heading_of(&self, field: &str) -> Option<Words> {
         self.columns.first(field).map(|column| Words::of_heading(&self.frame.headings[column].text))
     }
