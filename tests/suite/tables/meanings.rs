@@ -170,6 +170,7 @@ fn a_list_of_bonds() {
     };
     bonds.assert_refuses::<Immunization>(&[
         "PX_CLOSE|99.8|101.9|97.2",
+        "Broker Quote|#DIV/0!|101.9|97.2",
         "Cours|99.8|101.9|97.2",
         "Coupon Type|Fixed|Floating|Fixed",
         "Nominal Held|2000|0|500",

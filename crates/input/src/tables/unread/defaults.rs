@@ -10,7 +10,7 @@ use crate::tables::units;
 use crate::tables::words::Words;
 
 /// A stray word or two does not stop a column from being one of figures.
-const LEAST_SHARE_THAT_FITS: f64 = 0.7;
+const LEAST_SHARE_THAT_FITS: f64 = 0.5;
 /// These words of a field's name say too little to be hints.
 const GENERAL_WORDS: [&str; 6] = ["annual", "amount", "rate", "value", "of", "by"];
 /// Figures under these headings describe a row or follow from it, and are no field of any table.
