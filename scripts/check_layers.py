@@ -23,6 +23,7 @@ MAY_USE = {
     "render": {"report"},
     "method": FOUNDATIONS,
     "testkit": {"method"},
+    "fuzz": {"table", "input", "method", "non-life"},
 } | {family: FOUNDATIONS | {"method", "testkit"} for family in FAMILIES}
 SERVICE_LIBRARIES = {"axum", "sqlx", "tokio"}
 
@@ -43,7 +44,7 @@ def layer_faults() -> Iterator[str]:
         if crate not in MAY_USE:
             yield f"{crate} has no layer: add it to MAY_USE in {Path(__file__).name}"
             continue
-        if crate != "testkit" and package["id"] not in workspace["workspace_default_members"]:
+        if crate not in ("testkit", "fuzz") and package["id"] not in workspace["workspace_default_members"]:
             yield f"{crate} is missing from default-members in Cargo.toml, so `cargo test` would skip it"
         for dependency in package["dependencies"]:
             if "path" in dependency and dependency["name"].removeprefix("halley-") not in MAY_USE[crate]:

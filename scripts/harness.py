@@ -19,16 +19,35 @@ def example(method: str, name: str = "headline") -> dict[str, Any]:
     return request
 
 
+class Postgres:
+    """A server of our own, which syncs its commits."""
+
+    def __init__(self, script: subprocess.Popen[str]) -> None:
+        assert script.stdin is not None
+        assert script.stdout is not None
+        self.commands, self.answers = script.stdin, script.stdout
+        self.url = self.answers.readline().strip()
+
+    def tell(self, command: str) -> None:
+        print(command, file=self.commands, flush=True)
+        self.answers.readline()
+
+
+@contextmanager
+def postgres() -> Iterator[Postgres]:
+    command = ROOT / "scripts" / "throwaway-postgres"
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as script:
+        yield Postgres(script)
+
+
 @contextmanager
 def database(kind: str, folder: Path) -> Iterator[str]:
     """The URL of an empty database that syncs its commits."""
     if kind == "sqlite":
         yield f"sqlite://{folder}/halley.db"
         return
-    script = ROOT / "scripts" / "throwaway-postgres"
-    with subprocess.Popen(script, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as postgres:
-        assert postgres.stdout is not None
-        yield postgres.stdout.readline().strip()
+    with postgres() as server:
+        yield server.url
 
 
 def execute(url: str, script: str) -> None:
@@ -62,7 +81,8 @@ class Process:
 
     def start(self) -> None:
         with self.log.open("a") as log:
-            self.child = subprocess.Popen(self.command, stderr=log, env={})
+            # Python ignores SIGXFSZ. If the child does too, a limit on its files' size acts as a full disk.
+            self.child = subprocess.Popen(self.command, stderr=log, env={}, restore_signals=False)
 
     def kill(self) -> None:
         self.child.kill()

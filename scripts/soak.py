@@ -1,13 +1,16 @@
 #!/usr/bin/env python3
 """Puts jobs through a server and three workers while killing them at random, and checks that each ends once.
 
+Now and then the database also fails: Postgres is paused, and under SQLite no process can write to the disk.
 A trigger in the database counts every write that ends a job or changes an ended one, so the check does not
 rest on Halley's own account. Every result must equal that of `halley run` on the same request.
 """
 
 import argparse
+import http.client
 import json
 import random
+import resource
 import subprocess
 import sys
 import tempfile
@@ -15,14 +18,16 @@ import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from harness import ROOT, Process, call, count, database, example, execute, free_port
+from harness import ROOT, Postgres, Process, call, count, example, execute, free_port, postgres
 
 WORKERS = 3
 CLIENTS = 4
+FAULTS_PER_OUTAGE = 12
+OUTAGE_SECONDS = 3
 AUDIT = {
     "sqlite": """
         CREATE TABLE endings (id TEXT);
@@ -47,18 +52,50 @@ def workload() -> list[tuple[str, dict[str, Any]]]:
     ]
 
 
-def kill_at_random(processes: list[Process], options: argparse.Namespace, done: threading.Event) -> Counter[str]:
-    chance, kills = random.Random(options.seed), Counter[str]()
+def refuse_writes(processes: list[Process], is_full: bool) -> None:
+    for process in processes:
+        most_bytes = 0 if is_full else resource.RLIM_INFINITY
+        resource.prlimit(process.child.pid, resource.RLIMIT_FSIZE, (most_bytes, resource.RLIM_INFINITY))
+
+
+def break_database(processes: list[Process], server: Postgres | None, port: int) -> bool:
+    """Keeps the database down for a while. Returns whether the server said that it was not ready."""
+    call(port, "/readyz")
+    if server:
+        server.tell("pause")
+    else:
+        refuse_writes(processes, is_full=True)
+    time.sleep(OUTAGE_SECONDS)
+    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=30)) as connection:
+        connection.request("GET", "/readyz")
+        status = connection.getresponse().status
+    if server:
+        server.tell("unpause")
+    else:
+        refuse_writes(processes, is_full=False)
+    return status == 503
+
+
+def cause_faults(
+    processes: list[Process], server: Postgres | None, port: int, options: argparse.Namespace, done: threading.Event
+) -> Counter[str]:
+    chance = random.Random(options.seed)
+    faults = Counter[str]()
     while not done.wait(chance.uniform(0, 2 * options.kill_every)):
+        if faults.total() % FAULTS_PER_OUTAGE == 1:
+            faults["outage" if break_database(processes, server, port) else "hidden outage"] += 1
+            continue
         victim = chance.choice(processes)
         victim.kill()
         victim.start()
-        kills[victim.command[1]] += 1
-    return kills
+        faults[victim.command[1]] += 1
+    return faults
 
 
-def soak(options: argparse.Namespace, url: str, folder: Path, stack: ExitStack) -> list[str]:
+def soak(options: argparse.Namespace, folder: Path, stack: ExitStack) -> list[str]:
     """Prints the figures, and returns what went wrong."""
+    server = stack.enter_context(postgres()) if options.database == "postgres" else None
+    url = server.url if server else f"sqlite://{folder}/halley.db"
     kinds, port = workload(), free_port()
     expected = [
         json.loads(
@@ -87,7 +124,7 @@ def soak(options: argparse.Namespace, url: str, folder: Path, stack: ExitStack) 
 
     started, done = time.monotonic(), threading.Event()
     with ThreadPoolExecutor(1) as killer, ThreadPoolExecutor(CLIENTS) as clients:
-        killing = killer.submit(kill_at_random, processes, options, done)
+        killing = killer.submit(cause_faults, processes, server, port, options, done)
         try:
             ids = list(clients.map(submit, range(options.jobs)))
             outcomes = list(clients.map(outcome, range(options.jobs), ids))
@@ -96,10 +133,11 @@ def soak(options: argparse.Namespace, url: str, folder: Path, stack: ExitStack) 
     kills, endings = killing.result(), Counter(ending for ending, _ in outcomes)
     attempts = Counter(attempts for _, attempts in outcomes)
     print(f"{options.jobs} jobs on {options.database} in {time.monotonic() - started:.0f} s")
-    print(f"  kills: {kills['worker']} of workers, {kills['serve']} of the server")
+    print(f"  kills: {kills['worker']} of workers, {kills['serve']} of the server; outages: {kills['outage']}")
     print(f"  endings: {dict(endings)}; jobs by attempts: {dict(sorted(attempts.items()))}")
     checks = {
         "nothing was killed": kills.total() > 0,
+        "/readyz hid an outage": kills["hidden outage"] == 0,
         "a repeat made a second job": count(url, "halley_jobs") == len(set(ids)) == options.jobs,
         "a job did not end exactly once": count(url, "endings")
         == count(url, "(SELECT DISTINCT id FROM endings) AS ended")
@@ -122,7 +160,7 @@ def main() -> None:
     options = parser.parse_args()
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        faults = soak(options, stack.enter_context(database(options.database, folder)), folder, stack)
+        faults = soak(options, folder, stack)
     if faults:
         sys.exit("error: " + "; ".join(faults))
 

@@ -29,7 +29,13 @@ find_postgres() {
 
 ensure_postgres() {
     find_postgres || { install_packages postgresql postgresql-server postgresql && find_postgres; } || return 1
-    ensure_command openssl openssl openssl openssl
+    ensure_command openssl openssl openssl openssl && ensure_command pkill procps procps-ng proctools
+}
+
+ensure_pgbouncer() {
+    # Debian keeps it among the system's programs.
+    PATH=$PATH:/usr/sbin
+    ensure_command pgbouncer pgbouncer pgbouncer pgbouncer
 }
 
 # Postgres refuses to run as root.
@@ -92,8 +98,17 @@ crash_postgres() {
     run_postgres_tool pg_ctl stop --pgdata data --mode immediate >/dev/null
 }
 
+# signal_postgres NAME, to the server and then to each of its processes.
+signal_postgres() {
+    local server
+    server=$(head -n 1 "$postgres_home/data/postmaster.pid")
+    kill "-$1" "$server"
+    pkill "-$1" -P "$server"
+}
+
 stop_postgres() {
     [[ -n $postgres_home ]] || return 0
+    signal_postgres CONT 2>/dev/null || true
     crash_postgres 2>/dev/null || true
     rm -rf "$postgres_home"
 }

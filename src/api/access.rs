@@ -1,5 +1,7 @@
 //! Who may call, and how often. This gives each handler its caller's team's jobs, and nothing else does.
 
+use std::sync::Arc;
+
 use axum::extract::{Request, State};
 use axum::http::HeaderMap;
 use axum::http::header::AUTHORIZATION;
@@ -7,7 +9,7 @@ use axum::middleware::Next;
 use axum::response::Response;
 use axum::{Extension, Json};
 
-use super::{Api, Openness, origins};
+use super::{Api, Openness, origins, sender};
 use crate::jobs::{Caller, Jobs, OPEN_TEAM, Problem};
 
 pub async fn guard(State(api): State<Api>, mut request: Request, next: Next) -> Result<Response, Problem> {
@@ -52,9 +54,11 @@ pub async fn guard(State(api): State<Api>, mut request: Request, next: Next) -> 
             "This key may read, but not submit, cancel or delete.",
         ));
     }
-    request.extensions_mut().insert(Jobs::of_team(&api.service, &caller.team));
+    let jobs = Jobs::of_team(&api.service, &caller.team);
+    let memory = Arc::clone(&jobs.memory);
+    request.extensions_mut().insert(jobs);
     request.extensions_mut().insert(caller);
-    Ok(next.run(request).await)
+    Ok(sender::answer_within(memory, next.run(request)).await)
 }
 
 fn presented_key(headers: &HeaderMap) -> Result<Option<&str>, Problem> {

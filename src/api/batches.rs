@@ -14,7 +14,7 @@ use super::parameters::{Patience, SubmitParameters};
 use super::reports::{self, WORKBOOK, Workbook};
 use super::tables::{self, ResultTable, TableParameters};
 use super::valuations::REPLAYED;
-use crate::jobs::{Batch, BatchRequest, BatchSummary, Instructions, Jobs, Problem, Status};
+use crate::jobs::{Batch, BatchRequest, BatchSummary, Instructions, Jobs, Problem, Status, TableBody};
 
 /// Submit a batch
 ///
@@ -150,8 +150,8 @@ pub async fn get_batch_table(
     Checked(parameters): Checked<TableParameters>,
 ) -> Result<Response, Problem> {
     let table = jobs.batches().table(id, &name).await?;
-    Ok(parameters
-        .answer(&name, if parameters.wants_csv() { table.to_csv() } else { tables::as_json(&table) }.into()))
+    let bytes = if parameters.wants_csv() { table.to_csv() } else { tables::as_json(&table) };
+    Ok(parameters.answer(&name, TableBody::Whole(bytes)))
 }
 
 /// Get a batch's report as a page

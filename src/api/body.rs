@@ -8,7 +8,7 @@ use halley_table::shortened;
 use super::Api;
 use super::error::malformed;
 use super::receiver::Room;
-use crate::jobs::Problem;
+use crate::jobs::{Caller, Jobs, Problem};
 
 const MAX_PARTS: usize = 1000;
 /// The part that holds the JSON request.
@@ -27,7 +27,7 @@ pub struct Part {
     pub content: Vec<u8>,
 }
 
-/// A body, and its share of the memory for bodies. Drop `room` once the body has been dealt with.
+/// A body, and its share of its team's room for uploads. Drop `room` once the body has been dealt with.
 pub struct Upload {
     pub body: Body,
     pub room: Room,
@@ -38,7 +38,10 @@ impl FromRequest<Api> for Upload {
 
     async fn from_request(request: Request, api: &Api) -> Result<Self, Problem> {
         let (head, stream) = request.into_parts();
-        let (content, room) = api.receiver.receive(&head.headers, stream).await?;
+        let guarded = head.extensions.get::<Caller>().zip(head.extensions.get::<Jobs>());
+        let (caller, jobs) =
+            guarded.ok_or_else(|| Problem::internal("a route that takes a body has no guard"))?;
+        let (content, room) = api.receiver.receive(&head.headers, stream, &caller.team, &jobs.memory).await?;
         let content_type = head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
         let body = if content_type.is_some_and(|value| value.to_ascii_lowercase().starts_with("multipart/")) {
             Body::from_multipart(Request::from_parts(head, content.into())).await?

@@ -19,6 +19,7 @@ mod probes;
 mod receiver;
 mod reports;
 mod security;
+mod sender;
 mod server;
 mod settings;
 mod tables;

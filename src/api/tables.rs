@@ -1,14 +1,13 @@
 //! A job's result tables.
 
 use axum::Extension;
-use axum::body::{Body, Bytes};
+use axum::body::Body;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use halley_method::to_json;
-use halley_table::{Scalar, Table};
+use halley_table::{RowObjects, Scalar, Table};
 use serde::Serialize;
-use serde_json::{Map, Value};
 use utoipa::{IntoParams, ToSchema};
 
 use super::extract::{Checked, JobId, LastPart, Parameters, Query};
@@ -45,7 +44,7 @@ pub struct ResultTable<'a> {
     columns: &'a [String],
     /// An object for each row, with a number, text, truth value or null for each column.
     #[schema(value_type = Vec<std::collections::BTreeMap<String, Scalar>>)]
-    rows: Vec<Map<String, Value>>,
+    rows: RowObjects<'a>,
 }
 
 /// Get one of a job's tables
@@ -65,19 +64,12 @@ pub async fn get_job_table(
     LastPart(name): LastPart,
     Checked(parameters): Checked<TableParameters>,
 ) -> Result<Response, Problem> {
-    let body = match jobs.table(id, &name, parameters.wants_csv(), as_json).await? {
-        TableBody::Whole(bytes) => Body::from(bytes),
-        // A failure midway breaks the connection, so that a short file is never taken for a whole one.
-        TableBody::Parts(parts) => {
-            Body::from_stream(parts.map_err(|problem| std::io::Error::other(problem.detail)))
-        }
-    };
+    let body = jobs.table(id, &name, parameters.wants_csv(), as_json).await?;
     Ok(parameters.answer(&name, body))
 }
 
 pub fn as_json(table: &Table) -> Vec<u8> {
-    let shown =
-        ResultTable { name: &table.name, columns: &table.columns, rows: table.row_objects().collect() };
+    let shown = ResultTable { name: &table.name, columns: &table.columns, rows: table.lazy_row_objects() };
     String::from(Box::<str>::from(to_json(&shown))).into_bytes()
 }
 
@@ -87,7 +79,19 @@ impl TableParameters {
     }
 
     /// `name` is that of a table which exists, so it is safe in a header.
-    pub fn answer(&self, name: &str, body: Body) -> Response {
+    pub fn answer(&self, name: &str, table: TableBody) -> Response {
+        let mark = if self.wants_csv() && self.bom == Some(true) { "\u{feff}".as_bytes() } else { &[] };
+        let body = match table {
+            TableBody::Whole(mut bytes) => {
+                bytes.splice(..0, mark.iter().copied());
+                Body::from(bytes)
+            }
+            // A failure midway breaks the connection, so that a short file is never taken for a whole one.
+            TableBody::Parts(parts) => {
+                let parts = parts.map_err(|problem| std::io::Error::other(problem.detail));
+                Body::from_stream(stream::iter([Ok(mark.to_vec())]).chain(parts))
+            }
+        };
         if !self.wants_csv() {
             return ([(CONTENT_TYPE, "application/json")], body).into_response();
         }
@@ -95,10 +99,6 @@ impl TableParameters {
             (CONTENT_TYPE, "text/csv; charset=utf-8".to_owned()),
             (CONTENT_DISPOSITION, format!("attachment; filename=\"{name}.csv\"")),
         ];
-        if self.bom == Some(true) {
-            let mark = stream::once(async { Ok(Bytes::from("\u{feff}")) });
-            return (headers, Body::from_stream(mark.chain(body.into_data_stream()))).into_response();
-        }
         (headers, body).into_response()
     }
 }

@@ -86,6 +86,9 @@ pub struct RunArguments {
     /// Fail if there is such a warning: doubt for any doubt about the input, or a warning's code
     #[arg(long, value_name = "doubt|CODE", value_delimiter = ',', value_parser = warning_kind)]
     fail_on: Vec<String>,
+    /// Check the request and print the time and memory that it should need, without running it
+    #[arg(long, conflicts_with_all = ["batch", "table", "reports"])]
+    pub estimate: bool,
     /// Print this result table as CSV, in place of the job; in a batch, one of its own or STEP.TABLE
     #[arg(long, value_name = "NAME")]
     pub table: Option<String>,

@@ -12,6 +12,8 @@ pub fn start(format: Option<LogFormat>) {
     let filter = "sqlx_postgres::options=off".parse().into_iter().fold(filter, EnvFilter::add_directive);
     let on_terminal = stderr().is_terminal();
     let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(stderr).with_target(false);
+    // To report that the log cannot be written, as on a full disk, would write to it again and panic.
+    let logger = logger.log_internal_errors(false);
     match format.unwrap_or(if on_terminal { LogFormat::Text } else { LogFormat::Json }) {
         LogFormat::Text => logger.with_ansi(on_terminal).init(),
         LogFormat::Json => logger.json().flatten_event(true).with_span_list(false).init(),

@@ -36,9 +36,15 @@ fn run_job(
     pool: &ComputePool,
 ) -> anyhow::Result<ExitCode> {
     let instructions = Instructions { fail_on: arguments.fail_on(), ..Instructions::default() };
-    let outcome = Submission::new(method, form, &NoLibrary, instructions, &arguments.limits.limits())
-        .and_then(|submission| with_progress_bar("", |control| LocalJob::run(submission, pool, control)));
-    let local = match outcome {
+    let submission = match Submission::new(method, form, &NoLibrary, instructions, &arguments.limits.limits())
+    {
+        Ok(submission) => submission,
+        Err(problem) => return turn_away(arguments, &problem),
+    };
+    if arguments.estimate {
+        return print_json(&submission.estimate());
+    }
+    let local = match with_progress_bar("", |control| LocalJob::run(submission, pool, control)) {
         Ok(local) => local,
         Err(problem) => return turn_away(arguments, &problem),
     };
@@ -59,7 +65,7 @@ fn run_job(
 
 /// A batch that fails still gives its document and its report, which hold the steps that succeeded.
 fn run_batch(arguments: &RunArguments, form: Form, pool: &ComputePool) -> anyhow::Result<ExitCode> {
-    let checked = match SentBatch::read(form, arguments.fail_on())
+    let checked = match SentBatch::read(form, arguments.fail_on(), &NoLibrary)
         .and_then(|sent| sent.check(&NoLibrary, arguments.limits.limits()))
     {
         Ok(checked) => checked,

@@ -57,7 +57,10 @@ async fn run(
     let (shutdown, tasks, stop_requested) = (CancellationToken::new(), TaskTracker::new(), stop_signal()?);
     let (limits, most_queued) =
         api.map_or((Limits::DEFAULT, 0), |api| (api.limits.limits(), api.max_queued_jobs));
-    let mut service = Service::new(store.clone(), limits, most_queued, shutdown.clone());
+    let budget = arguments.budget();
+    let budget_mib = budget.capacity() >> 20;
+    let mut service = Service::new(store.clone(), limits, most_queued, budget, shutdown.clone());
+    tokio::spawn(store.clone().watch_over());
     let pool = arguments.worker_settings().map(|settings| service.add_workers(settings)).transpose()?;
 
     let (mut url, mut needs_key) = (None, None);
@@ -80,6 +83,7 @@ async fn run(
         database,
         workers,
         threads,
+        budget_mib,
         simd = vector::chosen().0,
         version = ENGINE_VERSION,
         "ready"

@@ -11,6 +11,7 @@ use clap::{Args, ValueEnum, value_parser};
 use super::shared_flags::{ComputeArguments, DatabaseArguments, LimitArguments, count_from};
 use crate::api::{Openness, Settings, parse_origin};
 use crate::jobs::WorkerSettings;
+use crate::jobs::{Budget, available_memory};
 
 const DAY_SECONDS: f64 = 86_400.0;
 const YEAR_SECONDS: u64 = 365 * 86_400;
@@ -62,6 +63,9 @@ pub struct ServiceArguments {
     pub workers: usize,
     #[command(flatten)]
     pub compute: ComputeArguments,
+    /// The memory that this process may use [default: the limit of its control group, or else the machine's]
+    #[arg(long, env = "HALLEY_PROCESS_MEMORY_MIB", value_name = "MIB", value_parser = value_parser!(u32).range(128..))]
+    process_memory_mib: Option<u32>,
     /// Take a worker for dead after this long a silence, and run its jobs again; set it alike in every process
     #[arg(long, env = "HALLEY_LEASE_SECONDS", default_value_t = 15, value_name = "SECONDS", value_parser = value_parser!(u64).range(5..=3600))]
     lease_seconds: u64,
@@ -105,6 +109,12 @@ impl ServeArguments {
 impl ServiceArguments {
     pub fn lease(&self) -> Duration {
         Duration::from_secs(self.lease_seconds)
+    }
+
+    pub fn budget(&self) -> Budget {
+        Budget::new(
+            self.process_memory_mib.map_or_else(available_memory, |mebibytes| (mebibytes as usize) << 20),
+        )
     }
 
     /// None with `--workers 0`.

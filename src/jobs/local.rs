@@ -4,7 +4,6 @@ use halley_method::{ComputePool, Control, Outcome, to_json};
 use halley_render::ReportFormat;
 use halley_report::{Figure, Report};
 use halley_table::Table;
-use serde_json::Value;
 
 use super::execution::{objection, outcome};
 use super::intake::{Submission, TOO_LARGE_TO_FEED};
@@ -73,11 +72,12 @@ impl LocalJob {
     }
 
     /// For another request.
-    pub(super) fn rows(&self, table: &str) -> Result<Value, String> {
+    pub(super) fn rows(&self, table: &str) -> Result<String, String> {
         if self.report.bulk().is_some_and(|bulk| bulk.header.name == table) {
             return Err(TOO_LARGE_TO_FEED.to_owned());
         }
-        Ok(self.table(table).map_err(|problem| problem.detail)?.row_objects().collect())
+        let table = self.table(table).map_err(|problem| problem.detail)?;
+        Ok(to_json(&table.lazy_row_objects()).to_string())
     }
 
     pub fn report(&self, format: ReportFormat) -> Result<Vec<u8>, Problem> {

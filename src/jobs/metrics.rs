@@ -23,6 +23,8 @@ pub struct Metrics {
     waits: Histograms,
     requests: Family<Labels, Counter>,
     latencies: Histograms,
+    memory_used: Gauge,
+    memory_capacity: Gauge,
 }
 
 impl Default for Metrics {
@@ -42,7 +44,19 @@ impl Default for Metrics {
             "Time to the start of the answer",
             latencies.clone(),
         );
-        Self { registry, endings, durations, waits, requests, latencies }
+        let memory_used = Gauge::default();
+        let memory_capacity = Gauge::default();
+        registry.register(
+            "memory_reserved_bytes",
+            "Memory set aside for requests and jobs",
+            memory_used.clone(),
+        );
+        registry.register(
+            "memory_budget_bytes",
+            "The most that large ones may have",
+            memory_capacity.clone(),
+        );
+        Self { registry, endings, durations, waits, requests, latencies, memory_used, memory_capacity }
     }
 }
 
@@ -69,11 +83,16 @@ impl Metrics {
         self.requests.get_or_create(&labels).inc();
     }
 
+    pub fn observe_memory(&self, used: usize, capacity: usize) {
+        self.memory_used.set(used as i64);
+        self.memory_capacity.set(capacity as i64);
+    }
+
     /// In the OpenMetrics text format. `backlog` is None if the database did not answer.
-    pub fn text(&self, backlog: Option<&[Backlog]>) -> Result<String, std::fmt::Error> {
+    pub fn text(&self, backlog: Option<&[Backlog]>, database_is_up: bool) -> Result<String, std::fmt::Error> {
         let (mut queue, is_up) = (Registry::with_prefix("halley"), Gauge::<i64>::default());
-        is_up.set(backlog.is_some().into());
-        queue.register("database_up", "Whether the database answered this scrape", is_up);
+        is_up.set(database_is_up.into());
+        queue.register("database_up", "Whether the database answered this scrape and takes writes", is_up);
         let [depth, age, running] = [(); 3].map(|()| Gauges::default());
         for (backlog, lane) in backlog.iter().flat_map(|backlog| Lane::ALL.map(|lane| (backlog, lane.name())))
         {

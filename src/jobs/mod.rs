@@ -1,7 +1,7 @@
 //! A job's life: accepted, queued, attempted by a worker, and ended.
 //!
 //! `intake` checks and stores a request, `execution` runs it, and `queries` answers questions about what is stored.
-//! `batches` joins many jobs into one, and `local` runs a job with no store at all.
+//! `batches` joins many jobs into one, and `local` runs a job with no store at all. All of them draw on `memory`.
 
 mod batches;
 mod execution;
@@ -9,6 +9,7 @@ mod intake;
 mod job;
 mod keys;
 mod local;
+mod memory;
 mod metrics;
 mod problem;
 mod queries;
@@ -22,6 +23,7 @@ pub use intake::Submission;
 pub use job::{Instructions, Job, JobSummary, Labels};
 pub use keys::{Caller, Keys, OPEN_TEAM};
 pub use local::LocalJob;
+pub use memory::{Budget, Share, available_memory};
 pub use metrics::Metrics;
 pub use problem::Problem;
 pub use queries::{Comparison, Cursor, Dataset, Jobs, TableBody};

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use crate::store::StoreError;
+use crate::store::{Fault, StoreError};
 
 /// An error, sent as `application/problem+json`. A failed job holds one as its `error`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -80,6 +80,11 @@ impl Problem {
         Self::with_errors(422, "failed_on_warning", "Failed on a warning", faults)
     }
 
+    /// Whether the same request may succeed later, and so is not at fault.
+    pub fn may_pass(&self) -> bool {
+        matches!(self.status, 429 | 503)
+    }
+
     pub fn about_job(self, id: Uuid) -> Self {
         Self { job_id: Some(id), ..self }
     }
@@ -124,12 +129,45 @@ impl From<ParseError> for Problem {
 
 impl From<StoreError> for Problem {
     fn from(error: StoreError) -> Self {
-        tracing::error!(%error, "database unavailable");
-        Self::new(
-            503,
-            "database_unavailable",
-            "Database unavailable",
-            "The database did not answer; try again shortly.",
-        )
+        tracing::error!(%error, "the database failed");
+        let (status, code, title, detail) = match error.fault() {
+            Fault::Unavailable => (
+                503,
+                "database_unavailable",
+                "Database unavailable",
+                "The database did not answer; try again shortly.",
+            ),
+            Fault::Full => (
+                503,
+                "storage_full",
+                "Storage full",
+                "The database's disk is full or will not be written to. Delete jobs or datasets, or give it more space.",
+            ),
+            Fault::ReadOnly => (
+                503,
+                "database_read_only",
+                "Database read-only",
+                "The database takes no writes. Point Halley at the primary server, or let it write to the file.",
+            ),
+            Fault::Encoding => (
+                500,
+                "database_encoding",
+                "Database encoding",
+                "The database's encoding lacks a character of this request. Move it to a database in UTF8.",
+            ),
+            Fault::Denied => (
+                500,
+                "database_permission",
+                "Database permission",
+                "Halley's role in the database lacks a right that it needs; the log names it.",
+            ),
+            Fault::Corrupt => (
+                500,
+                "database_corrupt",
+                "Database corrupt",
+                "The database is damaged, and must be restored from a backup.",
+            ),
+        };
+        Self::new(status, code, title, detail)
     }
 }

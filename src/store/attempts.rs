@@ -11,6 +11,14 @@ pub struct Standing {
     pub method: String,
     pub lost_attempts: i64,
     pub created_at: i64,
+    pub memory_bytes: i64,
+}
+
+/// The most that a worker is ready to take on.
+#[derive(Debug, Clone, Copy)]
+pub struct Readiness {
+    pub lost_attempts: i64,
+    pub memory_bytes: usize,
 }
 
 impl Store {
@@ -23,30 +31,30 @@ impl Store {
         )
     }
 
-    /// Starts an attempt, provided that the delivery holds and that at most `most_lost` earlier ones were lost.
+    /// Starts an attempt, provided that the delivery holds and that the job is within `most`.
     /// `owner` names this attempt and no other, so that a claim whose answer went missing can be repeated.
     pub async fn claim(
         &self,
         delivery: &Delivery,
         owner: &str,
-        most_lost: i64,
+        most: Readiness,
         engine_version: &str,
     ) -> Result<Option<Claim>, StoreError> {
         let sql = format!(
             "UPDATE halley_jobs
              SET status = 'running', progress = 0, owner = $4, started_at = $6, engine_version = $7,
                  attempts = attempts + CASE WHEN owner = $4 THEN 0 ELSE 1 END
-             WHERE {} AND (attempts <= $5 OR owner = $4)
-             RETURNING id AS job_id, method, attempts AS attempt, created_at, warnings, fail_on, owner,
+             WHERE {} AND ((attempts <= $5 AND memory_bytes <= $8) OR owner = $4)
+             RETURNING id AS job_id, method, attempts AS attempt, created_at, warnings, fail_on, owner, memory_bytes,
                        (SELECT request FROM halley_job_requests WHERE job_id = $1) AS request",
             self.still_delivered()
         );
         on_pool!(self, hasty_writer, |pool| {
             let query = sqlx::query_as(AssertSqlSafe(sql)).bind(&delivery.job_id).bind(&delivery.entry_id);
-            let query =
-                query.bind(&delivery.consumer).bind(owner).bind(most_lost).bind(now()).bind(engine_version);
+            let query = query.bind(&delivery.consumer).bind(owner).bind(most.lost_attempts).bind(now());
+            let query = query.bind(engine_version).bind(i64::try_from(most.memory_bytes).unwrap_or(i64::MAX));
             // SQLite commits when the statement is run to its end, so read all of the (one) row.
-            Ok(query.fetch_all(pool).await?.pop())
+            query.fetch_all(pool).await?.pop()
         })
     }
 
@@ -54,12 +62,12 @@ impl Store {
     pub async fn take_over(&self, delivery: &Delivery) -> Result<Option<Standing>, StoreError> {
         let sql = format!(
             "UPDATE halley_jobs SET status = 'queued', progress = 0, owner = NULL WHERE {}
-             RETURNING method, attempts AS lost_attempts, created_at",
+             RETURNING method, attempts AS lost_attempts, created_at, memory_bytes",
             self.still_delivered()
         );
         on_pool!(self, writer, |pool| {
             let query = sqlx::query_as(AssertSqlSafe(sql)).bind(&delivery.job_id).bind(&delivery.entry_id);
-            Ok(query.bind(&delivery.consumer).fetch_all(pool).await?.pop())
+            query.bind(&delivery.consumer).fetch_all(pool).await?.pop()
         })
     }
 
@@ -72,7 +80,7 @@ impl Store {
         let changed = on_pool!(self, writer, |pool| {
             let query = sqlx::query(AssertSqlSafe(sql)).bind(&delivery.job_id).bind(&delivery.entry_id);
             query.bind(&delivery.consumer).bind(now()).bind(error).execute(pool).await?.rows_affected()
-        });
+        })?;
         self.signals.ended(&delivery.job_id);
         Ok(changed == 1)
     }
@@ -81,7 +89,7 @@ impl Store {
     pub async fn record_progress(&self, claim: &Claim, progress: f64) -> Result<bool, StoreError> {
         let sql = "UPDATE halley_jobs SET progress = $3, heard_at = $4 WHERE id = $1 AND owner = $2";
         on_pool!(self, hasty_writer, |pool| {
-            Ok(sqlx::query(sql)
+            sqlx::query(sql)
                 .bind(&claim.job_id)
                 .bind(&claim.owner)
                 .bind(progress)
@@ -89,16 +97,18 @@ impl Store {
                 .execute(pool)
                 .await?
                 .rows_affected()
-                == 1)
+                == 1
         })
     }
 
     /// Returns whether the claim still held, and so whether this ending is the job's.
     pub async fn finish(&self, claim: &Claim, ending: &Ending, time: i64) -> Result<bool, StoreError> {
+        let connections = self.connections();
         if let (Pools::Postgres { durable, .. }, Ending::Succeeded { chunks: None, .. }) =
-            (&self.pools, ending)
+            (&connections.pools, ending)
         {
-            let is_recorded = postgres::finish(durable, claim, ending, time).await?;
+            let call = async { Ok(postgres::finish(durable, claim, ending, time).await?) };
+            let is_recorded = self.within_deadline(&connections, call).await?;
             self.signals.ended(&claim.job_id);
             return Ok(is_recorded);
         }
@@ -114,7 +124,7 @@ impl Store {
                    SET status = $3, progress = COALESCE($4, progress), finished_at = $5, warnings = $6, error = $7,
                        table_names = $8, owner = NULL
                    WHERE id = $1 AND owner = $2";
-        on_pool!(self, writer, |pool| {
+        let is_recorded = on_pool!(self, writer, |pool| {
             let mut transaction = pool.begin().await?;
             let update =
                 sqlx::query(sql).bind(&claim.job_id).bind(&claim.owner).bind(status.name()).bind(progress);
@@ -141,9 +151,10 @@ impl Store {
                 }
             }
             transaction.commit().await?;
-        });
+            true
+        })?;
         self.signals.ended(&claim.job_id);
-        Ok(true)
+        Ok(is_recorded)
     }
 
     /// Takes back the attempt: it does not count, and the job is queued again if the claim still holds.
@@ -152,7 +163,6 @@ impl Store {
                    WHERE id = $1 AND owner = $2";
         on_pool!(self, writer, |pool| {
             sqlx::query(sql).bind(&claim.job_id).bind(&claim.owner).execute(pool).await?;
-        });
-        Ok(())
+        })
     }
 }

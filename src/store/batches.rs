@@ -1,5 +1,8 @@
 //! Batches: their inputs, and a row for each run that is to become a job.
 
+use sqlx::AssertSqlSafe;
+
+use super::records::{LOCK_TEAM, waiting_work};
 use super::{Status, Store, StoreError, now};
 
 /// A condition on `halley_jobs`. Later steps may still need such a job's tables.
@@ -29,6 +32,14 @@ pub struct NewBatch {
     pub parts: Vec<Vec<BatchPart>>,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BatchIntake {
+    Stored,
+    /// The team already has a batch with this idempotency key.
+    KeyTaken,
+    QueueFull,
+}
+
 #[derive(Debug, Clone, sqlx::FromRow)]
 pub struct BatchPart {
     pub kind: String,
@@ -54,8 +65,14 @@ pub struct OpenBatch {
 }
 
 impl Store {
-    /// Returns false, and stores nothing, if the team has a batch with this idempotency key.
-    pub async fn insert_batch(&self, team: &str, batch: &NewBatch) -> Result<bool, StoreError> {
+    /// Stores all of it or nothing.
+    pub async fn insert_batch(
+        &self,
+        team: &str,
+        batch: &NewBatch,
+        most_queued: u32,
+    ) -> Result<BatchIntake, StoreError> {
+        self.check_writable()?;
         let record = &batch.record;
         on_pool!(self, writer, |pool| {
             let mut transaction = pool.begin().await?;
@@ -72,7 +89,15 @@ impl Store {
                 .bind(record.seed);
             let insert = insert.bind(&batch.idempotency_key).bind(&record.sent_hash).bind(&batch.outline);
             if insert.execute(&mut *transaction).await?.rows_affected() == 0 {
-                return Ok(false);
+                return Ok(BatchIntake::KeyTaken);
+            }
+            if self.is_postgres() {
+                sqlx::query(LOCK_TEAM).bind(team).execute(&mut *transaction).await?;
+            }
+            let count = sqlx::query_scalar(AssertSqlSafe(format!("SELECT {}", waiting_work("$1"))));
+            let waiting: i64 = count.bind(team).fetch_one(&mut *transaction).await?;
+            if waiting + batch.runs as i64 > most_queued.into() {
+                return Ok(BatchIntake::QueueFull);
             }
             for (step, parts) in (0i64..).zip(&batch.parts) {
                 for (place, part) in (0i64..).zip(parts) {
@@ -88,34 +113,18 @@ impl Store {
                 insert.bind(&record.id).bind(place).execute(&mut *transaction).await?;
             }
             transaction.commit().await?;
-        });
-        Ok(true)
-    }
-
-    /// The team's queued jobs, and its runs that are yet to become jobs.
-    pub async fn waiting_work(&self, team: &str) -> Result<i64, StoreError> {
-        let sql = "SELECT (SELECT COUNT(*) FROM halley_jobs WHERE status = 'queued' AND team = $1)
-                     + (SELECT COUNT(*) FROM halley_batches JOIN halley_batch_runs ON batch_id = id
-                        WHERE finished_at IS NULL AND team || '' = $1 AND job_id IS NULL AND outcome IS NULL)";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(team).fetch_one(pool).await?))
+            BatchIntake::Stored
+        })
     }
 
     pub async fn batch(&self, team: &str, id: &str) -> Result<Option<BatchRecord>, StoreError> {
         let sql = "SELECT id, status, created_at, finished_at, labels, seed, sent_hash FROM halley_batches WHERE team || '' = $1 AND id = $2";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql)
-            .bind(team)
-            .bind(id)
-            .fetch_optional(pool)
-            .await?))
+        on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(team).bind(id).fetch_optional(pool).await?)
     }
 
     pub async fn batch_with_key(&self, team: &str, key: &str) -> Result<Option<BatchRecord>, StoreError> {
         let sql = "SELECT id, status, created_at, finished_at, labels, seed, sent_hash FROM halley_batches WHERE team = $1 AND idempotency_key = $2";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql)
-            .bind(team)
-            .bind(key)
-            .fetch_optional(pool)
-            .await?))
+        on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(team).bind(key).fetch_optional(pool).await?)
     }
 
     /// Newest first. `older_than` is the (created_at, id) of the last batch of the previous page.
@@ -128,13 +137,13 @@ impl Store {
         let sql = "SELECT id, status, created_at, finished_at, labels, seed, sent_hash FROM halley_batches
                    WHERE team = $1 AND (created_at, id) < ($2, $3) ORDER BY created_at DESC, id DESC LIMIT $4";
         let (time, id) = older_than.unwrap_or((i64::MAX, String::new()));
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql)
+        on_pool!(self, reader, |pool| sqlx::query_as(sql)
             .bind(team)
             .bind(time)
             .bind(&id)
             .bind(i64::from(limit))
             .fetch_all(pool)
-            .await?))
+            .await?)
     }
 
     /// Of every team, oldest first.
@@ -143,28 +152,24 @@ impl Store {
                      SELECT COUNT(*) = 0 OR COUNT(job.finished_at) > 0 FROM halley_batch_runs AS run JOIN halley_jobs AS job ON job.id = run.job_id
                      WHERE run.batch_id = batch.id AND run.outcome IS NULL) AS has_news
                    FROM halley_batches AS batch WHERE finished_at IS NULL ORDER BY created_at";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql).fetch_all(pool).await?))
+        on_pool!(self, reader, |pool| sqlx::query_as(sql).fetch_all(pool).await?)
     }
 
     /// This and all that follow are for a caller that has already found the batch to be its own.
     pub async fn batch_outline(&self, id: &str) -> Result<Option<String>, StoreError> {
         let sql = "SELECT outline FROM halley_batches WHERE id = $1";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await?))
+        on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await?)
     }
 
     pub async fn batch_parts(&self, id: &str, step: usize) -> Result<Vec<BatchPart>, StoreError> {
         let sql = "SELECT kind, name, content FROM halley_batch_parts WHERE batch_id = $1 AND step = $2 ORDER BY place";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql)
-            .bind(id)
-            .bind(step as i64)
-            .fetch_all(pool)
-            .await?))
+        on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(id).bind(step as i64).fetch_all(pool).await?)
     }
 
     pub async fn batch_runs(&self, id: &str) -> Result<Vec<RunRecord>, StoreError> {
         let sql = "SELECT job_id, outcome, job.status AS job_status, job.progress AS job_progress
                    FROM halley_batch_runs LEFT JOIN halley_jobs AS job ON job.id = job_id WHERE batch_id = $1 ORDER BY place";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(id).fetch_all(pool).await?))
+        on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(id).fetch_all(pool).await?)
     }
 
     /// Returns whether the run still had that job, or none, and no outcome.
@@ -180,7 +185,7 @@ impl Store {
         on_pool!(self, writer, |pool| {
             let update =
                 sqlx::query(sql).bind(id).bind(place as i64).bind(job_id.unwrap_or_default()).bind(outcome);
-            Ok(update.execute(pool).await?.rows_affected() == 1)
+            update.execute(pool).await?.rows_affected() == 1
         })
     }
 
@@ -197,7 +202,7 @@ impl Store {
                 .execute(&mut *transaction)
                 .await?;
             transaction.commit().await?;
-        });
+        })?;
         self.signals.ended(id);
         Ok(())
     }
@@ -222,7 +227,7 @@ impl Store {
             let cancelled = jobs.bind(id).bind(now()).fetch_all(&mut *transaction).await?;
             transaction.commit().await?;
             cancelled
-        });
+        })?;
         cancelled.iter().for_each(|(job_id, _)| self.signals.ended(job_id));
         Ok(cancelled.into_iter().map(|(_, method)| method).collect())
     }
@@ -237,7 +242,7 @@ impl Store {
             ] {
                 sqlx::query(sql).bind(id).execute(&mut *transaction).await?;
             }
-            Ok(transaction.commit().await?)
+            transaction.commit().await?;
         })
     }
 }

@@ -20,37 +20,28 @@ impl Store {
         dataset: &DatasetRecord,
         content: &[u8],
     ) -> Result<bool, StoreError> {
+        self.check_writable()?;
         let sql = "INSERT INTO halley_datasets (id, name, created_at, description, content, team)
                    VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (team, id) DO NOTHING";
         on_pool!(self, writer, |pool| {
             let insert = sqlx::query(sql).bind(&dataset.id).bind(&dataset.name).bind(dataset.created_at);
-            Ok(insert
-                .bind(&dataset.description)
-                .bind(content)
-                .bind(team)
-                .execute(pool)
-                .await?
-                .rows_affected()
-                == 1)
+            insert.bind(&dataset.description).bind(content).bind(team).execute(pool).await?.rows_affected()
+                == 1
         })
     }
 
     pub async fn dataset(&self, team: &str, id: &str) -> Result<Option<DatasetRecord>, StoreError> {
         let sql = "SELECT id, name, created_at, description FROM halley_datasets WHERE id = $1 AND team = $2";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql)
-            .bind(id)
-            .bind(team)
-            .fetch_optional(pool)
-            .await?))
+        on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(id).bind(team).fetch_optional(pool).await?)
     }
 
     pub async fn dataset_content(&self, team: &str, id: &str) -> Result<Option<Vec<u8>>, StoreError> {
         let sql = "SELECT content FROM halley_datasets WHERE id = $1 AND team = $2";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql)
+        on_pool!(self, reader, |pool| sqlx::query_scalar(sql)
             .bind(id)
             .bind(team)
             .fetch_optional(pool)
-            .await?))
+            .await?)
     }
 
     /// Newest first, after the (created_at, id) that ended the previous page.
@@ -63,24 +54,24 @@ impl Store {
         let sql = "SELECT id, name, created_at, description FROM halley_datasets
                    WHERE team = $4 AND (created_at, id) < ($1, $2) ORDER BY created_at DESC, id DESC LIMIT $3";
         let (time, id) = older_than.unwrap_or((i64::MAX, String::new()));
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql)
+        on_pool!(self, reader, |pool| sqlx::query_as(sql)
             .bind(time)
             .bind(&id)
             .bind(i64::from(limit))
             .bind(team)
             .fetch_all(pool)
-            .await?))
+            .await?)
     }
 
     /// Returns whether there was one.
     pub async fn delete_dataset(&self, team: &str, id: &str) -> Result<bool, StoreError> {
         let sql = "DELETE FROM halley_datasets WHERE id = $1 AND team = $2";
-        Ok(on_pool!(self, writer, |pool| sqlx::query(sql)
+        on_pool!(self, writer, |pool| sqlx::query(sql)
             .bind(id)
             .bind(team)
             .execute(pool)
             .await?
             .rows_affected()
-            == 1))
+            == 1)
     }
 }

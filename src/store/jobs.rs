@@ -2,62 +2,68 @@
 //!
 //! `team || ''` keeps Postgres from choosing an index on the team while the table is small, and keeping that plan.
 
-use sqlx::{AssertSqlSafe, FromRow, Row};
+use sqlx::AssertSqlSafe;
 
 use super::batches::NOT_IN_OPEN_BATCH;
 use super::{JobRecord, Store, StoreError, now};
 
+#[derive(Debug, sqlx::FromRow)]
+pub struct JobWithResult {
+    #[sqlx(flatten)]
+    pub record: JobRecord,
+    pub result: Option<String>,
+    pub result_bytes: i64,
+}
+
 impl Store {
     pub async fn job(&self, team: &str, id: &str) -> Result<Option<JobRecord>, StoreError> {
         let sql = "SELECT * FROM halley_jobs WHERE team || '' = $1 AND id = $2";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql)
-            .bind(team)
-            .bind(id)
-            .fetch_optional(pool)
-            .await?))
+        on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(team).bind(id).fetch_optional(pool).await?)
     }
 
+    /// A result of more than `most_bytes` is not read, and only its size is given.
     pub async fn job_with_result(
         &self,
         team: &str,
         id: &str,
-    ) -> Result<Option<(JobRecord, Option<String>)>, StoreError> {
-        let sql = "SELECT halley_jobs.*, result FROM halley_jobs LEFT JOIN halley_job_results ON job_id = id
-                   WHERE team || '' = $1 AND id = $2";
+        most_bytes: usize,
+    ) -> Result<Option<JobWithResult>, StoreError> {
+        let sql = "SELECT halley_jobs.*, CAST(COALESCE(octet_length(result), 0) AS BIGINT) AS result_bytes,
+                          CASE WHEN octet_length(result) <= $3 THEN result END AS result
+                   FROM halley_jobs LEFT JOIN halley_job_results ON job_id = id WHERE team || '' = $1 AND id = $2";
         on_pool!(self, reader, |pool| {
-            let row = sqlx::query(sql).bind(team).bind(id).fetch_optional(pool).await?;
-            row.map(|row| Ok((JobRecord::from_row(&row)?, row.try_get("result")?))).transpose()
+            sqlx::query_as(sql).bind(team).bind(id).bind(most_bytes as i64).fetch_optional(pool).await?
         })
     }
 
     /// This and the next three are for a caller that has already found the job to be its own.
     pub async fn request(&self, id: &str) -> Result<Option<String>, StoreError> {
         let sql = "SELECT request FROM halley_job_requests WHERE job_id = $1";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await?))
+        on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await?)
     }
 
     pub async fn report(&self, id: &str) -> Result<Option<String>, StoreError> {
         let sql = "SELECT report FROM halley_job_results WHERE job_id = $1";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await?))
+        on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await?)
     }
 
     pub async fn job_table(&self, id: &str, name: &str) -> Result<Option<String>, StoreError> {
         let sql = "SELECT content FROM halley_job_tables WHERE job_id = $1 AND name = $2";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql)
+        on_pool!(self, reader, |pool| sqlx::query_scalar(sql)
             .bind(id)
             .bind(name)
             .fetch_optional(pool)
-            .await?))
+            .await?)
     }
 
     pub async fn job_chunk(&self, id: &str, name: &str, place: usize) -> Result<Option<Vec<u8>>, StoreError> {
         let sql = "SELECT content FROM halley_job_chunks WHERE job_id = $1 AND name = $2 AND place = $3";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_scalar(sql)
+        on_pool!(self, reader, |pool| sqlx::query_scalar(sql)
             .bind(id)
             .bind(name)
             .bind(place as i64)
             .fetch_optional(pool)
-            .await?))
+            .await?)
     }
 
     /// Ends the job as cancelled, and returns whether it had not yet ended. Its worker finds that it no longer owns it.
@@ -70,7 +76,7 @@ impl Store {
             .bind(now())
             .execute(pool)
             .await?
-            .rows_affected());
+            .rows_affected())?;
         self.signals.ended(id);
         Ok(changed == 1)
     }
@@ -80,12 +86,12 @@ impl Store {
         let sql = format!(
             "DELETE FROM halley_jobs WHERE team || '' = $1 AND id = $2 AND finished_at IS NOT NULL AND {NOT_IN_OPEN_BATCH}"
         );
-        Ok(on_pool!(self, writer, |pool| sqlx::query(AssertSqlSafe(sql))
+        on_pool!(self, writer, |pool| sqlx::query(AssertSqlSafe(sql))
             .bind(team)
             .bind(id)
             .execute(pool)
             .await?
             .rows_affected()
-            == 1))
+            == 1)
     }
 }

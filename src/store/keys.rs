@@ -18,30 +18,29 @@ impl Store {
         on_pool!(self, writer, |pool| {
             let insert = sqlx::query(sql).bind(&key.id).bind(secret_hash).bind(&key.team).bind(&key.name);
             insert.bind(key.read_only).bind(key.created_at).execute(pool).await?;
-        });
-        Ok(())
+        })
     }
 
     pub async fn valid_key(&self, secret_hash: &str) -> Result<Option<KeyRecord>, StoreError> {
         let sql = "SELECT * FROM halley_keys WHERE secret_hash = $1 AND revoked_at IS NULL";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(secret_hash).fetch_optional(pool).await?))
+        on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(secret_hash).fetch_optional(pool).await?)
     }
 
     /// Oldest first, with those that are revoked.
     pub async fn keys(&self) -> Result<Vec<KeyRecord>, StoreError> {
         let sql = "SELECT * FROM halley_keys ORDER BY created_at";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql).fetch_all(pool).await?))
+        on_pool!(self, reader, |pool| sqlx::query_as(sql).fetch_all(pool).await?)
     }
 
     /// Returns whether there is such a key.
     pub async fn revoke_key(&self, id: &str) -> Result<bool, StoreError> {
         let sql = "UPDATE halley_keys SET revoked_at = COALESCE(revoked_at, $2) WHERE id = $1";
-        Ok(on_pool!(self, writer, |pool| sqlx::query(sql)
+        on_pool!(self, writer, |pool| sqlx::query(sql)
             .bind(id)
             .bind(now())
             .execute(pool)
             .await?
             .rows_affected()
-            == 1))
+            == 1)
     }
 }

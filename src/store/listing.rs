@@ -106,7 +106,7 @@ impl Store {
             }
             // Written out, so that even a plan made without the values knows how little is wanted.
             query.push(format_args!(" ORDER BY {time} DESC, {id} DESC LIMIT {limit} OFFSET {offset}"));
-            Ok(query.build_query_as().fetch_all(pool).await?)
+            query.build_query_as().fetch_all(pool).await?
         })
     }
 }

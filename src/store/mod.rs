@@ -1,30 +1,40 @@
 //! Jobs and their queue, on Postgres or SQLite. Both run the same SQL, but for two shortcuts on Postgres.
 
-/// Runs `$body` with `$pool` bound to the database's pool for a `reader`, a `writer` or a `hasty_writer`, whatever its type.
+/// Runs `$body` within the deadline, with `$pool` bound to the database's pool for a `reader`, a `writer` or a
+/// `hasty_writer`, whatever its type. The body may use `?`, and `return` ends only the body.
 macro_rules! on_pool {
     ($store:expr, hasty_writer, |$pool:ident| $body:expr) => {
-        match &$store.pools {
-            $crate::store::Pools::Postgres { hasty: $pool, .. } => $body,
-            $crate::store::Pools::Sqlite { writer: $pool, .. } => $body,
-        }
+        on_pool!($store, hasty, writer, |$pool| $body)
     };
     ($store:expr, $role:ident, |$pool:ident| $body:expr) => {
-        match &$store.pools {
-            $crate::store::Pools::Postgres { durable: $pool, .. } => $body,
-            $crate::store::Pools::Sqlite { $role: $pool, .. } => $body,
-        }
+        on_pool!($store, durable, $role, |$pool| $body)
     };
+    ($store:expr, $on_postgres:ident, $on_sqlite:ident, |$pool:ident| $body:expr) => {{
+        let connections = $store.connections();
+        let call = async {
+            Ok(match &connections.pools {
+                $crate::store::Pools::Postgres { $on_postgres: $pool, .. } => $body,
+                $crate::store::Pools::Sqlite { $on_sqlite: $pool, .. } => $body,
+            })
+        };
+        $store.within_deadline(&connections, call).await
+    }};
 }
 
 mod attempts;
 mod batches;
 mod connect;
 mod datasets;
+mod documents;
+mod error;
+mod health;
 mod intake;
 mod jobs;
 mod keys;
 mod listing;
+mod migrations;
 mod postgres;
+mod postgres_options;
 mod queue;
 mod records;
 mod signals;
@@ -36,10 +46,13 @@ use std::sync::Arc;
 
 use sqlx::{PgPool, SqlitePool};
 
-pub use attempts::Standing;
-pub use batches::{BatchPart, BatchRecord, NewBatch, RunRecord};
+pub use attempts::{Readiness, Standing};
+pub use batches::{BatchIntake, BatchPart, BatchRecord, NewBatch, RunRecord};
 pub use datasets::DatasetRecord;
+pub use documents::Document;
+pub use error::{Fault, StoreError};
 pub use intake::{Intake, KeyHolder};
+pub use jobs::JobWithResult;
 pub use keys::KeyRecord;
 pub use listing::JobFilter;
 pub use queue::{Delivery, Lane};
@@ -47,18 +60,9 @@ pub use records::{Claim, Ending, Idempotency, JobRecord, NewJob, Status};
 pub use signals::EndWatch;
 pub use upkeep::Backlog;
 
-/// A database operation failed. Nothing that it began is left half done.
-#[derive(Debug, thiserror::Error)]
-pub enum StoreError {
-    #[error(transparent)]
-    Database(#[from] sqlx::Error),
-    #[error("the queue failed: {0}")]
-    Queue(Box<dyn std::error::Error + Send + Sync>),
-}
-
 #[derive(Debug, Clone)]
 pub struct Store {
-    pools: Pools,
+    health: Arc<health::Health>,
     signals: Arc<signals::Signals>,
 }
 
@@ -74,24 +78,26 @@ enum Pools {
 
 impl Store {
     pub fn kind(&self) -> &'static str {
-        match self.pools {
-            Pools::Postgres { .. } => "postgres",
-            Pools::Sqlite { .. } => "sqlite",
-        }
+        if self.is_postgres() { "postgres" } else { "sqlite" }
     }
 
-    /// Succeeds if the jobs can be read.
-    pub async fn ping(&self) -> Result<(), StoreError> {
-        on_pool!(self, reader, |pool| {
-            sqlx::query("SELECT 1 FROM halley_jobs LIMIT 1").execute(pool).await?;
-        });
-        Ok(())
+    fn is_postgres(&self) -> bool {
+        matches!(self.connections().pools, Pools::Postgres { .. })
     }
 
     /// Waits for work in progress, then closes every connection. SQLite folds its log into the file.
     pub async fn close(&self) {
-        on_pool!(self, reader, |pool| pool.close().await);
-        on_pool!(self, hasty_writer, |pool| pool.close().await);
+        self.health.closed.cancel();
+        match &self.connections().pools {
+            Pools::Postgres { durable, hasty } => {
+                durable.close().await;
+                hasty.close().await;
+            }
+            Pools::Sqlite { reader, writer } => {
+                reader.close().await;
+                writer.close().await;
+            }
+        }
     }
 }
 

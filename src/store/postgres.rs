@@ -1,10 +1,12 @@
 //! The two writes that every job needs, each as one Postgres statement. They do what the transactions in
 //! `intake` and `attempts` do, in one round trip.
 
+use std::sync::LazyLock;
+
 use sqlx::PgPool;
 
 use super::queue::Entry;
-use super::records::bind_job;
+use super::records::{JOB_COLUMNS, bind_job, job_values, waiting_work};
 use super::{Claim, Ending, JobRecord, NewJob};
 
 /// Stores nothing, and returns false, if the job's idempotency key is taken or its team has `crowd` jobs queued.
@@ -18,28 +20,27 @@ pub async fn insert(
     if crowd <= 0 {
         return Ok(false);
     }
-    let insert = sqlx::query(
-        "WITH job AS (
-           INSERT INTO halley_jobs
-             (id, team, method, created_at, lane, entry_id, labels, seed, engine_version, request_hash, idempotency_key,
-              sent_hash, parsed_hash, warnings, status, attempts, started_at, heard_at, owner,
-              control_totals, fail_on, progress, table_names)
-           SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $17, $18,
-                  $19, $20, 0, '[]'
-           WHERE (SELECT COUNT(*) FROM halley_jobs WHERE status = 'queued' AND team = $2) < $21
-           ON CONFLICT (team, idempotency_key) WHERE idempotency_key IS NOT NULL DO NOTHING
-           RETURNING id
-         ), request AS (
-           INSERT INTO halley_job_requests (job_id, request) SELECT id, $22 FROM job
-         ), labels AS (
-           INSERT INTO halley_job_labels (job_id, name, value, team, created_at)
-           SELECT id, label.key, label.value, $2, $4 FROM job, json_each_text($7::json) AS label
-         ), entry AS (
-           INSERT INTO apalis.jobs (id, job_type, job, run_at)
-           SELECT $6, $23, $24, LEAST(now(), to_timestamp($4 / 1000000)) FROM job WHERE $6 <> ''
-         )
-         SELECT 1 FROM job",
-    );
+    static SQL: LazyLock<String> = LazyLock::new(|| {
+        format!(
+            "WITH job AS (
+               INSERT INTO halley_jobs ({JOB_COLUMNS}) SELECT {values} WHERE {waiting} < $22
+               ON CONFLICT (team, idempotency_key) WHERE idempotency_key IS NOT NULL DO NOTHING
+               RETURNING id, priority
+             ), request AS (
+               INSERT INTO halley_job_requests (job_id, request) SELECT id, $23 FROM job
+             ), labels AS (
+               INSERT INTO halley_job_labels (job_id, name, value, team, created_at)
+               SELECT id, label.key, label.value, $2, $4 FROM job, json_each_text($7::json) AS label
+             ), entry AS (
+               INSERT INTO apalis.jobs (id, job_type, job, run_at, priority)
+               SELECT $6, $24, $25, LEAST(now(), to_timestamp($4 / 1000000)), priority FROM job WHERE $6 <> ''
+             )
+             SELECT 1 FROM job",
+            values = job_values(),
+            waiting = waiting_work("$2"),
+        )
+    });
+    let insert = sqlx::query(SQL.as_str());
     let inserted = bind_job!(insert, job, record, entry)
         .bind(crowd)
         .bind(&job.request)

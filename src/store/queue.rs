@@ -16,6 +16,9 @@ use super::{Pools, Store, StoreError};
 /// A consumer that misses this many heartbeats is taken for dead, and its entries are delivered again.
 const MISSED_HEARTBEATS: u32 = 5;
 
+/// The priority of a job in an empty lane.
+const TOP_PRIORITY: i32 = 2_000_000_000;
+
 /// Jobs queue by estimated cost, so that quick ones never wait behind long ones.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Lane {
@@ -58,6 +61,20 @@ pub struct Delivery {
     pub(super) consumer: String,
 }
 
+/// The SQL for the priority of a new job. `team` and `lane` are parameters, such as $2.
+///
+/// It is one below that of the team's last job in the lane, and no higher than the highest that has yet to end. So a
+/// team's jobs keep their order, a newcomer's goes next, and teams that all have jobs waiting take turns.
+pub(super) fn next_priority(team: &str, lane: &str) -> String {
+    let unfinished =
+        format!("halley_jobs WHERE finished_at IS NULL AND priority IS NOT NULL AND lane = {lane}");
+    format!(
+        "(SELECT COALESCE(MIN(priority), {TOP_PRIORITY}) FROM (
+            SELECT MIN(priority) - 1 AS priority FROM {unfinished} AND team = {team}
+            UNION ALL SELECT MAX(priority) FROM {unfinished}) AS bounds)"
+    )
+}
+
 /// An entry that is yet to be queued.
 pub(super) struct Entry<'a> {
     id: Ulid,
@@ -67,7 +84,7 @@ pub(super) struct Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
-    /// Entries are delivered in order of `due`, to the second, and not before it.
+    /// Entries are delivered by priority, and then in order of `due`, to the second. None comes before it is due.
     pub fn new(job_id: &'a str, lane: Lane, due: i64) -> Self {
         Self { id: Ulid::generate(), job_id, lane, due }
     }
@@ -80,28 +97,30 @@ impl<'a> Entry<'a> {
         serde_json::json!(self.job_id).to_string().into_bytes()
     }
 
-    fn task(&self) -> Task<Vec<u8>> {
+    /// A job that took the fast track has no priority, and goes to the front.
+    fn task(&self, priority: Option<i32>) -> Task<Vec<u8>> {
         let task = TaskBuilder::new(self.payload()).task_id(TaskId::from_ulid(self.id));
+        let task = task.priority(priority.unwrap_or(TOP_PRIORITY).max(0) as usize);
         task.run_at_timestamp(self.due.unsigned_abs() / 1_000_000).build()
     }
 }
 
 /// Adds a queue entry inside the caller's transaction.
 pub(super) trait Enqueue {
-    async fn enqueue(&mut self, entry: &Entry<'_>) -> Result<(), StoreError>;
+    async fn enqueue(&mut self, entry: &Entry<'_>, priority: Option<i32>) -> Result<(), StoreError>;
 }
 
 impl Enqueue for PgConnection {
-    async fn enqueue(&mut self, entry: &Entry<'_>) -> Result<(), StoreError> {
-        apalis_postgres::queries::push_tasks(self, entry.lane.queue_name(), vec![entry.task()])
+    async fn enqueue(&mut self, entry: &Entry<'_>, priority: Option<i32>) -> Result<(), StoreError> {
+        apalis_postgres::queries::push_tasks(self, entry.lane.queue_name(), vec![entry.task(priority)])
             .await
             .map_err(queue_error)
     }
 }
 
 impl Enqueue for SqliteConnection {
-    async fn enqueue(&mut self, entry: &Entry<'_>) -> Result<(), StoreError> {
-        apalis_sqlite::queries::push_tasks(self, entry.lane.queue_name(), &[entry.task()])
+    async fn enqueue(&mut self, entry: &Entry<'_>, priority: Option<i32>) -> Result<(), StoreError> {
+        apalis_sqlite::queries::push_tasks(self, entry.lane.queue_name(), &[entry.task(priority)])
             .await
             .map_err(queue_error)
     }
@@ -151,10 +170,16 @@ impl Store {
                     .boxed()
             }};
         }
-        let consuming = match &self.pools {
+        let connections = self.connections();
+        let consuming = match &connections.pools {
             Pools::Postgres { hasty: pool, .. } => run!(PostgresStorage, apalis_postgres::Config, pool),
             Pools::Sqlite { writer, .. } => run!(SqliteStorage, apalis_sqlite::Config, writer),
         };
+        // The queue's own calls have no deadline, so they end when their connections are given up for dead.
+        let consuming = async move {
+            connections.abandoned.run_until_cancelled(consuming).await.unwrap_or(Err(StoreError::NoAnswer))
+        };
+        let consuming = consuming.boxed();
         if lane.batch_size() == 1 {
             return consuming;
         }
@@ -164,7 +189,7 @@ impl Store {
 
     /// apalis sends no heartbeat while entries that it has fetched wait for their turn.
     async fn keep_alive(self, consumer: String, interval: Duration) -> Result<(), StoreError> {
-        let sql = match self.pools {
+        let sql = match self.connections().pools {
             Pools::Postgres { .. } => "UPDATE apalis.workers SET last_seen = now() WHERE id = $1",
             Pools::Sqlite { .. } => "UPDATE Workers SET last_seen = unixepoch('now') WHERE id = $1",
         };
@@ -174,7 +199,7 @@ impl Store {
                 .bind(&consumer)
                 .execute(pool)
                 .await
-                .map(drop)?);
+                .map(drop)?)?;
         }
     }
 
@@ -186,8 +211,7 @@ impl Store {
         );
         on_pool!(self, writer, |pool| {
             sqlx::query(AssertSqlSafe(sql)).bind(consumer).execute(pool).await?;
-        });
-        Ok(())
+        })
     }
 
     /// Gives the job a new entry, for any worker to take from the time `due`. The delivered one becomes void.
@@ -197,20 +221,19 @@ impl Store {
 
     /// Does nothing if the job has ended, or its entry is no longer `old_id`.
     pub(super) async fn replace_entry(&self, old_id: &str, entry: &Entry<'_>) -> Result<(), StoreError> {
-        let sql =
-            "UPDATE halley_jobs SET entry_id = $3 WHERE id = $1 AND entry_id = $2 AND finished_at IS NULL";
+        let sql = "UPDATE halley_jobs SET entry_id = $3 WHERE id = $1 AND entry_id = $2 AND finished_at IS NULL RETURNING priority";
         on_pool!(self, writer, |pool| {
             let mut transaction = pool.begin().await?;
-            let update = sqlx::query(sql).bind(entry.job_id).bind(old_id).bind(entry.id());
-            if update.execute(&mut *transaction).await?.rows_affected() == 1 {
-                transaction.enqueue(entry).await?;
+            let update = sqlx::query_scalar(sql).bind(entry.job_id).bind(old_id).bind(entry.id());
+            if let Some(priority) = update.fetch_all(&mut *transaction).await?.pop() {
+                transaction.enqueue(entry, priority).await?;
             }
-            Ok(transaction.commit().await?)
+            transaction.commit().await?;
         })
     }
 
     pub(super) fn queue_table(&self) -> &'static str {
-        match self.pools {
+        match self.connections().pools {
             Pools::Postgres { .. } => "apalis.jobs",
             Pools::Sqlite { .. } => "Jobs",
         }

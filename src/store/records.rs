@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Lane;
+use super::queue::next_priority;
 
 /// Where a job is in its life. `succeeded`, `failed` and `cancelled` are final.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -62,6 +63,8 @@ pub struct NewJob {
     /// The warnings that are to fail it.
     pub fail_on: String,
     pub lane: Lane,
+    /// What a worker sets aside to read and run it.
+    pub memory_bytes: usize,
     pub idempotency: Option<Idempotency>,
     /// Names the first attempt, if that starts at once and the job bypasses the queue.
     pub owner: Option<String>,
@@ -115,6 +118,7 @@ pub struct Claim {
     pub fail_on: String,
     /// As JSON.
     pub request: String,
+    pub memory_bytes: i64,
     pub(super) owner: String,
 }
 
@@ -158,6 +162,7 @@ impl NewJob {
             warnings: self.warnings.clone(),
             fail_on: self.fail_on.clone(),
             request: String::new(),
+            memory_bytes: self.memory_bytes as i64,
         })
     }
 
@@ -184,7 +189,34 @@ impl NewJob {
     }
 }
 
-/// Binds $1 to $20 of a statement that inserts into `halley_jobs`, on either database.
+/// The columns that a new job fills.
+pub(super) const JOB_COLUMNS: &str =
+    "id, team, method, created_at, lane, entry_id, labels, seed, engine_version, request_hash, idempotency_key, sent_hash,
+     parsed_hash, warnings, status, attempts, started_at, heard_at, owner, control_totals, fail_on, memory_bytes, progress,
+     table_names, priority";
+
+/// The SQL for their values. A job with no queue entry has no priority.
+pub(super) fn job_values() -> String {
+    format!(
+        "$1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $17, $18, $19, $20, $21, 0, '[]',
+         CASE WHEN $6 <> '' THEN {} END",
+        next_priority("$2", "$5")
+    )
+}
+
+/// The SQL that counts a team's queued jobs, and its batches' runs that are yet to become jobs.
+pub(super) fn waiting_work(team: &str) -> String {
+    format!(
+        "((SELECT COUNT(*) FROM halley_jobs WHERE status = 'queued' AND team = {team})
+          + (SELECT COUNT(*) FROM halley_batches JOIN halley_batch_runs ON batch_id = id
+             WHERE finished_at IS NULL AND team || '' = {team} AND job_id IS NULL AND outcome IS NULL))"
+    )
+}
+
+/// On Postgres, it makes a team's transactions take turns. On SQLite, all writers do.
+pub(super) const LOCK_TEAM: &str = "SELECT pg_advisory_xact_lock(hashtext($1), 0)";
+
+/// Binds $1 to $21 of a statement that inserts into `halley_jobs`, on either database.
 macro_rules! bind_job {
     ($query:expr, $job:ident, $record:ident, $entry:ident) => {{
         let repeat = $job.idempotency.as_ref();
@@ -209,6 +241,7 @@ macro_rules! bind_job {
             .bind(&$job.owner)
             .bind(&$job.control_totals)
             .bind(&$job.fail_on)
+            .bind($job.memory_bytes as i64)
     }};
 }
 pub(super) use bind_job;

@@ -9,7 +9,7 @@ use sqlx::PgPool;
 use sqlx::postgres::PgListener;
 use tokio::sync::{broadcast, watch};
 
-use super::{Lane, Store};
+use super::{Lane, Pools, Store};
 
 /// Postgres channels: apalis's own trigger, and ours.
 const QUEUED_CHANNEL: &str = "apalis::job::insert";
@@ -62,16 +62,6 @@ impl Signals {
         })
     }
 
-    /// Passes on the signals of other processes until the pool closes.
-    pub async fn relay(self: Arc<Self>, pool: PgPool) {
-        while !pool.is_closed() {
-            if let Err(error) = self.listen(&pool).await {
-                tracing::debug!(%error, "not listening for notifications");
-            }
-            tokio::time::sleep(POLL_INTERVALS.1).await;
-        }
-    }
-
     async fn listen(&self, pool: &PgPool) -> Result<(), sqlx::Error> {
         let mut listener = PgListener::connect_with(pool).await?;
         listener.listen_all([QUEUED_CHANNEL, ENDED_CHANNEL]).await?;
@@ -112,6 +102,20 @@ impl EndWatch {
 }
 
 impl Store {
+    /// Passes on the signals of other processes until the store is closed.
+    pub(super) async fn relay_signals(self) {
+        while !self.health.closed.is_cancelled() {
+            let connections = self.connections();
+            let Pools::Postgres { hasty, .. } = &connections.pools else { return };
+            if let Some(Err(error)) =
+                connections.abandoned.run_until_cancelled(self.signals.listen(hasty)).await
+            {
+                tracing::debug!(%error, "not listening for notifications");
+            }
+            tokio::time::sleep(POLL_INTERVALS.1).await;
+        }
+    }
+
     pub fn watch_end(&self, job_id: &str) -> EndWatch {
         EndWatch { job_id: Some(job_id.to_owned()), ended: self.signals.ended.subscribe() }
     }

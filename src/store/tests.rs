@@ -42,7 +42,12 @@ fn job(id: &str) -> NewJob {
         control_totals: "[]".to_owned(),
         fail_on: String::new(),
         lane: Lane::Long,
+        memory_bytes: 1000,
     }
+}
+
+fn ready_for(lost_attempts: i64) -> Readiness {
+    Readiness { lost_attempts, memory_bytes: 1000 }
 }
 
 fn success(result: &str) -> Ending {
@@ -71,7 +76,8 @@ async fn deliver(store: &Store, consumer: &str) -> Delivery {
 async fn claimed(database: &Database) -> (Store, Claim) {
     let store = Store::connect(&database.url).await.unwrap();
     store.insert(&job("a"), 100).await.unwrap();
-    let claim = store.claim(&deliver(&store, "first").await, "one", 0, "new").await.unwrap().unwrap();
+    let claim =
+        store.claim(&deliver(&store, "first").await, "one", ready_for(0), "new").await.unwrap().unwrap();
     (store, claim)
 }
 
@@ -94,19 +100,19 @@ async fn only_the_latest_attempt_can_finish_a_job(database: &Database) {
     let (store, stale) = claimed(database).await;
     store.release("first").await.unwrap();
     let delivery = deliver(&store, "second").await;
-    assert!(store.claim(&delivery, "two", 0, "new").await.unwrap().is_none());
-    store.claim(&delivery, "two", 1, "new").await.unwrap();
+    assert!(store.claim(&delivery, "two", ready_for(0), "new").await.unwrap().is_none());
+    store.claim(&delivery, "two", ready_for(1), "new").await.unwrap();
     // Repeating a claim is no new attempt.
-    let current = store.claim(&delivery, "two", 1, "new").await.unwrap().unwrap();
+    let current = store.claim(&delivery, "two", ready_for(1), "new").await.unwrap().unwrap();
     assert_eq!((stale.attempt, current.attempt), (1, 2));
     assert!(!store.record_progress(&stale, 0.5).await.unwrap());
     assert!(!store.finish(&stale, &success("1"), 2000).await.unwrap());
     assert!(store.finish(&current, &success("2"), 2000).await.unwrap());
     assert!(!store.finish(&current, &success("3"), 2000).await.unwrap());
-    assert!(store.claim(&delivery, "three", 9, "new").await.unwrap().is_none());
+    assert!(store.claim(&delivery, "three", ready_for(9), "new").await.unwrap().is_none());
     store.cancel(TEAM, "a").await.unwrap();
 
-    let (record, result) = store.job_with_result(TEAM, "a").await.unwrap().unwrap();
+    let JobWithResult { record, result, .. } = store.job_with_result(TEAM, "a", 100).await.unwrap().unwrap();
     assert_eq!(
         (record.status, record.progress, record.engine_version.as_str()),
         (Status::Succeeded, 1.0, "new")
@@ -120,7 +126,7 @@ async fn a_cancelled_job_cannot_be_finished_or_handed_back(database: &Database) 
     store.cancel(TEAM, "a").await.unwrap();
     assert!(!store.finish(&claim, &success("1"), 2000).await.unwrap());
     store.hand_back(&claim).await.unwrap();
-    let (record, result) = store.job_with_result(TEAM, "a").await.unwrap().unwrap();
+    let JobWithResult { record, result, .. } = store.job_with_result(TEAM, "a", 100).await.unwrap().unwrap();
     assert_eq!((record.status, record.progress, record.attempts, result), (Status::Cancelled, 0.25, 1, None));
 }
 
@@ -145,7 +151,12 @@ async fn a_job_that_bypassed_the_queue_enters_it_once_silent_or_handed_back(data
     store.hand_back(&claims[1]).await.unwrap();
     assert_eq!(store.requeue_stranded(lease).await.unwrap(), 1);
     assert_eq!(
-        store.claim(&deliver(&store, "third").await, "x", 0, "new").await.unwrap().unwrap().attempt,
+        store
+            .claim(&deliver(&store, "third").await, "x", ready_for(0), "new")
+            .await
+            .unwrap()
+            .unwrap()
+            .attempt,
         1
     );
 }
@@ -171,7 +182,7 @@ async fn a_delivery_is_void_once_its_entry_is_released(database: &Database) {
     store.insert(&job("a"), 100).await.unwrap();
     let delivery = deliver(&store, "paused").await;
     store.release("paused").await.unwrap();
-    assert!(store.claim(&delivery, "three", 9, "new").await.unwrap().is_none());
+    assert!(store.claim(&delivery, "three", ready_for(9), "new").await.unwrap().is_none());
 }
 
 async fn documents_come_back_byte_for_byte_until_deleted(database: &Database) {
@@ -184,7 +195,7 @@ async fn documents_come_back_byte_for_byte_until_deleted(database: &Database) {
     let store = Store::connect(&database.url).await.unwrap();
     assert_eq!(store.request("a").await.unwrap().as_ref(), Some(&text));
     assert_eq!(store.job_table("a", "table").await.unwrap().as_ref(), Some(&text));
-    assert_eq!(store.job_with_result(TEAM, "a").await.unwrap().unwrap().1, Some(text));
+    assert_eq!(store.job_with_result(TEAM, "a", 100).await.unwrap().unwrap().result, Some(text));
     assert!(store.delete(TEAM, "a").await.unwrap());
     for table in
         ["halley_jobs", "halley_job_requests", "halley_job_results", "halley_job_tables", "halley_job_labels"]
@@ -205,7 +216,7 @@ async fn jobs_created_in_one_instant_are_paged_by_id(database: &Database) {
 }
 
 async fn commits_are_durable(database: &Database) {
-    match Store::connect(&database.url).await.unwrap().pools {
+    match Store::connect(&database.url).await.unwrap().connections().pools.clone() {
         Pools::Sqlite { writer, .. } => {
             const FULL: i64 = 2;
             assert_eq!(

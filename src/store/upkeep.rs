@@ -26,14 +26,14 @@ impl Store {
         let sql =
             "SELECT lane, status, COUNT(*) AS jobs, MIN(created_at) AS oldest_created_at FROM halley_jobs
                    WHERE status IN ('queued', 'running') GROUP BY lane, status";
-        Ok(on_pool!(self, reader, |pool| sqlx::query_as(sql).fetch_all(pool).await?))
+        on_pool!(self, reader, |pool| sqlx::query_as(sql).fetch_all(pool).await?)
     }
 
     /// Removes finished queue entries, and the names of consumers that have been silent for a day.
     pub async fn clear_queue(&self) -> Result<(), StoreError> {
         let (entries, (consumers, a_day_ago)) = (
             self.queue_table(),
-            match self.pools {
+            match self.connections().pools {
                 Pools::Postgres { .. } => ("apalis.workers", "now() - INTERVAL '1 day'"),
                 Pools::Sqlite { .. } => ("Workers", "unixepoch('now', '-1 day')"),
             },
@@ -78,7 +78,7 @@ impl Store {
             on_pool!(self, reader, |pool| sqlx::query_as(AssertSqlSafe(sql))
                 .bind(deadline)
                 .fetch_all(pool)
-                .await?);
+                .await?)?;
         for (id, lane, entry_id, created_at) in &stranded {
             let lane = Lane::ALL.into_iter().find(|known| known.name() == lane).unwrap_or(Lane::Long);
             self.replace_entry(entry_id, &Entry::new(id, lane, *created_at)).await?;
@@ -88,8 +88,7 @@ impl Store {
 
     /// Deletes from `table` the rows whose ids `selection` gives, batch by batch.
     async fn remove(&self, table: &str, selection: &str, batch: u64) -> Result<u64, StoreError> {
-        let unless_taken =
-            if matches!(self.pools, Pools::Postgres { .. }) { "FOR UPDATE SKIP LOCKED" } else { "" };
+        let unless_taken = if self.is_postgres() { "FOR UPDATE SKIP LOCKED" } else { "" };
         let sql = format!("DELETE FROM {table} WHERE id IN ({selection} LIMIT {batch} {unless_taken})");
         let mut total = 0;
         loop {
@@ -99,7 +98,7 @@ impl Store {
                     .execute(pool)
                     .await?
                     .rows_affected()
-            });
+            })?;
             total += removed;
             if removed < batch {
                 return Ok(total);

@@ -27,3 +27,38 @@ halley.scenario("the console signs in with a key, and shows only that team's job
   await page.getByRole("link", { name: "Jobs" }).click();
   await page.getByRole("heading", { name: "Sign in" }).waitFor();
 });
+
+halley.scenario("when a key ends, every tab forgets its team", async (page) => {
+  const [first, second] = ["first", "second"].map((team) => halley.keys("create", "--team", team));
+  const secret = "Secret segment";
+  const triangle = [1, 2].flatMap((origin) =>
+    [1, 2].slice(0, 3 - origin).map((development) => ({ segment: secret, origin, development, value: development })),
+  );
+  const posted = await fetch(`${halley.url}/v1/loss-reserve?wait=60`, {
+    method: "POST",
+    headers: { authorization: `Bearer ${first}` },
+    body: JSON.stringify({ triangle, cumulative: true }),
+  });
+  const { id } = await posted.json();
+  const other = await page.context().newPage();
+  for (const tab of [page, other]) {
+    await tab.goto(`/#/jobs/${id}`);
+    await signIn(tab, first);
+    await tab.locator("#report").waitFor();
+  }
+  await page.getByText("Copy into a new request").click();
+  await page.locator("#curl").getByText(secret).waitFor({ state: "attached" });
+
+  halley.keys("revoke", first);
+  await page.getByRole("link", { name: "Jobs" }).click();
+  for (const tab of [page, other]) await tab.getByRole("heading", { name: "Sign in" }).waitFor();
+  await signIn(page, second);
+  await page.getByText("Team second").waitFor();
+  await page.goto("/#/methods/loss-reserve");
+  await page.locator("#curl").waitFor({ state: "attached" });
+  for (const tab of [page, other]) assert.ok(!(await tab.content()).includes(secret));
+
+  await signIn(other, second);
+  await other.getByText("Sign out").click();
+  await page.getByRole("heading", { name: "Sign in" }).waitFor();
+});

@@ -9,6 +9,7 @@ mod cli;
 #[cfg(unix)]
 mod manual;
 mod openapi;
+mod planning;
 mod releases;
 mod reports;
 mod rust_api;

@@ -26,7 +26,8 @@ pub fn add_control_totals(request: &Value, sites: &[Site], tables: &[Rows], read
         let recorded =
             site.read_as.and_then(|_| reading.control_totals.iter().position(|own| own.table == name));
         let place = recorded.unwrap_or_else(|| {
-            reading.control_totals.push(ControlTotals::new(name, inline.len()));
+            let rows = site.read_as.map_or(inline.len(), |index| tables[index].len());
+            reading.control_totals.push(ControlTotals::new(name, rows));
             reading.control_totals.len() - 1
         });
         for rule in site.rules.iter().flat_map(|rules| &rules.columns).filter(|rule| rule.is_amount) {

@@ -187,6 +187,11 @@ impl Checks {
         }
     }
 
+    /// Whether further faults would not be listed, so that there is no point in looking for them.
+    pub fn is_full(&self) -> bool {
+        self.errors.len() >= MAX_ERRORS
+    }
+
     pub fn fault_count(&self) -> usize {
         self.errors.len()
     }

@@ -7,8 +7,10 @@ use halley_table::FileFormat;
 use serde_json::{Map, Value, json};
 
 use crate::checks::child_pointer;
+use crate::json::to_text;
+use crate::json::{Outliner, Packed, is_list, valid_text};
 use crate::schema::{Schemas, TABLE_SOURCE};
-use crate::{FieldError, ParseError, parse};
+use crate::{FieldError, ParseError};
 
 /// No field lies deeper, and a longer name would nest a value without bound.
 const MAX_DEPTH: usize = 12;
@@ -36,6 +38,16 @@ impl Form {
         self.document.iter().map(Vec::len).chain(texts).chain(files).sum()
     }
 
+    /// The most memory that assembling it and holding its outline can take, in bytes.
+    pub fn memory_to_assemble(&self) -> usize {
+        const LARGEST_OUTLINE: usize = 48 << 20;
+        const TREE_PER_BYTE: usize = 40;
+        let texts = self.document.iter().map(Vec::len).chain(self.texts.iter().map(|(_, text)| text.len()));
+        let json_files = self.files.iter().filter(|(_, file)| FileFormat::of(file) == FileFormat::Json);
+        let bytes: usize = texts.chain(json_files.map(|(_, file)| file.len())).sum();
+        2 * bytes + (TREE_PER_BYTE * bytes).min(LARGEST_OUTLINE)
+    }
+
     /// Every piece as [kind, name, content].
     pub fn pieces(&self) -> impl Iterator<Item = [&[u8]; 3]> {
         let document = self.document.iter().map(|document| [&b"document"[..], b"", document]);
@@ -57,7 +69,11 @@ impl Form {
 
     /// The document with the parts applied, which override it.
     pub fn assemble(self, schemas: &Schemas) -> Result<(Value, Files), ParseError> {
-        let mut request = self.document.as_deref().map_or(Ok(json!({})), parse)?;
+        let outliner = &mut Outliner::default();
+        let mut request = match self.document {
+            Some(document) => outliner.document(&valid_text(&document)?)?,
+            None => json!({}),
+        };
         let (mut files, mut seen) = (Files::new(), HashSet::new());
         let texts = self.texts.into_iter().map(|(name, text)| (name, Part::Text(text)));
         let mut parts: Vec<_> =
@@ -71,13 +87,13 @@ impl Form {
             }
             match part {
                 Part::Text(text) if schemas.table_rows(place.schema).is_some() && is_pasted_table(&text) => {
-                    attach(place, text.into_bytes(), schemas, &mut files)?;
+                    attach(place, text.into_bytes(), schemas, &mut files, outliner)?;
                 }
                 Part::Text(text) => {
-                    *place.value =
-                        typed(&text, place.schema, schemas).map_err(|error| error.within(&place.pointer))?
+                    *place.value = typed(&text, place.schema, schemas, outliner)
+                        .map_err(|error| error.within(&place.pointer))?
                 }
-                Part::File(bytes) => attach(place, bytes, schemas, &mut files)?,
+                Part::File(bytes) => attach(place, bytes, schemas, &mut files, outliner)?,
             }
         }
         Ok((request, files))
@@ -111,23 +127,22 @@ fn member<'a>(
         if value.is_null() {
             *value = json!([]);
         }
-        let Some(items) = value.as_array_mut().filter(|items| index <= items.len()) else {
+        let Some(item) = item_of(value, index)? else {
             return Err(unusable(
                 &inner_pointer,
                 "out_of_range",
                 "does not exist; items count from 0, and only the next can be added",
             ));
         };
-        items.resize(items.len().max(index + 1), Value::Null);
-        return Ok(Place { value: &mut items[index], schema: &schema["items"], pointer: inner_pointer });
+        return Ok(Place { value: item, schema: &schema["items"], pointer: inner_pointer });
     }
     if schemas.table_rows(schema).is_some() {
         schema = schemas.resolve(TABLE_SOURCE);
-        if value.is_array() {
+        if is_list(value) {
             *value = Value::Object(Map::from_iter([("rows".to_owned(), value.take())]));
         }
     }
-    if !value.is_null() && !value.is_object() {
+    if is_list(value) || (!value.is_null() && !value.is_object()) {
         return Err(unusable(&pointer, "wrong_type", "is not an object, so it has no fields to set"));
     }
     let property = schemas.variants(schema).into_iter().find_map(|variant| variant["properties"].get(step));
@@ -138,11 +153,35 @@ fn member<'a>(
     })
 }
 
+/// The item of a list at `index`, which may be the next.
+fn item_of(list: &mut Value, index: usize) -> Result<Option<&mut Value>, ParseError> {
+    let Some(packed) = Packed::of(list) else {
+        let Some(items) = list.as_array_mut().filter(|items| index <= items.len()) else { return Ok(None) };
+        items.resize(items.len().max(index + 1), Value::Null);
+        return Ok(items.get_mut(index));
+    };
+    let name = index.to_string();
+    if list.get(&name).is_none() {
+        if index > packed.count() {
+            return Ok(None);
+        }
+        list[&name] = packed.item(index)?;
+    }
+    Ok(list.get_mut(&name))
+}
+
 /// A file fills a table, or the only table of an object such as `mortality`. JSON can fill any field.
-fn attach(place: Place, bytes: Vec<u8>, schemas: &Schemas, files: &mut Files) -> Result<(), ParseError> {
+fn attach(
+    place: Place,
+    bytes: Vec<u8>,
+    schemas: &Schemas,
+    files: &mut Files,
+    outliner: &mut Outliner,
+) -> Result<(), ParseError> {
     if schemas.table_rows(place.schema).is_some() {
         // The file takes the place of any other source, and the reading options stay.
-        let mut options = place.value.as_object().cloned().unwrap_or_default();
+        let mut options =
+            place.value.as_object().filter(|_| !is_list(place.value)).cloned().unwrap_or_default();
         options.retain(|name, _| !["rows", "dataset", "job", "step", "table"].contains(&name.as_str()));
         *place.value = options.into();
         files.insert(place.pointer, bytes);
@@ -154,7 +193,7 @@ fn attach(place: Place, bytes: Vec<u8>, schemas: &Schemas, files: &mut Files) ->
         .map(|(name, _)| name)
         .collect();
     let document = (FileFormat::of(&bytes) == FileFormat::Json)
-        .then(|| parse(&bytes))
+        .then(|| outliner.document(&valid_text(&bytes)?))
         .transpose()
         .map_err(|error| error.within(&place.pointer))?;
     // A curve can hold two tables, and a file for the whole of it is its zero rates.
@@ -165,11 +204,12 @@ fn attach(place: Place, bytes: Vec<u8>, schemas: &Schemas, files: &mut Files) ->
     };
     match (document, tables.as_slice()) {
         (Some(document), tables)
-            if tables.len() != 1 || (document.is_object() && document.get("rows").is_none()) =>
+            if tables.len() != 1
+                || (!is_list(&document) && document.is_object() && document.get("rows").is_none()) =>
         {
             *place.value = document
         }
-        (_, [table]) => return attach(member(place, table, schemas)?, bytes, schemas, files),
+        (_, [table]) => return attach(member(place, table, schemas)?, bytes, schemas, files, outliner),
         _ if place.schema.is_null() => *place.value = json!("a file"),
         _ => {
             return Err(unusable(
@@ -188,7 +228,12 @@ fn is_pasted_table(text: &str) -> bool {
 }
 
 /// The text as the field's own type. What does not fit stays text, and the checker says what would.
-fn typed(text: &str, schema: &Value, schemas: &Schemas) -> Result<Value, ParseError> {
+fn typed(
+    text: &str,
+    schema: &Value,
+    schemas: &Schemas,
+    outliner: &mut Outliner,
+) -> Result<Value, ParseError> {
     let (schema, trimmed) = (schemas.actual(schema), text.trim());
     let is_structured = trimmed.starts_with(['[', '{']);
     Ok(match Schemas::type_of(schema) {
@@ -204,11 +249,15 @@ fn typed(text: &str, schema: &Value, schemas: &Schemas) -> Result<Value, ParseEr
                 .or_else(|| trimmed.parse().ok().filter(|x: &f64| x.is_finite()).map(Value::from));
             number.unwrap_or_else(|| text.into())
         }
-        _ if is_structured => parse(text.as_bytes())?,
-        "array" if schemas.table_rows(schema).is_none() => trimmed
-            .split(',')
-            .map(|item| typed(item.trim(), &schema["items"], schemas))
-            .collect::<Result<_, _>>()?,
+        _ if is_structured => outliner.document(&valid_text(text.as_bytes())?)?,
+        "array" if schemas.table_rows(schema).is_none() => {
+            let mut list = String::new();
+            for item in trimmed.split(',') {
+                list.push(if list.is_empty() { '[' } else { ',' });
+                list += &to_text(&typed(item.trim(), &schema["items"], schemas, &mut Outliner::default())?)?;
+            }
+            outliner.document(&(list + "]"))?
+        }
         _ => text.into(),
     })
 }

@@ -31,7 +31,7 @@ pub use checks::{Checks, FieldError, Refusal, child_pointer, field_name};
 pub use control_totals::{AmountSum, ControlTotals, RowsLeftOut};
 pub use date::{Date, InvalidDate};
 pub use form::Form;
-pub use json::{ParseError, parse};
+pub use json::{Packed, ParseError, nesting, parse, to_text};
 pub use label::{Label, find_label, label_key, warn_of_similar_labels};
 pub use suggest::suggestion;
 pub use table_source::{AgeFill, RateSpan, Rounding, TableSource};

@@ -96,6 +96,19 @@ impl Schemas {
         )
     }
 
+    /// The fields of a type of row, or of any member of a union, each once.
+    pub fn field_names(&self, schema: &Value) -> Vec<String> {
+        let mut names: Vec<String> = Vec::new();
+        for variant in self.variants(schema) {
+            for name in variant["properties"].as_object().into_iter().flat_map(Map::keys) {
+                if !names.contains(name) {
+                    names.push(name.clone());
+                }
+            }
+        }
+        names
+    }
+
     /// The name of the row type, if `schema` is a table: any list of objects is one.
     pub fn table_rows<'a>(&'a self, schema: &'a Value) -> Option<&'a str> {
         let rows = self.actual(schema)["items"]["$ref"].as_str()?;

@@ -45,9 +45,7 @@ impl<'a> Node<'a> {
     }
 
     fn row(self, rows: &'a Rows, index: usize) -> Self {
-        rows.objects
-            .get(&index)
-            .map_or(Self { content: Content::Row(rows, index), ..self }, |object| self.with(object.into()))
+        Self { content: Content::Row(rows, index), ..self }
     }
 
     fn table(self) -> Option<&'a Rows> {

@@ -43,16 +43,7 @@ impl Limits {
     pub const NONE: Self = Self { work_seconds: u64::MAX, memory_mib: u64::MAX, nesting: usize::MAX };
 
     pub(crate) fn admit_nesting(&self, request: &Value) -> Result<(), Refusal> {
-        fn exceeds(value: &Value, levels: usize) -> bool {
-            match value {
-                Value::Array(items) => levels == 0 || items.iter().any(|item| exceeds(item, levels - 1)),
-                Value::Object(fields) => {
-                    levels == 0 || fields.values().any(|field| exceeds(field, levels - 1))
-                }
-                _ => false,
-            }
-        }
-        if exceeds(request, self.nesting) {
+        if halley_input::nesting(request) > self.nesting {
             let complaint =
                 format!("nests objects and lists more than {} deep, which is the limit", self.nesting);
             return Err(FieldError::new("", "nesting_limit", complaint).into());

@@ -62,6 +62,8 @@ impl<M: Method> Prepared<M> {
         let (mut reading, mut checks) = (Reading::default(), Checks::default());
         let planned = halley_input::read(request, schemas, sources, &mut reading).and_then(
             |mut request: M::Request| {
+                // Asking for no memory finds out whether the caller is still there.
+                sources.library.make_room(0).map_err(|reason| FieldError::new("", "memory_limit", reason))?;
                 let plan = M::plan(&mut request, &mut checks)?;
                 checks.passed().map(|()| (request, plan))
             },

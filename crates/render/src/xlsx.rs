@@ -68,7 +68,8 @@ impl Book {
         };
         let name =
             (1..).map(numbered).find(|name| self.sheet_names.insert(name.to_lowercase())).unwrap_or_default();
-        let sheet = if row_count > ROWS_IN_MEMORY {
+        // A long sheet goes through a temporary file, if there is a folder to put one in.
+        let sheet = if row_count > ROWS_IN_MEMORY && self.workbook.set_tempdir(std::env::temp_dir()).is_ok() {
             self.workbook.add_worksheet_with_constant_memory()?
         } else {
             self.workbook.add_worksheet()

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::{Cell, Grid, MAX_COLUMNS, TableError, shortened, too_large};
+use crate::{Cell, Grid, MAX_CELLS, MAX_COLUMNS, TableError, shortened, too_large};
 
 /// In order of preference when they are equally common, since commas also occur inside numbers.
 const DELIMITERS: [u8; 4] = *b"\t;|,";
@@ -32,13 +32,15 @@ pub fn read(text: &str, named: Option<&str>) -> Result<Grid, TableError> {
         return Err(too_large(MAX_COLUMNS * 1000, "bytes in one line").in_row(line + 1));
     }
 
+    let most_cells = 1 + body.bytes().filter(|&byte| byte == delimiter || byte == b'\n').count();
+    if most_cells > MAX_CELLS {
+        check_cell_count(body, delimiter)?;
+    }
+
     let mut grid = Grid::default();
     grid.point_is_decimal = delimiter == b',';
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(body.as_bytes());
+    grid.reserve(most_cells.min(body.len() / 2 + 1), body.len());
+    let mut reader = records(body, delimiter);
     let (mut record, mut last) = (csv::StringRecord::new(), (0, 0));
     while reader.read_record(&mut record).map_err(TableError::unreadable)? {
         // The reader's position lies before any empty lines that it skipped.
@@ -58,6 +60,28 @@ pub fn read(text: &str, named: Option<&str>) -> Result<Grid, TableError> {
         return Err(TableError::unreadable("opens a quotation mark that is never closed").in_row(last.1));
     }
     Ok(grid)
+}
+
+fn records(body: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(body.as_bytes())
+}
+
+/// Counts each row up to its last cell that is filled, and keeps nothing.
+fn check_cell_count(body: &str, delimiter: u8) -> Result<(), TableError> {
+    let mut reader = records(body, delimiter);
+    let mut record = csv::ByteRecord::new();
+    let mut cells = 0;
+    while reader.read_byte_record(&mut record).map_err(TableError::unreadable)? {
+        cells += record.iter().rposition(|field| !field.trim_ascii().is_empty()).map_or(0, |last| last + 1);
+        if cells > MAX_CELLS {
+            return Err(too_large(MAX_CELLS, "cells"));
+        }
+    }
+    Ok(())
 }
 
 /// Excel reads a first line of `sep=;` as the delimiter.

@@ -9,6 +9,7 @@ use crate::{MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, Period, TableE
 /// Stands for a formula that has no saved value. It is no number, so a field that needs the cell refuses it.
 pub(crate) const UNCALCULATED: &str = "=(a formula that was never calculated)";
 
+const MOST_MERGED_CELLS: usize = 2_000_000;
 const DAYS_FROM_1900_TO_1904: f64 = 1462.0;
 /// The numbers that are taken for dates, which run from 1954 to 2173.
 const SERIALS_FROM_1904: std::ops::Range<f64> = 18_538.0..98_538.0;
@@ -53,26 +54,59 @@ pub enum Content {
     BareNumbers,
 }
 
+/// A cell that is not empty, in twelve bytes.
 #[derive(Debug, Clone, Copy)]
-enum Stored {
-    Empty,
-    Number(f64),
-    /// A number that its workbook shows as a percentage.
-    Percent(f64),
-    Text {
-        start: u32,
-        end: u32,
-    },
+struct Stored {
+    column: u16,
+    kind: Kind,
+    /// The two halves of a number, or the start and the end of a text.
+    words: [u32; 2],
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// A cell that was cleared.
+    Empty,
+    Number,
+    /// A number that its workbook shows as a percentage.
+    Percent,
+    Text,
+}
+
+/// Its cells run from `first_cell` to that of the next row, in the order of their columns.
 #[derive(Debug, Clone, Copy)]
 struct StoredRow {
-    number: usize,
-    cells: (usize, usize),
-    width: usize,
+    number: u32,
+    first_cell: u32,
+    width: u32,
 }
 
-/// Rows of cells; empty rows are not kept. All text shares one buffer, so a million rows stay small.
+/// The place of a text that a grid already holds, so that more cells can have it without a copy.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct SharedText(Stored);
+
+impl Stored {
+    const EMPTY: Self = Self { column: 0, kind: Kind::Empty, words: [0; 2] };
+
+    fn number(kind: Kind, number: f64) -> Self {
+        let bits = number.to_bits();
+        Self { column: 0, kind, words: [(bits >> 32) as u32, bits as u32] }
+    }
+
+    #[inline]
+    fn cell(self, text: &str) -> Cell<'_> {
+        let [first, second] = self.words;
+        match self.kind {
+            Kind::Empty => Cell::Empty,
+            Kind::Number | Kind::Percent => {
+                Cell::Number(f64::from_bits(u64::from(first) << 32 | u64::from(second)))
+            }
+            Kind::Text => Cell::Text(&text[first as usize..second as usize]),
+        }
+    }
+}
+
+/// Rows of cells. Empty cells and rows are not kept, and all text shares one buffer, so memory follows the contents.
 #[derive(Debug, Clone, Default)]
 pub struct Grid {
     /// The sheet's name, in a workbook.
@@ -95,6 +129,8 @@ pub struct Grid {
     text: String,
     cells: Vec<Stored>,
     rows: Vec<StoredRow>,
+    /// The cells of the rows before the last, with the empty ones that lie between them. Reading takes time for those too.
+    earlier_extent: usize,
 }
 
 /// One cell that covers a column from `first_row` to `last_row`, which count from 1.
@@ -117,17 +153,23 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
+    #[inline]
     pub fn get(&self, column: usize) -> Cell<'a> {
-        match self.cells.get(column) {
-            None | Some(Stored::Empty) => Cell::Empty,
-            Some(&(Stored::Number(number) | Stored::Percent(number))) => Cell::Number(number),
-            Some(&Stored::Text { start, end }) => Cell::Text(&self.text[start as usize..end as usize]),
+        self.place_of(column).map_or(Cell::Empty, |place| self.cells[place].cell(self.text))
+    }
+
+    #[inline]
+    fn place_of(&self, column: usize) -> Option<usize> {
+        // Most rows have no gaps.
+        if self.cells.get(column).is_some_and(|cell| usize::from(cell.column) == column) {
+            return Some(column);
         }
+        self.cells.binary_search_by_key(&column, |cell| cell.column.into()).ok()
     }
 
     /// Whether the cell is a number that its workbook shows as a percentage.
     pub fn shows_percent(&self, column: usize) -> bool {
-        matches!(self.cells.get(column), Some(Stored::Percent(_)))
+        self.place_of(column).is_some_and(|place| self.cells[place].kind == Kind::Percent)
     }
 
     /// The text of a cell that holds a date. A serial number is restated as days from 1900.
@@ -153,32 +195,41 @@ impl<'a> Row<'a> {
 
     /// Columns up to the last that is filled.
     pub fn columns(&self) -> usize {
-        self.cells.len()
+        self.cells.last().map_or(0, |last| usize::from(last.column) + 1)
     }
 
     /// The cells that are not empty, with their columns.
     pub fn filled(self) -> impl Iterator<Item = (usize, Cell<'a>)> + Clone {
-        (0..self.columns())
-            .map(move |column| (column, self.get(column)))
-            .filter(|(_, cell)| *cell != Cell::Empty)
+        let kept = self.cells.iter().filter(|stored| stored.kind != Kind::Empty);
+        kept.map(move |stored| (stored.column.into(), stored.cell(self.text)))
     }
 }
 
 impl Grid {
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
-        self.rows.iter().map(|row| self.row(row))
+        (0..self.rows.len()).map(|index| self.row(index))
     }
 
-    fn row(&self, row: &StoredRow) -> Row<'_> {
+    #[inline]
+    fn row(&self, index: usize) -> Row<'_> {
+        let row = self.rows[index];
+        let end = self.rows.get(index + 1).map_or(self.cells.len(), |next| next.first_cell as usize);
         Row {
-            number: row.number,
-            width: row.width,
+            number: row.number as usize,
+            width: row.width as usize,
             text: &self.text,
-            cells: &self.cells[row.cells.0..row.cells.1],
+            cells: &self.cells[row.first_cell as usize..end],
             counts_from_1904: self.counts_from_1904,
         }
     }
 
+    /// A list that grows is copied, and so for a moment takes twice its memory.
+    pub(super) fn reserve(&mut self, cells: usize, text_bytes: usize) {
+        self.cells.reserve_exact(cells.min(MAX_CELLS));
+        self.text.reserve_exact(text_bytes);
+    }
+
+    /// Those that are not empty.
     pub fn cell_count(&self) -> usize {
         self.cells.len()
     }
@@ -193,6 +244,7 @@ impl Grid {
             text: String::new(),
             cells: Vec::new(),
             rows: Vec::new(),
+            earlier_extent: 0,
             ..*self
         }
     }
@@ -206,12 +258,14 @@ impl Grid {
         mut change: impl FnMut(Cell) -> Option<String>,
     ) -> Result<(), TableError> {
         for index in first..self.rows.len() {
-            let cell = self.row(&self.rows[index]).get(column);
-            if cell != Cell::Empty
-                && let Some(text) = change(cell)
-            {
-                let place = self.rows[index].cells.0 + column;
-                self.cells[place] = self.store(Cell::Text(&text))?;
+            let row = self.row(index);
+            let Some(place) = row.place_of(column).filter(|_| row.get(column) != Cell::Empty) else {
+                continue;
+            };
+            if let Some(text) = change(row.get(column)) {
+                let place = self.rows[index].first_cell as usize + place;
+                self.cells[place] =
+                    Stored { column: self.cells[place].column, ..self.store(Cell::Text(&text))? };
             }
         }
         Ok(())
@@ -227,17 +281,22 @@ impl Grid {
         let mut open: BTreeMap<usize, (Merge, Stored)> = BTreeMap::new();
         for row in self.rows() {
             while let Some(merge) = waiting.next_if(|merge| merge.first_row <= row.number) {
-                if merge.first_row == row.number && row.get(merge.column) != Cell::Empty {
-                    open.insert(merge.column, (merge, row.cells[merge.column]));
+                if merge.first_row == row.number
+                    && let Some(place) = row.place_of(merge.column)
+                {
+                    open.insert(merge.column, (merge, row.cells[place]));
                     filled.merges.push(merge);
                 }
             }
             open.retain(|_, (merge, _)| merge.last_row >= row.number);
-            for (column, &stored) in row.cells.iter().enumerate() {
-                filled.place(row.number, column, stored)?;
+            for &stored in row.cells {
+                filled.place(row.number, stored.column.into(), stored)?;
             }
             for (&column, &(_, stored)) in &open {
                 filled.place(row.number, column, stored)?;
+            }
+            if filled.cells.len() > self.cells.len() + MOST_MERGED_CELLS {
+                return Err(too_large(MOST_MERGED_CELLS, "cells that are covered by merged ones"));
             }
         }
         Ok(filled)
@@ -250,60 +309,78 @@ impl Grid {
     }
 
     pub(super) fn set_percent(&mut self, row: usize, column: usize, number: f64) -> Result<(), TableError> {
-        self.place(row, column, Stored::Percent(number))
+        self.place(row, column, Stored::number(Kind::Percent, number))
+    }
+
+    pub(super) fn share(&mut self, text: &str) -> Result<SharedText, TableError> {
+        self.store(Cell::Text(text)).map(SharedText)
+    }
+
+    pub(super) fn set_shared(
+        &mut self,
+        row: usize,
+        column: usize,
+        text: SharedText,
+    ) -> Result<(), TableError> {
+        self.place(row, column, text.0)
     }
 
     fn store(&mut self, cell: Cell) -> Result<Stored, TableError> {
         let text = match cell {
-            Cell::Empty => return Ok(Stored::Empty),
-            Cell::Number(number) => return Ok(Stored::Number(number)),
+            Cell::Empty => return Ok(Stored::EMPTY),
+            Cell::Number(number) => return Ok(Stored::number(Kind::Number, number)),
             Cell::Text(text) => text.trim_matches(|character: char| {
                 character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}')
             }),
         };
         if text.is_empty() {
-            return Ok(Stored::Empty);
+            return Ok(Stored::EMPTY);
         }
-        // A workbook can name one long string in any number of cells.
         if (self.text.len() + text.len()) as u64 > MAX_UNPACKED_BYTES {
             return Err(too_large((MAX_UNPACKED_BYTES >> 20) as usize, "MiB of text"));
         }
         let start = self.text.len() as u32;
         self.text.push_str(text);
-        Ok(Stored::Text { start, end: self.text.len() as u32 })
+        Ok(Stored { column: 0, kind: Kind::Text, words: [start, self.text.len() as u32] })
     }
 
     fn place(&mut self, row: usize, column: usize, stored: Stored) -> Result<(), TableError> {
-        if matches!(stored, Stored::Empty) {
+        if stored.kind == Kind::Empty {
             return Ok(());
         }
         if column >= MAX_COLUMNS {
             return Err(too_large(MAX_COLUMNS, "columns").in_row(row));
         }
-        if self.rows.last().is_none_or(|last| last.number != row) {
-            if self.rows.len() > MAX_ROWS {
-                return Err(too_large(MAX_ROWS, "rows"));
-            }
-            self.rows.push(StoredRow {
-                number: row,
-                cells: (self.cells.len(), self.cells.len()),
-                width: MAX_COLUMNS,
-            });
+        if self.rows.last().is_none_or(|last| last.number as usize != row) {
+            self.start_row(row)?;
         }
-        let last = self.rows.len() - 1;
-        let index = self.rows[last].cells.0 + column;
-        if index >= MAX_CELLS {
+        if self.earlier_extent + column >= MAX_CELLS {
             return Err(too_large(MAX_CELLS, "cells"));
         }
-        self.cells.resize(self.cells.len().max(index + 1), Stored::Empty);
-        self.cells[index] = stored;
-        self.rows[last].cells.1 = self.cells.len();
+        let stored = Stored { column: column as u16, ..stored };
+        let first = self.rows[self.rows.len() - 1].first_cell as usize;
+        if self.cells[first..].last().is_none_or(|last| last.column < stored.column) {
+            self.cells.push(stored);
+            return Ok(());
+        }
+        match self.cells[first..].binary_search_by_key(&stored.column, |cell| cell.column) {
+            Ok(place) => self.cells[first + place] = stored,
+            Err(place) => self.cells.insert(first + place, stored),
+        }
+        Ok(())
+    }
+
+    fn start_row(&mut self, row: usize) -> Result<(), TableError> {
+        let number = u32::try_from(row).ok().filter(|_| self.rows.len() <= MAX_ROWS);
+        let number = number.ok_or_else(|| too_large(MAX_ROWS, "rows"))?;
+        self.earlier_extent += self.cells.last().map_or(0, |last| usize::from(last.column) + 1);
+        self.rows.push(StoredRow { number, first_cell: self.cells.len() as u32, width: MAX_COLUMNS as u32 });
         Ok(())
     }
 
     pub(super) fn set_width(&mut self, row: usize, width: usize) {
-        if let Some(last) = self.rows.last_mut().filter(|last| last.number == row) {
-            last.width = width;
+        if let Some(last) = self.rows.last_mut().filter(|last| last.number as usize == row) {
+            last.width = width as u32;
         }
     }
 }

@@ -8,6 +8,7 @@ mod flatten;
 mod grid;
 mod heading;
 mod json;
+pub mod json_text;
 mod leaves;
 mod number;
 mod number_style;
@@ -26,7 +27,7 @@ pub use heading::{Heading, names_total, surely_names_total};
 pub use json::grid_from_json;
 pub use leaves::is_finite;
 pub use number_style::{Dash, DecimalMark, NumberStyle};
-pub use output::{Table, tagged};
+pub use output::{RowObjects, Table, tagged};
 pub use period::{Century, DateOrder, Period, PeriodSpacing};
 pub use period_column::{numbered_quarters, standard_labels, standard_labels_in};
 pub use scalar::Scalar;
@@ -107,6 +108,22 @@ pub struct FileOptions<'a> {
     pub sheet: Option<&'a str>,
     pub delimiter: Option<&'a str>,
     pub encoding: Option<&'a str>,
+}
+
+/// The most memory that turning the file into grids can take, in bytes. It is found without unpacking anything.
+pub fn memory_to_read(bytes: &[u8]) -> usize {
+    const BYTES_PER_CELL: usize = 12;
+    /// The text is decoded, its line ends are made alike, and the grid copies it.
+    const TEXT_COPIES: usize = 3;
+    match FileFormat::of(bytes) {
+        FileFormat::Csv | FileFormat::Json => {
+            let ends_cell = |byte: &&u8| !byte.is_ascii_alphanumeric() && !b".-\"".contains(byte);
+            TEXT_COPIES * bytes.len()
+                + BYTES_PER_CELL * bytes.iter().filter(ends_cell).count().min(MAX_CELLS + MAX_ROWS)
+        }
+        FileFormat::Xtbml => 10 * bytes.len(),
+        format => workbook::memory_to_read(bytes, format),
+    }
 }
 
 /// The grids in a file that is not JSON: one, or each visible sheet of a workbook if none is chosen.

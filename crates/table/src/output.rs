@@ -27,6 +27,14 @@ pub fn tagged(key: impl Serialize, row: impl Serialize) -> impl Serialize {
     Tagged { key, row }
 }
 
+pub struct RowObjects<'a>(&'a Table);
+
+impl Serialize for RowObjects<'_> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.row_objects())
+    }
+}
+
 impl Table {
     /// A column for each field of `rows` that is ever given. Nested objects are flattened with `_`
     /// between the names, except that a nested `value` takes its object's name. Lists are left out.
@@ -64,6 +72,11 @@ impl Table {
     /// The rows as objects, which is also a form that any table field accepts.
     pub fn row_objects(&self) -> impl Iterator<Item = Map<String, Value>> {
         self.rows.iter().map(|row| self.columns.iter().cloned().zip(self.cells(row).cloned()).collect())
+    }
+
+    /// The same, to be written as JSON one row at a time.
+    pub fn lazy_row_objects(&self) -> RowObjects<'_> {
+        RowObjects(self)
     }
 
     /// UTF-8 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.

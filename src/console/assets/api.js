@@ -21,6 +21,54 @@ export function setKey(key) {
   else sessionStorage.removeItem(KEY);
 }
 
+/** It reaches this server's other tabs. Only a key's id goes through it, and never its secret. */
+const endings = new BroadcastChannel("halley-key-ended");
+/** Why the last key ended, kept across the reload. */
+const COMPLAINT = "halley-complaint";
+
+function keyId() {
+  return sessionStorage.getItem(KEY)?.split("_")[1];
+}
+
+/**
+ * Loading the page again is the one sure way to forget everything that it has shown or kept.
+ * @param {string} complaint
+ */
+function forget(complaint) {
+  sessionStorage.clear();
+  if (complaint) sessionStorage.setItem(COMPLAINT, complaint);
+  document.body.replaceChildren();
+  history.replaceState(null, "", location.pathname);
+  location.reload();
+}
+
+/**
+ * Signs out of this tab, and of every other that has the same key.
+ * @param {string} complaint
+ */
+export function endKey(complaint = "") {
+  endings.postMessage({ id: keyId(), complaint });
+  forget(complaint);
+}
+
+endings.addEventListener("message", ({ data }) => {
+  if (hasKey() && data.id === keyId()) forget(data.complaint);
+});
+// A tab that was out of sight, or that the browser brings back, may have outlived its key.
+document.addEventListener("visibilitychange", () => {
+  if (hasTeam && !document.hidden) call("/v1/caller").catch(() => {});
+});
+
+/** Why the last key ended. It is told once. */
+export function takeComplaint() {
+  const complaint = sessionStorage.getItem(COMPLAINT) ?? undefined;
+  sessionStorage.removeItem(COMPLAINT);
+  return complaint;
+}
+
+/** Whether the page has shown anything of a team. */
+let hasTeam = false;
+
 /** @param {string} route */
 export function address(route) {
   return new URL(`.${route}`, document.baseURI).href;
@@ -42,7 +90,9 @@ export async function call(route, options = {}) {
   });
   if (response.ok) return response;
   const fallback = { status: response.status, detail: `The server answered ${response.status}.`, errors: [] };
-  throw new ApiError({ ...fallback, ...(await response.json().catch(() => ({}))) });
+  const error = new ApiError({ ...fallback, ...(await response.json().catch(() => ({}))) });
+  if (response.status === 401 && hasTeam) endKey(hasKey() ? error.message : "");
+  throw error;
 }
 
 /**
@@ -63,6 +113,7 @@ export async function catalogue() {
     read("/openapi.json"),
     read("/v1/caller"),
   ]);
+  hasTeam = true;
   return { methods: methods.items, specification, caller };
 }
 

@@ -43,10 +43,10 @@ async function content(route, query, signal) {
     throw new Error("There is no such page.");
   } catch (error) {
     if (error instanceof api.ApiError && error.problem.status === 401) {
-      const complaint = api.hasKey() ? error.message : undefined;
+      // If a team has been shown, the page is already loading again.
+      if (catalogue) return [];
+      const complaint = api.hasKey() ? error.message : api.takeComplaint();
       api.setKey(undefined);
-      catalogue = undefined;
-      fill(navigation);
       return signInPage(complaint, show);
     }
     return [element("h1", {}, "This page cannot be shown"), alertBox(api.messageOf(error)), button("Try again", show)];

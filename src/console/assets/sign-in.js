@@ -1,6 +1,6 @@
 // Signing in with an API key, and out again.
 
-import { setKey } from "./api.js";
+import { endKey, setKey } from "./api.js";
 import { alertBox, button, element, labelled, prose } from "./dom.js";
 
 /**
@@ -39,15 +39,10 @@ export function signInPage(complaint, retry) {
  * @param {Caller} caller
  */
 export function signedInAs({ team, read_only, key_id }) {
-  // Reloading also clears the requests being edited.
-  const signOut = () => {
-    setKey(undefined);
-    location.reload();
-  };
   return key_id
     ? [
         element("p", {}, `Team ${team}${read_only ? ", read-only" : ""}`),
-        button("Sign out", signOut, { id: "sign-out" }),
+        button("Sign out", () => endKey(), { id: "sign-out" }),
       ]
     : [];
 }

@@ -16,8 +16,10 @@ use super::outline::{Outline, Readiness};
 use crate::jobs::intake::StoredLibrary;
 use crate::jobs::job::Labels;
 use crate::jobs::problem::Problem;
+use crate::jobs::queries::AS_TEXT;
 use crate::jobs::queries::{Jobs, POLL_INTERVAL};
 use crate::jobs::service::Service;
+use crate::store::Document;
 use crate::store::{Intake, NewJob, Status};
 
 const MOST_AT_ONCE: usize = 4;
@@ -124,8 +126,10 @@ impl Look<'_> {
         } else {
             Default::default()
         };
+        let outcome = RunOutcome::of_job(&job, report.figures());
+        jobs.memory.settle(0);
         // Whoever else records it first records the same.
-        self.end_run(place, RunOutcome::of_job(&job, report.figures())).await.map(drop)
+        self.end_run(place, outcome).await.map(drop)
     }
 
     async fn end_run(&mut self, place: usize, outcome: RunOutcome) -> Result<bool, Problem> {
@@ -145,6 +149,9 @@ impl Look<'_> {
             Readiness::Ready if !waiting.is_empty() => {
                 // A method that this process does not know is left to one that does.
                 self.outline.steps[step].method()?;
+                let memory = &self.batches.jobs.memory;
+                self.batches.jobs.make_room_for(Document::BatchStep(self.id), AS_TEXT).await?;
+                let held = memory.held();
                 let mut form = Form::default();
                 for part in self.batches.jobs.service.store.batch_parts(self.id, step).await? {
                     form.add_piece(&part.kind, &part.name, part.content);
@@ -154,7 +161,9 @@ impl Look<'_> {
                     if !self.start(step, place, Arc::clone(&form)).await? {
                         return Ok(false);
                     }
+                    memory.settle(held);
                 }
+                memory.settle(0);
             }
             Readiness::Blocked(outcome) => {
                 for place in waiting {
@@ -177,22 +186,21 @@ impl Look<'_> {
                 Some((outline.steps[need].name.clone(), self.runs[outline.places(need).start].job_id?))
             })
             .collect();
-        let library = StoredLibrary::new(jobs.clone(), form.size()).await.with_steps(needed);
+        let library = StoredLibrary::new(jobs.clone()).with_steps(needed);
         let run = place - outline.places(step).start;
         let prepare = move || {
             library
                 .explain(outline.submission(step, run, &form, &library, labels))
                 .map(|submission| submission.job)
         };
-        match jobs.service.off_thread(0, prepare).await {
+        match jobs.off_thread(prepare).await {
             Ok(job) => {
                 let job =
                     NewJob { team: jobs.team.to_string(), run: Some((self.id.to_owned(), place)), ..job };
                 self.runs[place].outcome.status = RunStatus::Queued;
-                // Its place in the team's queue was counted when the batch was accepted.
                 Ok(jobs.service.store.insert(&job, u32::MAX).await? == Intake::Stored)
             }
-            Err(outage) if outage.status == 503 => Err(outage),
+            Err(outage) if outage.may_pass() => Err(outage),
             Err(problem) => {
                 self.end_run(place, RunOutcome::without_result(RunStatus::Failed, Some(problem))).await
             }

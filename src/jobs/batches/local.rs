@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use halley_input::{Library, NoLibrary, Severity};
 use halley_render::ReportFormat;
-use serde_json::Value;
 use uuid::Uuid;
 
 use super::document::BatchRun;
@@ -117,11 +116,11 @@ impl Library for FirstJobs {
         NoLibrary.dataset(id)
     }
 
-    fn job_table(&self, job: &str, table: &str) -> Result<Value, String> {
+    fn job_table(&self, job: &str, table: &str) -> Result<String, String> {
         NoLibrary.job_table(job, table)
     }
 
-    fn step_table(&self, step: &str, table: &str) -> Result<Option<Value>, String> {
+    fn step_table(&self, step: &str, table: &str) -> Result<Option<String>, String> {
         let job = self.0.get(step).ok_or("that step did not succeed")?;
         job.rows(table).map(Some)
     }

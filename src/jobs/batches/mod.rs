@@ -3,6 +3,7 @@
 mod accepting;
 mod conductor;
 mod document;
+mod fingerprint;
 mod local;
 mod outcome;
 mod outline;

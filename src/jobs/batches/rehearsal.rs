@@ -6,7 +6,6 @@ use std::collections::BTreeSet;
 use halley_input::{Checks, FieldError, Form, Library, PENDING, child_pointer, suggestion};
 use halley_method::Limits;
 use halley_method::vocabulary::Simulation;
-use serde_json::Value;
 
 use super::SentBatch;
 use super::outline::{Outline, Step, admit_size, pointer_of};
@@ -24,6 +23,7 @@ impl SentBatch {
     /// A run that uses a step's table is checked against its schema; any other run is checked in full.
     pub fn check(self, library: &dyn Library, limits: Limits) -> Result<CheckedBatch, Problem> {
         let (Self { mut steps, forms, seed, fail_on }, mut checks, mut bytes) = (self, Checks::default(), 0);
+        let held = library.memory_held();
         for (index, form) in forms.iter().enumerate() {
             let (step, rehearsal) = (
                 &steps[index],
@@ -35,6 +35,11 @@ impl SentBatch {
                 },
             );
             for run in 0..step.run_count() {
+                // One run's memory serves the next. This also stops the checks once the caller has hung up.
+                library.keep_only(held);
+                library
+                    .make_room(form.size())
+                    .map_err(|reason| FieldError::new("", "memory_limit", reason))?;
                 let form = step.form_of(run, form);
                 let (sent, outcome) = (form.size(), prepare(step.method()?, form, &rehearsal, &limits));
                 bytes += outcome
@@ -89,13 +94,15 @@ impl Library for Rehearsal<'_> {
         self.library.dataset(id).inspect(|content| self.fetched.update(|bytes| bytes + content.len()))
     }
 
-    fn job_table(&self, job: &str, table: &str) -> Result<Value, String> {
-        self.library
-            .job_table(job, table)
-            .inspect(|rows| self.fetched.update(|bytes| bytes + rows.to_string().len()))
+    fn job_table(&self, job: &str, table: &str) -> Result<String, String> {
+        self.library.job_table(job, table).inspect(|rows| self.fetched.update(|bytes| bytes + rows.len()))
     }
 
-    fn step_table(&self, name: &str, table: &str) -> Result<Option<Value>, String> {
+    fn make_room(&self, bytes: usize) -> Result<(), String> {
+        self.library.make_room(bytes)
+    }
+
+    fn step_table(&self, name: &str, table: &str) -> Result<Option<String>, String> {
         let Some((index, step)) = self.earlier.iter().enumerate().find(|(_, step)| step.name == name) else {
             return Err(format!(
                 "no earlier step has that name; {}",

@@ -1,7 +1,9 @@
 //! A batch as it is sent: one document, and parts that name a step.
 
 use halley_input::schema::Schemas;
-use halley_input::{Checks, FailOn, FieldError, Form, Reading, Sources, child_pointer, suggestion};
+use halley_input::{
+    Checks, FailOn, FieldError, Form, Library, Packed, Reading, Sources, child_pointer, suggestion, to_text,
+};
 use halley_method::{Example, example, to_json};
 use halley_table::shortened;
 use indexmap::IndexMap;
@@ -9,11 +11,13 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
+use super::fingerprint::fingerprint;
 use super::outline::{Step, pointer_of};
 use crate::jobs::intake::{hash_of, name_for_hashing};
 use crate::jobs::problem::Problem;
 use crate::registry;
 
+const MAX_STEPS: usize = 50;
 const MAX_RUNS: usize = 500;
 const MAX_SWEPT_FIELDS: usize = 20;
 
@@ -67,17 +71,18 @@ pub struct SentBatch {
 }
 
 impl SentBatch {
-    pub fn read(Form { document, texts, files }: Form, fail_on: FailOn) -> Result<Self, Problem> {
+    pub fn read(
+        Form { document, texts, files }: Form,
+        fail_on: FailOn,
+        library: &dyn Library,
+    ) -> Result<Self, Problem> {
         let schemas = Schemas::of_request::<BatchRequest>(Vec::new);
         let (own, texts) = texts.into_iter().partition(|(name, _)| name == "seed");
         let (mut batch, _) = Form { document, texts: own, files: Vec::new() }.assemble(schemas)?;
-        let mut forms: Vec<Form> = match batch.get_mut("steps") {
-            Some(Value::Array(steps)) => steps.iter_mut().map(set_request_aside).collect(),
-            None | Some(Value::Null) => Vec::new(),
-            Some(_) => return Err(FieldError::new("/steps", "wrong_type", "must be a list of steps").into()),
-        };
+        let mut forms = batch.get_mut("steps").map_or(Ok(Vec::new()), set_requests_aside)?;
+        let sources = Sources { library, ..Sources::none() };
         let BatchRequest { steps, seed } =
-            halley_input::read(batch, schemas, &Sources::none(), &mut Reading::default())?;
+            halley_input::read(batch, schemas, &sources, &mut Reading::default())?;
         let step = |BatchStep { name, method, sweep, .. }| Step {
             name,
             method,
@@ -114,16 +119,48 @@ impl SentBatch {
         Ok(Self { steps, forms, seed, fail_on })
     }
 
-    /// Tells a repeat from another batch.
+    /// Tells a repeat from another batch, whatever the order of its fields and its parts.
     pub(super) fn hash(&self) -> String {
+        let step_hash = |form: &Form| {
+            let document =
+                fingerprint(&String::from_utf8_lossy(form.document.as_deref().unwrap_or_default()));
+            let mut parts: Vec<[&[u8]; 3]> =
+                form.pieces().filter(|[kind, ..]| *kind != b"document").collect();
+            parts.sort_unstable();
+            hash_of(parts.into_iter().flatten().chain([&document[..]]))
+        };
+        let steps: Vec<String> = self.forms.iter().map(step_hash).collect();
+        let outline = fingerprint(to_json(&(&self.steps, self.seed, &self.fail_on)).get());
+        hash_of(steps.iter().map(String::as_bytes).chain([&outline[..]]))
+    }
+
+    /// The hash that version 0.1.0 stored, in which the order counts.
+    pub(super) fn hash_in_order(&self) -> String {
         let outline = name_for_hashing(to_json(&(&self.steps, self.seed)).get(), &self.fail_on);
         hash_of(self.forms.iter().flat_map(Form::pieces).flatten().chain([outline.as_bytes()]))
     }
 }
 
-fn set_request_aside(step: &mut Value) -> Form {
-    let request = step.get_mut("request").map(Value::take).filter(|request| !request.is_null());
-    Form::from_json(request.unwrap_or_else(|| json!({})).to_string().into_bytes())
+/// Takes each step's request out of the list, so that only the batch's own fields are left to check.
+fn set_requests_aside(steps: &mut Value) -> Result<Vec<Form>, Problem> {
+    if let Some(packed) = Packed::of(steps) {
+        let mut items = Vec::new();
+        // One step too many is enough for the list to be refused.
+        packed.visit_items(|step| {
+            items.push(step);
+            items.len() <= MAX_STEPS
+        })?;
+        *steps = items.into();
+    }
+    let take_request = |step: &mut Value| {
+        let request = step.get_mut("request").map(Value::take).filter(|request| !request.is_null());
+        Ok(Form::from_json(to_text(&request.unwrap_or_else(|| json!({})))?.into_bytes()))
+    };
+    match steps {
+        Value::Array(steps) => steps.iter_mut().map(take_request).collect(),
+        Value::Null => Ok(Vec::new()),
+        _ => Err(FieldError::new("/steps", "wrong_type", "must be a list of steps").into()),
+    }
 }
 
 fn check_step(steps: &[Step], index: usize, checks: &mut Checks) {

@@ -147,6 +147,6 @@ impl Batches {
                 Err(problem) => return Err(problem),
             }
         }
-        self.jobs.service.off_thread(size, move || batch.render(&outline, steps, omissions, format)).await
+        self.jobs.off_thread(move || batch.render(&outline, steps, omissions, format)).await
     }
 }

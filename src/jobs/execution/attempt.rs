@@ -9,8 +9,10 @@ use tokio_util::sync::CancellationToken;
 
 use super::calculate::{failed, run_stored};
 use super::seating::{Seat, Seating};
+use crate::jobs::memory::{Budget, Share};
 use crate::jobs::metrics::Metrics;
 use crate::jobs::problem::Problem;
+use crate::store::Fault;
 use crate::store::{Claim, Delivery, EndWatch, Ending, Lane, Status, Store, StoreError, now};
 
 /// How often progress is stored. The same write finds a cancellation whose signal was lost.
@@ -37,6 +39,7 @@ pub struct Attempt {
     /// One for each calculation that the lane may run at once.
     pub slots: Arc<Semaphore>,
     pub seating: Seating,
+    pub budget: Budget,
     pub metrics: Arc<Metrics>,
     pub time_limit: Duration,
     /// Set when the job must go back to the queue.
@@ -47,6 +50,8 @@ pub struct Attempt {
 pub struct Place {
     pub seat: Seat,
     pub slot: Option<OwnedSemaphorePermit>,
+    /// It is held longer, until the result has been stored.
+    pub memory: Arc<Share>,
 }
 
 impl Attempt {
@@ -57,11 +62,18 @@ impl Attempt {
             return;
         };
         let end_watch = self.store.watch_end(&delivery.job_id);
-        let Some((seat, mut claim)) = self.admit(&delivery).await else { return };
+        let Some((seat, memory, mut claim)) = self.admit(&delivery).await else { return };
         let request = std::mem::take(&mut claim.request);
         let calculation =
             move |claim: &Claim, pool: &_, control: &_| run_stored(claim, &request, pool, control);
-        self.carry_out(delivery.lane, claim, Place { seat, slot: slot.ok() }, end_watch, calculation).await;
+        self.carry_out(
+            delivery.lane,
+            claim,
+            Place { seat, slot: slot.ok(), memory: Arc::new(memory) },
+            end_watch,
+            calculation,
+        )
+        .await;
     }
 
     /// Returns the ending and its time, if they were stored.
@@ -78,6 +90,7 @@ impl Attempt {
         if claim.attempt == 1 {
             self.metrics.observe_wait(lane, (now() - claim.created_at) as f64 / 1e6);
         }
+        let _until_stored = Arc::clone(&place.memory);
         let control = Arc::new(Control::default());
         let mut calculation = self.start(place, claim.clone(), calculate, Arc::clone(&control));
         let ending = self.supervise(&claim, &mut calculation, &control, end_watch).await;
@@ -140,7 +153,7 @@ impl Attempt {
             let slot = if place.slot.is_some() { place.slot } else { slots.acquire_owned().await.ok() };
             let work = move || {
                 let ending = span.in_scope(|| calculate(&claim, &pool, &control));
-                drop((place.seat, slot));
+                drop((place.seat, slot, place.memory));
                 sender.send(ending).is_ok()
             };
             if let Err(error) = std::thread::Builder::new().name("job".to_owned()).spawn(work) {
@@ -155,7 +168,12 @@ impl Attempt {
         let recorded = loop {
             match self.store.finish(claim, &ending, time).await {
                 Ok(recorded) => break recorded,
-                Err(error) => tracing::warn!(%error, "cannot store the job's ending; trying again"),
+                Err(error) => {
+                    tracing::warn!(%error, "cannot store the job's ending; trying again");
+                    if error.fault() == Fault::Encoding {
+                        ending = failed(&error.into());
+                    }
+                }
             }
             refusals += usize::from(self.store.record_progress(claim, 1.0).await.is_ok());
             if refusals == RESULT_TRIES {

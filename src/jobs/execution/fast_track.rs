@@ -42,7 +42,7 @@ impl FastTrack {
         Self { attempt, waiting_room: Arc::new(Semaphore::new(MOST_WAITING)), running: TaskTracker::new() }
     }
 
-    pub(in crate::jobs) fn ticket(&self, seconds: f64) -> Option<Ticket> {
+    pub(in crate::jobs) fn ticket(&self, seconds: f64, bytes: usize) -> Option<Ticket> {
         let running = Some(self.running.token()).filter(|_| !self.attempt.interrupt.is_cancelled())?;
         let slot = Arc::clone(&self.attempt.slots).try_acquire_owned().ok();
         let waiting = match slot {
@@ -53,8 +53,9 @@ impl FastTrack {
             None => return None,
         };
         let seat = self.attempt.seating.try_seat(Entrant { lane: Lane::Quick, lost_attempts: 0 })?;
+        let memory = Arc::new(self.attempt.budget.try_for_job(bytes)?);
         // A brief job keeps no slot idle while it is being stored.
-        let place = Place { seat, slot: slot.filter(|_| seconds > BRIEF_SECONDS) };
+        let place = Place { seat, slot: slot.filter(|_| seconds > BRIEF_SECONDS), memory };
         Some(Ticket { attempt: self.attempt.clone(), place, _waiting: waiting, _running: running })
     }
 

@@ -13,6 +13,7 @@ use uuid::Uuid;
 use super::attempt::{Attempt, persist};
 use super::fast_track::FastTrack;
 use super::seating::Seating;
+use crate::jobs::memory::Budget;
 use crate::jobs::metrics::Metrics;
 use crate::store::{Lane, Store};
 
@@ -43,6 +44,7 @@ impl Workers {
     pub fn new(
         store: Store,
         metrics: &Arc<Metrics>,
+        budget: &Budget,
         settings: WorkerSettings,
         shutdown: CancellationToken,
     ) -> std::io::Result<Self> {
@@ -52,6 +54,7 @@ impl Workers {
             pool: Arc::new(pool),
             slots: Arc::new(Semaphore::new(settings.jobs_at_once.get())),
             seating: seating.clone(),
+            budget: budget.clone(),
             metrics: Arc::clone(metrics),
             time_limit: settings.time_limit,
             interrupt: shutdown.clone(),

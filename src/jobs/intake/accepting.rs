@@ -46,20 +46,15 @@ impl Jobs {
         idempotency_key: Option<String>,
         caller_waits: bool,
     ) -> Result<Accepted, Problem> {
-        let size = form.size();
         let name = name_for_hashing(method.info().name, &instructions.fail_on);
         let sent_name = name.clone();
         let (keyed, form) = match idempotency_key {
             None => (None, form),
             Some(key) => {
-                self.service
-                    .off_thread(size, move || {
-                        Ok((
-                            Some((key, hash_of(form.pieces().flatten().chain([sent_name.as_bytes()])))),
-                            form,
-                        ))
-                    })
-                    .await?
+                self.off_thread(move || {
+                    Ok((Some((key, hash_of(form.pieces().flatten().chain([sent_name.as_bytes()])))), form))
+                })
+                .await?
             }
         };
         if let Some((key, sent_hash)) = &keyed
@@ -70,8 +65,8 @@ impl Jobs {
         }
 
         let (limits, team, library) =
-            (self.service.limits, self.team.to_string(), StoredLibrary::new(self.clone(), size).await);
-        let checked = self.service.off_thread(0, move || {
+            (self.service.limits, self.team.to_string(), StoredLibrary::new(self.clone()));
+        let checked = self.off_thread(move || {
             let submission = Submission::new(method, form, &library, instructions, &limits);
             let Submission { job, mut prepared } = library.explain(submission)?;
             let idempotency = keyed.map(|(key, sent_hash)| {
@@ -83,10 +78,15 @@ impl Jobs {
         });
         let (mut job, prepared) = checked.await?;
         let fast_track = self.service.fast_track.as_ref().filter(|_| caller_waits && job.lane == Lane::Quick);
-        let start = fast_track.and_then(|track| track.ticket(prepared.cost().seconds)).zip(Some(prepared));
+        let start = fast_track
+            .and_then(|track| track.ticket(prepared.cost().seconds, job.memory_bytes))
+            .zip(Some(prepared));
         job.owner = start.as_ref().map(|_| Uuid::now_v7().to_string());
         // On a task of its own, so that a caller who hangs up cannot cut a transaction short.
-        tokio::spawn(self.clone().store(job, start).in_current_span()).await.map_err(Problem::internal)?
+        let accepted = tokio::spawn(self.clone().store(job, start).in_current_span()).await;
+        // The request is gone from memory, and its caller may now wait for a long time.
+        self.memory.settle(0);
+        accepted.map_err(Problem::internal)?
     }
 
     /// Runs the request of a job that has succeeded again, as a new job.

@@ -1,13 +1,11 @@
-//! Lets a request that is being checked, off the async threads, read its team's datasets and earlier jobs' tables.
+//! Lets a request that is being checked, off the async threads, read its team's stored tables and ask for memory.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::RefCell;
 use std::collections::HashMap;
 
 use halley_input::{Library, NoLibrary};
 use halley_table::{BulkHeader, Table};
-use serde_json::Value;
 use tokio::runtime::Handle;
-use tokio::sync::OwnedSemaphorePermit;
 use uuid::Uuid;
 
 use crate::jobs::problem::Problem;
@@ -20,17 +18,13 @@ pub struct StoredLibrary {
     runtime: Handle,
     /// In a batch, the job of each step that the request needs.
     steps: HashMap<String, Uuid>,
-    /// The request's one turn at large work, taken as soon as any part of it proves large.
-    turn: OnceCell<OwnedSemaphorePermit>,
     /// Why the last look-up failed.
     failure: RefCell<Option<Problem>>,
 }
 
 impl StoredLibrary {
-    /// For a request whose body has `bytes`.
-    pub async fn new(jobs: Jobs, bytes: usize) -> Self {
-        let turn = jobs.service.turn_for(bytes).await.map_or_else(OnceCell::new, OnceCell::from);
-        Self { jobs, runtime: Handle::current(), steps: HashMap::new(), turn, failure: RefCell::default() }
+    pub fn new(jobs: Jobs) -> Self {
+        Self { jobs, runtime: Handle::current(), steps: HashMap::new(), failure: RefCell::default() }
     }
 
     pub fn with_steps(self, steps: HashMap<String, Uuid>) -> Self {
@@ -40,7 +34,7 @@ impl StoredLibrary {
     /// A reference to what the team does not have is 404, and a failure of ours is no fault in the request.
     pub fn explain<T>(&self, outcome: Result<T, Problem>) -> Result<T, Problem> {
         outcome.map_err(|refusal| match self.failure.take() {
-            Some(outage) if outage.status >= 500 => outage,
+            Some(failure) if is_ours(&failure) => failure,
             Some(missing) if missing.status == 404 => {
                 Problem { detail: refusal.detail, errors: refusal.errors, ..missing }
             }
@@ -48,20 +42,21 @@ impl StoredLibrary {
         })
     }
 
-    fn fetch<T: AsRef<[u8]>>(&self, lookup: impl Future<Output = Result<T, Problem>>) -> Result<T, String> {
-        let content = self.runtime.block_on(lookup).map_err(|problem| {
+    fn fetch<T>(&self, lookup: impl Future<Output = Result<T, Problem>>) -> Result<T, String> {
+        self.runtime.block_on(lookup).map_err(|problem| {
             let reason = problem.detail.clone();
-            self.failure.borrow_mut().take_if(|earlier| earlier.status < 500);
+            self.failure.borrow_mut().take_if(|earlier| !is_ours(earlier));
             self.failure.borrow_mut().get_or_insert(problem);
             reason
-        })?;
-        if self.turn.get().is_none()
-            && let Some(turn) = self.runtime.block_on(self.jobs.service.turn_for(content.as_ref().len()))
-        {
-            self.turn.get_or_init(|| turn);
-        }
-        Ok(content)
+        })
     }
+}
+
+/// Whether the server, and not the request, stands in the way.
+fn is_ours(problem: &Problem) -> bool {
+    problem.status >= 500
+        || problem.may_pass()
+        || problem.errors.iter().any(|error| error.code == "memory_limit")
 }
 
 impl Library for StoredLibrary {
@@ -69,7 +64,7 @@ impl Library for StoredLibrary {
         self.fetch(self.jobs.datasets().content(id))
     }
 
-    fn job_table(&self, job: &str, table: &str) -> Result<Value, String> {
+    fn job_table(&self, job: &str, table: &str) -> Result<String, String> {
         let content = self.fetch(async {
             self.jobs.table_text(job.parse().map_err(|_| Problem::no_such_job())?, table).await
         })?;
@@ -77,10 +72,26 @@ impl Library for StoredLibrary {
             return Err(TOO_LARGE_TO_FEED.to_owned());
         }
         let table: Table = serde_json::from_str(&content).map_err(|error| Problem::internal(error).detail)?;
-        Ok(table.row_objects().collect())
+        serde_json::to_string(&table.lazy_row_objects()).map_err(|error| Problem::internal(error).detail)
     }
 
-    fn step_table(&self, step: &str, table: &str) -> Result<Option<Value>, String> {
+    fn make_room(&self, bytes: usize) -> Result<(), String> {
+        // After one failure the request is lost, and its other tables need not wait in turn.
+        if let Some(failure) = self.failure.borrow().as_ref().filter(|failure| is_ours(failure)) {
+            return Err(failure.detail.clone());
+        }
+        self.fetch(self.jobs.memory.grow(bytes))
+    }
+
+    fn memory_held(&self) -> usize {
+        self.jobs.memory.held()
+    }
+
+    fn keep_only(&self, bytes: usize) {
+        self.jobs.memory.settle(bytes);
+    }
+
+    fn step_table(&self, step: &str, table: &str) -> Result<Option<String>, String> {
         self.steps.get(step).map_or_else(
             || NoLibrary.step_table(step, table),
             |job| self.job_table(&job.to_string(), table).map(Some),

@@ -1,7 +1,8 @@
 //! A checked request, as a new job.
 
-use halley_input::{Form, Library, Sources};
+use halley_input::{FieldError, Form, Library, Sources};
 use halley_method::{AnyMethod, AnyPrepared, Limits, to_json};
+use serde::Serialize;
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
@@ -15,6 +16,29 @@ use crate::store::{Lane, NewJob, now};
 const QUICK_SECONDS: f64 = 0.5;
 /// How fast a worker reads and checks a stored request.
 const READ_BYTES_PER_SECOND: f64 = 2e7;
+
+/// What a worker takes for each byte of a stored request: as the database's row, as text, as compact rows and typed.
+const MEMORY_PER_REQUEST_BYTE: usize = 7;
+/// What even the least job takes, in its threads' stacks, its result and its report.
+const LEAST_JOB_BYTES: usize = 4 << 20;
+
+/// What a job is expected to need, with the reading of its request.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct Estimate {
+    pub core_seconds: f64,
+    pub memory_bytes: usize,
+}
+
+impl Estimate {
+    fn of(prepared: &dyn AnyPrepared, request_bytes: usize) -> Self {
+        let cost = prepared.cost();
+        let to_read = LEAST_JOB_BYTES + MEMORY_PER_REQUEST_BYTE * request_bytes;
+        Self {
+            core_seconds: cost.seconds + request_bytes as f64 / READ_BYTES_PER_SECOND,
+            memory_bytes: (cost.bytes as usize).saturating_add(to_read),
+        }
+    }
+}
 
 /// A request that has passed every check, and the job that it becomes.
 pub struct Submission {
@@ -40,6 +64,7 @@ impl Submission {
         instructions: Instructions,
     ) -> Self {
         let request = String::from(Box::<str>::from(prepared.request()));
+        let estimate = Estimate::of(prepared.as_ref(), request.len());
         let job = NewJob {
             id: Uuid::now_v7().to_string(),
             team: OPEN_TEAM.to_owned(),
@@ -49,11 +74,8 @@ impl Submission {
             seed: prepared.seed().map(u64::cast_signed),
             engine_version: ENGINE_VERSION.to_owned(),
             request_hash: hex::encode(Sha256::digest(&request)),
-            lane: if prepared.cost().seconds + request.len() as f64 / READ_BYTES_PER_SECOND <= QUICK_SECONDS {
-                Lane::Quick
-            } else {
-                Lane::Long
-            },
+            lane: if estimate.core_seconds <= QUICK_SECONDS { Lane::Quick } else { Lane::Long },
+            memory_bytes: estimate.memory_bytes,
             request,
             warnings: to_json(&prepared.reading_warnings()).to_string(),
             control_totals: to_json(&prepared.control_totals()).to_string(),
@@ -64,6 +86,10 @@ impl Submission {
         };
         Self { job, prepared }
     }
+
+    pub fn estimate(&self) -> Estimate {
+        Estimate::of(self.prepared.as_ref(), self.job.request.len())
+    }
 }
 
 pub fn prepare(
@@ -72,6 +98,9 @@ pub fn prepare(
     library: &dyn Library,
     limits: &Limits,
 ) -> Result<Box<dyn AnyPrepared>, Problem> {
+    library
+        .make_room(form.memory_to_assemble())
+        .map_err(|reason| FieldError::new("", "memory_limit", reason))?;
     let (request, files) = form.assemble(method.request_schemas())?;
     Ok(method.prepare(request, &Sources { files, library }, limits)?)
 }

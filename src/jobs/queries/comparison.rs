@@ -12,6 +12,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::differences::{Change, Differences};
+use super::team::AS_TREE;
 use super::team::Jobs;
 use crate::jobs::job::{Job, JobSummary};
 use crate::jobs::problem::Problem;
@@ -71,8 +72,9 @@ impl Jobs {
         let [first, second] =
             [self.report_sources(ids[0], None).await?, self.report_sources(ids[1], None).await?];
         let moved_tables = self.moved_bulk_tables(&jobs, [&first.report, &second.report]).await?;
-        let size =
-            first.size() + second.size() + jobs.iter().map(|job| result_text(job).len()).sum::<usize>();
+        if result_text(&jobs[0]) != result_text(&jobs[1]) {
+            self.memory.grow(AS_TREE * jobs.iter().map(|job| result_text(job).len()).sum::<usize>()).await?;
+        }
         let compare = move || {
             let mut result = differences([result_text(&jobs[0]), result_text(&jobs[1])])?;
             for (name, change) in moved_tables {
@@ -89,7 +91,7 @@ impl Jobs {
                 after,
             })
         };
-        self.service.off_thread(size, compare).await
+        self.off_thread(compare).await
     }
 
     /// Of the tables that are stored in chunks, and so are no part of `result`, those that differ.
@@ -139,7 +141,7 @@ impl Jobs {
                     || header.part(&before).map_err(Problem::internal)?
                         == header.part(&after).map_err(Problem::internal)?)
             };
-            if !self.service.off_thread(0, agree).await? {
+            if !self.off_thread(agree).await? {
                 return Ok(false);
             }
         }

@@ -1,7 +1,5 @@
 //! Stored input files. They never change, so their id is a hash of their content.
 
-use std::sync::Arc;
-
 use halley_input::{FieldError, read_file};
 use halley_table::{FileFormat, FileOptions, Grid, Row, TableError};
 use jiff::Timestamp;
@@ -10,8 +8,9 @@ use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
 use super::paging::Cursor;
+use super::team::{AS_TEXT, Jobs};
 use crate::jobs::problem::Problem;
-use crate::jobs::service::Service;
+use crate::store::Document;
 use crate::store::{DatasetRecord, now};
 
 const PREVIEW_ROWS: usize = 20;
@@ -59,16 +58,24 @@ struct Description {
 /// One team's.
 #[derive(Debug, Clone)]
 pub struct Datasets {
-    pub(super) service: Service,
-    pub(super) team: Arc<str>,
+    jobs: Jobs,
+}
+
+impl Jobs {
+    pub fn datasets(&self) -> Datasets {
+        Datasets { jobs: self.clone() }
+    }
 }
 
 impl Datasets {
     /// Stores a file that can be read as a table. Returns it, and whether it was new.
     pub async fn upload(&self, name: Option<String>, content: Vec<u8>) -> Result<(Dataset, bool), Problem> {
+        let sizing = move || Ok((halley_table::memory_to_read(&content), content));
+        let (bytes_to_read, content) = self.jobs.off_thread(sizing).await?;
+        self.jobs.memory.grow(bytes_to_read.max(AS_TEXT * content.len())).await?;
         let (record, content) = self
-            .service
-            .off_thread(content.len(), move || {
+            .jobs
+            .off_thread(move || {
                 let description = serde_json::to_string(&describe(&content)?).map_err(Problem::internal)?;
                 Ok((
                     DatasetRecord {
@@ -81,16 +88,19 @@ impl Datasets {
                 ))
             })
             .await?;
-        let is_new = self.service.store.insert_dataset(&self.team, &record, &content).await?;
+        let is_new = self.jobs.service.store.insert_dataset(&self.jobs.team, &record, &content).await?;
         Ok((if is_new { record.try_into()? } else { self.get(&record.id).await? }, is_new))
     }
 
     pub async fn get(&self, id: &str) -> Result<Dataset, Problem> {
-        self.service.store.dataset(&self.team, checked(id)?).await?.ok_or_else(missing)?.try_into()
+        self.jobs.service.store.dataset(&self.jobs.team, checked(id)?).await?.ok_or_else(missing)?.try_into()
     }
 
     pub async fn content(&self, id: &str) -> Result<Vec<u8>, Problem> {
-        self.service.store.dataset_content(&self.team, checked(id)?).await?.ok_or_else(missing)
+        self.jobs
+            .make_room_for(Document::Dataset { team: &self.jobs.team, id: checked(id)? }, AS_TEXT)
+            .await?;
+        self.jobs.service.store.dataset_content(&self.jobs.team, checked(id)?).await?.ok_or_else(missing)
     }
 
     pub async fn list(
@@ -98,8 +108,12 @@ impl Datasets {
         cursor: Option<Cursor>,
         limit: u32,
     ) -> Result<(Vec<Dataset>, Option<Cursor>), Problem> {
-        let mut records =
-            self.service.store.datasets(&self.team, cursor.map(Cursor::into_key), limit + 1).await?;
+        let mut records = self
+            .jobs
+            .service
+            .store
+            .datasets(&self.jobs.team, cursor.map(Cursor::into_key), limit + 1)
+            .await?;
         let next = Cursor::after(&mut records, limit, |record| (record.created_at, &record.id));
         let mut datasets = records.into_iter().map(Dataset::try_from).collect::<Result<Vec<_>, _>>()?;
         datasets.iter_mut().flat_map(|dataset| &mut dataset.sheets).for_each(|sheet| sheet.preview.clear());
@@ -108,7 +122,7 @@ impl Datasets {
 
     /// Jobs keep the rows that they read, so none of them loses anything.
     pub async fn delete(&self, id: &str) -> Result<(), Problem> {
-        if self.service.store.delete_dataset(&self.team, checked(id)?).await? {
+        if self.jobs.service.store.delete_dataset(&self.jobs.team, checked(id)?).await? {
             Ok(())
         } else {
             Err(missing())

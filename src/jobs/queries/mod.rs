@@ -11,4 +11,4 @@ pub use comparison::{Comparison, require_result};
 pub use datasets::Dataset;
 pub use paging::Cursor;
 pub use reports::ReportSources;
-pub use team::{Jobs, POLL_INTERVAL, TableBody};
+pub use team::{AS_TEXT, Jobs, POLL_INTERVAL, TableBody};

@@ -11,22 +11,35 @@ use halley_table::{BulkHeader, Table};
 use tokio::time::Instant;
 use uuid::Uuid;
 
-use super::datasets::Datasets;
 use super::paging::Cursor;
 use super::reports::{self, ReportSources};
 use crate::jobs::job::{Job, JobSummary};
+use crate::jobs::memory::Share;
 use crate::jobs::problem::Problem;
 use crate::jobs::service::Service;
+use crate::store::{Document, JobWithResult};
 use crate::store::{JobFilter, Status};
 
 /// How often a job is read while someone waits for it, for its progress and in case a signal is lost.
 pub const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
-/// One team's jobs. To it, no other job exists.
+/// How many times its own size a stored document takes in memory: to be passed on as text, to be parsed as a table
+/// and written again, and to be parsed as objects and rendered.
+pub const AS_TEXT: usize = 4;
+pub const AS_TABLE: usize = 20;
+pub const AS_TREE: usize = 30;
+/// A result of up to this many bytes is read with its job, before any memory is asked for.
+const SMALL_RESULT: usize = 256 << 10;
+/// For turning one chunk of a large table into text.
+const CHUNK_BYTES: usize = 48 << 20;
+
+/// One team's jobs, for one request. To it, no other job exists.
 #[derive(Debug, Clone)]
 pub struct Jobs {
     pub(in crate::jobs) service: Service,
     pub(in crate::jobs) team: Arc<str>,
+    /// The request's share of the memory. It grows with each document that is read.
+    pub memory: Arc<Share>,
 }
 
 pub enum TableBody {
@@ -37,7 +50,30 @@ pub enum TableBody {
 impl Jobs {
     /// The only way to a job or a dataset.
     pub fn of_team(service: &Service, team: &str) -> Self {
-        Self { service: service.clone(), team: team.into() }
+        let team: Arc<str> = team.into();
+        Self { service: service.clone(), memory: Arc::new(service.budget.share_for(Arc::clone(&team))), team }
+    }
+
+    /// Runs parsing or formatting where it cannot hold up other requests. Its memory counts until it ends.
+    pub(in crate::jobs) async fn off_thread<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        let memory = Arc::clone(&self.memory);
+        let working = tokio::task::spawn_blocking(move || {
+            let _counted = memory;
+            work()
+        });
+        working.await.map_err(|_| Problem::internal("a task panicked"))?
+    }
+
+    /// Sets aside `factor` times the size of a document that is about to be read.
+    pub(in crate::jobs) async fn make_room_for(
+        &self,
+        document: Document<'_>,
+        factor: usize,
+    ) -> Result<(), Problem> {
+        self.memory.grow(factor * self.service.store.size_of(document).await?).await
     }
 
     pub async fn summary(&self, id: Uuid) -> Result<JobSummary, Problem> {
@@ -53,13 +89,15 @@ impl Jobs {
     pub async fn get(&self, id: Uuid, patience: Duration) -> Result<Job, Problem> {
         let (mut end_watch, deadline) =
             (self.service.store.watch_end(&id.to_string()), Instant::now() + patience);
+        let mut most_bytes = SMALL_RESULT;
         loop {
-            let (record, result) = self
-                .service
-                .store
-                .job_with_result(&self.team, &id.to_string())
-                .await?
-                .ok_or_else(Problem::no_such_job)?;
+            let job = self.service.store.job_with_result(&self.team, &id.to_string(), most_bytes).await?;
+            let JobWithResult { record, result, result_bytes } = job.ok_or_else(Problem::no_such_job)?;
+            if result_bytes as usize > most_bytes {
+                most_bytes = result_bytes as usize;
+                self.memory.grow(AS_TEXT * most_bytes).await?;
+                continue;
+            }
             let left = deadline.saturating_duration_since(Instant::now());
             if record.status.is_final() || left.is_zero() || self.service.shutdown.is_cancelled() {
                 return Job::new(record, result);
@@ -87,11 +125,9 @@ impl Jobs {
 
     /// The request as it ran, as JSON text.
     pub async fn request(&self, id: Uuid) -> Result<String, Problem> {
-        self.service
-            .store
-            .request(&self.summary(id).await?.id.to_string())
-            .await?
-            .ok_or_else(Problem::no_such_job)
+        let id = self.summary(id).await?.id.to_string();
+        self.make_room_for(Document::Request(&id), AS_TEXT).await?;
+        self.service.store.request(&id).await?.ok_or_else(Problem::no_such_job)
     }
 
     /// Up to `limit` jobs, newest first, and where the next page starts if there is one.
@@ -126,13 +162,12 @@ impl Jobs {
     pub async fn report(&self, id: Uuid, format: ReportFormat) -> Result<(JobSummary, Vec<u8>), Problem> {
         let (job, sources) =
             (self.succeeded(id, "report").await?, self.report_sources(id, Some(format)).await?);
-        self.service
-            .off_thread(sources.size(), move || sources.render(&job, format).map(|bytes| (job, bytes)))
-            .await
+        self.off_thread(move || sources.render(&job, format).map(|bytes| (job, bytes))).await
     }
 
     /// This and the next are for a job that is known to be the team's and to have succeeded.
     pub(in crate::jobs) async fn stored_report(&self, id: Uuid) -> Result<Report, Problem> {
+        self.make_room_for(Document::Report(&id.to_string()), AS_TABLE).await?;
         reports::parse(&self.service.store.report(&id.to_string()).await?.ok_or_else(Problem::no_such_job)?)
     }
 
@@ -142,8 +177,15 @@ impl Jobs {
         format: Option<ReportFormat>,
     ) -> Result<ReportSources, Problem> {
         let (store, key, report) = (&self.service.store, id.to_string(), self.stored_report(id).await?);
+        let names: Vec<&str> = format.map(|format| format.tables_of(&report).collect()).unwrap_or_default();
+        // It is all asked for at once, since a request that holds much cannot wait long for more.
+        let mut bytes = AS_TREE * store.size_of(Document::Request(&key)).await?;
+        for name in &names {
+            bytes += AS_TABLE * store.size_of(Document::Table(&key, name)).await?;
+        }
+        self.memory.grow(bytes).await?;
         let mut tables = Vec::new();
-        for name in format.map(|format| format.tables_of(&report).collect::<Vec<_>>()).unwrap_or_default() {
+        for name in names {
             tables.push(store.job_table(&key, name).await?.ok_or_else(Problem::no_such_job)?);
         }
         Ok(ReportSources {
@@ -162,30 +204,32 @@ impl Jobs {
         as_csv: bool,
         to_json: fn(&Table) -> Vec<u8>,
     ) -> Result<TableBody, Problem> {
-        let (content, service) = (self.table_text(id, name).await?, self.service.clone());
-        let size = content.len();
+        let content = self.table_text(id, name).await?;
         let parse = move || match serde_json::from_str::<Table>(&content) {
             Ok(table) => Ok(Ok(if as_csv { table.to_csv() } else { to_json(&table) })),
             Err(_) => serde_json::from_str::<BulkHeader>(&content).map(Err).map_err(Problem::internal),
         };
-        let header = match self.service.off_thread(size, parse).await? {
+        let header = match self.off_thread(parse).await? {
             Ok(bytes) => return Ok(TableBody::Whole(bytes)),
             Err(header) => header,
         };
+        self.memory.grow(CHUNK_BYTES).await?;
+        let jobs = self.clone();
         let parts = futures_util::stream::iter(0..header.chunks).then(move |place| {
-            let (service, header) = (service.clone(), header.clone());
+            let jobs = jobs.clone();
+            let header = header.clone();
             async move {
-                let chunk = service
+                let chunk = jobs
+                    .service
                     .store
                     .job_chunk(&id.to_string(), &header.name, place)
                     .await?
                     .ok_or_else(Problem::no_such_job)?;
-                service
-                    .off_thread(chunk.len(), move || {
-                        if as_csv { header.csv_part(place, &chunk) } else { header.json_part(place, &chunk) }
-                            .map_err(Problem::internal)
-                    })
-                    .await
+                jobs.off_thread(move || {
+                    if as_csv { header.csv_part(place, &chunk) } else { header.json_part(place, &chunk) }
+                        .map_err(Problem::internal)
+                })
+                .await
             }
         });
         Ok(TableBody::Parts(parts.boxed()))
@@ -196,11 +240,8 @@ impl Jobs {
         if job.tables.iter().all(|table| table != name) {
             return Err(job.no_such_table(name));
         }
+        self.make_room_for(Document::Table(&id.to_string(), name), AS_TABLE).await?;
         self.service.store.job_table(&id.to_string(), name).await?.ok_or_else(Problem::no_such_job)
-    }
-
-    pub fn datasets(&self) -> Datasets {
-        Datasets { service: self.service.clone(), team: Arc::clone(&self.team) }
     }
 
     /// Cancelling twice is no error, so that a caller can retry.

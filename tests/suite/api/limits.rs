@@ -16,9 +16,9 @@ use crate::support::server::{Process, eventually, send};
 
 on_both_databases!(each_team_has_its_own_queue_limit, a_server_whose_threads_are_all_busy_still_answers);
 
-const MEBIBYTE: usize = 1 << 20;
+pub const MEBIBYTE: usize = 1 << 20;
 
-async fn connect(server: &Process, sent: &[u8]) -> TcpStream {
+pub async fn connect(server: &Process, sent: &[u8]) -> TcpStream {
     let socket = TcpSocket::new_v4().unwrap();
     socket.set_recv_buffer_size(4096).unwrap();
     let mut stream = socket.connect(server.url.trim_start_matches("http://").parse().unwrap()).await.unwrap();
@@ -27,7 +27,7 @@ async fn connect(server: &Process, sent: &[u8]) -> TcpStream {
 }
 
 /// All that the server says before it hangs up.
-async fn last_words(mut stream: TcpStream) -> String {
+pub async fn last_words(mut stream: TcpStream) -> String {
     let mut answer = Vec::new();
     drop(
         tokio::time::timeout(Duration::from_secs(100), stream.read_to_end(&mut answer))
@@ -37,7 +37,7 @@ async fn last_words(mut stream: TcpStream) -> String {
     String::from_utf8_lossy(&answer).into_owned()
 }
 
-fn head(framing: &str) -> String {
+pub fn head(framing: &str) -> String {
     format!("POST /v1/reserve-risk HTTP/1.1\r\nhost: localhost\r\nconnection: close\r\n{framing}\r\n\r\n")
 }
 

@@ -4,13 +4,19 @@ mod access;
 mod batches;
 mod chains;
 mod comparisons;
+mod connecting;
 mod errors;
+mod fairness;
 mod fast_track;
 mod faults;
+#[cfg(target_os = "linux")]
+mod full_disk;
 mod idempotency;
 mod lifecycle;
 mod limits;
 mod listing;
+#[cfg(target_os = "linux")]
+mod memory;
 mod openness;
 mod outage;
 mod reports;

@@ -1,12 +1,16 @@
-//! Postgres stops abruptly under a server and a worker.
+//! Postgres stops, freezes or goes silent under a server and a worker.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use halley_testkit::merged;
 use serde_json::json;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::watch;
 
+use super::connecting::address_of;
 use super::{is_under_way, moderate, quick};
+use crate::support::database::Database;
 use crate::support::server::{Process, eventually};
 
 /// A server of this test's own, since it is going to be crashed.
@@ -69,4 +73,56 @@ async fn postgres_crashes_and_everything_carries_on_unaided() {
     assert_eq!(server.get("/v1/jobs").await.body["items"].as_array().unwrap().len(), 3);
     let password = url.split([':', '@']).nth(2).unwrap();
     assert!(!(server.log_text() + &worker.log_text()).contains(password));
+}
+
+#[tokio::test]
+#[ignore = "needs Postgres: run scripts/test"]
+async fn postgres_freezes_and_every_request_is_still_answered() {
+    let mut cluster = Cluster::start();
+    let server = Process::server(&cluster.answer(), &[]).await;
+    let request = quick();
+    let earlier = server.submit("?wait=100", &request).await;
+
+    cluster.tell("pause");
+    let answers = tokio::join!(server.post("", &request), server.get(&earlier), server.get("/readyz"));
+    for answer in <[_; 3]>::from(answers) {
+        answer.assert_problem(503, "database_unavailable");
+    }
+    cluster.tell("unpause");
+    eventually(async || (server.get("/readyz").await.status == 200).then_some(())).await;
+    let later = server.submit("", &request).await;
+    assert_eq!(server.ended(&later).await["status"], "succeeded");
+}
+
+/// Passes connections on to `target`. Those that are open when `failovers` changes stay open, and carry nothing more.
+async fn relay(listener: TcpListener, target: String, failovers: watch::Sender<()>) {
+    while let Ok((mut near, _)) = listener.accept().await {
+        let mut far = TcpStream::connect(&target).await.unwrap();
+        let mut failover = failovers.subscribe();
+        tokio::spawn(async move {
+            tokio::select! {
+                _ = tokio::io::copy_bidirectional(&mut near, &mut far) => {}
+                _ = failover.changed() => std::future::pending().await,
+            }
+        });
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs Postgres: run scripts/test"]
+async fn postgres_connections_that_go_silent_are_replaced() {
+    let database = Database::postgres().await;
+    let target = address_of(&database);
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let url = database.url.replace(target, &listener.local_addr().unwrap().to_string());
+    let failovers = watch::Sender::new(());
+    tokio::spawn(relay(listener, target.to_owned(), failovers.clone()));
+    let server = Process::server(&database.url, &["--workers", "0"]).await;
+    let worker = Process::worker(&url).await;
+    assert_eq!(server.post("?wait=100", &quick()).await.status, 200);
+
+    failovers.send_replace(());
+    assert_eq!(server.post("?wait=100", &quick()).await.status, 200);
+    worker.logged(|line| line["message"].as_str().is_some_and(|text| text.contains("replacing"))).await;
+    database.remove().await;
 }

@@ -1,8 +1,8 @@
 use sqlx::{Connection, PgConnection};
 
+use super::connecting::complaint_about;
 use super::quick;
 use crate::support::database::Database;
-use crate::support::halley;
 use crate::support::server::Process;
 
 #[tokio::test]
@@ -25,14 +25,11 @@ async fn postgres_connections_use_tls_as_the_url_asks() {
         server.stop().await;
     }
 
-    let untrusted = halley()
-        .args(["worker", "--database-url", &format!("{}?sslmode=verify-full", database.url)])
-        .output()
-        .unwrap();
-    let message = String::from_utf8(untrusted.stderr).unwrap();
-    assert!(
-        !untrusted.status.success() && message.contains("certificate") && !message.contains(&database.url),
-        "{message}"
-    );
+    // The server's own certificate is not that of the authority which signed it.
+    let unrelated = format!("require&sslrootcert={}", authority.replace("ca.crt", "server.crt"));
+    for mode in ["verify-full", &unrelated] {
+        let message = complaint_about(&format!("{}?sslmode={mode}", database.url));
+        assert!(message.contains("Set sslrootcert") && !message.contains(&database.url), "{message}");
+    }
     database.remove().await;
 }

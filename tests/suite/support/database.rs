@@ -41,8 +41,13 @@ impl Database {
     }
 
     pub async fn postgres() -> Self {
+        Self::postgres_with("").await
+    }
+
+    /// `options` are those of CREATE DATABASE.
+    pub async fn postgres_with(options: &str) -> Self {
         let name = format!("halley_test_{}", uuid::Uuid::now_v7().simple());
-        administer(format!("CREATE DATABASE {name}")).await;
+        administer(format!("CREATE DATABASE {name} {options}")).await;
         let server = postgres_url().rsplit_once('/').unwrap().0.to_owned();
         Self { url: format!("{server}/{name}"), name, _folder: tempfile::tempdir().unwrap() }
     }

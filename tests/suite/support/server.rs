@@ -63,6 +63,20 @@ impl Process {
         );
     }
 
+    /// The most memory that it has held so far, in MiB.
+    #[cfg(target_os = "linux")]
+    pub fn peak_mib(&self) -> usize {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
+        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
+        line.trim().trim_end_matches(" kB").parse::<usize>().unwrap() >> 10
+    }
+
+    /// The value of a metric that has no labels.
+    pub async fn metric(&self, name: &str) -> f64 {
+        let text = self.get("/metrics").await.text;
+        text.lines().find_map(|line| line.strip_prefix(&format!("halley_{name} "))).unwrap().parse().unwrap()
+    }
+
     pub fn log_lines(&self) -> Vec<Value> {
         self.log.lock().unwrap().clone()
     }

@@ -28,6 +28,7 @@ pub struct Field {
     pub kind: Kind,
     pub range: Range,
     pub is_whole: bool,
+    pub most_characters: Option<usize>,
     pub required: bool,
     pub default: Option<Value>,
     pub rule: ColumnRule,
@@ -150,6 +151,7 @@ fn describe(name: &str, property: &Value, rule: ColumnRule, variants: &[&Value],
         kind: kind_of(schema),
         range: Range::of(schema),
         is_whole: Schemas::type_of(schema) == "integer",
+        most_characters: most_characters(schema),
         required: variants.iter().all(is_required_by),
         default: property.get("default").cloned(),
         rule,
@@ -158,6 +160,15 @@ fn describe(name: &str, property: &Value, rule: ColumnRule, variants: &[&Value],
         keys: std::iter::once(name).chain(rule.synonyms.iter().copied()).map(Heading::key_of).collect(),
         meaning: meaning.trim().replace('\n', " "),
         types: if owners.len() < variants.len() { type_keys(&owners) } else { Vec::new() },
+    }
+}
+
+/// A choice or a date has no stated length, but is never long.
+fn most_characters(schema: &Value) -> Option<usize> {
+    const LONGEST_WORD: usize = 200;
+    match kind_of(schema) {
+        Kind::Choice(_) | Kind::Date => Some(LONGEST_WORD),
+        _ => schema["maxLength"].as_u64().map(|most| most as usize),
     }
 }
 

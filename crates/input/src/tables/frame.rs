@@ -8,7 +8,7 @@ use super::body::{Skipped, data_rows, ends_in_total};
 use super::columns::Columns;
 use super::reading::Place;
 use super::setting::Setting;
-use super::{Entry, Resolved, Rows, Unreadable, units, unread};
+use super::{Entry, Resolved, Rows, Unreadable, sizing, units, unread};
 use crate::Severity;
 use crate::rules::Layout;
 
@@ -120,6 +120,7 @@ impl<'a> Frame<'a> {
             self.skipped.add("a total", &total);
         }
         self.has_dropped_total = true;
+        sizing::admit(&self.rows, columns, numbers, self.setting)?;
         let unscaled = numbers.iter().filter(|column| !self.is_scaled(**column));
         let mut in_large_units = unscaled
             .filter_map(|&column| self.headings.get(column))

@@ -14,6 +14,7 @@ mod records;
 mod rows;
 mod selection;
 mod setting;
+mod sizing;
 mod triangle;
 mod triangle_cells;
 mod triangle_heading;
@@ -32,26 +33,44 @@ use self::formats::{annual_statement, par_yields};
 use self::reading::Places;
 use self::setting::Setting;
 use crate::form::Files;
+use crate::json::{Packed, to_text, valid_text};
 use crate::rules::Layout;
 use crate::schema::Schemas;
-use crate::{ParseError, RowsLeftOut, Severity, TableSource, parse};
+use crate::{ParseError, RowsLeftOut, Severity, TableSource};
 
 pub use reading::Reading;
 pub use rows::{Entry, Rows};
 pub use setting::RequestFacts;
 pub use triangle::needs_reading;
 
-/// Stored tables that a request can refer to. An error says why there is no such table.
+/// What the service offers to a request that is being read: its team's stored tables, and memory.
+/// An error says why there is no such table, or no room.
 pub trait Library {
     fn dataset(&self, id: &str) -> Result<Vec<u8>, String>;
-    /// The table's rows, as a list of objects.
-    fn job_table(&self, job: &str, table: &str) -> Result<Value, String>;
+    /// The table's rows, as a JSON list of objects.
+    fn job_table(&self, job: &str, table: &str) -> Result<String, String>;
+
+    /// Asks for more memory before it is used, and may wait for it. It also fails once the caller has gone.
+    fn make_room(&self, _bytes: usize) -> Result<(), String> {
+        Ok(())
+    }
+
+    /// The bytes that have been given so far.
+    fn memory_held(&self) -> usize {
+        0
+    }
+
+    /// Gives back all but this many of them.
+    fn keep_only(&self, _bytes: usize) {}
 
     /// The same for a step of the batch. None if the step has yet to run, which is reported as [`PENDING`].
-    fn step_table(&self, _step: &str, _table: &str) -> Result<Option<Value>, String> {
+    fn step_table(&self, _step: &str, _table: &str) -> Result<Option<String>, String> {
         Err("only a batch has steps; name a `job` instead".to_owned())
     }
 }
+
+/// In bytes, for the lists of rows that finding a table's body makes.
+const MEMORY_PER_ROW: usize = 100;
 
 /// The code of the fault that stands for a table which is still to come.
 pub const PENDING: &str = "pending";
@@ -64,7 +83,7 @@ impl Library for NoLibrary {
         Err("only a server has datasets; give the file itself".to_owned())
     }
 
-    fn job_table(&self, _: &str, _: &str) -> Result<Value, String> {
+    fn job_table(&self, _: &str, _: &str) -> Result<String, String> {
         Err("only a server has earlier jobs; save the table with --table and give that file".to_owned())
     }
 }
@@ -114,17 +133,24 @@ impl From<TableError> for Unreadable {
     }
 }
 
+pub fn make_room(library: &dyn Library, bytes: usize) -> Result<(), TableError> {
+    library
+        .make_room(bytes)
+        .map_err(|reason| TableError::new("memory_limit", format_args!("cannot be read: {reason}")))
+}
+
 /// The grids in a file of any format.
 pub fn read_file(bytes: &[u8], options: &FileOptions) -> Result<Vec<Grid>, TableError> {
     if FileFormat::of(bytes) != FileFormat::Json || bytes.len() > halley_table::MAX_FILE_BYTES {
         return halley_table::read(bytes, options);
     }
-    let document = parse(bytes).map_err(|(ParseError::Malformed(error) | ParseError::Unusable(error))| {
-        TableError::unreadable(format_args!(
-            "cannot be read as JSON: {}",
-            error.message.replacen("the request", "it", 1)
-        ))
-    })?;
+    let document =
+        valid_text(bytes).map_err(|(ParseError::Malformed(error) | ParseError::Unusable(error))| {
+            TableError::unreadable(format_args!(
+                "cannot be read as JSON: {}",
+                error.message.replacen("the request", "it", 1)
+            ))
+        })?;
     Ok(vec![halley_table::grid_from_json(&document)?])
 }
 
@@ -148,11 +174,12 @@ pub fn resolve(
         }
     }
     let mut grid = choose_sheet(grids, &fields)?;
+    make_room(sources.library, MEMORY_PER_ROW * grid.rows().len())?;
     formats::check_content(&grid, layout, source)?;
     let header = find_header(&grid, &fields).unwrap_or_default();
     let selection = selection::apply(&mut grid, header, &fields, source)?;
     let name = pointer.rsplit('/').next().unwrap_or_default();
-    let setting = Setting { name, fields: &fields, source, request, selection };
+    let setting = Setting { name, fields: &fields, source, request, selection, library: sources.library };
 
     let mut resolved = match layout {
         Layout::Triangle => triangle::read(&grid, &setting)?,
@@ -212,16 +239,14 @@ fn load(
         (None, None, Some(id), None, None, None) => {
             Cow::Owned(library.dataset(id).map_err(|reason| missing("dataset", reason))?)
         }
-        (None, Some(rows), None, None, None, None) => return Ok(vec![halley_table::grid_from_json(rows)?]),
+        (None, Some(rows), None, None, None, None) => return from_json(&text_of(rows)?, library),
         (None, None, None, None, Some(step), Some(table)) => {
             let rows = library.step_table(step, table).map_err(|reason| missing("step's table", reason))?;
-            return Ok(vec![halley_table::grid_from_json(
-                &rows.ok_or_else(|| TableError::new(PENDING, "is still to come"))?,
-            )?]);
+            return from_json(&rows.ok_or_else(|| TableError::new(PENDING, "is still to come"))?, library);
         }
         (None, None, None, Some(job), None, Some(table)) => {
             let rows = library.job_table(job, table).map_err(|reason| missing("job's table", reason))?;
-            return Ok(vec![halley_table::grid_from_json(&rows)?]);
+            return from_json(&rows, library);
         }
         _ => {
             return Err(TableError::new(
@@ -230,9 +255,24 @@ fn load(
             ));
         }
     };
+    make_room(library, halley_table::memory_to_read(&bytes))?;
     let sheet = source.sheet.as_ref().map(|sheet| sheet.0.as_str());
     read_file(
         &bytes,
         &FileOptions { sheet, delimiter: source.delimiter.as_deref(), encoding: source.encoding.as_deref() },
     )
+}
+
+fn text_of(rows: &Value) -> Result<Cow<'_, str>, TableError> {
+    match Packed::of(rows).filter(|packed| !packed.is_changed()) {
+        Some(packed) => Ok(packed.text.into()),
+        None => to_text(rows)
+            .map(Cow::Owned)
+            .map_err(|_| TableError::new("too_long", "has a row with too many values")),
+    }
+}
+
+fn from_json(rows: &str, library: &dyn Library) -> Result<Vec<Grid>, TableError> {
+    make_room(library, halley_table::memory_to_read(rows.as_bytes()))?;
+    Ok(vec![halley_table::grid_from_json(rows)?])
 }

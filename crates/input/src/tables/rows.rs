@@ -1,7 +1,5 @@
 //! A table's row objects, held compactly: a JSON object for each of a million rows would dwarf the file.
 
-use std::collections::HashMap;
-
 use serde_json::Value;
 
 #[derive(Debug, Clone, Copy)]
@@ -28,8 +26,17 @@ pub struct Rows {
     values: Vec<Value>,
     /// Fields for the rows that lack them.
     pub defaults: Vec<(String, Value)>,
-    /// Rows that have been replaced by objects, by index.
-    pub objects: HashMap<usize, Value>,
+    /// How many entries are not absent, and how many items their lists have.
+    given_count: usize,
+}
+
+/// The bytes that a table takes on its way to becoming a job: as compact rows, in its method's types, in the
+/// method's plan and as the stored request.
+pub fn memory_of_job(rows: usize, entries: usize, text_bytes: usize) -> usize {
+    const PER_ROW: usize = 200;
+    const PER_ENTRY: usize = 110;
+    const PER_TEXT_BYTE: usize = 6;
+    PER_ROW * rows + PER_ENTRY * entries + PER_TEXT_BYTE * text_bytes
 }
 
 impl Rows {
@@ -39,6 +46,10 @@ impl Rows {
 
     /// Entries come row by row, one for each name.
     pub fn push(&mut self, entry: Option<Entry>) {
+        self.given_count += match entry {
+            Some(Entry::Json(Value::Array(items))) => 1 + items.len(),
+            _ => entry.is_some().into(),
+        };
         self.entries.push(match entry {
             None => Stored::Absent,
             Some(Entry::Number(number)) => Stored::Number(number),
@@ -51,6 +62,18 @@ impl Rows {
                 Stored::Json(self.values.len() - 1)
             }
         });
+    }
+
+    /// Adds a row that has no fields but those that are named.
+    pub fn push_object(&mut self, object: &Value) {
+        for place in 0..self.names.len() {
+            self.push(object.get(&self.names[place]).map(Entry::from));
+        }
+    }
+
+    pub fn memory_of_job(&self) -> usize {
+        memory_of_job(self.len(), self.given_count, self.text.len())
+            + size_of::<Stored>() * self.entries.len()
     }
 
     pub fn len(&self) -> usize {
@@ -72,14 +95,12 @@ impl Rows {
 
     /// The sum of `field` with its defaults; none if the table does not have it.
     pub fn sum(&self, field: &str) -> Option<f64> {
-        self.names.iter().position(|name| name == field)?;
+        if (0..self.len()).all(|row| self.number(row, field).is_none()) {
+            return None;
+        }
         let default =
             self.defaults.iter().find(|(name, _)| name == field).and_then(|(_, value)| value.as_f64());
-        let in_row = |row: usize| {
-            self.number(row, field)
-                .or_else(|| self.objects.get(&row).map_or(default, |object| object[field].as_f64()))
-        };
-        Some((0..self.len()).filter_map(in_row).sum())
+        Some((0..self.len()).filter_map(|row| self.number(row, field).or(default)).sum())
     }
 
     /// Replaces each text of `field` for which `respelling` gives another.
@@ -91,9 +112,6 @@ impl Rows {
             let Some(text) = respelling(&self.text[start..][..length as usize]) else { continue };
             self.entries[place] = Stored::Text { start: self.text.len(), length: text.len() as u32 };
             self.text.push_str(&text);
-            if let Some(object) = self.objects.get_mut(&row) {
-                object[field] = text.into();
-            }
         }
     }
 

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use halley_table::Century;
 use serde_json::Value;
 
+use super::Library;
 use super::fields::Fields;
 use super::selection::Selection;
 use crate::{Date, TableSource};
@@ -19,6 +20,7 @@ pub struct Setting<'a> {
     pub source: &'a TableSource,
     pub request: &'a RequestFacts,
     pub selection: Selection,
+    pub library: &'a dyn Library,
 }
 
 /// What the rest of the request tells a reader.

@@ -11,6 +11,7 @@ use super::triangle_cells::Cells;
 use super::triangle_heading::Development;
 use super::triangle_rows::{check_no_unlabelled_total, keep_origins, read_captions};
 use super::{Resolved, Unreadable};
+use crate::json::Packed;
 use crate::rules::Layout;
 
 /// In a long table with no development column, these give the date of each value.
@@ -26,9 +27,18 @@ const VALUATION_KEYS: [&str; 8] = [
 ];
 
 /// Whether inline rows are in some other form than one object for each cell, by age.
-pub fn needs_reading(layout: Layout, rows: &[Value]) -> bool {
+pub fn needs_reading(layout: Layout, rows: &Value) -> bool {
+    if layout != Layout::Triangle {
+        return false;
+    }
     let is_cell = |row: &Value| row["development"].as_f64().is_some_and(|age| age < 1800.0);
-    layout == Layout::Triangle && !rows.iter().all(is_cell)
+    let Some(packed) = Packed::of(rows) else { return !rows.as_array().into_iter().flatten().all(is_cell) };
+    let mut are_cells = true;
+    let walked = packed.visit_items(|row| {
+        are_cells = is_cell(&row);
+        are_cells
+    });
+    walked.is_ok() && !are_cells
 }
 
 /// The header's index, and the development columns if the table is wide.

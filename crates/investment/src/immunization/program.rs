@@ -92,13 +92,16 @@ impl Builder<'_> {
         available.add(-1.0, &cash);
         if self.terms.trades_at(date) {
             available.add(-1.0, &self.trade(date, stage));
-            self.limit_shares(stage, &cash);
         }
         // When the least wealth is sought, money that is not needed may be left over.
         if self.maximises {
             self.linear.require_zero(available)
         } else {
             self.linear.require_nonnegative(available)
+        }
+        // This comes last because the price of the program's first equation is read as the value of wealth.
+        if self.terms.trades_at(date) {
+            self.limit_shares(stage, &cash);
         }
         cash
     }
@@ -150,13 +153,20 @@ impl Builder<'_> {
     }
 
     fn limit_shares(&mut self, stage: &Stage, cash: &Expression) {
+        if self.terms.share_limits.is_empty() {
+            return;
+        }
+        // With the total as a variable of its own, each limit involves only its group, and the program stays sparse.
+        let total = self.linear.free_variable(0.0);
+        let mut unexplained = total.clone().plus(-1.0, cash);
+        for quote in &stage.quotes {
+            unexplained.add(-quote.worth.value() / 100.0, &self.held[quote.bond]);
+        }
+        self.linear.require_zero(unexplained);
         for (members, share) in &self.terms.share_limits {
-            let mut room = Expression::default().plus(*share, cash);
-            for quote in &stage.quotes {
-                room.add(
-                    (share - f64::from(members[quote.bond])) * quote.worth.value() / 100.0,
-                    &self.held[quote.bond],
-                );
+            let mut room = Expression::default().plus(*share, &total);
+            for quote in stage.quotes.iter().filter(|quote| members[quote.bond]) {
+                room.add(-quote.worth.value() / 100.0, &self.held[quote.bond]);
             }
             self.linear.require_nonnegative(room);
         }

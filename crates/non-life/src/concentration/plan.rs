@@ -1,8 +1,8 @@
 //! Checks the request, and nets its premiums into markets by year.
 
-use halley_method::WarningCode;
 use std::collections::{HashMap, HashSet};
 
+use halley_method::WarningCode;
 use halley_method::vocabulary::{check_one_of, find_label};
 use halley_method::{Checks, Cost};
 use halley_table::{quoted_list, shortened};
@@ -265,7 +265,9 @@ impl Plan {
         let markets = self.years.get(&self.year).map_or(self.summaries.len(), Markets::len) as f64;
         let pairs = if self.tests.is_some() { markets * markets / 2.0 } else { 0.0 };
         let seconds = 1e-5 * firms as f64 + 3e-5 * pairs;
-        let bytes = 1200.0 * firms as f64 + 2000.0 * pairs;
+        // Every market gets a figure for each rank and for each set, in the result and again in its tables.
+        let figures = markets * (self.ranks.len() + 3 * self.set_sizes.len()) as f64;
+        let bytes = 1200.0 * firms as f64 + 2000.0 * pairs + 300.0 * figures;
         let driver = if pairs > firms as f64 { "/pair_tests" } else { "/premiums" };
         let remedy = "send fewer markets, or set `pair_tests` to false";
         Cost::new(seconds, bytes, driver, remedy)

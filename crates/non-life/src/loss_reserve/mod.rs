@@ -3,6 +3,7 @@
 mod backtest;
 mod columns;
 mod detail;
+mod exclusions;
 mod plan;
 mod report;
 mod request;

@@ -11,6 +11,7 @@ use halley_method::vocabulary::{
 use halley_method::{Checks, Cost};
 use halley_table::shortened;
 
+use super::exclusions::{Exclusions, Link};
 use super::{ClaimBasis, LossReserveRequest, Tail, ZeroStart};
 
 /// Segments in progress at one time, which bounds the memory of their bootstraps.
@@ -64,10 +65,10 @@ pub fn build(request: &mut LossReserveRequest, checks: &mut Checks) -> Option<Pl
     checks.passed().ok()?;
 
     let is_single = segments.len() == 1;
-    let mut matches = Matches::default();
+    let mut exclusions = Exclusions::new(request);
     let fit = |segment: Segment<LabelledTriangle>| {
         segment.and_then(|name, data| {
-            let selection = selection(request, name, &data, &mut matches)?;
+            let selection = selection(request, exclusions.links_in(name, &data)?);
             let ladder = chain_ladder(request, &data, &selection)?;
             match priors(request, &data) {
                 Some(Err(fault)) if is_single => Err(fault),
@@ -77,7 +78,7 @@ pub fn build(request: &mut LossReserveRequest, checks: &mut Checks) -> Option<Pl
     };
     let segments: Vec<_> = segments.into_iter().map(fit).collect();
     Segment::check_any(&segments, checks)?;
-    matches.check(request, checks);
+    exclusions.check_all_matched(checks);
     Some(Plan {
         segments,
         basis: request.basis,
@@ -152,79 +153,15 @@ fn settle_bootstrap(request: &mut LossReserveRequest, checks: &mut Checks) -> Op
     Some(paths)
 }
 
-/// The entries of `exclude` and `exclude_diagonals` that met a link ratio in some segment.
-#[derive(Default)]
-struct Matches {
-    ratios: HashSet<usize>,
-    diagonals: HashSet<usize>,
-}
-
-impl Matches {
-    fn check(&self, request: &LossReserveRequest, checks: &mut Checks) {
-        for (index, ratio) in
-            request.exclude.iter().enumerate().filter(|(index, _)| !self.ratios.contains(index))
-        {
-            let within =
-                ratio.segment.as_ref().map(|segment| format!(" of a segment \"{}\"", shortened(&segment.0)));
-            let complaint = format_args!(
-                "matches no link ratio: origin {}{} has none that starts at development {}",
-                shortened(&ratio.origin.0),
-                within.unwrap_or_default(),
-                ratio.development
-            );
-            checks.refuse(&format!("/exclude/{index}"), "unknown_value", complaint);
-        }
-        for (index, period) in
-            request.exclude_diagonals.iter().enumerate().filter(|(index, _)| !self.diagonals.contains(index))
-        {
-            checks.refuse(
-                &format!("/exclude_diagonals/{index}"),
-                "unknown_value",
-                format_args!("is {}, in which no link ratio ends", shortened(&period.0)),
-            );
-        }
-    }
-}
-
-fn selection(
-    request: &LossReserveRequest,
-    name: Option<&str>,
-    data: &LabelledTriangle,
-    matches: &mut Matches,
-) -> Result<Selection, Fault> {
-    let (axes, triangle, mut excluded) = (&data.axes, &data.triangle, HashSet::new());
-    let has_link = |&(origin, step): &(usize, usize)| {
-        triangle.get(origin, step).and(triangle.get(origin, step + 1)).is_some()
-    };
-    for (index, ratio) in request.exclude.iter().enumerate() {
-        let is_here = ratio.segment.as_ref().is_none_or(|segment| Some(segment.0.as_str()) == name);
-        let link =
-            is_here.then(|| axes.origin_of(&ratio.origin.0).zip(axes.age_of(ratio.development))).flatten();
-        if let Some(link) = link.filter(|link| link.1 < triangle.ages() && has_link(link)) {
-            excluded.insert(link);
-            matches.ratios.insert(index);
-        }
-    }
-    for (index, period) in request.exclude_diagonals.iter().enumerate() {
-        let months = axes.months_of(&period.0, &format!("/exclude_diagonals/{index}"))?;
-        let links = (0..triangle.origins())
-            .flat_map(|origin| (0..triangle.latest_age(origin)).map(move |step| (origin, step)));
-        for link in links
-            .filter(has_link)
-            .filter(|&(origin, step)| months.contains(&(axes.valuation_month(origin, step + 1) - 1)))
-        {
-            excluded.insert(link);
-            matches.diagonals.insert(index);
-        }
-    }
-    Ok(Selection {
+fn selection(request: &LossReserveRequest, excluded: HashSet<Link>) -> Selection {
+    Selection {
         average: request.average,
         exclude_zero_starts: request.zero_start == ZeroStart::Exclude,
         excluded,
         latest_periods: request.latest_periods,
         drop_high: request.drop_high,
         drop_low: request.drop_low,
-    })
+    }
 }
 
 fn chain_ladder(

@@ -7,6 +7,8 @@ use crate::simulation::driver::{Cancelled, Context};
 
 /// At its default tolerances the solver reports success with visibly wrong variables.
 const SOLVER_TOLERANCE: f64 = 1e-11;
+/// A proof of infeasibility that is this exact rules out every point whose values add up to less than its inverse.
+const PROOF_TOLERANCE: f64 = 1e-6;
 /// Whatever the solver says, an optimum must have its gap and residuals within this.
 const ACCEPTED_ERROR: f64 = 1e-8;
 
@@ -119,6 +121,23 @@ impl LinearProgram {
         Ok(Solution::NotFound)
     }
 
+    /// Farkas's lemma: no point is feasible if some weighted sum of the constraints is a negative constant. The
+    /// weights of the inequalities must not be negative.
+    fn proves_infeasible(&self, weights: &[f64]) -> bool {
+        let mut slopes = vec![0.0; self.costs.len()];
+        let mut constant = 0.0;
+        for (place, (constraint, &weight)) in
+            self.zeros.iter().chain(&self.nonnegatives).zip(weights).enumerate()
+        {
+            let weight = if place < self.zeros.len() { weight } else { weight.max(0.0) };
+            constant += weight * constraint.constant;
+            for &(variable, slope) in &constraint.terms {
+                slopes[variable] += weight * slope;
+            }
+        }
+        constant < 0.0 && slopes.iter().all(|slope| slope.abs() <= -PROOF_TOLERANCE * constant)
+    }
+
     /// Costs are divided by `cost_unit`, which can keep the prices near 1 too.
     fn attempt(&self, cost_unit: f64, settings: DefaultSettings<f64>, context: &Context) -> Option<Solution> {
         let (matrix, constants) = self.standard_form()?;
@@ -136,7 +155,7 @@ impl LinearProgram {
 
         let found = solver.solution;
         if matches!(found.status, SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible) {
-            return Some(Solution::Infeasible);
+            return self.proves_infeasible(&found.z).then_some(Solution::Infeasible);
         }
         let prices: Vec<f64> = found.z.iter().map(|price| price * cost_unit).collect();
         Some(Solution::Optimal(Optimum {

@@ -4,7 +4,7 @@ use halley_method::{Cancelled, Context, Distribution};
 use halley_numerics::integration::interpolation::evenly_spaced;
 
 use super::linear_rule::Moments;
-use super::plan::{LEAST_DIVISOR, Plan};
+use super::plan::{Funding, LEAST_DIVISOR};
 use super::problem::Problem;
 use super::rule::Rule;
 use super::scenarios::Scenarios;
@@ -25,14 +25,14 @@ fn fund_paths(
 }
 
 pub fn years(
-    plan: &Plan,
+    funding: &Funding,
     problem: &Problem,
     rule: &Rule,
     exact: Option<&Moments>,
     scenarios: &Scenarios,
     context: &Context,
 ) -> Result<Vec<PolicyYear>, Cancelled> {
-    let realised: Vec<Vec<f64>> = plan.realised_growths.iter().map(|&growth| vec![growth]).collect();
+    let realised: Vec<Vec<f64>> = funding.realised_growths.iter().map(|&growth| vec![growth]).collect();
     let (replay, all) = (
         fund_paths(rule, problem, &realised, context)?,
         fund_paths(rule, problem, &scenarios.growths, context)?,
@@ -43,7 +43,7 @@ pub fn years(
 
     let fund = |time: usize| {
         let (funds, target) = (&all[time], problem.target_at(time));
-        let amount = scenarios.distribution(funds, &plan.levels, context)?;
+        let amount = scenarios.distribution(funds, &funding.levels, context)?;
         let (mean, standard_deviation) =
             exact.map_or((amount.mean, amount.standard_deviation), |exact| exact.funds[time]);
         Ok(FundOutlook {
@@ -53,14 +53,14 @@ pub fn years(
             standard_deviation,
             probability_below_target: scenarios.probability_below(funds, target),
             probability_negative: scenarios.probability_below(funds, 0.0),
-            funding_ratio: share_of(&amount, Some(plan.projections[time].accrued_liability)),
+            funding_ratio: share_of(&amount, Some(funding.projections[time].accrued_liability)),
             amount,
         })
     };
     let contribution = |time: usize| {
         let paid: Vec<f64> = all[time].iter().map(|&fund| rule.contribution(problem, time, fund)).collect();
         let (paid, year) = (&paid, &problem.years[time]);
-        let amount = scenarios.distribution(paid, &plan.levels, context)?;
+        let amount = scenarios.distribution(paid, &funding.levels, context)?;
         let (mean, standard_deviation) =
             exact.map_or((amount.mean, amount.standard_deviation), |exact| exact.contributions[time]);
         let [floor, cap] = [year.floor, year.cap].map(|bound| Some(bound).filter(|bound| bound.is_finite()));
@@ -77,7 +77,7 @@ pub fn years(
             probability_at_floor: floor.map(|floor| scenarios.probability(paid, |paid| paid <= floor)),
             probability_at_cap: cap.map(|cap| scenarios.probability(paid, |paid| paid >= cap)),
             share_of_normal_cost: share_of(&amount, Some(year.normal_cost)),
-            share_of_payroll: share_of(&amount, plan.projections[time].payroll),
+            share_of_payroll: share_of(&amount, funding.projections[time].payroll),
             amount,
         })
     };

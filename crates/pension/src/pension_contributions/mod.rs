@@ -69,7 +69,8 @@ impl Method for PensionContributions {
     }
 
     fn run(plan: &Self::Plan, context: &Context, checks: &mut Checks) -> Result<Self::Output, Failure> {
-        Ok(run::run(plan, context, checks)?)
+        let funding = plan.funding(context, checks)?;
+        Ok(run::run(&funding, context, checks)?)
     }
 
     fn report(_: &Self::Request, result: &Self::Output) -> Report {

@@ -1,13 +1,16 @@
-//! Checks the request, and projects a census, since its figures decide which measures apply.
+//! Checks the request. A census is projected only once the job runs, so what rests on its figures is settled then.
+
+use std::borrow::Cow;
 
 use halley_method::vocabulary::{check_levels, check_one_of, check_tail_size};
-use halley_method::{Checks, Cost, WarningCode};
+use halley_method::{Checks, Context, Cost, Failure, WarningCode};
 
+use super::census::Valuation;
 use super::grid_rule::{GRID_POINTS, NORMAL_NODES};
 use super::problem::Problem;
 use super::scenarios::Source;
 use super::{
-    FundingMeasure, MeasureChoice, PensionContributionsRequest, ProjectedYear, census, projections, schedule,
+    FundingMeasure, MeasureChoice, PensionContributionsRequest, ProjectedYear, projections, schedule,
 };
 
 const DEFAULT_PATHS: usize = 10_000;
@@ -16,6 +19,15 @@ pub const LEAST_DIVISOR: f64 = 1e-9;
 
 #[derive(Debug)]
 pub struct Plan {
+    /// With a census, its projections are stand-ins.
+    funding: Funding,
+    /// A census, and the rest of the request.
+    census: Option<(Valuation, PensionContributionsRequest)>,
+}
+
+/// Everything that the search for a rule needs.
+#[derive(Debug, Clone)]
+pub struct Funding {
     /// Before it is weighted for a measure.
     pub(super) problem: Problem,
     pub(super) projections: Vec<ProjectedYear>,
@@ -37,12 +49,20 @@ pub fn build(request: &mut PensionContributionsRequest, checks: &mut Checks) -> 
         &[("projections", request.projections.is_some()), ("census", request.census.is_some())],
         checks,
     )?;
-    let projections = match (&request.projections, &request.census) {
-        (Some(rows), _) => projections::arrange(rows, request.horizon, request.valuation_rate, checks)?,
-        (_, census) => census::project(census.as_ref()?, request.horizon, request.valuation_rate, checks)?,
+    let mut valuation = None;
+    let projections = if let Some(rows) = &request.projections {
+        projections::arrange(rows, request.horizon, request.valuation_rate, checks)?
+    } else {
+        valuation =
+            Some(Valuation::new(request.census.as_ref()?, request.horizon, request.valuation_rate, checks)?);
+        (0..=request.horizon).map(stand_in).collect()
     };
     let problem = schedule::problem(request, &projections, checks)?;
-    let measures = measures(request.measure, &projections, checks);
+    let measures = if valuation.is_some() {
+        asked_for(request.measure)
+    } else {
+        measures(request.measure, &projections, checks)
+    };
     if request.as_published {
         if !problem.is_linear() {
             checks.refuse(
@@ -59,7 +79,7 @@ pub fn build(request: &mut PensionContributionsRequest, checks: &mut Checks) -> 
         let step = (1.0 + request.spread_growth) / (1.0 + request.valuation_rate);
         (years, (0..years as i32).map(|year| step.powi(year)).sum::<f64>().recip())
     };
-    Some(Plan {
+    let funding = Funding {
         spreads: request.spread_years.iter().copied().map(share).collect(),
         scenarios: scenarios(request, &problem, checks)?,
         realised_growths: match &request.realised_returns {
@@ -72,7 +92,31 @@ pub fn build(request: &mut PensionContributionsRequest, checks: &mut Checks) -> 
         frontier_factors: request.frontier_factors.clone(),
         as_published: request.as_published,
         levels: request.levels.clone(),
-    })
+    };
+    Some(Plan { funding, census: valuation.map(|valuation| (valuation, without_tables(request))) })
+}
+
+/// It lets the schedule and the bounds be checked before a census is projected.
+fn stand_in(time: usize) -> ProjectedYear {
+    ProjectedYear {
+        time,
+        normal_cost: Some(1.0),
+        accrued_liability: 1.0,
+        benefits: Some(1.0),
+        payroll: Some(1.0),
+        active_members: None,
+        hires: None,
+    }
+}
+
+/// A copy that lacks the two tables which may be large.
+fn without_tables(request: &mut PensionContributionsRequest) -> PensionContributionsRequest {
+    let census = request.census.take();
+    let return_scenarios = request.return_scenarios.take();
+    let copy = request.clone();
+    request.census = census;
+    request.return_scenarios = return_scenarios;
+    copy
 }
 
 fn check_lists(request: &PensionContributionsRequest, checks: &mut Checks) {
@@ -131,15 +175,19 @@ fn measures(
             format_args!("is `ripm`, but {cause}; a frozen or closed plan needs `cipm`"),
         );
     }
+    if choice == MeasureChoice::Both {
+        let message = "One solvency weight means different things under the two measures: RIPM is like CIPM with the weight times \
+                       (normal cost / target)², so it reacts far less to the fund. Their objectives cannot be compared.";
+        checks.warn(WarningCode::MeasuresDiffer, message);
+    }
+    asked_for(choice)
+}
+
+fn asked_for(choice: MeasureChoice) -> Vec<FundingMeasure> {
     match choice {
         MeasureChoice::Cipm => vec![FundingMeasure::Cipm],
         MeasureChoice::Ripm => vec![FundingMeasure::Ripm],
-        MeasureChoice::Both => {
-            let message = "One solvency weight means different things under the two measures: RIPM is like CIPM with the weight times \
-                           (normal cost / target)², so it reacts far less to the fund. Their objectives cannot be compared.";
-            checks.warn(WarningCode::MeasuresDiffer, message);
-            vec![FundingMeasure::Cipm, FundingMeasure::Ripm]
-        }
+        MeasureChoice::Both => vec![FundingMeasure::Cipm, FundingMeasure::Ripm],
     }
 }
 
@@ -161,7 +209,34 @@ fn scenarios(
 }
 
 impl Plan {
+    /// Projects the census, if there is one.
+    pub(super) fn funding(
+        &self,
+        context: &Context,
+        checks: &mut Checks,
+    ) -> Result<Cow<'_, Funding>, Failure> {
+        let Some((valuation, request)) = &self.census else { return Ok(Cow::Borrowed(&self.funding)) };
+        let projections = valuation.project(context)?;
+        // The schedule's warnings have been given already.
+        let mut schedule_checks = Checks::default();
+        let problem = schedule::problem(&mut request.clone(), &projections, &mut schedule_checks);
+        let problem = schedule_checks.finish(problem)?;
+        let measures = measures(request.measure, &projections, checks);
+        checks.passed()?;
+        Ok(Cow::Owned(Funding { problem, projections, measures, ..self.funding.clone() }))
+    }
+
     pub(super) fn cost(&self) -> Cost {
+        let mut cost = self.funding.cost();
+        if let Some((valuation, _)) = &self.census {
+            cost.seconds += valuation.seconds();
+        }
+        cost
+    }
+}
+
+impl Funding {
+    fn cost(&self) -> Cost {
         let (years, paths) = (self.problem.years.len() as f64, self.scenarios.count() as f64);
         let (optima, rivals) = (1.0 + self.frontier_factors.len() as f64, 2.0 + self.spreads.len() as f64);
         let (solving, step) = if self.problem.is_linear() {

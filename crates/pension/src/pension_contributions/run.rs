@@ -3,7 +3,7 @@
 use halley_method::{Cancelled, Checks, Context, SimulatedValue, WarningCode};
 
 use super::linear_rule::{self, amortising};
-use super::plan::{LEAST_DIVISOR, Plan};
+use super::plan::{Funding, LEAST_DIVISOR};
 use super::problem::Problem;
 use super::rule::{Rule, Trial};
 use super::scenarios::Scenarios;
@@ -16,40 +16,40 @@ use super::{
 const NOTABLE: f64 = 0.01;
 
 pub fn run(
-    plan: &Plan,
+    funding: &Funding,
     context: &Context,
     checks: &mut Checks,
 ) -> Result<PensionContributionsResult, Cancelled> {
     let [drawing, solving] = context.split([1.0, 20.0]);
-    let scenarios = plan.scenarios.realise(&plan.problem, &drawing)?;
-    let stages = solving.stages(&vec![1.0; plan.measures.len()]);
-    let policies = (plan.measures.iter().zip(&stages))
-        .map(|(&measure, context)| policy(plan, measure, &scenarios, context))
+    let scenarios = funding.scenarios.realise(&funding.problem, &drawing)?;
+    let stages = solving.stages(&vec![1.0; funding.measures.len()]);
+    let policies = (funding.measures.iter().zip(&stages))
+        .map(|(&measure, context)| policy(funding, measure, &scenarios, context))
         .collect::<Result<Vec<_>, _>>()?;
-    policies.iter().for_each(|policy| warn(plan, policy, checks));
+    policies.iter().for_each(|policy| warn(funding, policy, checks));
     Ok(PensionContributionsResult {
         policies,
-        projections: plan.projections.clone(),
+        projections: funding.projections.clone(),
         scenario_basis: scenarios.basis,
         scenario_count: scenarios.count(),
     })
 }
 
 fn policy(
-    plan: &Plan,
+    funding: &Funding,
     measure: FundingMeasure,
     scenarios: &Scenarios,
     context: &Context,
 ) -> Result<FundingPolicy, Cancelled> {
     let [fanning, comparing, tracing] =
-        context.split([8.0, plan.spreads.len() as f64, plan.frontier_factors.len() as f64]);
-    let (problem, slips) = (plan.problem.measured_by(measure), plan.as_published.then_some(measure));
+        context.split([8.0, funding.spreads.len() as f64, funding.frontier_factors.len() as f64]);
+    let (problem, slips) = (funding.problem.measured_by(measure), funding.as_published.then_some(measure));
     let rule = Rule::optimal(&problem, slips, context)?;
     let trial = rule.trial(&problem, scenarios, context)?;
-    let years = fan::years(plan, &problem, &rule, trial.exact.as_ref(), scenarios, &fanning)?;
-    let comparison = compare(plan, &problem, &trial, scenarios, &comparing)?;
-    let frontier = tracing.map(plan.frontier_factors.len(), |index| {
-        let weight_factor = plan.frontier_factors[index];
+    let years = fan::years(funding, &problem, &rule, trial.exact.as_ref(), scenarios, &fanning)?;
+    let comparison = compare(funding, &problem, &trial, scenarios, &comparing)?;
+    let frontier = tracing.map(funding.frontier_factors.len(), |index| {
+        let weight_factor = funding.frontier_factors[index];
         let rule = Rule::optimal(&problem.with_solvency_factor(weight_factor), slips, context)?;
         let Trial { first_contribution, risks, .. } = rule.trial(&problem, scenarios, context)?;
         Ok(FrontierPoint { weight_factor, first_contribution, risks })
@@ -57,7 +57,7 @@ fn policy(
 
     let passive = linear_rule::moments(&problem, &amortising(&problem, 0.0));
     let final_fund = years[problem.years.len()].fund.replay;
-    let final_liability = plan.projections[problem.years.len()].accrued_liability;
+    let final_liability = funding.projections[problem.years.len()].accrued_liability;
     Ok(FundingPolicy {
         measure,
         first_contribution: trial.first_contribution,
@@ -74,7 +74,7 @@ fn policy(
 }
 
 fn compare(
-    plan: &Plan,
+    funding: &Funding,
     problem: &Problem,
     optimal: &Trial,
     scenarios: &Scenarios,
@@ -82,7 +82,8 @@ fn compare(
 ) -> Result<Vec<ComparedRule>, Cancelled> {
     let mut rivals = vec![(FundingRule::NormalCost, None, amortising(problem, 0.0))];
     rivals.extend(
-        plan.spreads
+        funding
+            .spreads
             .iter()
             .map(|&(years, share)| (FundingRule::Spread, Some(years), amortising(problem, share))),
     );
@@ -116,13 +117,13 @@ fn compare(
     Ok(rules)
 }
 
-fn warn(plan: &Plan, policy: &FundingPolicy, checks: &mut Checks) {
+fn warn(funding: &Funding, policy: &FundingPolicy, checks: &mut Checks) {
     let name = if policy.measure == FundingMeasure::Cipm { "CIPM" } else { "RIPM" };
-    let (today, first) = (&policy.years[0].fund, &plan.problem.years[0]);
+    let (today, first) = (&policy.years[0].fund, &funding.problem.years[0]);
     if today.replay < today.target
         && policy.first_contribution <= first.floor
         && first.floor < first.cap
-        && !plan.problem.deficit_only
+        && !funding.problem.deficit_only
     {
         let message = format_args!(
             "The {name} rule pays only the floor into a fund below its target. It may be avoiding a later surplus that it could not \

@@ -21,11 +21,12 @@ pub struct Marks {
     pub uncalculated: Vec<Position>,
 }
 
-/// Shows `visit` the start of each element in one XML part of the archive. A part that is missing has none.
+/// Shows `visit` the start of each element in one XML part of the archive, and how many bytes come before it.
+/// A part that is missing has none.
 pub fn for_each_element(
     archive: &mut Archive,
     path: &str,
-    mut visit: impl FnMut(&BytesStart) -> Result<(), TableError>,
+    mut visit: impl FnMut(&BytesStart, usize) -> Result<(), TableError>,
 ) -> Result<(), TableError> {
     let found = archive.file_names().flatten().find(|name| name.eq_ignore_ascii_case(path)).map(String::from);
     let Some(name) = found else { return Ok(()) };
@@ -33,8 +34,9 @@ pub fn for_each_element(
     let mut buffer = Vec::new();
     loop {
         buffer.clear();
+        let offset = reader.buffer_position() as usize;
         match reader.read_event_into(&mut buffer).map_err(damaged)? {
-            Event::Start(element) | Event::Empty(element) => visit(&element)?,
+            Event::Start(element) | Event::Empty(element) => visit(&element, offset)?,
             Event::Eof => return Ok(()),
             _ => {}
         }

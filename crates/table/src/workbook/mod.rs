@@ -4,6 +4,7 @@ mod marks;
 mod ods;
 mod sheet;
 mod xls;
+mod xls_strings;
 mod xlsb;
 mod xlsx;
 
@@ -13,8 +14,10 @@ use calamine::{SheetType, SheetVisible};
 
 use crate::{FileFormat, Grid, MAX_CELLS, MAX_UNPACKED_BYTES, TableError, quoted_list, shortened, too_large};
 
-/// `.xls` and `.ods` sheets are unpacked whole, so their empty cells count towards this limit too.
-const MAX_DENSE_CELLS: usize = 4_000_000;
+/// calamine unpacks `.xls` and `.ods` sheets whole, empty cells and repeated text included. This bounds what that
+/// takes beyond four times the file's own contents.
+const SPARE_DENSE_BYTES: usize = 32 << 20;
+const BYTES_PER_DENSE_CELL: usize = 32;
 const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 /// That of a compound file, which is an `.xls` or else a newer workbook with a password.
 const COMPOUND_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
@@ -40,6 +43,25 @@ pub fn format_of(bytes: &[u8]) -> Option<FileFormat> {
         Ok(archive) if archive.index_for_name("content.xml").is_some() => FileFormat::Ods,
         _ => FileFormat::Xlsx,
     })
+}
+
+pub fn memory_to_read(bytes: &[u8], format: FileFormat) -> usize {
+    let unpacked = match Archive::new(Cursor::new(bytes)) {
+        Ok(archive) => {
+            archive.decompressed_size().unwrap_or(u128::MAX).min(MAX_UNPACKED_BYTES.into()) as usize
+        }
+        Err(_) => bytes.len(),
+    };
+    match format {
+        FileFormat::Xls => 3 * most_dense_bytes(unpacked) + 4 * unpacked,
+        FileFormat::Ods => 3 * most_dense_bytes(unpacked),
+        FileFormat::Xlsb => 6 * unpacked,
+        _ => 2 * unpacked,
+    }
+}
+
+fn most_dense_bytes(content_bytes: usize) -> usize {
+    SPARE_DENSE_BYTES + 4 * content_bytes
 }
 
 /// The sheet that `wanted` names, or else every visible sheet that is not empty.
@@ -88,7 +110,7 @@ fn find_sheet<'a>(sheets: &'a [calamine::Sheet], wanted: &str) -> Result<&'a cal
 
 fn too_wide() -> TableError {
     let complaint = format_args!(
-        "spans more than {MAX_DENSE_CELLS} cells, which is the limit for its format; save it as .xlsx or CSV"
+        "has too many empty or repeated cells among its contents for its format; save it as .xlsx or CSV"
     );
     TableError::new("table_too_large", complaint)
 }
@@ -103,7 +125,12 @@ fn check_unpacked_size(bytes: &[u8], limit: u64) -> Result<(), TableError> {
     let mut left = limit;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
-        let size = std::io::copy(&mut part.take(left + 1), &mut std::io::sink()).map_err(damaged)?;
+        let declared = part.size();
+        let size =
+            std::io::copy(&mut part.take(declared.min(left) + 1), &mut std::io::sink()).map_err(damaged)?;
+        if size > declared {
+            return Err(damaged("a part is larger than it says"));
+        }
         left = left.checked_sub(size).ok_or_else(refusal)?;
     }
     Ok(())

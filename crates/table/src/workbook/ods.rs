@@ -8,7 +8,7 @@ use quick_xml::events::BytesStart;
 
 use super::marks::{Marks, attribute, for_each_element};
 use super::sheet::SheetBuilder;
-use super::{Archive, MAX_DENSE_CELLS, Workbook, damaged, too_wide};
+use super::{Archive, BYTES_PER_DENSE_CELL, Workbook, damaged, most_dense_bytes, too_wide};
 use crate::{Grid, TableError};
 
 pub struct OdsWorkbook<'a> {
@@ -28,13 +28,20 @@ struct Survey {
     /// The rows and the columns of this sheet, up to its last value.
     extent: (u32, u32),
     cells_of_earlier_sheets: usize,
+    /// The latest cell: where its element starts, and how many cells have its value.
+    last_cell: (usize, usize),
+    /// The bytes that spelling out repeated cells and runs of spaces adds.
+    repeated_text: usize,
+    most_bytes: usize,
 }
 
 pub fn open(bytes: &[u8]) -> Result<OdsWorkbook<'_>, TableError> {
     // calamine spells out every repeated cell, so the size is checked first.
-    let mut survey = Survey::default();
     let mut archive = Archive::new(Cursor::new(bytes)).map_err(damaged)?;
-    for_each_element(&mut archive, "content.xml", |element| survey.visit(element))?;
+    let unpacked = archive.decompressed_size().unwrap_or_default() as usize;
+    let mut survey = Survey { most_bytes: most_dense_bytes(unpacked), ..Survey::default() };
+    for_each_element(&mut archive, "content.xml", |element, offset| survey.visit(element, offset))?;
+    survey.end_cell(unpacked)?;
     Ok(OdsWorkbook { cells: Ods::new(Cursor::new(bytes)).map_err(damaged)?, marks: survey.marks })
 }
 
@@ -52,8 +59,13 @@ impl Workbook for OdsWorkbook<'_> {
 }
 
 impl Survey {
-    fn visit(&mut self, element: &BytesStart) -> Result<(), TableError> {
-        match element.local_name().as_ref() {
+    fn visit(&mut self, element: &BytesStart, offset: usize) -> Result<(), TableError> {
+        let name = element.local_name();
+        if matches!(name.as_ref(), "table" | "table-row" | "table-cell" | "covered-table-cell") {
+            self.end_cell(offset)?;
+        }
+        match name.as_ref() {
+            "s" => self.add_text(count(element, "c") as usize, self.last_cell.1.max(1))?,
             "table" => {
                 self.cells_of_earlier_sheets = self.cell_count();
                 self.sheet = attribute(element, "name").unwrap_or_default();
@@ -72,6 +84,25 @@ impl Survey {
         Ok(())
     }
 
+    fn end_cell(&mut self, offset: usize) -> Result<(), TableError> {
+        let (start, copies) = std::mem::replace(&mut self.last_cell, (offset, 0));
+        self.add_text(offset.saturating_sub(start), copies.saturating_sub(1))
+    }
+
+    fn add_text(&mut self, bytes: usize, copies: usize) -> Result<(), TableError> {
+        self.repeated_text = self.repeated_text.saturating_add(bytes.saturating_mul(copies));
+        self.check_size()
+    }
+
+    fn check_size(&self) -> Result<(), TableError> {
+        let dense_bytes = self.cell_count().saturating_mul(BYTES_PER_DENSE_CELL);
+        if dense_bytes.saturating_add(self.repeated_text) > self.most_bytes {
+            Err(too_wide())
+        } else {
+            Ok(())
+        }
+    }
+
     fn visit_cell(&mut self, element: &BytesStart) -> Result<(), TableError> {
         let columns =
             self.next_column..self.next_column.saturating_add(count(element, "number-columns-repeated"));
@@ -85,9 +116,8 @@ impl Survey {
             return Ok(());
         }
         self.extent = (self.rows.end, self.extent.1.max(columns.end));
-        if self.cell_count() > MAX_DENSE_CELLS {
-            return Err(too_wide());
-        }
+        self.last_cell.1 = self.rows.len().saturating_mul(columns.len());
+        self.check_size()?;
         let marks = self.marks.entry(self.sheet.clone()).or_default();
         let positions = self.rows.clone().flat_map(|row| columns.clone().map(move |column| (row, column)));
         if !has_value {

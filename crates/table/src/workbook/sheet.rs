@@ -1,12 +1,17 @@
 //! Builds a grid from a sheet's cells, whatever the workbook's format.
 
-use crate::grid::UNCALCULATED;
-use crate::number::hundredth;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
 use calamine::{Data, DataRef, Dimensions, Range};
 
 use super::marks::Marks;
+use crate::grid::{SharedText, UNCALCULATED};
+use crate::number::hundredth;
 use crate::{Cell, Grid, Merge, TableError};
 
+/// In bytes.
+const LONGEST_COPIED: usize = 32;
 /// Serial numbers end with the year 9999.
 const DATE_SERIALS: std::ops::Range<f64> = 1.0..2_958_466.0;
 
@@ -45,13 +50,15 @@ impl Shown {
 #[derive(Default)]
 pub struct SheetBuilder {
     grid: Grid,
+    /// The long shared strings that have been met, by their address and length in the workbook's own list.
+    long_texts: HashMap<(usize, usize), SharedText>,
 }
 
 impl SheetBuilder {
     pub fn new(counts_from_1904: bool) -> Self {
         let mut grid = Grid::default();
         grid.counts_from_1904 = counts_from_1904;
-        Self { grid }
+        Self { grid, ..Self::default() }
     }
 
     /// Cells must come row by row.
@@ -70,6 +77,9 @@ impl SheetBuilder {
             }
             DataRef::DateTime(time) => time.as_f64(),
             DataRef::Empty => return Ok(()),
+            DataRef::SharedString(text) if text.len() > LONGEST_COPIED => {
+                return self.add_shared(row, column, text);
+            }
             DataRef::SharedString(text) => return self.grid.set(row, column, Cell::Text(text)),
             DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
                 return self.grid.set(row, column, Cell::Text(text));
@@ -83,6 +93,15 @@ impl SheetBuilder {
             Shown::PercentSign => self.grid.set_percent(row, column, hundredth(number)),
             _ => self.grid.set(row, column, Cell::Number(number)),
         }
+    }
+
+    /// A workbook can name one long string in any number of cells.
+    fn add_shared(&mut self, row: usize, column: usize, text: &str) -> Result<(), TableError> {
+        let shared = match self.long_texts.entry((text.as_ptr().addr(), text.len())) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => *new.insert(self.grid.share(text)?),
+        };
+        self.grid.set_shared(row, column, shared)
     }
 
     pub fn add_uncalculated(&mut self, position: Position) -> Result<(), TableError> {

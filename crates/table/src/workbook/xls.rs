@@ -6,12 +6,16 @@ use calamine::{Reader, Xls, XlsError, XlsOptions};
 
 use super::marks::Marks;
 use super::sheet::SheetBuilder;
-use super::{MAX_DENSE_CELLS, Workbook, damaged, too_wide};
+use super::xls_strings::copied_text;
+use super::{BYTES_PER_DENSE_CELL, Workbook, damaged, most_dense_bytes, too_wide};
 use crate::{Grid, TableError};
 
 pub fn open(bytes: &[u8]) -> Result<Xls<Cursor<&[u8]>>, TableError> {
+    if copied_text(bytes) > most_dense_bytes(bytes.len()) {
+        return Err(too_wide());
+    }
     let mut options = XlsOptions::default();
-    options.max_cells = MAX_DENSE_CELLS;
+    options.max_cells = most_dense_bytes(bytes.len()) / BYTES_PER_DENSE_CELL;
     // The reader indexes into the file's own records, so a damaged one can make it panic.
     match std::panic::catch_unwind(|| Xls::new_with_options(Cursor::new(bytes), options)) {
         Ok(Ok(workbook)) => Ok(workbook),

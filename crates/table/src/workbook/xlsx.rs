@@ -28,13 +28,13 @@ pub fn open(bytes: &[u8]) -> Result<XlsxWorkbook<'_>, TableError> {
     let cells = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut archive = Archive::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut targets = HashMap::new();
-    for_each_element(&mut archive, "xl/_rels/workbook.xml.rels", |element| {
+    for_each_element(&mut archive, "xl/_rels/workbook.xml.rels", |element, _| {
         targets.extend(attribute(element, "Id").zip(attribute(element, "Target")));
         Ok(())
     })?;
     let mut paths = HashMap::new();
     let mut awaits_calculation = false;
-    for_each_element(&mut archive, "xl/workbook.xml", |element| {
+    for_each_element(&mut archive, "xl/workbook.xml", |element, _| {
         match element.local_name().as_ref() {
             "calcPr" => awaits_calculation = is_set(element, "fullCalcOnLoad"),
             "sheet" => {
@@ -101,7 +101,7 @@ impl XlsxWorkbook<'_> {
         let mut next_cell: Position = (0, 0);
         let mut cell = next_cell;
         let path = self.paths.get(name).cloned().unwrap_or_default();
-        for_each_element(&mut self.archive, &path, |element| {
+        for_each_element(&mut self.archive, &path, |element, _| {
             match element.local_name().as_ref() {
                 "row" => {
                     let stated = attribute(element, "r").and_then(|number| number.parse::<u32>().ok());

@@ -6,7 +6,9 @@ use halley_table::{MAX_ROWS, TableError};
 
 use crate::AgeFill;
 use crate::tables::frame::Frame;
+use crate::tables::make_room;
 use crate::tables::reading::Place;
+use crate::tables::rows::memory_of_job;
 use crate::tables::{Entry, Rows};
 
 /// The oldest age that any table may have.
@@ -45,6 +47,8 @@ impl AgeTable {
                 format_args!("would have more than {MAX_ROWS} rows with every age, which is the limit");
             return Err(TableError::new("table_too_large", complaint));
         }
+        let added = self.records.len().saturating_sub(frame.rows.len());
+        make_room(frame.setting.library, memory_of_job(added, added * self.names.len(), 0))?;
         frame.resolved.rows = Rows::new(self.names);
         for record in self.records {
             frame.resolved.places.rows.push(record.place);

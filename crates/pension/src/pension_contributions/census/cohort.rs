@@ -12,7 +12,7 @@ const SERVICE_ROUNDING: f64 = 1e-9;
 
 /// Tables by age from 0, for one member in service today with a salary of 1.
 pub struct Cohort<'a> {
-    valuation: &'a Valuation<'a>,
+    valuation: &'a Valuation,
     age: usize,
     death_rates: &'a [f64],
     /// The number in service before exits; above 1 at earlier ages.
@@ -57,7 +57,7 @@ impl BenefitItem {
 
 impl<'a> Cohort<'a> {
     pub fn new(valuation: &'a Valuation, age: u32, death_rates: &'a [f64]) -> Self {
-        let (census, age) = (valuation.census, age as usize);
+        let (census, age) = (&valuation.census, age as usize);
         let exits = exits_for(age, &valuation.exits);
         let ages = exits.len();
         let years_to = |other: usize| other as i32 - age as i32;

@@ -1,5 +1,7 @@
 //! Checks that a census's tables fit together.
 
+use std::collections::HashMap;
+
 use halley_method::{Checks, WarningCode};
 
 use super::Valuation;
@@ -9,10 +11,13 @@ use super::request::{BenefitForm, Census, Decrement, ExitCause};
 const YOUNGEST_ENTRY: u32 = 14;
 /// Probabilities are summed to this precision.
 const ROUNDING: f64 = 1e-9;
-/// Active rows times benefit items. The projection runs while the caller waits.
-const MAX_CAREERS: usize = 20_000_000;
 
-pub(super) fn valuation<'a>(census: &'a Census, rate: f64, checks: &mut Checks) -> Option<Valuation<'a>> {
+pub(super) fn valuation(
+    census: &Census,
+    horizon: usize,
+    rate: f64,
+    checks: &mut Checks,
+) -> Option<Valuation> {
     checks.doubt_rate("/census/salary_growth", census.salary_growth);
     checks.doubt_rate("/census/pension_indexation", census.pension_indexation);
     let exits = exits(&census.decrements, checks)?;
@@ -29,7 +34,16 @@ pub(super) fn valuation<'a>(census: &'a Census, rate: f64, checks: &mut Checks) 
     if salary_scale.is_empty() {
         salary_scale.push((0.0, 1.0));
     }
-    checks.passed().ok().map(|()| Valuation { census, exits, salary_scale, discount: (1.0 + rate).recip() })
+    checks.passed().ok()?;
+    let discount = (1.0 + rate).recip();
+    Some(Valuation {
+        census: census.clone(),
+        horizon,
+        exits,
+        salary_scale,
+        discount,
+        death_rates: HashMap::new(),
+    })
 }
 
 fn check_tables_given(census: &Census, checks: &mut Checks) {
@@ -51,15 +65,6 @@ fn check_tables_given(census: &Census, checks: &mut Checks) {
     if census.decrements.len() > 1 && census.decrements.iter().all(is_blank) {
         let complaint = "has no rate under `death`, `retirement`, `withdrawal` or `disability`; name your columns in `columns`, or give only the retirement age";
         checks.refuse("/census/decrements", "missing_field", complaint);
-    }
-    if census.actives.len() * census.benefits.len() > MAX_CAREERS {
-        checks.refuse(
-            "/census/actives",
-            "too_long",
-            format_args!(
-                "times `benefits` is more than {MAX_CAREERS} rows; group alike members with `count`"
-            ),
-        );
     }
 }
 

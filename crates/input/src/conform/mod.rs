@@ -3,6 +3,8 @@
 //! This reads the part of JSON Schema that [`Schemas`] produces. A general validator would neither
 //! fill defaults nor say which variant of a tagged union was meant.
 
+mod lists;
+
 use std::fmt::{Display, Write};
 
 use halley_table::shortened;
@@ -10,16 +12,15 @@ use serde_json::{Map, Value};
 
 use crate::across_tables::{self, Site};
 use crate::checks::child_pointer;
+use crate::json::{Packed, is_list};
 use crate::number::range_complaint;
 use crate::schema::{Schemas, TABLE_SOURCE};
-use crate::sieve::Sieve;
 use crate::suggest::{listed, suggestion};
 use crate::tables::{self, Reading, RequestFacts, Rows, Sources};
-use crate::typed::placeholder;
 use crate::{Checks, Date, TableSource};
 
 /// Tables given by a file or a source object are read on the way, and checked like inline rows.
-/// They are returned, and a [`placeholder`] stands for each.
+/// They are returned, and a placeholder stands for each.
 pub fn conform(
     value: &mut Value,
     schemas: &Schemas,
@@ -63,6 +64,9 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn value(&mut self, value: &mut Value, schema: &Value) {
         let schema = self.schemas.actual(schema);
+        if Packed::of(value).is_some() {
+            return self.packed(value, schema);
+        }
         if let Some(mapping) = schema["discriminator"]["mapping"].as_object() {
             return self.tagged(value, mapping);
         }
@@ -82,7 +86,8 @@ impl Walk<'_> {
                     .map_or_else(|| number.to_string(), |number| number.to_string())
                     .into();
             }
-            ("boolean", Value::Bool(_)) | ("", _) => {}
+            ("boolean", Value::Bool(_)) => {}
+            ("", _) => self.unpack(value),
             (_, Value::Null) if schema["type"][1] == "null" => {}
             ("array", Value::String(text)) if self.schemas.table_rows(schema).is_some() => {
                 let complaint = format!(
@@ -144,6 +149,14 @@ impl Walk<'_> {
             if fields.get(name).is_some_and(is_own_list) {
                 self.add_site(name, property, None);
             }
+            if self.schemas.table_rows(property).is_some()
+                && let Some(packed) = fields.get(name).and_then(Packed::of)
+            {
+                let rows = self.within(format_args!("/{name}"), |walk| walk.packed_rows(packed, property));
+                self.add_site(name, property, Some(self.tables.len()));
+                fields[name] = self.keep(rows);
+                continue;
+            }
             // Null means "not given", as generated clients send it.
             if fields.get(name).is_none_or(Value::is_null) {
                 match property.get("default") {
@@ -181,10 +194,7 @@ impl Walk<'_> {
                 continue;
             };
             let Some(row_type) = self.schemas.table_rows(property) else { continue };
-            if value
-                .as_array()
-                .is_some_and(|rows| !tables::needs_reading(self.schemas.layout_of(row_type), rows))
-            {
+            if is_list(value) && !tables::needs_reading(self.schemas.layout_of(row_type), value) {
                 continue;
             }
             let Some(mut table) = self.read_table(name, value.take(), row_type) else {
@@ -207,7 +217,7 @@ impl Walk<'_> {
     fn read_table(&mut self, name: &str, mut given: Value, row_type: &str) -> Option<tables::Resolved> {
         let pointer = child_pointer(&self.pointer, name);
         // The rows are set aside, so that they are neither walked nor copied.
-        let rows = if given.is_array() {
+        let rows = if is_list(&given) {
             Some(std::mem::replace(&mut given, Map::new().into()))
         } else {
             given.get_mut("rows").map(Value::take)
@@ -220,34 +230,6 @@ impl Walk<'_> {
         let source = TableSource { rows: rows.filter(|rows| !rows.is_null()), ..options };
         let table = tables::resolve(&source, &pointer, row_type, self.schemas, self.sources, self.request);
         table.map_err(|faults| faults.report(&pointer, self.checks)).ok()
-    }
-
-    fn array(&mut self, items: &mut [Value], schema: &Value) {
-        if self.size_fits(items.len(), [&schema["minItems"], &schema["maxItems"]], "items") {
-            let sieve = Sieve::new(self.schemas.actual(&schema["items"]), self.schemas);
-            for (index, item) in items.iter_mut().enumerate() {
-                if !sieve.as_ref().is_some_and(|sieve| sieve.passes_as_it_is(item)) {
-                    self.descend(format_args!("/{index}"), item, &schema["items"]);
-                }
-            }
-        }
-    }
-
-    fn rows(&mut self, mut rows: Rows, schema: &Value) -> Value {
-        let schema = self.schemas.actual(schema);
-        if self.size_fits(rows.len(), [&schema["minItems"], &schema["maxItems"]], "items") {
-            let sieve = Sieve::new(self.schemas.actual(&schema["items"]), self.schemas);
-            for index in 0..rows.len() {
-                if !sieve.as_ref().is_some_and(|sieve| sieve.passes(rows.given(index))) {
-                    let mut object = rows.object(index);
-                    self.descend(format_args!("/{index}"), &mut object, &schema["items"]);
-                    rows.objects.insert(index, object);
-                }
-            }
-            rows.defaults = sieve.as_ref().map(Sieve::defaults).unwrap_or_default();
-        }
-        self.tables.push(rows);
-        placeholder(self.tables.len() - 1)
     }
 
     fn text(&mut self, text: &str, schema: &Value) {
@@ -337,7 +319,7 @@ fn wrap_lone_values(source: &mut Value) {
 
 fn described(value: &Value) -> String {
     match value {
-        Value::Array(_) => "a list".to_owned(),
+        _ if is_list(value) => "a list".to_owned(),
         Value::Object(_) => "an object".to_owned(),
         Value::String(text) => format!("the text \"{}\"", shortened(text)),
         other => other.to_string(),

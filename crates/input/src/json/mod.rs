@@ -1,15 +1,19 @@
 //! Reads JSON as editors and shells save it, and refuses what could be read in two ways.
 
-use std::borrow::Cow;
-use std::fmt;
+mod packed;
+mod validation;
 
-use halley_table::{shortened, unicode_form};
-use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
-use serde_json::{Map, Value};
+use std::borrow::Cow;
+
+use halley_table::unicode_form;
+use serde_json::Value;
 use serde_path_to_error::{Path, Segment};
 
+use self::validation::Valid;
 use crate::FieldError;
 use crate::checks::{child_pointer, field_name};
+
+pub use packed::{Outliner, Packed, is_list, nesting, to_text};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum ParseError {
@@ -29,7 +33,13 @@ impl ParseError {
     }
 }
 
+/// A request. In a large one, long lists stay [`Packed`].
 pub fn parse(bytes: &[u8]) -> Result<Value, ParseError> {
+    Outliner::default().document(&valid_text(bytes)?)
+}
+
+/// The text of a document that is JSON, and in which no object names a field twice. Nothing else is kept of it.
+pub fn valid_text(bytes: &[u8]) -> Result<Cow<'_, str>, ParseError> {
     let malformed = |pointer: &str, complaint: &str| {
         ParseError::Malformed(FieldError::new(pointer, "invalid_json", complaint).into())
     };
@@ -41,10 +51,10 @@ pub fn parse(bytes: &[u8]) -> Result<Value, ParseError> {
         return Err(malformed("", "is empty; send a JSON object"));
     }
     let mut reader = serde_json::Deserializer::from_str(&text);
-    let Unrepeated(value) = serde_path_to_error::deserialize(&mut reader).map_err(|error| {
+    let Valid = serde_path_to_error::deserialize(&mut reader).map_err(|error| {
         let (pointer, cause) = (pointer_to(error.path()), error.inner().to_string());
         if error.inner().is_data() {
-            unusable(&pointer, "duplicate", &cause)
+            unusable(&pointer, if cause.starts_with("gives") { "duplicate" } else { "too_long" }, &cause)
         } else if cause.starts_with("recursion limit") {
             unusable("", "nesting_limit", "nests objects and lists deeper than the limit")
         } else if cause.starts_with("number out of range") {
@@ -54,7 +64,7 @@ pub fn parse(bytes: &[u8]) -> Result<Value, ParseError> {
         }
     })?;
     reader.end().map_err(|cause| malformed("", &format!("is not valid JSON: {cause}")))?;
-    Ok(value)
+    Ok(text)
 }
 
 /// UTF-8 or UTF-16, with or without a byte-order mark.
@@ -74,71 +84,6 @@ pub fn pointer_to(path: &Path) -> String {
         Segment::Map { key } => child_pointer(&pointer, key),
         Segment::Enum { .. } | Segment::Unknown => pointer,
     })
-}
-
-/// A value in which no object names a field twice. `Value` itself would keep the last in silence.
-struct Unrepeated(Value);
-
-impl<'de> Deserialize<'de> for Unrepeated {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(UnrepeatedVisitor).map(Self)
-    }
-}
-
-struct UnrepeatedVisitor;
-
-impl<'de> Visitor<'de> for UnrepeatedVisitor {
-    type Value = Value;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("any JSON value")
-    }
-
-    fn visit_unit<E>(self) -> Result<Value, E> {
-        Ok(Value::Null)
-    }
-
-    fn visit_bool<E>(self, value: bool) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    fn visit_i64<E>(self, value: i64) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    fn visit_u64<E>(self, value: u64) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    fn visit_f64<E>(self, value: f64) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    fn visit_str<E>(self, value: &str) -> Result<Value, E> {
-        Ok(value.into())
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
-        let mut array = Vec::new();
-        while let Some(Unrepeated(item)) = items.next_element()? {
-            array.push(item);
-        }
-        Ok(Value::Array(array))
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Value, A::Error> {
-        let mut object = Map::new();
-        while let Some((name, Unrepeated(value))) = fields.next_entry::<String, _>()? {
-            if object.contains_key(&name) {
-                return Err(A::Error::custom(format_args!(
-                    "gives `{}` twice; keep only one",
-                    shortened(&name)
-                )));
-            }
-            object.insert(name, value);
-        }
-        Ok(Value::Object(object))
-    }
 }
 
 #[cfg(test)]
