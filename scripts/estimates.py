@@ -76,7 +76,9 @@ class Bench:
 
     def estimate(self, case: Case) -> dict[str, float]:
         command = [self.binary, "run", case.method, "--estimate"]
-        figures: dict[str, float] = json.loads(subprocess.check_output(command, input=json.dumps(case.request).encode()))
+        figures: dict[str, float] = json.loads(
+            subprocess.check_output(command, input=json.dumps(case.request).encode())
+        )
         return figures
 
     def idle_worker(self) -> Process:
@@ -93,7 +95,7 @@ class Bench:
             idle_bytes = peak_bytes(worker)
             route, planning = self.submit(case.method, case.request)
             assert route is not None
-            while self.status(route) in ("queued", "running"):
+            while self.status() in ("queued", "running"):
                 time.sleep(0.02)
             return planning, processor_seconds(worker) - idle_seconds, peak_bytes(worker) - idle_bytes
 
@@ -102,9 +104,9 @@ class Bench:
         with self.idle_worker() as worker:
             route, planning = self.submit(case.method, case.request)
             assert route is not None
-            while processor_seconds(worker) < after_seconds and self.status(route) in ("queued", "running"):
+            while processor_seconds(worker) < after_seconds and self.status() in ("queued", "running"):
                 time.sleep(0.02)
-            if self.status(route) != "running":
+            if self.status() != "running":
                 return planning, 0
             call(self.port, f"{route}/cancel", {})
             at_cancel = latest = processor_seconds(worker)
@@ -115,11 +117,17 @@ class Bench:
                     break
             return planning, latest - at_cancel
 
-    def status(self, route: str) -> str:
-        """It is read from the list of jobs, which leaves out the result."""
-        newest = call(self.port, "/v1/jobs?limit=1")["items"][0]
-        assert route.endswith(newest["id"])
-        return str(newest["status"])
+    def newest_job(self) -> dict[str, Any]:
+        """It has no result."""
+        job: dict[str, Any] = call(self.port, "/v1/jobs?limit=1")["items"][0]
+        return job
+
+    def status(self) -> str:
+        return str(self.newest_job()["status"])
+
+    def used_quadrature(self) -> bool:
+        """Only the job finds out whether it can, so its estimate has to allow for simulating."""
+        return '"quadrature"' in json.dumps(call(self.port, f"/v1/jobs/{self.newest_job()['id']}")["result"])
 
 
 def processor_seconds(process: Process) -> float:
@@ -162,7 +170,8 @@ def measure(bench: Bench, case: Case) -> list[str]:
     estimate = bench.estimate(case)
     expected_seconds = estimate["core_seconds"]
     faults = []
-    line = f"{case.method:<22}{case.name[:52]:<53}{expected_seconds:8.2f}{estimate['memory_bytes'] / MEBIBYTE:7.0f}"
+    remark = ""
+    line = f"{case.method:<23}{case.name[:51]:<52}{expected_seconds:8.2f}{estimate['memory_bytes'] / MEBIBYTE:7.0f}"
     seconds = expected_seconds
     if expected_seconds <= LONGEST_RUN_SECONDS:
         planning, seconds, used_bytes = bench.run(case)
@@ -170,6 +179,9 @@ def measure(bench: Bench, case: Case) -> list[str]:
         longer, shorter = max(seconds, expected_seconds), min(seconds, expected_seconds)
         if longer > NOTABLE_SECONDS and longer > TIME_FACTOR * shorter:
             faults.append("time")
+        if faults and seconds < expected_seconds and bench.used_quadrature():
+            faults.clear()
+            remark = "(quadrature served, so no paths were drawn)"
         if used_bytes > estimate["memory_bytes"]:
             faults.append("memory")
     else:
@@ -181,7 +193,7 @@ def measure(bench: Bench, case: Case) -> list[str]:
         faults.append("planning")
     if overrun > CANCEL_SECONDS:
         faults.append("cancel")
-    print(f"{line}{planning:9.2f}{overrun:8.2f}  {' '.join(faults)}", flush=True)
+    print(f"{line}{planning:9.2f}{overrun:8.2f}  {' '.join(faults)}{remark}", flush=True)
     return faults
 
 

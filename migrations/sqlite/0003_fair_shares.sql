@@ -10,7 +10,7 @@ CREATE INDEX halley_jobs_by_team_priority ON halley_jobs (team, lane, priority)
 WHERE finished_at IS NULL AND priority IS NOT NULL;
 
 -- Jobs that are already queued stay at the front.
-UPDATE Jobs SET priority = 2000000000
+UPDATE jobs SET priority = 2000000000
 WHERE job_type IN ('halley-quick', 'halley-long');
 
 -- One row, which is written to find out whether the database takes writes.

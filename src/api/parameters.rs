@@ -1,8 +1,8 @@
 //! The query parameters that several routes share.
 
-use halley_input::FailOn;
 use std::time::Duration;
 
+use halley_input::FailOn;
 use utoipa::IntoParams;
 
 use super::extract::{Parameters, Query};

@@ -34,7 +34,9 @@ function chartFaults() {
 
 /** In pixels, as drawn. Runs in the page. */
 function smallestChartText() {
-  const shown = [...document.querySelectorAll(".plot svg text")].filter((text) => text.closest("svg").checkVisibility());
+  const shown = [...document.querySelectorAll(".plot svg text")].filter((text) =>
+    text.closest("svg").checkVisibility(),
+  );
   const scale = (text) => Math.hypot(text.getScreenCTM().a, text.getScreenCTM().b);
   return Math.min(...shown.map((text) => Number.parseFloat(getComputedStyle(text).fontSize) * scale(text)));
 }

@@ -5,19 +5,26 @@ use std::sync::LazyLock;
 use halley_input::{Date, Form, Sources};
 use halley_method::{AnyMethod, Limits};
 use halley_table::{
-    Cell, DateOrder, FileOptions, NumberStyle, Period, PeriodSpacing, numbered_quarters, standard_labels,
+    Cell, DateOrder, FileOptions, NumberStyle, Period, PeriodSpacing, Row, numbered_quarters, standard_labels,
 };
 
-static METHODS: LazyLock<Vec<Box<dyn AnyMethod>>> = LazyLock::new(halley_non_life::methods);
+/// One method that takes a triangle, and one that takes rows. More would only make each try slower.
+static METHODS: LazyLock<Vec<Box<dyn AnyMethod>>> = LazyLock::new(|| {
+    let mut methods = halley_non_life::methods();
+    methods.retain(|method| ["loss-reserve", "concentration"].contains(&method.info().name));
+    methods
+});
 
-/// A file as a triangle and as a list of rows, from its bytes to a checked request.
+/// A file, from its bytes to the numbers of its second column.
 pub fn delimited(bytes: &[u8]) {
-    for (name, field, document) in
-        [("loss-reserve", "triangle", r#"{"cumulative": true}"#), ("concentration", "premiums", "{}")]
-    {
-        let method = METHODS.iter().find(|method| method.info().name == name).expect("the family has it");
-        let files = vec![(field.to_owned(), bytes.to_vec())];
-        prepare(method.as_ref(), Form { files, ..Form::from_json(document.into()) });
+    for grid in halley_table::read(bytes, &FileOptions::default()).unwrap_or_default() {
+        let rows: Vec<Row> = grid.rows().collect();
+        assert!(rows.is_sorted_by(|above, below| above.number < below.number));
+        let Ok(style) = NumberStyle::decide(&grid, &rows, &[1], None, None) else { continue };
+        for row in &rows {
+            let value = style.value(row, 1, false).unwrap_or_default();
+            assert!(value.is_none_or(f64::is_finite));
+        }
     }
 }
 
@@ -61,7 +68,8 @@ pub fn xtbml(bytes: &[u8]) {
 
 /// A request for each method. Whatever is read as JSON must be JSON to another parser too.
 pub fn json(bytes: &[u8]) {
-    if bytes.is_ascii() && halley_input::parse(bytes).is_ok() {
+    let may_be_utf16 = bytes.contains(&0);
+    if bytes.is_ascii() && !may_be_utf16 && halley_input::parse(bytes).is_ok() {
         serde_json::from_slice::<serde_json::Value>(bytes).expect("it was accepted");
     }
     for method in METHODS.iter() {

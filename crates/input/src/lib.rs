@@ -9,6 +9,7 @@ mod checks;
 mod conform;
 mod control_totals;
 mod date;
+mod fail_on;
 mod form;
 mod json;
 mod label;
@@ -30,13 +31,14 @@ use crate::schema::Schemas;
 pub use checks::{Checks, FieldError, Refusal, child_pointer, field_name};
 pub use control_totals::{AmountSum, ControlTotals, RowsLeftOut};
 pub use date::{Date, InvalidDate};
+pub use fail_on::FailOn;
 pub use form::Form;
 pub use json::{Packed, ParseError, nesting, parse, to_text};
 pub use label::{Label, find_label, label_key, warn_of_similar_labels};
 pub use suggest::suggestion;
 pub use table_source::{AgeFill, RateSpan, Rounding, TableSource};
 pub use tables::{Library, NoLibrary, PENDING, Reading, Sources, read_file};
-pub use warning::{FailOn, Severity, Warning, WarningCode};
+pub use warning::{Severity, Warning, WarningCode};
 
 /// Reads the request's tables, checks it against its schema, fills in defaults and gives it its type.
 pub fn read<T: DeserializeOwned>(

@@ -113,5 +113,5 @@ pub(super) fn drawn_and_rest(groups: &[(u64, f64)]) -> [Vec<usize>; 2] {
 
 /// Nanoseconds a path and year to draw and value the groups of these sizes.
 pub(super) fn drawing_nanoseconds(counts: impl Iterator<Item = u64>) -> f64 {
-    counts.map(Lifetime::drawing_work).sum::<u64>().min(EXACT_WORK) as f64
+    0.6 * counts.map(Lifetime::drawing_work).sum::<u64>().min(EXACT_WORK) as f64
 }

@@ -1,6 +1,5 @@
 //! Any method, behind one interface that speaks JSON.
 
-use crate::method::result_schemas;
 use std::marker::PhantomData;
 
 use halley_input::Sources;
@@ -10,6 +9,7 @@ use serde_json::Value;
 use serde_json::value::{RawValue, to_raw_value};
 
 use crate::method::request_schemas;
+use crate::method::result_schemas;
 use crate::{
     ComputePool, Control, ControlTotals, Cost, Failure, Limits, Method, MethodInfo, Outcome, Prepared,
     Refusal, Report, Warning,
@@ -110,12 +110,14 @@ impl<M: Method> AnyPrepared for Prepared<M> {
 
     fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Documents>, Failure> {
         let Outcome { result, warnings } = Prepared::run(self, pool, control)?;
+        control.check()?;
         let report = M::report(&self.request, &result).titled(M::INFO.title, M::INFO.summary);
         debug_assert_eq!(
             report.table_names().iter().find(|name| !M::INFO.tables.contains(&name.as_str())),
             None,
             "INFO lacks a table"
         );
+        control.check()?;
         Ok(Outcome { result: Documents { json: to_json(&result), report }, warnings })
     }
 }

@@ -1,9 +1,7 @@
-//! How files fill the tables of this family's methods.
+//! How files fill the tables that this family's methods share.
 
 use halley_input::rules::{Assumption, Kinds, Layout, TableRules, Unit, column};
-use halley_method::vocabulary::columns::IN_FORCE;
 
-use crate::mortality_relational::{KnownDurations, MortalityProduct};
 use crate::{Experience, PopulationCount};
 
 const CENTRAL_EXPOSURE: Kinds = Kinds {
@@ -15,7 +13,7 @@ const CENTRAL_EXPOSURE: Kinds = Kinds {
 };
 
 pub(crate) fn rules() -> Vec<TableRules> {
-    vec![experience(), population_counts(), durations(), products()]
+    vec![experience(), population_counts()]
 }
 
 fn experience() -> TableRules {
@@ -53,28 +51,4 @@ fn population_counts() -> TableRules {
         .with(column("female").also(&["females"]).amount().harmless())
         .with(column("male").also(&["males"]).amount().harmless())
         .with(column("total").amount().harmless())
-}
-
-fn durations() -> TableRules {
-    TableRules::of::<KnownDurations>()
-        .with(column("id").also(&["name", "product"]))
-        .with(column("proportional_duration").also(&["dd alpha"]))
-        .with(column("parallel_duration").also(&["dd beta"]))
-        .with(column("amount").amount().hinted_by(&["units", "sold", "notional", "holding", "quantity"]))
-}
-
-fn products() -> TableRules {
-    TableRules::of::<MortalityProduct>()
-        .with(column("id").also(&["name", "product"]))
-        .with(column("type").also(&["kind"]))
-        .with(column("age").also(&["issue age"]))
-        .with(column("premium_years").hinted_by(&["premium term", "premium period", "payment term"]))
-        .with(
-            column("amount")
-                .also(&["benefit", "sum assured"])
-                .amount()
-                .hinted_by(&["units", "sold", "notional", "face", "sum", "quantity"]),
-        )
-        .with_harmless(&["term"])
-        .assuming(&[Assumption::OfKind(&IN_FORCE)])
 }

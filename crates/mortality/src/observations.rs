@@ -1,12 +1,12 @@
 //! Observed mortality by year and age, read from whichever form it was given in.
 
-use halley_method::WarningCode;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use halley_actuarial::mortality::rate_of_hazard;
 use halley_input::field_name;
 use halley_method::Checks;
+use halley_method::WarningCode;
 use halley_method::vocabulary::check_one_of;
 
 use crate::{Experience, PopulationCount, Sex};

@@ -1,10 +1,10 @@
 //! How one table writes its numbers, decided from all of them together.
 
-use crate::grid::UNCALCULATED;
-use crate::number::hundredth;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::grid::UNCALCULATED;
+use crate::number::hundredth;
 use crate::number::{Spelling, spelling};
 use crate::{Cell, Grid, Row, TableError, shortened};
 

@@ -49,17 +49,22 @@ pub fn run(
             warnings: Some(text(to_json(warnings))),
         });
     }
-    Ok(match outcome {
-        Ok(Outcome { result: Documents { json, report }, warnings, .. }) => Ending::Succeeded {
-            result: text(json),
-            report: text(to_json(&report)),
-            tables: (report.tables().iter().map(|table| (table.name.clone(), text(to_json(&table)))))
-                .chain(report.bulk().map(|bulk| (bulk.header.name.clone(), text(to_json(&bulk.header)))))
-                .collect(),
-            chunks: report.into_bulk().map(|bulk| (bulk.header.name, bulk.chunks)),
-            warnings: text(to_json(&warnings)),
-        },
-        Err(problem) => failed(&problem),
+    let Outcome { result: Documents { json, report }, warnings, .. } = match outcome {
+        Ok(outcome) => outcome,
+        Err(problem) => return Ok(failed(&problem)),
+    };
+    let mut tables = Vec::new();
+    for table in report.tables() {
+        control.check()?;
+        tables.push((table.name.clone(), text(to_json(&table))));
+    }
+    tables.extend(report.bulk().map(|bulk| (bulk.header.name.clone(), text(to_json(&bulk.header)))));
+    Ok(Ending::Succeeded {
+        result: text(json),
+        report: text(to_json(&report)),
+        tables,
+        chunks: report.into_bulk().map(|bulk| (bulk.header.name, bulk.chunks)),
+        warnings: text(to_json(&warnings)),
     })
 }
 

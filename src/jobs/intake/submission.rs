@@ -18,9 +18,11 @@ const QUICK_SECONDS: f64 = 0.5;
 const READ_BYTES_PER_SECOND: f64 = 2e7;
 
 /// What a worker takes for each byte of a stored request: as the database's row, as text, as compact rows and typed.
-const MEMORY_PER_REQUEST_BYTE: usize = 7;
+const MEMORY_PER_REQUEST_BYTE: usize = 12;
 /// What even the least job takes, in its threads' stacks, its result and its report.
-const LEAST_JOB_BYTES: usize = 4 << 20;
+const LEAST_JOB_BYTES: usize = 20 << 20;
+/// A method estimates the bytes that it uses, and the allocator holds more than that.
+const ALLOCATOR_SLACK: f64 = 1.2;
 
 /// What a job is expected to need, with the reading of its request.
 #[derive(Debug, Clone, Copy, Serialize)]
@@ -35,7 +37,7 @@ impl Estimate {
         let to_read = LEAST_JOB_BYTES + MEMORY_PER_REQUEST_BYTE * request_bytes;
         Self {
             core_seconds: cost.seconds + request_bytes as f64 / READ_BYTES_PER_SECOND,
-            memory_bytes: (cost.bytes as usize).saturating_add(to_read),
+            memory_bytes: ((ALLOCATOR_SLACK * cost.bytes) as usize).saturating_add(to_read),
         }
     }
 }

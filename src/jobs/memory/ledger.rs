@@ -6,7 +6,7 @@ use std::sync::Arc;
 const MEBIBYTE: usize = 1 << 20;
 /// A request or a job up to this size may use the part of the budget that is kept for small ones.
 const SMALL_REQUEST: usize = 2 * MEBIBYTE;
-const SMALL_JOB: usize = 32 * MEBIBYTE;
+const SMALL_JOB: usize = 64 * MEBIBYTE;
 /// A team's first large requests may be of any size, so that they can always finish.
 const UNCAPPED_PER_TEAM: usize = 2;
 /// What its other large requests may hold together, and how much more its small ones may.

@@ -34,6 +34,7 @@ async fn refusal(route: &str, field: Option<&str>, content: &[u8]) -> (String, u
 #[tokio::test]
 async fn hostile_json_is_refused_within_ten_times_its_size() {
     let items = |item: &str| vec![item; 4 * MEBIBYTE / (item.len() + 1)].join(",");
+    let long_row = json!(vec![1; 1200]).to_string();
     let fields = (0..400_000).map(|index| format!("\"{index}\":0")).collect::<Vec<_>>().join(",");
     for (route, body) in [
         ("/v1/concentration", format!("{{\"premiums\":[{}]}}", items("[1]"))),
@@ -41,6 +42,7 @@ async fn hostile_json_is_refused_within_ten_times_its_size() {
         ("/v1/concentration", format!("{{\"unknown\":[{}]}}", items("[]"))),
         ("/v1/concentration", format!("{{{fields}}}")),
         ("/v1/loss-reserve", format!("{{\"cumulative\":true,\"triangle\":[[{}]]}}", items("1"))),
+        ("/v1/loss-reserve", format!("{{\"cumulative\":true,\"triangle\":[{}]}}", items(&long_row))),
         ("/v1/loss-reserve", format!("{{\"levels\":[{}]}}", items("0"))),
         ("/v1/batches", format!("{{\"steps\":[{}]}}", items("{}"))),
     ] {
@@ -132,7 +134,7 @@ async fn requests_that_name_one_dataset_take_turns() {
 async fn two_jobs_that_do_not_fit_together_take_turns() {
     let database = Database::sqlite();
     let server = Process::server(&database.url, &["--process-memory-mib", "1000"]).await;
-    let large = merged(endless(), json!({"simulation": {"paths": 3_600_000, "inner_paths": 200}}));
+    let large = merged(endless(), json!({"simulation": {"paths": 3_000_000, "inner_paths": 200}}));
     let first = server.submit("", &large).await;
     server.job_when(&first, |job| job["status"] == "running").await;
     let second = server.submit("", &large).await;

@@ -1,4 +1,3 @@
-use crate::tables::remedies::{LEDGER, LEDGER_VALUE};
 use halley_testkit::valuation::{at, data, number};
 use halley_testkit::{assert_near, merged};
 use reqwest::Method;
@@ -9,6 +8,7 @@ use super::quick;
 use crate::openapi::assert_conforms;
 use crate::support::database::Database;
 use crate::support::server::{Process, send};
+use crate::tables::remedies::{LEDGER, LEDGER_VALUE};
 use crate::tables::{cells, workbook};
 
 on_both_databases!(

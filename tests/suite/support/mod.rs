@@ -3,10 +3,10 @@ pub mod database;
 pub mod server;
 pub mod workbook;
 
-use halley_method::AnyMethod;
 use std::process::Command;
 
 use halley::methods::life::reserve_risk::ReserveRisk;
+use halley_method::AnyMethod;
 use halley_testkit::example_of;
 use serde_json::Value;
 

@@ -71,6 +71,7 @@ fn a_policy_extract() {
         "Model Point Weight|120|45|300",
         "Office Premium|600|1500|380",
         "Ccy|GBP|EUR|GBP",
+        "Curr Code|826|978|826",
         "Status|In force|Not taken up|In force",
         "Joint Life|N|Y|N",
         "Product|Endowment|Term Assurance|Endowment",
@@ -87,6 +88,8 @@ fn a_policy_extract() {
         "Issue Date|2020-01-05|2019-07-01|2022-11-30",
         "Postcode|10115|80331|20095",
         "Row|1|2|3",
+        "IncurLoss|367404|362988|0",
+        "Curr Agent|Smith|Jones|Smith",
         "Extract Date|2025-12-31|2025-12-31|2025-12-31",
         "Comment|lapsed once and was reinstated||",
     ]);

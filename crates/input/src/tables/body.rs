@@ -1,7 +1,15 @@
 //! Separates a table's data from the titles, comments, totals and footnotes around it.
 
+use halley_table::{Cell, DateOrder, Grid, Heading, NumberStyle, Period, Row, TableError, names_total};
+
 use crate::RowsLeftOut;
-use halley_table::{Cell, DateOrder, Grid, NumberStyle, Period, Row, TableError, names_total};
+
+/// The header is looked for in this many rows.
+pub const TITLE_ROWS: usize = 100;
+
+pub fn headings(row: &Row) -> Vec<Heading> {
+    (0..row.columns()).map(|column| Heading::new(&row.label_text(column))).collect()
+}
 
 pub fn is_total(cell: Cell) -> bool {
     matches!(cell, Cell::Text(text) if names_total(text))

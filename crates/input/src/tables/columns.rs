@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use halley_table::{Cell, Heading, Row, TableError, quoted_list, shortened};
 
-use super::fields::{Field, Kind};
+use super::fields::{Field, Fields, Kind, TYPE};
 
 /// A heading this like a field's name is taken for a slip, and not for a column of the user's own.
 const NEAR_MISS: f64 = 0.8;
@@ -120,6 +120,11 @@ impl Columns {
 
     pub fn first(&self, name: &str) -> Option<usize> {
         self.0.iter().find(|(field, _)| field == name).map(|(_, columns)| columns[0])
+    }
+
+    /// False if the row is of a type that does not have the field.
+    pub fn row_has(&self, fields: &Fields, field: &Field, row: &Row) -> bool {
+        field.types.is_empty() || fields.applies_to_type(field, self.text(TYPE, row).as_deref())
     }
 
     pub fn uses(&self, column: usize) -> bool {

@@ -1,8 +1,8 @@
 //! Columns of dates, in any one spelling.
 
-use halley_table::DateOrder;
 use std::collections::HashMap;
 
+use halley_table::DateOrder;
 use halley_table::{Cell, Century, Period, TableError, standard_labels, standard_labels_in};
 
 use super::columns::Columns;

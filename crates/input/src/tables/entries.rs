@@ -1,20 +1,21 @@
 //! Reads the cells of a record as the values of its fields.
 
-use super::adjustments::times;
 use std::collections::HashMap;
 
 use halley_table::{Cell, Heading, NumberStyle, Row, TableError, quoted_list, shortened};
 use serde_json::Value;
 
+use super::adjustments::times;
 use super::columns::Columns;
 use super::dates::standard_dates;
 use super::fields::{Field, Kind};
 use super::frame::Frame;
-use super::records::CURVE_FIELD;
 use super::words::Words;
 use super::{Entry, formats, units};
 use crate::rules::{Assumption, Unit};
 
+/// In a table of scenarios, the columns that are headed by a tenor make up this list, and imply `tenors`.
+pub const CURVE_FIELD: &str = "zero_rates";
 /// A field that has a column, a constant, or a constant for its column's blanks.
 struct Filled<'a> {
     field: &'a Field,
@@ -87,7 +88,7 @@ impl<'a> Entries<'a> {
     fn push(&self, filled: &Filled, row: &Row, frame: &mut Frame) {
         let field = filled.field;
         let cell = filled.column.map_or(Cell::Empty, |column| row.get(column));
-        let applies = frame.setting.fields.applies_to_row(field, self.columns, row);
+        let applies = self.columns.row_has(frame.setting.fields, field, row);
         // A file of several products has 0 or a dash in the columns of the others.
         let says_nothing =
             || NumberStyle::is_blank(cell) || NumberStyle::readings(cell).any(|number| number == 0.0);
@@ -185,8 +186,7 @@ fn note_assumptions(field: &Field, column: usize, columns: &Columns, frame: &mut
     let quoted = quoted_list([&heading.text]);
     let first_row = |frame: &Frame, is_blank: bool, applies: bool| {
         let is_such = |row: &&Row| {
-            (row.get(column) == Cell::Empty) == is_blank
-                && fields.applies_to_row(field, columns, row) == applies
+            (row.get(column) == Cell::Empty) == is_blank && columns.row_has(fields, field, row) == applies
         };
         frame.rows.iter().find(is_such).map(|row| row.number)
     };

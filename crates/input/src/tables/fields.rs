@@ -1,9 +1,8 @@
 //! The columns that a table's schema and rules ask for.
 
-use halley_table::{Heading, Row, TableError, shortened};
+use halley_table::{Heading, TableError, shortened};
 use serde_json::Value;
 
-use super::columns::Columns;
 use super::units;
 use crate::number::Range;
 use crate::rules::{ColumnRule, TableRules};
@@ -126,13 +125,13 @@ impl Fields {
         self.get(name).is_some_and(|field| field.constant.is_some())
     }
 
-    /// False if the row is of a type that does not have the field.
-    pub fn applies_to_row(&self, field: &Field, columns: &Columns, row: &Row) -> bool {
+    /// False if the row is of a type that does not have the field. `stated_type` is its cell in the column of types.
+    pub fn applies_to_type(&self, field: &Field, stated_type: Option<&str>) -> bool {
         if field.types.is_empty() {
             return true;
         }
         let constant = || self.get(TYPE)?.constant.as_deref().map(Heading::key_of);
-        let row_type = columns.text(TYPE, row).map(|text| Heading::key_of(&text)).or_else(constant);
+        let row_type = stated_type.map(Heading::key_of).or_else(constant);
         row_type.is_none_or(|own| field.types.contains(&own) || !self.types.contains(&own))
     }
 }

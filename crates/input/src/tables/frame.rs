@@ -4,21 +4,15 @@ use halley_table::{Cell, Grid, Heading, NumberStyle, Row, TableError, quoted_lis
 use serde_json::Value;
 
 use super::adjustments::{self, Adjustments};
-use super::body::{Skipped, data_rows, ends_in_total};
+use super::body::{Skipped, data_rows, ends_in_total, headings};
 use super::columns::Columns;
 use super::reading::Place;
 use super::setting::Setting;
-use super::{Entry, Resolved, Rows, Unreadable, sizing, units, unread};
+use super::{Entry, Resolved, Rows, Unreadable, sizing, units};
 use crate::Severity;
 use crate::rules::Layout;
 
-/// The header is looked for in this many rows.
-pub const TITLE_ROWS: usize = 100;
 const MAX_ERRORS: usize = 20;
-
-pub fn headings(row: &Row) -> Vec<Heading> {
-    (0..row.columns()).map(|column| Heading::new(&row.label_text(column))).collect()
-}
 
 pub struct Frame<'a> {
     pub grid: &'a Grid,
@@ -144,27 +138,6 @@ impl<'a> Frame<'a> {
 
     pub fn is_scaled(&self, column: usize) -> bool {
         self.adjustments.get(&column).is_some_and(|adjustment| adjustment.factor.is_some())
-    }
-
-    /// Applies the rule for columns that are not read, and returns the text of those that have only one.
-    /// `others` are columns that the layout uses.
-    pub fn examine_unread(&mut self, columns: &Columns, others: &[usize]) -> Vec<String> {
-        let outcome = unread::examine(self, columns, others);
-        for error in outcome.errors {
-            self.refuse(error);
-        }
-        for doubt in outcome.doubts {
-            self.doubt(doubt);
-        }
-        if !outcome.unused.is_empty() {
-            let severity = if outcome.has_unexplained_figures { Severity::Doubt } else { Severity::Note };
-            let names = quoted_list(&outcome.unused);
-            self.resolved.notes.push((severity, format!("has columns that were not used: {names}")));
-        }
-        self.resolved.places.unused = outcome.unused;
-        self.resolved.places.grouping = outcome.grouping;
-        self.resolved.currency = outcome.currency;
-        outcome.captions
     }
 
     /// Checks the amount `field`, which these columns hold, and sums it over the rows that were set aside.

@@ -8,7 +8,7 @@ use super::fields::Field;
 use super::frame::Frame;
 use super::records::{self, find_header};
 use super::setting::Setting;
-use super::{Entry, Resolved, Unreadable};
+use super::{Entry, Resolved, Unreadable, unread};
 
 const STEPS_PER_YEAR: [(&str, usize); 4] = [("year", 1), ("quarter", 4), ("month", 12), ("week", 52)];
 
@@ -64,7 +64,7 @@ fn read_values(grid: &Grid, setting: &Setting) -> Result<Resolved, Unreadable> {
         }
         let style = frame.settle_numbers(&columns, &[labels], &series, "value")?;
         let dates = standard_dates(labels, frame.setting.source.date_order, None, frame)?;
-        frame.examine_unread(&columns, &series);
+        unread::examine(frame, &columns, &series);
         frame.name_fields(["period", "series", "value"]);
         for (&column, row) in series
             .iter()

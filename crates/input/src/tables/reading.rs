@@ -1,9 +1,9 @@
 //! What reading a request's tables left behind: warnings, and where in its file each row came from.
 
-use super::words::Words;
 use halley_table::{quoted_list, shortened};
 use serde_json::{Map, Value};
 
+use super::words::Words;
 use super::{Resolved, Unreadable};
 use crate::checks::field_name;
 use crate::control_totals::AmountSum;

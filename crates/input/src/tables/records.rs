@@ -1,19 +1,16 @@
 //! Tables with one record in each row.
 
-use halley_table::{Grid, Heading, Row, TableError};
+use halley_table::{Grid, Row, TableError};
 
-use super::body::is_subtotal;
+use super::body::{TITLE_ROWS, headings, is_subtotal};
 use super::columns::Columns;
 use super::dates::prefer_dates;
-use super::entries::Entries;
+use super::entries::{CURVE_FIELD, Entries};
 use super::fields::{Field, Fields, Kind};
-use super::frame::{Frame, TITLE_ROWS, headings};
+use super::frame::Frame;
 use super::setting::Setting;
 use super::{Resolved, Unreadable, formats, units, unread};
 use crate::rules::Layout;
-
-/// In a table of scenarios, the columns that are headed by a tenor make up this list, and imply `tenors`.
-pub const CURVE_FIELD: &str = "zero_rates";
 
 /// The first of the rows that name the most fields.
 pub fn find_header(grid: &Grid, fields: &Fields) -> Option<usize> {
@@ -22,7 +19,9 @@ pub fn find_header(grid: &Grid, fields: &Fields) -> Option<usize> {
         let headings = headings(&row);
         let is_named = |field: &&Field| {
             let is_curve = takes_tenors && field.name == CURVE_FIELD;
-            headings.iter().any(|heading| field.matches(heading) || (is_curve && is_tenor_with_unit(heading)))
+            headings
+                .iter()
+                .any(|heading| field.matches(heading) || (is_curve && units::is_tenor_with_unit(heading)))
         };
         fields.list.iter().filter(is_named).count()
     };
@@ -54,7 +53,7 @@ pub fn read(grid: &Grid, setting: &Setting) -> Result<Resolved, Unreadable> {
         let labels = columns_of(&|field| field.kind != Kind::Number);
         let numbers = [columns_of(&|field| field.kind == Kind::Number), curve.clone()].concat();
         let style = frame.settle_numbers(&columns, &labels, &numbers, CURVE_FIELD)?;
-        frame.examine_unread(&columns, &curve);
+        unread::examine(frame, &columns, &curve);
 
         Entries::new(&columns, &curve, style, frame)?.push_all(frame);
         if !tenors.is_empty() {
@@ -87,8 +86,4 @@ fn assign_columns(frame: &mut Frame, curve: &[usize]) -> Result<Columns, TableEr
         columns.check_complete(&fields, &frame.headings, |_| true)?;
     }
     Ok(columns)
-}
-
-pub fn is_tenor_with_unit(heading: &Heading) -> bool {
-    units::tenor(&heading.text).is_some() && heading.text.ends_with(char::is_alphabetic)
 }

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use halley_table::{Cell, Grid, Heading, Period, TableError, quoted_list, shortened};
 
+use super::body::headings;
 use super::fields::Fields;
-use super::frame::headings;
 use crate::label::label_key;
 use crate::{Label, TableSource};
 

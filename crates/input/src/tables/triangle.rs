@@ -3,14 +3,15 @@
 use halley_table::{Cell, Content, Grid, NumberStyle, Row, TableError, quoted_list};
 use serde_json::Value;
 
+use super::body::{TITLE_ROWS, headings};
 use super::columns::Columns;
 use super::fields::{Field, Fields};
-use super::frame::{Frame, TITLE_ROWS, headings};
+use super::frame::Frame;
 use super::setting::Setting;
 use super::triangle_cells::Cells;
 use super::triangle_heading::Development;
 use super::triangle_rows::{check_no_unlabelled_total, keep_origins, read_captions};
-use super::{Resolved, Unreadable};
+use super::{Resolved, Unreadable, unread};
 use crate::json::Packed;
 use crate::rules::Layout;
 
@@ -114,7 +115,7 @@ pub fn read(grid: &Grid, setting: &Setting) -> Result<Resolved, Unreadable> {
             Vec::from_iter(columns.first("value").map(|column| frame.headings[column].text.clone()));
         let titles = grid.rows().take(header.unwrap_or_default()).flat_map(Row::filled);
         captions.extend(titles.map(|(_, cell)| cell.to_string()).chain(grid.sheet.clone()));
-        captions.extend(frame.examine_unread(&columns, &wide));
+        captions.extend(unread::examine(frame, &columns, &wide));
         read_captions(&captions, frame);
         Cells::new(&columns, &wide, frame)?.push_all(&style, frame)?;
         Ok(columns)
@@ -146,7 +147,7 @@ fn no_header(grid: &Grid) -> TableError {
 fn long_columns(fields: &Fields, frame: &mut Frame) -> Result<Columns, TableError> {
     let all: Vec<&Field> = fields.list.iter().collect();
     let mut columns = Columns::assign(&all, &frame.headings, &[])?;
-    super::unread::adopt(frame, &mut columns, &[]);
+    unread::adopt(frame, &mut columns, &[]);
     let dated = frame.headings.iter().position(|heading| VALUATION_KEYS.contains(&heading.key.as_str()));
     if let Some(column) = dated.filter(|_| columns.first("development").is_none()) {
         columns.0.push(("development".to_owned(), vec![column]));

@@ -1,16 +1,17 @@
 //! Reads a triangle's two axes and gives each cell its origin and age.
 
-use super::entries::constant_of;
-use serde_json::Value;
 use std::borrow::Cow;
 use std::collections::HashMap;
 
 use halley_table::{
-    MAX_ROWS, NumberStyle, Period, PeriodSpacing, TableError, numbered_quarters, shortened, standard_labels,
+    MAX_ROWS, NumberStyle, Period, PeriodSpacing, Row, TableError, numbered_quarters, shortened,
+    standard_labels,
 };
+use serde_json::Value;
 
 use super::Entry;
 use super::columns::Columns;
+use super::entries::constant_of;
 use super::frame::Frame;
 use super::triangle_heading::{Development, origin_unit, stated_unit};
 use crate::TableSource;
@@ -193,6 +194,13 @@ impl<'a> Cells<'a> {
             (None, label) => self.ages[label],
         };
         let long_value = self.columns.first("value").map(|column| [column]);
+        // A wide table that is surely too large is refused before any of its cells is copied.
+        let numbers_in =
+            |row: &Row| self.wide.iter().filter(|&&column| NumberStyle::is_number(row.get(column))).count();
+        let may_be_too_large = self.developments.periods.is_none() && frame.grid.cell_count() > MAX_ROWS;
+        if may_be_too_large && frame.rows.iter().map(numbers_in).sum::<usize>() > MAX_ROWS {
+            return Err(too_many_cells());
+        }
         let [fixed_segment, fixed_premium] = self.constants(frame)?;
         frame.name_fields(["segment", "origin", "development", "value", "premium"]);
         let mut cells = Vec::new();
@@ -229,12 +237,14 @@ impl<'a> Cells<'a> {
                     .for_each(|number| frame.push(number.map(Entry::Number)));
             }
             if frame.pushed() > MAX_ROWS {
-                return Err(TableError::new(
-                    "table_too_large",
-                    format_args!("has more than {MAX_ROWS} cells, which is the limit for a triangle"),
-                ));
+                return Err(too_many_cells());
             }
         }
         Ok(())
     }
+}
+
+fn too_many_cells() -> TableError {
+    let complaint = format_args!("has more than {MAX_ROWS} cells, which is the limit for a triangle");
+    TableError::new("table_too_large", complaint)
 }

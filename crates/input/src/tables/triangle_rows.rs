@@ -1,11 +1,11 @@
 //! What stands around a triangle: the totals and workings to pass over, and the words that describe it.
 
-use super::words::Words;
 use halley_table::{Cell, Heading, Row, TableError, quoted_list, shortened};
 
 use super::body::is_total;
 use super::fields::Fields;
 use super::frame::Frame;
+use super::words::Words;
 
 /// Leaves only the rows that belong to an origin, whose labels are in column `origin`.
 pub fn keep_origins(

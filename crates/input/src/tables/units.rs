@@ -160,6 +160,10 @@ fn thirty_seconds(text: &str) -> Option<f64> {
     Some(f64::from(whole) + (f64::from(ticks) + f64::from(eighths) / 8.0) / 32.0)
 }
 
+pub fn is_tenor_with_unit(heading: &Heading) -> bool {
+    tenor(&heading.text).is_some() && heading.text.ends_with(char::is_alphabetic)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

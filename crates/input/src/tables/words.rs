@@ -62,6 +62,8 @@ const OTHER_PARTS: &[&str] = &[
     "normal", "of", "office", "paid", "period", "plan", "rate", "sample", "sex", "start", "sum", "term",
     "total", "type", "units", "valid",
 ];
+/// These look like two such parts, and are one word.
+const WHOLE_WORDS: [&str; 5] = ["incur", "incurr", "midterm", "moderate", "pact"];
 const LINKING_WORDS: [&str; 8] = ["of", "the", "at", "in", "per", "for", "on", "by"];
 /// A heading with one of these words names or describes its row, and holds no figure.
 const DESCRIPTIVE: &[&str] = &[
@@ -122,6 +124,11 @@ impl Words {
         Self(spaced.split_whitespace().map(str::to_owned).collect())
     }
 
+    /// Whether `word` comes first, with others after it.
+    pub fn starts_with(&self, word: &str) -> bool {
+        self.count() > 1 && self.0[0] == word
+    }
+
     pub fn count(&self) -> usize {
         self.0.len()
     }
@@ -178,7 +185,7 @@ fn full_form(word: &str) -> Option<&'static str> {
 /// Cuts a word that is wholly made of known ones. Nothing is cut from "account" or "country".
 fn parts_of(word: &str) -> Option<Vec<&str>> {
     let is_known = |part: &str| full_form(part).is_some() || OTHER_PARTS.contains(&part);
-    if is_known(word) || word.strip_suffix('s').is_some_and(is_known) {
+    if is_known(word) || WHOLE_WORDS.contains(&word) || word.strip_suffix('s').is_some_and(is_known) {
         return Some(vec![word]);
     }
     if !word.is_ascii() || word.len() > LONGEST_COMPOUND {
@@ -208,6 +215,8 @@ mod tests {
             ("Country", "country"),
             ("Discount", "discount"),
             ("Paid", "paid"),
+            ("PREMPAID", "premium paid"),
+            ("IncurLoss", "incur loss"),
         ] {
             assert_eq!(Words::of_heading(heading).phrase(), words);
         }

@@ -62,7 +62,7 @@ impl Plan {
         let seconds = 1e-3
             + fit * (4 + self.backtest_periods) as f64
             + 3e-9 * conditions as f64 * (width * self.horizon as f64).powi(2);
-        let bytes = 2e7;
+        let bytes = 2e7 + 2000.0 * (self.scenarios.len() * self.horizon) as f64;
         let remedy = "free fewer coefficients, or lower `backtest_periods`";
         Cost::new(seconds, bytes, "/model", remedy)
     }

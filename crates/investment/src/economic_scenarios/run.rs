@@ -1,9 +1,9 @@
 //! Fits the model, applies the targets and simulates.
 
-use halley_method::WarningCode;
 use std::sync::Arc;
 
 use halley_actuarial::rates::scenario_generator::Shocks;
+use halley_method::WarningCode;
 use halley_method::reporting::rough_percent;
 use halley_method::vocabulary::{CheckedScenarios, ScenarioModel};
 use halley_method::{Checks, Context, Failure};

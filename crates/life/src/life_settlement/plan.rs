@@ -35,7 +35,7 @@ impl Plan {
         let (total, paths, detail) = (months().sum::<f64>(), self.paths as f64, f64::from(self.detail));
         let valuing =
             5e-9 * months().map(|months| months * months).sum::<f64>() + total * (1e-6 + 4e-6 * detail);
-        let drawing = paths * (2e-10 * total + 4e-8 * months().fold(0.0, f64::max));
+        let drawing = paths * (2e-10 * total + 1.5e-8 * months().fold(0.0, f64::max));
         let (driver, remedy) = if drawing > valuing {
             ("/simulation/paths", "use fewer paths")
         } else {

@@ -1,11 +1,11 @@
 //! Checks the request, and lays out each model point's payments and lifetimes.
 
-use halley_method::WarningCode;
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use halley_actuarial::life::{Lifetime, Payments};
 use halley_method::Checks;
+use halley_method::WarningCode;
 use halley_method::vocabulary::{Bases, check_one_of};
 
 use super::ledger::{Assumptions, Policy, Strategy};

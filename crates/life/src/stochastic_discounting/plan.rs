@@ -104,7 +104,7 @@ impl Plan {
     pub(super) fn cost(&self) -> Cost {
         let (horizon, paths) = (self.returns.force.years() as f64, self.paths as f64);
         let per_path = |years: f64| {
-            0.15 * horizon * horizon
+            0.08 * horizon * horizon
                 + years * (5.0 + drawing_nanoseconds([self.policies].into_iter()))
                 + 15.0 * (2 + self.levels.len()) as f64
         };

@@ -1,12 +1,12 @@
 //! Checks a `mortality`, and gives lives their rates from it.
 
-use crate::WarningCode;
 use halley_actuarial::life::Lifetime;
 use halley_actuarial::mortality::{Basis, ImprovementScale, LifeTable, MissingRate, RatesByAge, Source};
 use halley_input::field_name;
 
 use super::{Closure, Improvement, ImprovementRate, Mortality, MortalityRate, check_one_of};
 use crate::Checks;
+use crate::WarningCode;
 
 /// A table that reaches this age has ended because lives do; a shorter one is only an extract.
 const OLD_AGE: u32 = 99;

@@ -1,6 +1,5 @@
 //! Checks a scenario model, and makes a generator of it.
 
-use crate::WarningCode;
 use halley_actuarial::rates::scenario_generator::{Generator, Shocks, Track};
 use halley_numerics::optimisation::root::find_crossing;
 use halley_numerics::statistics::factors::{nearest_correlation, triangular_root};
@@ -12,6 +11,7 @@ use nalgebra::DMatrix;
 
 use super::{Innovations, Label, ScenarioFactor, ScenarioModel, ScenarioSeries, SeriesTransform};
 use crate::Checks;
+use crate::WarningCode;
 
 /// A simulated log price stops here, either way, so that the price stays finite.
 const WIDEST_LOG: f64 = 300.0;

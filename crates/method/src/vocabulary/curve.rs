@@ -1,6 +1,5 @@
 //! `curve`.
 
-use crate::WarningCode;
 use halley_actuarial::instruments::bond::PricedBond;
 use halley_actuarial::instruments::flows::SAME_TIME;
 use halley_actuarial::rates::curve::{Compounding, Conventions, Extrapolation, Interpolation, ZeroCurve};
@@ -11,6 +10,7 @@ use utoipa::ToSchema;
 
 use super::{Date, QuotedBond, Today, check_one_of};
 use crate::Checks;
+use crate::WarningCode;
 
 /// The range of [`ZeroRate::rate`], for rates that come in bare lists.
 pub const ZERO_RATE_RANGE: std::ops::Range<f64> = -0.2..1.0;

@@ -1,6 +1,5 @@
 //! `history`: series of values at evenly spaced periods.
 
-use crate::WarningCode;
 use halley_input::{field_name, find_label, suggestion};
 use halley_table::{Period, PeriodSpacing, shortened, standard_labels};
 use indexmap::IndexMap;
@@ -9,6 +8,7 @@ use utoipa::ToSchema;
 
 use super::Label;
 use crate::Checks;
+use crate::WarningCode;
 
 const WEEKS: usize = 52;
 /// A history of dates is read as one of days if `steps_per_year` is at least this.

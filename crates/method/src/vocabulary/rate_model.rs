@@ -1,6 +1,5 @@
 //! `rate_model`, given outright or calibrated to yields.
 
-use crate::WarningCode;
 use halley_actuarial::rates::cir::Cir;
 use halley_actuarial::rates::cir_calibration::{CalibratedCir, calibrate};
 use halley_actuarial::rates::term_structure::TermStructure;
@@ -11,6 +10,7 @@ use utoipa::ToSchema;
 
 use super::{Compounding, ZeroRate, sorted_quotes};
 use crate::Checks;
+use crate::WarningCode;
 
 /// A model of the short rate.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -1,9 +1,9 @@
 //! Checks a request, and picks out the ages that are fitted.
 
-use halley_method::WarningCode;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
+use halley_method::WarningCode;
 use halley_method::{Checks, Cost};
 
 use super::fit::{Data, Point};

@@ -1,6 +1,7 @@
 //! The linear hazard transform of Chan, Tsai and Tsai (2012) beside Lee-Carter and CBD, with durations and hedges.
 //! `docs/methods/mortality-relational.md` gives the formulas.
 
+mod columns;
 mod errors;
 mod hedge;
 mod lee_carter;
@@ -71,7 +72,7 @@ impl Method for MortalityRelational {
     type Output = MortalityRelationalResult;
 
     fn table_rules() -> Vec<TableRules> {
-        crate::columns::rules()
+        columns::rules()
     }
 
     fn simulation(_: &mut Self::Request) -> Option<&mut Simulation> {

@@ -1,8 +1,8 @@
 //! Checks a request, and settles which of the three questions it asks.
 
-use halley_method::WarningCode;
 use std::ops::RangeInclusive;
 
+use halley_method::WarningCode;
 use halley_method::vocabulary::check_one_of;
 use halley_method::{Checks, Cost};
 

@@ -1,10 +1,10 @@
 //! A product's payments, checked against the ages that are forecast.
 
-use halley_method::WarningCode;
 use std::ops::RangeInclusive;
 
 use halley_actuarial::life::Payments;
 use halley_method::Checks;
+use halley_method::WarningCode;
 
 use super::{MortalityProduct, ProductKind};
 

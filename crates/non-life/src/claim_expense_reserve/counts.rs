@@ -1,9 +1,9 @@
 //! Rows of counts, arranged as triangles.
 
-use halley_method::WarningCode;
 use std::collections::HashMap;
 
 use halley_method::Checks;
+use halley_method::WarningCode;
 use halley_method::vocabulary::{check_one_of, origin_starts};
 use halley_table::shortened;
 

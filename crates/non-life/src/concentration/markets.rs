@@ -1,9 +1,9 @@
 //! Nets premiums by firm and ranks each market's firms.
 
-use halley_method::WarningCode;
 use std::collections::{BTreeMap, HashMap};
 
 use halley_method::Checks;
+use halley_method::WarningCode;
 use halley_method::vocabulary::warn_of_similar_labels;
 use halley_table::{Heading, names_total, shortened, surely_names_total};
 

@@ -1,8 +1,8 @@
 //! Assembles the result.
 
-use halley_method::WarningCode;
 use std::collections::BTreeMap;
 
+use halley_method::WarningCode;
 use halley_method::{Cancelled, Checks, Context};
 
 use super::markets::Market;

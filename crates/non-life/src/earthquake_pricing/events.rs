@@ -1,8 +1,8 @@
 //! An event loss table, and its exact rates and stop-loss amounts.
 
-use halley_method::WarningCode;
 use std::collections::HashSet;
 
+use halley_method::WarningCode;
 use halley_method::vocabulary::Label;
 use halley_method::{Cancelled, Checks, Context};
 use halley_numerics::laws::beta::Beta;

@@ -1,8 +1,8 @@
 //! Locations, and their zones.
 
-use halley_method::WarningCode;
 use std::collections::HashMap;
 
+use halley_method::WarningCode;
 use halley_method::{Checks, Context, Failure, FieldError, Refusal};
 use halley_numerics::statistics::clusters;
 use halley_table::shortened;

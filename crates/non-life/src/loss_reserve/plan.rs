@@ -248,7 +248,7 @@ impl Plan {
             let cells = origins * (fitted.ladder.factors.len() + 1) as f64;
             nanoseconds +=
                 cells * if self.detail { 10_000.0 } else { 500.0 } + origins * (30_000.0 + 10.0 * origins);
-            nanoseconds += paths * (8.0 * cells + origins * (100.0 + 15.0 * levels));
+            nanoseconds += paths * (3.0 * cells + origins * (30.0 + 5.0 * levels));
             bytes += cells * if self.detail { 2000.0 } else { 50.0 }
                 + origins * (3000.0 + if paths > 0.0 { 1500.0 * levels } else { 0.0 });
             widest = widest.max(origins);

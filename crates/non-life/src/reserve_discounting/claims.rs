@@ -1,9 +1,9 @@
 //! The claim payments and their uncertainty.
 
-use halley_method::WarningCode;
 use std::collections::HashMap;
 
 use halley_method::Checks;
+use halley_method::WarningCode;
 use halley_method::vocabulary::{Timing, Today, check_one_of, years_between};
 use halley_numerics::statistics::moments::mean;
 

@@ -49,7 +49,7 @@ impl Plan {
         let pairs = payments
             * payments
             * (4e-8 * strategies + 1e-9 * self.claims.scenario_count().unwrap_or_default() as f64);
-        let seconds = 1e-3 + pairs + paths * (dates * (1e-8 + 4e-9 * strategies) + 2e-7 * strategies);
+        let seconds = 1e-3 + pairs + paths * (dates * (5e-9 + 2e-9 * strategies) + 2e-7 * strategies);
         let bytes = paths * (40.0 + 16.0 * strategies);
         let remedy = "use fewer paths or payments";
         Cost::new(seconds, bytes, "/simulation/paths", remedy)

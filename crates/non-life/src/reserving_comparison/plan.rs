@@ -243,7 +243,7 @@ impl Plan {
         let seconds = 1e-9 * nanoseconds;
         let bytes = 5e6
             + 16.0 * squares * (self.panel.estimators.len() + 6) as f64
-            + 20_000.0 * self.books.len() as f64;
+            + 100_000.0 * self.books.len() as f64;
         let driver = if self.simulated.is_some() { "/simulation/paths" } else { "/triangle" };
         let remedy = "use fewer paths, claims, periods or bootstrapped squares";
         Cost::new(seconds, bytes, driver, remedy)

@@ -1,9 +1,9 @@
 //! Runs the study and the estimates on the caller's own triangles.
 
-use halley_method::WarningCode;
 use std::collections::BTreeMap;
 use std::slice::from_ref;
 
+use halley_method::WarningCode;
 use halley_method::{Cancelled, Checks, Context};
 use halley_numerics::simulation::driver::Block;
 use halley_numerics::statistics::histogram;

@@ -55,6 +55,12 @@ impl Control {
         self.cancelled.store(true, Relaxed);
     }
 
+    /// Fails once the calculation has been asked to stop.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), Cancelled> {
+        if self.cancelled.load(Relaxed) { Err(Cancelled) } else { Ok(()) }
+    }
+
     /// The share of the work done, from 0 to 1. It never falls.
     pub fn progress(&self) -> f64 {
         f64::from_bits(self.progress_bits.load(Relaxed))
@@ -117,7 +123,7 @@ impl<'a> Context<'a> {
     /// block can outlast a tenth of a second checks as it goes.
     #[inline]
     pub fn check(&self) -> Result<(), Cancelled> {
-        if self.control.cancelled.load(Relaxed) { Err(Cancelled) } else { Ok(()) }
+        self.control.check()
     }
 
     /// Whether the calculation is cancelled, for a library that must own its callback.

@@ -1,6 +1,5 @@
 //! How files fill this method's tables.
 
-use crate::columns::IN_SERVICE;
 use halley_input::rules::{Assumption, Kinds, Layout, TableRules, Unit, column};
 use halley_method::vocabulary::columns::{NOT_OF_THE_ROW, count};
 
@@ -8,6 +7,7 @@ use super::{
     ActiveMember, BenefitItem, Decrement, Entrant, Pensioner, PlanProjection, SalaryIndex, ScenarioReturn,
     YearAssumptions,
 };
+use crate::columns::IN_SERVICE;
 
 const IN_PAYMENT: Kinds = Kinds {
     assumed: "a pension that is in payment, or that starts at `start_age`",

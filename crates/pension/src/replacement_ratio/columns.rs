@@ -1,10 +1,10 @@
 //! How files fill this method's tables.
 
-use crate::columns::IN_SERVICE;
 use halley_input::rules::{Assumption, TableRules, column};
 use halley_method::vocabulary::columns::mortality_basis;
 
 use super::{OtherIncome, SavingsAccount, SchemeMember};
+use crate::columns::IN_SERVICE;
 
 pub(super) fn rules() -> Vec<TableRules> {
     vec![accounts(), other_income(), members()]

@@ -1,7 +1,8 @@
 //! Text in a chart. Sizes are in pixels, and generous, since the reader's font is not known.
 
-use plotters::prelude::*;
 use std::collections::BTreeMap;
+
+use plotters::prelude::*;
 
 use super::{UNITS_PER_PIXEL, palette};
 

@@ -6,8 +6,7 @@ use std::io::BufReader;
 use calamine::Dimensions;
 use quick_xml::events::{BytesStart, Event};
 
-use super::sheet::Position;
-use super::{Archive, damaged};
+use super::{Archive, Position, damaged};
 use crate::TableError;
 
 #[derive(Debug, Default)]

@@ -22,6 +22,8 @@ const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 /// That of a compound file, which is an `.xls` or else a newer workbook with a password.
 const COMPOUND_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
 
+/// A cell's row and column, both from 0.
+type Position = (u32, u32);
 type Archive<'a> = zip::ZipArchive<Cursor<&'a [u8]>>;
 
 /// An open workbook of any format.

@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 
 use calamine::{Data, DataRef, Dimensions, Range};
 
+use super::Position;
 use super::marks::Marks;
 use crate::grid::{SharedText, UNCALCULATED};
 use crate::number::hundredth;
@@ -14,9 +15,6 @@ use crate::{Cell, Grid, Merge, TableError};
 const LONGEST_COPIED: usize = 32;
 /// Serial numbers end with the year 9999.
 const DATE_SERIALS: std::ops::Range<f64> = 1.0..2_958_466.0;
-
-/// A cell's row and column, both from 0.
-pub type Position = (u32, u32);
 
 /// What a cell's number format makes of its number.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use halley_table::{Cell, Grid, Row, TableError, quoted_list};
 
-use crate::tables::frame::TITLE_ROWS;
+use crate::tables::body::TITLE_ROWS;
 
 /// The year ends of the header, with their columns.
 type YearEnds = Vec<(usize, u32)>;

@@ -1,15 +1,16 @@
 //! The US Treasury's par yield curves: a row for each date, a column for each tenor, and yields in percent.
 
-use crate::Date;
 use halley_table::{DateOrder, Grid, Heading, NumberStyle, Row, TableError};
 
+use crate::Date;
 use crate::tables::adjustments::times;
+use crate::tables::body::{TITLE_ROWS, headings};
 use crate::tables::columns::Columns;
 use crate::tables::dates::standard_dates;
-use crate::tables::frame::{Frame, TITLE_ROWS, headings};
-use crate::tables::records::is_tenor_with_unit;
+use crate::tables::frame::Frame;
 use crate::tables::setting::Setting;
-use crate::tables::{Entry, Resolved, Unreadable, units};
+use crate::tables::units::is_tenor_with_unit;
+use crate::tables::{Entry, Resolved, Unreadable, units, unread};
 
 const FEWEST_TENORS: usize = 3;
 /// A valuation on a weekend or a holiday uses the yields of the last day of trading.
@@ -47,7 +48,7 @@ pub fn read(grid: &Grid, header: usize, setting: &Setting) -> Result<Resolved, U
         choose_date(dates, frame)?;
         let columns = Columns::default();
         let style = frame.settle_numbers(&columns, &[], &tenors, "coupon_rate")?;
-        frame.examine_unread(&columns, &tenors);
+        unread::examine(frame, &columns, &tenors);
 
         let row = frame.rows[0];
         let yields: Vec<(usize, f64)> =

@@ -48,7 +48,13 @@ fn is_currency_column(unread: &Unread, table: Table) -> bool {
         let key = label_key(&value.cell.text());
         CURRENCY_CODES.contains(&key.as_str()) || CURRENCY_SIGNS.contains(&key.as_str())
     };
-    let is_named = unread.words.has_any(&CURRENCY_HEADINGS) || unread.words.has_any(&["fx", "exchange rate"]);
+    // In "Curr Reserve", the short form means current.
+    let means_current = unread.words.starts_with("currency")
+        && !unread.name.to_lowercase().starts_with("currenc")
+        && !unread.name.to_lowercase().starts_with("ccy")
+        && !unread.words.is_descriptive();
+    let is_named = (unread.words.has_any(&CURRENCY_HEADINGS) && !means_current)
+        || unread.words.has_any(&["fx", "exchange rate"]);
     let holds_currencies = !unread.words.is_descriptive() && unread.values.distinct.iter().all(is_currency);
     (is_named || holds_currencies) && !are_converted(table)
 }

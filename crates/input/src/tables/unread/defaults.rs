@@ -182,7 +182,7 @@ fn changes_anything(field: &Field, unread: &Unread, table: Table) -> bool {
         // An age that a life has already reached defers nothing.
         let age_in = |column| NumberStyle::readings(row.get(column)).next();
         let is_reached = age_column.is_some_and(|age| age_in(unread.column) <= age_in(age));
-        !is_reached && fields.applies_to_row(field, table.columns, row)
+        !is_reached && table.columns.row_has(fields, field, row)
     };
     let values = Values::of(unread.column, table.rows().iter().filter(is_relevant));
     let suspicion = &field.rule.suspicion;

@@ -16,6 +16,7 @@ use self::values::Values;
 use super::columns::Columns;
 use super::frame::Frame;
 use super::words::Words;
+use crate::Severity;
 use crate::rules::Assumption;
 
 /// The code of every refusal that this rule makes.
@@ -49,17 +50,17 @@ enum Finding {
 
 /// What became of the columns that no field reads.
 #[derive(Debug, Default)]
-pub struct Outcome {
-    pub errors: Vec<TableError>,
-    pub doubts: Vec<String>,
-    pub unused: Vec<String>,
+struct Outcome {
+    errors: Vec<TableError>,
+    doubts: Vec<String>,
+    unused: Vec<String>,
     /// Those that sort the rows into groups, and so may tell apart rows that seem to repeat.
-    pub grouping: Vec<String>,
+    grouping: Vec<String>,
     /// Those with one text throughout, as that text.
-    pub captions: Vec<String>,
+    captions: Vec<String>,
     /// Whether one of them holds figures that a field which takes its default could hold.
-    pub has_unexplained_figures: bool,
-    pub currency: Option<String>,
+    has_unexplained_figures: bool,
+    currency: Option<String>,
 }
 
 /// Reads a column under one of a field's last-resort headings, if the field has no other and the values fit.
@@ -77,8 +78,28 @@ pub fn adopt(frame: &mut Frame, columns: &mut Columns, others: &[usize]) {
     }
 }
 
-/// `others` are columns that the layout uses, such as a triangle's ages.
-pub fn examine(frame: &Frame, columns: &Columns, others: &[usize]) -> Outcome {
+/// Applies the rule, and returns the text of the columns that have only one. `others` are columns that the layout uses,
+/// such as a triangle's ages.
+pub fn examine(frame: &mut Frame, columns: &Columns, others: &[usize]) -> Vec<String> {
+    let outcome = outcome(frame, columns, others);
+    for error in outcome.errors {
+        frame.refuse(error);
+    }
+    for doubt in outcome.doubts {
+        frame.doubt(doubt);
+    }
+    if !outcome.unused.is_empty() {
+        let severity = if outcome.has_unexplained_figures { Severity::Doubt } else { Severity::Note };
+        let names = quoted_list(&outcome.unused);
+        frame.resolved.notes.push((severity, format!("has columns that were not used: {names}")));
+    }
+    frame.resolved.places.unused = outcome.unused;
+    frame.resolved.places.grouping = outcome.grouping;
+    frame.resolved.currency = outcome.currency;
+    outcome.captions
+}
+
+fn outcome(frame: &Frame, columns: &Columns, others: &[usize]) -> Outcome {
     let table = Table { frame, columns };
     let mut outcome = Outcome::default();
     outcome.errors.extend(defaults::check_count(table));

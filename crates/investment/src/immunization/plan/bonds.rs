@@ -1,12 +1,12 @@
 //! Each bond's payments, and the spread and the dealing cost that its quote implies.
 
-use halley_method::WarningCode;
 use std::collections::HashMap;
 
 use halley_actuarial::instruments::bond::Payments;
 use halley_actuarial::instruments::flows::merged;
 use halley_actuarial::rates::term_structure::TermStructure;
 use halley_method::Checks;
+use halley_method::WarningCode;
 use halley_method::vocabulary::{check_one_of, coupon_payments, quote};
 use halley_numerics::optimisation::root::find_crossing;
 use halley_table::shortened;

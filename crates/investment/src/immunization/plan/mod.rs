@@ -227,12 +227,20 @@ impl Plan {
         let rows = if self.terms.objective == Objective::Dedication {
             1.0
         } else {
-            (self.market.scenarios.len() + self.terms.share_limits.len() + 2) as f64
+            (self.market.scenarios.len() + 2) as f64 + self.share_limit_rows()
         };
-        let solving = 2e-5 * quotes * rows * (1.0 + (rows * dates).min(bonds) / 100.0);
+        let solving = 1.2e-5 * quotes * rows * (1.0 + (rows * dates).min(bonds) / 100.0);
         let seconds = 40e-9 * payments as f64 * (rows + 1.0) + solving * (1 + self.cost_levels.len()) as f64;
-        let bytes = 400.0 * quotes * rows;
+        let bytes = 800.0 * quotes * rows;
         let remedy = "use fewer bonds, dates, shocks or `cost_levels`";
         Cost::new(seconds, bytes, "/bonds", remedy)
+    }
+
+    /// The share limits are as dear as this many constraints on all of the bonds. Each involves only its own group.
+    fn share_limit_rows(&self) -> f64 {
+        let limits = &self.terms.share_limits;
+        let memberships =
+            limits.iter().flat_map(|(members, _)| members).filter(|&&is_member| is_member).count();
+        memberships as f64 / self.market.bonds.len().max(1) as f64 + (limits.len() as f64).sqrt() / 4.0
     }
 }

@@ -1,10 +1,10 @@
 //! Checks uploaded scenario rows and arranges them by scenario and year.
 
-use halley_method::WarningCode;
 use std::collections::HashMap;
 
 use halley_actuarial::rates::curve::{Conventions, ZeroCurve};
 use halley_method::Checks;
+use halley_method::WarningCode;
 use halley_method::vocabulary::{ZERO_RATE_RANGE, check_reach};
 use halley_numerics::statistics::moments::mean;
 

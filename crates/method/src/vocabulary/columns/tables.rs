@@ -1,8 +1,8 @@
 //! How files fill the tables that several methods share.
 
-use super::{CASH_FLOW_ASSUMPTIONS, FIXED_PAYMENTS, OBSERVED, SPOT_RATES, YEARLY_DEATH_RATES};
 use halley_input::rules::{Assumption, Layout, TableRules, Unit, column};
 
+use super::{CASH_FLOW_ASSUMPTIONS, FIXED_PAYMENTS, OBSERVED, SPOT_RATES, YEARLY_DEATH_RATES};
 use crate::vocabulary::{
     DatedCashFlow, ForceDeviation, ImprovementRate, MortalityRate, QuotedBond, SeriesValue, TriangleCell,
     YearlyReturn, ZeroRate,

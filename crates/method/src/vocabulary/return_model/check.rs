@@ -1,6 +1,5 @@
 //! From a request's return model, and perhaps a curve, to a cumulative force.
 
-use crate::WarningCode;
 use halley_actuarial::rates::cumulative_force::CumulativeForce;
 use halley_actuarial::rates::curve::ZeroCurve;
 use halley_actuarial::rates::returns::{Ar1, MovingAverage, OrnsteinUhlenbeck, Returns};
@@ -8,6 +7,7 @@ use halley_numerics::time_series::moving_average::is_invertible;
 
 use super::{Ar1Returns, MovingAverageReturns, OrnsteinUhlenbeckReturns, ReturnFit, ReturnModel, fit};
 use crate::Checks;
+use crate::WarningCode;
 use crate::vocabulary::{Curve, check_one_of};
 
 /// The logarithm of the largest fourth moment of a discount factor: a double can hold that times any amount's.

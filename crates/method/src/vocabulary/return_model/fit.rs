@@ -1,6 +1,5 @@
 //! A return model's parameters from its history.
 
-use crate::WarningCode;
 use halley_numerics::statistics::regression::Line;
 use halley_numerics::statistics::sample::range;
 use halley_numerics::time_series::moving_average;
@@ -9,6 +8,7 @@ use super::{
     Ar1Returns, ForceDeviation, MovingAverageReturns, OrnsteinUhlenbeckReturns, ReturnFit, YearlyReturn,
 };
 use crate::Checks;
+use crate::WarningCode;
 use crate::vocabulary::years_between;
 
 const HISTORY: &str = "/return_model/history";

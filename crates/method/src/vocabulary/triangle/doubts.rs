@@ -1,10 +1,10 @@
 //! Triangles that can be read, but perhaps not as their sender meant.
 
-use crate::WarningCode;
 use halley_table::{names_total, shortened, surely_names_total};
 
 use super::{LabelledTriangle, Segment, TriangleInput};
 use crate::Checks;
+use crate::WarningCode;
 
 /// A total may miss the sum of its rounded parts by this share.
 const ROUNDING: f64 = 1e-3;

@@ -5,7 +5,6 @@ mod doubts;
 mod fill;
 mod origins;
 
-use crate::WarningCode;
 use std::collections::HashMap;
 
 use halley_actuarial::reserving::Triangle;
@@ -15,6 +14,7 @@ use utoipa::ToSchema;
 
 use super::{Label, warn_of_similar_labels};
 use crate::Checks;
+use crate::WarningCode;
 
 pub use axes::Axes;
 pub use origins::origin_starts;

@@ -1,9 +1,9 @@
 //! What every member shares: the accounts, the loan's terms and the salary scale.
 
-use halley_method::WarningCode;
 use std::ops::RangeInclusive;
 
 use halley_method::Checks;
+use halley_method::WarningCode;
 use halley_table::shortened;
 
 use super::super::accounts::find_account;
