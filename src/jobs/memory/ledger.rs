@@ -18,6 +18,8 @@ pub enum Shortage {
     /// Its own team holds all that it may.
     Team,
     Process,
+    /// Those that hold the memory are all waiting for more, so one of them has to give up.
+    Deadlock,
     /// It would not fit even alone.
     TooLarge,
 }
@@ -34,6 +36,8 @@ pub struct Ledger {
     total: usize,
     used: usize,
     held: HashMap<u64, usize>,
+    /// The holders that are waiting, and the bytes that each wants in all.
+    waiting: HashMap<u64, usize>,
     teams: HashMap<Arc<str>, Team>,
 }
 
@@ -68,8 +72,27 @@ impl Ledger {
         self.large_capacity().saturating_sub(self.used).max(small)
     }
 
-    /// Whether the holder may have `bytes` in all.
-    pub fn check(&self, holder: &Holder, bytes: usize) -> Result<(), Shortage> {
+    /// Gives the holder `bytes` in all, or else notes that it is waiting for them.
+    pub fn ask(&mut self, holder: &Holder, bytes: usize) -> Result<(), Shortage> {
+        let Err(shortage) = self.check(holder, bytes) else {
+            self.set(holder, bytes);
+            return Ok(());
+        };
+        self.waiting.insert(holder.id, bytes);
+        let is_in_the_way = shortage == Shortage::Process && self.held_by(holder) > SMALL_REQUEST;
+        if is_in_the_way && self.is_deadlocked() { Err(Shortage::Deadlock) } else { Err(shortage) }
+    }
+
+    /// Whether none that waits could go on, even once all the others had ended.
+    fn is_deadlocked(&self) -> bool {
+        let held = |id| self.held.get(id).copied().unwrap_or_default();
+        let tied_up: usize = self.waiting.keys().map(held).sum();
+        let mut holding_much = self.waiting.iter().filter(|(id, _)| held(id) > SMALL_REQUEST);
+        holding_much.clone().count() > 1
+            && holding_much.all(|(id, wanted)| tied_up - held(id) + wanted > self.large_capacity())
+    }
+
+    fn check(&self, holder: &Holder, bytes: usize) -> Result<(), Shortage> {
         let held = self.held_by(holder);
         let is_large = bytes > if holder.team.is_some() { SMALL_REQUEST } else { SMALL_JOB };
         let capacity = if is_large { self.large_capacity() } else { self.total };
@@ -84,7 +107,8 @@ impl Ledger {
             let is_uncapped =
                 uncapped.contains(&holder.id) || (is_large && uncapped.len() < UNCAPPED_PER_TEAM);
             let capped_bytes = team.bytes - uncapped.iter().map(|id| self.held[id]).sum::<usize>();
-            let most = TEAM_BYTES + if is_large { 0 } else { TEAM_SMALL_BYTES };
+            // In a small budget, the rest must not take the room that its first ones need to finish.
+            let most = TEAM_BYTES.min(self.total / 4) + if is_large { 0 } else { TEAM_SMALL_BYTES };
             if !is_uncapped && capped_bytes - held + bytes > most {
                 return Err(Shortage::Team);
             }
@@ -97,6 +121,7 @@ impl Ledger {
 
     /// Records it whatever the rules say.
     pub fn set(&mut self, holder: &Holder, bytes: usize) {
+        self.waiting.remove(&holder.id);
         let held = if bytes == 0 { self.held.remove(&holder.id) } else { self.held.insert(holder.id, bytes) };
         let held = held.unwrap_or_default();
         self.used = self.used - held + bytes;
@@ -119,10 +144,7 @@ mod tests {
     use super::*;
 
     fn take(ledger: &mut Ledger, id: u64, team: Option<&str>, mebibytes: usize) -> Result<(), Shortage> {
-        let holder = Holder { id, team: team.map(Arc::from) };
-        ledger.check(&holder, mebibytes * MEBIBYTE)?;
-        ledger.set(&holder, mebibytes * MEBIBYTE);
-        Ok(())
+        ledger.ask(&Holder { id, team: team.map(Arc::from) }, mebibytes * MEBIBYTE)
     }
 
     #[test]
@@ -137,6 +159,16 @@ mod tests {
         assert_eq!([take(ledger, 5, Some("a"), 1), take(ledger, 6, Some("b"), 900)], [Ok(()), Ok(())]);
         take(ledger, 0, Some("a"), 0).unwrap();
         assert_eq!(take(ledger, 2, Some("a"), 500), Ok(()));
+    }
+
+    #[test]
+    fn of_requests_that_wait_for_one_another_the_last_gives_up() {
+        let ledger = &mut Ledger::new(800 * MEBIBYTE);
+        assert_eq!([take(ledger, 0, Some("a"), 300), take(ledger, 1, Some("b"), 300)], [Ok(()), Ok(())]);
+        assert_eq!(take(ledger, 0, Some("a"), 500), Err(Shortage::Process));
+        assert_eq!(take(ledger, 1, Some("b"), 500), Err(Shortage::Deadlock));
+        take(ledger, 1, Some("b"), 0).unwrap();
+        assert_eq!(take(ledger, 0, Some("a"), 500), Ok(()));
     }
 
     #[test]

@@ -26,9 +26,7 @@ const OWN_BYTES: usize = 48 << 20;
 /// The share of the rest that is given out. The allocator keeps freed memory for a while.
 const USABLE_SHARE: f64 = 0.88;
 const PATIENCE: Duration = Duration::from_secs(120);
-/// Two requests that each hold much may be waiting for one another, so such a request gives up sooner.
-const PATIENCE_WHILE_HOLDING: Duration = Duration::from_secs(10);
-const MUCH: usize = 16 << 20;
+const SECOND_LOOK: Duration = Duration::from_secs(1);
 
 #[derive(Debug, Clone)]
 pub struct Budget(watch::Sender<Ledger>);
@@ -69,7 +67,7 @@ impl Budget {
     /// A share for a job, if there is room within `patience`. A job that is larger than the budget runs alone.
     pub async fn for_job(&self, bytes: usize, patience: Duration) -> Option<Share> {
         let share = self.share(None);
-        share.wait_for(bytes.min(self.capacity()), |_| patience).await.ok()?;
+        share.wait_for(bytes.min(self.capacity()), patience).await.ok()?;
         Some(share)
     }
 
@@ -93,12 +91,8 @@ impl Share {
 
     /// Waits until there is room for `more` bytes.
     pub async fn grow(&self, more: usize) -> Result<(), Problem> {
-        let held = self.held();
-        let bytes = held.saturating_add(more);
-        let patience = |shortage| {
-            if shortage == Shortage::Process && held > MUCH { PATIENCE_WHILE_HOLDING } else { PATIENCE }
-        };
-        match self.abandoned.run_until_cancelled(self.wait_for(bytes, patience)).await {
+        let bytes = self.held().saturating_add(more);
+        match self.abandoned.run_until_cancelled(self.wait_for(bytes, PATIENCE)).await {
             Some(Ok(())) => Ok(()),
             Some(Err(Shortage::TooLarge)) => Err(too_large(bytes, self.budget.capacity())),
             Some(Err(Shortage::Team)) => {
@@ -128,22 +122,23 @@ impl Share {
         let mut outcome = Ok(());
         // Only memory that is given back is worth waking anyone for.
         self.budget.0.send_if_modified(|ledger| {
-            outcome = ledger.check(&self.holder, bytes).map(|()| ledger.set(&self.holder, bytes));
+            outcome = ledger.ask(&self.holder, bytes);
             false
         });
         outcome
     }
 
-    async fn wait_for(&self, bytes: usize, patience: impl Fn(Shortage) -> Duration) -> Result<(), Shortage> {
+    async fn wait_for(&self, bytes: usize, patience: Duration) -> Result<(), Shortage> {
         let mut returns = self.budget.0.subscribe();
-        let start = Instant::now();
+        let deadline = Instant::now() + patience;
         loop {
             match self.try_hold(bytes) {
-                Err(shortage) if shortage != Shortage::TooLarge => {
-                    let deadline = start + patience(shortage);
-                    if Instant::now() >= deadline || timeout_at(deadline, returns.changed()).await.is_err() {
+                Err(shortage @ (Shortage::Team | Shortage::Process)) => {
+                    if Instant::now() >= deadline {
                         return Err(shortage);
                     }
+                    // It also looks again now and then, since another may have begun to wait for it.
+                    let _ = timeout_at(deadline.min(Instant::now() + SECOND_LOOK), returns.changed()).await;
                 }
                 outcome => return outcome,
             }

@@ -104,13 +104,11 @@ async fn answers_that_nobody_reads_stay_within_the_budget() {
     let at_rest = server.peak_mib();
     let asking = format!("GET {} HTTP/1.1\r\nhost: localhost\r\n\r\n", job.header("location"));
     let deaf = join_all((0..60).map(|_| connect(&server, asking.as_bytes()))).await;
-    let is_spent = async || {
-        let answered = server.log_lines().iter().filter(|line| line["status"] == 200).count();
-        answered > 10 && server.metric("memory_reserved_bytes").await > 100e6
-    };
-    eventually(async || is_spent().await.then_some(())).await;
+    let answered = || server.log_lines().iter().filter(|line| line["status"] == 200).count();
+    eventually(async || (answered() >= 3).then_some(())).await;
     assert_eq!(server.post("?wait=100", &quick()).await.status, 200);
     assert!(server.peak_mib() - at_rest < ROOM_IN_256_MIB, "{} MiB", server.peak_mib() - at_rest);
+    assert!(answered() < 20 && server.metric("memory_reserved_bytes").await > 20e6);
 
     drop(deaf);
     eventually(async || (server.metric("memory_reserved_bytes").await == 0.0).then_some(())).await;
