@@ -45,7 +45,7 @@ halley.scenario("from an upload to its report and downloads", async (page) => {
   assert.equal(workbook.content.toString("latin1", 0, 2), "PK");
   assert.match((await download(page, "Download report")).content.toString(), /^<!DOCTYPE html>.*52,135/s);
   await page.getByText("Tables as CSV").click();
-  assert.match((await download(page, "Origins")).content.toString(), /^origin,development,.*\n1981,/);
+  assert.match((await download(page, "Origins")).content.toString(), /^\ufefforigin,development,.*\n1981,/);
 });
 
 halley.scenario("a table can be dropped or pasted, and removing it brings back the rows", async (page) => {
@@ -191,7 +191,7 @@ halley.scenario("users' text stays text, on the page and in the curl command", a
   await writeFile(join(halley.folder, name), text);
   await page.goto("/#/methods/concentration");
   await page.getByLabel("Row 1, Market").fill("O'Brien `id` $HOME \\");
-  await page.getByLabel("Labels").fill("<b>:it's & more");
+  await page.getByLabel("Labels", { exact: true }).fill("<b>:it's & more");
   await assertCurlSendsTheSame(page);
 
   await page.goBack();

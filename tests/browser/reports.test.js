@@ -26,7 +26,7 @@ function chartFaults() {
       const covered = texts.slice(index + 1).filter(([, other]) => overlap(box, other));
       return [...(isInside ? [] : [`${text} is clipped`]), ...covered.map(([other]) => `${text} covers ${other}`)];
     });
-    const labels = plot.parentElement.ariaLabel.split(" against ");
+    const labels = plot.closest("[aria-label]").ariaLabel.split(" against ");
     if (!labels.every((label) => texts.some(([text]) => text === label))) faults.push("an axis has no label");
     return faults.map((fault) => `${title}: ${fault}`);
   });

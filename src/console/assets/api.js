@@ -38,7 +38,8 @@ function forget(complaint) {
   sessionStorage.clear();
   if (complaint) sessionStorage.setItem(COMPLAINT, complaint);
   document.body.replaceChildren();
-  history.replaceState(null, "", location.pathname);
+  // A filter in the address may quote the team's labels.
+  history.replaceState(null, "", location.pathname + location.hash.split("?")[0]);
   location.reload();
 }
 

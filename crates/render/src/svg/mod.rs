@@ -11,6 +11,7 @@ use names::SideNames;
 use painter::Painter;
 use plotters::coord::Shift;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 use scale::Scale;
 use text::font;
 
@@ -84,14 +85,18 @@ pub fn panel(chart: &Chart, panel: &Panel, screen: Screen) -> Result<String, Dra
         if !up.0.categories.is_empty() {
             mesh.disable_y_mesh();
         }
-        mesh.x_desc(&across.0.label)
-            .y_desc(&up.0.label)
+        mesh.y_desc(&up.0.label)
             .label_style(font())
             .axis_desc_style(font())
             .axis_style(palette::AXIS.stroke_width(units(1.0).unsigned_abs()))
             .bold_line_style(palette::GRID.stroke_width(units(1.0).unsigned_abs()))
             .set_all_tick_mark_size(units(3.5))
             .draw()?;
+        // The label stands under the middle of the axis, unless it would then run off the right.
+        let middle =
+            ((left + width - right) / 2.0).min(width - text::width(&across.0.label) / 2.0).max(width / 2.0);
+        let style = font().pos(Pos::new(HPos::Center, VPos::Bottom));
+        canvas.draw_text(&across.0.label, &style, (units(middle), units(height)))?;
         let place = |[x, y]: [f64; 2]| plot.backend_coord(&if chart.sideways { (y, x) } else { (x, y) });
         let mut painter = Painter { canvas, place: &place, bounds, taken: Vec::new() };
         name_places.extend((0..up.0.categories.len()).map(|category| place([category as f64, bounds[1][0]])));

@@ -32,8 +32,18 @@ impl Scale {
             _ => Self::linear(axis.unit, positions, most),
         };
         let most = if axis.categories.is_empty() { room(0.0).min(8) } else { room(0.0) };
-        let fits = |scale: &Self| scale.ticks.len() <= room(scale.widest_tick());
+        let fits = |scale: &Self| scale.places_needed() <= room(scale.widest_tick());
         (2..=most).rev().map(with_ticks).find(fits).unwrap_or_else(|| with_ticks(1))
+    }
+
+    /// How many evenly spaced ticks would be as crowded. On a logarithmic axis, the closest two decide.
+    fn places_needed(&self) -> usize {
+        if !self.logarithmic {
+            return self.ticks.len();
+        }
+        let gaps = self.ticks.windows(2).map(|pair| (pair[1].0 / pair[0].0).ln());
+        let places = (self.ends[1] / self.ends[0]).ln() / gaps.fold(f64::INFINITY, f64::min);
+        self.ticks.len().max(places.ceil() as usize)
     }
 
     pub fn reversed(self) -> Self {
