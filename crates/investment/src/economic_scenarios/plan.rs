@@ -60,13 +60,12 @@ impl Plan {
         .map(|count| count as f64);
         let fitting = match &self.source {
             Source::Fitted(fitting) => {
-                1.2e-5
-                    * (fitting.candidates.len()
-                        * fitting
-                            .groups
-                            .iter()
-                            .map(|group| group.changes[0].len() * group.series.len().min(3))
-                            .sum::<usize>()) as f64
+                7e-6 * (fitting.candidates.len()
+                    * fitting
+                        .groups
+                        .iter()
+                        .map(|group| group.changes[0].len() * group.series.len().min(3))
+                        .sum::<usize>()) as f64
             }
             Source::Given(_) => 0.0,
         };

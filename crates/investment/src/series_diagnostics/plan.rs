@@ -36,7 +36,7 @@ impl Plan {
             .sum();
         let drawing = (self.models.len() * self.paths) as f64 * (5e-8 + 2e-8 * self.tail_steps as f64);
         let seconds = fitting + drawing;
-        let bytes = 24.0 * self.paths as f64 + 1e3 * (self.labels.len() * self.models.len()) as f64;
+        let bytes = 48.0 * self.paths as f64 + 1e3 * (self.labels.len() * self.models.len()) as f64;
         let remedy = "use fewer models or paths";
         Cost::new(seconds, bytes, "/models", remedy)
     }

@@ -229,14 +229,13 @@ impl Plan {
         if let Some((simulator, periods, paths)) = &self.simulated {
             let (periods, paths) = (*periods as f64, *paths as f64);
             let per_origin = match simulator {
-                Simulator::ReportingFactor(model) => 4.0 * model.claim_count_mean,
-                Simulator::BackwardFactor(model) => 4.0 * model.claim_count_mean,
+                Simulator::ReportingFactor(model) => 2.5 * model.claim_count_mean,
+                Simulator::BackwardFactor(model) => 2.5 * model.claim_count_mean,
                 Simulator::ChangingSeverity(model) => (8.0 + 2.0 * periods) * model.claim_count_mean,
                 Simulator::PentikainenRantala(_) => 0.0,
             };
             // Some squares have a cell to leave out, and then need designs of their own.
-            nanoseconds +=
-                paths * (periods * (per_origin + 100.0 * periods) + 0.3 * refitting(2.0 * periods));
+            nanoseconds += paths * (periods * (per_origin + 70.0 * periods) + 0.3 * refitting(2.0 * periods));
             nanoseconds += paths.min(self.bootstrapped_squares as f64) * bootstrap(periods * periods);
             squares += paths;
         }
