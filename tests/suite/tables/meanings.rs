@@ -4,6 +4,7 @@ use halley::methods::investment::immunization::Immunization;
 use halley::methods::life::annuity_risk::AnnuityRisk;
 use halley::methods::life::reserve_risk::ReserveRisk;
 use halley::methods::non_life::concentration::Concentration;
+use halley::methods::non_life::loss_reserve::LossReserve;
 use halley::methods::non_life::reserve_discounting::ReserveDiscounting;
 use halley::methods::{Limits, Method, Prepared};
 use halley_testkit::example_of;
@@ -256,4 +257,15 @@ fn a_limit_does_not_miss_an_issuer_for_its_punctuation() {
         "share_limits": [{"group": "Acme Corp", "max_share": 0.2}],
     });
     assert_refused::<Immunization>(&request, &[("bonds", bonds)], "/share_limits/0/group", "would miss");
+}
+
+#[test]
+fn years_with_a_thousands_mark_are_not_ages() {
+    let long = "origin;development;value\n2_019;2_019;10\n2_019;2_020;15\n2_020;2_020;20";
+    let wide = "origin;2_019;2_020\n2_019;10;15\n2_020;;20";
+    for (layout, mark) in [(long, ","), (long, "."), (long, "\u{a0}"), (wide, ","), (wide, ".")] {
+        let file = layout.replace('_', mark);
+        let valued = value::<LossReserve>(&json!({"cumulative": true}), &[("triangle", file.as_bytes())]);
+        assert_eq!(number(&valued.result, "total.reserve"), 10.0, "{file}");
+    }
 }

@@ -66,6 +66,11 @@ impl TableRules {
         self
     }
 
+    pub fn with_all(mut self, rules: impl IntoIterator<Item = ColumnRule>) -> Self {
+        self.columns.extend(rules);
+        self
+    }
+
     /// Declares that no other column can change the answer by standing for one of these fields.
     pub fn with_harmless(mut self, fields: &[&'static str]) -> Self {
         self.columns.extend(fields.iter().map(|name| column(name).harmless()));

@@ -50,6 +50,23 @@ impl Axis {
         })?;
         Ok(axis)
     }
+
+    /// Reads labels such as 1,981 and 1,982 as years, if they all are such. Returns whether they were.
+    fn take_as_years_with_marks(&mut self) -> bool {
+        let year_of = |label: &String| {
+            let (thousands, rest) = label.split_once([',', '.', ' ', '\u{a0}', '\u{202f}', '\''])?;
+            let year: i64 = format!("{thousands}{rest}").parse().ok()?;
+            (thousands.len() == 1 && (1900..2200).contains(&year)).then_some(year)
+        };
+        let Some(years) = self.labels.iter().map(year_of).collect::<Option<Vec<i64>>>() else { return false };
+        // As ages, two that follow one another would be a thousandth of a year apart.
+        if !years.iter().any(|year| years.contains(&(year + 1))) {
+            return false;
+        }
+        let period_of = |year: &i64| Period::parse_in_either_order(&year.to_string());
+        self.periods = years.iter().map(period_of).collect();
+        true
+    }
 }
 
 pub struct Cells<'a> {
@@ -66,7 +83,7 @@ impl<'a> Cells<'a> {
         let source = frame.setting.source;
         let down =
             |column: usize| frame.rows.iter().map(move |row| (row.label_text(column), row.number, column));
-        let origins = match columns.first("origin") {
+        let mut origins = match columns.first("origin") {
             Some(column) => {
                 let mut axis = Axis::new(down(column), source)?;
                 if origin_unit(&frame.headings[column]) == Some(3.0) {
@@ -88,12 +105,15 @@ impl<'a> Cells<'a> {
                 .map_or_else(|| (column + 1).to_string(), |heading| heading.text.clone())
         };
         let header_row = frame.rows.first().map_or(1, |row| row.number.saturating_sub(1));
-        let developments = match columns.first("development") {
+        let mut developments = match columns.first("development") {
             Some(column) => Axis::new(down(column), source)?,
             None => {
                 Axis::new(wide.iter().map(|&column| (heading(column).into(), header_row, column)), source)?
             }
         };
+        if developments.take_as_years_with_marks() {
+            origins.take_as_years_with_marks();
+        }
         let mut cells = Self { columns, wide, origins, developments, ages: Vec::new() };
         cells.read_ages(frame)?;
         Ok(cells)

@@ -1,7 +1,7 @@
 //! How files fill this method's tables.
 
 use halley_input::rules::{Assumption, TableRules, Unit, column};
-use halley_method::vocabulary::columns::FIXED_PAYMENTS;
+use halley_method::vocabulary::columns::{FIXED_PAYMENTS, bond_terms};
 
 use super::{Bond, BondPayment, CurveShock, ShareLimit};
 
@@ -13,30 +13,7 @@ fn bonds() -> TableRules {
     TableRules::of::<Bond>()
         .with(column("id").also(&["bond", "isin", "cusip", "sedol", "security"]).names("bonds"))
         .with(column("coupon_rate").also(&["coupon", "cpn"]).harmless())
-        .with(
-            column("frequency")
-                .also(&["freq", "coupon frequency", "coupons per year"])
-                .unit(Unit::PaymentsPerYear)
-                .harmless(),
-        )
-        .with(column("maturity").also(&["term", "years to maturity", "tenor"]).unit(Unit::Years).harmless())
-        .with(column("maturity_date").also(&["redemption date", "matures"]).harmless())
-        .with(
-            column("bid")
-                .also(&["bid price"])
-                .unit(Unit::BondPrice)
-                .plausibly(20.0, 300.0)
-                .hinted_by(&["sell"])
-                .but_not(&["size", "yield", "spread"]),
-        )
-        .with(
-            column("ask")
-                .also(&["ask price", "offer", "offer price"])
-                .unit(Unit::BondPrice)
-                .plausibly(20.0, 300.0)
-                .hinted_by(&["buy"])
-                .but_not(&["size", "yield", "spread"]),
-        )
+        .with_all(bond_terms())
         .with(
             column("price")
                 .also(&["clean price", "mid", "mid price", "last price", "px last"])

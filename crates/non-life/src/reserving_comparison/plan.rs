@@ -218,7 +218,7 @@ fn book(mut data: LabelledTriangle, may_hide: bool) -> Result<Book, Fault> {
 impl Plan {
     pub(super) fn cost(&self) -> Cost {
         let has_bootstrap = self.intervals.contains(&IntervalMethod::Bootstrap);
-        let bootstrap = |cells: f64| if has_bootstrap { 10.0 * cells * self.inner_paths as f64 } else { 0.0 };
+        let bootstrap = |cells: f64| if has_bootstrap { 5.0 * cells * self.inner_paths as f64 } else { 0.0 };
         let refitting = |order: f64| 3.0 * order.powi(3);
         let (mut nanoseconds, mut squares) = (0.0, self.books.len() as f64);
         for triangle in self.books.iter().flat_map(|book| &book.content).map(|book| book.known.triangle()) {

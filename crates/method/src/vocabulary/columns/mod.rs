@@ -4,7 +4,7 @@ mod tables;
 
 use halley_input::rules::{Assumption, ColumnRule, Kinds, column};
 
-pub use tables::rules;
+pub use tables::{bond_terms, rules};
 
 pub const STATUS_HEADINGS: &[&str] = &["status", "in force", "inforce", "active", "standing"];
 pub const PRODUCT_HEADINGS: &[&str] = &["type", "product", "plan", "kind", "cover", "form"];

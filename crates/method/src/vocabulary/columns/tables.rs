@@ -1,6 +1,6 @@
 //! How files fill the tables that several methods share.
 
-use halley_input::rules::{Assumption, Layout, TableRules, Unit, column};
+use halley_input::rules::{Assumption, ColumnRule, Layout, TableRules, Unit, column};
 
 use super::{CASH_FLOW_ASSUMPTIONS, FIXED_PAYMENTS, OBSERVED, SPOT_RATES, YEARLY_DEATH_RATES};
 use crate::vocabulary::{
@@ -63,30 +63,7 @@ fn quoted_bonds() -> TableRules {
         .laid_out_as(Layout::QuotedBonds)
         .with(column("id").also(&["bond", "isin", "cusip", "sedol", "security"]))
         .with(column("coupon_rate").also(&["coupon", "cpn", "par yield", "swap rate"]))
-        .with(
-            column("frequency")
-                .also(&["freq", "coupon frequency", "coupons per year"])
-                .unit(Unit::PaymentsPerYear)
-                .harmless(),
-        )
-        .with(column("maturity").also(&["term", "years to maturity", "tenor"]).unit(Unit::Years).harmless())
-        .with(column("maturity_date").also(&["redemption date", "matures"]).harmless())
-        .with(
-            column("bid")
-                .also(&["bid price"])
-                .unit(Unit::BondPrice)
-                .plausibly(20.0, 300.0)
-                .hinted_by(&["sell"])
-                .but_not(&["size", "yield", "spread"]),
-        )
-        .with(
-            column("ask")
-                .also(&["ask price", "offer", "offer price"])
-                .unit(Unit::BondPrice)
-                .plausibly(20.0, 300.0)
-                .hinted_by(&["buy"])
-                .but_not(&["size", "yield", "spread"]),
-        )
+        .with_all(bond_terms())
         .with(
             column("price")
                 .also(&["clean price", "mid", "mid price", "last price", "px last"])
@@ -235,4 +212,28 @@ fn force_deviations() -> TableRules {
         )
         .with(column("deviation").also(&["residual", "error", "value"]))
         .assuming(&[Assumption::OneScenario])
+}
+
+/// The columns that every table of bonds reads alike.
+pub fn bond_terms() -> [ColumnRule; 5] {
+    [
+        column("frequency")
+            .also(&["freq", "coupon frequency", "coupons per year"])
+            .unit(Unit::PaymentsPerYear)
+            .harmless(),
+        column("maturity").also(&["term", "years to maturity", "tenor"]).unit(Unit::Years).harmless(),
+        column("maturity_date").also(&["redemption date", "matures"]).harmless(),
+        column("bid")
+            .also(&["bid price"])
+            .unit(Unit::BondPrice)
+            .plausibly(20.0, 300.0)
+            .hinted_by(&["sell"])
+            .but_not(&["size", "yield", "spread"]),
+        column("ask")
+            .also(&["ask price", "offer", "offer price"])
+            .unit(Unit::BondPrice)
+            .plausibly(20.0, 300.0)
+            .hinted_by(&["buy"])
+            .but_not(&["size", "yield", "spread"]),
+    ]
 }
