@@ -229,8 +229,8 @@ impl Plan {
         if let Some((simulator, periods, paths)) = &self.simulated {
             let (periods, paths) = (*periods as f64, *paths as f64);
             let per_origin = match simulator {
-                Simulator::ReportingFactor(model) => 2.5 * model.claim_count_mean,
-                Simulator::BackwardFactor(model) => 2.5 * model.claim_count_mean,
+                Simulator::ReportingFactor(model) => 4.0 * model.claim_count_mean,
+                Simulator::BackwardFactor(model) => 4.0 * model.claim_count_mean,
                 Simulator::ChangingSeverity(model) => (8.0 + 2.0 * periods) * model.claim_count_mean,
                 Simulator::PentikainenRantala(_) => 0.0,
             };
