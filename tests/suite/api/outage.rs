@@ -102,7 +102,7 @@ async fn relay(listener: TcpListener, target: String, failovers: watch::Sender<(
         tokio::spawn(async move {
             tokio::select! {
                 _ = tokio::io::copy_bidirectional(&mut near, &mut far) => {}
-                _ = failover.changed() => std::future::pending().await,
+                _ = failover.changed() => while failover.changed().await.is_ok() {},
             }
         });
     }
@@ -116,7 +116,7 @@ async fn postgres_connections_that_go_silent_are_replaced() {
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let url = database.url.replace(target, &listener.local_addr().unwrap().to_string());
     let failovers = watch::Sender::new(());
-    tokio::spawn(relay(listener, target.to_owned(), failovers.clone()));
+    let relaying = tokio::spawn(relay(listener, target.to_owned(), failovers.clone()));
     let server = Process::server(&database.url, &["--workers", "0"]).await;
     let worker = Process::worker(&url).await;
     assert_eq!(server.post("?wait=100", &quick()).await.status, 200);
@@ -124,5 +124,8 @@ async fn postgres_connections_that_go_silent_are_replaced() {
     failovers.send_replace(());
     assert_eq!(server.post("?wait=100", &quick()).await.status, 200);
     worker.logged(|line| line["message"].as_str().is_some_and(|text| text.contains("replacing"))).await;
+    // A connection that is left half open would hold up the removal for a minute.
+    relaying.abort();
+    drop((failovers, server, worker));
     database.remove().await;
 }
