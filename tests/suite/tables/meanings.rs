@@ -73,6 +73,8 @@ fn a_policy_extract() {
         "Office Premium|600|1500|380",
         "Ccy|GBP|EUR|GBP",
         "Curr Code|826|978|826",
+        "CRNCY_TYPE|978|840|978",
+        "Curr Type|Euro|Dollar|Euro",
         "Status|In force|Not taken up|In force",
         "Joint Life|N|Y|N",
         "Product|Endowment|Term Assurance|Endowment",

@@ -48,10 +48,10 @@ fn is_currency_column(unread: &Unread, table: Table) -> bool {
         let key = label_key(&value.cell.text());
         CURRENCY_CODES.contains(&key.as_str()) || CURRENCY_SIGNS.contains(&key.as_str())
     };
-    // In "Curr Reserve", the short form means current.
-    let means_current = unread.words.starts_with("currency")
-        && !unread.name.to_lowercase().starts_with("currenc")
-        && !unread.name.to_lowercase().starts_with("ccy")
+    // In "Curr Reserve", the short form means current. In "Curr Type" or "Curr Code", it does not.
+    let as_written = Words::of_cell(&unread.name);
+    let means_current = (as_written.starts_with("cur") || as_written.starts_with("curr"))
+        && !unread.words.has_any(&["type", "unit", "symbol", "iso", "of", "used"])
         && !unread.words.is_descriptive();
     let is_named = (unread.words.has_any(&CURRENCY_HEADINGS) && !means_current)
         || unread.words.has_any(&["fx", "exchange rate"]);
