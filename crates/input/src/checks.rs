@@ -105,7 +105,7 @@ pub struct Checks {
 impl Checks {
     /// Records a fault. `complaint` continues a sentence that starts with the field's name.
     pub fn refuse(&mut self, pointer: &str, code: &str, complaint: impl Display) {
-        if self.errors.len() < MAX_ERRORS {
+        if !self.is_full() {
             self.add(FieldError::new(pointer, code, complaint));
         }
     }
@@ -141,7 +141,7 @@ impl Checks {
     }
 
     pub fn add(&mut self, error: FieldError) {
-        if self.errors.len() < MAX_ERRORS && !self.errors.contains(&error) {
+        if !self.is_full() && !self.errors.contains(&error) {
             self.errors.push(error);
         }
     }

@@ -178,7 +178,7 @@ impl Jobs {
     ) -> Result<ReportSources, Problem> {
         let (store, key, report) = (&self.service.store, id.to_string(), self.stored_report(id).await?);
         let names: Vec<&str> = format.map(|format| format.tables_of(&report).collect()).unwrap_or_default();
-        // It is all asked for at once, since a request that holds much cannot wait long for more.
+        // It is all asked for at once, so that the request does not hold one part while it waits for another.
         let mut bytes = AS_TREE * store.size_of(Document::Request(&key)).await?;
         for name in &names {
             bytes += AS_TABLE * store.size_of(Document::Table(&key, name)).await?;

@@ -125,11 +125,8 @@ impl Fields {
         self.get(name).is_some_and(|field| field.constant.is_some())
     }
 
-    /// False if the row is of a type that does not have the field. `stated_type` is its cell in the column of types.
+    /// For a field that only some types have: false if the row is of another. `stated_type` is the row's own cell.
     pub fn applies_to_type(&self, field: &Field, stated_type: Option<&str>) -> bool {
-        if field.types.is_empty() {
-            return true;
-        }
         let constant = || self.get(TYPE)?.constant.as_deref().map(Heading::key_of);
         let row_type = stated_type.map(Heading::key_of).or_else(constant);
         row_type.is_none_or(|own| field.types.contains(&own) || !self.types.contains(&own))
