@@ -2,7 +2,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import comparison, fitting, immunization, nested, scaling, scenarios, service, triangles
+from . import agreement, comparison, fitting, immunization, nested, scaling, scenarios, service, triangles
 from .measure import CORES
 
 PARTS = {
@@ -10,6 +10,7 @@ PARTS = {
     for part in (
         triangles.bootstrap,
         triangles.schedule_p,
+        agreement.agreement,
         nested.nested,
         comparison.comparison,
         immunization.immunization,

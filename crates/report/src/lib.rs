@@ -34,6 +34,9 @@ pub struct Report {
     title: String,
     /// The question that the method answers.
     summary: String,
+    /// The answer in a few sentences, if the figures alone do not give it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    recommendation: Option<String>,
     figures: Vec<Figure>,
     charts: Vec<Chart>,
     /// How each of the tables is presented.
@@ -75,6 +78,16 @@ impl Report {
     #[doc(hidden)]
     pub fn titled(self, title: &str, summary: &str) -> Self {
         Self { title: title.to_owned(), summary: summary.to_owned(), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn with_recommendation(self, text: String) -> Self {
+        Self { recommendation: Some(text), ..self }
+    }
+
+    /// The sentences with which the report opens, if it has any.
+    pub fn recommendation(&self) -> Option<&str> {
+        self.recommendation.as_deref()
     }
 
     #[doc(hidden)]

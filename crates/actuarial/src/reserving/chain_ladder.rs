@@ -3,62 +3,17 @@
 //! The method assumes that every origin grows by the same factor in a given step. An origin's ultimate is
 //! then its latest amount times the factors of all the steps that it has still to take.
 
-use super::selection::{Average, Link, RatioUse, Selection};
-use super::{Triangle, Unavailable};
+use super::gaps::{FactorSource, SourcedFactor, bridged_factors};
+use super::selection::{Average, RatioUse, Selection};
+use super::{Step, Triangle, Unavailable};
 
 const NOT_ALL_RATIOS: Unavailable = "it needs volume averages of all link ratios";
+const NOT_ESTIMATED: Unavailable = "a step has no estimate of its own, so its uncertainty is unknown";
 const HAS_TAIL: Unavailable = "it does not allow for a tail";
 const HAS_HOLES: Unavailable = "the triangle has unknown cells before known ones";
 
-/// What the data say about one step.
-///
-/// Each used link goes from an amount C to an amount C', and has the weight Cᵃ, where the power a depends on
-/// the [`Average`]. The factor is the weighted mean of the link ratios:
-///
-/// ```text
-/// W = Σ Cᵃ,  f = Σ Cᵃ·(C'/C) / W
-/// ```
-#[derive(Debug, Clone)]
-pub struct Step {
-    /// Every link of the step, whether it is used or not, the oldest first.
-    pub links: Vec<Link>,
-    /// The total weight W.
-    pub weight: f64,
-    /// The factor f. It is `None` unless both W and f are positive and f is finite.
-    pub estimate: Option<f64>,
-}
-
-impl Step {
-    fn new(links: Vec<Link>, average: Average) -> Self {
-        let used = links.iter().filter(|link| link.is_used());
-        let weighted_ratio = |link: &Link| match average {
-            // C·(C'/C) is just C', which is defined even if C is zero.
-            Average::Volume => link.end,
-            Average::Simple | Average::Regression => average.weight(link.start) * link.end / link.start,
-        };
-        let weight: f64 = used.clone().map(|link| average.weight(link.start)).sum();
-        let factor = used.map(weighted_ratio).sum::<f64>() / weight;
-        let is_usable = weight > 0.0 && factor > 0.0 && factor.is_finite();
-        Self { links, weight, estimate: is_usable.then_some(factor) }
-    }
-
-    /// The links that enter the factor.
-    ///
-    /// ```
-    /// # use halley_actuarial::reserving::{chain_ladder::ChainLadder, selection::Selection};
-    /// # use halley_actuarial::reserving::Triangle;
-    /// let triangle = Triangle::from_amounts(&[&[100.0, 160.0, 176.0], &[100.0, 140.0], &[100.0]]);
-    /// // Of the two links in the first step, only the newer one is kept.
-    /// let selection = Selection { latest_periods: Some(1), ..Selection::default() };
-    /// let ladder = ChainLadder::fit(&triangle, &selection, &[]).unwrap();
-    /// assert_eq!(ladder.steps[0].used().map(|link| link.end).collect::<Vec<_>>(), [140.0]);
-    /// ```
-    pub fn used(&self) -> impl Iterator<Item = &Link> {
-        self.links.iter().filter(|link| link.is_used())
-    }
-}
-
-/// The data give no factor for a step, and none was selected for it.
+/// The user's own choices leave a step with no factor: its links are all excluded, or it lies beyond the data
+/// and before a factor that was given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct MissingFactor {
     pub step: usize,
@@ -79,19 +34,19 @@ pub struct ChainLadder {
     pub average: Average,
     /// There is one for each step that the data cover.
     pub steps: Vec<Step>,
-    /// The factor in use for each step. Selected factors may make this list longer than `steps`.
+    /// The factor in use for each step. Selected or borrowed factors may make this list longer than `steps`.
     pub factors: Vec<f64>,
+    /// Where each of the `factors` comes from.
+    pub sources: Vec<FactorSource>,
     /// The factor for all development after the last step. It is 1 if there is none.
     pub tail: f64,
-    /// Whether the user selected any factor in place of its estimate.
-    pub has_selected_factors: bool,
 }
 
 impl ChainLadder {
     /// Estimates each step's factor from the links that `selection` keeps, with no tail.
     ///
-    /// `selected` holds the user's own factors, by step. Each one that is given replaces the estimate. The
-    /// fit fails at the first step that has neither.
+    /// `selected` holds the user's own factors, by step. Each one that is given replaces the estimate. A
+    /// step that has neither is bridged if holes are the cause, and otherwise gets the factor 1.
     ///
     /// ```
     /// # use halley_actuarial::reserving::{chain_ladder::ChainLadder, selection::Selection};
@@ -109,25 +64,54 @@ impl ChainLadder {
         selection: &Selection,
         selected: &[Option<f64>],
     ) -> Result<Self, MissingFactor> {
-        let steps: Vec<Step> = (0..triangle.ages() - 1)
-            .map(|step| Step::new(selection.links(triangle, step), selection.average))
-            .collect();
+        Self::fit_borrowing(triangle, selection, selected, &[])
+    }
 
-        let selected_length = selected.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
-        let step_count = steps.len().max(selected_length);
+    /// Fits as [`Self::fit`] does, but prefers a step's `borrowed` factor to assuming that it is 1.
+    ///
+    /// ```
+    /// # use halley_actuarial::reserving::gaps::{FactorSource, SourcedFactor};
+    /// # use halley_actuarial::reserving::{Triangle, chain_ladder::ChainLadder, selection::Selection};
+    /// let triangle = Triangle::from_amounts(&[&[0.0, 0.0, 0.0], &[100.0, 140.0], &[100.0]]);
+    /// let source = FactorSource::Benchmark;
+    /// let benchmark = [2.0, 1.2].map(|factor| Some(SourcedFactor { factor, source }));
+    /// // The first step has an estimate of its own, so only the second is borrowed.
+    /// let ladder = ChainLadder::fit_borrowing(&triangle, &Selection::default(), &[], &benchmark).unwrap();
+    /// assert_eq!(ladder.factors, [1.4, 1.2]);
+    /// ```
+    pub fn fit_borrowing(
+        triangle: &Triangle,
+        selection: &Selection,
+        selected: &[Option<f64>],
+        borrowed: &[Option<SourcedFactor>],
+    ) -> Result<Self, MissingFactor> {
+        let steps: Vec<Step> = (0..triangle.ages() - 1)
+            .map(|step| Step::new(triangle.step_ends(step), step, selection))
+            .collect();
+        let bridged = bridged_factors(triangle, &steps, selected);
+
+        let step_count = steps.len().max(steps_covered(selected)).max(steps_covered(borrowed));
         let mut factors = Vec::with_capacity(step_count);
+        let mut sources = Vec::with_capacity(step_count);
         for step in 0..step_count {
-            let by_user = selected.get(step).copied().flatten();
-            let from_data = steps.get(step).and_then(|observed| observed.estimate);
-            factors.push(by_user.or(from_data).ok_or(MissingFactor { step })?);
+            let observed = steps.get(step);
+            let with_source =
+                |factor: Option<f64>, source| factor.map(|factor| SourcedFactor { factor, source });
+            let found = with_source(at_step(selected, step), FactorSource::Selected)
+                .or(with_source(observed.and_then(|observed| observed.estimate), FactorSource::Estimated))
+                .or(with_source(at_step(&bridged, step), FactorSource::Bridged))
+                .or(at_step(borrowed, step));
+            let chosen = match found {
+                Some(found) => found,
+                None if observed.is_none_or(Step::is_emptied_by_exclusions) => {
+                    return Err(MissingFactor { step });
+                }
+                None => SourcedFactor::ASSUMED,
+            };
+            factors.push(chosen.factor);
+            sources.push(chosen.source);
         }
-        Ok(Self {
-            average: selection.average,
-            steps,
-            factors,
-            tail: 1.0,
-            has_selected_factors: selected_length > 0,
-        })
+        Ok(Self { average: selection.average, steps, factors, sources, tail: 1.0 })
     }
 
     /// The factor to ultimate from each age, which is the product of all later factors and the tail.
@@ -189,6 +173,27 @@ impl ChainLadder {
         std::iter::once(latest).chain(later)
     }
 
+    /// For each step and then for the tail, the sum of the amounts that have still to take it, as they are
+    /// projected to stand at its start.
+    ///
+    /// ```
+    /// # use halley_actuarial::reserving::{Triangle, chain_ladder::ChainLadder, selection::Selection};
+    /// let triangle = Triangle::from_amounts(&[&[100.0, 160.0, 176.0], &[100.0, 140.0], &[100.0]]);
+    /// let ladder = ChainLadder::fit(&triangle, &Selection::default(), &[]).unwrap();
+    /// // Only the newest origin takes the first step. The second is taken from 140 and from 100 × 1.5.
+    /// assert_eq!(ladder.projected_starts(&triangle)[..2], [100.0, 290.0]);
+    /// ```
+    pub fn projected_starts(&self, triangle: &Triangle) -> Vec<f64> {
+        let mut starts_by_step = vec![0.0; self.factors.len() + 1];
+        for origin in 0..triangle.origins() {
+            let steps_ahead = &mut starts_by_step[triangle.latest_age(origin)..];
+            for (total, start) in steps_ahead.iter_mut().zip(self.projection(triangle, origin)) {
+                *total += start;
+            }
+        }
+        starts_by_step
+    }
+
     /// The projected payments of all origins together, one step ahead, two steps ahead and so on. They add up
     /// to the reserve. An origin pays its whole tail in the one step after its last age.
     ///
@@ -216,12 +221,22 @@ impl ChainLadder {
         payments
     }
 
+    pub(crate) fn has_selected_factors(&self) -> bool {
+        self.sources.contains(&FactorSource::Selected)
+    }
+
+    /// Fails if any step from the one with the index `first` has a factor that is not its own estimate.
+    pub(crate) fn check_estimated_from(&self, first: usize) -> Result<(), Unavailable> {
+        let are_estimated = self.sources.iter().skip(first).all(|&source| source == FactorSource::Estimated);
+        if are_estimated { Ok(()) } else { Err(NOT_ESTIMATED) }
+    }
+
     /// Fails unless this is the textbook chain ladder, which the one-year result and the bootstrap assume.
     pub(crate) fn check_plain(&self, triangle: &Triangle) -> Result<(), Unavailable> {
         // A link from zero to zero adds nothing to a volume average, so leaving it out changes nothing.
         let mut links = self.steps.iter().flat_map(|step| &step.links);
         let uses_every_link = links.all(|link| matches!(link.usage, RatioUse::Used | RatioUse::BothZero));
-        if self.average != Average::Volume || !uses_every_link || self.has_selected_factors {
+        if self.average != Average::Volume || !uses_every_link || self.has_selected_factors() {
             Err(NOT_ALL_RATIOS)
         } else if self.tail != 1.0 {
             Err(HAS_TAIL)
@@ -231,4 +246,18 @@ impl ChainLadder {
             Ok(())
         }
     }
+}
+
+/// The number of steps up to the last one for which `by_step` has an entry.
+///
+/// ```
+/// # use halley_actuarial::reserving::chain_ladder::steps_covered;
+/// assert_eq!(steps_covered(&[None, Some(1.2), None]), 2);
+/// ```
+pub fn steps_covered<T>(by_step: &[Option<T>]) -> usize {
+    by_step.iter().rposition(Option::is_some).map_or(0, |last| last + 1)
+}
+
+fn at_step<T: Copy>(by_step: &[Option<T>], step: usize) -> Option<T> {
+    by_step.get(step).copied().flatten()
 }

@@ -81,7 +81,8 @@ pub fn cape_cod_ratios(origins: &[Origin], trend: f64, decay: f64) -> Vec<f64> {
             trended_claims += weight * origin.latest * (1.0 + trend).powi(distance);
             used_up_premium += weight * origin.premium / origin.to_ultimate;
         }
-        trended_claims / used_up_premium
+        // With a `decay` of 0, an origin that wrote no business has no premium to divide by.
+        if used_up_premium == 0.0 { 0.0 } else { trended_claims / used_up_premium }
     };
     let is_one_ratio_for_all = trend == 0.0 && decay == 1.0;
     if is_one_ratio_for_all {

@@ -15,10 +15,14 @@ use halley_numerics::statistics::regression::Line;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::chain_ladder::{ChainLadder, Step};
+use super::chain_ladder::ChainLadder;
+use super::gaps::FactorSource;
 use super::selection::{Average, Link};
 use super::tail::TailCurve;
-use super::{Triangle, Unavailable};
+use super::{Step, Triangle, Unavailable};
+
+/// A link ratio that is within this share of its factor equals it, apart from rounding.
+const ROUNDING: f64 = 1e-13;
 
 const NEGATIVE_AMOUNT: Unavailable = "a cumulative value is negative";
 const SELECTED_FACTOR: Unavailable = "a factor was selected by hand";
@@ -100,7 +104,7 @@ impl Variance {
 #[derive(Debug, Clone)]
 pub struct Mack {
     /// The variances of each step. They are `None` only for an early step that the data cannot give, and that
-    /// no origin has still to take.
+    /// no origin with claims has still to take.
     pub steps: Vec<Option<StepVariance>>,
     pub tail: StepVariance,
     /// The error of each origin's ultimate, which is also the error of its reserve.
@@ -134,11 +138,13 @@ impl Mack {
         if triangle.has_negative() {
             return Err(NEGATIVE_AMOUNT);
         }
-        if ladder.has_selected_factors {
+        if ladder.has_selected_factors() {
             return Err(SELECTED_FACTOR);
         }
+        let first_step = first_step_with_variance(triangle, ladder);
+        ladder.check_estimated_from(first_step)?;
         let steps = step_variances(ladder, options.deviation_rule);
-        if steps[triangle.first_open_step()..].iter().any(Option::is_none) {
+        if steps[first_step..].iter().any(Option::is_none) {
             return Err(TOO_FEW_RATIOS);
         }
         let tail = tail_variance(ladder, &steps, options)?;
@@ -207,15 +213,8 @@ impl Mack {
     /// All origins share each estimated factor, so its error acts on the sum of the amounts that have still
     /// to take its step. The recursion for one origin therefore applies to those sums.
     fn total_parameter_variance(&self, triangle: &Triangle, ladder: &ChainLadder) -> f64 {
-        let mut starts_by_step = vec![0.0; ladder.factors.len() + 1];
-        for origin in 0..triangle.origins() {
-            let steps_ahead = &mut starts_by_step[triangle.latest_age(origin)..];
-            for (total, start) in steps_ahead.iter_mut().zip(ladder.projection(triangle, origin)) {
-                *total += start;
-            }
-        }
         let mut variance = Variance::default();
-        for (step, start) in self.steps_from(ladder, 0).zip(starts_by_step) {
+        for (step, start) in self.steps_from(ladder, 0).zip(ladder.projected_starts(triangle)) {
             variance = variance.after(step, start, ladder.average);
         }
         variance.parameter
@@ -230,22 +229,27 @@ impl Mack {
     }
 }
 
-/// The variances of every step. A step with too few links for an estimate of σ² gets one by the `rule`. If
-/// the log-linear rule has fewer than two estimates to draw its line through, Mack's rule is used.
+/// The first step that adds to any origin's error. Under a volume or a simple average, an origin at zero
+/// stays there with no variance, so the steps that only such origins take do not matter.
+fn first_step_with_variance(triangle: &Triangle, ladder: &ChainLadder) -> usize {
+    let has_variance = |&origin: &usize| ladder.average.variance_scale(triangle.latest(origin)) != 0.0;
+    let latest_ages = (0..triangle.origins()).filter(has_variance).map(|origin| triangle.latest_age(origin));
+    latest_ages.min().unwrap_or(ladder.factors.len())
+}
+
+/// The variances of every step that has an estimated factor. One with too few links for an estimate of σ²
+/// gets it by the `rule`. If the log-linear rule has fewer than two positive estimates to draw its line
+/// through, Mack's rule is used.
 fn step_variances(ladder: &ChainLadder, rule: DeviationRule) -> Vec<Option<StepVariance>> {
-    let mut sigmas_squared: Vec<Option<f64>> = ladder
-        .steps
-        .iter()
-        .zip(&ladder.factors)
-        .map(|(step, &factor)| estimated_sigma_squared(step, factor, ladder.average))
-        .collect();
+    let mut sigmas_squared: Vec<Option<f64>> =
+        ladder.steps.iter().map(|step| estimated_sigma_squared(step, ladder.average)).collect();
 
     let line = match rule {
         DeviationRule::LogLinear => line_through_logarithms(sigmas_squared.iter().copied()),
         DeviationRule::Mack => None,
     };
     for step in 0..sigmas_squared.len() {
-        if sigmas_squared[step].is_none() {
+        if sigmas_squared[step].is_none() && ladder.sources[step] == FactorSource::Estimated {
             sigmas_squared[step] = match line {
                 Some(line) => Some(line.at((step + 1) as f64).exp()),
                 None => by_macks_rule(&sigmas_squared[..step]),
@@ -257,16 +261,23 @@ fn step_variances(ladder: &ChainLadder, rule: DeviationRule) -> Vec<Option<StepV
         sigma_squared
             .map(|sigma_squared| StepVariance { sigma_squared, of_factor: sigma_squared / step.weight })
     });
-    variances.collect()
+    let mut variances: Vec<_> = variances.collect();
+    variances.resize(ladder.factors.len(), None);
+    variances
 }
 
 /// σ² = Σ Cᵃ·(F - f)² / (n - 1), over the n used links that have a positive start C, and whose ratios are F.
-/// It needs at least two of them.
-fn estimated_sigma_squared(step: &Step, factor: f64, average: Average) -> Option<f64> {
+/// It needs at least two of them. It is exactly zero if they all agree, so that rounding cannot put a very
+/// large negative logarithm into the log-linear rule.
+fn estimated_sigma_squared(step: &Step, average: Average) -> Option<f64> {
+    let factor = step.estimate?;
     let links = || step.used().filter(|link| link.start > 0.0);
     let count = links().count();
     if count < 2 {
         return None;
+    }
+    if links().all(|link| (link.ratio() - factor).abs() <= ROUNDING * factor) {
+        return Some(0.0);
     }
     let squares: f64 = links().map(|link| average.weight(link.start) * (link.ratio() - factor).powi(2)).sum();
     Some(squares / (count - 1) as f64)

@@ -7,7 +7,7 @@
 //! its **reserve** is the ultimate less the latest amount.
 //!
 //! - [`selection`] chooses the link ratios, [`chain_ladder`] averages them into factors and projects with
-//!   those, and [`tail`] extends the factors beyond the data.
+//!   those, and [`tail`] extends the factors beyond the data. [`gaps`] fills a step that has no estimate.
 //! - [`expected_loss`] blends the projection with what the premium leads one to expect.
 //! - [`mack`], [`one_year`] and [`bootstrap`] measure the reserve's uncertainty.
 //! - [`assumption_tests`] checks whether the chain ladder suits the data.
@@ -24,13 +24,16 @@ pub mod assumption_tests;
 pub mod bootstrap;
 pub mod chain_ladder;
 pub mod expected_loss;
+pub mod gaps;
 pub mod mack;
 pub mod one_year;
 pub mod selection;
+mod step;
 pub mod tail;
 mod triangle;
 
 pub use selection::volume_factor;
+pub use step::Step;
 pub use triangle::{StepEnds, Triangle};
 
 /// Why a part of an analysis cannot be computed. It is a clause for the user to read, and no code depends on

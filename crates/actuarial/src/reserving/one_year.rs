@@ -59,6 +59,10 @@ impl OneYear {
         for (index, &revealing) in unfinished.iter().enumerate() {
             let step = triangle.latest_age(revealing);
             let LatestAmount { latest, to_ultimate } = origins[revealing];
+            if latest == 0.0 {
+                // An origin at zero stays there, so it reveals nothing.
+                continue;
+            }
             let weight = ladder.steps[step].weight;
             let next_weight = weight + latest;
             let sigma_squared = mack.steps[step].unwrap_or_default().sigma_squared;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{StepEnds, Triangle};
+use super::StepEnds;
 
 /// Starting amounts that add up to no more than this are zero, apart from rounding.
 const NEGLIGIBLE_TOTAL: f64 = 1e-9;
@@ -133,9 +133,10 @@ impl Selection {
     ///
     /// The rules apply in this order: zeros and exclusions, then `latest_periods`, and then the trimming of
     /// the highest and lowest ratios. Each rule sees only the links that the earlier ones have left.
-    pub(crate) fn links(&self, triangle: &Triangle, step: usize) -> Vec<Link> {
-        let mut links = Vec::with_capacity(triangle.origins());
-        for ends in triangle.step_ends(step) {
+    pub(crate) fn links(&self, step_ends: impl Iterator<Item = StepEnds>, step: usize) -> Vec<Link> {
+        let (_, most_links) = step_ends.size_hint();
+        let mut links = Vec::with_capacity(most_links.unwrap_or_default());
+        for ends in step_ends {
             let StepEnds { origin, start, end } = ends;
             links.push(Link { origin, start, end, usage: self.usage_on_its_own(ends, step) });
         }

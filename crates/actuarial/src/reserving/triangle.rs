@@ -188,6 +188,46 @@ impl Triangle {
         self.rows.iter().any(|row| row.contains(&None))
     }
 
+    /// Whether an origin has any amount other than zero.
+    ///
+    /// ```
+    /// # use halley_actuarial::reserving::Triangle;
+    /// let triangle = Triangle::from_amounts(&[&[0.0, 0.0, 0.0], &[0.0, 140.0], &[100.0]]);
+    /// assert_eq!((0..3).filter(|&origin| triangle.has_claims(origin)).count(), 2);
+    /// ```
+    pub fn has_claims(&self, origin: usize) -> bool {
+        self.rows[origin].iter().flatten().any(|&amount| amount != 0.0)
+    }
+
+    /// The number of ages that origins with claims have reached. Later ages say nothing about development.
+    ///
+    /// ```
+    /// # use halley_actuarial::reserving::Triangle;
+    /// let triangle = Triangle::from_amounts(&[&[0.0, 0.0, 0.0], &[100.0, 140.0], &[100.0]]);
+    /// assert_eq!(triangle.ages_with_claims(), 2);
+    /// ```
+    pub fn ages_with_claims(&self) -> usize {
+        let origins = (0..self.origins()).filter(|&origin| self.has_claims(origin));
+        origins.map(|origin| self.rows[origin].len()).max().unwrap_or_default()
+    }
+
+    /// Drops the ages after the first `count`, which must be at least 1 and at least
+    /// [`Self::ages_with_claims`]. An origin that loses cells has only zeros, so it ends with a zero.
+    ///
+    /// ```
+    /// # use halley_actuarial::reserving::Triangle;
+    /// let mut triangle = Triangle::from_amounts(&[&[0.0, 0.0, 0.0], &[100.0, 140.0], &[100.0]]);
+    /// triangle.drop_empty_ages_after(2);
+    /// assert_eq!(triangle.known_cells(), 5);
+    /// ```
+    pub fn drop_empty_ages_after(&mut self, count: usize) {
+        for row in self.rows.iter_mut().filter(|row| row.len() > count) {
+            row.truncate(count);
+            row[count - 1] = Some(0.0);
+        }
+        self.ages = self.ages.min(count);
+    }
+
     /// Whether any cumulative amount is negative. A negative increment is normal, and does not count.
     pub(crate) fn has_negative(&self) -> bool {
         self.known_amounts().any(|amount| amount < 0.0)

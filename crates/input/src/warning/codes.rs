@@ -25,11 +25,20 @@ pub enum WarningCode {
     /// The calculation repeats a mistake in the paper, as the request asked. Use it only to check the printed
     /// tables.
     AsPublished,
+    /// Some development steps have no estimate, so no growth is assumed in them, and the reserve may be too
+    /// low. Set `borrow_from_total`, or give a `benchmark`, `selected_factors` or a `tail`.
+    AssumedSteps,
     /// Some rows lack a field that other rows have, and took its default. Fill the cells in if that default
     /// is wrong for them.
     BlankCells,
+    /// Some origins of a triangle have no value, so the figures leave them out. Give their values, or 0 if
+    /// nothing has been reported.
+    BlankOrigins,
     /// No bond lasts long enough to hedge the payments against a fall in rates. Add a longer bond.
     BondsTooShort,
+    /// Some development steps have no estimate, and take their factors from elsewhere. `filled_steps` lists
+    /// them, so check that their source suits the segment.
+    BorrowedSteps,
     /// High and low link ratios gather in certain calendar periods, which the chain ladder does not allow
     /// for. Look for inflation or a change in claims handling, and consider `exclude_diagonals`.
     CalendarEffect,
@@ -59,8 +68,8 @@ pub enum WarningCode {
     /// The total of several segments has no standard error, because nothing says how they move together. Read
     /// each segment's own error.
     ErrorsDoNotAdd,
-    /// A reserving method gave no estimate for some triangles. Read its reasons before you compare its score
-    /// with the others.
+    /// A reserving method gave no estimate for some triangles, or one that had plainly blown up. Read its
+    /// reasons before you rely on it.
     EstimatorFailed,
     /// The fitted series never settles to a long-run mean, so its forecasts drift without limit. Try fewer
     /// lags, or a transform of the series.
@@ -309,8 +318,8 @@ pub enum WarningCode {
     ScreensOnly,
     /// Some segments could not be valued, and are missing from the totals. Read each one's `reason`.
     SegmentsFailed,
-    /// Some segments have another shape or an unknown future, and do not count in the ranking. Check that
-    /// those which remain are typical.
+    /// Some segments have no claims, no known future or no fitted simulator, and do not count in the ranking.
+    /// Check that those which remain are typical.
     SegmentsNotScored,
     /// The table's select rates were left out, and only its ultimate rates were used. Check that this is what
     /// you want to fit.
@@ -381,7 +390,8 @@ pub enum WarningCode {
     /// Leaving out the highest or lowest link ratios makes Mack's standard errors too small. Take the errors
     /// from a run that keeps them.
     TrimmedRatios,
-    /// Scores in money are decided by the largest books. Read `relative_bias`, which weighs them equally.
+    /// Scores in money are decided by the largest books. Read the relative errors and the ranks, which
+    /// weigh all books equally.
     UnequalBooks,
     /// The two tests of whether the series returns to a mean do not settle it. The history may be too short,
     /// or may have a break, so try your model both ways.
@@ -463,6 +473,7 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::AgesLeftOut,
     WarningCode::AgesWithoutDeaths,
     WarningCode::AsPublished,
+    WarningCode::BorrowedSteps,
     WarningCode::ChildhoodUnidentified,
     WarningCode::CurveExtrapolated,
     WarningCode::ErrorsDoNotAdd,
@@ -497,6 +508,7 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::TailLength,
     WarningCode::TransformPastOneYear,
     WarningCode::TrimmedRatios,
+    WarningCode::UnequalBooks,
     WarningCode::UnitRootUnclear,
     WarningCode::VolatilityFitted,
     WarningCode::WeightedYears,

@@ -42,7 +42,7 @@ pub fn estimate(plan: &Plan) -> Cost {
     let mut most_origins = 0.0f64;
     for fitted in plan.fitted_segments() {
         let origins = fitted.data.triangle.origins() as f64;
-        let cells = origins * (fitted.ladder.factors.len() + 1) as f64;
+        let cells = origins * (fitted.dropped_steps().end + 1) as f64;
 
         let time_per_origin = TIME_PER_ORIGIN + TIME_PER_PAIR_OF_ORIGINS * origins;
         nanoseconds += cells * time_per_cell + origins * time_per_origin;

@@ -10,12 +10,13 @@ pub fn steps(fitted: &FittedSegment, mack: Option<&Mack>) -> Vec<DevelopmentStep
     let FittedSegment { data, ladder, .. } = fitted;
     let mut steps = Vec::new();
     for (step, (&factor, to_ultimate)) in ladder.factors.iter().zip(ladder.to_ultimate()).enumerate() {
-        // Selected factors may run past the triangle, and such a step has no observations.
+        // Selected or borrowed factors may run past the triangle, and such a step has no observations.
         let observed = ladder.steps.get(step);
         let variance = mack.and_then(|mack| mack.steps[step]);
         steps.push(DevelopmentStep {
             development: data.axes.development(step),
             factor,
+            source: Some(ladder.sources[step]),
             estimated_factor: observed.and_then(|observed| observed.estimate),
             to_ultimate,
             ratios_used: observed.map_or(0, |observed| observed.used().count()),

@@ -3,8 +3,9 @@
 
 use halley_actuarial::reserving::expected_loss::{Origin, cape_cod_ratios};
 
-use super::fit::{FittedSegment, Priors};
+use super::fit::FittedSegment;
 use super::plan::Plan;
+use super::priors::Priors;
 use super::{ExpectedLossReserve, ReserveFigures};
 
 /// Let E be an origin's premium, L its latest value, and q the share of its ultimate that the chain ladder

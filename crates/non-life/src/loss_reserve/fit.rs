@@ -1,16 +1,17 @@
-//! Fits the chain ladder to one segment, and gathers its premiums. Planning calls this for each segment.
+//! Fits the chain ladder to one segment. Planning calls this for each segment.
 
 use std::collections::HashSet;
 use std::ops::Range;
 
 use halley_actuarial::reserving::Unavailable;
-use halley_actuarial::reserving::chain_ladder::{ChainLadder, MissingFactor};
+use halley_actuarial::reserving::chain_ladder::{ChainLadder, MissingFactor, steps_covered};
+use halley_actuarial::reserving::gaps::{FactorSource, SourcedFactor};
 use halley_actuarial::reserving::selection::{LinkPosition, Selection};
 use halley_method::ErrorCode;
 use halley_method::vocabulary::{Fault, LabelledTriangle};
-use halley_table::shortened;
 
-use super::{LossReserveRequest, Tail, ZeroStart};
+use super::priors::{self, Priors};
+use super::{LossReserveRequest, Tail};
 
 /// A factor to ultimate must lie in this range, so that the errors, which square it, stay finite.
 const USABLE_FACTORS: Range<f64> = 1e-30..1e30;
@@ -18,33 +19,43 @@ const USABLE_FACTORS: Range<f64> = 1e-30..1e30;
 /// One segment's triangle, with all that has been fitted to it.
 #[derive(Debug)]
 pub struct FittedSegment {
+    /// The triangle ends at the last age that claims have reached, or for which there is a factor. Any later
+    /// ages held only zeros, and would rule out Mack's error and the bootstrap for no reason.
     pub data: LabelledTriangle,
+    /// Each origin's latest age before those ages were dropped.
+    pub latest_ages: Vec<usize>,
     pub ladder: ChainLadder,
     /// This is `None` if the request gives the segment neither premiums nor a loss ratio.
     pub priors: Option<Result<Priors, Fault>>,
 }
 
-/// What the expected-loss methods know before they see any claims. Each list has an entry for each origin.
-#[derive(Debug)]
-pub struct Priors {
-    pub premiums: Vec<f64>,
-    /// Without loss ratios only Cape Cod can run, because it estimates its own.
-    pub loss_ratios: Option<Vec<f64>>,
-}
-
 impl FittedSegment {
-    /// The link ratios in `excluded` are left out of the development factors.
+    /// The link ratios in `excluded` are left out of the development factors. A step with no estimate takes
+    /// its `borrowed` factor, if it has one.
     pub fn new(
         request: &LossReserveRequest,
-        data: LabelledTriangle,
+        mut data: LabelledTriangle,
         excluded: HashSet<LinkPosition>,
+        borrowed: &[Option<SourcedFactor>],
     ) -> Result<Self, Fault> {
-        let ladder = fit_chain_ladder(request, &data, excluded)?;
+        let triangle = &mut data.triangle;
+        let latest_ages = (0..triangle.origins()).map(|origin| triangle.latest_age(origin)).collect();
+        let ages_with_claims = triangle.ages_with_claims();
+        if ages_with_claims > 0 {
+            let ages_with_factors = 1 + steps_covered(&request.selected_factors).max(steps_covered(borrowed));
+            triangle.drop_empty_ages_after(ages_with_claims.max(ages_with_factors));
+        }
 
-        let has_premiums = request.premium.is_some() || data.premiums.iter().any(Option::is_some);
-        let wants_priors = has_premiums || request.has_loss_ratio();
-        let priors = wants_priors.then(|| priors(request, &data));
-        Ok(Self { data, ladder, priors })
+        let ladder = fit_chain_ladder(request, &data, excluded, borrowed)?;
+        let priors = priors::gather(request, &data);
+        Ok(Self { data, latest_ages, ladder, priors })
+    }
+
+    /// The steps between the ages that were dropped.
+    pub fn dropped_steps(&self) -> Range<usize> {
+        let last_given_age = self.latest_ages.iter().copied().max().unwrap_or_default();
+        let last_age = self.ladder.factors.len();
+        last_age..last_given_age.max(last_age)
     }
 }
 
@@ -52,17 +63,15 @@ fn fit_chain_ladder(
     request: &LossReserveRequest,
     data: &LabelledTriangle,
     excluded: HashSet<LinkPosition>,
+    borrowed: &[Option<SourcedFactor>],
 ) -> Result<ChainLadder, Fault> {
-    let selection = Selection {
-        average: request.average,
-        exclude_zero_starts: request.zero_start == ZeroStart::Exclude,
-        excluded,
-        latest_periods: request.latest_periods,
-        drop_high: request.drop_high,
-        drop_low: request.drop_low,
-    };
-    let mut ladder = ChainLadder::fit(&data.triangle, &selection, &request.selected_factors)
-        .map_err(|MissingFactor { step }| missing_factor(data, step))?;
+    let selection = Selection { excluded, ..request.selection() };
+    let mut ladder =
+        ChainLadder::fit_borrowing(&data.triangle, &selection, &request.selected_factors, borrowed)
+            .map_err(|MissingFactor { step }| missing_factor(data, step))?;
+    if data.triangle.ages_with_claims() == 0 && ladder.sources.contains(&FactorSource::Assumed) {
+        return Err(only_zeros());
+    }
 
     if let Some(tail) = request.tail {
         ladder.tail = tail_factor(tail, &ladder.factors).map_err(unfitted_tail)?;
@@ -81,40 +90,6 @@ fn tail_factor(tail: Tail, development_factors: &[f64]) -> Result<f64, Unavailab
     }
 }
 
-fn priors(request: &LossReserveRequest, data: &LabelledTriangle) -> Result<Priors, Fault> {
-    let origin_count = data.triangle.origins();
-    let one_for_each_origin = |pointer: &str, values: &[f64]| {
-        // With `as_at`, a list may also cover the origins that came later.
-        let covers_later_origins = request.as_at.is_some() && values.len() > origin_count;
-        if values.len() == origin_count || covers_later_origins {
-            Ok(values[..origin_count].to_vec())
-        } else {
-            Err(wrong_length(pointer, values.len(), origin_count))
-        }
-    };
-
-    let premiums = match &request.premium {
-        Some(list) => one_for_each_origin("/premium", list)?,
-        None => premiums_from_column(data)?,
-    };
-    let loss_ratios = match &request.expected_loss_ratios {
-        Some(list) => Some(one_for_each_origin("/expected_loss_ratios", list)?),
-        None => request.expected_loss_ratio.map(|ratio| vec![ratio; origin_count]),
-    };
-    Ok(Priors { premiums, loss_ratios })
-}
-
-fn premiums_from_column(data: &LabelledTriangle) -> Result<Vec<f64>, Fault> {
-    let mut premiums = Vec::new();
-    for (&premium, origin) in data.premiums.iter().zip(&data.axes.origins) {
-        match premium {
-            Some(premium) if premium > 0.0 => premiums.push(premium),
-            _ => return Err(missing_premium(origin)),
-        }
-    }
-    Ok(premiums)
-}
-
 fn missing_factor(data: &LabelledTriangle, step: usize) -> Fault {
     let from = data.axes.development(step);
     let to = data.axes.development(step + 1);
@@ -125,6 +100,10 @@ fn missing_factor(data: &LabelledTriangle, step: usize) -> Fault {
     Fault::new("/triangle", ErrorCode::NoFactor, complaint)
 }
 
+fn only_zeros() -> Fault {
+    Fault::new("/triangle", ErrorCode::NoFactor, "holds only zeros, so it gives no development factor")
+}
+
 fn unfitted_tail(reason: Unavailable) -> Fault {
     let complaint = format!("cannot be fitted, because {reason}; give a tail `factor`");
     Fault::new("/tail/curve", ErrorCode::NoFactor, complaint)
@@ -133,13 +112,4 @@ fn unfitted_tail(reason: Unavailable) -> Fault {
 fn extreme_factors() -> Fault {
     let complaint = "gives factors to ultimate too extreme to use; check it, the tail and `selected_factors`";
     Fault::new("/triangle", ErrorCode::NoFactor, complaint)
-}
-
-fn wrong_length(pointer: &str, length: usize, origins: usize) -> Fault {
-    Fault::new(pointer, ErrorCode::Conflict, format!("has {length} values for {origins} origins"))
-}
-
-fn missing_premium(origin: &str) -> Fault {
-    let complaint = format!("has no premium above 0 for origin {}", shortened(origin));
-    Fault::new("/triangle", ErrorCode::OutOfRange, complaint)
 }

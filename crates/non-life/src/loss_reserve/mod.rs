@@ -6,20 +6,25 @@
 //! | Stage | Modules |
 //! |---|---|
 //! | Reading the request | `request`, `columns` |
-//! | Checking it, and fitting the chain ladder | `plan`, `exclusions`, `fit`, `cost` |
+//! | Checking it, and fitting the chain ladder | `plan`, `exclusions`, `fit`, `priors`, `cost` |
+//! | Filling the steps that have no estimate | `benchmark`, `peer_totals`, `filled_steps` |
 //! | Analysing one segment | `segment`, `expected_loss`, `backtest`, `bootstrap`, `detail` |
 //! | Putting the segments together | `run`, `totals`, `warnings` |
 //! | Presenting the answer | `result`, `report` |
 
 mod backtest;
+mod benchmark;
 mod bootstrap;
 mod columns;
 mod cost;
 mod detail;
 mod exclusions;
 mod expected_loss;
+mod filled_steps;
 mod fit;
+mod peer_totals;
 mod plan;
+mod priors;
 mod report;
 mod request;
 mod result;
@@ -28,6 +33,7 @@ mod segment;
 mod totals;
 mod warnings;
 
+pub use halley_actuarial::reserving::gaps::FactorSource;
 pub use halley_actuarial::reserving::mack::DeviationRule;
 pub use halley_actuarial::reserving::selection::{Average, RatioUse};
 pub use halley_actuarial::reserving::tail::TailCurve;
@@ -74,6 +80,11 @@ const EXAMPLES: &[Example] = &[
         "segments",
         "Two synthetic lines in one table, cut at a past date and back-tested"
     ),
+    example!(
+        "loss-reserve",
+        "borrowed-steps",
+        "Three synthetic books, of which one started late and borrows its last steps from the others"
+    ),
 ];
 
 impl Method for LossReserve {
@@ -88,6 +99,7 @@ impl Method for LossReserve {
             "bootstrap_levels",
             "cash_flows",
             "cells",
+            "filled_steps",
             "link_ratios",
             "origins",
             "segments",

@@ -5,12 +5,15 @@
 
 use halley_actuarial::reserving::mack::MackOptions;
 use halley_method::vocabulary::{
-    LabelledTriangle, Segment, Timing, TriangleInput, check_levels, check_one_of, check_tail_size,
+    LabelledTriangle, MAX_GRID_CELLS, Segment, Timing, TriangleInput, check_levels, check_one_of,
+    check_tail_size,
 };
 use halley_method::{Checks, ErrorCode};
 
+use super::benchmark::Benchmark;
 use super::exclusions::Exclusions;
 use super::fit::FittedSegment;
+use super::peer_totals::{PeerFactors, PeerSums};
 use super::{ClaimBasis, LossReserveRequest, Tail};
 
 /// No more segments than this are bootstrapped at one time, which bounds the memory that their paths take.
@@ -92,13 +95,20 @@ fn fit_segments(
     checks: &mut Checks,
 ) -> Option<Vec<Segment<FittedSegment>>> {
     let is_only_segment = triangles.len() == 1;
+    let mut benchmark = Benchmark::read(request.benchmark.as_deref().unwrap_or_default(), checks)?;
     let mut exclusions = Exclusions::new(request);
+    let peer_factors = peer_factors(request, &triangles, &mut exclusions);
 
+    let mut cell_count = 0;
     let mut segments = Vec::with_capacity(triangles.len());
     for triangle in triangles {
         segments.push(triangle.and_then(|name, data| {
             let excluded = exclusions.links_in(name, &data)?;
-            let fitted = FittedSegment::new(request, data, excluded)?;
+            let mut borrowed = benchmark.factors_for(name, &data)?;
+            peer_factors.fill(&data, &mut borrowed);
+            cell_count += data.triangle.origins() * borrowed.len();
+
+            let fitted = FittedSegment::new(request, data, excluded, &borrowed)?;
             // Faulty premiums refuse a single triangle. Among many segments, they cost that segment only its
             // expected-loss methods.
             match fitted.priors {
@@ -106,10 +116,37 @@ fn fit_segments(
                 _ => Ok(fitted),
             }
         }));
+        if cell_count > MAX_GRID_CELLS {
+            let complaint =
+                format!("with its borrowed steps spans more than {MAX_GRID_CELLS} cells, the limit");
+            checks.refuse("/triangle", ErrorCode::TooLong, complaint);
+            return None;
+        }
     }
     Segment::check_any(&segments, checks)?;
     exclusions.check_all_matched(checks);
+    benchmark.check_matched(checks);
     Some(segments)
+}
+
+/// The factors of each peer group's total. There are none unless the request borrows from it.
+fn peer_factors(
+    request: &LossReserveRequest,
+    triangles: &[Segment<LabelledTriangle>],
+    exclusions: &mut Exclusions,
+) -> PeerFactors {
+    if request.borrow_from_total != Some(true) {
+        return PeerFactors::default();
+    }
+    let mut sums = PeerSums::default();
+    for segment in triangles {
+        if let Ok(data) = &segment.content
+            && let Ok(excluded) = exclusions.links_in(segment.name.as_deref(), data)
+        {
+            sums.add(data, &excluded);
+        }
+    }
+    sums.into_factors(&request.selection())
 }
 
 fn check_tail(request: &LossReserveRequest, checks: &mut Checks) {
@@ -130,8 +167,8 @@ fn check_lists(request: &LossReserveRequest, checks: &mut Checks) {
         checks.check_each(
             "/premium",
             premiums.iter().copied(),
-            |premium| premium > 0.0 && premium <= MAX_PREMIUM,
-            "above 0 and at most 1e18",
+            |premium| (0.0..=MAX_PREMIUM).contains(&premium),
+            "from 0 to 1e18",
         );
     }
     if let Some(loss_ratios) = &request.expected_loss_ratios {

@@ -1,5 +1,6 @@
 //! The request of `loss-reserve`. Its doc comments become the descriptions in the OpenAPI document.
 
+use halley_actuarial::reserving::selection::Selection;
 use halley_method::vocabulary::{Label, Simulation, Timing, TriangleCell};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -70,6 +71,16 @@ pub struct LossReserveRequest {
     #[schema(max_items = 1200, default = json!([]))]
     #[schema(extensions(("x-unit" = json!("multiple"))))]
     pub selected_factors: Vec<Option<f64>>,
+    /// Development factors from elsewhere, such as an industry pattern. Each is used only where a segment has
+    /// no estimate for its step, which includes the steps after the segment's last age.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_items = 1, max_items = 100_000)]
+    pub benchmark: Option<Vec<BenchmarkFactor>>,
+    /// Whether a step with no estimate and no benchmark takes its factor from the total of the segments. If
+    /// the triangle has a `peer_group` column, that is the total of the segment's own group. By default it
+    /// does not, and such a step has no growth.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub borrow_from_total: Option<bool>,
     /// The development after the last age. By default there is none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tail: Option<Tail>,
@@ -131,6 +142,18 @@ impl LossReserveRequest {
     pub(super) fn has_loss_ratio(&self) -> bool {
         self.expected_loss_ratio.is_some() || self.expected_loss_ratios.is_some()
     }
+
+    /// The rules that choose link ratios, apart from the exclusions, which differ between segments.
+    pub(super) fn selection(&self) -> Selection {
+        Selection {
+            average: self.average,
+            exclude_zero_starts: self.zero_start == ZeroStart::Exclude,
+            latest_periods: self.latest_periods,
+            drop_high: self.drop_high,
+            drop_low: self.drop_low,
+            ..Selection::default()
+        }
+    }
 }
 
 /// What a triangle's values are. `paid` values are payments. `incurred` values add the case reserves, which
@@ -168,6 +191,22 @@ pub struct Exclusion {
     #[schema(minimum = 0, exclusive_maximum = 1800)]
     #[schema(extensions(("x-unit" = json!("number"))))]
     pub development: f64,
+}
+
+/// The development factor of one step in a benchmark.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct BenchmarkFactor {
+    /// The segment or the peer group that the factor is for. By default it is for every segment that has no
+    /// factor of its own for the step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub segment: Option<Label>,
+    /// The age at which the step starts, as the triangle labels it. It may also give both ends, as in 12-24.
+    pub development: Label,
+    /// The growth over that one step. It is not the factor to ultimate.
+    #[schema(exclusive_minimum = 0, maximum = 1_000_000)]
+    #[schema(extensions(("x-unit" = json!("multiple"))))]
+    pub factor: f64,
 }
 
 /// The development after the triangle's last age. Give either `factor` or `curve`.

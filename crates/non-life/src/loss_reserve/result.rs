@@ -5,7 +5,7 @@ use halley_method::{Bin, Distribution};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{ClaimBasis, RatioUse};
+use super::{ClaimBasis, FactorSource, RatioUse};
 
 /// The reserves, in total and for each segment. Amounts are in the triangle's own unit.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -42,6 +42,9 @@ pub struct SegmentReserve {
     pub origins: Vec<OriginReserve>,
     /// The factor of each development step, with its workings.
     pub steps: Vec<DevelopmentStep>,
+    /// The steps that have neither an estimate nor a selected factor, with what was used instead.
+    #[serde(default)]
+    pub filled_steps: Vec<FilledStep>,
     /// Mack's test of whether high or low link ratios gather in some calendar periods. It uses a 95%
     /// interval.
     pub calendar_test: Option<AssumptionTest>,
@@ -150,8 +153,10 @@ pub struct ReserveBacktest {
 pub struct DevelopmentStep {
     /// The age at which the step starts, as the triangle labels it.
     pub development: f64,
-    /// The development factor that was used, whether it was estimated or selected.
+    /// The development factor that was used.
     pub factor: f64,
+    /// Where that factor comes from.
+    pub source: Option<FactorSource>,
     /// The average of the link ratios that were used. It is null if there are none.
     pub estimated_factor: Option<f64>,
     /// The factor from the start of the step to ultimate.
@@ -162,6 +167,25 @@ pub struct DevelopmentStep {
     pub process_deviation: Option<f64>,
     /// The standard error of the factor.
     pub standard_error: Option<f64>,
+}
+
+/// A step for which the segment's own data give no factor.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct FilledStep {
+    /// The age at which the step starts, as the triangle labels it.
+    pub development: f64,
+    /// The factor that was used.
+    pub factor: f64,
+    /// Where that factor comes from.
+    pub source: FactorSource,
+    /// Why the step has no estimate.
+    pub reason: String,
+    /// The projected amount that has still to take the step. If the factor were higher by 0.01, the amount at
+    /// the end of the step would be higher by 1% of this.
+    pub projected_start: f64,
+    /// Whether any origin with claims or premium has still to take the step.
+    pub affects_reserve: bool,
 }
 
 /// A test of one of the chain ladder's assumptions. It uses every link ratio that has a positive start.

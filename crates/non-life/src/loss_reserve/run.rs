@@ -7,7 +7,7 @@ use halley_method::{Cancelled, Checks, Context};
 use super::fit::FittedSegment;
 use super::plan::{Plan, SEGMENTS_AT_ONCE};
 use super::segment::{self, SegmentAnalysis};
-use super::{LossReserveResult, ReserveFigures, SegmentReserve, totals, warnings};
+use super::{LossReserveResult, ReserveFigures, SegmentReserve, filled_steps, totals, warnings};
 
 pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<LossReserveResult, Cancelled> {
     let analyses = analyse_segments(plan, context)?;
@@ -20,6 +20,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<LossRe
     }
 
     let segments: Vec<SegmentReserve> = analyses.into_iter().map(|analysis| analysis.result).collect();
+    filled_steps::warn(&segments, checks);
     Ok(LossReserveResult {
         basis: plan.basis,
         total: grand_total(&segments),

@@ -16,7 +16,7 @@ use super::fit::FittedSegment;
 use super::plan::Plan;
 use super::{
     AssumptionTest, ClaimBasis, MackError, OriginReserve, ReserveFigures, SegmentReserve, UnavailablePart,
-    backtest, bootstrap, detail, expected_loss, totals,
+    backtest, bootstrap, detail, expected_loss, filled_steps, totals,
 };
 
 const MONTHS_PER_YEAR: f64 = 12.0;
@@ -79,6 +79,7 @@ pub fn analyse(plan: &Plan, fitted: &FittedSegment, context: &Context) -> Result
     result.total = Some(figures.total);
     result.origins = labelled_origins(fitted, figures.origins);
     result.steps = detail::steps(fitted, mack.as_ref());
+    result.filled_steps = filled_steps::list(fitted, plan.tail.is_some());
     result.calendar_test = unavailable.record("calendar_test", calendar_test(&fitted.data));
     result.correlation_test = unavailable.record("correlation_test", correlation_test(&fitted.data));
     result.unavailable = unavailable.parts;
@@ -155,7 +156,7 @@ fn labelled_origins(fitted: &FittedSegment, figures: Vec<ReserveFigures>) -> Vec
     for (origin, figures) in figures.into_iter().enumerate() {
         origins.push(OriginReserve {
             origin: axes.origins[origin].clone(),
-            development: axes.development(triangle.latest_age(origin)),
+            development: axes.development(fitted.latest_ages[origin]),
             to_ultimate: latest_amounts[origin].to_ultimate,
             figures,
         });

@@ -32,7 +32,9 @@ fn sum_expected_loss(
         let term = method(part)?;
         total.ultimate += term.ultimate;
         total.reserve += term.reserve;
-        total.loss_ratio += term.loss_ratio * part.premium? / total_premium;
+        if total_premium > 0.0 {
+            total.loss_ratio += term.loss_ratio * part.premium? / total_premium;
+        }
     }
     Some(total)
 }

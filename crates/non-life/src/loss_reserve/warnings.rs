@@ -102,7 +102,8 @@ impl SegmentReview<'_> {
     }
 
     fn full_development(&mut self) {
-        if self.open_origins().next().is_none() && self.fitted.ladder.tail == 1.0 {
+        let is_whole = self.fitted.dropped_steps().is_empty();
+        if is_whole && self.open_origins().next().is_none() && self.fitted.ladder.tail == 1.0 {
             self.warn(
                 WarningCode::FullyDeveloped,
                 "Every origin is at the last age, so the reserve is 0. Set `as_at` to hide later values, or \

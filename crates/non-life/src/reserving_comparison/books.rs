@@ -6,7 +6,7 @@ use halley_method::vocabulary::{Fault, LabelledTriangle, Segment, TriangleCell, 
 use halley_method::{Checks, ErrorCode};
 
 use super::ReservingComparisonRequest;
-use super::estimators::KnownTriangle;
+use super::known::KnownTriangle;
 
 /// The first regression inverts a matrix with a row for each origin and age, so their sum is limited.
 const MAX_ORIGINS_AND_AGES: usize = 500;
@@ -14,6 +14,9 @@ const MAX_ORIGINS_AND_AGES: usize = 500;
 #[derive(Debug)]
 pub struct Book {
     pub data: LabelledTriangle,
+    /// The number of origins before the book began, which have neither claims nor premium.
+    pub empty_origins: usize,
+    /// The visible part of the origins after those.
     pub known: KnownTriangle,
     /// The true reserve of each origin, if every origin is known up to the last age.
     pub true_reserves: Option<Vec<f64>>,
@@ -56,14 +59,27 @@ impl Book {
             data.triangle = visible;
         }
 
-        let positions =
-            (0..data.triangle.origins()).map(|origin| data.axes.position(origin) as i32).collect();
-        // The book has premiums only if every origin has a positive one.
-        let premiums: Option<Vec<f64>> =
-            data.premiums.iter().map(|premium| premium.filter(|&premium| premium > 0.0)).collect();
-        let known = KnownTriangle::from_cumulative(data.triangle.clone(), positions, premiums);
+        let triangle = &data.triangle;
+        let has_premiums = data.premiums.iter().any(Option::is_some);
+        let premiums = if has_premiums { data.usable_premiums(&data.premiums).ok() } else { None };
+        let has_begun = |&origin: &usize| {
+            triangle.has_claims(origin) || data.premiums[origin].is_some_and(|premium| premium > 0.0)
+        };
+        let empty_origins = (0..triangle.origins()).find(has_begun).unwrap_or_default();
+
+        let origins = empty_origins..triangle.origins();
+        let known = KnownTriangle::from_cumulative(
+            Triangle::new(origins.clone().map(|origin| triangle.row(origin).to_vec()).collect()),
+            origins.map(|origin| data.axes.position(origin) as i32).collect(),
+            premiums.map(|premiums| premiums[empty_origins..].to_vec()),
+        );
         let true_reserves = true_reserves(&data);
-        Ok(Self { data, known, true_reserves })
+        Ok(Self { data, empty_origins, known, true_reserves })
+    }
+
+    /// Extends a list that has an item for each origin of `known` to all the book's origins.
+    pub fn for_all_origins<T: Default + Clone>(&self, items: Vec<T>) -> Vec<T> {
+        [vec![T::default(); self.empty_origins], items].concat()
     }
 }
 

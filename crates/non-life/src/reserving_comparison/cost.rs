@@ -20,30 +20,42 @@ const TIME_PER_PARETO_CLAIM_AND_AGE: f64 = 2.0;
 const TIME_PER_CUBED_PARAMETER: f64 = 3.0;
 /// This share of simulated squares is assumed to leave out a cell, and so to need designs of their own.
 const SHARE_WITH_OWN_DESIGN: f64 = 0.3;
-/// A book is estimated once for its own figures, and may be estimated again for the study.
+/// A book is estimated once for its own figures, and may be estimated again for its held-back cells.
 const ESTIMATES_PER_BOOK: f64 = 2.0;
+
+/// Each simulator's expected ultimates and scores take about this long, however few its squares are.
+const TIME_PER_SIMULATOR: f64 = 5e6;
 
 const FIXED_BYTES: f64 = 5e6;
 const BYTES_PER_BOOK: f64 = 100_000.0;
+/// Each estimator lists amounts for each origin and each diagonal of a book.
+const BYTES_PER_LISTED_AMOUNT: f64 = 1000.0;
+/// Each simulator has a study in the result.
+const BYTES_PER_SIMULATOR: f64 = 1.5e6;
 /// Each square keeps a number for each estimator, and this many more for its true reserve and percentiles.
-const OTHER_NUMBERS_PER_SQUARE: usize = 6;
+const OTHER_NUMBERS_PER_SQUARE: usize = 8;
 const BYTES_PER_KEPT_NUMBER: f64 = 16.0;
 
 pub fn estimate(plan: &Plan) -> Cost {
     let mut nanoseconds: f64 = plan.usable_books().map(|book| book_time(plan, book)).sum();
     let mut square_count = plan.books.len();
-    if let Some(squares) = &plan.simulated {
-        nanoseconds += simulation_time(plan, squares);
+    let simulations = plan.simulations();
+    for squares in &simulations {
+        nanoseconds += TIME_PER_SIMULATOR + simulation_time(plan, squares);
         square_count += squares.count;
     }
 
     let numbers_per_square = plan.panel.estimators.len() + OTHER_NUMBERS_PER_SQUARE;
+    let origins_and_ages: usize =
+        plan.usable_books().map(|book| book.data.triangle.origins() + book.data.triangle.ages()).sum();
     let bytes = FIXED_BYTES
+        + BYTES_PER_SIMULATOR * simulations.len() as f64
+        + BYTES_PER_LISTED_AMOUNT * (origins_and_ages * plan.panel.estimators.len()) as f64
         + BYTES_PER_KEPT_NUMBER * square_count as f64 * numbers_per_square as f64
         + BYTES_PER_BOOK * plan.books.len() as f64;
 
-    let pointer = if plan.simulated.is_some() { "/simulation/paths" } else { "/triangle" };
-    let remedy = "use fewer paths, claims, periods or bootstrapped squares";
+    let pointer = if simulations.is_empty() { "/triangle" } else { "/simulation/paths" };
+    let remedy = "use fewer paths, claims, periods, segments or bootstrapped squares";
     Cost::new(SECONDS_PER_NANOSECOND * nanoseconds, bytes, pointer, remedy)
 }
 
@@ -56,7 +68,8 @@ fn book_time(plan: &Plan, book: &Book) -> f64 {
 }
 
 fn simulation_time(plan: &Plan, squares: &SimulatedSquares) -> f64 {
-    let periods = squares.periods as f64;
+    let periods = squares.shape.periods as f64;
+    let origins = squares.shape.origins() as f64;
     let claims_of_one_origin = match &squares.simulator {
         Simulator::ReportingFactor(model) => TIME_PER_LOGNORMAL_CLAIM * model.claim_count_mean,
         Simulator::BackwardFactor(model) => TIME_PER_LOGNORMAL_CLAIM * model.claim_count_mean,
@@ -66,10 +79,10 @@ fn simulation_time(plan: &Plan, squares: &SimulatedSquares) -> f64 {
         Simulator::PentikainenRantala(_) => 0.0,
     };
     let one_origin = claims_of_one_origin + TIME_PER_SIMULATED_CELL * periods;
-    let one_square = periods * one_origin + SHARE_WITH_OWN_DESIGN * design_time(2.0 * periods);
+    let one_square = origins * one_origin + SHARE_WITH_OWN_DESIGN * design_time(origins + periods);
 
     let bootstrapped_count = squares.count.min(plan.bootstrapped_squares);
-    squares.count as f64 * one_square + bootstrapped_count as f64 * bootstrap_time(plan, periods * periods)
+    squares.count as f64 * one_square + bootstrapped_count as f64 * bootstrap_time(plan, origins * periods)
 }
 
 fn design_time(parameter_count: f64) -> f64 {

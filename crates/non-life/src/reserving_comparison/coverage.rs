@@ -10,13 +10,61 @@ use halley_numerics::laws::normal;
 use halley_numerics::simulation::driver::BLOCK_PATHS;
 use halley_numerics::simulation::random::Stream;
 
-use super::estimators::{KnownTriangle, chain_ladder_reserves};
+use super::estimators::chain_ladder_reserves;
+use super::known::KnownTriangle;
+use super::plan::Plan;
 use super::{Coverage, CoverageAtLevel, IntervalMethod};
 
 /// The plot divides the levels from 0 to 1 into this many equal steps.
 const PLOT_STEPS: u32 = 20;
 /// An error below this share of the reserve is only rounding, so there is no distribution to speak of.
 const NEGLIGIBLE_ERROR: f64 = 1e-9;
+
+/// For each of the plan's interval methods, the percentile of the true total on each square that it was tried
+/// on.
+#[derive(Debug, Clone)]
+pub struct Percentiles(Vec<Vec<Option<f64>>>);
+
+impl Percentiles {
+    pub fn new(plan: &Plan) -> Self {
+        Self(vec![Vec::new(); plan.intervals.len()])
+    }
+
+    pub fn add(
+        &mut self,
+        plan: &Plan,
+        square_index: usize,
+        known: &KnownTriangle,
+        true_total: f64,
+        context: &Context,
+    ) -> Result<(), Cancelled> {
+        for (percentiles, interval) in self.0.iter_mut().zip(&plan.intervals) {
+            match interval {
+                IntervalMethod::Mack => percentiles.push(mack_percentile(known, true_total)),
+                IntervalMethod::Bootstrap if square_index < plan.bootstrapped_squares => {
+                    let mut stream = context.named("bootstrap").stream(square_index);
+                    let paths = plan.bootstrap_paths;
+                    percentiles.push(bootstrap_percentile(known, true_total, paths, &mut stream, context)?);
+                }
+                // The bootstrap is slow, so it is tried only on the first squares.
+                IntervalMethod::Bootstrap => {}
+            }
+        }
+        Ok(())
+    }
+
+    pub fn append(&mut self, later: Self) {
+        for (percentiles, later_percentiles) in self.0.iter_mut().zip(later.0) {
+            percentiles.extend(later_percentiles);
+        }
+    }
+
+    /// A method that was tried on no square is left out.
+    pub fn coverage(&self, plan: &Plan) -> Vec<Coverage> {
+        let tried = plan.intervals.iter().zip(&self.0).filter(|(_, outcomes)| !outcomes.is_empty());
+        tried.map(|(&interval, outcomes)| summarise(interval, outcomes, &plan.coverage_levels)).collect()
+    }
+}
 
 /// The percentile of the `actual` reserve A under a lognormal whose mean is the chain-ladder reserve R, and
 /// whose standard deviation is Mack's error s. With Φ as the standard normal distribution function:
@@ -27,7 +75,7 @@ const NEGLIGIBLE_ERROR: f64 = 1e-9;
 /// ```
 ///
 /// A lognormal needs a positive mean, so a normal is used if R is not positive.
-pub fn mack_percentile(known: &KnownTriangle, actual: f64) -> Option<f64> {
+fn mack_percentile(known: &KnownTriangle, actual: f64) -> Option<f64> {
     let ladder = known.volume_ladder().ok()?;
     let mack = Mack::new(known.cumulative(), ladder, &MackOptions::default()).ok()?;
     let error = mack.total.standard_error();
@@ -45,7 +93,7 @@ pub fn mack_percentile(known: &KnownTriangle, actual: f64) -> Option<f64> {
 
 /// The percentile of the `actual` reserve among n bootstrapped ones is (k + u)/(n + 1), where k of them are
 /// below it. The uniform draw u makes the percentile of a right model exactly uniform, however small n is.
-pub fn bootstrap_percentile(
+fn bootstrap_percentile(
     known: &KnownTriangle,
     actual: f64,
     paths: usize,
@@ -66,7 +114,7 @@ pub fn bootstrap_percentile(
 }
 
 /// `outcomes` has a percentile for each square that was tried, or `None` where the method was unavailable.
-pub fn summarise(interval: IntervalMethod, outcomes: &[Option<f64>], levels: &[f64]) -> Coverage {
+fn summarise(interval: IntervalMethod, outcomes: &[Option<f64>], levels: &[f64]) -> Coverage {
     let percentiles: Vec<f64> = outcomes.iter().flatten().copied().collect();
     let mut coverage = Coverage {
         interval,

@@ -1,24 +1,25 @@
 //! Fits a simulator to the user's triangle, so that its squares resemble that book. This serves
 //! `simulate_like`, which is Halley's addition to the paper.
 //!
-//! The simulated square has as many origins as the triangle has ages, and ends at its newest origin.
+//! The simulated square has the ages of the triangle, and ends at its newest origin.
 
 use halley_actuarial::reserving::chain_ladder::ChainLadder;
-use halley_actuarial::reserving::selection::Selection;
 use halley_actuarial::reserving::{Triangle, Unavailable};
-use halley_method::vocabulary::LabelledTriangle;
 use halley_numerics::statistics::moments::{SampleMoments, moments};
 use halley_numerics::statistics::regression::Line;
 
-use super::parameters::{MAX_PERIODS, MIN_PERIODS};
-use super::{BackwardFactor, FittedSimulator, PentikainenRantala, Simulator};
+use super::books::Book;
+use super::known::KnownTriangle;
+use super::parameters::{MAX_AGES_PER_ORIGIN, MAX_PERIODS, MIN_ORIGINS, MIN_PERIODS};
+use super::{BackwardFactor, FittedSimulator, PentikainenRantala, Simulator, SquareShape};
 
 /// A triangle shows the spread of its ultimates but not their claims. So the paper's mean count is kept,
 /// unless the spread is so small that it needs more claims.
 const PAPER_CLAIM_COUNT: f64 = 100.0;
 const MAX_CLAIM_COUNT: f64 = 10_000.0;
 
-/// One triangle cannot identify the next three parameters, so they are those of the paper's fourth study.
+/// One triangle cannot identify the next three parameters, so they are those of the paper's fourth study, in
+/// which an age is a year.
 const PERSISTENCE: f64 = 0.6;
 const INFLATION_VOLATILITY: f64 = 0.015;
 const FLOOR_BELOW_MEAN_INFLATION: f64 = 0.03;
@@ -27,25 +28,42 @@ const FLOOR_BELOW_MEAN_INFLATION: f64 = 0.03;
 const MAX_LOG_GROWTH: f64 = 0.69;
 /// The schema of `reporting_volatility` allows no more, and the fitted simulator must be valid to send back.
 const MAX_REPORTING_VOLATILITY: f64 = 2.0;
-/// A line takes two origins, and the spread around it needs one more.
-const MIN_ORIGINS: usize = 3;
+const MONTHS_PER_YEAR: f64 = 12.0;
 
-pub fn fit(kind: FittedSimulator, data: &LabelledTriangle) -> Result<Simulator, Unavailable> {
-    let triangle = &data.triangle;
-    let has_square_cells = data.axes.step_months == data.axes.origin_months;
-    if !(MIN_PERIODS..=MAX_PERIODS).contains(&triangle.ages()) || !has_square_cells {
-        return Err("it needs from 4 to 60 ages, each as long as an origin period");
-    }
-    let ladder = ChainLadder::fit(triangle, &Selection::default(), &[])
-        .map_err(|_| "a step has no positive development factor")?;
-    let trend = UltimateTrend::fit(data, &ladder)?;
+pub struct FittedSquares {
+    pub simulator: Simulator,
+    pub shape: SquareShape,
+}
 
-    Ok(match kind {
+pub fn fit(kind: FittedSimulator, book: &Book) -> Result<FittedSquares, Unavailable> {
+    let triangle = book.known.cumulative();
+    let ladder = book.known.volume_ladder()?;
+    let shape = shape_like(book)?;
+    let trend = UltimateTrend::fit(&book.known, ladder, shape)?;
+
+    let simulator = match kind {
         FittedSimulator::BackwardFactor => Simulator::BackwardFactor(backward_factor(triangle, &trend)?),
         FittedSimulator::PentikainenRantala => {
-            Simulator::PentikainenRantala(pentikainen_rantala(triangle, &ladder, &trend)?)
+            let years_per_age = book.data.axes.step_months as f64 / MONTHS_PER_YEAR;
+            Simulator::PentikainenRantala(pentikainen_rantala(triangle, ladder, &trend, years_per_age)?)
         }
-    })
+    };
+    Ok(FittedSquares { simulator, shape })
+}
+
+fn shape_like(book: &Book) -> Result<SquareShape, Unavailable> {
+    let axes = &book.data.axes;
+    let ages_per_origin = (axes.origin_months / axes.step_months) as usize;
+    if axes.origin_months % axes.step_months != 0 || ages_per_origin > MAX_AGES_PER_ORIGIN {
+        return Err("it needs an origin period that is from 1 to 12 whole ages long");
+    }
+    let known = &book.known.shape;
+    let newest_ages = known.row_lengths[known.row_lengths.len() - 1].min(ages_per_origin);
+    let shape = SquareShape { periods: known.ages, ages_per_origin, newest_ages };
+    if !(MIN_PERIODS..=MAX_PERIODS).contains(&shape.periods) || shape.origins() < MIN_ORIGINS {
+        return Err("it needs from 4 to 120 ages with claims, which must reach into a third origin period");
+    }
+    Ok(shape)
 }
 
 /// How the chain-ladder ultimates grow from one origin to the next, and how they scatter around that growth.
@@ -60,16 +78,18 @@ struct UltimateTrend {
 
 impl UltimateTrend {
     /// The growth comes from a least-squares line through the logarithms of the positive ultimates.
-    fn fit(data: &LabelledTriangle, ladder: &ChainLadder) -> Result<Self, Unavailable> {
-        let origin_count = data.triangle.origins();
-        let first_position = data.axes.position(origin_count - 1) - (data.triangle.ages() as i64 - 1);
-        let position = |origin: usize| (data.axes.position(origin) - first_position) as f64;
+    fn fit(known: &KnownTriangle, ladder: &ChainLadder, shape: SquareShape) -> Result<Self, Unavailable> {
+        let positions = &known.shape.positions;
+        let origin_count = positions.len();
+        let first_position = positions[origin_count - 1] - (shape.origins() as i32 - 1);
+        let position = |origin: usize| f64::from(positions[origin] - first_position);
 
-        let amounts = ladder.latest_and_factors(&data.triangle);
+        let amounts = ladder.latest_and_factors(known.cumulative());
         let ultimates: Vec<f64> = amounts.iter().map(|amount| amount.latest * amount.to_ultimate).collect();
         let positive_origins = (0..origin_count).filter(|&origin| ultimates[origin] > 0.0);
         let log_points = positive_origins.map(|origin| (position(origin), ultimates[origin].ln()));
         let log_growth = match Line::fit(log_points) {
+            // A line takes two origins, and the spread around it needs one more.
             Some(line) if origin_count >= MIN_ORIGINS => line.slope,
             _ => return Err("it needs three origins, two of them with a positive ultimate"),
         };
@@ -124,11 +144,14 @@ fn backward_factor(triangle: &Triangle, trend: &UltimateTrend) -> Result<Backwar
 }
 
 /// The chain ladder's pattern and the growth already hold past inflation, so only its surprises are
-/// simulated.
+/// simulated. For ages that are t years long, the yearly persistence p of inflation becomes pᵗ. Its shocks
+/// are sized so that its yearly rate has the same spread as in the paper, which takes t·√((1 - p²ᵗ)/(1 - p²))
+/// times the paper's volatility.
 fn pentikainen_rantala(
     triangle: &Triangle,
     ladder: &ChainLadder,
     trend: &UltimateTrend,
+    years_per_age: f64,
 ) -> Result<PentikainenRantala, Unavailable> {
     let pattern = payment_pattern(ladder);
     if pattern.iter().any(|&share| share < 0.0) {
@@ -139,6 +162,8 @@ fn pentikainen_rantala(
     // An autoregressive error with the persistence p has the variance V if its shocks have V·(1 - p²).
     let shock_variance =
         relative_error_variance(triangle, ladder, &pattern) * (1.0 - PERSISTENCE * PERSISTENCE);
+    let inflation_persistence = PERSISTENCE.powf(years_per_age);
+    let shock_share = (1.0 - inflation_persistence.powi(2)) / (1.0 - PERSISTENCE.powi(2));
     Ok(PentikainenRantala {
         first_year_losses: trend.first_ultimate,
         pattern: Some(pattern),
@@ -146,9 +171,9 @@ fn pentikainen_rantala(
         reporting_persistence: PERSISTENCE,
         reporting_volatility: shock_variance.sqrt().min(MAX_REPORTING_VOLATILITY),
         inflation: 0.0,
-        inflation_persistence: PERSISTENCE,
-        inflation_volatility: INFLATION_VOLATILITY,
-        inflation_floor: -FLOOR_BELOW_MEAN_INFLATION,
+        inflation_persistence,
+        inflation_volatility: INFLATION_VOLATILITY * years_per_age * shock_share.sqrt(),
+        inflation_floor: -FLOOR_BELOW_MEAN_INFLATION * years_per_age,
     })
 }
 

@@ -97,6 +97,13 @@ struct FutureCell {
     leverage: f64,
 }
 
+struct Forecasts {
+    /// The forecast of each future cell.
+    cells: Vec<Lanes>,
+    /// Whether each lane's correction for bias could be computed.
+    is_accurate: [bool; LANES],
+}
+
 impl Design {
     /// `increments` has each origin's known cells. Those of zero or less have no logarithm and are left out.
     /// `positions` has each origin's number of periods since the first.
@@ -135,26 +142,12 @@ impl Design {
     }
 
     /// The reserves by origin of the triangle in each lane. `logs` has an entry for each row of the design.
-    ///
-    /// The unbiased forecast of a future cell, for which the paper refers to Verrall (1994), is
-    /// exp(xᵀb)·gₘ((1 - h)·s²/2). Here x is the cell's row and h its leverage, b holds the coefficients, m is
-    /// the number of cells less the number of parameters, s² is the residual sum of squares over m, and gₘ is
-    /// Finney's function.
     pub fn reserves(&self, logs: &[Lanes]) -> [Result<Vec<f64>, Unavailable>; LANES] {
-        let mut forecasts = vec![[0.0; LANES]; self.future_cells.len()];
-        let residual_squares = dispatch!(level(), simd => self.fit(simd, logs, &mut forecasts));
-        let degrees_of_freedom = (logs.len() - self.columns.len()) as f64;
-        let variances = residual_squares.map(|squares| squares / degrees_of_freedom);
-
-        // A future cell's leverage can exceed 1. Its argument is then negative, and must not be floored.
-        let argument = |cell: &FutureCell| variances.map(|variance| 0.5 * (1.0 - cell.leverage) * variance);
-        let arguments: Vec<Lanes> = self.future_cells.iter().map(argument).collect();
-        let Corrections { factors, is_accurate } = finney::corrections(degrees_of_freedom, &arguments);
-
+        let Forecasts { cells, is_accurate } = self.forecasts(logs);
         let mut by_origin = vec![[0.0; LANES]; self.origin_count];
-        for ((cell, forecast), factor) in self.future_cells.iter().zip(&forecasts).zip(&factors) {
+        for (cell, forecast) in self.future_cells.iter().zip(&cells) {
             let reserve = &mut by_origin[cell.origin];
-            *reserve = from_fn(|lane| reserve[lane] + forecast[lane] * factor[lane]);
+            *reserve = from_fn(|lane| reserve[lane] + forecast[lane]);
         }
         from_fn(|lane| {
             if is_accurate[lane] {
@@ -163,6 +156,35 @@ impl Design {
                 Err("the residuals are too large to correct the forecast's bias")
             }
         })
+    }
+
+    /// Each origin's future increments, for the triangle in the first lane.
+    pub fn future_increments(&self, logs: &[Lanes]) -> Vec<Vec<f64>> {
+        let mut by_origin = vec![Vec::new(); self.origin_count];
+        for (cell, forecast) in self.future_cells.iter().zip(self.forecasts(logs).cells) {
+            by_origin[cell.origin].push(forecast[0]);
+        }
+        by_origin
+    }
+
+    /// The unbiased forecast of a future cell, for which the paper refers to Verrall (1994), is
+    /// exp(xᵀb)·gₘ((1 - h)·s²/2). Here x is the cell's row and h its leverage, b holds the coefficients, m is
+    /// the number of cells less the number of parameters, s² is the residual sum of squares over m, and gₘ is
+    /// Finney's function.
+    fn forecasts(&self, logs: &[Lanes]) -> Forecasts {
+        let mut cells = vec![[0.0; LANES]; self.future_cells.len()];
+        let residual_squares = dispatch!(level(), simd => self.fit(simd, logs, &mut cells));
+        let degrees_of_freedom = (logs.len() - self.columns.len()) as f64;
+        let variances = residual_squares.map(|squares| squares / degrees_of_freedom);
+
+        // A future cell's leverage can exceed 1. Its argument is then negative, and must not be floored.
+        let argument = |cell: &FutureCell| variances.map(|variance| 0.5 * (1.0 - cell.leverage) * variance);
+        let arguments: Vec<Lanes> = self.future_cells.iter().map(argument).collect();
+        let Corrections { factors, is_accurate } = finney::corrections(degrees_of_freedom, &arguments);
+        for (forecast, factor) in cells.iter_mut().zip(&factors) {
+            *forecast = from_fn(|lane| forecast[lane] * factor[lane]);
+        }
+        Forecasts { cells, is_accurate }
     }
 
     /// Sets each forecast to exp(xᵀb), and returns the residual sum of squares.

@@ -6,31 +6,43 @@
 //!
 //! | Stage | Modules |
 //! |---|---|
-//! | Reading the request | `request`, `simulator` |
+//! | Reading the request | `request`, `simulator`, `shape` |
 //! | Checking it | `plan`, `parameters`, `books`, `like_mine`, `cost` |
 //! | Drawing squares | `squares`, `claims` |
-//! | Estimating their reserves | `panel`, `estimators`, `log_regression`, `finney` |
-//! | Running the study | `run`, `trials`, `tally` |
-//! | Scoring it | `study`, `scores`, `ranking`, `coverage` |
+//! | Estimating their reserves | `known`, `panel`, `estimators`, `log_regression`, `finney`, `forecasts` |
+//! | Trying the estimators on simulated squares | `trials`, `tally` |
+//! | Trying them on the user's books | `book_estimates`, `held_back`, `book_trials` |
+//! | Scoring them | `run`, `cases`, `evidence`, `study`, `scores`, `coverage` |
+//! | Ranking them | `ranking`, `groups`, `recommendation` |
 //! | Presenting the answer | `result`, `warnings`, `report` |
 
+mod book_estimates;
+mod book_trials;
 mod books;
+mod cases;
 mod claims;
 mod cost;
 mod coverage;
 mod estimators;
+mod evidence;
 mod finney;
+mod forecasts;
+mod groups;
+mod held_back;
+mod known;
 mod like_mine;
 mod log_regression;
 mod panel;
 mod parameters;
 mod plan;
 mod ranking;
+mod recommendation;
 mod report;
 mod request;
 mod result;
 mod run;
 mod scores;
+mod shape;
 mod simulator;
 mod squares;
 mod study;
@@ -44,6 +56,7 @@ use halley_method::{
 };
 pub use request::*;
 pub use result::*;
+pub use shape::SquareShape;
 pub use simulator::*;
 
 /// The `reserving-comparison` method.
@@ -82,6 +95,16 @@ const EXAMPLES: &[Example] = &[
         "like-mine",
         "Simulated books that resemble Taylor-Ashe, with a prior that is 10% low"
     ),
+    example!(
+        "reserving-comparison",
+        "held-back",
+        "The Taylor-Ashe triangle without its last three diagonals"
+    ),
+    example!(
+        "reserving-comparison",
+        "books",
+        "Twenty-four synthetic books in two lines, ranked by line and size"
+    ),
 ];
 
 impl Method for ReservingComparison {
@@ -96,9 +119,14 @@ impl Method for ReservingComparison {
                 "error_histogram",
                 "error_levels",
                 "estimates",
+                "failures",
+                "held_back",
                 "origin_estimates",
                 "origin_scores",
+                "paired_tests",
+                "rankings",
                 "scores",
+                "segment_scores",
             ]);
 
     type Request = ReservingComparisonRequest;

@@ -3,16 +3,22 @@
 
 use std::sync::Arc;
 
+use halley_actuarial::reserving::Unavailable;
 use halley_actuarial::reserving::expected_loss::Origin;
 use halley_method::{Cancelled, Context};
 use halley_numerics::vector::LANES;
 
 use super::Estimator;
-use super::estimators::{self, Estimate, KnownTriangle, Shape};
+use super::estimators::{self, Buhlmann, Estimate};
+use super::known::{KnownTriangle, Shape};
 use super::log_regression::{Design, Model};
 
 /// A forecast this large has broken down, and its fourth power could overflow the sums behind a score.
 const MAX_RESERVE: f64 = 1e60;
+/// An origin's reserve has blown up if it is more than this many times the largest amount in the triangle.
+const MAX_RESERVE_MULTIPLE: f64 = 100.0;
+const BLOWN_UP: Unavailable =
+    "its estimate has blown up, to over 100 times the largest amount in the triangle";
 
 /// The estimators, and the assumptions that they are given.
 #[derive(Debug, Clone)]
@@ -66,11 +72,11 @@ impl Panel {
                         // some out.
                         let fits = known.non_positive_cells == 0;
                         let estimate = if fits { shared_estimate } else { self.estimate(estimator, known) };
-                        estimates.push(without_overflow(estimate));
+                        estimates.push(unless_blown_up(estimate, estimator, known));
                     }
                 } else {
                     for known in group {
-                        estimates.push(without_overflow(self.estimate(estimator, known)));
+                        estimates.push(unless_blown_up(self.estimate(estimator, known), estimator, known));
                     }
                 }
             }
@@ -86,7 +92,7 @@ impl Panel {
     fn estimate(&self, estimator: Estimator, known: &KnownTriangle) -> Estimate {
         match estimator {
             Estimator::LossDevelopment => estimators::loss_development(known),
-            Estimator::Buhlmann => Ok(estimators::buhlmann(known, self.buhlmann_rate)),
+            Estimator::Buhlmann => Ok(Buhlmann::fit(known, self.buhlmann_rate).reserves(&known.shape)),
             Estimator::Regression1 => estimators::regression(known, Model::OriginAndAge),
             Estimator::Regression2 => estimators::regression(known, Model::TrendAndAge),
             Estimator::Regression3 => estimators::regression(known, Model::TrendAndCurve),
@@ -109,11 +115,15 @@ fn regression_model(estimator: Estimator) -> Option<Model> {
     }
 }
 
-fn without_overflow(estimate: Estimate) -> Estimate {
+pub fn uses_premium(estimator: Estimator) -> bool {
+    matches!(estimator, Estimator::BornhuetterFerguson | Estimator::Benktander | Estimator::CapeCod)
+}
+
+/// A young book's premium can be far larger than its claims so far, so for the estimators that use premium it
+/// counts among the triangle's amounts.
+fn unless_blown_up(estimate: Estimate, estimator: Estimator, known: &KnownTriangle) -> Estimate {
     let reserves = estimate?;
-    if reserves.iter().all(|reserve| reserve.abs() < MAX_RESERVE) {
-        Ok(reserves)
-    } else {
-        Err("its forecast overflows")
-    }
+    let largest_premium = if uses_premium(estimator) { known.largest_premium() } else { 0.0 };
+    let limit = MAX_RESERVE.min(MAX_RESERVE_MULTIPLE * known.largest_amount.max(largest_premium));
+    if reserves.iter().all(|reserve| reserve.abs() <= limit) { Ok(reserves) } else { Err(BLOWN_UP) }
 }

@@ -5,11 +5,16 @@ use std::ops::RangeInclusive;
 
 use halley_method::{Checks, ErrorCode};
 
-use super::{BackwardFactor, ChangingSeverity, PentikainenRantala, ReportingFactor, Simulator};
+use super::{BackwardFactor, ChangingSeverity, PentikainenRantala, ReportingFactor, Simulator, SquareShape};
 
-/// A simulated square has from 4 to 60 periods, as the schema of `periods` also says.
+/// A simulated square has from 4 to 120 ages, and at most 12 in an origin period, as the schemas also say.
 pub const MIN_PERIODS: usize = 4;
-pub const MAX_PERIODS: usize = 60;
+pub const MAX_PERIODS: usize = 120;
+pub const MAX_AGES_PER_ORIGIN: usize = 12;
+/// With fewer origins than this, there is nothing to tell the estimators apart.
+pub const MIN_ORIGINS: usize = 3;
+/// The changing-severity simulator sorts its claims by age, and has room for this many ages.
+const MAX_PERIODS_OF_SINGLE_CLAIMS: usize = 60;
 
 const PAPER_PERIODS: usize = 11;
 /// The share paid at each age in the paper's fourth study.
@@ -36,12 +41,33 @@ pub fn default_periods(simulator: &Simulator) -> usize {
     implied.unwrap_or(PAPER_PERIODS).clamp(MIN_PERIODS, MAX_PERIODS)
 }
 
-pub fn complete(simulator: &mut Simulator, periods: usize, checks: &mut Checks) {
+pub fn complete(simulator: &mut Simulator, shape: SquareShape, checks: &mut Checks) {
+    check_shape(simulator, shape, checks);
+    let periods = shape.periods;
     match simulator {
         Simulator::ReportingFactor(model) => check_reporting_steps(model, periods, checks),
         Simulator::BackwardFactor(model) => complete_log_factors(model, periods, checks),
         Simulator::ChangingSeverity(model) => check_pareto(model, periods, checks),
         Simulator::PentikainenRantala(model) => complete_pattern(model, periods, checks),
+    }
+}
+
+fn check_shape(simulator: &Simulator, shape: SquareShape, checks: &mut Checks) {
+    if shape.newest_ages > shape.ages_per_origin {
+        let complaint = format!("is {}; it must be at most `ages_per_origin`", shape.newest_ages);
+        checks.refuse("/newest_ages", ErrorCode::OutOfRange, complaint);
+    } else if shape.origins() < MIN_ORIGINS {
+        let complaint = format!("leaves fewer than {MIN_ORIGINS} origins; lower it, or raise `periods`");
+        checks.refuse("/ages_per_origin", ErrorCode::OutOfRange, complaint);
+    }
+    if let Simulator::ChangingSeverity(_) = simulator {
+        if shape.ages_per_origin > 1 {
+            checks.refuse("/ages_per_origin", ErrorCode::Conflict, "must be 1 for `changing_severity`");
+        }
+        if shape.periods > MAX_PERIODS_OF_SINGLE_CLAIMS {
+            let complaint = format!("must be at most {MAX_PERIODS_OF_SINGLE_CLAIMS} for `changing_severity`");
+            checks.refuse("/periods", ErrorCode::OutOfRange, complaint);
+        }
     }
 }
 

@@ -3,17 +3,21 @@
 //! | The request gives | What runs |
 //! |---|---|
 //! | `simulator` | A study on simulated squares |
-//! | `triangle` | Every estimator on each triangle, and a study if several of them have a known future |
-//! | `triangle` and `simulate_like` | Every estimator on it, and a study on squares that resemble it |
+//! | `triangle` | Every estimator on each triangle, and a study on whatever is known of their future |
+//! | `triangle` and `simulate_like` | Every estimator on each triangle, and a study on squares like each |
 
+use halley_actuarial::reserving::Unavailable;
 use halley_method::vocabulary::{Segment, check_levels, check_one_of, check_probabilities};
 use halley_method::{Checks, ErrorCode};
+use halley_table::shortened;
 
 use super::books::{self, Book};
+use super::like_mine::FittedSquares;
 use super::panel::Panel;
+use super::ranking::Loss;
 use super::{
-    Estimator, FittedSimulator, IntervalMethod, PriorError, ReservingComparisonRequest, Simulator, like_mine,
-    parameters,
+    Estimator, FittedSimulator, IntervalMethod, PriorError, ReservingComparisonRequest, Simulator,
+    SquareShape, like_mine, parameters,
 };
 
 const DEFAULT_SQUARES: usize = 5000;
@@ -22,6 +26,11 @@ const DEFAULT_BOOTSTRAP_PATHS: usize = 1000;
 const MAX_BUHLMANN_RATE: f64 = 2.0;
 /// A simulated origin's premium is its expected ultimate, so its expected loss ratio is 1.
 const SIMULATED_LOSS_RATIO: f64 = 1.0;
+/// Two rates of growth that differ by less than this are the same but for rounding.
+const RATE_TOLERANCE: f64 = 1e-9;
+/// Claims have no finite variance if their Pareto shape is 2 or less. The paper's shape ends at exactly 2, so
+/// a margin keeps rounding from lifting it over.
+const INFINITE_VARIANCE_SHAPE: f64 = 2.0 + 1e-9;
 
 const ESTIMATORS_WITHOUT_PREMIUM: [Estimator; 6] = [
     Estimator::LossDevelopment,
@@ -35,12 +44,13 @@ const ESTIMATORS_WITHOUT_PREMIUM: [Estimator; 6] = [
 /// A checked request.
 #[derive(Debug)]
 pub struct Plan {
-    pub(super) simulated: Option<SimulatedSquares>,
+    pub(super) source: Source,
     pub(super) books: Vec<Segment<Book>>,
-    /// The panel has the loss ratio of the simulation if there is one, and otherwise that of the books.
+    pub(super) has_valuation_date: bool,
+    /// The panel has the expected loss ratio of the user's own triangles.
     pub(super) panel: Panel,
-    /// The expected loss ratio of the user's own triangles.
-    pub(super) book_loss_ratio: Option<f64>,
+    /// The estimators for which the request gives the user's own triangles what they need.
+    pub(super) possible_on_books: Vec<Estimator>,
     pub(super) prior_error: PriorError,
     pub(super) intervals: Vec<IntervalMethod>,
     pub(super) coverage_levels: Vec<f64>,
@@ -49,19 +59,95 @@ pub struct Plan {
     pub(super) levels: Vec<f64>,
 }
 
+/// What the estimators are scored on.
+#[derive(Debug)]
+pub enum Source {
+    Books,
+    /// One simulator, which was given or was fitted to the only book.
+    Simulator(SimulatedSquares),
+    /// For each of several books, the simulator that was fitted to it, or the reason why none could be.
+    LikeEachBook(Vec<Result<SimulatedSquares, Unavailable>>),
+}
+
 /// The squares that a study will draw.
 #[derive(Debug)]
 pub struct SimulatedSquares {
     pub simulator: Simulator,
-    /// Each square has this many origins, and as many ages.
-    pub periods: usize,
+    pub shape: SquareShape,
     pub count: usize,
+    pub buhlmann_rate: f64,
+}
+
+impl SimulatedSquares {
+    fn new(simulator: Simulator, shape: SquareShape, request: &mut ReservingComparisonRequest) -> Self {
+        let count = *request.simulation.paths.get_or_insert(DEFAULT_SQUARES);
+        let buhlmann_rate = request.buhlmann_rate.unwrap_or(simulator.trend(shape).min(MAX_BUHLMANN_RATE));
+        Self { simulator, shape, count, buhlmann_rate }
+    }
+
+    /// The order from which the claims' moments are infinite.
+    pub fn tail_index(&self) -> f64 {
+        self.simulator.tail_index(self.shape.periods)
+    }
+
+    /// Without a finite variance, a mean of squared errors never settles, so it cannot rank the estimators.
+    pub fn loss(&self) -> Loss {
+        if self.tail_index() <= INFINITE_VARIANCE_SHAPE { Loss::Absolute } else { Loss::Squared }
+    }
 }
 
 impl Plan {
     /// The books that were read without a fault.
     pub(super) fn usable_books(&self) -> impl Iterator<Item = &Book> {
         self.books.iter().filter_map(|segment| segment.content.as_ref().ok())
+    }
+
+    pub(super) fn simulations(&self) -> Vec<&SimulatedSquares> {
+        match &self.source {
+            Source::Books => Vec::new(),
+            Source::Simulator(squares) => vec![squares],
+            Source::LikeEachBook(fits) => fits.iter().flatten().collect(),
+        }
+    }
+
+    /// The panel for the book with this index, which takes the trend of any simulator that was fitted to it.
+    pub(super) fn book_panel(&self, book: usize) -> Panel {
+        let mut panel = self.panel.clone();
+        if let Source::LikeEachBook(fits) = &self.source
+            && let Ok(squares) = &fits[book]
+        {
+            panel.buhlmann_rate = squares.buhlmann_rate;
+        }
+        panel
+    }
+
+    pub(super) fn simulation_panel(&self, squares: &SimulatedSquares) -> Panel {
+        Panel::new(self.panel.estimators.clone(), squares.buhlmann_rate, Some(SIMULATED_LOSS_RATIO))
+    }
+
+    /// The estimators that any of the simulations tells the truth about its claims.
+    pub(super) fn favoured_estimators(&self) -> Vec<Estimator> {
+        let favoured: Vec<Estimator> =
+            self.simulations().into_iter().flat_map(|squares| self.favoured_by(squares)).collect();
+        self.panel.estimators.iter().copied().filter(|estimator| favoured.contains(estimator)).collect()
+    }
+
+    pub(super) fn favoured_by(&self, squares: &SimulatedSquares) -> Vec<Estimator> {
+        let PriorError { bias, volatility } = self.prior_error;
+        let knows_truth = |estimator: &Estimator| match estimator {
+            Estimator::Buhlmann => {
+                (squares.buhlmann_rate - squares.simulator.trend(squares.shape)).abs() < RATE_TOLERANCE
+            }
+            Estimator::BornhuetterFerguson | Estimator::Benktander => bias == 0.0 && volatility == 0.0,
+            // Cape Cod sets the level of the premiums from the claims, so their bias does not touch it.
+            Estimator::CapeCod => volatility == 0.0,
+            Estimator::LossDevelopment
+            | Estimator::Regression1
+            | Estimator::Regression2
+            | Estimator::Regression3
+            | Estimator::ChainLadder => false,
+        };
+        self.panel.estimators.iter().copied().filter(knows_truth).collect()
     }
 }
 
@@ -77,20 +163,19 @@ pub fn build(request: &mut ReservingComparisonRequest, checks: &mut Checks) -> O
         Some(cells) => books::read(cells, request, checks)?,
         None => Vec::new(),
     };
-    let simulated = match request.simulate_like {
-        Some(kind) => Some(fitted_squares(kind, &books, request, checks)?),
-        None => given_squares(request, checks),
+    let source = match request.simulate_like {
+        Some(kind) => fitted_squares(kind, &books, request, checks)?,
+        None => given_squares(request, checks).map_or(Source::Books, Source::Simulator),
     };
-    if request.periods.is_some() && request.triangle.is_some() {
-        checks.refuse("/periods", ErrorCode::Conflict, "is for a `simulator`; a triangle has its own ages");
-    }
+    refuse_shape_beside_triangle(request, checks);
 
-    let panel = choose_panel(request, simulated.as_ref().map(|squares| &squares.simulator), checks);
+    let possible_on_books = possible_on_books(request, checks);
     Some(Plan {
-        simulated,
+        panel: choose_panel(request, &source, &possible_on_books, checks),
+        source,
         books,
-        panel,
-        book_loss_ratio: request.expected_loss_ratio,
+        has_valuation_date: request.as_at.is_some(),
+        possible_on_books,
         prior_error: request.prior_error,
         intervals: request.intervals.clone(),
         coverage_levels: request.coverage_levels.clone(),
@@ -106,71 +191,110 @@ fn refuse_first_repeat<T: PartialEq>(pointer: &str, items: &[T], checks: &mut Ch
     }
 }
 
+fn refuse_shape_beside_triangle(request: &ReservingComparisonRequest, checks: &mut Checks) {
+    for (pointer, value) in [
+        ("/periods", request.periods),
+        ("/ages_per_origin", request.ages_per_origin),
+        ("/newest_ages", request.newest_ages),
+    ] {
+        if value.is_some() && request.triangle.is_some() {
+            checks.refuse(pointer, ErrorCode::Conflict, "is for a `simulator`; a triangle has its own ages");
+        }
+    }
+}
+
 /// The squares of the request's own simulator. This is `None` if it has no simulator.
 fn given_squares(request: &mut ReservingComparisonRequest, checks: &mut Checks) -> Option<SimulatedSquares> {
     let simulator = request.simulator.as_mut()?;
     let periods = *request.periods.get_or_insert(parameters::default_periods(simulator));
-    parameters::complete(simulator, periods, checks);
-
-    let count = *request.simulation.paths.get_or_insert(DEFAULT_SQUARES);
-    Some(SimulatedSquares { simulator: simulator.clone(), periods, count })
+    let ages_per_origin = request.ages_per_origin.unwrap_or(1);
+    let newest_ages = request.newest_ages.unwrap_or(ages_per_origin);
+    let shape = SquareShape { periods, ages_per_origin, newest_ages };
+    parameters::complete(simulator, shape, checks);
+    Some(SimulatedSquares::new(simulator.clone(), shape, request))
 }
 
-/// The squares of a simulator that is fitted to the only book. This is `None` if the request is refused.
+/// Fits a simulator to each book. The request is refused if none can be fitted.
 fn fitted_squares(
     kind: FittedSimulator,
     books: &[Segment<Book>],
     request: &mut ReservingComparisonRequest,
     checks: &mut Checks,
-) -> Option<SimulatedSquares> {
-    let [Segment { content: Ok(book), .. }] = books else {
-        let complaint = "needs a `triangle` with one segment, and no `simulator`";
-        checks.refuse("/simulate_like", ErrorCode::Conflict, complaint);
+) -> Option<Source> {
+    if books.is_empty() {
+        checks.refuse("/simulate_like", ErrorCode::Conflict, "needs a `triangle`, and no `simulator`");
         return None;
-    };
-    match like_mine::fit(kind, &book.data) {
-        Ok(simulator) => {
-            let count = *request.simulation.paths.get_or_insert(DEFAULT_SQUARES);
-            Some(SimulatedSquares { simulator, periods: book.data.triangle.ages(), count })
-        }
-        Err(reason) => {
-            let complaint = format!("cannot be fitted to this triangle: {reason}");
-            checks.refuse("/simulate_like", ErrorCode::Conflict, complaint);
-            None
-        }
     }
+    let mut fits = Vec::with_capacity(books.len());
+    for segment in books {
+        let book = segment.content.as_ref().or(Err("the triangle could not be read"));
+        let fit = book.and_then(|book| like_mine::fit(kind, book));
+        fits.push(
+            fit.map(|FittedSquares { simulator, shape }| SimulatedSquares::new(simulator, shape, request)),
+        );
+    }
+
+    if fits.iter().all(Result::is_err) {
+        for (segment, reason) in books.iter().zip(fits.iter().filter_map(|fit| fit.as_ref().err())) {
+            let subject = match &segment.name {
+                Some(name) => format!("segment \"{}\"", shortened(name)),
+                None => "this triangle".to_owned(),
+            };
+            checks.refuse(
+                "/simulate_like",
+                ErrorCode::Conflict,
+                format!("cannot be fitted to {subject}: {reason}"),
+            );
+        }
+        return None;
+    }
+    Some(if fits.len() == 1 { Source::Simulator(fits.pop()?.ok()?) } else { Source::LikeEachBook(fits) })
 }
 
-/// By default the panel has every estimator that the data allow. A simulation supplies its own premiums and
-/// loss ratio, so it allows them all.
-fn choose_panel(
-    request: &mut ReservingComparisonRequest,
-    simulator: Option<&Simulator>,
-    checks: &mut Checks,
-) -> Panel {
+fn possible_on_books(request: &ReservingComparisonRequest, checks: &mut Checks) -> Vec<Estimator> {
     let cells = request.triangle.as_deref().unwrap_or_default();
     let has_premium_column = cells.iter().any(|cell| cell.premium.is_some());
     if request.expected_loss_ratio.is_some() && !has_premium_column {
         let complaint = "is for a triangle with a `premium` column; a simulation takes `prior_error`";
         checks.refuse("/expected_loss_ratio", ErrorCode::Conflict, complaint);
     }
-    let loss_ratio =
-        if simulator.is_some() { Some(SIMULATED_LOSS_RATIO) } else { request.expected_loss_ratio };
+    estimators_given(has_premium_column, request.expected_loss_ratio.is_some())
+}
 
+fn estimators_given(has_premiums: bool, has_loss_ratio: bool) -> Vec<Estimator> {
     let mut possible = ESTIMATORS_WITHOUT_PREMIUM.to_vec();
-    if loss_ratio.is_some() {
+    if has_loss_ratio {
         possible.extend([Estimator::BornhuetterFerguson, Estimator::Benktander]);
     }
-    if simulator.is_some() || has_premium_column {
+    if has_premiums {
         possible.push(Estimator::CapeCod);
     }
+    possible
+}
+
+/// By default the panel has every estimator that the data allow. A simulation supplies its own premiums and
+/// loss ratio, so it allows them all.
+fn choose_panel(
+    request: &mut ReservingComparisonRequest,
+    source: &Source,
+    possible_on_books: &[Estimator],
+    checks: &mut Checks,
+) -> Panel {
+    let possible = match source {
+        Source::Books => possible_on_books.to_vec(),
+        Source::Simulator(_) | Source::LikeEachBook(_) => estimators_given(true, true),
+    };
     let estimators = request.estimators.get_or_insert_with(|| possible.clone()).clone();
     if let Some(index) = estimators.iter().position(|estimator| !possible.contains(estimator)) {
         let complaint = "needs a `premium` column, and unless it is Cape Cod an `expected_loss_ratio`";
         checks.refuse(&format!("/estimators/{index}"), ErrorCode::Conflict, complaint);
     }
 
-    let default_rate = simulator.map_or(0.0, |simulator| simulator.trend().min(MAX_BUHLMANN_RATE));
-    let buhlmann_rate = *request.buhlmann_rate.get_or_insert(default_rate);
-    Panel::new(estimators, buhlmann_rate, loss_ratio)
+    let buhlmann_rate = match source {
+        Source::Books => *request.buhlmann_rate.get_or_insert(0.0),
+        Source::Simulator(squares) => *request.buhlmann_rate.insert(squares.buhlmann_rate),
+        // Each simulator has a default of its own, so none can be written back into the request.
+        Source::LikeEachBook(_) => request.buhlmann_rate.unwrap_or(0.0),
+    };
+    Panel::new(estimators, buhlmann_rate, request.expected_loss_ratio)
 }

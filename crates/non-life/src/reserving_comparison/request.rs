@@ -15,14 +15,26 @@ pub struct ReservingComparisonRequest {
     /// those of the paper's study.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simulator: Option<Simulator>,
-    /// The number of origins in a simulated square, which is also its number of ages. The default is the
-    /// number that the simulator's lists imply, or 11 if it has none.
+    /// The number of ages in a simulated square. It is also its number of origins, unless `ages_per_origin`
+    /// is given. The default is the number that the simulator's lists imply, or 11 if it has none.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 4, maximum = 60)]
+    #[schema(minimum = 4, maximum = 120)]
     #[schema(extensions(("x-unit" = json!("periods"))))]
     pub periods: Option<usize>,
-    /// Your own claims by origin and age. If they form a complete square, its lower half is hidden from the
-    /// estimators. If a `segment` column gives many squares, the estimators are scored on them.
+    /// The number of ages in one origin period of a simulated square, such as 4 for yearly origins that
+    /// develop by quarter. The default is 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 12)]
+    #[schema(extensions(("x-unit" = json!("periods"))))]
+    pub ages_per_origin: Option<usize>,
+    /// The number of ages at which the newest origin of a simulated square is known. The default is
+    /// `ages_per_origin`, which is a valuation at the end of that origin's period.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 12)]
+    #[schema(extensions(("x-unit" = json!("periods"))))]
+    pub newest_ages: Option<usize>,
+    /// Your own claims by origin and age, with a `segment` column if they are of several books. The
+    /// estimators are scored on the values after `as_at`, or on the lower half of a complete square.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_items = 1, max_items = 2_000_000)]
     pub triangle: Option<Vec<TriangleCell>>,
@@ -40,12 +52,12 @@ pub struct ReservingComparisonRequest {
     #[schema(minimum = 1, maximum = 120)]
     #[schema(extensions(("x-unit" = json!("months"))))]
     pub development_months: Option<u32>,
-    /// The period after which values are hidden from the estimators. For a complete square, the default is
-    /// its newest origin.
+    /// The period after which values are hidden from the estimators, and then compared with their forecasts.
+    /// For a complete square, the default is its newest origin.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub as_at: Option<Label>,
-    /// A simulator to fit to your triangle. The study then runs on squares that resemble your book. By
-    /// default none is fitted.
+    /// A simulator to fit to your triangle, or to each of its segments. The study then runs on squares that
+    /// resemble your books. By default none is fitted.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simulate_like: Option<FittedSimulator>,
     /// The estimators to compare. The default is all that the data allow.
@@ -83,8 +95,8 @@ pub struct ReservingComparisonRequest {
     #[schema(min_items = 1, max_items = 20, default = json!([0.05, 0.25, 0.5, 0.75, 0.95]))]
     #[schema(extensions(("x-unit" = json!("probability"))))]
     pub levels: Vec<f64>,
-    /// The size and the seed of the study. `paths` is the number of squares, by default 5,000. `inner_paths`
-    /// is the number of paths in each bootstrap, by default 1,000.
+    /// The size and the seed of the study. `paths` is the number of squares from each simulator, by default
+    /// 5,000. `inner_paths` is the number of paths in each bootstrap, by default 1,000.
     #[schema(default = json!({}))]
     pub simulation: Simulation,
     /// Whether to keep apart segments whose labels differ only in case or Unicode form. By default they are

@@ -191,7 +191,7 @@ fn terms(estimate: f64, actual: f64, typical: f64) -> [f64; 22] {
 }
 
 /// By the delta method, √x has the standard error of x divided by 2√x.
-fn square_root(mean_square: SimulatedValue) -> SimulatedValue {
+pub fn square_root(mean_square: SimulatedValue) -> SimulatedValue {
     let root = mean_square.value.sqrt();
     let standard_error = if root > 0.0 { mean_square.standard_error / (2.0 * root) } else { 0.0 };
     SimulatedValue::new(root, standard_error)

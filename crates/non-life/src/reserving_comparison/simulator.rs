@@ -4,6 +4,8 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::SquareShape;
+
 /// A way of simulating a complete square of claims. If you give only its `type`, it is the paper's study of
 /// that kind.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -77,13 +79,13 @@ pub struct BackwardFactor {
     /// The mean of the logarithm of each step's development factor, starting with the first step. With k
     /// steps to go, the default is (k + (k - 1)²)/100.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(max_items = 60)]
+    #[schema(max_items = 120)]
     #[schema(extensions(("x-unit" = json!("number"))))]
     pub log_factor_means: Option<Vec<f64>>,
     /// The standard deviation of the logarithm of each step's development factor. The default is a fifth of
     /// the size of its mean.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(max_items = 60)]
+    #[schema(max_items = 120)]
     #[schema(extensions(("x-unit" = json!("number"))))]
     pub log_factor_deviations: Option<Vec<f64>>,
 }
@@ -143,7 +145,7 @@ pub struct PentikainenRantala {
     /// The share of the ultimate that is paid at each age. The shares must sum to 1. The default is the
     /// paper's pattern, which is for 11 periods.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(max_items = 60)]
+    #[schema(max_items = 120)]
     #[schema(extensions(("x-unit" = json!("fraction"))))]
     pub pattern: Option<Vec<f64>>,
     /// The growth of exposure from one origin to the next, as a decimal.
@@ -158,7 +160,7 @@ pub struct PentikainenRantala {
     #[schema(minimum = 0, maximum = 2, default = 0.05)]
     #[schema(extensions(("x-unit" = json!("fraction"))))]
     pub reporting_volatility: f64,
-    /// The mean inflation in one period, as a decimal.
+    /// The mean inflation from one age to the next, as a decimal.
     #[schema(exclusive_minimum = -1, maximum = 1, default = 0.06)]
     #[schema(extensions(("x-unit" = json!("fraction"))))]
     pub inflation: f64,
@@ -198,12 +200,15 @@ impl ChangingSeverity {
 
 impl Simulator {
     /// The expected growth from one origin to the next, as a decimal.
-    pub(super) fn trend(&self) -> f64 {
+    pub(super) fn trend(&self, shape: SquareShape) -> f64 {
         match self {
             Self::ReportingFactor(model) => model.inflation,
             Self::BackwardFactor(model) => model.inflation,
             Self::ChangingSeverity(model) => model.inflation,
-            Self::PentikainenRantala(model) => (1.0 + model.inflation) * (1.0 + model.exposure_growth) - 1.0,
+            Self::PentikainenRantala(model) => {
+                let price_growth = (1.0 + model.inflation).powi(shape.ages_per_origin as i32);
+                price_growth * (1.0 + model.exposure_growth) - 1.0
+            }
         }
     }
 

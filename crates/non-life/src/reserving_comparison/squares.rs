@@ -1,7 +1,8 @@
 //! Draws complete squares of claims from the four simulators of Narayan and Warthen, section 2.
 //!
 //! A square is one flat list of increments: the first origin's at every age, then the second's, and so on.
-//! In the formulas, origins i and ages j run from 1 to n, and g is the simulator's `inflation`.
+//! In the formulas, origins i and ages j count from 1, the last age is n, an origin period has k ages, and g
+//! is the simulator's `inflation`.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
@@ -10,7 +11,7 @@ use halley_numerics::simulation::random::Stream;
 use halley_numerics::vector::{self, LANES, exp_lanes, lane_sum, lanes_at, level};
 
 use super::claims::{self, Claims};
-use super::{BackwardFactor, ChangingSeverity, PentikainenRantala, ReportingFactor, Simulator};
+use super::{BackwardFactor, ChangingSeverity, PentikainenRantala, ReportingFactor, Simulator, SquareShape};
 
 /// With a floor on inflation the mean price index has no closed form, so it is averaged over this many paths.
 const PRICE_INDEX_PATHS: usize = 20_000;
@@ -19,35 +20,37 @@ const SMALL_STEP: f64 = 0.01;
 
 pub fn draw(
     simulator: &Simulator,
-    periods: usize,
+    shape: SquareShape,
     stream: &mut Stream,
     context: &Context,
 ) -> Result<Vec<f64>, Cancelled> {
     match simulator {
         Simulator::ReportingFactor(model) => {
-            let shares = model.draw_shares(periods, stream);
-            model.ultimates().spread_over(shares, periods, stream, context)
+            let shares = model.draw_shares(shape, stream);
+            model.ultimates().spread_over(shares, shape.periods, stream, context)
         }
         Simulator::BackwardFactor(model) => {
-            let shares = model.draw_shares(periods, stream);
-            model.ultimates().spread_over(shares, periods, stream, context)
+            let shares = model.draw_shares(shape, stream);
+            model.ultimates().spread_over(shares, shape.periods, stream, context)
         }
-        Simulator::ChangingSeverity(model) => model.draw_square(periods, stream, context),
-        Simulator::PentikainenRantala(model) => Ok(model.draw_square(periods, stream)),
+        // Planning has checked that this simulator has one age in each origin period.
+        Simulator::ChangingSeverity(model) => model.draw_square(shape.periods, stream, context),
+        Simulator::PentikainenRantala(model) => Ok(model.draw_square(shape, stream)),
     }
 }
 
 /// The mean of each origin's ultimate, which the expected-loss methods take as its premium.
-pub fn expected_ultimates(simulator: &Simulator, periods: usize, stream: &mut Stream) -> Vec<f64> {
+pub fn expected_ultimates(simulator: &Simulator, shape: SquareShape, stream: &mut Stream) -> Vec<f64> {
     let first_origin = match simulator {
         Simulator::ReportingFactor(model) => model.ultimates().first_mean(),
         Simulator::BackwardFactor(model) => model.ultimates().first_mean(),
         Simulator::ChangingSeverity(model) => {
-            model.claim_count_mean * claims::mean_final_value(model, periods)
+            model.claim_count_mean * claims::mean_final_value(model, shape.periods)
         }
-        Simulator::PentikainenRantala(model) => return model.expected_ultimates(periods, stream),
+        Simulator::PentikainenRantala(model) => return model.expected_ultimates(shape, stream),
     };
-    (0..periods).map(|origin| first_origin * (1.0 + simulator.trend()).powi(origin as i32)).collect()
+    let growth = 1.0 + simulator.trend(shape);
+    (0..shape.origins()).map(|origin| first_origin * growth.powi(origin as i32)).collect()
 }
 
 /// The ultimates of the first two simulators: U(i) = (1 + g)^(i-1) × the sum of a Poisson number of lognormal
@@ -125,14 +128,15 @@ impl ReportingFactor {
     ///
     /// Each cell is found as a part of the unreported share. A late cell is too small to survive being found
     /// as the difference of two reported totals.
-    fn draw_shares(&self, periods: usize, stream: &mut Stream) -> Vec<f64> {
+    fn draw_shares(&self, shape: SquareShape, stream: &mut Stream) -> Vec<f64> {
+        let periods = shape.periods;
         let Self { step_base, step_uniform, step_log, .. } = *self;
         let mut log_ages: Vec<f64> = (1..=periods).map(|age| age as f64).collect();
         vector::ln(&mut log_ages);
 
-        let mut negated_steps = vec![0.0; periods * periods];
+        let mut negated_steps = vec![0.0; shape.cells()];
         stream.fill_uniform(&mut negated_steps);
-        vector::update(&mut negated_steps, [&log_ages.repeat(periods)], move |uniform, [log_age]| {
+        vector::update(&mut negated_steps, [&log_ages.repeat(shape.origins())], move |uniform, [log_age]| {
             -(step_base + step_uniform * uniform + step_log * log_age)
         });
 
@@ -167,13 +171,14 @@ impl BackwardFactor {
 
     /// Draws each cell's share of its origin's ultimate, by section 2.2. The cumulative share is L(n) = 1 at
     /// the last age, and L(j) = L(j+1) / exp(Y(j)) before it, where the log factor Y(j) is normal.
-    fn draw_shares(&self, periods: usize, stream: &mut Stream) -> Vec<f64> {
+    fn draw_shares(&self, shape: SquareShape, stream: &mut Stream) -> Vec<f64> {
+        let periods = shape.periods;
         // Planning has filled in both lists.
         let means = self.log_factor_means.as_deref().unwrap_or_default();
         let deviations = self.log_factor_deviations.as_deref().unwrap_or_default();
 
         // Each cell after an origin's first holds a normal draw, then -Y, then exp(-Y), and then its share.
-        let mut square = draw_normals(periods * periods, stream);
+        let mut square = draw_normals(shape.cells(), stream);
         for row in square.chunks_exact_mut(periods) {
             for ((cell, mean), deviation) in row[1..].iter_mut().zip(means).zip(deviations) {
                 *cell = -mean - deviation * *cell;
@@ -220,14 +225,14 @@ impl ChangingSeverity {
 impl PentikainenRantala {
     /// Section 2.4 multiplies each cell's mean by 1 + e(j). Within an origin, the error e starts from 0 and
     /// follows e(j) = `reporting_persistence` × e(j-1) + `reporting_volatility` × a standard normal draw.
-    fn draw_square(&self, periods: usize, stream: &mut Stream) -> Vec<f64> {
-        let price_index = self.draw_price_index(periods, stream);
+    fn draw_square(&self, shape: SquareShape, stream: &mut Stream) -> Vec<f64> {
+        let price_index = self.draw_price_index(shape, stream);
 
         // Each cell holds a normal draw until it is overwritten with its increment.
-        let mut square = draw_normals(periods * periods, stream);
-        for (origin, row) in square.chunks_exact_mut(periods).enumerate() {
+        let mut square = draw_normals(shape.cells(), stream);
+        for (origin, row) in square.chunks_exact_mut(shape.periods).enumerate() {
             let mut error = 0.0;
-            for (cell, mean) in row.iter_mut().zip(self.mean_increments(origin, &price_index)) {
+            for (cell, mean) in row.iter_mut().zip(self.mean_increments(origin, shape, &price_index)) {
                 error = self.reporting_persistence * error + self.reporting_volatility * *cell;
                 *cell = mean * (1.0 + error);
             }
@@ -242,11 +247,11 @@ impl PentikainenRantala {
     /// δ(t) = max(inflation_floor, g + inflation_persistence × (δ(t-1) - g) + η),    δ(1) = g
     /// I(t) = I(t-1) × (1 + δ(t)),                                                   I(1) = 1
     /// ```
-    fn draw_price_index(&self, periods: usize, stream: &mut Stream) -> Vec<f64> {
+    fn draw_price_index(&self, shape: SquareShape, stream: &mut Stream) -> Vec<f64> {
         let mut rate = self.inflation;
         let mut price_level = 1.0;
         let mut index = vec![price_level];
-        for normal in draw_normals(calendar_periods(periods) - 1, stream) {
+        for normal in draw_normals(shape.calendar_periods() - 1, stream) {
             let carried_over = self.inflation_persistence * (rate - self.inflation);
             rate = (self.inflation + carried_over + self.inflation_volatility * normal)
                 .max(self.inflation_floor);
@@ -257,31 +262,31 @@ impl PentikainenRantala {
     }
 
     /// Given the price index I, a cell's mean is
-    /// `first_year_losses` × (1 + `exposure_growth`)^(i-1) × `pattern`(j) × I(i+j-1).
-    fn mean_increments(&self, origin: usize, price_index: &[f64]) -> impl Iterator<Item = f64> {
+    /// `first_year_losses` × (1 + `exposure_growth`)^(i-1) × `pattern`(j) × I(k·(i-1) + j).
+    fn mean_increments(
+        &self,
+        origin: usize,
+        shape: SquareShape,
+        price_index: &[f64],
+    ) -> impl Iterator<Item = f64> {
         // Planning has filled in the pattern.
         let pattern = self.pattern.as_deref().unwrap_or_default();
         let exposure = self.first_year_losses * (1.0 + self.exposure_growth).powi(origin as i32);
         pattern
             .iter()
-            .zip(&price_index[origin..])
+            .zip(&price_index[shape.first_calendar_period(origin)..])
             .map(move |(share, price_level)| exposure * share * price_level)
     }
 
-    fn expected_ultimates(&self, periods: usize, stream: &mut Stream) -> Vec<f64> {
-        let mut mean_index = vec![0.0; calendar_periods(periods)];
+    fn expected_ultimates(&self, shape: SquareShape, stream: &mut Stream) -> Vec<f64> {
+        let mut mean_index = vec![0.0; shape.calendar_periods()];
         for _ in 0..PRICE_INDEX_PATHS {
-            for (mean, price_level) in mean_index.iter_mut().zip(self.draw_price_index(periods, stream)) {
+            for (mean, price_level) in mean_index.iter_mut().zip(self.draw_price_index(shape, stream)) {
                 *mean += price_level / PRICE_INDEX_PATHS as f64;
             }
         }
-        (0..periods).map(|origin| self.mean_increments(origin, &mean_index).sum()).collect()
+        (0..shape.origins()).map(|origin| self.mean_increments(origin, shape, &mean_index).sum()).collect()
     }
-}
-
-/// A square has one calendar period for each of its diagonals.
-fn calendar_periods(periods: usize) -> usize {
-    2 * periods - 1
 }
 
 fn draw_normals(count: usize, stream: &mut Stream) -> Vec<f64> {

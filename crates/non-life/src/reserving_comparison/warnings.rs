@@ -4,48 +4,48 @@
 use halley_method::{Checks, WarningCode};
 use halley_numerics::statistics::sample::paths_needed;
 
-use super::plan::Plan;
-use super::{Estimator, RankingScore, Study, TriangleEstimates};
+use super::evidence::Evidence;
+use super::panel::uses_premium;
+use super::plan::{Plan, Source};
+use super::ranking::Loss;
+use super::recommendation::counted;
+use super::{Estimator, ScoredUnit, Study, TriangleEstimates};
 
-/// Two rates of growth that differ by less than this are the same but for rounding.
-const RATE_TOLERANCE: f64 = 1e-9;
 /// Claims have no finite fourth moment if their Pareto shape is this or less.
 const INFINITE_FOURTH_MOMENT_SHAPE: f64 = 4.0;
 
 /// Warns if an estimator is told something that it could not know in practice, or is told too little.
 pub fn warn_about_assumptions(plan: &Plan, checks: &mut Checks) {
     let has_buhlmann = plan.panel.estimators.contains(&Estimator::Buhlmann);
-    let Some(simulated) = &plan.simulated else {
-        if has_buhlmann && plan.panel.buhlmann_rate == 0.0 {
-            checks.warn(
-                WarningCode::NoTrend,
-                "buhlmann assumes that origins are all of one size; set buhlmann_rate to their growth.",
-            );
-        }
-        return;
-    };
+    if matches!(plan.source, Source::Books) && has_buhlmann && plan.panel.buhlmann_rate == 0.0 {
+        checks.warn(
+            WarningCode::NoTrend,
+            "buhlmann assumes that origins are all of one size; set buhlmann_rate to their growth.",
+        );
+    }
 
-    let knows_true_trend = (plan.panel.buhlmann_rate - simulated.simulator.trend()).abs() < RATE_TOLERANCE;
-    if has_buhlmann && knows_true_trend {
+    let favoured = plan.favoured_estimators();
+    if favoured.contains(&Estimator::Buhlmann) {
         checks.warn(
             WarningCode::FavouredEstimator,
             "buhlmann is told the true trend, which favours it; change buhlmann_rate to see what an error \
              costs.",
         );
     }
-    let knows_true_ultimates = plan.prior_error.bias == 0.0 && plan.prior_error.volatility == 0.0;
-    if plan.panel.estimators.contains(&Estimator::BornhuetterFerguson) && knows_true_ultimates {
+    if favoured.into_iter().any(uses_premium) {
         checks.warn(
             WarningCode::FavouredEstimator,
-            "The expected-loss methods are told the true expected ultimates, which favours them; set \
-             prior_error.",
+            "The expected-loss methods are told the true expected ultimates, or their exact proportions, \
+             which favours them; set prior_error.",
         );
     }
 }
 
-pub fn warn_about_triangles(triangles: &[TriangleEstimates], checks: &mut Checks) {
+/// A simulation can score the expected-loss methods although the user gave no premiums. Their nulls on the
+/// user's own triangles are then no surprise.
+pub fn warn_about_triangles(plan: &Plan, triangles: &[TriangleEstimates], checks: &mut Checks) {
     let mut estimates = triangles.iter().flat_map(|triangle| &triangle.estimates);
-    if estimates.any(|estimate| estimate.reason.is_some()) {
+    if estimates.any(|row| row.reason.is_some() && plan.possible_on_books.contains(&row.estimator)) {
         checks.warn(
             WarningCode::EstimatorFailed,
             "Some estimates on your triangles are null; each gives its reason.",
@@ -53,22 +53,40 @@ pub fn warn_about_triangles(triangles: &[TriangleEstimates], checks: &mut Checks
     }
 }
 
-pub fn warn_about_scored_books(scored: usize, given: usize, checks: &mut Checks) {
+pub fn warn_about_scored_books(plan: &Plan, evidence: Option<&Evidence>, checks: &mut Checks) {
+    let Some(evidence) = evidence else {
+        if plan.has_valuation_date {
+            checks.warn(
+                WarningCode::SegmentsNotScored,
+                "Nothing is ranked, because `as_at` holds back too few cells. Try an earlier period.",
+            );
+        }
+        return;
+    };
+    let given = plan.books.len();
+    let scored = evidence.books.len().max(1);
     if scored < given {
-        let message = format!(
-            "{scored} of {given} segments are scored; the others are of another shape, or their future is \
-             not fully known."
+        let reason = match plan.source {
+            Source::LikeEachBook(_) => "no simulator could be fitted to the others, and each says why",
+            Source::Books | Source::Simulator(_) => {
+                "the others have no claims yet, or too little of their future is known"
+            }
+        };
+        checks.warn(
+            WarningCode::SegmentsNotScored,
+            format!("{scored} of {given} segments are ranked; {reason}."),
         );
-        checks.warn(WarningCode::SegmentsNotScored, message);
     }
-    checks.warn(
-        WarningCode::UnequalBooks,
-        "Scores in money are dominated by the largest segments; `relative_bias` weighs them equally.",
-    );
+    if scored > 1 {
+        checks.warn(
+            WarningCode::UnequalBooks,
+            "Scores in money are dominated by the largest segments; the relative errors and the ranks weigh \
+             them equally.",
+        );
+    }
 }
 
-/// `tail_index` is the order from which the claims' moments are infinite.
-pub fn warn_about_study(plan: &Plan, study: &Study, tail_index: f64, checks: &mut Checks) {
+pub fn warn_about_study(plan: &Plan, study: &Study, checks: &mut Checks) {
     if plan.panel.estimators.contains(&Estimator::LossDevelopment) {
         checks.warn(
             WarningCode::HandicappedEstimator,
@@ -76,29 +94,38 @@ pub fn warn_about_study(plan: &Plan, study: &Study, tail_index: f64, checks: &mu
              form in daily use.",
         );
     }
-    if study.ranked_by == RankingScore::Mae {
+    let simulations = plan.simulations();
+    if simulations.iter().any(|squares| squares.loss() == Loss::Absolute) {
         checks.warn(
             WarningCode::InfiniteVariance,
             "Claims have no finite variance, so rmse, standard deviations and correlations never settle. The \
              ranking uses mae.",
         );
-    } else if tail_index <= INFINITE_FOURTH_MOMENT_SHAPE {
+    } else if simulations.iter().any(|squares| squares.tail_index() <= INFINITE_FOURTH_MOMENT_SHAPE) {
         checks.warn(
             WarningCode::HeavyTail,
             "Claims have no finite fourth moment, so the standard errors of rmse and correlation are \
              unreliable.",
         );
     }
+    let unit = study.unit.unwrap_or(ScoredUnit::SimulatedSquares);
     if study.estimators.iter().any(|scores| scores.failures > 0) {
-        checks.warn(
-            WarningCode::EstimatorFailed,
-            "Some estimators failed on some squares, and are scored on the rest; see their failures.",
-        );
+        let message = match study.common_squares {
+            Some(common) => format!(
+                "Some estimators failed at times, which counts against them in the ranking. The scores are \
+                 on {}, where every estimator that has scores succeeded.",
+                counted(common, unit)
+            ),
+            None => "Some estimators failed on some squares, and are scored on the rest; see their failures."
+                .to_owned(),
+        };
+        checks.warn(WarningCode::EstimatorFailed, message);
     }
-    if plan.levels.iter().any(|&level| paths_needed(level) > study.squares) {
+    let scored = study.common_squares.unwrap_or(study.squares);
+    if plan.levels.iter().any(|&level| paths_needed(level) > scored) {
         let message = format!(
-            "{} squares leave fewer than 10 beyond some of the levels, so those quantiles are rough.",
-            study.squares
+            "{} leave fewer than 10 beyond some of the levels, so those quantiles are rough.",
+            counted(scored, unit)
         );
         checks.warn(WarningCode::FewSquares, message);
     }

@@ -53,6 +53,7 @@ pub fn page(document: &Document) -> Result<String, RenderError> {
             body {
                 main.report {
                     (header(document))
+                    @if let Some(text) = report.recommendation() { (recommendation_section(text)) }
                     (figures_section(report.figures()))
                     @if !document.warnings.is_empty() { (warnings_section(document)) }
                     @if !report.charts().is_empty() { (charts_section(report.charts())?) }
@@ -95,6 +96,15 @@ fn header(document: &Document) -> Markup {
                     }
                 }
             }
+        }
+    }
+}
+
+fn recommendation_section(text: &str) -> Markup {
+    html! {
+        section #recommendation {
+            h2 { "Recommendation" }
+            p { (with_code_spans(text)) }
         }
     }
 }

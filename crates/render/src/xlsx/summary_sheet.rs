@@ -27,6 +27,10 @@ pub fn write(sheet: &mut Worksheet, document: &Document) -> Result<(), RenderErr
 
     summary.title(report.title())?;
     summary.paragraph(report.summary())?;
+    if let Some(text) = report.recommendation() {
+        summary.start_section(["Recommendation", "", "", ""])?;
+        summary.paragraph(text)?;
+    }
     summary.figures(report.figures())?;
     for remarks in document.grouped_remarks() {
         summary.warnings(&remarks)?;

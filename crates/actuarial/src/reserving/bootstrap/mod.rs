@@ -71,6 +71,7 @@ impl Bootstrap {
     /// ```
     pub fn new(triangle: &Triangle, ladder: &ChainLadder) -> Result<Self, Unavailable> {
         ladder.check_plain(triangle)?;
+        ladder.check_estimated_from(0)?;
         let fitted: Vec<Vec<f64>> =
             (0..triangle.origins()).map(|origin| fitted_increments(triangle, ladder, origin)).collect();
         let cells = live_cells(triangle, &fitted);

@@ -1,4 +1,4 @@
-//! Makes a record from each cell of a triangle, with its segment, origin, development, value and premium.
+//! Makes a record from each cell of a triangle, with its place, its value and what its row says besides.
 
 use halley_table::{MAX_ROWS, NumberStyle, Row, TableError};
 use serde_json::Value;
@@ -22,6 +22,7 @@ struct AgedCell {
 struct Constants {
     segment: Option<Value>,
     premium: Option<f64>,
+    peer_group: Option<Value>,
 }
 
 pub fn push_all(
@@ -37,7 +38,7 @@ pub fn push_all(
     let constants = Constants::read(columns, reader)?;
     let long_value_column = columns.first("value");
     let value_columns = if long_value_column.is_some() { long_value_column.as_slice() } else { age_columns };
-    reader.name_fields(&["segment", "origin", "development", "value", "premium"]);
+    reader.name_fields(&["segment", "origin", "development", "value", "premium", "peer_group"]);
 
     let mut cells = Vec::new();
     for row_index in 0..reader.rows.len() {
@@ -57,6 +58,9 @@ pub fn push_all(
         let segment = columns.text("segment", &row);
         let segment = segment.as_deref().map(Entry::Text).or(constants.segment.as_ref().map(Entry::from));
         let premium = columns.first("premium").and_then(|column| reader.number(style, &row, column));
+        let peer_group = columns.text("peer_group", &row);
+        let peer_group =
+            peer_group.as_deref().map(Entry::Text).or(constants.peer_group.as_ref().map(Entry::from));
         for cell in cells.drain(..) {
             reader.start_record(&row, Some(cell.column));
             reader.push(segment);
@@ -64,6 +68,7 @@ pub fn push_all(
             reader.push(Some(Entry::Number(cell.age)));
             reader.push(cell.value.map(Entry::Number));
             reader.push(premium.or(constants.premium).map(Entry::Number));
+            reader.push(peer_group);
         }
         if reader.record_count() > MAX_ROWS {
             return Err(too_many_cells());
@@ -100,12 +105,14 @@ impl Constants {
             let column = columns.first(&field.name);
             match field.name.as_str() {
                 "segment" => constants.segment = constant_of(field, column, reader)?,
+                "peer_group" => constants.peer_group = constant_of(field, column, reader)?,
                 "premium" => {
                     constants.premium = constant_of(field, column, reader)?.and_then(|value| value.as_f64())
                 }
                 name => {
-                    let complaint =
-                        format!("has `constants.{name}`, but only `segment` and `premium` can be");
+                    let complaint = format!(
+                        "has `constants.{name}`, but only `segment`, `peer_group` and `premium` can be"
+                    );
                     return Err(TableError::new(ErrorCode::Conflict, complaint));
                 }
             }

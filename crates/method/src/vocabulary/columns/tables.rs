@@ -172,6 +172,7 @@ fn triangle() -> TableRules {
         .with(column("development").also(DEVELOPMENT_HEADINGS))
         .with(column("value").also(CLAIM_AMOUNT_HEADINGS).amount().harmless())
         .with(column("premium").also(&["premiums", "earned premium", "net premium"]).harmless())
+        .with(column("peer_group").groups("segments").harmless())
         .assuming(&[Assumption::OfKind(&OBSERVED)])
 }
 

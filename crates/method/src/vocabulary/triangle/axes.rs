@@ -106,18 +106,23 @@ impl Placement {
     /// is the commonest such gap that divides an origin into whole months, and the smallest if several tie.
     fn ages_per_origin(&self, input: &TriangleInput) -> Option<i64> {
         let axes = &self.axes;
-        let mut latest_ages = vec![0; axes.origins.len()];
+        let mut latest_ages = vec![None; axes.origins.len()];
         for cell in &self.cells {
             if input.cells[cell.index].value.is_some() {
-                latest_ages[cell.origin] = latest_ages[cell.origin].max(cell.age as i64);
+                latest_ages[cell.origin] = latest_ages[cell.origin].max(Some(cell.age as i64));
             }
         }
 
-        let gap_before = |origin: usize| {
-            let periods_apart = (axes.position(origin) - axes.position(origin - 1)).max(1);
-            (latest_ages[origin - 1] - latest_ages[origin]) / periods_apart
-        };
-        let gaps: Vec<i64> = (1..latest_ages.len()).map(gap_before).collect();
+        // An origin with no value has no end, and is passed over.
+        let mut gaps = Vec::new();
+        let mut previous = None;
+        for (origin, latest_age) in latest_ages.into_iter().enumerate() {
+            let Some(latest_age) = latest_age else { continue };
+            if let Some((older, older_age)) = previous.replace((origin, latest_age)) {
+                let periods_apart = (axes.position(origin) - axes.position(older)).max(1);
+                gaps.push((older_age - latest_age) / periods_apart);
+            }
+        }
 
         let mut commonest = None;
         let mut highest_count = 0;
@@ -160,10 +165,14 @@ impl Axes {
 
     /// The month at whose start the cell is valued, which is the first month after its development period.
     pub fn valuation_month(&self, origin: usize, age: usize) -> i64 {
+        self.origin_starts[origin].saturating_add(self.age_in_months(age))
+    }
+
+    /// The months from the start of an origin until it is valued at this age.
+    pub fn age_in_months(&self, age: usize) -> i64 {
         let uncounted_steps = if self.counts_from_zero { 1.0 } else { 0.0 };
         let steps = self.development(age) / self.ages.step + uncounted_steps;
-        let months = (steps * self.step_months as f64).round() as i64;
-        self.origin_starts[origin].saturating_add(months)
+        (steps * self.step_months as f64).round() as i64
     }
 
     /// The label of the calendar period that ends when the cell is valued, such as 2021 or 2021Q3.
@@ -210,10 +219,10 @@ impl Axes {
         self.ages.count
     }
 
-    /// Keeps only the oldest `count` origins.
-    pub(super) fn truncate(&mut self, count: usize) {
-        self.origins.truncate(count);
-        self.origin_starts.truncate(count);
+    /// Keeps only the origins with these indices, which must be in rising order.
+    pub(super) fn keep_origins(&mut self, kept: &[usize]) {
+        self.origins = kept.iter().map(|&origin| std::mem::take(&mut self.origins[origin])).collect();
+        self.origin_starts = kept.iter().map(|&origin| self.origin_starts[origin]).collect();
     }
 
     /// The origin that `label` names, in any spelling.

@@ -6,23 +6,12 @@ use halley_table::shortened;
 use super::axes::{Axes, PlacedCell, Placement};
 use super::fault::Fault;
 use super::input::TriangleInput;
+use super::labelled::{BlankOrigin, LabelledTriangle};
 use crate::ErrorCode;
 
 /// A smaller amount than this, other than zero, is refused, because the square of a ratio to it could
 /// overflow. It is far below the rounding residue that any spreadsheet leaves.
 const SMALLEST_AMOUNT: f64 = 1e-30;
-
-/// A cumulative triangle with its labels and its calendar.
-#[derive(Debug, Clone)]
-pub struct LabelledTriangle {
-    /// The values that are known at the valuation date.
-    pub triangle: Triangle,
-    pub axes: Axes,
-    /// The premium of each origin of `triangle`, where the request gives one.
-    pub premiums: Vec<Option<f64>>,
-    /// The same origins with their values after `as_at` included, if they have any. A back-test needs it.
-    pub outcome: Option<Triangle>,
-}
 
 /// The values of one origin at each age. An unknown value is `None`.
 type Row = Vec<Option<f64>>;
@@ -57,6 +46,7 @@ struct Grid {
     axes: Axes,
     rows: Vec<Row>,
     premiums: Vec<Option<f64>>,
+    peer_group: Option<String>,
 }
 
 impl Grid {
@@ -64,6 +54,7 @@ impl Grid {
         let axes = placement.axes;
         let mut rows = vec![vec![None; axes.age_count()]; axes.origins.len()];
         let mut premiums = vec![None; axes.origins.len()];
+        let mut peer_group = None;
         for PlacedCell { index, origin, age } in placement.cells {
             let cell = &input.cells[index];
             if let Some(value) = cell.value {
@@ -81,8 +72,13 @@ impl Grid {
                     return Err(conflicting_premium(index, &axes.origins[origin], premium));
                 }
             }
+            if let Some(group) = &cell.peer_group
+                && *peer_group.get_or_insert_with(|| group.0.clone()) != group.0
+            {
+                return Err(conflicting_peer_group(index, &group.0));
+            }
         }
-        Ok(Self { axes, rows, premiums })
+        Ok(Self { axes, rows, premiums, peer_group })
     }
 
     /// In a ledger, a cell that is absent although its period has ended had no payments.
@@ -140,9 +136,10 @@ impl Grid {
         Ok(())
     }
 
-    /// Separates what is known by `as_at_month` from what came later. Origins that start later are dropped.
+    /// Separates what is known by `as_at_month` from what came later. Origins that start later are dropped,
+    /// and those with no known value are set aside.
     fn cut_at(self, as_at_month: Option<i64>) -> Result<LabelledTriangle, Fault> {
-        let Self { mut axes, mut rows, mut premiums } = self;
+        let Self { mut axes, rows, premiums, peer_group } = self;
         let is_known = |origin: usize, age: usize| {
             as_at_month.is_none_or(|as_at_month| axes.valuation_month(origin, age) <= as_at_month)
         };
@@ -155,24 +152,36 @@ impl Grid {
                 "comes before the triangle's first value",
             ));
         }
-        rows.truncate(origin_count);
-        premiums.truncate(origin_count);
 
+        let mut kept = Vec::with_capacity(origin_count);
         let mut known_rows = Vec::with_capacity(origin_count);
-        for (origin, row) in rows.iter().enumerate() {
+        let mut whole_rows = Vec::with_capacity(origin_count);
+        let mut blank_origins = Vec::new();
+        for (origin, row) in rows.into_iter().enumerate().take(origin_count) {
             let known_count = (0..row.len()).take_while(|&age| is_known(origin, age)).count();
-            let known_row = &row[..known_count];
-            if known_row.iter().all(Option::is_none) {
-                return Err(origin_without_values(&axes.origins[origin]));
+            if row[..known_count].iter().all(Option::is_none) {
+                blank_origins.push(BlankOrigin {
+                    label: axes.origins[origin].clone(),
+                    index: origin,
+                    premium: premiums[origin],
+                    is_leading: kept.is_empty(),
+                });
+            } else {
+                kept.push(origin);
+                known_rows.push(row[..known_count].to_vec());
+                whole_rows.push(row);
             }
-            known_rows.push(known_row.to_vec());
         }
-        axes.truncate(origin_count);
+        if kept.is_empty() {
+            return Err(origin_without_values(&axes.origins[0]));
+        }
+        axes.keep_origins(&kept);
+        let premiums = kept.iter().map(|&origin| premiums[origin]).collect();
 
         let triangle = Triangle::new(known_rows);
-        let with_later_values = Triangle::new(rows);
+        let with_later_values = Triangle::new(whole_rows);
         let outcome = (with_later_values != triangle).then_some(with_later_values);
-        Ok(LabelledTriangle { triangle, axes, premiums, outcome })
+        Ok(LabelledTriangle { triangle, axes, premiums, outcome, peer_group, blank_origins })
     }
 }
 
@@ -196,6 +205,12 @@ fn conflicting_premium(index: usize, origin: &str, premium: f64) -> Fault {
     Fault::in_cell(index, "premium", ErrorCode::Conflict, complaint)
 }
 
+fn conflicting_peer_group(index: usize, group: &str) -> Fault {
+    let complaint =
+        format!("is \"{}\", but another row of its segment has a different one", shortened(group));
+    Fault::in_cell(index, "peer_group", ErrorCode::Conflict, complaint)
+}
+
 fn zeros_for_the_future() -> Fault {
     let complaint = "has only zeros below its latest diagonal. Zero is data: if they stand for the future, \
                      leave them blank or set `as_at` to the valuation date; if they are real, set `as_at` \
@@ -214,7 +229,7 @@ fn missing_increment(origin: &str, development: f64) -> Fault {
 
 fn origin_without_values(origin: &str) -> Fault {
     let complaint = format!(
-        "has no value for origin {}; give 0 if nothing has been reported, or remove it",
+        "has no value for origin {} or for any other; give 0 where nothing has been reported",
         shortened(origin)
     );
     Fault::new("/triangle", ErrorCode::MissingField, complaint)

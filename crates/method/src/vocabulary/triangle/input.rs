@@ -34,6 +34,11 @@ pub struct TriangleCell {
     #[schema(minimum = -1e18, maximum = 1e18)]
     #[schema(extensions(("x-unit" = json!("money"))))]
     pub premium: Option<f64>,
+    /// The kind of book that the segment is, such as its line of business when each segment is one company's
+    /// book in one line. Segments borrow factors, and are ranked, within their peer group. It may be on any
+    /// or all of the segment's rows, and they must agree.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub peer_group: Option<Label>,
 }
 
 /// A request's cells, with the fields that say how to read them.

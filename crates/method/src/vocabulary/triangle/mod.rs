@@ -18,6 +18,7 @@ mod axes;
 mod fault;
 mod fill;
 mod input;
+mod labelled;
 mod origins;
 mod segment;
 mod warnings;
@@ -27,8 +28,8 @@ use std::collections::HashMap;
 pub use ages::{AbsentAges, AgeAxis};
 use axes::Placement;
 pub use fault::Fault;
-pub use fill::LabelledTriangle;
 pub use input::{TriangleCell, TriangleInput};
+pub use labelled::LabelledTriangle;
 pub use origins::OriginAxis;
 pub use segment::Segment;
 use segment::SegmentCells;
@@ -37,7 +38,7 @@ use super::warn_of_similar_labels;
 use crate::{Checks, ErrorCode, WarningCode};
 
 /// The most origins times ages, over all segments. A few scattered rows can span a far larger grid.
-const MAX_GRID_CELLS: usize = 20_000_000;
+pub const MAX_GRID_CELLS: usize = 20_000_000;
 
 impl TriangleInput<'_> {
     /// The triangle of each segment, in the order in which the segments first appear.
@@ -72,6 +73,7 @@ impl TriangleInput<'_> {
         if let Some(as_at) = self.as_at {
             warnings::warn_of_earlier_valuation(&as_at.0, &segments, checks);
         }
+        warnings::warn_of_blank_origins(&segments, checks);
         warn_of_similar_labels("segments", groups.iter().filter_map(|group| group.name), checks);
         Some(segments)
     }

@@ -1,9 +1,9 @@
 //! Notices triangles that can be read, but perhaps not as their sender meant.
 
-use halley_table::{names_total, shortened, surely_names_total};
+use halley_table::{names_total, quoted_list, shortened, surely_names_total};
 
-use super::fill::LabelledTriangle;
 use super::input::TriangleCell;
+use super::labelled::LabelledTriangle;
 use super::segment::{Segment, SegmentCells};
 use crate::{Checks, WarningCode};
 
@@ -49,6 +49,28 @@ fn warn_of_likely_total(name: &str, checks: &mut Checks) {
         "The segment \"{name}\" looks like a total of others. If it is, `total` counts them twice."
     );
     checks.warn(WarningCode::AggregateRow, message);
+}
+
+/// Warns of origins with no value. Those before the first value need no warning, since the book had not
+/// begun.
+pub(super) fn warn_of_blank_origins(segments: &[Segment<LabelledTriangle>], checks: &mut Checks) {
+    for segment in segments {
+        let Ok(data) = &segment.content else { continue };
+        let later = data.blank_origins.iter().filter(|origin| !origin.is_leading);
+        let origins = quoted_list(later.map(|origin| &origin.label));
+        if origins.is_empty() {
+            continue;
+        }
+        let subject = match &segment.name {
+            Some(name) => format!("Segment \"{}\"", shortened(name)),
+            None => "The triangle".to_owned(),
+        };
+        let message = format_args!(
+            "{subject} has no value for {origins}, so the figures leave out those origins. Give 0 where \
+             nothing has been reported."
+        );
+        checks.warn(WarningCode::BlankOrigins, message);
+    }
 }
 
 /// Warns if the latest value of any segment is from before the end of the period `as_at`.

@@ -10,7 +10,7 @@ use halley_method::reporting::{amount, highest_level, percent, rough_percent};
 use halley_report::{Figure, Report};
 
 use self::labels::{EXPECTED_LOSS_METHODS, MONTHS_PER_YEAR};
-use super::{ClaimBasis, LossReserveResult};
+use super::{ClaimBasis, LossReserveResult, SegmentReserve, filled_steps};
 
 pub fn report(result: &LossReserveResult) -> Report {
     Report::new(figures(result), charts::charts(result), tables::tables(result), &tables::COLUMNS)
@@ -25,6 +25,7 @@ fn figures(result: &LossReserveResult) -> Vec<Figure> {
         let note = format!("Of {}", amount(result.segments.len() as f64));
         figures.push(Figure::new("Segments in the totals", valued_count).with_note(note));
     }
+    figures.extend(filled_step_figures(&result.segments));
     if let Some(mack) = total.mack {
         figures.push(error_figure("Mack standard error", mack.standard_error, total.reserve));
     }
@@ -61,6 +62,24 @@ fn chain_ladder_figures(result: &LossReserveResult) -> Vec<Figure> {
         Figure::new("Chain-ladder reserve", total.reserve).with_note(reserve_note.to_owned()),
         Figure::new("Ultimate", total.ultimate).with_note(ultimate_note),
     ]
+}
+
+/// Counts the segments whose reserves rest on steps with no estimate, or those steps if there is one segment.
+fn filled_step_figures(segments: &[SegmentReserve]) -> Vec<Figure> {
+    let mut figures = Vec::new();
+    for (sources, kind) in
+        [(filled_steps::BORROWED, "borrowed factors"), (filled_steps::ASSUMED, "assumed factors")]
+    {
+        let (subject, count) = match segments {
+            [segment] => ("Steps", filled_steps::steps_from(segment, sources).count()),
+            _ => ("Segments", filled_steps::segments_with(segments, sources).len()),
+        };
+        if count > 0 {
+            let note = "See the steps with no estimate of their own".to_owned();
+            figures.push(Figure::new(format!("{subject} with {kind}"), count).with_note(note));
+        }
+    }
+    figures
 }
 
 fn error_figure(label: &str, error: f64, reserve: f64) -> Figure {

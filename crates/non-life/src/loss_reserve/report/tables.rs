@@ -10,7 +10,7 @@ use super::super::{LossReserveResult, RatioUse, SegmentReserve};
 pub const COLUMNS: Columns = Columns {
     keys: &["segment", "origin", "development", "level", "part"],
     percents: &["level", "probability", "*_loss_ratio"],
-    keywords: &["part", "usage"],
+    keywords: &["part", "usage", "source"],
     plain: &["development"],
     mixed: &[],
 };
@@ -19,6 +19,7 @@ pub fn tables(result: &LossReserveResult) -> Vec<Exhibit> {
     let totals = Table::new("segments", result.segments.iter().map(total_row));
     let origins = by_segment("origins", result, origin_rows);
     let steps = by_segment("steps", result, |segment| &segment.steps);
+    let filled_steps = by_segment("filled_steps", result, |segment| &segment.filled_steps);
     let payments = Table::new("cash_flows", &result.cash_flows);
     let quantiles = by_segment("bootstrap_levels", result, bootstrap_levels);
     let histogram = by_segment("bootstrap_histogram", result, bootstrap_bins);
@@ -29,6 +30,7 @@ pub fn tables(result: &LossReserveResult) -> Vec<Exhibit> {
         Exhibit::new("Totals", totals),
         Exhibit::new("Reserves by origin", origins),
         Exhibit::new("Development factors", steps),
+        Exhibit::new("Steps with no estimate of their own", filled_steps),
         Exhibit::new("Projected payments", payments),
         Exhibit::new("Bootstrap quantiles", quantiles),
         Exhibit::new("Bootstrap histogram", histogram).workbook_only(),

@@ -1,10 +1,11 @@
-//! Draws the report's charts: five for the study, and one for each of the user's largest triangles.
+//! Draws the report's charts: those of the study, and those of the user's largest triangles.
 
 use halley_method::SimulatedValue;
 use halley_method::reporting::{Density, amount, largest};
 use halley_report::{Axis, BarSeries, Chart, Colour, Mark, Series, keyword};
 
-use super::super::{ReservingComparisonResult, Scores, Study, TriangleEstimates};
+use super::super::{ReservingComparisonResult, ScoredUnit, Scores, Study, TriangleEstimates};
+use super::ranking_charts;
 
 /// More estimators than this would run together on one chart, so each then has a panel of its own.
 const MAX_OVERLAID: usize = 5;
@@ -18,14 +19,26 @@ const WHISKER_STANDARD_ERRORS: f64 = 2.0;
 
 pub fn charts(result: &ReservingComparisonResult) -> Vec<Chart> {
     let mut charts = Vec::new();
+    // Only the squares of one simulator are ranked in money.
+    if result.simulator.is_none() {
+        charts.extend(ranking_charts::rankings(&result.rankings));
+    }
     if let Some(study) = &result.study {
+        // Real books differ so much in size that the density of their errors in money is a single spike.
+        if result.simulator.is_some() {
+            charts.push(error_distributions(study));
+        }
+        if study.unit != Some(ScoredUnit::Origins) {
+            charts.push(total_scores(study));
+        }
         charts.extend([
-            error_distributions(study),
-            total_scores(study),
             score_by_origin(study, "Bias", |scores| scores.bias),
             score_by_origin(study, "RMSE", |scores| scores.rmse),
             coverage(study),
         ]);
+    }
+    if let [triangle] = result.triangles.as_slice() {
+        charts.extend(ranking_charts::held_back(triangle));
     }
     let selection = largest(&result.triangles, MAX_TRIANGLES, "triangles", |triangle| size(triangle));
     for triangle in selection.items {
@@ -109,10 +122,11 @@ fn score_by_origin(study: &Study, name: &str, score: fn(&Scores) -> SimulatedVal
         series.push(line.and(Mark::Whiskers(whiskers)));
     }
 
+    let has_scores = study.estimators.iter().any(|scores| !scores.origins.is_empty());
     let origins = Axis::ordinal("Origin (1 is the oldest)");
     let chart = Chart::new(format!("{name} by origin"), origins, Axis::amount(name))
         .with_note("Error bars reach two standard errors each way.".to_owned());
-    with_estimators(chart, &[Series::zero_line()], series)
+    if has_scores { with_estimators(chart, &[Series::zero_line()], series) } else { chart }
 }
 
 /// Plots how often the truth was below each predicted quantile. A right method follows the diagonal.

@@ -86,7 +86,7 @@ fn each_segment_succeeds_or_fails_alone() {
     let result = &valued.result;
 
     assert_eq!(at(result, "segments.*.total.reserve"), json!([10.0, null, null, 3.0]));
-    assert!(at(result, "segments.1.reason").to_string().contains("no positive factor"));
+    assert!(at(result, "segments.1.reason").to_string().contains("only zeros"));
     assert!(at(result, "segments.2.reason").to_string().contains("repeats origin 2023"));
     assert_eq!(number(result, "total.reserve"), 13.0);
     assert_eq!(result["cash_flows"], json!([{"time": 0.5, "amount": 13.0}]));

@@ -2,6 +2,7 @@
 
 mod cases;
 mod features;
+mod gaps;
 mod properties;
 mod refusals;
 

@@ -61,7 +61,7 @@ fn a_fault_says_where_to_look_or_what_to_do() {
         (percentage, "/expected_loss_ratio", OutOfRange, "write 75% as 0.75"),
         (json!({"simulation": {"paths": 100}}), "/simulation/paths", TooFewPaths, "at least 2000"),
         (json!({"triangle": [[1, "x"], [1]]}), "/triangle", WrongType, "row 1, column \"2\" is \"x\""),
-        (json!({"triangle": [[1, 2], [], [1]]}), "/triangle", MissingField, "origin 2"),
+        (json!({"triangle": [{"origin": 2, "development": 1}]}), "/triangle", MissingField, "origin 2"),
         (json!({"triangle": "paid.csv"}), "/triangle", WrongType, "-F field=@file"),
     ] {
         assert_says(&fault_from(changes, pointer, code), words);
@@ -74,7 +74,7 @@ fn bad_files_are_refused_at_the_right_row() {
     for (text, code, words, row) in [
         ("origin,age,value\n1,1,5\n1,2,6\n\n1,1,7", Duplicate, "origin 1 at development 1", Some(5)),
         ("origin,1,2,4\n2020,1,2,3", Conflict, "uneven ages", None),
-        ("origin,1,2\n2020,1,2\n2021,,\n2022,1,", MissingField, "origin 2021", None),
+        ("origin,premium,1,2\n2020,5,1,2\n2021,5,,\n2022,5,1,", MissingField, "origin 2021", None),
         ("origin,1,2\n2020,1,#DIV/0!", WrongType, "column \"2\" is \"#DIV/0!\"", Some(2)),
         ("origin,1,2\n2020,1,1e30", OutOfRange, "1e18", Some(2)),
         ("origin,1,2\n2020,1,2\n,3,", MissingField, "is blank", Some(3)),

@@ -1,5 +1,7 @@
 //! Tests of the `reserving-comparison` method, through the library.
 
+mod real_books;
+
 use halley_method::ErrorCode::{Conflict, MissingField, OutOfRange, WorkLimit};
 use halley_method::{Limits, WarningCode};
 use halley_non_life::loss_reserve::LossReserve;
@@ -308,7 +310,7 @@ fn bad_requests_with_a_triangle_are_refused() {
 
     let too_small_to_fit = merged(sound, json!({"simulate_like": "backward_factor"}));
     let fault = assert_fault::<ReservingComparison>(&too_small_to_fit, &[], "/simulate_like", Conflict);
-    assert!(fault.message.contains("from 4 to 60 ages"));
+    assert!(fault.message.contains("from 4 to 120 ages"));
 }
 
 #[test]

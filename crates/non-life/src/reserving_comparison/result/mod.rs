@@ -1,22 +1,38 @@
 //! The result of `reserving-comparison`. An error is the estimate less the true reserve, and nothing is
 //! discounted.
 
+mod ranking;
+mod triangles;
+
 use halley_method::{Bin, Distribution, SimulatedValue};
+pub use ranking::*;
 use serde::{Deserialize, Serialize};
+pub use triangles::*;
 use utoipa::ToSchema;
 
-use super::{Estimator, IntervalMethod, Simulator};
+use super::{Estimator, IntervalMethod, Simulator, SquareShape};
 
 /// The estimators' scores over many squares, and their estimates on your own triangles.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ReservingComparisonResult {
-    /// The scores. They are null unless there were at least two squares with a known future.
+    /// The estimator to use. It is null if there was nothing to rank on, or only one estimator.
+    pub recommendation: Option<Recommendation>,
+    /// The overall ranking, and then those by line and by size if there are enough books.
+    #[serde(default)]
+    pub rankings: Vec<Ranking>,
+    /// The test of each pair of estimators, on which the overall ranking rests.
+    #[serde(default)]
+    pub paired_tests: Vec<PairedTest>,
+    /// The scores. They are null if too little of the future is known, and for a single complete square.
     pub study: Option<Study>,
     /// The simulator as it ran, whether it was given or fitted. You can edit it and send it back in a
-    /// request.
+    /// request. If several segments each have one, it is null, and they are in `triangles`.
     pub simulator: Option<Simulator>,
-    /// The growth from one origin to the next that `buhlmann` assumed.
+    /// The size of that simulator's squares.
+    pub shape: Option<SquareShape>,
+    /// The growth from one origin to the next that `buhlmann` assumed, except on a segment that has a
+    /// `simulation` of its own.
     pub buhlmann_rate: f64,
     /// The estimates on each of your triangles. The list is empty if you gave a simulator.
     pub triangles: Vec<TriangleEstimates>,
@@ -27,12 +43,23 @@ pub struct ReservingComparisonResult {
 #[schema(as = ReservingStudy)]
 #[non_exhaustive]
 pub struct Study {
-    /// The number of squares that were scored.
+    /// The number of squares, books or origins whose future is known.
     pub squares: usize,
+    /// Which of the three those are.
+    pub unit: Option<ScoredUnit>,
+    /// The number of those that had no claims to estimate from. They are in no score and no ranking.
+    #[serde(default)]
+    pub empty_squares: usize,
+    /// The number that every estimator could value, on which the scores are taken. It is null for the squares
+    /// of one simulator, where each estimator is scored on those that it could value.
+    pub common_squares: Option<usize>,
     /// The distribution of the true total reserve over those squares.
     pub actual: Distribution,
     /// The score by which the estimators are ranked.
     pub ranked_by: RankingScore,
+    /// Whether that score is taken of the errors in money, or of the relative errors.
+    #[serde(default)]
+    pub ranked_on: RankingBasis,
     /// Each estimator's record, in the order of the request.
     pub estimators: Vec<EstimatorScores>,
     /// The number of known increments that were zero or less, over all squares. They have no logarithm, so
@@ -42,8 +69,30 @@ pub struct Study {
     pub coverage: Vec<Coverage>,
 }
 
-/// The score by which estimators are ranked. It is `rmse`, unless the claims have no finite variance, when it
-/// is `mae`.
+/// What a study's cases are. They are `simulated_squares`, or your own `books`, or the `origins` of your one
+/// book.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ScoredUnit {
+    SimulatedSquares,
+    Books,
+    Origins,
+}
+
+/// The errors on which estimators are ranked. The squares of one simulator are alike in size, so they are
+/// ranked in `money`. Real books are not, so they are ranked on the `relative_error`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum RankingBasis {
+    #[default]
+    Money,
+    RelativeError,
+}
+
+/// The score by which estimators are ranked. It is `rmse` for errors in money. It is `mae` for relative
+/// errors, and for claims that have no finite variance.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -52,27 +101,53 @@ pub enum RankingScore {
     Mae,
 }
 
-/// One estimator's record. Its figures are null if it succeeded on fewer than two squares.
+/// One estimator's record. Its figures are null if it could be scored on fewer than two squares.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct EstimatorScores {
     /// The estimator's name.
     pub estimator: Estimator,
-    /// The rank is 1 plus the number of estimators that beat this one by more than two standard errors of
-    /// their paired difference.
+    /// The rank is 1 plus the number of estimators that clearly beat this one in a paired test.
     pub rank: Option<usize>,
     /// The estimators that differ from this one by no more than sampling error.
     pub tied_with: Vec<Estimator>,
-    /// The number of squares on which the estimator gave no estimate. They are left out of its scores.
+    /// The number of squares on which the estimator gave no estimate. They are left out of its scores, and
+    /// count against it in the ranking.
     pub failures: usize,
+    /// Why it gave none, with the number of squares for each reason.
+    #[serde(default)]
+    pub failure_reasons: Vec<FailureCount>,
     /// The scores on the total reserve.
     pub total: Option<Scores>,
+    /// The scores on the relative error of the total, which weigh small and large books equally.
+    pub relative: Option<RelativeScores>,
     /// The scores on each origin that has a future.
     pub origins: Vec<OriginScores>,
     /// The distribution of the error in the total reserve.
     pub error: Option<Distribution>,
     /// A histogram of the error in the total reserve, over the central 99.8% of the squares.
     pub histogram: Vec<Bin>,
+}
+
+/// One reason for which an estimator failed.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct FailureCount {
+    /// Why the estimator gave no estimate.
+    pub reason: String,
+    /// The number of squares on which that happened.
+    pub count: usize,
+}
+
+/// Scores that are free of scale. A relative error is the error divided by the larger of the estimate and the
+/// truth, or by 1% of what has been paid if that is larger still. It is from -1 to 1.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct RelativeScores {
+    /// The mean relative error. It is positive if the estimator tends to set too high a reserve.
+    pub mean_error: SimulatedValue,
+    /// The mean size of the relative error.
+    pub mean_absolute_error: SimulatedValue,
 }
 
 /// An estimator's scores on one origin.
@@ -130,46 +205,4 @@ pub struct CoverageAtLevel {
     pub below: SimulatedValue,
     /// The share of squares whose true reserve was inside the central interval of that probability.
     pub within: SimulatedValue,
-}
-
-/// Every estimator's reserves on one of your triangles.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-#[non_exhaustive]
-pub struct TriangleEstimates {
-    /// The triangle's segment. It is null if there are no segments.
-    pub segment: Option<String>,
-    /// Why the triangle has no estimates. It is null if it has them.
-    pub reason: Option<String>,
-    /// The labels of the origins, in the order of every list of `reserves`.
-    pub origins: Vec<String>,
-    /// The true reserves. They are null unless every origin is known up to the last age.
-    pub actual: Option<Reserves>,
-    /// Each estimator's reserves.
-    pub estimates: Vec<EstimatedReserves>,
-    /// The number of known increments that are zero or less. They have no logarithm, so the regressions leave
-    /// them out.
-    pub cells_left_out_of_regressions: usize,
-}
-
-/// One estimator's reserves on one triangle.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-#[non_exhaustive]
-pub struct EstimatedReserves {
-    /// The estimator's name.
-    pub estimator: Estimator,
-    /// The estimated reserves. They are null if the estimator failed.
-    pub estimate: Option<Reserves>,
-    /// Why the estimator failed. It is null if it succeeded.
-    pub reason: Option<String>,
-}
-
-/// The reserves up to the triangle's last age.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-#[schema(as = ReservesByOrigin)]
-#[non_exhaustive]
-pub struct Reserves {
-    /// The reserve of all origins together.
-    pub total_reserve: f64,
-    /// The reserve of each origin, oldest first.
-    pub reserves: Vec<f64>,
 }
