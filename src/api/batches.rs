@@ -1,7 +1,7 @@
 //! The routes under `/v1/batches`.
 
 use axum::http::StatusCode;
-use axum::http::header::LOCATION;
+use axum::http::header::{CONTENT_TYPE, LOCATION};
 use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
 use halley_render::ReportFormat;
@@ -10,6 +10,7 @@ use utoipa::ToSchema;
 
 use super::body::Upload;
 use super::extract::{BatchId, IdempotencyKey, LastSegment};
+use super::openapi::AnyBatchRequest;
 use super::parameters::{PageParameters, SubmitParameters, WaitParameters};
 use super::query::Checked;
 use super::reports::{self, WORKBOOK, Workbook};
@@ -22,15 +23,15 @@ use crate::jobs::{
 
 /// Submit a batch
 ///
-/// A batch is a list of named steps, each with a method and a request. A step may use the tables of earlier
-/// steps, and may sweep fields over lists of values. Every run is checked before anything is queued.
-/// In a form, each part is named `STEP.FIELD`.
+/// A batch is a list of named steps, each with a method and a request. A step may use the batch's parameters,
+/// and the figures and tables of other steps, and may sweep fields over lists of values. Every run is checked
+/// before anything is queued. In a form, each part is named after a parameter, or `STEP.FIELD`.
 #[utoipa::path(
     post, path = "/v1/batches", tag = "batches",
     params(SubmitParameters, IdempotencyKey),
     request_body = BatchRequest,
     responses(
-        (status = OK, description = "Every run succeeded within `wait`.", body = Batch),
+        (status = OK, description = "Every run succeeded and every check passed, within `wait`.", body = Batch),
         (status = ACCEPTED, description = "The batch is stored, and is running.", body = Batch,
             headers(("Location" = String, description = "The batch's route."))),
         (status = 400, description = "The body is not JSON or a form."),
@@ -40,7 +41,8 @@ use crate::jobs::{
         (status = 413, description = "The body is too large."),
         (status = 422,
             description = "The batch was refused, and nothing was queued. If the problem has a `batch_id`, \
-                           either a step failed or the idempotency key belongs to another batch."),
+                           either a step or a check failed, or the idempotency key belongs to another \
+                           batch."),
         (status = 429,
             description = "Your team is past its limit of queued jobs or of requests; \
                            try again after `Retry-After`."),
@@ -67,7 +69,7 @@ pub async fn submit_batch(
 }
 
 /// To the caller who submitted it, a batch that failed or was cancelled is an error.
-fn answer_to_submitter(batch: Batch) -> Response {
+pub fn answer_to_submitter(batch: Batch) -> Response {
     if let Some(problem) = batch.error {
         return problem.into_response();
     }
@@ -120,6 +122,25 @@ pub async fn get_batch(
     jobs.batches().get(id, wait).await.map(Json)
 }
 
+/// Get a batch's request as it ran
+///
+/// It has the parameters as they were set, the files and the seed, so posting it again gives the same
+/// results.
+#[utoipa::path(
+    get, path = "/v1/batches/{id}/request", tag = "batches", params(BatchId),
+    responses(
+        (status = OK, description = "The request.", body = AnyBatchRequest),
+        (status = 404, description = "No such batch."),
+        (status = 409, description = "Version 0.1.0 did not keep the request, and it cannot be rebuilt."),
+    )
+)]
+pub async fn get_batch_request(
+    Extension(jobs): Extension<Jobs>,
+    BatchId(id): BatchId,
+) -> Result<impl IntoResponse, Problem> {
+    Ok(([(CONTENT_TYPE, "application/json")], jobs.batches().request(id).await?))
+}
+
 /// Delete a batch that has ended, and its jobs
 #[utoipa::path(
     delete, path = "/v1/batches/{id}", tag = "batches", params(BatchId),
@@ -157,6 +178,7 @@ pub async fn cancel_batch(
 /// Get one of a batch's tables
 ///
 /// A batch that has ended has the tables `steps` and `figures`, and a table `sweep_STEP` for each sweep.
+/// It also has `checks` and `parameters`, if it has any.
 #[utoipa::path(
     get, path = "/v1/batches/{id}/tables/{name}", tag = "batches",
     params(BatchId, ("name" = String, Path, description = "One of the batch's `tables`."), TableParameters),
@@ -179,8 +201,8 @@ pub async fn get_batch_table(
 
 /// Get a batch's report as a page
 ///
-/// The page has every step's headline figures, warnings, charts and assumptions, and each sweep's table and
-/// charts.
+/// The page has the checks, every step's headline figures, warnings, charts and assumptions, and each sweep's
+/// table and charts.
 #[utoipa::path(
     get, path = "/v1/batches/{id}/report.html", tag = "batches", params(BatchId),
     responses(

@@ -1,4 +1,4 @@
-//! The routes that compare two jobs, and that verify one by running it again.
+//! The routes that compare two jobs or two batches, and that verify one by running it again.
 
 use std::time::Duration;
 
@@ -7,12 +7,13 @@ use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
 use utoipa::IntoParams;
 
-use super::extract::{JobId, LastSegment};
+use super::batches;
+use super::extract::{BatchId, JobId, LastSegment};
 use super::openapi::AnyJob;
 use super::parameters::WaitParameters;
 use super::query::{Checked, Parameters, Query};
 use super::valuations::answer_to_submitter;
-use crate::jobs::{Comparison, Jobs, Problem, Status};
+use crate::jobs::{Batch, BatchComparison, Comparison, Jobs, Problem, Repeat, Status};
 
 const DEFAULT_VERIFY_WAIT: Duration = Duration::from_secs(60);
 
@@ -84,4 +85,65 @@ pub async fn verify_job(
         answer_to_submitter(repeat)
     };
     Ok(([(LOCATION, format!("/v1/jobs/{id}/compare/{repeat_id}"))], answer).into_response())
+}
+
+/// Compare two batches
+///
+/// The answer says what changed in the request, how each run's figures moved, and how each check came out.
+/// Both batches must have ended, and neither need have succeeded.
+#[utoipa::path(
+    get, path = "/v1/batches/{id}/compare/{other}", tag = "batches",
+    params(BatchId, ("other" = uuid::Uuid, Path, description = "The second batch's id."), WaitParameters),
+    responses(
+        (status = OK, description = "The changes from the first to the second.", body = BatchComparison),
+        (status = 404, description = "No such batch."),
+        (status = 409, description = "One of the batches has not ended."),
+    )
+)]
+pub async fn compare_batches(
+    Extension(jobs): Extension<Jobs>,
+    BatchId(id): BatchId,
+    LastSegment(other): LastSegment,
+    Checked(WaitParameters { wait }): Checked<WaitParameters>,
+) -> Result<Json<BatchComparison>, Problem> {
+    let other = other.parse().map_err(|_| Problem::no_such_batch())?;
+    jobs.batches().compare(id, other, wait).await.map(Json)
+}
+
+/// Run a batch again, and say whether its results are identical
+///
+/// The repeat is a new batch with the label `verifies`, and the stored one is left as it is. A batch that
+/// failed can be verified too, and is identical if it fails in the same way.
+#[utoipa::path(
+    post, path = "/v1/batches/{id}/verify", tag = "batches", params(BatchId, VerifyParameters),
+    responses(
+        (status = OK, description = "The stored batch beside its repeat.", body = BatchComparison),
+        (status = ACCEPTED, description = "The repeat, which is running.", body = Batch,
+            headers(("Location" = String, description = "The route that compares the two."))),
+        (status = 404, description = "No such batch."),
+        (status = 409,
+            description = "The batch has not ended, it or its repeat was cancelled, \
+                           or its request cannot be rebuilt."),
+        (status = 422,
+            description = "This version of Halley, or its limits, refuse the request. If the problem has a \
+                           `batch_id`, the batch had succeeded and its repeat failed."),
+    )
+)]
+pub async fn verify_batch(
+    Extension(jobs): Extension<Jobs>,
+    BatchId(id): BatchId,
+    Checked(VerifyParameters { wait }): Checked<VerifyParameters>,
+) -> Result<Response, Problem> {
+    let Repeat { original_status, batch: mut repeat } = jobs.batches().submit_again(id).await?;
+    let repeat_id = repeat.summary.id;
+    if !wait.is_zero() {
+        // The repeat is stored, so its caller must learn its id even if it cannot be read back.
+        repeat = jobs.batches().get(repeat_id, wait).await.unwrap_or(repeat);
+    }
+    let answer = if [Status::Succeeded, original_status].contains(&repeat.summary.status) {
+        Json(jobs.batches().compare(id, repeat_id, Duration::ZERO).await?).into_response()
+    } else {
+        batches::answer_to_submitter(repeat)
+    };
+    Ok(([(LOCATION, format!("/v1/batches/{id}/compare/{repeat_id}"))], answer).into_response())
 }

@@ -29,8 +29,8 @@ pub enum Command {
     Worker(WorkerArguments),
     /// Run one valuation, or a batch, here, with no server or database
     ///
-    /// The job or the batch goes to standard output. The exit code is 2 if a request is refused or fails on a
-    /// warning, and 1 for any other failure.
+    /// The job or the batch goes to standard output. The exit code is 2 if a request is refused, or fails on
+    /// a warning or a check, and 1 for any other failure.
     Run(RunArguments),
     /// Create, list and revoke API keys
     Keys(KeysArguments),
@@ -47,7 +47,7 @@ pub enum Command {
         method: Option<&'static dyn AnyMethod>,
         /// Which example [default: headline]
         name: Option<String>,
-        /// Print a worked batch instead: non-life or life
+        /// Print a worked batch instead: non-life, life or quarter-end
         #[arg(long, value_name = "NAME", conflicts_with = "method")]
         batch: Option<String>,
     },
@@ -72,13 +72,14 @@ pub struct RunArguments {
     pub method: Option<&'static dyn AnyMethod>,
     /// A JSON file, or - for standard input [default: -, unless --set or --file is given]
     pub request: Option<PathBuf>,
-    /// Run the batch in this JSON file, or - for standard input; fields are then named STEP.FIELD
+    /// Run the batch in this JSON file, or - for standard input; --set and --file then name a parameter, or
+    /// STEP.FIELD
     #[arg(long, value_name = "FILE", conflicts_with = "method")]
     pub batch: Option<PathBuf>,
     /// Also write each job of the batch, with its full result, into this folder
     #[arg(long, value_name = "FOLDER", requires = "batch", conflicts_with = "method")]
     pub save_jobs: Option<PathBuf>,
-    /// Set a field; dots reach nested ones, as in simulation.paths=1000
+    /// Set a field or a batch's parameter; dots reach nested ones, as in simulation.paths=1000
     #[arg(long = "set", value_name = "FIELD=VALUE", value_parser = parse_assignment)]
     pub settings: Vec<Assignment>,
     /// Fill a table from a CSV, TSV, JSON or XTbML file or a workbook, or from standard input with -

@@ -21,6 +21,8 @@ const PAGE: &str = include_str!("assets/index.html");
 const ASSETS: &[Asset] = assets![
     "api.js",
     "base.css",
+    "batch-compare-page.js",
+    "batch-pages.js",
     "compare-page.js",
     "controls.js",
     "curl.js",
@@ -39,6 +41,7 @@ const ASSETS: &[Asset] = assets![
     "media.css",
     "request.css",
     "request-page.js",
+    "results.js",
     "schema.js",
     "sign-in.js",
     "table-field.js"

@@ -65,16 +65,20 @@ interface Problem {
   errors: Fault[];
 }
 
-interface Job {
+/** What a job and a batch have in common. */
+interface Summary {
   id: string;
-  method: string;
   status: "queued" | "running" | "succeeded" | "failed" | "cancelled";
-  progress: number;
   created_at: string;
-  started_at: string | null;
   finished_at: string | null;
   labels: Record<string, string>;
   seed: number | null;
+}
+
+interface Job extends Summary {
+  method: string;
+  progress: number;
+  started_at: string | null;
   engine_version: string;
   tables: string[];
   warnings: { code: string; message: string; severity: string }[];
@@ -108,6 +112,43 @@ interface Comparison {
   result: Differences;
   before: Job;
   after: Job;
+}
+
+interface CheckOutcome {
+  name: string;
+  step: string;
+  values: Record<string, Scalar>;
+  status: string;
+  observed: Scalar;
+  message: string | null;
+}
+
+interface Batch extends Summary {
+  steps: {
+    name: string;
+    method: string;
+    runs: { values: Record<string, Scalar>; job_id: string | null; status: string }[];
+  }[];
+  checks: CheckOutcome[];
+  error: Problem | null;
+}
+
+interface BatchComparison {
+  identical: boolean;
+  engine_version_changed: boolean;
+  request: Differences | null;
+  runs: {
+    step: string;
+    values: Record<string, Scalar>;
+    identical: boolean | null;
+    note: string | null;
+    before: { job_id: string | null } | null;
+    after: { job_id: string | null } | null;
+    figures: Comparison["figures"];
+  }[];
+  checks: { identical: boolean; before: CheckOutcome | null; after: CheckOutcome | null }[];
+  before: Summary;
+  after: Summary;
 }
 
 /** What a page is given. `signal` aborts when the reader leaves it. */

@@ -18,8 +18,8 @@ pub type CsvParts<'a> = Box<dyn Iterator<Item = std::io::Result<Vec<u8>>> + 'a>;
 /// A job that has ended, with its request and report.
 pub struct LocalJob {
     pub job: Job,
-    request: String,
-    report: Report,
+    pub(super) request: String,
+    pub(super) report: Report,
 }
 
 impl LocalJob {
@@ -77,13 +77,17 @@ impl LocalJob {
         self.report.figures()
     }
 
-    /// Returns a table as a JSON list of rows, for a later step of a batch to use as its input.
-    pub(super) fn rows(&self, table: &str) -> Result<String, String> {
-        if self.report.bulk().is_some_and(|bulk| bulk.header.name == table) {
+    /// Returns a table for a later step of a batch to use, which a table in chunks cannot be.
+    pub(super) fn whole_table(&self, name: &str) -> Result<&Table, String> {
+        if self.report.bulk().is_some_and(|bulk| bulk.header.name == name) {
             return Err(TOO_LARGE_TO_FEED.to_owned());
         }
-        let table = self.table(table).map_err(|problem| problem.detail)?;
-        Ok(to_json(&table.lazy_row_objects()).to_string())
+        self.table(name).map_err(|problem| problem.detail)
+    }
+
+    /// Returns such a table as a JSON list of rows.
+    pub(super) fn rows(&self, table: &str) -> Result<String, String> {
+        Ok(to_json(&self.whole_table(table)?.lazy_row_objects()).to_string())
     }
 
     pub fn report(&self, format: ReportFormat) -> Result<Vec<u8>, Problem> {

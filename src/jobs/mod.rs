@@ -26,8 +26,8 @@ mod service;
 mod team;
 
 pub use batches::{
-    AcceptedBatch, Batch, BatchRequest, BatchSummary, EXAMPLES as BATCH_EXAMPLES, LocalBatch, SentBatch,
-    schedule_batches,
+    AcceptedBatch, Batch, BatchComparison, BatchRequest, BatchSummary, EXAMPLES as BATCH_EXAMPLES,
+    LocalBatch, Repeat, SentBatch, schedule_batches,
 };
 pub use execution::{WorkerSettings, run_upkeep};
 pub use intake::Submission;

@@ -40,6 +40,9 @@ pub enum ProblemCode {
     BatchNotFinished,
     /// The batch was cancelled while you waited for it. Submit it again if you still need it.
     BatchCancelled,
+    /// The batch was cancelled, or version 0.1.0 did not keep enough of its request. Send the original batch
+    /// again, or verify its jobs one by one.
+    BatchNotRepeatable,
     /// The two jobs are of different methods. Compare jobs of one method.
     MethodsDiffer,
     /// The body is larger than the server's limit. Send less, or raise the limit.
@@ -55,6 +58,9 @@ pub enum ProblemCode {
     /// A step of the batch failed, and the status is 500 if that was Halley's fault. Read that step's own
     /// error.
     BatchFailed,
+    /// Every step of the batch succeeded, but a check failed or could not be evaluated. Read the batch's
+    /// `checks`, and the results that it has kept.
+    CheckFailed,
     /// A step did not run, because one that it needs did not succeed. Mend the earlier step.
     StepSkipped,
     /// Your team has made too many calls in a short time. Try again after `Retry-After`.
@@ -116,6 +122,7 @@ impl ProblemCode {
             Self::BatchFinished => (409, "Batch finished"),
             Self::BatchNotFinished => (409, "Batch not finished"),
             Self::BatchCancelled => (409, "Batch cancelled"),
+            Self::BatchNotRepeatable => (409, "Batch not repeatable"),
             Self::MethodsDiffer => (409, "Methods differ"),
             Self::BodyTooLarge => (413, "Body too large"),
             Self::InvalidRequest => (422, "Invalid request"),
@@ -123,6 +130,7 @@ impl ProblemCode {
             Self::IdempotencyKeyReused => (422, "Idempotency key reused"),
             Self::TimeLimit => (422, "Time limit"),
             Self::BatchFailed => (422, "Batch failed"),
+            Self::CheckFailed => (422, "Check failed"),
             Self::StepSkipped => (424, "Step skipped"),
             Self::RateLimit => (429, "Rate limit"),
             Self::QueueLimit => (429, "Queue limit"),

@@ -1,4 +1,6 @@
-//! Stored batches. A batch has a row of its own, the inputs of each step, and a row for each run.
+//! Stored batches. A batch has a row of its own, the parts that were sent, and a row for each run.
+//!
+//! The parts are in numbered slots, such as one for each step. The column `step` holds the slot's number.
 //!
 //! A run's row starts empty. It gets a `job_id` when its job is queued, and an `outcome` when it has ended.
 //! The column `place` holds its index in the batch.
@@ -35,8 +37,8 @@ pub struct NewBatch {
     /// The batch's steps and sweeps, as JSON.
     pub outline: String,
     pub run_count: usize,
-    /// What was sent for each step, in the order of the steps.
-    pub parts_by_step: Vec<Vec<BatchPart>>,
+    /// What was sent, in the order of the slots.
+    pub parts_by_slot: Vec<Vec<BatchPart>>,
 }
 
 /// What became of an attempt to store a batch.
@@ -49,7 +51,7 @@ pub enum BatchIntake {
     QueueFull,
 }
 
-/// One part of what was sent for a step: its JSON request, a text field or a file.
+/// One part of what was sent for a step or a parameter: its JSON, a text field or a file.
 #[derive(Debug, Clone, sqlx::FromRow)]
 pub struct BatchPart {
     pub kind: String,
@@ -121,9 +123,9 @@ impl Store {
             if transaction.lock_team_and_count_waiting(team).await? + run_count > most_queued.into() {
                 return Ok(BatchIntake::QueueFull);
             }
-            for (step, parts) in (0i64..).zip(&batch.parts_by_step) {
+            for (slot, parts) in (0i64..).zip(&batch.parts_by_slot) {
                 for (index, part) in (0i64..).zip(parts) {
-                    let insert = sqlx::query(ADD_PART).bind(&record.id).bind(step).bind(index);
+                    let insert = sqlx::query(ADD_PART).bind(&record.id).bind(slot).bind(index);
                     let insert = insert.bind(&part.kind).bind(&part.name).bind(&part.content);
                     insert.execute(&mut *transaction).await?;
                 }
@@ -185,11 +187,17 @@ impl Store {
         on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await?)
     }
 
-    pub async fn batch_parts(&self, id: &str, step: usize) -> Result<Vec<BatchPart>, StoreError> {
+    /// Returns the outcomes of the batch's checks as a JSON list, which is empty until the batch has ended.
+    pub async fn batch_checks(&self, id: &str) -> Result<Option<String>, StoreError> {
+        let sql = "SELECT checks FROM halley_batches WHERE id = $1";
+        on_pool!(self, reader, |pool| sqlx::query_scalar(sql).bind(id).fetch_optional(pool).await?)
+    }
+
+    pub async fn batch_parts(&self, id: &str, slot: usize) -> Result<Vec<BatchPart>, StoreError> {
         let sql = "
             SELECT kind, name, content FROM halley_batch_parts
             WHERE batch_id = $1 AND step = $2 ORDER BY place";
-        on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(id).bind(step as i64).fetch_all(pool).await?)
+        on_pool!(self, reader, |pool| sqlx::query_as(sql).bind(id).bind(slot as i64).fetch_all(pool).await?)
     }
 
     pub async fn batch_runs(&self, id: &str) -> Result<Vec<RunRecord>, StoreError> {
@@ -222,21 +230,15 @@ impl Store {
         })
     }
 
-    /// Ends a batch whose runs all have an outcome, and deletes its inputs, which no run needs any more.
-    pub async fn end_batch(&self, id: &str, has_succeeded: bool) -> Result<(), StoreError> {
-        const END_BATCH: &str = "
+    /// Ends a batch whose runs all have an outcome. `checks` are the outcomes of its checks, as a JSON list.
+    pub async fn end_batch(&self, id: &str, has_succeeded: bool, checks: &str) -> Result<(), StoreError> {
+        let sql = "
             UPDATE halley_batches
-            SET finished_at = $3,
+            SET finished_at = $3, checks = $4,
                 status = CASE WHEN $2 THEN 'succeeded' WHEN is_cancelled THEN 'cancelled' ELSE 'failed' END
             WHERE id = $1 AND finished_at IS NULL";
-        const DELETE_PARTS: &str = "DELETE FROM halley_batch_parts WHERE batch_id = $1";
-
         on_pool!(self, writer, |pool| {
-            let mut transaction = pool.begin().await?;
-            let update = sqlx::query(END_BATCH).bind(id).bind(has_succeeded).bind(now());
-            update.execute(&mut *transaction).await?;
-            sqlx::query(DELETE_PARTS).bind(id).execute(&mut *transaction).await?;
-            transaction.commit().await?;
+            sqlx::query(sql).bind(id).bind(has_succeeded).bind(now()).bind(checks).execute(pool).await?;
         })?;
         self.signals.ended(id);
         Ok(())

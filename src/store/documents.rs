@@ -11,7 +11,7 @@ pub enum StoredDocument<'a> {
     Report { job_id: &'a str },
     Table { job_id: &'a str, name: &'a str },
     Dataset { team: &'a str, id: &'a str },
-    LargestStep { batch_id: &'a str },
+    BatchParts { batch_id: &'a str, slot: &'a str },
 }
 
 impl<'a> StoredDocument<'a> {
@@ -36,10 +36,10 @@ impl<'a> StoredDocument<'a> {
                            WHERE team = $1 AND id = $2";
                 (sql, vec![team, id])
             }
-            Self::LargestStep { batch_id } => {
+            Self::BatchParts { batch_id, slot } => {
                 let sql = "SELECT SUM(octet_length(content)) AS size FROM halley_batch_parts
-                           WHERE batch_id = $1 GROUP BY step";
-                (sql, vec![batch_id])
+                           WHERE batch_id = $1 AND CAST(step AS TEXT) = $2";
+                (sql, vec![batch_id, slot])
             }
         }
     }

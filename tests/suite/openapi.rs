@@ -97,8 +97,9 @@ fn only_what_differs_by_method_or_field_is_untyped() {
     let schemas = committed()["components"]["schemas"].as_object().unwrap();
     let mut pointers: Vec<String> = schemas.iter().flat_map(|(name, schema)| untyped(schema, name)).collect();
     // A swept value has the type of whichever field is swept.
-    pointers.retain(|pointer| !pointer.contains("BatchStep/sweep/"));
-    assert_eq!(pointers, ["Job/result", "JobRequest"]);
+    pointers.retain(|pointer| !(pointer.contains("BatchStep/") && pointer.contains("/sweep/")));
+    let of_batches = ["BatchRequest/parameters/additionalProperties", "BatchStep/oneOf/request"];
+    assert_eq!(pointers, [&of_batches[..], &["Job/result", "JobRequest", "StoredBatchRequest"]].concat());
 }
 
 #[test]

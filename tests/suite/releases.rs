@@ -6,6 +6,8 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use halley_testkit::valuation::is_close;
+use reqwest::Method;
 use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -77,6 +79,36 @@ async fn assert_reads(database: &Database, answers: &Value) {
     }
     for route in answers["unfinished"].as_array().unwrap() {
         assert_eq!(server.ended(route.as_str().unwrap()).await["status"], "succeeded");
+    }
+    let unfinished = answers["unfinished"].as_array().unwrap().iter().filter_map(Value::as_str);
+    for route in entries("documents").map(|(route, _)| route.as_str()).chain(unfinished) {
+        if route.starts_with("/v1/batches/") {
+            assert_repeats(&server, route).await;
+        }
+    }
+}
+
+/// Asserts that a release's batch can be verified, or else that it is clear why not.
+async fn assert_repeats(server: &Process, route: &str) {
+    let batch = server.get(route).await.body;
+    let with_itself = server.get(&format!("{route}/compare/{}", batch["id"].as_str().unwrap())).await;
+    assert_eq!(with_itself.body["identical"], true, "{}", with_itself.text);
+
+    let request = server.get(&format!("{route}/request")).await;
+    let verified = server.call(Method::POST, &format!("{route}/verify?wait=100")).await;
+    if request.status != 200 {
+        // Version 0.1.0 kept no request of its own for a step that never had a job.
+        assert_eq!(batch["status"], "failed", "{}", request.text);
+        request.assert_problem(409, "batch_not_repeatable");
+        return verified.assert_problem(409, "batch_not_repeatable");
+    }
+    assert_eq!(request.body["seed"], batch["seed"]);
+    assert_eq!(verified.status, 200, "{}", verified.text);
+    for run in verified.body["runs"].as_array().unwrap() {
+        assert_eq!(run["note"], Value::Null, "{run}");
+        assert_eq!(run["request"]["count"], 0, "{run}");
+        let figure = &run["figures"][0];
+        assert!(is_close(&figure["after"]["value"], &figure["before"]["value"], 1e-9), "{run}");
     }
 }
 

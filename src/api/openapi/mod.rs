@@ -17,7 +17,7 @@ use crate::jobs::{JobSummary, Problem};
 use crate::registry;
 
 /// These types always send every field, though some may be null. utoipa takes a nullable field for optional.
-const ALWAYS_COMPLETE: [&str; 10] = [
+const ALWAYS_COMPLETE: [&str; 15] = [
     "JobSummary",
     "JobList",
     "Dataset",
@@ -25,6 +25,11 @@ const ALWAYS_COMPLETE: [&str; 10] = [
     "Caller",
     "BatchSummary",
     "BatchList",
+    "BatchComparison",
+    "RunComparison",
+    "ComparedRun",
+    "CheckComparison",
+    "CheckOutcome",
     "Figure",
     "FigureMove",
     "Difference",
@@ -44,7 +49,7 @@ const ALWAYS_COMPLETE: [&str; 10] = [
     tags(
         (name = "valuations", description = "Submit a valuation, and read its typed result."),
         (name = "jobs", description = "Find, follow, cancel, compare, verify and delete jobs of any method."),
-        (name = "batches", description = "Many valuations as one: chains of steps, and sweeps."),
+        (name = "batches", description = "Many valuations as one: steps, parameters, sweeps and checks."),
         (name = "datasets", description = "Files to upload once and use in many requests."),
         (name = "service", description = "The catalogue, the caller, the probes and the metrics."),
     ),
@@ -61,6 +66,12 @@ pub struct AnyJob {}
 #[derive(ToSchema)]
 #[schema(as = JobRequest)]
 pub struct AnyRequest {}
+
+/// A batch as it is posted to `/v1/batches`. A step's request may lack the fields that `settings` and `files`
+/// fill.
+#[derive(ToSchema)]
+#[schema(as = StoredBatchRequest)]
+pub struct AnyBatchRequest {}
 
 /// Returns the document's title and tags, to which the routes are added.
 pub fn base_document() -> OpenApiDocument {
@@ -113,6 +124,7 @@ fn complete_service_schemas(schemas: &mut Map<String, Value>) {
     let any_result = json!({"type": ["object", "null"], "additionalProperties": true});
     schemas["Job"] = job_schema(schemas, "A job of any method.", any_result);
     schemas["JobRequest"]["additionalProperties"] = json!(true);
+    schemas["StoredBatchRequest"]["additionalProperties"] = json!(true);
 }
 
 /// Returns the schema of a job: the fields of its summary and its `result`, as one flat object.

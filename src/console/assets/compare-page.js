@@ -6,6 +6,7 @@ import { labelBadges, methodTitle, timestamp } from "./job-status.js";
 
 const WAIT_SECONDS = 20;
 const PAUSE_MILLISECONDS = 500;
+const NOT_FINISHED = ["job_not_finished", "batch_not_finished"];
 
 /**
  * @param {Visit} visit
@@ -15,7 +16,7 @@ export async function comparePage({ catalogue, signal }, pair) {
   /** @type {Job} */
   const job = await read(`/v1/jobs/${pair.split("/")[0]}`, { signal });
   const outcome = element("div", {}, element("p", { class: "hint", role: "status" }, "Waiting for both jobs to end…"));
-  whenBothHaveEnded(pair, signal).then(
+  whenBothHaveEnded(`/v1/jobs/${pair}`, signal).then(
     (comparison) => fill(outcome, sections(comparison)),
     (error) => fill(outcome, alertBox(messageOf(error))),
   );
@@ -23,16 +24,17 @@ export async function comparePage({ catalogue, signal }, pair) {
 }
 
 /**
- * @param {string} pair
+ * @template [T=Comparison]
+ * @param {string} route that of a comparison
  * @param {AbortSignal} signal
- * @returns {Promise<Comparison>}
+ * @returns {Promise<T>}
  */
-async function whenBothHaveEnded(pair, signal) {
+export async function whenBothHaveEnded(route, signal) {
   for (;;) {
     try {
-      return await read(`/v1/jobs/${pair}?wait=${WAIT_SECONDS}`, { signal });
+      return await read(`${route}?wait=${WAIT_SECONDS}`, { signal });
     } catch (error) {
-      if (!(error instanceof ApiError && error.problem.code === "job_not_finished")) throw error;
+      if (!(error instanceof ApiError && NOT_FINISHED.includes(error.problem.code ?? ""))) throw error;
     }
     await new Promise((resume) => setTimeout(resume, PAUSE_MILLISECONDS));
   }
@@ -56,6 +58,24 @@ function sections({ identical, engine_version_changed, figures, request, result,
       timestamp(job.created_at),
       labelBadges(job),
     );
+  return [
+    element("p", { id: "verdict", role: "status" }, notes.filter(Boolean).join(" ")),
+    link("Before", before),
+    link("After", after),
+    card("Headline figures", figureMoves(figures)),
+    card("Changes in the request", differences(request)),
+    !identical &&
+      element(
+        "details",
+        { class: "card comparison" },
+        element("summary", {}, "Changes in the result"),
+        differences(result),
+      ),
+  ];
+}
+
+/** @param {Comparison["figures"]} figures */
+export function figureMoves(figures) {
   const moves = figures.map(({ label, before, after, change, relative_change }) => {
     const isPercent = (before ?? after)?.unit === "percent";
     return [
@@ -70,20 +90,7 @@ function sections({ identical, engine_version_changed, figures, request, result,
         : rounded(relative_change, { style: "percent", signDisplay: "exceptZero", maximumSignificantDigits: 3 }),
     ];
   });
-  return [
-    element("p", { id: "verdict", role: "status" }, notes.filter(Boolean).join(" ")),
-    link("Before", before),
-    link("After", after),
-    card("Headline figures", table("moves", ["Figure", "Before", "After", "Change", "Relative"], moves)),
-    card("Changes in the request", differences(request)),
-    !identical &&
-      element(
-        "details",
-        { class: "card comparison" },
-        element("summary", {}, "Changes in the result"),
-        differences(result),
-      ),
-  ];
+  return table("moves", ["Figure", "Before", "After", "Change", "Relative"], moves);
 }
 
 /**
@@ -105,7 +112,7 @@ function figureText(figure) {
 }
 
 /** @param {Differences} differences */
-function differences({ count, items }) {
+export function differences({ count, items }) {
   if (count === 0) return [element("p", {}, "None.")];
   const rows = items.map(({ field, row, change, before, after }) => [
     field,
@@ -125,16 +132,16 @@ function differences({ count, items }) {
  * @param {string} title
  * @param {import("./dom.js").Child | import("./dom.js").Child[]} content
  */
-function card(title, content) {
+export function card(title, content) {
   return element("section", { class: "card comparison" }, element("h2", {}, title), content);
 }
 
 /**
  * @param {string} kind
  * @param {string[]} headings
- * @param {string[][]} rows
+ * @param {(import("./dom.js").Child | import("./dom.js").Child[])[][]} rows
  */
-function table(kind, headings, rows) {
+export function table(kind, headings, rows) {
   const head = element(
     "tr",
     {},

@@ -29,6 +29,7 @@ export function navigationLinks(catalogue) {
   const link = (/** @type {Method} */ { name, title }) => element("a", { href: `#/methods/${name}` }, title);
   return [
     element("a", { href: "#/jobs" }, "Jobs"),
+    element("a", { href: "#/batches" }, "Batches"),
     ...families(catalogue).flatMap(([family, methods]) => [element("p", {}, words(family)), ...methods.map(link)]),
     element("p", {}, "For programs"),
     element("a", { href: "docs/" }, "API reference"),

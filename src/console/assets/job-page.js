@@ -1,6 +1,6 @@
 // One job: its progress while it runs, and then its report or its problem.
 
-import { ApiError, call, follow, messageOf, read } from "./api.js";
+import { ApiError, call, follow, messageOf } from "./api.js";
 import { alertBox, button, element, fill, save, words } from "./dom.js";
 import {
   copyIntoRequest,
@@ -11,6 +11,7 @@ import {
   statusBadge,
   timestamp,
 } from "./job-status.js";
+import { comparisonLinks, report, verify } from "./results.js";
 
 const RECONNECT_MILLISECONDS = 2000;
 
@@ -63,7 +64,7 @@ export async function jobPage({ catalogue, signal }, id) {
     );
     actions.append(
       button("Print", () => print()),
-      attempt("Verify", () => verify(id)),
+      attempt("Verify", () => verify(`/v1/jobs/${id}`)),
     );
     const tableList = element(
       "details",
@@ -71,7 +72,9 @@ export async function jobPage({ catalogue, signal }, id) {
       element("summary", {}, "Tables as CSV"),
       element("div", { class: "actions" }, tables),
     );
-    fill(outcome, tableList, await Promise.all([otherJobs(job, signal), report(id, signal)]));
+    const filter = `?method=${job.method}&status=succeeded`;
+    const others = comparisonLinks(job, { kind: "jobs", filter, title: "Compare with another job" }, signal);
+    fill(outcome, tableList, await Promise.all([others, report(`/v1/jobs/${id}`, signal)]));
   };
   (async () => {
     await show(first);
@@ -110,46 +113,6 @@ async function* untilEnded(id, signal) {
   }
 }
 
-/**
- * Runs the job again, and shows it beside its repeat.
- * @param {string} id
- */
-async function verify(id) {
-  const response = await call(`/v1/jobs/${id}/verify?wait=0`, { method: "POST" });
-  location.hash = `#${response.headers.get("location")?.slice("/v1".length)}`;
-}
-
-/**
- * Links to comparisons with the latest jobs of the same method, each from the older job to the newer.
- * @param {Job} job
- * @param {AbortSignal} signal
- */
-async function otherJobs(job, signal) {
-  /** @type {{items: Job[]}} */
-  const { items } = await read(`/v1/jobs?method=${job.method}&status=succeeded`, { signal });
-  const links = items
-    .filter((other) => other.id !== job.id)
-    .map((other) => {
-      const pair = Date.parse(other.created_at) < Date.parse(job.created_at) ? [other.id, job.id] : [job.id, other.id];
-      return element(
-        "li",
-        {},
-        element("a", { href: `#/jobs/${pair.join("/compare/")}` }, timestamp(other.created_at)),
-        " ",
-        labelBadges(other),
-      );
-    });
-  return (
-    links.length > 0 &&
-    element(
-      "details",
-      { class: "downloads" },
-      element("summary", {}, "Compare with another job"),
-      element("ul", {}, links),
-    )
-  );
-}
-
 /** @param {Problem} problem */
 function failure(problem) {
   const messages = problem.errors.length > 0 ? problem.errors.map((fault) => fault.message) : [problem.detail];
@@ -161,21 +124,4 @@ function failure(problem) {
       messages.map((message) => element("li", {}, message)),
     ),
   );
-}
-
-/**
- * The sections of the server's own report, in a shadow root that keeps its styles and the console's apart.
- * @param {string} id
- * @param {AbortSignal} signal
- */
-async function report(id, signal) {
-  const markup = await (await call(`/v1/jobs/${id}/report.html`, { signal })).text();
-  const page = new DOMParser().parseFromString(markup, "text/html");
-  const styles = new CSSStyleSheet();
-  styles.replaceSync(page.querySelector("style")?.textContent ?? "");
-  const host = element("article", { id: "report", class: "card", "aria-label": "Report" });
-  const root = host.attachShadow({ mode: "open" });
-  root.adoptedStyleSheets = [styles];
-  root.append(element("div", { class: "report", part: "report" }, [...page.querySelectorAll("section")]));
-  return host;
 }

@@ -1,4 +1,4 @@
-// What the list of jobs and a job's own page both show and do.
+// What the lists of jobs and of batches, and their own pages, all show and do.
 
 import { read } from "./api.js";
 import { element, words } from "./dom.js";
@@ -6,17 +6,17 @@ import { Draft, drafts } from "./draft.js";
 
 export const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
 
-/** @param {Job} job */
+/** @param {Summary} job */
 export function hasEnded(job) {
   return job.status !== "queued" && job.status !== "running";
 }
 
-/** @param {Job} job */
+/** @param {{status: string}} job */
 export function statusBadge(job) {
   return element("span", { class: `status ${job.status}` }, words(job.status));
 }
 
-/** @param {Job} job */
+/** @param {Summary} job */
 export function labelBadges(job) {
   return Object.entries(job.labels).map(([name, value]) => element("bdi", { class: "label" }, `${name}:${value}`));
 }

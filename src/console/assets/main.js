@@ -1,6 +1,8 @@
 // Shows the page that the address names after its #.
 
 import * as api from "./api.js";
+import { batchComparePage } from "./batch-compare-page.js";
+import { batchesPage, batchPage } from "./batch-pages.js";
 import { comparePage } from "./compare-page.js";
 import { alertBox, button, element, fill } from "./dom.js";
 import { homePage, navigationLinks } from "./home-page.js";
@@ -16,6 +18,9 @@ const PAGES = [
   [/^\/jobs$/, jobsPage],
   [/^\/jobs\/([\w-]+)$/, jobPage],
   [/^\/jobs\/([\w-]+\/compare\/[\w-]+)$/, comparePage],
+  [/^\/batches$/, batchesPage],
+  [/^\/batches\/([\w-]+)$/, batchPage],
+  [/^\/batches\/([\w-]+\/compare\/[\w-]+)$/, batchComparePage],
 ];
 
 const byId = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));

@@ -7,11 +7,12 @@ use uuid::Uuid;
 
 use super::fingerprint::BatchHashes;
 use super::outline::{BATCH_LABEL, Outline, STEP_LABEL};
+use super::stored_parts::SentParts;
 use super::{Batch, Batches, CheckedBatch, SentBatch};
 use crate::jobs::intake::{StoredLibrary, key_reused, queue_full};
 use crate::jobs::job::{Instructions, Labels};
 use crate::jobs::problem::Problem;
-use crate::store::{BatchIntake, BatchPart, BatchRecord, NewBatch, Status, now};
+use crate::store::{BatchIntake, BatchRecord, NewBatch, Status, now};
 
 /// A batch that is on disk.
 pub struct AcceptedBatch {
@@ -49,10 +50,10 @@ impl Batches {
 
         let limits = self.jobs.service.limits;
         let checking = move || library.with_true_cause(sent.check(&library, limits));
-        let CheckedBatch { outline, forms } = self.jobs.run_blocking(checking).await?;
+        let CheckedBatch { outline, parts } = self.jobs.run_blocking(checking).await?;
         check_run_count(outline.run_count(), self.jobs.service.most_queued)?;
 
-        let new_batch = new_batch(&outline, forms, &instructions.labels, key.as_ref());
+        let new_batch = new_batch(&outline, parts, &instructions.labels, key.as_ref());
         let unstarted = Batch::unstarted(new_batch.record.clone().try_into()?, &outline);
         // It is stored on a task of its own, so that a caller who hangs up cannot cut a transaction short.
         let storing = tokio::spawn(self.clone().store(new_batch, key).in_current_span());
@@ -133,7 +134,7 @@ fn check_run_count(run_count: usize, most_queued: u32) -> Result<(), Problem> {
 }
 
 /// Puts a checked batch into the form in which it is stored.
-fn new_batch(outline: &Outline, forms: Vec<Form>, labels: &Labels, key: Option<&BatchKey>) -> NewBatch {
+fn new_batch(outline: &Outline, parts: SentParts, labels: &Labels, key: Option<&BatchKey>) -> NewBatch {
     let record = BatchRecord {
         id: Uuid::now_v7().to_string(),
         status: Status::Running,
@@ -146,17 +147,8 @@ fn new_batch(outline: &Outline, forms: Vec<Form>, labels: &Labels, key: Option<&
     NewBatch {
         record,
         idempotency_key: key.map(|key| key.key.clone()),
-        outline: to_json(outline).to_string(),
+        outline: outline.to_stored(),
         run_count: outline.run_count(),
-        parts_by_step: forms.into_iter().map(|form| parts_of(&form)).collect(),
+        parts_by_slot: parts.into_slots(),
     }
-}
-
-fn parts_of(form: &Form) -> Vec<BatchPart> {
-    let to_part = |[kind, name, content]: [&[u8]; 3]| BatchPart {
-        kind: String::from_utf8_lossy(kind).into_owned(),
-        name: name.to_vec(),
-        content: content.to_vec(),
-    };
-    form.pieces().map(to_part).collect()
 }

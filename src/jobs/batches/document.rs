@@ -9,6 +9,8 @@ use serde_json::{Map, Value};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::check::{CheckOutcome, CheckStatus};
+use super::checks::waiting_outcomes;
 use super::outcome::{RunOutcome, RunStatus};
 use super::outline::{Outline, Step};
 use crate::jobs::job::{parse_stored, timestamp};
@@ -24,7 +26,8 @@ const INTERNAL_SERVER_ERROR: u16 = 500;
 pub struct BatchSummary {
     /// The batch's id. Its jobs have the label `batch` with this value.
     pub id: Uuid,
-    /// The batch is `running` until every run has ended. It has `succeeded` only if every run has.
+    /// The batch is `running` until every run has ended. It has `succeeded` only if every run has, and every
+    /// check has passed.
     pub status: Status,
     /// When the batch was accepted.
     pub created_at: Timestamp,
@@ -43,8 +46,14 @@ pub struct Batch {
     pub summary: BatchSummary,
     /// The mean progress of the batch's runs, from 0 to 1.
     pub progress: f64,
+    /// Each parameter as it was set, and each field that was set inside one. A list or an object is given as
+    /// its JSON text, cut short if it is long, and a file by its size and hash.
+    #[schema(value_type = BTreeMap<String, Scalar>)]
+    pub parameters: Map<String, Value>,
     /// The batch's steps, in the order in which they were given.
     pub steps: Vec<StepState>,
+    /// The outcome of each check, on each run that it covers.
+    pub checks: Vec<CheckOutcome>,
     /// The names of the batch's tables, once it has ended. Each is at `/v1/batches/{id}/tables/{name}`.
     pub tables: Vec<String>,
     /// What failed, and what was skipped because of it. It is null unless the batch failed.
@@ -58,7 +67,7 @@ pub struct StepState {
     pub name: String,
     /// The method that the step runs.
     pub method: String,
-    /// The names of the earlier steps whose tables this step uses.
+    /// The names of the steps whose results this step uses.
     pub needs: Vec<String>,
     /// The status is final once all of the step's runs have ended. It is `succeeded` only if they all did.
     pub status: RunStatus,
@@ -86,7 +95,7 @@ impl BatchRun {
         Self { values: Map::new(), job_id, progress: 1.0, outcome }
     }
 
-    fn unfinished(job_id: Option<Uuid>, status: RunStatus, progress: f64) -> Self {
+    pub(super) fn unfinished(job_id: Option<Uuid>, status: RunStatus, progress: f64) -> Self {
         Self { values: Map::new(), job_id, progress, outcome: RunOutcome::without_result(status, None) }
     }
 
@@ -164,8 +173,13 @@ impl StepState {
 }
 
 impl Batch {
-    /// `runs` are those of every step, in order.
-    pub(super) fn new(summary: BatchSummary, outline: &Outline, runs: Vec<BatchRun>) -> Self {
+    /// `runs` are those of every step, in order. There are no `checks` until the batch has ended.
+    pub(super) fn new(
+        summary: BatchSummary,
+        outline: &Outline,
+        runs: Vec<BatchRun>,
+        checks: Option<Vec<CheckOutcome>>,
+    ) -> Self {
         let total_progress: f64 = runs.iter().map(|run| run.progress).sum();
         let progress = total_progress / runs.len().max(1) as f64;
 
@@ -176,7 +190,10 @@ impl Batch {
             steps.push(StepState::new(step, outline, own_runs));
         }
 
-        let mut batch = Self { summary, progress, steps, tables: Vec::new(), error: None };
+        let parameters = outline.parameters.clone();
+        let checks = checks.unwrap_or_else(|| waiting_outcomes(outline));
+        let mut batch =
+            Self { summary, progress, parameters, steps, checks, tables: Vec::new(), error: None };
         if batch.summary.status.is_final() {
             batch.tables = batch.overview(outline).table_names();
         }
@@ -189,23 +206,46 @@ impl Batch {
     /// Returns a batch that has just been accepted, whose runs are all waiting.
     pub(super) fn unstarted(summary: BatchSummary, outline: &Outline) -> Self {
         let waiting = BatchRun::unfinished(None, RunStatus::Waiting, 0.0);
-        Self::new(summary, outline, vec![waiting; outline.run_count()])
+        Self::new(summary, outline, vec![waiting; outline.run_count()], None)
     }
 
-    /// Returns a sentence for each step that did not succeed.
+    /// Returns a sentence for each step that did not succeed, and for each check that did not pass.
     pub(super) fn failure_messages(&self, outline: &Outline) -> Vec<String> {
         let steps = self.steps.iter().zip(&outline.steps);
-        steps.filter_map(|(state, step)| state.failure_message(step)).collect()
+        let mut messages: Vec<String> =
+            steps.filter_map(|(state, step)| state.failure_message(step)).collect();
+        let checked_runs = outline.checked_runs();
+        let outcomes: Vec<_> = checked_runs.iter().zip(&self.checks).collect();
+        for of_one_check in outcomes.chunk_by(|(left, _), (right, _)| left.check == right.check) {
+            let mut unmet = of_one_check.iter().filter(|(_, outcome)| !outcome.has_passed());
+            if let Some((checked, first)) = unmet.next() {
+                let run = outline.steps[checked.step].describe(checked.run);
+                messages.push(unmet_check_message(first, &run, unmet.count()));
+            }
+        }
+        messages
     }
 
     /// Returns the error of a batch that has failed. It blames the request, unless a run failed through a
     /// fault of Halley's own.
     fn failure(&self, outline: &Outline) -> Problem {
-        let mut problem = Problem::new(ProblemCode::BatchFailed, self.failure_messages(outline).join(" "));
+        let only_checks_failed = self.steps.iter().all(|step| step.status == RunStatus::Succeeded);
+        let code = if only_checks_failed { ProblemCode::CheckFailed } else { ProblemCode::BatchFailed };
+        let mut problem = Problem::new(code, self.failure_messages(outline).join(" "));
         let mut runs = self.steps.iter().flat_map(|step| &step.runs);
         if runs.any(|run| run.outcome.error.as_ref().is_some_and(Problem::is_server_error)) {
             problem.status = INTERNAL_SERVER_ERROR;
         }
         problem.about_batch(self.summary.id)
     }
+}
+
+/// Says why a check did not pass on `run`, which is the first of the runs on which it did not.
+fn unmet_check_message(outcome: &CheckOutcome, run: &str, other_runs: usize) -> String {
+    let what_happened =
+        if outcome.status == CheckStatus::Failed { "failed" } else { "could not be evaluated" };
+    let others =
+        if other_runs == 0 { String::new() } else { format!(", and did not pass on {other_runs} more") };
+    let finding = outcome.message.as_deref().unwrap_or_default();
+    format!("The check \"{}\" {what_happened} on {run}{others}. {finding}", outcome.name)
 }

@@ -1,47 +1,62 @@
 //! Checks every run of a batch before anything is stored.
 //!
-//! Each run's request is prepared as if it were about to start. When a request asks for a table of an earlier
+//! Each run's request is prepared as if it were about to start. When a request asks for a table of another
 //! step, the table does not exist yet. Its name is checked, and we learn that the one step needs the other.
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
-use halley_input::{Checks, ErrorCode, FieldError, Form, Library, child_pointer, suggestion};
+use halley_input::{Checks, ErrorCode, FieldError, Library};
 use halley_method::Limits;
 use halley_method::vocabulary::Simulation;
+use serde_json::{Map, Value};
 
 use super::SentBatch;
-use super::outline::{Outline, Step, check_total_size, pointer_of};
+use super::inputs::{LinkedForm, Linker, check_table_name, find_needed_step};
+use super::order::check_no_cycle;
+use super::outline::{Outline, Step, check_total_size};
+use super::stored_parts::SentParts;
 use crate::jobs::intake::prepare;
 use crate::jobs::problem::Problem;
 
 /// A batch that has passed every check that can be made before it runs.
 pub struct CheckedBatch {
     pub(super) outline: Outline,
-    /// What was sent for each step, in the order of the steps.
-    pub(super) forms: Vec<Form>,
+    pub(super) parts: SentParts,
 }
 
 impl SentBatch {
-    /// Checks every run. A run that uses an earlier step's table can be checked only against its schema.
+    /// Checks every run. A run that uses another step's result can be checked only against its schema.
     /// Any other run is checked in full.
-    pub fn check(self, library: &dyn Library, limits: Limits) -> Result<CheckedBatch, Problem> {
-        let Self { mut steps, forms, seed, fail_on } = self;
-        let memory_at_start = library.memory_held();
-        let mut dry_run =
-            DryRun { library, limits, memory_at_start, total_bytes: 0, checks: Checks::default() };
-        for (step_index, form) in forms.iter().enumerate() {
-            steps[step_index].needs = dry_run.check_step(&steps, step_index, form)?;
+    pub fn check(self, stored: &dyn Library, limits: Limits) -> Result<CheckedBatch, Problem> {
+        let Self { mut steps, checks, parts, seed, fail_on } = self;
+        let parameters = parts.parameters.shown();
+        let mut dry_run = DryRun {
+            library: &parts.copies.before(stored),
+            parts: &parts,
+            shown_parameters: &parameters,
+            limits,
+            memory_at_start: stored.memory_held(),
+            total_bytes: 0,
+            checks: Checks::default(),
+        };
+        for step_index in 0..steps.len() {
+            steps[step_index].needs = dry_run.check_step(&steps, step_index)?;
         }
         dry_run.checks.passed()?;
+        check_no_cycle(&steps)?;
 
         let seed = seed.unwrap_or_else(Simulation::draw_seed);
-        Ok(CheckedBatch { outline: Outline { steps, seed, limits, fail_on }, forms })
+        let parameter_names = parts.parameters.names().map(str::to_owned).collect();
+        let outline = Outline { steps, seed, limits, fail_on, parameter_names, parameters, checks };
+        Ok(CheckedBatch { outline, parts })
     }
 }
 
 struct DryRun<'a> {
     library: &'a dyn Library,
+    parts: &'a SentParts,
+    shown_parameters: &'a Map<String, Value>,
     limits: Limits,
     /// The bytes of memory that the request had reserved before any run was checked.
     memory_at_start: usize,
@@ -52,18 +67,23 @@ struct DryRun<'a> {
 
 impl DryRun<'_> {
     /// Notes the faults of a step's runs, and returns the positions of the steps that it needs.
-    fn check_step(&mut self, steps: &[Step], step_index: usize, form: &Form) -> Result<Vec<usize>, Problem> {
+    fn check_step(&mut self, steps: &[Step], step_index: usize) -> Result<Vec<usize>, Problem> {
         let step = &steps[step_index];
+        let Some(linked) = self.link(step_index, step)? else { return Ok(Vec::new()) };
+        let named_steps = step.inputs.values().flat_map(|input| input.steps());
         let library = DryRunLibrary {
             stored: self.library,
-            earlier_steps: &steps[..step_index],
-            needs: RefCell::default(),
+            steps,
+            own_name: &step.name,
+            needs: RefCell::new(named_steps.flat_map(|name| find_needed_step(steps, name, None)).collect()),
             fetched_bytes: Cell::new(0),
         };
         for run in 0..step.run_count() {
             let fault_count = self.checks.fault_count();
-            for fault in self.faults_of_run(step, run, form, &library)? {
-                self.checks.add(located_in_batch(fault, step_index, step, run));
+            for fault in self.faults_of_run(step, run, &linked, &library)? {
+                let mut fault = linked.locate(fault, step, run);
+                fault.message = format!("{}: {}", step.describe(run), fault.message);
+                self.checks.add(fault);
             }
             // The runs of a sweep mostly share their faults, so those of the first faulty run are enough.
             if self.checks.fault_count() > fault_count {
@@ -73,16 +93,38 @@ impl DryRun<'_> {
         Ok(library.needs.into_inner().into_iter().collect())
     }
 
+    /// Returns the step's form with its parameters, or notes why there is none.
+    fn link(&mut self, step_index: usize, step: &Step) -> Result<Option<LinkedForm>, Problem> {
+        self.library.keep_only(self.memory_at_start + self.parts.copies.size());
+        let linker = Linker {
+            parameters: &self.parts.parameters,
+            shown_parameters: self.shown_parameters,
+            jobs: None,
+            library: self.library,
+        };
+        match linker.link(step_index, step, self.parts.forms[step_index].clone()) {
+            Ok(linked) => Ok(Some(linked)),
+            Err(problem) if problem.errors.is_empty() => Err(problem),
+            Err(problem) => {
+                for fault in problem.errors {
+                    self.checks.add(fault);
+                }
+                Ok(None)
+            }
+        }
+    }
+
     /// Returns the faults in one run's request. An error means that the whole batch is too large to go on.
     fn faults_of_run(
         &mut self,
         step: &Step,
         run: usize,
-        step_form: &Form,
+        linked: &LinkedForm,
         library: &DryRunLibrary,
     ) -> Result<Vec<FieldError>, Problem> {
+        let step_form = &linked.form;
         // Each run reuses the memory of the last. Asking for it again also fails if the caller has hung up.
-        self.library.keep_only(self.memory_at_start);
+        self.library.keep_only(self.memory_at_start + self.parts.copies.size() + step_form.size());
         self.library
             .make_room(step_form.size())
             .map_err(|reason| FieldError::new("", ErrorCode::MemoryLimit, reason))?;
@@ -97,36 +139,16 @@ impl DryRun<'_> {
         check_total_size(self.total_bytes)?;
 
         let Err(problem) = prepared else { return Ok(Vec::new()) };
-        // `Pending` only says that an earlier step's table does not exist yet.
-        Ok(problem.errors.into_iter().filter(|fault| fault.code != ErrorCode::Pending).collect())
+        Ok(problem.errors.into_iter().filter(|fault| !linked.is_pending(fault)).collect())
     }
-}
-
-/// Rewrites a fault in one run's request so that its pointer leads into the batch, and its message names
-/// the run.
-fn located_in_batch(mut fault: FieldError, step_index: usize, step: &Step, run: usize) -> FieldError {
-    fault.pointer = format!("/steps/{step_index}{}", pointer_within_step(&fault.pointer, step, run));
-    fault.message = format!("{}: {}", step.describe(run), fault.message);
-    fault
-}
-
-/// A fault in a swept field points to that value in the step's `sweep`. Any other points into its `request`.
-fn pointer_within_step(pointer: &str, step: &Step, run: usize) -> String {
-    for choice in step.choices(run) {
-        if let Some(rest) = pointer.strip_prefix(&pointer_of(choice.field))
-            && (rest.is_empty() || rest.starts_with('/'))
-        {
-            return format!("{}/{}{rest}", child_pointer("/sweep", choice.field), choice.position);
-        }
-    }
-    format!("/request{pointer}")
 }
 
 /// The library of one step's dry run. It has no step's table to give, and notes each that is asked for.
 struct DryRunLibrary<'a> {
     stored: &'a dyn Library,
-    earlier_steps: &'a [Step],
-    /// The positions of the steps whose tables have been asked for.
+    steps: &'a [Step],
+    own_name: &'a str,
+    /// The positions of the steps that its inputs name, or whose tables have been asked for.
     needs: RefCell<BTreeSet<usize>>,
     /// The size of the datasets and earlier jobs' tables that the current run has fetched.
     fetched_bytes: Cell<usize>,
@@ -150,21 +172,8 @@ impl Library for DryRunLibrary<'_> {
     }
 
     fn step_table(&self, name: &str, table: &str) -> Result<Option<String>, String> {
-        let Some(position) = self.earlier_steps.iter().position(|step| step.name == name) else {
-            let help = suggestion(name, self.earlier_steps.iter().map(|step| step.name.as_str()));
-            return Err(format!("no earlier step has that name; {help}"));
-        };
-        let step = &self.earlier_steps[position];
-        if step.is_swept() {
-            return Err(format!(
-                "`{name}` is a sweep, so it has no one result; add a step for the values that you mean"
-            ));
-        }
-        let tables = step.method().map_err(|problem| problem.detail)?.info().tables;
-        if !tables.contains(&table) {
-            let help = suggestion(table, tables.iter().copied());
-            return Err(format!("{} has no such table; {help}", step.method));
-        }
+        let position = find_needed_step(self.steps, name, Some(self.own_name))?;
+        check_table_name(&self.steps[position], table)?;
         self.needs.borrow_mut().insert(position);
         Ok(None)
     }

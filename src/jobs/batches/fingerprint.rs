@@ -2,6 +2,7 @@
 //!
 //! A hash is stored with each batch that has a key, so what goes into one must never change.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use halley_input::Form;
@@ -15,28 +16,51 @@ use crate::jobs::intake::{hash_of, name_for_hashing};
 pub struct BatchHashes {
     /// This hash ignores the layout of the JSON, and the order of fields and parts. New batches store it.
     pub in_any_order: String,
-    /// Version 0.1.0 stored this hash, in which the order counts.
-    in_given_order: String,
+    /// Version 0.1.0 stored this hash, in which the order counts. A batch that has parameters, checks or
+    /// copies has none, since that version cannot have stored it.
+    in_given_order: Option<String>,
 }
 
 impl BatchHashes {
     pub fn of(batch: &SentBatch) -> Self {
-        Self { in_any_order: hash_in_any_order(batch), in_given_order: hash_in_given_order(batch) }
+        let of_steps = hash_in_any_order(batch);
+        match hash_of_later_fields(batch) {
+            Some(of_others) => {
+                let in_any_order = hash_of([of_steps.as_bytes(), &of_others].into_iter());
+                Self { in_any_order, in_given_order: None }
+            }
+            None => Self { in_any_order: of_steps, in_given_order: Some(hash_in_given_order(batch)) },
+        }
     }
 
     /// Whether a stored batch that has this hash is the same batch.
     pub fn matches(&self, stored_hash: &str) -> bool {
-        stored_hash == self.in_any_order || stored_hash == self.in_given_order
+        stored_hash == self.in_any_order || Some(stored_hash) == self.in_given_order.as_deref()
     }
 }
 
 fn hash_in_any_order(batch: &SentBatch) -> String {
-    let step_hashes: Vec<String> = batch.forms.iter().map(hash_of_step).collect();
+    let step_hashes: Vec<String> = batch.parts.forms.iter().map(hash_of_form).collect();
     let own_fields = fingerprint(to_json(&(&batch.steps, batch.seed, &batch.fail_on)).get());
     hash_of(step_hashes.iter().map(String::as_bytes).chain([own_fields.as_slice()]))
 }
 
-fn hash_of_step(form: &Form) -> String {
+/// Hashes the parameters, the checks and the copies, if the batch has any. A parameter counts by the value
+/// that it ends up with, whether that was written in the batch or set by a part.
+fn hash_of_later_fields(batch: &SentBatch) -> Option<[u8; 32]> {
+    let parameters: BTreeMap<&String, String> =
+        batch.parts.parameters.0.iter().map(|(name, form)| (name, hash_of_form(form))).collect();
+    let mut copies = BTreeMap::new();
+    for (name, content) in batch.parts.copies.contents().iter() {
+        copies.insert(name.clone(), hash_of([content.as_slice()].into_iter()));
+    }
+    if parameters.is_empty() && copies.is_empty() && batch.checks.is_empty() {
+        return None;
+    }
+    Some(fingerprint(to_json(&(parameters, copies, &batch.checks)).get()))
+}
+
+fn hash_of_form(form: &Form) -> String {
     let request = fingerprint(&String::from_utf8_lossy(form.document.as_deref().unwrap_or_default()));
     let mut other_parts: Vec<[&[u8]; 3]> = form.pieces().filter(|[kind, ..]| *kind != b"document").collect();
     other_parts.sort_unstable();
@@ -45,7 +69,7 @@ fn hash_of_step(form: &Form) -> String {
 
 fn hash_in_given_order(batch: &SentBatch) -> String {
     let own_fields = name_for_hashing(to_json(&(&batch.steps, batch.seed)).get(), &batch.fail_on);
-    let pieces = batch.forms.iter().flat_map(Form::pieces).flatten();
+    let pieces = batch.parts.forms.iter().flat_map(Form::pieces).flatten();
     hash_of(pieces.chain([own_fields.as_bytes()]))
 }
 

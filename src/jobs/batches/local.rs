@@ -6,10 +6,15 @@ use halley_input::{Library, NoLibrary};
 use halley_render::ReportFormat;
 use uuid::Uuid;
 
+use super::check::CheckOutcome;
+use super::checks::{Observations, judge, wanted_figures};
 use super::document::BatchRun;
-use super::outcome::RunOutcome;
+use super::inputs::Linker;
+use super::order::running_order;
+use super::outcome::{RunOutcome, RunStatus};
 use super::outline::{BATCH_LABEL, Outline, Readiness};
 use super::overview::{BatchWarning, StepSources};
+use super::stored_parts::SentParts;
 use super::{Batch, BatchSummary, CheckedBatch};
 use crate::jobs::intake::Submission;
 use crate::jobs::job::{Labels, timestamp};
@@ -29,43 +34,97 @@ pub struct LocalBatch {
 #[derive(Default)]
 struct KeptJobs(HashMap<String, LocalJob>);
 
+/// A batch that is running.
+struct Runner<'a> {
+    outline: &'a Outline,
+    parts: &'a SentParts,
+    labels: Labels,
+    /// The runs of every step, in the order in which the steps were listed.
+    runs: Vec<BatchRun>,
+    jobs: KeptJobs,
+    observations: Observations,
+}
+
+impl Runner<'_> {
+    fn run_step(
+        &mut self,
+        step_index: usize,
+        run_job: &mut impl FnMut(&str, Submission) -> Result<LocalJob, Problem>,
+    ) {
+        let Self { outline, parts, .. } = *self;
+        let step = &outline.steps[step_index];
+        let indices = outline.run_indices(step_index);
+        if let Readiness::Blocked(skipped) =
+            outline.readiness(step_index, |index| self.runs[index].outcome.status)
+        {
+            return self.runs[indices].fill(BatchRun::ended(None, *skipped));
+        }
+        let linker = Linker {
+            parameters: &parts.parameters,
+            shown_parameters: &outline.parameters,
+            jobs: Some(&self.jobs.0),
+            library: &NoLibrary,
+        };
+        let linked = match linker.link(step_index, step, parts.forms[step_index].clone()) {
+            Ok(linked) => linked,
+            Err(problem) => {
+                return self.runs[indices].fill(BatchRun::ended(None, RunOutcome::refused(problem)));
+            }
+        };
+        for (run, index) in indices.enumerate() {
+            let library = parts.copies.before(&self.jobs);
+            let submission = outline
+                .submission(step_index, run, &linked.form, &library, self.labels.clone())
+                .map_err(|problem| linked.locate_all(problem, step, run));
+            match submission.and_then(|submission| run_job(&step.name_of_run(run), submission)) {
+                Ok(local) => self.record(&step.name, index, local),
+                Err(problem) => self.runs[index] = BatchRun::ended(None, RunOutcome::refused(problem)),
+            }
+        }
+    }
+
+    fn record(&mut self, step: &str, index: usize, local: LocalJob) {
+        let summary = &local.job.summary;
+        self.runs[index] = BatchRun::ended(Some(summary.id), RunOutcome::of_job(summary, local.figures()));
+        if summary.status == Status::Succeeded {
+            for wanted in wanted_figures(self.outline, step) {
+                self.observations.record(&wanted, index, wanted.read(self.outline, &local));
+            }
+            self.jobs.0.entry(step.to_owned()).or_insert(local);
+        }
+    }
+}
+
 impl LocalBatch {
     /// Runs the batch. `run_job` is called for each run, with the run's name and its checked request.
     pub fn run(
-        CheckedBatch { outline, forms }: CheckedBatch,
+        CheckedBatch { outline, parts }: CheckedBatch,
         mut run_job: impl FnMut(&str, Submission) -> Result<LocalJob, Problem>,
     ) -> Result<Self, Problem> {
         let id = Uuid::now_v7();
         let created_at = timestamp(now())?;
-        let labels = Labels::from([(BATCH_LABEL.to_owned(), id.to_string())]);
-        let mut runs = Vec::<BatchRun>::new();
-        let mut jobs = KeptJobs::default();
-        for (step_index, (step, form)) in outline.steps.iter().zip(forms).enumerate() {
-            let readiness = outline.readiness(step_index, |index| runs[index].outcome.status);
-            if let Readiness::Blocked(skipped) = readiness {
-                runs.extend(vec![BatchRun::ended(None, *skipped); step.run_count()]);
-                continue;
-            }
-            for run in 0..step.run_count() {
-                let submission = outline.submission(step_index, run, &form, &jobs, labels.clone());
-                match submission.and_then(|submission| run_job(&step.name_of_run(run), submission)) {
-                    Ok(local) => {
-                        let summary = &local.job.summary;
-                        let outcome = RunOutcome::of_job(summary, local.figures());
-                        runs.push(BatchRun::ended(Some(summary.id), outcome));
-                        jobs.keep_if_first_success(&step.name, local);
-                    }
-                    Err(problem) => runs.push(BatchRun::ended(None, RunOutcome::refused(problem))),
-                }
-            }
+        let mut runner = Runner {
+            outline: &outline,
+            parts: &parts,
+            labels: Labels::from([(BATCH_LABEL.to_owned(), id.to_string())]),
+            runs: vec![BatchRun::unfinished(None, RunStatus::Waiting, 0.0); outline.run_count()],
+            jobs: KeptJobs::default(),
+            observations: Observations::default(),
+        };
+        for step_index in running_order(&outline.steps) {
+            runner.run_step(step_index, &mut run_job);
         }
+        let Runner { runs, jobs, observations, .. } = runner;
+        let outcomes: Vec<&RunOutcome> = runs.iter().map(|run| &run.outcome).collect();
+        let checks = judge(&outline, &outcomes, &observations);
 
-        let status =
-            if runs.iter().all(BatchRun::has_succeeded) { Status::Succeeded } else { Status::Failed };
+        let has_succeeded =
+            runs.iter().all(BatchRun::has_succeeded) && checks.iter().all(CheckOutcome::has_passed);
+        let status = if has_succeeded { Status::Succeeded } else { Status::Failed };
         let finished_at = Some(timestamp(now())?);
         let summary =
             BatchSummary { id, status, created_at, finished_at, labels: Labels::new(), seed: outline.seed };
-        Ok(Self { batch: Batch::new(summary, &outline, runs), outline, jobs })
+        Ok(Self { batch: Batch::new(summary, &outline, runs, Some(checks)), outline, jobs })
     }
 
     pub fn warnings(&self) -> Vec<BatchWarning> {
@@ -96,14 +155,6 @@ impl LocalBatch {
             }
         }
         self.batch.render(&self.outline, steps, Vec::new(), format)
-    }
-}
-
-impl KeptJobs {
-    fn keep_if_first_success(&mut self, step: &str, local: LocalJob) {
-        if local.job.summary.status == Status::Succeeded {
-            self.0.entry(step.to_owned()).or_insert(local);
-        }
     }
 }
 

@@ -1,20 +1,24 @@
-//! The outline of a checked batch: its steps, their sweeps, and which steps need which.
+//! The outline of a checked batch: its steps with their inputs and sweeps, which steps need which, and its
+//! checks.
 //!
 //! A run is numbered in two ways, both from 0. `run` counts within its step, and `index` counts through all
 //! of the batch's runs, step after step.
 //!
 //! The outline is stored as JSON, so these types must keep reading what they once wrote.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use halley_input::{ErrorCode, FailOn, FieldError, Form, Library, Refusal, child_pointer};
-use halley_method::{AnyMethod, Limits};
+use halley_method::{AnyMethod, Limits, to_json};
 use halley_report::clipped;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::check::BatchCheck;
 use super::outcome::{RunOutcome, RunStatus};
+use super::reference::{StepInput, is_within};
 use crate::jobs::intake::{Submission, prepare};
 use crate::jobs::job::{Instructions, Labels};
 use crate::jobs::memory::MEBIBYTE;
@@ -36,6 +40,8 @@ const CLIPPED_LENGTH: usize = 60;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Outline {
+    /// [`Self::to_stored`] explains the second name.
+    #[serde(alias = "linked_steps")]
     pub steps: Vec<Step>,
     pub seed: u64,
     /// The limits of the server that accepted the batch. They apply whichever process starts its runs.
@@ -43,6 +49,14 @@ pub struct Outline {
     /// The kinds of warning on which any of its runs fails.
     #[serde(default)]
     pub fail_on: FailOn,
+    /// The names of the parameters, in the order in which their values are stored.
+    #[serde(default)]
+    pub parameter_names: Vec<String>,
+    /// Each parameter, and each part that was set inside one, as it is shown.
+    #[serde(default)]
+    pub parameters: Map<String, Value>,
+    #[serde(default)]
+    pub checks: Vec<BatchCheck>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -51,8 +65,18 @@ pub struct Step {
     pub method: String,
     /// The values of each swept field, by a name such as `curve.flat_rate`.
     pub sweep: IndexMap<String, Vec<Value>>,
-    /// The positions of the earlier steps whose tables this step uses. None of those has a sweep.
+    /// The positions of the steps whose results this step uses. None of those has a sweep.
     pub needs: Vec<usize>,
+    /// Where each of these fields comes from. An empty map is left out, since a step is hashed as JSON.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub inputs: BTreeMap<String, StepInput>,
+}
+
+/// A check and a run that it is made on, by the positions of the check, the step and the run in its step.
+pub struct CheckedRun {
+    pub check: usize,
+    pub step: usize,
+    pub run: usize,
 }
 
 /// The value that one swept field has in one run.
@@ -122,6 +146,13 @@ impl Step {
         registry::find(&self.method).ok_or_else(|| Problem::unknown_method("process", &self.method))
     }
 
+    /// Whether the step has a value of its own for `name`, which lies inside the field of one of its inputs.
+    /// It has if one of `own_parts`, a swept field or another input covers that name.
+    pub fn overrides(&self, own_parts: &[String], input_field: &str, name: &str) -> bool {
+        let mut own_fields = own_parts.iter().chain(self.sweep.keys()).chain(self.inputs.keys());
+        own_fields.any(|own| own != input_field && is_within(own, input_field) && is_within(name, own))
+    }
+
     /// Returns what was sent for the step, with one run's swept values added as text parts.
     pub fn form_of_run(&self, run: usize, step_form: &Form) -> Form {
         let mut form = step_form.clone();
@@ -133,6 +164,35 @@ impl Step {
 }
 
 impl Outline {
+    /// Writes the outline as JSON.
+    ///
+    /// During an upgrade, a process of version 0.1.0 may still be running. It would ignore inputs and checks,
+    /// and could not follow steps out of order. Such a batch's steps go under a name that it cannot read, so
+    /// that it leaves the batch to a newer process.
+    pub fn to_stored(&self) -> String {
+        let json = to_json(self).to_string();
+        let is_linked = |(index, step): (usize, &Step)| {
+            !step.inputs.is_empty() || step.needs.iter().any(|&needed| needed > index)
+        };
+        if self.checks.is_empty() && !self.steps.iter().enumerate().any(is_linked) {
+            return json;
+        }
+        json.replacen(r#"{"steps":"#, r#"{"linked_steps":"#, 1)
+    }
+
+    /// Returns each check with each run that it covers, in the order of the checks' outcomes.
+    pub fn checked_runs(&self) -> Vec<CheckedRun> {
+        let mut checked = Vec::new();
+        for (check, definition) in self.checks.iter().enumerate() {
+            for (step, covered) in self.steps.iter().enumerate() {
+                if definition.covers(&covered.name) {
+                    checked.extend((0..covered.run_count()).map(|run| CheckedRun { check, step, run }));
+                }
+            }
+        }
+        checked
+    }
+
     pub fn run_count(&self) -> usize {
         self.steps.iter().map(Step::run_count).sum()
     }
@@ -148,12 +208,17 @@ impl Outline {
         let mut readiness = Readiness::Ready;
         for &needed in &self.steps[step].needs {
             let name = &self.steps[needed].name;
+            let takes_a_figure = |input: &StepInput| {
+                input.step.as_ref() == Some(name) && (input.figure.is_some() || input.column.is_some())
+            };
+            let wanted =
+                if self.steps[step].inputs.values().any(takes_a_figure) { "figure" } else { "table" };
             match status_of(self.run_indices(needed).start) {
                 RunStatus::Succeeded => {}
                 RunStatus::Waiting | RunStatus::Queued | RunStatus::Running => readiness = Readiness::Waiting,
-                RunStatus::Failed => return blocked_by(name, "failed"),
-                RunStatus::Skipped => return blocked_by(name, "was skipped"),
-                RunStatus::Cancelled => return blocked_by(name, "was cancelled"),
+                RunStatus::Failed => return blocked_by(wanted, name, "failed"),
+                RunStatus::Skipped => return blocked_by(wanted, name, "was skipped"),
+                RunStatus::Cancelled => return blocked_by(wanted, name, "was cancelled"),
             }
         }
         readiness
@@ -184,8 +249,8 @@ impl Outline {
     }
 }
 
-fn blocked_by(needed_step: &str, what_happened: &str) -> Readiness {
-    let detail = format_args!("It needs a table of step `{needed_step}`, which {what_happened}.");
+fn blocked_by(wanted: &str, needed_step: &str, what_happened: &str) -> Readiness {
+    let detail = format_args!("It needs a {wanted} of step `{needed_step}`, which {what_happened}.");
     let problem = Problem::new(ProblemCode::StepSkipped, detail);
     Readiness::Blocked(Box::new(RunOutcome::without_result(RunStatus::Skipped, Some(problem))))
 }
@@ -221,6 +286,17 @@ pub fn shown_value(value: &Value, position: usize) -> Value {
         return text.into();
     }
     format!("{}: {}", position + 1, clip(&text)).into()
+}
+
+/// Makes a text fit in the cell of a table.
+pub fn clipped_text(text: &str) -> String {
+    clipped(text, LONGEST_WHOLE_VALUE)
+}
+
+/// Returns the names of a form's texts and files.
+pub fn part_names(form: &Form) -> Vec<String> {
+    let text_names = form.texts.iter().map(|(name, _)| name);
+    text_names.chain(form.files.iter().map(|(name, _)| name)).cloned().collect()
 }
 
 /// Turns a field's name, such as `curve.flat_rate`, into its JSON Pointer, `/curve/flat_rate`.

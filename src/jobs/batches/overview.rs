@@ -1,29 +1,30 @@
 //! A batch's tables and its report.
 //!
-//! The *overview* has every step's headline figures, and the table and charts of each sweep. The full report
-//! adds what the steps' own reports show.
+//! The *overview* has the checks, the parameters, every step's headline figures, and the table and charts of
+//! each sweep. The full report adds what the steps' own reports show.
 
 use halley_input::{Severity, suggestion};
 use halley_method::to_json;
 use halley_render::{Document, Remark, ReportFormat};
 use halley_report::{Columns, Exhibit, Figure, Report};
 use halley_table::Table;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::Batch;
+use super::check::CheckOutcome;
 use super::document::StepState;
-use super::outline::{Outline, Step, pointer_of};
+use super::outline::{Outline, Step, as_text, pointer_of};
 use super::sweep::Sweep;
 use crate::jobs::job::parse_stored;
 use crate::jobs::problem::Problem;
 use crate::jobs::queries::{ReportSources, reports};
 
 const COLUMNS: Columns = Columns {
-    keys: &["step", "figure"],
+    keys: &["check", "step", "figure", "parameter"],
     percents: &[],
     keywords: &["status"],
     plain: &[],
-    mixed: &["value", "standard_error"],
+    mixed: &["value", "standard_error", "observed", "minimum", "maximum"],
 };
 
 /// The documents of one of a step's jobs, for the batch's report.
@@ -123,12 +124,15 @@ impl Batch {
         let steps_table = Table::new("steps", self.steps.iter().map(step_row));
         let figures_table = Table::new("figures", figures.iter().map(StepFigure::row));
         let mut exhibits = vec![
+            Exhibit::new("Checks", Table::new("checks", self.checks.iter().map(check_row))),
             Exhibit::new("Steps", steps_table),
+            parameters_exhibit(&self.parameters),
             Exhibit::new("Headline figures", figures_table).workbook_only(),
         ];
         exhibits.extend(sweeps.iter().map(Sweep::exhibit));
 
-        let headlines = figures.iter().map(StepFigure::labelled_with_step).collect();
+        let step_headlines = figures.iter().map(StepFigure::labelled_with_step);
+        let headlines = checks_headline(&self.checks).into_iter().chain(step_headlines).collect();
         let charts = sweeps.iter().flat_map(Sweep::charts).collect();
         let names: Vec<&str> = self.steps.iter().map(|step| step.name.as_str()).collect();
         let subtitle = format!("Steps: {}. Status: {}.", names.join(", "), self.summary.status.name());
@@ -190,7 +194,7 @@ impl Batch {
         halley_render::render(&document, format).map_err(Problem::internal)
     }
 
-    /// Returns the report's warnings. Steps that failed or were left out come first, as doubts.
+    /// Returns the report's warnings. Failed steps and checks, and omitted steps, come first, as doubts.
     fn remarks(&self, outline: &Outline, omissions: Vec<String>) -> Vec<Remark> {
         let mut remarks = Vec::new();
         for message in self.failure_messages(outline).into_iter().chain(omissions) {
@@ -210,6 +214,32 @@ impl Batch {
 
 fn table_named<'a>(report: &'a Report, name: &str) -> Option<&'a Table> {
     report.tables().iter().find(|table| table.name == name)
+}
+
+fn checks_headline(checks: &[CheckOutcome]) -> Option<Figure> {
+    let passed_count = checks.iter().filter(|check| check.has_passed()).count();
+    (!checks.is_empty()).then(|| Figure::new("Checks passed", format!("{passed_count} of {}", checks.len())))
+}
+
+fn check_row(check: &CheckOutcome) -> Value {
+    let settings: Vec<String> =
+        check.values.iter().map(|(field, value)| format!("{field} = {}", as_text(value))).collect();
+    json!({
+        "check": check.name,
+        "step": check.step,
+        "run": if settings.is_empty() { None } else { Some(settings.join(", ")) },
+        "status": check.status,
+        "observed": check.observed,
+        "minimum": check.minimum,
+        "maximum": check.maximum,
+        "finding": check.message.as_ref().map(|message| message.replace('`', "")),
+    })
+}
+
+/// Each value is shown as text, so that a rate keeps all its digits and a year gets no comma.
+fn parameters_exhibit(parameters: &Map<String, Value>) -> Exhibit {
+    let rows = parameters.iter().map(|(name, value)| json!({"parameter": name, "value": as_text(value)}));
+    Exhibit::new("Parameters", Table::new("parameters", rows))
 }
 
 fn step_row(step: &StepState) -> Value {

@@ -56,7 +56,12 @@ impl Batches {
             return Err(Problem::no_such_batch());
         }
         let runs = runs.iter().map(BatchRun::try_from).collect::<Result<_, _>>()?;
-        Ok((Batch::new(record.try_into()?, &outline, runs), outline))
+        let mut checks = None;
+        if record.status.is_final() && !outline.checks.is_empty() {
+            let json = self.jobs.service.store.batch_checks(&record.id).await?;
+            checks = Some(parse_stored(&json.ok_or_else(Problem::no_such_batch)?)?);
+        }
+        Ok((Batch::new(record.try_into()?, &outline, runs, checks), outline))
     }
 
     /// Returns the batch once it has ended, or as it is when `max_wait` has passed.

@@ -4,7 +4,7 @@ use halley_input::{Checks, ErrorCode, Form, child_pointer, suggestion};
 use halley_table::shortened;
 use serde_json::Value;
 
-use super::outline::{Step, pointer_of};
+use super::outline::{Step, part_names, pointer_of};
 use crate::registry;
 
 /// The most runs in one batch, over all of its steps.
@@ -21,8 +21,7 @@ pub fn check_step(steps: &[Step], step_index: usize, checks: &mut Checks) {
 
 /// A step's name goes into the names of files and sheets, so it must be plain, and its case does not count.
 fn check_name(name: &str, earlier_steps: &[Step], pointer: &str, checks: &mut Checks) {
-    let is_plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
-    if !is_plain {
+    if !is_plain_name(name) {
         let name = shortened(name);
         let complaint = format_args!("is \"{name}\"; use only letters, digits, _ and -");
         checks.refuse(pointer, ErrorCode::WrongType, complaint);
@@ -30,6 +29,10 @@ fn check_name(name: &str, earlier_steps: &[Step], pointer: &str, checks: &mut Ch
         let complaint = format_args!("repeats `{name}`; give each step its own name");
         checks.refuse(pointer, ErrorCode::Duplicate, complaint);
     }
+}
+
+pub fn is_plain_name(name: &str) -> bool {
+    name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
 }
 
 fn check_method(method: &str, pointer: &str, checks: &mut Checks) {
@@ -47,13 +50,16 @@ fn check_sweep(step: &Step, pointer: &str, checks: &mut Checks) {
         return;
     }
     for (field, values) in &step.sweep {
-        let field_pointer = child_pointer(pointer, field);
-        if values.is_empty() {
-            checks.refuse(&field_pointer, ErrorCode::TooShort, "has no values; it needs at least 1");
-        } else if values.len() <= MAX_RUNS {
-            // A longer list would be slow to search for repeats, and is refused for its length anyway.
-            checks.check_distinct(&field_pointer, values);
-        }
+        check_swept_values(&child_pointer(pointer, field), values, checks);
+    }
+}
+
+pub fn check_swept_values(pointer: &str, values: &[Value], checks: &mut Checks) {
+    if values.is_empty() {
+        checks.refuse(pointer, ErrorCode::TooShort, "has no values; it needs at least 1");
+    } else if values.len() <= MAX_RUNS {
+        // A longer list would be slow to search for repeats, and is refused for its length anyway.
+        checks.check_distinct(pointer, values);
     }
 }
 
@@ -62,12 +68,11 @@ fn check_sweep(step: &Step, pointer: &str, checks: &mut Checks) {
 /// Suppose that `curve` is swept, and `curve.flat_rate` is also set. The deeper name is applied last, so it
 /// would replace the `flat_rate` of each swept curve, while the sweep's table still showed the swept value.
 pub fn check_overwrites(step_index: usize, step: &Step, form: &Form, checks: &mut Checks) {
-    let text_names = form.texts.iter().map(|(name, _)| name);
-    let file_names = form.files.iter().map(|(name, _)| name);
-    for name in text_names.chain(file_names).chain(step.sweep.keys()) {
+    for name in part_names(form).iter().chain(step.sweep.keys()).chain(step.inputs.keys()) {
         for (field, values) in &step.sweep {
             if would_overwrite(name, field, values) {
-                let pointer = child_pointer(&format!("/steps/{step_index}/sweep"), field);
+                let list = if step.inputs.contains_key(field) { "inputs" } else { "sweep" };
+                let pointer = child_pointer(&format!("/steps/{step_index}/{list}"), field);
                 let name = shortened(name);
                 let complaint = format_args!("has values that {name} would overwrite; set it in one place");
                 checks.refuse(&pointer, ErrorCode::Conflict, complaint);

@@ -5,8 +5,10 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::time::Duration;
 
 use halley_input::{ErrorCode, Library, NoLibrary};
+use halley_report::Report;
 use halley_table::{BulkHeader, Table};
 use tokio::runtime::Handle;
 use uuid::Uuid;
@@ -51,6 +53,40 @@ impl StoredLibrary {
         })
     }
 
+    /// Corrects a refusal only if the server was at fault.
+    pub fn with_server_failure<T>(&self, outcome: Result<T, Problem>) -> Result<T, Problem> {
+        outcome.map_err(|refusal| self.take_failure().filter(is_server_side).unwrap_or(refusal))
+    }
+
+    /// Returns the problem of a look-up that has failed, and forgets it.
+    pub fn take_failure(&self) -> Option<Problem> {
+        self.failure.take()
+    }
+
+    pub fn job_request(&self, id: Uuid) -> Result<String, String> {
+        self.fetch(self.jobs.request(id))
+    }
+
+    pub fn job_result(&self, id: Uuid) -> Result<String, String> {
+        let job = self.fetch(self.jobs.get(id, Duration::ZERO))?;
+        Ok(Box::<str>::from(job.result.ok_or("its job has no result")?).into())
+    }
+
+    /// The caller must know that the job is the team's, and has succeeded.
+    pub fn job_report(&self, id: Uuid) -> Result<Report, String> {
+        self.fetch(self.jobs.stored_report(id))
+    }
+
+    /// Returns a job's table, unless it is stored in chunks.
+    pub fn whole_table(&self, id: Uuid, name: &str) -> Result<Table, String> {
+        let content = self.fetch(self.jobs.table_text(id, name))?;
+        let is_in_chunks = serde_json::from_str::<BulkHeader>(&content).is_ok();
+        if is_in_chunks {
+            return Err(TOO_LARGE_TO_FEED.to_owned());
+        }
+        parse_stored(&content).map_err(|problem| problem.detail)
+    }
+
     /// Waits for a look-up. The engine takes only a message for a failure, so the whole problem is kept here.
     fn fetch<T>(&self, lookup: impl Future<Output = Result<T, Problem>>) -> Result<T, String> {
         self.runtime.block_on(lookup).map_err(|problem| {
@@ -77,15 +113,8 @@ impl Library for StoredLibrary {
     }
 
     fn job_table(&self, job: &str, table: &str) -> Result<String, String> {
-        let content = self.fetch(async {
-            let id = job.parse().map_err(|_| Problem::no_such_job())?;
-            self.jobs.table_text(id, table).await
-        })?;
-        let is_in_chunks = serde_json::from_str::<BulkHeader>(&content).is_ok();
-        if is_in_chunks {
-            return Err(TOO_LARGE_TO_FEED.to_owned());
-        }
-        let table: Table = parse_stored(&content).map_err(|problem| problem.detail)?;
+        let id = self.fetch(async { job.parse().map_err(|_| Problem::no_such_job()) })?;
+        let table = self.whole_table(id, table)?;
         serde_json::to_string(&table.lazy_row_objects()).map_err(|error| Problem::internal(error).detail)
     }
 

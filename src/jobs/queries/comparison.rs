@@ -23,15 +23,15 @@ use crate::store::Status;
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Comparison {
     /// Whether the two results are the same to the last digit.
-    identical: bool,
+    pub(in crate::jobs) identical: bool,
     /// Whether different versions of Halley ran the two jobs.
-    engine_version_changed: bool,
+    pub(in crate::jobs) engine_version_changed: bool,
     /// How each headline figure moved.
     figures: Vec<FigureMove>,
     /// Where the requests differ. They are compared as they ran, with their tables, defaults and seeds.
-    request: Differences,
+    pub(in crate::jobs) request: Differences,
     /// Where the results differ.
-    result: Differences,
+    pub(in crate::jobs) result: Differences,
     /// The first job.
     before: JobSummary,
     /// The second job.
@@ -168,7 +168,8 @@ impl Comparison {
     }
 }
 
-fn differences(before: &str, after: &str) -> Result<Differences, Problem> {
+/// Finds where two stored JSON documents differ.
+pub fn differences(before: &str, after: &str) -> Result<Differences, Problem> {
     if before == after {
         return Ok(Differences::default());
     }
@@ -178,7 +179,7 @@ fn differences(before: &str, after: &str) -> Result<Differences, Problem> {
 }
 
 /// Matches figures by label. Those of the first job come first, and then those that only the second has.
-fn figure_moves(before: &[Figure], after: &[Figure]) -> Vec<FigureMove> {
+pub fn figure_moves(before: &[Figure], after: &[Figure]) -> Vec<FigureMove> {
     let find = |figures: &[Figure], label: &str| figures.iter().find(|figure| figure.label == label).cloned();
     let only_after = after.iter().filter(|figure| find(before, &figure.label).is_none());
     let labels = before.iter().chain(only_after).map(|figure| &figure.label);

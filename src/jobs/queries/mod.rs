@@ -17,8 +17,9 @@ mod paging;
 pub mod reports;
 mod results;
 
-pub use comparison::{Comparison, require_result};
+pub use comparison::{Comparison, FigureMove, differences, figure_moves, require_result};
 pub use datasets::{Dataset, Uploaded};
+pub use differences::Differences;
 pub use paging::{Cursor, Page};
 pub use reports::ReportSources;
 pub use results::TableBody;

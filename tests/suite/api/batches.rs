@@ -70,8 +70,8 @@ async fn a_batch_gives_what_the_command_line_gives(database: &Database) {
     let list = server.get("/v1/batches").await.body;
     assert_conforms(&list, "BatchList");
     assert_eq!(at(&list, "items.*.id"), json!([batch["id"]]));
-    assert_eq!(database.count("halley_batch_parts").await, 0);
     assert_eq!(server.call(Method::DELETE, route).await.status, 204);
+    assert_eq!(database.count("halley_batch_parts").await, 0);
     assert_eq!(database.count("halley_jobs").await + database.count("halley_batch_runs").await, 0);
 }
 

@@ -21,6 +21,7 @@ mod listing;
 mod memory;
 mod openness;
 mod outage;
+mod pipelines;
 mod raw_http;
 mod reports;
 mod restarts;

@@ -1,5 +1,9 @@
 //! Batches on the command line: what they compute, and what they refuse.
 
+pub mod checks;
+pub mod parameters;
+pub mod references;
+
 use halley_method::ErrorCode;
 use halley_testkit::valuation::{at, number, numbers};
 use halley_testkit::{assert_relatively_near, merged};
@@ -12,8 +16,33 @@ pub fn example_batch(name: &str) -> Value {
     run(&["example", "--batch", name], b"").json()
 }
 
-fn run_batch(batch: &Value, flags: &[&str]) -> Ran {
+pub fn run_batch(batch: &Value, flags: &[&str]) -> Ran {
     run(&[&["run", "--batch", "-"], flags].concat(), batch.to_string().as_bytes())
+}
+
+/// Runs a batch with a `--file` for each name and content.
+fn run_with_files(batch: &Value, files: &[(&str, &str)], flags: &[&str]) -> Ran {
+    let folder = tempfile::tempdir().unwrap();
+    let mut file_flags = Vec::new();
+    for (name, content) in files {
+        let path = folder.path().join(name);
+        std::fs::write(&path, content).unwrap();
+        file_flags.push(format!("--file={name}={}", path.display()));
+    }
+    let all_flags: Vec<&str> = file_flags.iter().map(String::as_str).chain(flags.iter().copied()).collect();
+    run_batch(batch, &all_flags)
+}
+
+/// Asserts that the batch succeeded, and returns its document.
+#[track_caller]
+fn succeeded(ran: Ran) -> Value {
+    assert_eq!(ran.code, 0, "{}", ran.errors);
+    ran.json()
+}
+
+/// Returns the first headline figure of a step that has no sweep.
+fn first_figure(batch: &Value, step: usize) -> f64 {
+    number(&batch["steps"][step], "runs.0.figures.0.value")
 }
 
 /// A step named `reserve`, which projects a small triangle.
@@ -224,7 +253,7 @@ fn the_runs_of_all_steps_count_towards_the_limit() {
 
 /// These faults share a code, so only their messages tell the caller what to change.
 #[test]
-fn a_table_comes_only_from_an_earlier_step_with_no_sweep() {
+fn a_table_comes_only_from_another_step_with_no_sweep() {
     let pointer = "/steps/1/request/cash_flows";
     let message = assert_batch_fault(&with_second_step(fed_by("value")), pointer, ErrorCode::NotFound);
     assert!(message.contains("no earlier step"), "{message}");
