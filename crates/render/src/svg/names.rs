@@ -94,14 +94,15 @@ fn wrapped(name: &str, max_width: f64) -> Vec<String> {
     lines
 }
 
-/// Breaks a word into pieces that each fit on a line. Most words are one piece.
+/// Breaks a word into pieces that each fit on a line, after a hyphen if it can. Most words are one piece.
 fn pieces_of(word: &str, max_width: f64) -> Vec<String> {
     let mut pieces = Vec::new();
     let mut piece = String::new();
     for character in word.chars() {
         if width(&format!("{piece}{character}")) > max_width {
+            let rest = piece.split_off(piece.rfind('-').map_or(piece.len(), |hyphen| hyphen + 1));
             pieces.push(piece);
-            piece = String::new();
+            piece = rest;
         }
         piece.push(character);
     }

@@ -68,5 +68,5 @@ pub fn held_back(triangle: &TriangleEstimates) -> Option<Chart> {
     }
     let title = format!("Held-back diagonals: {}", triangle.segment.as_deref().unwrap_or("your triangle"));
     let periods = Axis::categories("Calendar period", &held_back.calendar_periods);
-    Some(Chart::new(title, periods, Axis::amount("Paid in the period")).with_panels(panels))
+    Some(Chart::new(title, periods, Axis::amount("Paid")).with_panels(panels))
 }

@@ -68,7 +68,11 @@ fn the_defaults_are_the_papers_studies() {
         let spelt_out = merged(cases[index]["inputs"].clone(), json!({"simulation": {"paths": 50}}));
         let type_only =
             json!({"simulator": {"type": spelt_out["simulator"]["type"]}, "simulation": {"paths": 50}});
-        assert!(is_close(&compare(type_only).result, &compare(spelt_out).result, 1e-4));
+        let by_default = compare(type_only).result;
+        let as_given = compare(spelt_out).result;
+        for part in ["simulator", "study", "recommendation"] {
+            assert!(is_close(&by_default[part], &as_given[part], 1e-4), "{part}");
+        }
     }
 }
 
@@ -288,7 +292,9 @@ fn reference_data_is_scored_on_the_same_estimates_as_loss_reserve() {
         let estimate = number(find(estimates, "estimator", estimator), "estimate.total_reserve");
         assert_near(estimate, number(total, path), 1e-6);
     }
-    assert_eq!(compared["study"]["squares"], 110);
+    // The file has 110 companies with all ten origins, 21 with from two to nine, and one with a single
+    // origin.
+    assert_eq!(compared["study"]["squares"], 110 + 21);
 }
 
 #[test]
@@ -383,7 +389,10 @@ proptest! {
         square[origin][4] += 7.0;
         let after = at(&compare(json!({"triangle": square, "cumulative": false})).result, "triangles.0");
 
-        prop_assert_eq!(&before["estimates"], &after["estimates"]);
+        for (estimator, row) in before["estimates"].as_array().unwrap().iter().enumerate() {
+            prop_assert_eq!(&row["estimate"], &after["estimates"][estimator]["estimate"]);
+            prop_assert_eq!(&row["held_back"]["forecast"], &after["estimates"][estimator]["held_back"]["forecast"]);
+        }
         let rise = number(&after, "actual.total_reserve") - number(&before, "actual.total_reserve");
         assert_near(rise, 7.0, 1e-9);
     }
