@@ -29,6 +29,13 @@ pub struct ControlTotals {
     pub unused_columns: Vec<String>,
     /// The sum of each amount that the table has.
     pub sums: Vec<AmountSum>,
+    /// The currency of the amounts, if the file states it. It is a code such as `EUR`, or else `$` or `¥`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
+    /// `thousands`, `millions` or `billions`, if the file says that the amounts count those, and no `scale`
+    /// has converted them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub counted_in: Option<String>,
 }
 
 /// The rows that were left out for one reason.
@@ -66,6 +73,8 @@ impl ControlTotals {
             columns: BTreeMap::new(),
             unused_columns: Vec::new(),
             sums: Vec::new(),
+            currency: None,
+            counted_in: None,
         }
     }
 

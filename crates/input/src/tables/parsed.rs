@@ -24,12 +24,20 @@ pub struct ParsedTable {
     pub ignored_headings: Vec<String>,
     /// The code of the currency, if a column gives the same one for every row.
     pub currency: Option<String>,
+    pub money_unit: MoneyUnit,
 }
 
 impl ParsedTable {
     pub fn remark(&mut self, severity: Severity, text: String) {
         self.remarks.push(Remark { severity, text });
     }
+}
+
+/// The unit of a table's amounts, as far as its file states it.
+#[derive(Debug, Default)]
+pub struct MoneyUnit {
+    pub currency: Option<String>,
+    pub counted_in: Option<String>,
 }
 
 /// A value that the table's wording points to, for a field beside it that is too important to guess. If the

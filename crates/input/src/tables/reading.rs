@@ -154,5 +154,7 @@ fn control_totals(table_name: String, table: &ParsedTable) -> ControlTotals {
         columns: heading_by_field,
         unused_columns: unused_headings.map(|heading| shortened(heading)).collect(),
         sums: table.sums_left_out.clone(),
+        currency: table.money_unit.currency.clone(),
+        counted_in: table.money_unit.counted_in.clone(),
     }
 }

@@ -35,6 +35,13 @@ const FREQUENCIES: [(f64, &[&str]); 5] = [
     (12.0, &["monthly", "m", "1m"]),
 ];
 
+/// These codes are taken for currencies under any heading.
+pub const CURRENCY_CODES: &[&str] = &[
+    "aed", "ars", "aud", "bgn", "bmd", "brl", "cad", "chf", "clp", "cny", "cop", "czk", "dkk", "egp", "eur",
+    "gbp", "hkd", "huf", "idr", "ils", "inr", "isk", "jpy", "kes", "krw", "mxn", "myr", "ngn", "nok", "nzd",
+    "pen", "php", "pln", "ron", "rub", "sar", "sek", "sgd", "thb", "try", "twd", "usd", "vnd", "zar",
+];
+
 /// In a row of units, these keys are added to the heading above them. An empty key is a sign, such as % or £.
 const MEANINGFUL_UNITS: &[&str] = &[
     "",

@@ -14,6 +14,10 @@ pub struct LossReserveResult {
     /// Whether the values are paid or incurred claims. If they are incurred, each reserve is the amount
     /// needed beyond the case reserves.
     pub basis: ClaimBasis,
+    /// The month at whose end the latest diagonal is valued, such as 2026-12. The times of `cash_flows` count
+    /// from then. It is null if the origins are only numbered.
+    #[serde(default)]
+    pub valued_at: Option<String>,
     /// The sum over the segments that have figures. Errors do not add up, so they are given here only if
     /// there is a single segment.
     pub total: ReserveFigures,

@@ -3,6 +3,7 @@
 use halley_actuarial::instruments::flows::{Flow, merged};
 use halley_method::vocabulary::{CashFlow, Segment};
 use halley_method::{Cancelled, Checks, Context};
+use halley_table::Period;
 
 use super::fit::FittedSegment;
 use super::plan::{Plan, SEGMENTS_AT_ONCE};
@@ -23,10 +24,21 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<LossRe
     filled_steps::warn(&segments, checks);
     Ok(LossReserveResult {
         basis: plan.basis,
+        valued_at: valued_at(plan),
         total: grand_total(&segments),
         cash_flows: summed_cash_flows(&segments),
         segments,
     })
+}
+
+/// The last month of the latest diagonal of any segment whose origins are periods of the calendar.
+fn valued_at(plan: &Plan) -> Option<String> {
+    let triangles = plan.fitted_segments().map(|fitted| &fitted.data).filter(|data| data.axes.is_dated());
+    let ends = triangles.flat_map(|data| {
+        let origins = 0..data.triangle.origins();
+        origins.map(move |origin| data.axes.valuation_month(origin, data.triangle.latest_age(origin)))
+    });
+    ends.max().map(|end| Period::ending(end, 1).to_string())
 }
 
 /// Analyses the segments in batches. The segments of one batch run in parallel.

@@ -3,6 +3,7 @@
 //! A layout first narrows the reader's rows down to those that hold data. It then reads their cells, pushes
 //! the records one field at a time, and calls [`TableReader::finish`].
 
+mod money_unit;
 mod numbers;
 
 use halley_table::{Cell, Grid, Heading, Row, TableError, quoted_list, surely_names_total};
@@ -35,6 +36,10 @@ pub struct TableReader<'a> {
     pub table: ParsedTable,
     /// The rows of data that were left out on purpose. Their amounts are summed for the control totals.
     rows_left_out: Vec<Row<'a>>,
+    /// The number of rows above the headings.
+    title_count: usize,
+    /// The row below the headings that gives their units, if there is one.
+    row_of_units: Option<Row<'a>>,
     skipped: SkippedRows,
     /// Whether a total in the last row has been looked for, and removed if there was one.
     has_removed_total: bool,
@@ -63,6 +68,8 @@ impl<'a> TableReader<'a> {
             explained_columns: context.selection.keep_columns.clone(),
             table: ParsedTable::default(),
             rows_left_out: Vec::new(),
+            title_count: header_index.unwrap_or_default(),
+            row_of_units: None,
             skipped,
             has_removed_total: false,
             adjustments: Adjustments::new(),
@@ -83,6 +90,7 @@ impl<'a> TableReader<'a> {
         }
         let row = self.rows.remove(0);
         self.skipped.add("the units of the headings", &row);
+        self.row_of_units = Some(row);
         // A triangle's headings are ages, and the units below them are those of its values.
         if self.context.layout() != Layout::Triangle {
             for (column, heading) in self.headings.iter_mut().enumerate() {
@@ -141,6 +149,21 @@ impl<'a> TableReader<'a> {
     /// Gives a column's heading in quotation marks, for a message.
     pub fn quoted_heading(&self, column: usize) -> String {
         quoted_list([&self.headings[column].text])
+    }
+
+    /// Collects the texts that may describe these columns, with the most trustworthy first: their headings,
+    /// the units below those, the titles, and the name of the sheet.
+    pub fn captions_of(&self, columns: &[usize]) -> Vec<String> {
+        let mut captions = Vec::new();
+        for &column in columns {
+            captions.extend(self.headings.get(column).map(|heading| heading.text.clone()));
+            captions.extend(self.row_of_units.map(|row| row.get(column).text().into_owned()));
+        }
+        for title in self.grid.rows().take(self.title_count) {
+            captions.extend(title.filled().map(|(_, cell)| cell.to_string()));
+        }
+        captions.extend(self.grid.sheet.clone());
+        captions
     }
 
     /// Whether a column is neither read nor explained.

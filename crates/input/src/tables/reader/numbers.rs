@@ -2,7 +2,7 @@
 
 use halley_table::{Cell, Heading, Merge, NumberStyle, Row, TableError, quoted_list};
 
-use super::TableReader;
+use super::{TableReader, money_unit};
 use crate::AmountSum;
 use crate::tables::adjustments::{self, NumberColumns};
 use crate::tables::body::ends_in_total;
@@ -62,9 +62,10 @@ impl TableReader<'_> {
         self.adjustments.get(&column).is_some_and(|adjustment| adjustment.factor.is_some())
     }
 
-    /// Sums an amount over the rows that were left out, for the control totals. It also refuses an amount
-    /// that is merged over several rows, which would be counted once for each.
+    /// Notes an amount's unit, and sums it over the rows that were left out, for the control totals. It also
+    /// refuses an amount that is merged over several rows, which would be counted once for each.
     pub fn account_for_amount(&mut self, field: &str, columns: &[usize], style: &NumberStyle) {
+        money_unit::note_unit(columns, self);
         let mut sum = 0.0;
         for row in &self.rows_left_out {
             // A cell that cannot be read is no fault in a row that is left out.

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::column::{Finding, MappedTable, UnreadColumn};
 use super::summary::DistinctCell;
 use crate::label::label_key;
+use crate::tables::units::CURRENCY_CODES;
 use crate::tables::words::Words;
 
 /// The words for a currency in English and in other European languages.
@@ -13,12 +14,6 @@ const CURRENCY_HEADINGS: [&str; 6] = ["currency", "devise", "wahrung", "moneda",
 const EXCHANGE_RATE_HEADINGS: [&str; 2] = ["fx", "exchange rate"];
 /// After "Cur" or "Curr", one of these words shows that it is short for currency, and not for current.
 const WORDS_AFTER_CURRENCY: [&str; 6] = ["type", "unit", "symbol", "iso", "of", "used"];
-/// These codes are taken for currencies under any heading.
-const CURRENCY_CODES: &[&str] = &[
-    "aed", "ars", "aud", "bgn", "bmd", "brl", "cad", "chf", "clp", "cny", "cop", "czk", "dkk", "egp", "eur",
-    "gbp", "hkd", "huf", "idr", "ils", "inr", "isk", "jpy", "kes", "krw", "mxn", "myr", "ngn", "nok", "nzd",
-    "pen", "php", "pln", "ron", "rub", "sar", "sek", "sgd", "thb", "try", "twd", "usd", "vnd", "zar",
-];
 const CURRENCY_SIGNS: [&str; 5] = ["$", "€", "£", "¥", "₹"];
 /// The ISO 4217 numbers of the currencies in `CURRENCY_CODES`, such as 840 for the US dollar and 978 for the
 /// euro.
