@@ -22,7 +22,8 @@ use crate::store::Status;
 /// What changed from one job to another.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Comparison {
-    /// Whether the two results are the same to the last digit.
+    /// Whether the two results are the same to the last digit. A field that the first job's version of Halley
+    /// did not have is listed in `result`, but does not count here.
     pub(in crate::jobs) identical: bool,
     /// Whether different versions of Halley ran the two jobs.
     pub(in crate::jobs) engine_version_changed: bool,
@@ -156,9 +157,11 @@ impl Comparison {
         for ChunkedTableChange { name, change } in table_changes {
             result.note_without_values(&format!("/tables/{name}"), change);
         }
+        let engine_version_changed = before.job.summary.engine_version != after.job.summary.engine_version;
+        let excused_count = if engine_version_changed { result.new_field_count } else { 0 };
         Ok(Self {
-            identical: result.count == 0,
-            engine_version_changed: before.job.summary.engine_version != after.job.summary.engine_version,
+            identical: result.count == excused_count,
+            engine_version_changed,
             figures: figure_moves(before.sources.report.figures(), after.sources.report.figures()),
             request: differences(&before.sources.request, &after.sources.request)?,
             result,

@@ -44,6 +44,9 @@ pub struct Differences {
     pub count: usize,
     /// The first 200 differences.
     pub items: Vec<Difference>,
+    /// How many of the differences are fields that the first document does not have at all, even as null.
+    #[serde(skip)]
+    pub new_field_count: usize,
 }
 
 /// One place where two documents differ.
@@ -134,6 +137,9 @@ impl Differences {
         for name in before.keys().chain(new_fields) {
             let old_value = before.get(name).unwrap_or(&Value::Null);
             let new_value = after.get(name).unwrap_or(&Value::Null);
+            if !before.contains_key(name) && !new_value.is_null() {
+                self.new_field_count += 1;
+            }
             self.compare(&child_pointer(pointer, name), row, old_value, new_value);
         }
     }

@@ -92,6 +92,20 @@ async fn verifying_finds_a_result_that_was_altered(database: &Database) {
         "after": estimate,
     });
     assert_eq!(other["result"]["items"], json!([difference]));
+
+    // A figure that the older version gave as null has changed. One that it did not have is only new.
+    job["result"]["portfolio"]["best_estimate"] = Value::Null;
+    let with_null = job["result"].clone();
+    job["result"]["portfolio"].as_object_mut().unwrap().shift_remove("best_estimate");
+    for (stored, is_identical) in [(&with_null, false), (&job["result"], true)] {
+        let result = stored.to_string().replace('\'', "''");
+        database
+            .execute(&format!("UPDATE halley_job_results SET result = '{result}' WHERE job_id = '{id}'"))
+            .await;
+        let compared = server.get(started.header("location")).await.body;
+        assert_eq!(compared["identical"], is_identical);
+        assert_eq!(compared["result"]["count"], 1);
+    }
 }
 
 async fn verifying_covers_streamed_paths(database: &Database) {
