@@ -26,7 +26,8 @@ export async function batchesPage({ query, signal }) {
       : table("batches", ["Created", "Status", "Labels"], rows),
     next !== null && element("a", { href: `#/batches?${new URLSearchParams({ cursor: next })}` }, "Older batches"),
   );
-  return [element("h1", {}, "Batches"), list];
+  const hint = element("p", { class: "hint" }, "Valuations that were sent as one, newest first.");
+  return [element("h1", {}, "Batches"), hint, list];
 }
 
 /**

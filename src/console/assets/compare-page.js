@@ -4,6 +4,8 @@ import { ApiError, messageOf, read } from "./api.js";
 import { alertBox, element, fill, words } from "./dom.js";
 import { labelBadges, methodTitle, timestamp } from "./job-status.js";
 
+/** A relative change below this lies in the last digits of a double. */
+const ROUNDING_ERROR = 1e-13;
 const WAIT_SECONDS = 20;
 const PAUSE_MILLISECONDS = 500;
 const NOT_FINISHED = ["job_not_finished", "batch_not_finished"];
@@ -78,6 +80,9 @@ function sections({ identical, engine_version_changed, figures, request, result,
 export function figureMoves(figures) {
   const moves = figures.map(({ label, before, after, change, relative_change }) => {
     const isPercent = (before ?? after)?.unit === "percent";
+    if (relative_change && Math.abs(relative_change) < ROUNDING_ERROR) {
+      return [label, figureText(before), figureText(after), "Rounding only", ""];
+    }
     return [
       label,
       figureText(before),
