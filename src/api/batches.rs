@@ -31,7 +31,8 @@ use crate::jobs::{
     params(SubmitParameters, IdempotencyKey),
     request_body = BatchRequest,
     responses(
-        (status = OK, description = "Every run succeeded and every check passed, within `wait`.", body = Batch),
+        (status = OK, description = "Every run succeeded and every check passed within `wait`.",
+            body = Batch),
         (status = ACCEPTED, description = "The batch is stored, and is running.", body = Batch,
             headers(("Location" = String, description = "The batch's route."))),
         (status = 400, description = "The body is not JSON or a form."),

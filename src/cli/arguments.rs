@@ -29,8 +29,8 @@ pub enum Command {
     Worker(WorkerArguments),
     /// Run one valuation, or a batch, here, with no server or database
     ///
-    /// The job or the batch goes to standard output. The exit code is 2 if a request is refused, or fails on
-    /// a warning or a check, and 1 for any other failure.
+    /// The job or the batch goes to standard output. The exit code is 2 if a request is refused or fails on a
+    /// warning, 3 if a batch fails only on its checks, and 1 for any other failure.
     Run(RunArguments),
     /// Create, list and revoke API keys
     Keys(KeysArguments),

@@ -24,6 +24,8 @@ use clap::Parser;
 
 /// The exit code for a refused request, which is also clap's for a wrong command line.
 const REFUSED: u8 = 2;
+/// The exit code for a batch whose steps all succeeded, and one of whose checks did not pass.
+const CHECK_FAILED: u8 = 3;
 
 pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {

@@ -16,9 +16,9 @@ use serde::Serialize;
 use super::arguments::{ReportFile, RunArguments};
 use super::indent::indented;
 use super::progress::with_progress_bar;
-use super::{REFUSED, print, refuse};
+use super::{CHECK_FAILED, REFUSED, print, refuse};
 use crate::jobs::{
-    CsvParts, Instructions, Job, LocalBatch, LocalJob, MEBIBYTE, Problem, SentBatch, Submission,
+    CsvParts, Instructions, Job, LocalBatch, LocalJob, MEBIBYTE, Problem, ProblemCode, SentBatch, Submission,
 };
 
 /// The name that stands for standard input where a file is expected.
@@ -109,6 +109,9 @@ fn run_batch(arguments: &RunArguments, form: Form, pool: &ComputePool) -> anyhow
 
     let Some(problem) = &local.batch.error else { return Ok(exit_code) };
     eprintln!("error: {}", problem.detail);
+    if problem.code == ProblemCode::CheckFailed {
+        return Ok(ExitCode::from(CHECK_FAILED));
+    }
     Ok(if problem.is_server_error() { ExitCode::FAILURE } else { ExitCode::from(REFUSED) })
 }
 

@@ -19,7 +19,7 @@ use super::copies::Copies;
 use super::document::BatchRun;
 use super::inputs::{LinkedForm, Linker};
 use super::job_documents::StoredJob;
-use super::order::running_order;
+use super::order::{running_order, steps_behind};
 use super::outcome::{RunOutcome, RunStatus};
 use super::outline::{BATCH_LABEL, Outline, Readiness};
 use super::stored_parts::StoredParts;
@@ -181,12 +181,13 @@ impl BatchSnapshot<'_> {
             let jobs: HashMap<String, StoredJob> =
                 job_ids.into_iter().map(|(name, id)| (name, StoredJob { library: &library, id })).collect();
             let linker = Linker {
+                steps: &outline.steps,
                 parameters: &parameters,
                 shown_parameters: &outline.parameters,
                 jobs: Some(&jobs),
                 library: &library,
             };
-            let linked = library.with_server_failure(linker.link(step, &outline.steps[step], form))?;
+            let linked = library.with_server_failure(linker.link(step, form))?;
             Ok(StepMaterial { linked, copies })
         };
         match self.jobs.run_blocking(linking).await {
@@ -268,10 +269,10 @@ impl BatchSnapshot<'_> {
         self.jobs.run_blocking(reading).await
     }
 
-    /// Returns the job of each step that this step needs, by the step's name.
+    /// Returns the job of each step that this step needs, directly or through others, by the step's name.
     fn jobs_needed_by(&self, step: usize) -> HashMap<String, Uuid> {
         let mut jobs = HashMap::new();
-        for &needed in &self.outline.steps[step].needs {
+        for needed in steps_behind(&self.outline.steps, step) {
             if let Some(job_id) = self.runs[self.outline.run_indices(needed).start].job_id {
                 jobs.insert(self.outline.steps[needed].name.clone(), job_id);
             }

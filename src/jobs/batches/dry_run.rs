@@ -69,7 +69,7 @@ impl DryRun<'_> {
     /// Notes the faults of a step's runs, and returns the positions of the steps that it needs.
     fn check_step(&mut self, steps: &[Step], step_index: usize) -> Result<Vec<usize>, Problem> {
         let step = &steps[step_index];
-        let Some(linked) = self.link(step_index, step)? else { return Ok(Vec::new()) };
+        let Some(linked) = self.link(steps, step_index)? else { return Ok(Vec::new()) };
         let named_steps = step.inputs.values().flat_map(|input| input.steps());
         let library = DryRunLibrary {
             stored: self.library,
@@ -94,15 +94,16 @@ impl DryRun<'_> {
     }
 
     /// Returns the step's form with its parameters, or notes why there is none.
-    fn link(&mut self, step_index: usize, step: &Step) -> Result<Option<LinkedForm>, Problem> {
+    fn link(&mut self, steps: &[Step], step_index: usize) -> Result<Option<LinkedForm>, Problem> {
         self.library.keep_only(self.memory_at_start + self.parts.copies.size());
         let linker = Linker {
+            steps,
             parameters: &self.parts.parameters,
             shown_parameters: self.shown_parameters,
             jobs: None,
             library: self.library,
         };
-        match linker.link(step_index, step, self.parts.forms[step_index].clone()) {
+        match linker.link(step_index, self.parts.forms[step_index].clone()) {
             Ok(linked) => Ok(Some(linked)),
             Err(problem) if problem.errors.is_empty() => Err(problem),
             Err(problem) => {

@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 
+use halley_input::ControlTotals;
 use halley_report::{Layout, Unit};
 use halley_table::Table;
 use uuid::Uuid;
@@ -18,6 +19,8 @@ pub trait JobDocuments {
 
     /// Returns the result, as JSON.
     fn result(&self) -> Result<Cow<'_, str>, String>;
+
+    fn control_totals(&self) -> Result<Cow<'_, [ControlTotals]>, String>;
 
     fn table(&self, name: &str) -> Result<Cow<'_, Table>, String>;
 
@@ -59,6 +62,10 @@ impl JobDocuments for StoredJob<'_> {
         self.library.job_result(self.id).map(Cow::Owned)
     }
 
+    fn control_totals(&self) -> Result<Cow<'_, [ControlTotals]>, String> {
+        self.library.job_control_totals(self.id).map(Cow::Owned)
+    }
+
     fn table(&self, name: &str) -> Result<Cow<'_, Table>, String> {
         self.library.whole_table(self.id, name).map(Cow::Owned)
     }
@@ -75,6 +82,10 @@ impl JobDocuments for LocalJob {
 
     fn result(&self) -> Result<Cow<'_, str>, String> {
         Ok(Cow::Borrowed(self.job.result.as_ref().map_or("null", |result| result.get())))
+    }
+
+    fn control_totals(&self) -> Result<Cow<'_, [ControlTotals]>, String> {
+        Ok(Cow::Borrowed(&self.job.summary.control_totals))
     }
 
     fn table(&self, name: &str) -> Result<Cow<'_, Table>, String> {

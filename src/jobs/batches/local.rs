@@ -60,12 +60,13 @@ impl Runner<'_> {
             return self.runs[indices].fill(BatchRun::ended(None, *skipped));
         }
         let linker = Linker {
+            steps: &outline.steps,
             parameters: &parts.parameters,
             shown_parameters: &outline.parameters,
             jobs: Some(&self.jobs.0),
             library: &NoLibrary,
         };
-        let linked = match linker.link(step_index, step, parts.forms[step_index].clone()) {
+        let linked = match linker.link(step_index, parts.forms[step_index].clone()) {
             Ok(linked) => linked,
             Err(problem) => {
                 return self.runs[indices].fill(BatchRun::ended(None, RunOutcome::refused(problem)));

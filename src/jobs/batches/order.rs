@@ -19,6 +19,22 @@ pub fn running_order(steps: &[Step]) -> Vec<usize> {
     }
 }
 
+/// Returns the positions of the steps that one step needs, directly or through others, with the nearest
+/// first.
+pub fn steps_behind(steps: &[Step], index: usize) -> Vec<usize> {
+    let mut behind = steps[index].needs.clone();
+    let mut visited_count = 0;
+    while let Some(&next) = behind.get(visited_count) {
+        for &needed in &steps[next].needs {
+            if !behind.contains(&needed) {
+                behind.push(needed);
+            }
+        }
+        visited_count += 1;
+    }
+    behind
+}
+
 /// Refuses steps that need one another in a circle, and names them.
 pub fn check_no_cycle(steps: &[Step]) -> Result<(), Refusal> {
     let order = running_order(steps);

@@ -5,7 +5,7 @@
 //! parameter, since only that step's schema says what they mean.
 
 use halley_input::{Checks, ErrorCode, Form, Packed, ParseError, child_pointer, parse, to_text};
-use halley_table::FileFormat;
+use halley_table::{FileFormat, shortened};
 use indexmap::IndexMap;
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
@@ -91,6 +91,11 @@ impl Parameters {
                         checks.refuse(&parameter_pointer(name), code, complaint);
                     }
                 }
+            }
+            // A shell's unset variable gives an empty text, which must not bring back the field's default.
+            for (inner, _) in parameter.texts.iter().filter(|(_, text)| text.trim().is_empty()) {
+                let complaint = format_args!("has `{}` set to nothing; give it a value", shortened(inner));
+                checks.refuse(&parameter_pointer(name), ErrorCode::MissingField, complaint);
             }
             if parameter.pieces().next().is_none() {
                 let complaint = format_args!(

@@ -12,6 +12,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
+/// The name of the table that has a step's payments, by their times from its valuation date.
+pub const PAYMENTS: &str = "cash_flows";
+
 /// Where a field's value comes from. Give `parameter`, or `step` with `figure`, or `step` with `table` and
 /// perhaps `column`, or `stack`, or `add`.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
@@ -71,9 +74,14 @@ pub struct StepInput {
     /// `amount` of `cash_flows`, and any other such row fails the step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub absent_means_zero: Option<bool>,
-    /// Whether to stack or add tables with a `time` even if their steps are valued at different dates.
+    /// Whether to take the tables even if their steps are valued at different dates, or at another date than
+    /// this step's `valuation_date`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ignore_valuation_dates: Option<bool>,
+    /// Whether to stack or add the tables even if their steps' files state different currencies or scales, or
+    /// one step is of paid claims and another of incurred.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ignore_units: Option<bool>,
 }
 
 /// A result table of a step that has no sweep.
@@ -144,6 +152,18 @@ impl StepInput {
         self.step.iter().chain(tables.map(|table| &table.step)).map(String::as_str).collect()
     }
 
+    /// Returns the names of the steps whose table `cash_flows` it takes, whole or in a stack or a sum.
+    pub fn paying_steps(&self) -> Vec<&str> {
+        match self.source() {
+            Some(Source::Table { step, table: PAYMENTS }) => vec![step],
+            Some(Source::Stack(tables) | Source::Sum(tables)) => {
+                let payments = tables.iter().filter(|table| table.table == PAYMENTS);
+                payments.map(|table| table.step.as_str()).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// Returns the names of the parameters that it uses, as its value or to choose a row.
     pub fn parameters(&self) -> Vec<&str> {
         let choosing_a_row = self.row.iter().flat_map(BTreeMap::values).filter_map(parameter_named_by);
@@ -166,9 +186,11 @@ impl Source<'_> {
             Self::Parameter(_) | Self::SweptParameter(_) => &["parameter", "sweep"],
             Self::Figure { place: Place::Result(_), .. } => &["figure", "step"],
             Self::Figure { .. } => &["column", "step", "table", "where"],
-            Self::Table { .. } => &["table", "step"],
-            Self::Stack(_) => &["stack", "columns", "label", "ignore_valuation_dates"],
-            Self::Sum(_) => &["add", "by", "sum", "absent_means_zero", "ignore_valuation_dates"],
+            Self::Table { .. } => &["table", "step", "ignore_valuation_dates"],
+            Self::Stack(_) => &["stack", "columns", "label", "ignore_valuation_dates", "ignore_units"],
+            Self::Sum(_) => {
+                &["add", "by", "sum", "absent_means_zero", "ignore_valuation_dates", "ignore_units"]
+            }
         }
     }
 }

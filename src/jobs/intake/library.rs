@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::time::Duration;
 
-use halley_input::{ErrorCode, Library, NoLibrary};
+use halley_input::{ControlTotals, ErrorCode, Library, NoLibrary};
 use halley_report::Report;
 use halley_table::{BulkHeader, Table};
 use tokio::runtime::Handle;
@@ -70,6 +70,10 @@ impl StoredLibrary {
     pub fn job_result(&self, id: Uuid) -> Result<String, String> {
         let job = self.fetch(self.jobs.get(id, Duration::ZERO))?;
         Ok(Box::<str>::from(job.result.ok_or("its job has no result")?).into())
+    }
+
+    pub fn job_control_totals(&self, id: Uuid) -> Result<Vec<ControlTotals>, String> {
+        Ok(self.fetch(self.jobs.summary(id))?.control_totals)
     }
 
     /// The caller must know that the job is the team's, and has succeeded.

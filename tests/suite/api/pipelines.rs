@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::endless;
 use crate::batches::checks::on_reserve;
+use crate::batches::footings::adding_two_currencies_at_second_hand;
 use crate::batches::parameters::{TWO_LINES, by_line, on_one_curve};
 use crate::batches::references::{adding_payments, long_line};
 use crate::batches::{discounting_step, example_batch, partly_failing, run_batch};
@@ -22,6 +23,7 @@ on_both_databases!(
     the_quarter_end_batch_gives_what_the_command_line_gives,
     a_failed_check_is_an_error_and_keeps_the_results,
     a_missing_figure_fails_its_step_and_skips_what_needs_it,
+    two_currencies_are_not_added_even_at_second_hand,
     a_request_stands_alone_and_gives_the_same_results,
     a_comparison_says_what_moved,
     a_batch_that_failed_is_verified_and_a_removed_job_is_not,
@@ -109,6 +111,13 @@ async fn a_missing_figure_fails_its_step_and_skips_what_needs_it(database: &Data
     assert_eq!(at(&batch, "steps.1.runs.0.error.errors.*.pointer"), json!(["/steps/1/inputs/claim_cv"]));
     let local = run_batch(&json!({"steps": steps}), &[]).json();
     assert_eq!(at(&batch, "steps.*.runs.0.error"), at(&local, "steps.*.runs.0.error"));
+}
+
+async fn two_currencies_are_not_added_even_at_second_hand(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let answer = server.post_json(SUBMIT, &adding_two_currencies_at_second_hand()).await;
+    answer.assert_problem(422, "batch_failed");
+    assert!(answer.text.contains("are in EUR, and those of step `short` are in USD"), "{}", answer.text);
 }
 
 async fn a_request_stands_alone_and_gives_the_same_results(database: &Database) {
@@ -270,7 +279,7 @@ async fn the_cron_script_sets_parameters_and_notices_a_check(database: &Database
 
     assert_eq!(exit_code("limits=30"), 2);
     assert_eq!(status_in("report.failed.xlsx"), None);
-    assert_eq!(exit_code("limit=30"), 2);
+    assert_eq!(exit_code("limit=30"), 3);
     assert_eq!(status_in("report.failed.xlsx").as_deref(), Some("Failed"));
     assert_eq!(status_in("report.xlsx"), None);
     assert_eq!(exit_code("limit=40"), 0);

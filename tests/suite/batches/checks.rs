@@ -38,7 +38,7 @@ fn a_batch_succeeds_if_every_check_passes() {
     assert_eq!(at(&ended, "checks.1.minimum"), 5.0);
     assert_eq!(at(&ended, "checks.1.maximum"), 100.0);
 
-    assert_eq!(run_batch(&batch, &["--set", "limit=33.999999999"]).code, 2);
+    assert_eq!(run_batch(&batch, &["--set", "limit=33.999999999"]).code, 3);
     run_batch(&batch, &["--set", "limit=high"]).assert_fault("/parameters/limit", ErrorCode::WrongType);
 }
 
@@ -52,7 +52,7 @@ fn a_failed_check_fails_the_batch_and_stands_in_its_table_and_reports() {
     let path = |name: &str| folder.path().join(name).display().to_string();
     let ran = run_batch(&batch, &["--report", &path("all.xlsx"), "--report", &path("all.html")]);
     let ended = ran.json();
-    assert_eq!(ran.code, 2);
+    assert_eq!(ran.code, 3);
     assert!(ran.errors.contains("is 34, which is above the maximum of 30"), "{}", ran.errors);
     assert_eq!(ended["status"], "failed");
     assert_eq!(ended["error"]["code"], "check_failed");
@@ -60,7 +60,7 @@ fn a_failed_check_fails_the_batch_and_stands_in_its_table_and_reports() {
     assert_eq!(at(&ended, "checks.*.status"), json!(["failed", "passed"]));
 
     let as_table = run_batch(&batch, &["--table", "checks"]);
-    assert_eq!(as_table.code, 2);
+    assert_eq!(as_table.code, 3);
     assert!(as_table.output.contains("<b>=Too high,long,failed,34.0,,30.0,"), "{}", as_table.output);
 
     let workbook = Workbook(std::fs::read(path("all.xlsx")).unwrap());
@@ -81,7 +81,7 @@ fn a_check_that_cannot_be_evaluated_does_not_pass() {
         json!({"minimum": 0, "maximum": no_premium}),
     ] {
         let ran = run_batch(&checked(json!([on_reserve("one", changes)])), &[]);
-        assert_eq!(ran.code, 2);
+        assert_eq!(ran.code, 3);
         assert_eq!(at(&ran.json(), "checks.*.status"), json!(["not_evaluated"]), "{}", ran.errors);
         assert_eq!(ran.json()["error"]["code"], "check_failed");
     }
@@ -90,7 +90,9 @@ fn a_check_that_cannot_be_evaluated_does_not_pass() {
         {"name": "figure", "step": "third", "figure": "duration", "minimum": 0},
         {"name": "warnings", "step": "second", "fail_on": ["doubt"]},
     ]);
-    let ended = run_batch(&merged(partly_failing(), json!({"checks": checks})), &[]).json();
+    let ran = run_batch(&merged(partly_failing(), json!({"checks": checks})), &[]);
+    assert_eq!(ran.code, 2);
+    let ended = ran.json();
     assert_eq!(at(&ended, "checks.*.status"), json!(["not_evaluated", "not_evaluated"]));
     assert_eq!(ended["error"]["code"], "batch_failed");
 }

@@ -1,6 +1,7 @@
 //! Batches on the command line: what they compute, and what they refuse.
 
 pub mod checks;
+pub mod footings;
 pub mod parameters;
 pub mod references;
 

@@ -60,6 +60,24 @@ fn a_file_for_a_curve_keeps_its_conventions_unless_it_is_the_whole_curve() {
 }
 
 #[test]
+fn rates_that_are_set_replace_those_of_another_kind() {
+    let discounted = [100.0 * f64::exp(-0.2), 100.0 * f64::exp(-0.4)];
+    let flat = on_one_curve(json!({"flat_rate": 0, "compounding": "continuous"}));
+    for part in ["curve", "curve.zero_rates"] {
+        let ran = run_with_files(&flat, &[(part, "tenor,rate\n1,0.1\n5,0.1\n")], &[]);
+        assert_figures(&succeeded(ran), &discounted);
+    }
+    let quoted = on_one_curve(json!({"zero_rates": [{"tenor": 1, "rate": 0}], "compounding": "continuous"}));
+    assert_figures(&succeeded(run_batch(&quoted, &["--set", "curve.flat_rate=0.1"])), &discounted);
+
+    // Of two kinds that are both set, neither is dropped.
+    let flags = ["--set", "curve.flat_rate=0.1"];
+    assert_eq!(run_with_files(&flat, &[("curve", "tenor,rate\n1,0.1\n")], &flags).code, 2);
+    run_batch(&flat, &["--set", "curve.flat_rate="])
+        .assert_fault("/parameters/curve", ErrorCode::MissingField);
+}
+
+#[test]
 fn a_date_is_written_once() {
     let request =
         json!({"cash_flows": [{"date": "2027-12-31", "amount": 125}], "curve": {"flat_rate": 0.25}});

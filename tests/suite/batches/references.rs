@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{assert_batch_fault, first_figure, run_batch, succeeded};
 
-fn reserving(name: &str, triangle: &str) -> Value {
+pub fn reserving(name: &str, triangle: &str) -> Value {
     let rows: Vec<Vec<&str>> = triangle.lines().map(|line| line.split(',').collect()).collect();
     let request = json!({"triangle": {"rows": rows}, "cumulative": true});
     json!({"name": name, "method": "loss-reserve", "request": request})
@@ -24,7 +24,7 @@ pub fn short_line() -> Value {
 }
 
 /// A step named `value`, which discounts at 0% unless `request` says otherwise.
-fn valuing(request: Value, inputs: Value) -> Value {
+pub fn valuing(request: Value, inputs: Value) -> Value {
     let request = merged(json!({"curve": {"flat_rate": 0}}), request);
     json!({"name": "value", "method": "reserve-discounting", "request": request, "inputs": inputs})
 }
@@ -35,7 +35,7 @@ fn taking_figure(source: Value) -> Value {
     json!({"steps": [step, long_line()]})
 }
 
-fn both(table: &str) -> Value {
+pub fn both(table: &str) -> Value {
     json!([{"step": "long", "table": table}, {"step": "short", "table": table}])
 }
 
@@ -49,7 +49,7 @@ pub fn adding_payments() -> Value {
 }
 
 /// Returns the times and the amounts of the payments that the step `value` was given.
-fn payments(batch: &Value) -> Vec<[f64; 2]> {
+pub fn payments(batch: &Value) -> Vec<[f64; 2]> {
     let ran = run_batch(batch, &["--table", "value.cash_flows"]);
     assert_eq!(ran.code, 0, "{}", ran.errors);
     let mut reader = csv::Reader::from_reader(ran.output.as_bytes());
@@ -59,7 +59,7 @@ fn payments(batch: &Value) -> Vec<[f64; 2]> {
 
 /// Asserts that the step `value` alone fails, at the input of this field, and returns its message.
 #[track_caller]
-fn assert_input_fails(batch: &Value, field: &str) -> String {
+pub fn assert_input_fails(batch: &Value, field: &str) -> String {
     let ran = run_batch(batch, &[]);
     assert_eq!(ran.code, 2, "{}", ran.errors);
     let steps = ran.json()["steps"].as_array().expect(&ran.errors).clone();
@@ -92,7 +92,8 @@ fn a_step_takes_a_figure_from_one_that_is_listed_after_it() {
 
 #[test]
 fn a_null_missing_or_ambiguous_figure_fails_its_step() {
-    let cell = |row: Value, column: &str| json!({"step": "long", "table": "origins", "where": row, "column": column});
+    let origins = json!({"step": "long", "table": "origins"});
+    let cell = |row: Value, column: &str| merged(origins.clone(), json!({"where": row, "column": column}));
     for (source, words) in [
         (json!({"step": "long", "figure": "total.premium"}), "`total.premium` is null"),
         (json!({"step": "long", "figure": "total.bootstrap.mean"}), "`total.bootstrap` is null"),
@@ -198,14 +199,14 @@ fn a_sum_that_could_be_wrong_is_refused() {
 #[test]
 fn a_sum_that_turns_out_doubtful_fails_its_step() {
     let unlike = json!([{"step": "long", "table": "cash_flows"}, {"step": "short", "table": "origins"}]);
+    let cells = |by: Value, sum: &str| json!({"add": both("cells"), "by": by, "sum": [sum]});
     for (source, words) in [
         (json!({"add": both("origins"), "by": ["origin"], "sum": ["reserve"]}), "origin = 2024"),
         (json!({"add": both("cash_flows"), "absent_means_zero": false}), "time = 1.5"),
-        (json!({"add": both("cells"), "by": ["origin"], "sum": ["value"]}), "is not the only one"),
-        (
-            json!({"add": both("cells"), "by": ["origin", "development"], "sum": ["projected"]}),
-            "has no number",
-        ),
+        (cells(json!(["origin", "projected"]), "value"), "is not the only one"),
+        (json!({"add": both("origins"), "by": ["development"], "sum": ["origin"]}), "has no number"),
+        (cells(json!(["origin", "development"]), "value"), "add `projected` to `by`"),
+        (json!({"stack": both("cells"), "columns": ["value"]}), "add `projected` to `columns`"),
         (json!({"add": unlike}), "has no column"),
         (json!({"stack": unlike}), "list the `columns`"),
         (json!({"stack": both("cash_flows"), "label": "time"}), "another `label`"),
@@ -221,28 +222,13 @@ fn a_sum_that_turns_out_doubtful_fails_its_step() {
 }
 
 #[test]
-fn payments_that_count_from_different_dates_are_not_added() {
-    let mut batch = adding_payments();
-    batch["steps"][1] = reserving("short", "origin,1,2\n2024,3,6\n2025,5,");
-    let message = assert_input_fails(&batch, "cash_flows");
-    assert!(message.contains("2026-12") && message.contains("2025-12"), "{message}");
-
-    batch["steps"][2]["inputs"]["cash_flows"]["ignore_valuation_dates"] = json!(true);
-    assert_eq!(payments(&batch), [[0.5, 27.0], [1.5, 12.0]]);
-
-    // A quarterly triangle that reaches the same year end is valued at the same date.
-    let mut batch = adding_payments();
-    batch["steps"][1] = reserving("short", "origin,1,2\n2026Q3,3,6\n2026Q4,5,");
-    assert_eq!(payments(&batch), [[0.125, 5.0], [0.5, 22.0], [1.5, 12.0]]);
-}
-
-#[test]
 fn triangles_are_added_cell_by_cell() {
     let other = reserving("short", "origin,1,2,3\n2024,1,2,3\n2025,1,2,\n2026,3,,");
     let triangle =
         json!({"add": both("cells"), "by": ["origin", "development", "projected"], "sum": ["value"]});
     let request = json!({"cumulative": true, "triangle": {"keep": {"projected": "false"}}});
-    let total = json!({"name": "total", "method": "loss-reserve", "request": request, "inputs": {"triangle": triangle}});
+    let inputs = json!({"triangle": triangle});
+    let total = json!({"name": "total", "method": "loss-reserve", "request": request, "inputs": inputs});
     let batch = succeeded(run_batch(&json!({"steps": [long_line(), other, total]}), &[]));
     // The sum has the same factors, so its reserve is 22 × 0.5 + 15 × 2.
     assert_near(first_figure(&batch, 2), 41.0, 1e-12);

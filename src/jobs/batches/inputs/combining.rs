@@ -10,9 +10,9 @@ use indexmap::IndexMap;
 use serde_json::Value;
 
 use super::figure::{cell, cell_key, column_index, described_row};
-use super::valuation_date::valuation_month;
+use super::footing::{Footing, Footings};
 use crate::jobs::batches::job_documents::{JobDocuments, StepJobs};
-use crate::jobs::batches::reference::{StepInput, StepTable};
+use crate::jobs::batches::reference::{PAYMENTS, StepInput, StepTable};
 
 /// A column with one of these words in its name holds figures whose sum is not the figure of the total.
 const WORDS_THAT_DO_NOT_ADD: &[&str] = &[
@@ -50,6 +50,7 @@ struct Member<'a> {
     step: &'a str,
     job: &'a dyn JobDocuments,
     table: Cow<'a, Table>,
+    footing: Footing,
 }
 
 /// One row of a sum.
@@ -66,14 +67,24 @@ pub fn cannot_be_added(column: &str) -> bool {
 }
 
 /// Puts the rows of the tables one after another.
-pub fn stack(input: &StepInput, tables: &[StepTable], jobs: &dyn StepJobs) -> Result<Table, String> {
-    let members = fetch(tables, jobs)?;
+pub fn stack(
+    input: &StepInput,
+    tables: &[StepTable],
+    jobs: &dyn StepJobs,
+    footings: &Footings,
+) -> Result<Table, String> {
+    let members = fetch(tables, jobs, footings)?;
     let columns = match &input.columns {
         Some(chosen) => chosen.clone(),
         None => shared_columns(&members)?,
     };
     let names: Vec<&str> = columns.iter().map(String::as_str).collect();
-    check_valuation_dates(input, &names, &members)?;
+    check_projections_stay_marked(&names, "columns", &members)?;
+    // Figures of two dates may stand side by side, but their times would not mean the same days.
+    if names.contains(&"time") {
+        check_valuation_dates(input, &members)?;
+    }
+    check_units(input, &members, Footing::differing_units)?;
     if let Some(label) = &input.label
         && columns.contains(label)
     {
@@ -93,19 +104,27 @@ pub fn stack(input: &StepInput, tables: &[StepTable], jobs: &dyn StepJobs) -> Re
 }
 
 /// Adds the tables' rows that have the same keys. Each sum is taken in the order of the tables.
-pub fn add(input: &StepInput, tables: &[StepTable], jobs: &dyn StepJobs) -> Result<Table, String> {
-    let members = fetch(tables, jobs)?;
+pub fn add(
+    input: &StepInput,
+    tables: &[StepTable],
+    jobs: &dyn StepJobs,
+    footings: &Footings,
+) -> Result<Table, String> {
+    let members = fetch(tables, jobs, footings)?;
     let by = input.key_columns();
     let sum = input.summed_columns();
-    check_valuation_dates(input, &by, &members)?;
+    check_valuation_dates(input, &members)?;
+    check_units(input, &members, Footing::differing_units)?;
+    check_units(input, &members, Footing::differing_bases)?;
+    check_projections_stay_marked(&by, "by", &members)?;
 
     let mut totals = IndexMap::new();
     for (position, member) in members.iter().enumerate() {
-        member.check_units(&sum)?;
+        member.check_are_amounts(&sum)?;
         member.add_to(&mut totals, position, &by, &sum)?;
     }
     // A time at which one step has no payment is a time at which it pays nothing.
-    let are_payments = sum == ["amount"] && tables.iter().all(|table| table.table == "cash_flows");
+    let are_payments = sum == ["amount"] && tables.iter().all(|table| table.table == PAYMENTS);
     if !input.absent_means_zero.unwrap_or(are_payments) {
         check_no_row_is_absent(totals.values(), &by, &members)?;
     }
@@ -126,17 +145,22 @@ pub fn add(input: &StepInput, tables: &[StepTable], jobs: &dyn StepJobs) -> Resu
     Ok(Table::from_cells("sum", columns, totals.into_iter().map(to_row).collect()))
 }
 
-fn fetch<'a>(tables: &'a [StepTable], jobs: &'a dyn StepJobs) -> Result<Vec<Member<'a>>, String> {
+fn fetch<'a>(
+    tables: &'a [StepTable],
+    jobs: &'a dyn StepJobs,
+    footings: &Footings,
+) -> Result<Vec<Member<'a>>, String> {
     let mut members = Vec::new();
     let mut row_count = 0;
     for StepTable { step, table } in tables {
         let job = jobs.job_of(step).map_err(|reason| in_step(step, &reason))?;
-        let table = job.table(table).map_err(|reason| in_step(step, &reason))?;
+        let table =
+            job.table(table).map_err(|reason| format!("step `{step}` gave no `{table}`: {reason}"))?;
         row_count += table.rows.len();
         if row_count > MAX_ROWS {
             return Err(format!("the tables have more than {MAX_ROWS} rows together, which is the limit"));
         }
-        members.push(Member { step, job, table });
+        members.push(Member { step, job, table, footing: footings.of(step)? });
     }
     Ok(members)
 }
@@ -161,25 +185,55 @@ fn shared_columns(members: &[Member]) -> Result<Vec<String>, String> {
     Ok(members.first().map(|first| first.table.columns.clone()).unwrap_or_default())
 }
 
-/// A `time` counts from its own step's valuation date, so equal times are the same day only if those agree.
-fn check_valuation_dates(input: &StepInput, columns: &[&str], members: &[Member]) -> Result<(), String> {
-    if !columns.contains(&"time") || input.ignore_valuation_dates == Some(true) {
+fn check_valuation_dates(input: &StepInput, members: &[Member]) -> Result<(), String> {
+    if input.ignore_valuation_dates == Some(true) {
         return Ok(());
     }
-    let mut first_dated = None;
-    for member in members {
-        let Some(month) = valuation_month(member.job)? else { continue };
-        let (first_step, first_month) = *first_dated.get_or_insert((member.step, month));
-        if month != first_month {
-            return Err(format!(
-                "the times of step `{first_step}` count from the end of {first_month}, and those of \
-                 step `{}` from the end of {month}; value both at one date, or set \
-                 `ignore_valuation_dates`",
-                member.step
-            ));
+    let mut dated = members.iter().filter_map(|member| Some((member.step, member.footing.valued_at?)));
+    let Some((first_step, first_month)) = dated.next() else { return Ok(()) };
+    match dated.find(|&(_, month)| month != first_month) {
+        None => Ok(()),
+        Some((step, month)) => Err(format!(
+            "step `{first_step}` is valued at the end of {first_month}, and step `{step}` at the end of \
+             {month}; value both at one date, or set `ignore_valuation_dates`"
+        )),
+    }
+}
+
+/// `difference` words what two footings disagree on, if they do.
+fn check_units(
+    input: &StepInput,
+    members: &[Member],
+    difference: fn(&Footing, &Footing) -> Option<[String; 2]>,
+) -> Result<(), String> {
+    if input.ignore_units == Some(true) {
+        return Ok(());
+    }
+    for (position, one) in members.iter().enumerate() {
+        for other in &members[position + 1..] {
+            if let Some([first, second]) = difference(&one.footing, &other.footing) {
+                return Err(format!(
+                    "the amounts of step `{}` are {first}, and those of step `{}` are {second}; \
+                     make their files agree, or set `ignore_units` if the amounts are alike",
+                    one.step, other.step
+                ));
+            }
         }
     }
     Ok(())
+}
+
+/// Without its column `projected`, a completed triangle would be read as one that has nothing left to pay.
+/// `option` is the field that lists the `kept` columns.
+fn check_projections_stay_marked(kept: &[&str], option: &str, members: &[Member]) -> Result<(), String> {
+    let has_mark = |member: &&Member| member.table.columns.iter().any(|column| column == "projected");
+    match members.iter().find(has_mark) {
+        Some(member) if !kept.contains(&"projected") => Err(in_step(
+            member.step,
+            &format!("some rows are projections, which would pass for data; add `projected` to `{option}`"),
+        )),
+        _ => Ok(()),
+    }
 }
 
 fn check_no_row_is_absent<'a>(
@@ -212,7 +266,7 @@ impl Member<'_> {
     }
 
     /// Refuses to add a column that the step's own report shows as a percentage, a year or a code.
-    fn check_units(&self, sum: &[&str]) -> Result<(), String> {
+    fn check_are_amounts(&self, sum: &[&str]) -> Result<(), String> {
         let units = self.job.column_units(&self.table.name)?;
         for (column, index) in sum.iter().zip(self.column_indices(sum)?) {
             if matches!(units.get(index), Some(Unit::Percent | Unit::Plain | Unit::Keyword)) {

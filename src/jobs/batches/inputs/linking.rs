@@ -12,8 +12,12 @@ use serde_json::{Map, Value, json};
 use super::combining;
 use super::fields::{is_plain, request_field};
 use super::figure::read_figure;
-use super::merging::{fields_of, is_list, merge, parts_beside_file, text_of, written_at};
+use super::footing::Footings;
+use super::merging::{
+    fields_of, is_list, merge, parts_beside_file, remove_replaced_rates, text_of, written_at,
+};
 use super::origins::Origins;
+use super::payment_dates::check_payment_dates;
 use crate::jobs::batches::job_documents::StepJobs;
 use crate::jobs::batches::outline::{Step, part_names, pointer_of};
 use crate::jobs::batches::parameters::{Parameters, WHOLE, joined, parameter_pointer};
@@ -22,6 +26,7 @@ use crate::jobs::problem::Problem;
 
 /// What a step's inputs are taken from.
 pub struct Linker<'a> {
+    pub steps: &'a [Step],
     /// It must have the parameters that the step's fields take.
     pub parameters: &'a Parameters,
     /// Every parameter's value as it is shown, which is enough to choose a row.
@@ -79,7 +84,8 @@ impl LinkedForm {
 
 impl Linker<'_> {
     /// The faults of a refusal already point into the batch.
-    pub fn link(&self, step_index: usize, step: &Step, form: Form) -> Result<LinkedForm, Problem> {
+    pub fn link(&self, step_index: usize, form: Form) -> Result<LinkedForm, Problem> {
+        let step = &self.steps[step_index];
         let mut linked = LinkedForm { form, origins: Origins::new(step_index), pending: Vec::new() };
         if step.inputs.is_empty() {
             return Ok(linked);
@@ -95,6 +101,7 @@ impl Linker<'_> {
         // The items of a list can be added only in order, and 10 comes after 9.
         let mut inputs: Vec<(&String, &StepInput)> = step.inputs.iter().collect();
         inputs.sort_by_key(|(field, _)| field.len());
+        let footings = self.jobs.map(|jobs| Footings::new(self.steps, jobs, self.library));
         let mut checks = Checks::default();
         for (field, input) in inputs {
             let schema = request_field(schemas, field).map_err(Problem::internal)?;
@@ -103,7 +110,7 @@ impl Linker<'_> {
                 linked.origins.note_own(pointer_of(field), &written);
             }
             let link = Link { step_index, field, input, schemas, schema, written };
-            match self.parts_of(&link, &mut linked.pending) {
+            match self.parts_of(&link, footings.as_ref(), &mut linked.pending) {
                 Ok(Form { texts, files, .. }) => {
                     let applies = |name: &str| !step.overrides(&own_parts, field, name);
                     linked.form.texts.extend(texts.into_iter().filter(|(name, _)| applies(name)));
@@ -117,22 +124,30 @@ impl Linker<'_> {
             }
         }
         checks.passed()?;
+        if let Some(footings) = &footings {
+            check_payment_dates(step_index, step, &request, &linked.form, footings)?;
+        }
         Ok(linked)
     }
 
     /// Returns the parts that fill one input's field.
-    fn parts_of(&self, link: &Link, pending: &mut Vec<String>) -> Result<Form, Problem> {
+    fn parts_of(
+        &self,
+        link: &Link,
+        footings: Option<&Footings>,
+        pending: &mut Vec<String>,
+    ) -> Result<Form, Problem> {
         let stand_in = |StepTable { step, table }: &StepTable| json!({"step": step, "table": table});
-        let value = match (link.input.source(), self.jobs) {
+        let value = match (link.input.source(), self.jobs.zip(footings)) {
             (Some(Source::Parameter(name)), _) => return self.parts_of_parameter(link, name),
             (Some(Source::SweptParameter(_)) | None, _) => return Ok(Form::default()),
             (Some(Source::Table { step, table }), _) => json!({"step": step, "table": table}),
             (Some(Source::Stack(tables) | Source::Sum(tables)), None) => stand_in(&tables[0]),
-            (Some(Source::Stack(tables)), Some(jobs)) => {
-                link.rows(combining::stack(link.input, tables, jobs), "stacked")?
+            (Some(Source::Stack(tables)), Some((jobs, footings))) => {
+                link.rows(combining::stack(link.input, tables, jobs, footings), "stacked")?
             }
-            (Some(Source::Sum(tables)), Some(jobs)) => {
-                link.rows(combining::add(link.input, tables, jobs), "added")?
+            (Some(Source::Sum(tables)), Some((jobs, footings))) => {
+                link.rows(combining::add(link.input, tables, jobs, footings), "added")?
             }
             (Some(Source::Figure { .. }), None) => {
                 link.merged(true.into())?;
@@ -141,7 +156,7 @@ impl Linker<'_> {
                 let texts = vec![(joined(link.field, "pending"), "true".to_owned())];
                 return Ok(Form { texts, ..Form::default() });
             }
-            (Some(Source::Figure { step, place }), Some(jobs)) => {
+            (Some(Source::Figure { step, place }), Some((jobs, _))) => {
                 let memory_before = self.library.memory_held();
                 let figure = jobs.job_of(step).and_then(|job| read_figure(job, place, self.shown_parameters));
                 self.library.keep_only(memory_before);
@@ -163,9 +178,13 @@ impl Linker<'_> {
                 Some(whole_value) => value = whole_value,
                 None => {
                     link.check_no_rows_written(inner)?;
+                    remove_replaced_rates(&mut value, inner, link.schema);
                     parts.files.push((joined(link.field, inner), content.clone()));
                 }
             }
+        }
+        for (inner, _) in &parameter.texts {
+            remove_replaced_rates(&mut value, inner, link.schema);
         }
         if is_plain(link.schema) && (is_list(&value) || value.is_object()) {
             let complaint = format_args!("is a list or an object, and `{}` takes one value", link.field);

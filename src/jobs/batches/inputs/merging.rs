@@ -9,9 +9,14 @@ use serde_json::{Map, Value};
 
 use super::fields::request_field;
 use crate::jobs::batches::outline::as_text;
+use crate::jobs::batches::parameters::WHOLE;
 
 /// These fields of a source object say where a table's rows come from. The others are reading options.
 const SOURCE_FIELDS: [&str; 5] = ["rows", "dataset", "job", "step", "table"];
+
+/// A curve and a mortality basis each take their rates from exactly one of these fields. A file for the whole
+/// object fills the first.
+const RATE_SOURCES: [[&str; 3]; 2] = [["zero_rates", "flat_rate", "bonds"], ["table", "builtin", "law"]];
 
 /// Returns the fields of an object. A packed list is held as an object, and is not one.
 pub fn fields_of(value: &Value) -> Option<&Map<String, Value>> {
@@ -65,6 +70,19 @@ pub fn merge(value: &mut Value, written: &Value, is_table: bool) -> Result<(), S
         }
     }
     Ok(())
+}
+
+/// Removes the rates from a parameter's value if the part `inner` gives rates of another kind. A file of zero
+/// rates then replaces a flat rate, and does not clash with it. `schema` is that of the field.
+pub fn remove_replaced_rates(value: &mut Value, inner: &str, schema: &Value) {
+    let Some(fields) = value.as_object_mut() else { return };
+    for sources in RATE_SOURCES {
+        let chosen = if inner == WHOLE { sources[0] } else { inner };
+        let is_of_this_kind = sources.iter().all(|&name| schema["properties"][name].is_object());
+        if is_of_this_kind && sources.contains(&chosen) {
+            fields.retain(|name, _| name == chosen || !sources.contains(&name.as_str()));
+        }
+    }
 }
 
 /// Returns what is left of a field's value when a file takes the place of its rows, as the parts of a form.
