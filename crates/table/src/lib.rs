@@ -54,4 +54,4 @@ pub use period_spelling::{Century, DateOrder, month_named};
 pub use quoting::{quoted_list, shortened};
 pub use scalar::Scalar;
 pub use text::unicode_form;
-pub use totals::{names_total, surely_names_total};
+pub use totals::{names_firm, names_no_group, names_total, surely_names_total};

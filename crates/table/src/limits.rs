@@ -6,7 +6,7 @@ pub const MIB: usize = 1 << 20;
 /// The most bytes in one file.
 pub const MAX_FILE_BYTES: usize = 128 * MIB;
 /// The most rows in one table.
-pub const MAX_ROWS: usize = 2_000_000;
+pub const MAX_ROWS: usize = 3_000_000;
 /// The most columns in one table.
 pub const MAX_COLUMNS: usize = 2_000;
 /// The most cells in one file. An empty cell counts if a filled one follows it in its row.

@@ -1,5 +1,25 @@
 //! Recognises the labels of rows that total other rows, so that they are not counted as data.
 
+use crate::Heading;
+
+/// The letters of the labels by which files say that a company is in no group.
+const NO_GROUP_KEYS: [&str; 14] = [
+    "na",
+    "nan",
+    "null",
+    "none",
+    "nil",
+    "blank",
+    "nogroup",
+    "nongroup",
+    "ungrouped",
+    "unaffiliated",
+    "notaffiliated",
+    "notapplicable",
+    "independent",
+    "standalone",
+];
+
 /// The words for a total in English, German, Dutch and Italian.
 const TOTAL_WORDS: [&str; 9] =
     ["total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal", "totale"];
@@ -43,8 +63,18 @@ pub fn names_total(label: &str) -> bool {
 ///
 /// This stricter test is for callers that do not go on to check whether the row's amounts add up.
 pub fn surely_names_total(label: &str) -> bool {
-    let names_firm = words_of(label).next_back().is_some_and(|word| is_among(word, &FIRM_WORDS));
-    names_total(label) && !names_firm
+    names_total(label) && !names_firm(label)
+}
+
+/// Whether a label ends as the name of one firm does, in a word such as "Co" or "Mutual".
+pub fn names_firm(label: &str) -> bool {
+    words_of(label).next_back().is_some_and(|word| is_among(word, &FIRM_WORDS))
+}
+
+/// Whether a group's code says that the company is in no group, as a blank, 0000 or "N/A" does.
+pub fn names_no_group(code: &str) -> bool {
+    let key = Heading::key_of(code);
+    key.bytes().all(|byte| byte == b'0') || NO_GROUP_KEYS.contains(&key.as_str())
 }
 
 fn words_of(label: &str) -> impl DoubleEndedIterator<Item = &str> {

@@ -104,6 +104,7 @@ pub struct ColumnRule {
     pub unit: Unit,
     pub is_amount: bool,
     pub is_of_the_insured: bool,
+    pub may_be_blank: bool,
     pub label_role: Option<LabelRole>,
     pub suspicion: Suspicion,
 }
@@ -137,6 +138,11 @@ impl ColumnRule {
     /// in every row, so it is passed over in the rows of a product that has no use for it.
     pub fn of_the_insured(self) -> Self {
         Self { is_of_the_insured: true, ..self }
+    }
+
+    /// Declares that an empty cell is an empty label, and not a missing one.
+    pub fn or_blank(self) -> Self {
+        Self { may_be_blank: true, ..self }
     }
 
     /// Declares that each label is the name of its own row. See [`LabelRole::Names`].

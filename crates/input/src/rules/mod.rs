@@ -40,6 +40,8 @@ pub enum Layout {
     EventLosses,
     /// A catastrophe model's losses by simulated year.
     YearLosses,
+    /// Premiums by market and firm, which may come as a market-share report, or with years or lines across.
+    MarketShares,
 }
 
 /// The rules for one type of row. A type that declares none is read as plain [`Layout::Records`].

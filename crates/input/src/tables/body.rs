@@ -167,7 +167,7 @@ fn has_no_own_label(row: &Row, label_columns: &[usize]) -> bool {
 }
 
 /// A total of zero, or of a single row, is too likely to match by chance.
-fn adds_up(others: &[Row], last: &Row, column: usize, style: &NumberStyle) -> bool {
+pub fn adds_up(others: &[Row], last: &Row, column: usize, style: &NumberStyle) -> bool {
     let amount = |row: &Row| style.value(row, column, false).ok().flatten();
     let Some(total) = amount(last) else { return false };
     let sum: f64 = others.iter().filter_map(amount).sum();

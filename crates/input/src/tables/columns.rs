@@ -141,6 +141,19 @@ impl Columns {
         self.assignments.push(Assignment { field: field.to_owned(), columns: vec![column] });
     }
 
+    /// Gives a field these columns in place of any that it had.
+    pub fn replace(&mut self, field: &str, columns: Vec<usize>) {
+        self.assignments.retain(|assignment| assignment.field != field);
+        if !columns.is_empty() {
+            self.assignments.push(Assignment { field: field.to_owned(), columns });
+        }
+    }
+
+    /// Gives all the columns of a field.
+    pub fn all(&self, field: &str) -> &[usize] {
+        self.assignment_of(field).map_or(&[], |assignment| &assignment.columns)
+    }
+
     /// Hands the columns of one field over to another.
     pub fn reassign(&mut self, from_field: &str, to_field: &str) {
         if let Some(assignment) =
@@ -194,7 +207,8 @@ impl Columns {
     }
 }
 
-fn label_of(cell: Cell<'_>) -> Option<Cow<'_, str>> {
+/// Gives a cell as the text of a label.
+pub fn label_of(cell: Cell<'_>) -> Option<Cow<'_, str>> {
     match cell {
         Cell::Empty => None,
         Cell::Number(number) => Some(number.to_string().into()),
@@ -229,7 +243,7 @@ fn chosen_columns(field: &Field, chosen: &str, headings: &[Heading]) -> Result<V
 }
 
 /// A heading that is spelt exactly like `name` comes before one that only has the same key.
-fn only_column_headed(name: &str, headings: &[Heading]) -> Option<usize> {
+pub fn only_column_headed(name: &str, headings: &[Heading]) -> Option<usize> {
     let key = Heading::new(name).key;
     only_position(headings.iter(), |heading| heading.text == name.trim())
         .or_else(|| only_position(headings.iter(), |heading| heading.key == key))

@@ -40,12 +40,16 @@ pub struct RequestFacts {
     /// The name of every field that the request gives, at any depth but outside any list.
     field_names: HashSet<String>,
     pub valuation_date: Option<Date>,
+    /// The headings of the columns that together name a market.
+    pub dimensions: Vec<String>,
 }
 
 impl RequestFacts {
     pub fn of(request: &Value) -> Self {
         let mut facts = Self::default();
         facts.gather(request);
+        let dimensions = request["dimensions"].as_array().into_iter().flatten();
+        facts.dimensions = dimensions.filter_map(Value::as_str).map(str::to_owned).collect();
         facts
     }
 

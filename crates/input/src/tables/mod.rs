@@ -7,8 +7,9 @@
 //!
 //! 1. `sources` fetches the file and reads it into a grid of cells.
 //! 2. `selection` applies the options `keep`, `drop`, `translate` and `ignore`.
-//! 3. The module of the table's layout (`records`, `triangle` or `history`) finds the header, and has
-//!    `columns` match the fields to columns. `formats` adds what is special about the trade's own files.
+//! 3. The module of the table's layout (`records`, `triangle`, `history` or `market_shares`) finds the
+//!    header, and has `columns` match the fields to columns. `formats` adds what is special about the trade's
+//!    own files.
 //! 4. `unread` asks whether any column that is left over could change the answer.
 //! 5. The cells become compact [`Rows`] through a `TableReader`, which all the layouts share.
 //!
@@ -23,6 +24,7 @@ mod entries;
 mod fields;
 mod formats;
 mod history;
+mod market_shares;
 mod parsed;
 mod reader;
 mod reading;
@@ -102,6 +104,7 @@ fn read_layout(grid: &Grid, header: usize, context: &ReadContext) -> Result<Pars
     match context.layout() {
         Layout::Triangle => triangle::read(grid, context),
         Layout::History => history::read(grid, context),
+        Layout::MarketShares => market_shares::read(grid, context),
         Layout::QuotedBonds if has_only_par_yields() => par_yields::read(grid, header, context),
         _ => records::read(grid, context),
     }

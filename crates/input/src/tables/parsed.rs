@@ -72,13 +72,27 @@ pub struct Provenance {
     pub has_time_field: bool,
 }
 
-/// Where in its file one record came from.
+/// Where in its file one record came from. A grid's rows and columns fit these narrow types.
 #[derive(Debug, Clone, Copy)]
 pub struct RecordSource {
+    row: u32,
+    wide_column: Option<u16>,
+}
+
+impl RecordSource {
+    pub fn new(row: usize, wide_column: Option<usize>) -> Self {
+        Self { row: row as u32, wide_column: wide_column.map(|column| column as u16) }
+    }
+
     /// The row's number in the file.
-    pub row: usize,
+    pub fn row(self) -> usize {
+        self.row as usize
+    }
+
     /// The column of the record's value, if the table is wide.
-    pub wide_column: Option<usize>,
+    pub fn wide_column(self) -> Option<usize> {
+        self.wide_column.map(usize::from)
+    }
 }
 
 /// The faults of a table that could not be read, with the headings by which to name their columns.

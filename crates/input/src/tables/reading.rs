@@ -108,7 +108,7 @@ impl Reading {
         let record_index: usize = steps.next()?.parse().ok()?;
         let field = steps.next();
         let source = provenance.records.get(record_index)?;
-        let column = field.and_then(|field| provenance.columns.first(field)).or(source.wide_column);
+        let column = field.and_then(|field| provenance.columns.first(field)).or(source.wide_column());
 
         let remedy = if error.code == ErrorCode::Duplicate && self.respelt_tables.contains(pointer) {
             remedies::FOR_RESPELT_DUPLICATE.to_owned()
@@ -122,7 +122,7 @@ impl Reading {
             None => field.map(str::to_owned),
         };
         let complaint = format!("{}{remedy}", error.complaint());
-        Some(FieldError::in_table(pointer, error.kind()?, Some(source.row), heading, &complaint))
+        Some(FieldError::in_table(pointer, error.kind()?, Some(source.row()), heading, &complaint))
     }
 }
 

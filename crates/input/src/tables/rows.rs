@@ -1,5 +1,7 @@
 //! Holds a table's records compactly, because a JSON object for each of a million would dwarf the file.
 
+use std::collections::HashMap;
+
 use serde_json::Value;
 
 /// On its way to becoming a job, a table is held as compact rows, in its method's types, in the method's plan
@@ -39,17 +41,19 @@ impl From<Entry<'_>> for Value {
     }
 }
 
+/// An entry in twelve bytes. The limits on a table's text and values keep every index within 32 bits.
 #[derive(Debug, Clone, Copy)]
 enum StoredEntry {
     Absent,
-    Number(f64),
+    /// These are the number's bytes. An `f64` would pad the entry to sixteen.
+    Number([u8; 8]),
     /// The text is this part of the table's buffer.
     Text {
-        start: usize,
+        start: u32,
         length: u32,
     },
     /// The value is at this index of the table's JSON values.
-    Json(usize),
+    Json(u32),
 }
 
 /// The records of one table, as a rectangle with one entry for each field of each record.
@@ -65,6 +69,8 @@ pub struct Rows {
     pub defaults: Vec<(String, Value)>,
     /// The number of entries that are not absent, plus the number of items in those that are lists.
     value_count: usize,
+    /// The length of all the texts. The buffer is shorter, since it holds a run of equal texts once.
+    text_bytes: usize,
 }
 
 /// Estimates the bytes of memory that a table of this size takes until its job is stored.
@@ -77,17 +83,25 @@ impl Rows {
         Self { field_names, ..Self::default() }
     }
 
+    /// Sets memory aside for this many records.
+    pub fn reserve(&mut self, records: usize) {
+        self.entries.reserve_exact(records * self.field_names.len());
+    }
+
     /// Adds the next entry. They must come record by record, with one for each field.
     pub fn push(&mut self, entry: Option<Entry>) {
         let Some(entry) = entry else { return self.entries.push(StoredEntry::Absent) };
         self.value_count += 1;
         let stored = match entry {
-            Entry::Number(number) => StoredEntry::Number(number),
-            Entry::Text(text) => self.store_text(text),
+            Entry::Number(number) => StoredEntry::Number(number.to_le_bytes()),
+            Entry::Text(text) => {
+                self.text_bytes += text.len();
+                self.same_text_above(text).unwrap_or_else(|| self.store_text(text))
+            }
             Entry::Json(value) => {
                 self.value_count += value.as_array().map_or(0, Vec::len);
                 self.json_values.push(value.clone());
-                StoredEntry::Json(self.json_values.len() - 1)
+                StoredEntry::Json(self.json_values.len() as u32 - 1)
             }
         };
         self.entries.push(stored);
@@ -100,8 +114,14 @@ impl Rows {
         }
     }
 
+    /// Gives the entry of the record above for the field that comes next, if it has this text.
+    fn same_text_above(&self, text: &str) -> Option<StoredEntry> {
+        let above = *self.entries.get(self.entries.len().checked_sub(self.field_names.len())?)?;
+        matches!(self.unpack(above), Some(Entry::Text(earlier)) if earlier == text).then_some(above)
+    }
+
     fn store_text(&mut self, text: &str) -> StoredEntry {
-        let start = self.buffer.len();
+        let start = self.buffer.len() as u32;
         self.buffer.push_str(text);
         StoredEntry::Text { start, length: text.len() as u32 }
     }
@@ -110,17 +130,17 @@ impl Rows {
     fn unpack(&self, stored: StoredEntry) -> Option<Entry<'_>> {
         match stored {
             StoredEntry::Absent => None,
-            StoredEntry::Number(number) => Some(Entry::Number(number)),
+            StoredEntry::Number(bytes) => Some(Entry::Number(f64::from_le_bytes(bytes))),
             StoredEntry::Text { start, length } => {
-                Some(Entry::Text(&self.buffer[start..start + length as usize]))
+                Some(Entry::Text(&self.buffer[start as usize..(start + length) as usize]))
             }
-            StoredEntry::Json(index) => Some(Entry::Json(&self.json_values[index])),
+            StoredEntry::Json(index) => Some(Entry::Json(&self.json_values[index as usize])),
         }
     }
 
     /// Estimates the bytes of memory that these records take until their job is stored.
     pub fn memory_of_job(&self) -> usize {
-        memory_of_job(self.len(), self.value_count, self.buffer.len())
+        memory_of_job(self.len(), self.value_count, self.text_bytes)
             + size_of::<StoredEntry>() * self.entries.len()
     }
 
@@ -140,7 +160,7 @@ impl Rows {
     /// Gives the number that a record was given for a field. It never gives a default.
     pub fn number(&self, record: usize, field: &str) -> Option<f64> {
         match self.entries[record * self.field_names.len() + self.position_of(field)?] {
-            StoredEntry::Number(number) => Some(number),
+            StoredEntry::Number(bytes) => Some(f64::from_le_bytes(bytes)),
             _ => None,
         }
     }
@@ -158,12 +178,15 @@ impl Rows {
     /// Replaces each text of a field for which `new_spelling` gives another.
     pub fn respell(&mut self, field: &str, mut new_spelling: impl FnMut(&str) -> Option<String>) {
         let Some(position) = self.position_of(field) else { return };
+        let mut stored_spellings = HashMap::new();
         for record in 0..self.len() {
             let index = record * self.field_names.len() + position;
             if let Some(Entry::Text(text)) = self.unpack(self.entries[index])
                 && let Some(spelling) = new_spelling(text)
             {
-                self.entries[index] = self.store_text(&spelling);
+                let stored =
+                    stored_spellings.entry(spelling).or_insert_with_key(|text| self.store_text(text));
+                self.entries[index] = *stored;
             }
         }
     }

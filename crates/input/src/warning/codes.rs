@@ -92,6 +92,9 @@ pub enum WarningCode {
     /// The history is short for the number of parameters that were fitted. Give a longer one, or choose a
     /// simpler model.
     FewValues,
+    /// The result lists only the largest firms of each market, although all were counted. Raise `firms_shown`
+    /// to see more.
+    FirmsNotShown,
     /// A pension table does not start at time 0. Check that its times count years from now.
     FirstYear,
     /// The search for a rate model's parameters stopped before it settled. Check the fit's errors, or fix
@@ -109,6 +112,9 @@ pub enum WarningCode {
     /// Every origin is at the last age, so the reserve is 0. Set `as_at` to hide later values, or give a
     /// tail.
     FullyDeveloped,
+    /// A company's group is in doubt, because its rows disagree or a year has no groups. Check the groups of
+    /// the company or the year that is named.
+    GroupUnclear,
     /// The portfolio is protected only against the rate shocks that were listed. Add any other shock that you
     /// fear.
     GuaranteeLimits,
@@ -148,6 +154,9 @@ pub enum WarningCode {
     /// A shock to the fitted volatility never fades, so volatility has no long-run level. Do not rely on the
     /// spread at long horizons.
     IntegratedVariance,
+    /// The jackknife test between markets finds too many differences when its error rests on few firms. Read
+    /// `jackknife_adjusted_p_value`, which allows for that.
+    JackknifeUnreliable,
     /// An annuity starts at a very high age. Check that `first_payment_time` is a number of years from today,
     /// and not an age.
     LateFirstPayment,
@@ -156,6 +165,9 @@ pub enum WarningCode {
     LayersOverlap,
     /// The simulation's error is large beside the risk that it measures. Use more paths, as the message says.
     LowPrecision,
+    /// A total or a column of shares does not agree with the premiums that it covers. Check that no firm or
+    /// market is missing, and give any that are in `market_totals`.
+    MarketTotalsDiffer,
     /// Simulated values, discounted to today, miss today's value by more than chance allows. Use more paths
     /// or another engine before you rely on the risk.
     MartingaleCheckFailed,
@@ -313,6 +325,12 @@ pub enum WarningCode {
     /// The projected liability does not follow from the last year's, with interest, normal cost and benefits.
     /// Check the valuation rate and the timing of the payments.
     RollForwardGap,
+    /// A roll-up was not made, or leaves out a market that is itself a total. The message says which, and
+    /// what would let it be made.
+    RollUpLeftOut,
+    /// Firms that are not listed could put a merger on either side of a screen, so its flag is no clearance.
+    /// Read `answers`, and list more firms or give their number.
+    ScreenUndecided,
     /// The merger flags are first screens, and not legal conclusions. Check the rules of the authority
     /// concerned.
     ScreensOnly,
@@ -376,7 +394,8 @@ pub enum WarningCode {
     /// The number of unreported claims has too many possible values to list, so it has no quantiles. Use its
     /// mean and standard deviation.
     TooWidelySpread,
-    /// A row that is the sum of the other firms was left out. Check that it is not a real firm.
+    /// A row was taken for a total or a subtotal of other firms, and not for a firm. If it is a real firm,
+    /// say so in `row_kinds`.
     TotalRow,
     /// A stated total differs from the sum of the locations, and the sum was used. Check that the file of
     /// locations is complete.
@@ -396,6 +415,9 @@ pub enum WarningCode {
     /// The two tests of whether the series returns to a mean do not settle it. The history may be too short,
     /// or may have a break, so try your model both ways.
     UnitRootUnclear,
+    /// Part of a market belongs to firms that are not listed, so its index is known only within bounds. Read
+    /// `bounds`, and check that the listed firms are the largest.
+    UnlistedFirms,
     /// Some rows of `groups` name a firm that has no premium. Check that both tables spell the firms alike.
     UnmatchedGroups,
     /// Some years or ages are in only one of `deaths` and `exposures`, and were left out. Check that the two
@@ -479,12 +501,14 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::ErrorsDoNotAdd,
     WarningCode::FTestUnreliable,
     WarningCode::FavouredEstimator,
+    WarningCode::FirmsNotShown,
     WarningCode::FlatRate,
     WarningCode::GuaranteeLimits,
     WarningCode::HandicappedEstimator,
     WarningCode::HeavyTail,
     WarningCode::IncurredBasis,
     WarningCode::InfiniteVariance,
+    WarningCode::JackknifeUnreliable,
     WarningCode::MeasureLeftOut,
     WarningCode::MeasuresDiffer,
     WarningCode::NearlyCertain,
@@ -510,6 +534,7 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::TrimmedRatios,
     WarningCode::UnequalBooks,
     WarningCode::UnitRootUnclear,
+    WarningCode::UnlistedFirms,
     WarningCode::VolatilityFitted,
     WarningCode::WeightedYears,
     WarningCode::ZeroBestEstimate,

@@ -4,9 +4,11 @@
 //! A market has N firms, largest first. The Herfindahl index and the concentration ratios use their shares z.
 //! The other indices use y = z / Σ z, which differs only if negative premiums stay in the market's total.
 
+use super::bounds::{Inequality, bounds};
 use super::decomposition::{cv_squared, decompose, rescaled, whole_market_floor};
+use super::labels::Labels;
 use super::markets::{HHI_POINTS, Market};
-use super::{ConcentrationRatio, DropReason, FirmIndices, FirmShare, MarketConcentration};
+use super::{ConcentrationRatio, DropReason, FirmIndices, FirmShare, MarketConcentration, UnlistedFirms};
 
 /// The request's fields of the same names.
 #[derive(Debug)]
@@ -14,6 +16,7 @@ pub struct IndexOptions {
     pub concentration_ranks: Vec<usize>,
     pub top_firm_count: Option<usize>,
     pub set_sizes: Vec<usize>,
+    pub firms_shown: usize,
 }
 
 impl MarketConcentration {
@@ -32,34 +35,73 @@ impl MarketConcentration {
 }
 
 /// Every figure of a market that needs neither a base year nor a merger.
-pub fn describe(label: &str, market: &Market, options: &IndexOptions) -> MarketConcentration {
-    let shares = rescaled(&market.shares);
+pub fn describe(
+    label: &str,
+    market: &Market,
+    labels: &Labels,
+    options: &IndexOptions,
+) -> MarketConcentration {
+    let shares: Vec<f64> = market.shares().collect();
     let firm_count = shares.len();
     let top_firm_count = options.top_firm_count.unwrap_or(firm_count).min(firm_count);
-    let top = decompose(&market.shares[..top_firm_count], &options.set_sizes);
+    let mut top = decompose(&shares[..top_firm_count], &options.set_sizes);
+    if !has_comparable_top(market, options) {
+        top.log_herfindahl_standard_error = None;
+        top.degrees_of_freedom = None;
+    }
 
+    let inequality = match &market.unlisted {
+        Some(unlisted) => Inequality::of_even_market(&shares, unlisted),
+        None => inequality(&rescaled(&shares)),
+    };
+    let herfindahl = market.herfindahl();
+    let ranks = &options.concentration_ranks;
     MarketConcentration {
-        firms: Some(firm_indices(market, &shares, &options.concentration_ranks)),
+        firms: Some(firm_indices(market, inequality, ranks)),
         whole_market_herfindahl_floor: whole_market_floor(top.herfindahl, top.coverage),
         top: Some(top),
-        shares: ranked_firms(market),
-        ..MarketConcentration::new(label, firm_count, market.herfindahl(), cv_squared(&shares))
+        shares: ranked_firms(market, labels, options.firms_shown),
+        unlisted: market.unlisted.map(|unlisted| UnlistedFirms {
+            premium: unlisted.share * market.total,
+            share: unlisted.share,
+            firm_count: unlisted.firm_count,
+            largest_share: unlisted.largest_share,
+            source: unlisted.source,
+        }),
+        hhi_bounds: Some(herfindahl.times(HHI_POINTS)),
+        bounds: market.unlisted.map(|unlisted| bounds(market, &shares, &unlisted, ranks)),
+        ..MarketConcentration::new(label, firm_count, herfindahl.least, inequality.cv_squared)
     }
 }
 
-fn firm_indices(market: &Market, shares: &[f64], ranks: &[usize]) -> FirmIndices {
-    let ratio_at = |&rank: &usize| ConcentrationRatio { rank, share: market.top_share(rank) };
-    let entropy = entropy(shares);
+/// Whether the top firms are those that the request means, and not just those that happen to be listed.
+pub fn has_comparable_top(market: &Market, options: &IndexOptions) -> bool {
+    let Some(unlisted) = &market.unlisted else { return true };
+    let last_of_top = options.top_firm_count.and_then(|count| market.firms.get(count - 1));
+    last_of_top.is_some_and(|firm| market.share_of(firm) >= unlisted.largest_share)
+}
+
+fn inequality(shares: &[f64]) -> Inequality {
+    Inequality {
+        cv_squared: cv_squared(shares),
+        entropy: entropy(shares),
+        dominance: dominance(shares),
+        gini: gini(shares),
+    }
+}
+
+fn firm_indices(market: &Market, inequality: Inequality, ranks: &[usize]) -> FirmIndices {
+    let ratio_at = |&rank: &usize| ConcentrationRatio { rank, share: market.top_share(rank).least };
     FirmIndices {
         zero_count: market.dropped_as(DropReason::Zero).count(),
         negative_count: market.dropped_as(DropReason::Negative).count(),
         positive_premium: market.positive_premium(),
         negative_premium: market.negative_premium(),
         concentration_ratios: ranks.iter().map(ratio_at).collect(),
-        entropy,
-        entropy_numbers_equivalent: entropy.exp(),
-        dominance: dominance(shares),
-        gini: gini(shares),
+        entropy: inequality.entropy,
+        entropy_numbers_equivalent: inequality.entropy.exp(),
+        dominance: inequality.dominance,
+        gini: inequality.gini,
     }
 }
 
@@ -91,15 +133,17 @@ fn gini(shares: &[f64]) -> f64 {
     gini.max(0.0)
 }
 
-fn ranked_firms(market: &Market) -> Vec<FirmShare> {
-    let mut ranked = Vec::with_capacity(market.firms.len());
+fn ranked_firms(market: &Market, labels: &Labels, firms_shown: usize) -> Vec<FirmShare> {
+    let shown = &market.firms[..firms_shown.min(market.firms.len())];
+    let mut ranked = Vec::with_capacity(shown.len());
     let mut cumulative_share = 0.0;
-    for (index, (firm, &share)) in market.firms.iter().zip(&market.shares).enumerate() {
+    for (index, firm) in shown.iter().enumerate() {
+        let share = market.share_of(firm);
         cumulative_share += share;
         ranked.push(FirmShare {
             rank: index + 1,
-            firm: firm.id.clone(),
-            name: firm.name.clone(),
+            firm: labels[firm.id].to_owned(),
+            name: firm.name.map(|name| labels[name].to_owned()),
             premium: firm.premium,
             share,
             cumulative_share,

@@ -1,22 +1,13 @@
-//! Screens a merger against the US merger guidelines and the NAIC act. The screens are not in the paper.
-//!
-//! They use the parties' shares of the whole market. A is the largest party's share, and C the sum of all the
-//! parties' shares. Every threshold comes from the request.
+//! Screens one deal in each market, and gives the verdict on the deal as a whole.
 
-use std::ops::RangeInclusive;
-
-use halley_numerics::integration::interpolation::linear;
-
+use super::divestiture::Sale;
+use super::labels::{LabelId, Labels};
 use super::markets::{HHI_POINTS, Market};
-use super::{MarketConcentration, MergerScreens, MergerThresholds, MergerVerdict};
-
-/// A gap below this share is rounding. Shares of 10% and 5% must give a rise of 100 points, and not just
-/// over.
-const SHARE_TOLERANCE: f64 = 1e-12;
-/// The trend rule watches the summed share of each of these numbers of largest firms.
-const TREND_FIRM_COUNTS: RangeInclusive<usize> = 2..=8;
-/// The trend rule measures from a base year that is this many years back.
-pub const TREND_YEARS: RangeInclusive<i32> = 5..=10;
+use super::screens::{Parties, Rules, Standing};
+use super::{
+    DealDivestiture, Divestiture, MarketConcentration, MergerScreen, MergerScreens, MergerVerdict,
+    ScreenAnswer,
+};
 
 const RULE_SETS: [&str; 3] = [
     "US Merger Guidelines of 2023, Guideline 1",
@@ -24,154 +15,78 @@ const RULE_SETS: [&str; 3] = [
     "NAIC Insurance Holding Company System Regulatory Act (model 440), section 3.1",
 ];
 
-fn exceeds(share: f64, threshold: f64) -> bool {
-    share > threshold + SHARE_TOLERANCE
+pub struct DealInMarket {
+    pub screens: MergerScreens,
+    pub divestitures: Vec<Divestiture>,
+    pub ends_exemption: ScreenAnswer,
 }
 
-fn reaches(share: f64, threshold: f64) -> bool {
-    share >= threshold - SHARE_TOLERANCE
-}
-
-/// The parties that have a share in one market.
-struct Parties {
-    /// Their shares, largest first.
-    shares: Vec<f64>,
-    largest: f64,
-    combined: f64,
-}
-
-impl Parties {
-    fn in_market(market: &Market, ids: &[String]) -> Self {
-        let mut shares = Vec::new();
-        let mut combined = 0.0;
-        for (firm, &share) in market.firms.iter().zip(&market.shares) {
-            if ids.contains(&firm.id) {
-                shares.push(share);
-                combined += share;
-            }
-        }
-        Self { largest: shares.first().copied().unwrap_or(0.0), combined, shares }
-    }
-
-    /// The merger replaces the parties' squared shares z² with C², so the index rises by C² - Σ z².
-    fn herfindahl_rise(&self) -> f64 {
-        let squares: f64 = self.shares.iter().map(|share| share * share).sum();
-        self.combined * self.combined - squares
-    }
-}
-
-/// `trend_base` is the same market in the base year, if that year is within [`TREND_YEARS`].
+/// `trend_base` is the same market in the base year, if the trend rule can use that year.
 pub fn screen(
     market: &Market,
     trend_base: Option<&Market>,
-    party_ids: &[String],
-    rules: &MergerThresholds,
-) -> MergerScreens {
-    let parties = Parties::in_market(market, party_ids);
-    let rise = parties.herfindahl_rise();
-    let index_after = market.herfindahl() + rise;
-    let index_exceeds = |points: f64| exceeds(index_after, points / HHI_POINTS);
-    let rise_exceeds = |points: f64| exceeds(rise, points / HHI_POINTS);
+    party_ids: &[LabelId],
+    rules: &Rules,
+) -> DealInMarket {
+    let listed = market.firms.iter().filter(|firm| party_ids.contains(&firm.id));
+    let shares: Vec<f64> = listed.map(|firm| market.share_of(firm)).collect();
+    let absent_count =
+        party_ids.len() - market.all_firms().filter(|firm| party_ids.contains(&firm.id)).count();
+    let parties = Parties::of(shares.iter().copied());
 
-    let table = naic_table_screen(market, &parties, rules);
-    let trend = trend_base.map(|base| naic_trend_screen(market, base, &parties, rules));
-    MergerScreens {
-        parties_present: parties.shares.len(),
+    let standing = Standing::of(market, trend_base, rules);
+    let screening = standing.screen(&parties, absent_count, rules);
+    let answers = screening.answers;
+    let is_yes = |answer| answer == ScreenAnswer::Yes;
+    let is_highly_concentrated = is_yes(answers.naic_highly_concentrated);
+    let screens = MergerScreens {
+        parties_present: parties.count,
         largest_share: parties.largest,
         combined_share: parties.combined,
         share_increase: parties.combined - parties.largest,
-        hhi_after: HHI_POINTS * index_after,
-        hhi_change: HHI_POINTS * rise,
-        us_2023_hhi_presumption: index_exceeds(rules.us_2023_hhi) && rise_exceeds(rules.us_2023_change),
-        us_2023_share_presumption: exceeds(parties.combined, rules.us_2023_share)
-            && rise_exceeds(rules.us_2023_change),
-        us_2010_presumption: index_exceeds(rules.us_2010_hhi) && rise_exceeds(rules.us_2010_change),
-        naic_highly_concentrated: table.is_highly_concentrated,
-        naic_smaller_share_threshold: table.smaller_share_threshold,
-        naic_table_prima_facie: table.is_prima_facie,
-        naic_largest_rise: trend.map(|trend| trend.largest_rise),
-        naic_significant_trend: trend.map(|trend| trend.is_significant),
-        naic_trend_prima_facie: trend.map(|trend| trend.is_prima_facie),
-    }
-}
-
-struct TableScreen {
-    is_highly_concentrated: bool,
-    smaller_share_threshold: f64,
-    is_prima_facie: bool,
-}
-
-/// The act's table gives, for the largest party's share, the share that the smaller party must reach. It is
-/// interpolated in a straight line between its rows, and is level beyond them.
-fn naic_table_screen(market: &Market, parties: &Parties, rules: &MergerThresholds) -> TableScreen {
-    let is_highly_concentrated = reaches(market.top_share(4), rules.naic_top_four);
-    let table =
-        if is_highly_concentrated { &rules.naic_concentrated_points } else { &rules.naic_other_points };
-    let points: Vec<_> = table.iter().map(|point| (point.larger, point.smaller)).collect();
-    let threshold = linear(&points, parties.largest);
-
-    let least_larger_share = table[0].larger;
-    let is_prima_facie = match parties.shares[..] {
-        [] | [_] => false,
-        [larger, smaller] => reaches(larger, least_larger_share) && reaches(smaller, threshold),
-        // The act compares three or more parties with the total of the table's two columns.
-        _ => exceeds(parties.combined, parties.largest.max(least_larger_share) + threshold),
+        hhi_after: HHI_POINTS * screening.index_after.least,
+        hhi_change: HHI_POINTS * screening.rise.least,
+        us_2023_hhi_presumption: is_yes(answers.us_2023_hhi_presumption),
+        us_2023_share_presumption: is_yes(answers.us_2023_share_presumption),
+        us_2010_presumption: is_yes(answers.us_2010_presumption),
+        naic_highly_concentrated: is_highly_concentrated,
+        naic_smaller_share_threshold: rules.smaller_share_threshold(is_highly_concentrated, parties.largest),
+        naic_table_prima_facie: is_yes(answers.naic_table_prima_facie),
+        naic_largest_rise: standing.trend.map(|trend| trend.largest_rise),
+        naic_significant_trend: answers.naic_significant_trend.map(is_yes),
+        naic_trend_prima_facie: answers.naic_trend_prima_facie.map(is_yes),
+        answers: Some(answers),
+        hhi_after_bounds: Some(screening.index_after.times(HHI_POINTS)),
+        hhi_change_bounds: Some(screening.rise.times(HHI_POINTS)),
     };
-    TableScreen { is_highly_concentrated, smaller_share_threshold: threshold, is_prima_facie }
+
+    let sale = Sale::new(market, trend_base, party_ids, &shares, absent_count, rules);
+    DealInMarket { screens, divestitures: sale.to_clear(&answers), ends_exemption: screening.ends_exemption }
 }
 
-#[derive(Clone, Copy)]
-struct TrendScreen {
-    largest_rise: f64,
-    is_significant: bool,
-    is_prima_facie: bool,
-}
-
-/// A trend is significant if the share of the k largest firms rose enough, for some k. It counts against the
-/// merger if one party is among those k firms, and another party holds a large enough share.
-fn naic_trend_screen(
-    market: &Market,
-    base: &Market,
-    parties: &Parties,
-    rules: &MergerThresholds,
-) -> TrendScreen {
-    let mut largest_rise = f64::NEG_INFINITY;
-    // Only the largest such k matters, since a party among fewer firms is also among more.
-    let mut most_firms_rising = None;
-    for firm_count in TREND_FIRM_COUNTS {
-        let rise = market.top_share(firm_count) - base.top_share(firm_count);
-        largest_rise = largest_rise.max(rise);
-        if reaches(rise, rules.naic_trend_rise) {
-            most_firms_rising = Some(firm_count);
-        }
-    }
-
-    let mut is_prima_facie = false;
-    if let Some(firm_count) = most_firms_rising
-        && let [larger, smaller, ..] = parties.shares[..]
-    {
-        // Shares are compared and not ranks, so that a party tied with the last of the k firms is among them.
-        let last_share = market.shares[firm_count.min(market.shares.len()) - 1];
-        let meets_rule =
-            |party: f64, other: f64| reaches(party, last_share) && reaches(other, rules.naic_trend_share);
-        is_prima_facie = meets_rule(larger, smaller) || meets_rule(smaller, larger);
-    }
-    TrendScreen { largest_rise, is_significant: most_firms_rising.is_some(), is_prima_facie }
-}
-
-/// A deal is exempt under the NAIC act unless both C and C - A exceed their thresholds in some market.
+/// `ends_exemption` says whether some market takes the deal out of the NAIC act's exemption.
 pub fn verdict(
     markets: &[MarketConcentration],
-    parties: &[String],
-    rules: &MergerThresholds,
+    parties: &[LabelId],
+    labels: &Labels,
+    ends_exemption: ScreenAnswer,
+    has_only_shares: bool,
 ) -> MergerVerdict {
-    let ends_exemption = |screens: MergerScreens| {
-        exceeds(screens.combined_share, rules.naic_exempt_share)
-            && exceeds(screens.share_increase, rules.naic_exempt_increase)
-    };
+    let mut divestitures = Vec::new();
+    for screen in MergerScreen::each_and_all() {
+        let sales =
+            markets.iter().flat_map(|market| &market.divestitures).filter(|sale| sale.screen == screen);
+        let premiums: Vec<Option<f64>> = sales.map(|sale| sale.premium).collect();
+        if !premiums.is_empty() {
+            let premium = if has_only_shares { None } else { premiums.iter().copied().sum() };
+            divestitures.push(DealDivestiture { screen, market_count: premiums.len(), premium });
+        }
+    }
     MergerVerdict {
-        parties: parties.to_vec(),
+        parties: parties.iter().map(|&id| labels[id].to_owned()).collect(),
         rule_sets: RULE_SETS.map(str::to_owned).into(),
-        naic_exempt: !markets.iter().filter_map(|market| market.merger).any(ends_exemption),
+        naic_exempt: ends_exemption == ScreenAnswer::No,
+        naic_exempt_answer: Some(ends_exemption.negated()),
+        divestitures,
     }
 }

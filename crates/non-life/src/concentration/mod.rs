@@ -1,24 +1,46 @@
 //! How concentrated markets are, who makes them so, and whether a merger would trip a legal screen.
 //!
 //! The indices follow Nissan and Caveny (2000), and `docs/methods/concentration.md` gives every formula.
-//! `netting` turns rows of premiums into `markets`. `indices` and `decomposition` measure each market,
-//! `pair_tests` compares markets, and `merger` screens a deal.
+//!
+//! `netting` turns rows of premiums into `markets`. On the way `totals` settles which rows are firms,
+//! `owners` puts those in their groups, and `market_size` finds what is left for `unlisted` firms. `indices`,
+//! `bounds` and `decomposition` measure each market, and `pair_tests` compares markets. `merger`,
+//! `divestiture` and `partners` apply the `screens` to a deal.
 
+mod bounds;
 mod columns;
+mod cost;
 mod decomposition;
+mod dimensions;
+mod divestiture;
+mod given_totals;
 mod groups;
 mod indices;
+mod labels;
+mod listing;
+mod long_list;
+mod market_size;
 mod markets;
 mod merger;
 mod netting;
+mod owners;
 mod pair_tests;
+mod parties;
+mod partners;
 mod plan;
 mod report;
 mod request;
 mod result;
+mod rounding;
+mod row_reader;
 mod run;
+mod screens;
+mod subtotals;
 mod summaries;
+mod totals;
+mod unlisted;
 mod warnings;
+mod wording;
 
 use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
@@ -52,6 +74,16 @@ pub struct Concentration;
 
 const EXAMPLES: &[Example] = &[
     example!("concentration", "headline", "Two synthetic markets over three years, with a merger to screen"),
+    example!(
+        "concentration",
+        "top-firms",
+        "A synthetic report of the largest firms, whose screen cannot tell"
+    ),
+    example!(
+        "concentration",
+        "states",
+        "Synthetic groups by state and line, with every partner for one firm"
+    ),
     example!("concentration", "summaries", "The paper's published aggregates for twelve US lines"),
 ];
 
@@ -63,11 +95,16 @@ impl Method for Concentration {
         )
         .with_examples(EXAMPLES)
         .with_tables(&[
+            "bounds",
             "decomposition",
+            "divestitures",
             "dropped",
             "markets",
             "merger",
+            "merger_answers",
             "pair_tests",
+            "partners",
+            "roll_ups",
             "sets",
             "shares",
             "trend",
@@ -91,7 +128,7 @@ impl Method for Concentration {
     }
 
     fn cost(plan: &Self::Plan) -> Cost {
-        plan.cost()
+        cost::estimate(plan)
     }
 
     fn run(plan: &Self::Plan, context: &Context, checks: &mut Checks) -> Result<Self::Output, Failure> {

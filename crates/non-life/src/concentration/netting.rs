@@ -1,205 +1,222 @@
-//! Turns rows of premiums into markets. It adds up each firm's rows, ranks the firms, and sets aside those
-//! that cannot be counted. A firm's sign is judged only after its rows are added up.
+//! Turns rows of premiums into markets. It sets the totals aside, adds up each firm's rows, ranks the firms
+//! and finds the market's size. A firm's sign is judged only after its rows are added up.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use halley_method::vocabulary::warn_of_similar_labels;
 use halley_method::{Checks, ErrorCode};
-use halley_table::{Heading, names_total, shortened, surely_names_total};
+use halley_table::shortened;
 
-use super::groups::Parents;
-use super::markets::{Firm, Market, MarketsByYear, UncountedFirm};
-use super::{DropReason, FirmPremium, NegativePremiums, warnings};
+use super::given_totals::GivenTotals;
+use super::labels::LabelId;
+use super::listing::{Listing, Subtotal};
+use super::market_size::{Evidence, GivenTotal};
+use super::markets::{Firm, FirmSums, Market, MarketsByYear, UncountedFirm};
+use super::owners::Owners;
+use super::row_reader::{RowReader, RowsByMarket};
+use super::totals::{self, Surroundings};
+use super::wording::Form;
+use super::{DropReason, FirmPremium, NegativePremiums, PremiumRowKind, PremiumUnit, warnings};
 
 /// Two sums are equal if they differ by no more than this share, which is left by floating-point arithmetic.
 const ARITHMETIC_TOLERANCE: f64 = 1e-12;
-/// A published total may miss the sum of its rounded parts by this share.
-const PUBLISHED_TOLERANCE: f64 = 1e-3;
 /// With fewer rows than this, a real firm may well be exactly as large as the others together.
 const FEWEST_ROWS_FOR_UNNAMED_TOTAL: usize = 4;
 
-/// A row with this name is a total, in addition to the names that any table may use for one.
-const INDUSTRY_NAMES: [&str; 1] = ["industry"];
-/// A row with one of these names pools the smaller firms. They are written as `Heading::key_of` gives them.
-const REMAINDER_NAMES: [&str; 7] =
-    ["other", "others", "allother", "allothers", "allothercompanies", "rest", "remainder"];
-/// A label of this many bytes is too long to be one of those names, and is not compared with them.
-const LONG_LABEL_BYTES: usize = 30;
+/// One of the request's tables of premiums.
+pub struct PremiumTable<'a> {
+    pub pointer: &'static str,
+    pub rows: &'a [FirmPremium],
+    pub markets: &'a RowsByMarket<'a>,
+    pub unit: PremiumUnit,
+    /// Whether `market_totals` may describe its markets.
+    pub takes_totals: bool,
+}
 
-/// The rules by which rows become markets.
+/// The rules by which rows become markets, and what is kept from one market to the next.
 pub struct Netting<'a> {
-    pub parents: &'a Parents<'a>,
+    pub reader: RowReader<'a>,
+    pub owners: Owners<'a>,
+    pub given_totals: GivenTotals<'a>,
     pub negatives: NegativePremiums,
+    pub listed_are_largest: Option<bool>,
+    pub sums: FirmSums,
 }
 
-/// The sum of one firm's rows in one market and year.
-struct NettedFirm {
-    firm: Firm,
-    /// The index of the firm's first row, to which a fault points.
-    first_row: usize,
-    /// The sum of the rows' absolute premiums, which shows how much has cancelled.
-    gross_premium: f64,
+/// A market whose firms are not listed by size, and the order in which they are.
+struct UnrankedMarket<'a> {
+    year: Option<i32>,
+    label: &'a str,
+    order: u64,
 }
 
-impl Netting<'_> {
-    /// The markets of the table at `pointer`. Rows without a year are in `default_year`.
-    pub fn markets_by_year(
-        &self,
-        rows: &[FirmPremium],
-        default_year: Option<i32>,
-        pointer: &str,
-        checks: &mut Checks,
-    ) -> MarketsByYear {
-        let mut by_year_and_market: BTreeMap<(Option<i32>, &str), HashMap<&str, NettedFirm>> =
-            BTreeMap::new();
-        for (index, row) in rows.iter().enumerate() {
-            check_row(rows, index, pointer, checks);
-            let own_id = row.firm.0.trim();
-            let id = self.parents.ultimate_id(own_id);
-            let year = row.year.or(default_year);
-
-            let firms = by_year_and_market.entry((year, row.market.0.trim())).or_default();
-            let netted = firms.entry(id).or_insert_with(|| NettedFirm::empty(id, index));
-            netted.firm.premium += row.premium;
-            netted.gross_premium += row.premium.abs();
-            // A group does not take the name of one of its subsidiaries.
-            if netted.firm.name.is_none() && id == own_id {
-                netted.firm.name = row.name.as_ref().map(|name| name.0.clone());
-            }
-        }
-        warn_of_similar_labels("markets", by_year_and_market.keys().map(|(_, label)| *label), checks);
-
+impl<'a> Netting<'a> {
+    pub fn markets_by_year(&mut self, table: &PremiumTable<'a>, checks: &mut Checks) -> MarketsByYear {
+        warn_of_similar_labels("markets", table.markets.keys().map(|(_, label)| *label), checks);
+        self.owners.start_table(table.rows);
         let mut years = MarketsByYear::new();
-        for ((year, label), firms) in by_year_and_market {
-            let market = self.rank_firms(label, firms.into_values().collect(), pointer, checks);
+        let mut sums_by_year = None;
+        let mut markets_by_order: HashMap<u64, usize> = HashMap::new();
+        let mut unranked = Vec::new();
+
+        for (&(year, label), indices) in table.markets {
+            let mut listing = self.reader.listing(label, table.pointer, table.rows, indices);
+            let mut grand_totals: Vec<Subtotal> = Vec::new();
+            if listing.rows.iter().any(|row| matches!(row.wording.form, Form::Total | Form::BareTotal)) {
+                let sums =
+                    sums_by_year.get_or_insert_with(|| self.reader.sums_by_year(table.rows, table.markets));
+                grand_totals.extend([year, None].iter().filter_map(|key| sums.get(key)));
+            }
+            let given = if table.takes_totals { self.given_totals.get(year, label) } else { None };
+            let Some(market) = self.market(&mut listing, table, year, given, &grand_totals, checks) else {
+                continue;
+            };
+
+            let order = order_of_firms(&listing);
+            *markets_by_order.entry(order).or_default() += 1;
+            let is_size_stated = given.is_some_and(|given| given.row.largest_unlisted.is_some());
+            if self.listed_are_largest.is_none() && !is_size_stated && !listing.is_falling() {
+                unranked.push(UnrankedMarket { year, label, order });
+            }
             years.entry(year).or_default().insert(label.to_owned(), market);
         }
+
+        // Firms that come in the same order as elsewhere, and not by size, were chosen by some other ranking.
+        for UnrankedMarket { year, label, order } in unranked {
+            let market = years.get_mut(&year).and_then(|markets| markets.get_mut(label));
+            if markets_by_order[&order] > 1
+                && let Some(unlisted) = market.and_then(|market| market.unlisted.as_mut())
+            {
+                unlisted.largest_share = unlisted.share;
+            }
+        }
+        self.warn_of_similar_firms(&years, checks);
         years
     }
 
-    fn rank_firms(
-        &self,
-        label: &str,
-        mut firms: Vec<NettedFirm>,
-        pointer: &str,
+    /// There is no market if it has a fault, or if its rows are all totals of other markets.
+    fn market(
+        &mut self,
+        listing: &mut Listing,
+        table: &PremiumTable,
+        year: Option<i32>,
+        given: Option<GivenTotal>,
+        grand_totals: &[Subtotal],
         checks: &mut Checks,
-    ) -> Market {
-        firms.sort_unstable_by(|first, second| {
-            second
-                .firm
-                .premium
-                .total_cmp(&first.firm.premium)
-                .then_with(|| first.firm.id.cmp(&second.firm.id))
-        });
-        warn_of_similar_labels("firms", firms.iter().map(|netted| netted.firm.id.as_str()), checks);
+    ) -> Option<Market> {
+        let has_given_size =
+            given.is_some_and(|given| given.gives_size()) || table.unit != PremiumUnit::Money;
+        let labels = &mut self.reader.labels;
+        let findings = totals::settle(listing, Surroundings { has_given_size, grand_totals }, labels, checks);
+        let totals = self.set_totals_aside(listing, checks);
+        if totals.len() == listing.rows.len() && table.markets.len() > 1 {
+            return None;
+        }
 
-        let first_row = firms.iter().map(|netted| netted.first_row).min().unwrap_or_default();
-        let sum_of_rows: f64 = firms.iter().map(|netted| netted.firm.premium).sum();
-        let firm_count = firms.len();
+        let labels = &mut self.reader.labels;
+        let parts =
+            self.owners.parts(listing.of_kind(PremiumRowKind::Firm), table.rows, year, labels, checks);
+        for &part in &parts {
+            self.sums.add(part);
+        }
+        let mut market = Market::of_firms(self.sums.take(), labels);
+        self.check_firms(&market, listing, &parts, checks);
+        market.dropped.splice(..0, totals);
 
-        let mut market = Market::default();
-        for netted in firms {
-            let Some(reason) = netted.reason_to_drop(sum_of_rows) else {
-                if looks_like_several_firms(&netted.firm, sum_of_rows, firm_count) {
-                    warnings::aggregate_row(label, &netted.firm.id, checks);
+        let labels = &self.reader.labels;
+        let evidence = Evidence { listing, findings: &findings, given, unit: table.unit, labels };
+        let remainder = evidence.remainder(checks);
+        let unlisted_premium = remainder.map_or(0.0, |remainder| remainder.premium);
+        if let Err(problem) = market.set_total(unlisted_premium, self.negatives) {
+            let pointer = format!("{}/{}/market", listing.table, listing.rows[0].index);
+            let complaint = format_args!("is \"{}\", {problem}", shortened(listing.market));
+            checks.refuse(&pointer, ErrorCode::OutOfRange, complaint);
+            return None;
+        }
+        if let Some(remainder) = remainder {
+            market.unlisted = Some(evidence.unlisted(remainder, &market, self.listed_are_largest, checks));
+            let mut firms = listing.of_kind(PremiumRowKind::Firm).zip(&parts);
+            if firms.any(|(row, part)| row.id != part.id) {
+                warnings::unlisted_beside_groups(checks);
+            }
+        }
+        if table.unit != PremiumUnit::Money {
+            match given.and_then(|given| given.row.total) {
+                Some(total) => market.scale_to(total),
+                None => market.has_only_shares = true,
+            }
+        }
+        Some(market)
+    }
+
+    fn set_totals_aside(&self, listing: &Listing, checks: &mut Checks) -> Vec<UncountedFirm> {
+        let mut totals = Vec::new();
+        for row in &listing.rows {
+            if row.is(PremiumRowKind::Total) || row.is(PremiumRowKind::Subtotal) {
+                if !row.has_given_kind {
+                    warnings::total_row(
+                        listing.market,
+                        &self.reader.labels[row.label],
+                        row.joins_group,
+                        checks,
+                    );
                 }
-                market.firms.push(netted.firm);
-                continue;
-            };
-            let mut firm = netted.firm;
-            match reason {
-                DropReason::Zero => firm.premium = 0.0,
-                DropReason::Negative => self.check_negative(firm.premium, pointer, netted.first_row, checks),
-                DropReason::Total => warnings::total_row(label, &firm.id, checks),
+                let firm = Firm { id: row.id, name: row.name, premium: row.premium };
+                totals.push(UncountedFirm { firm, reason: DropReason::Total });
             }
-            market.dropped.push(UncountedFirm { firm, reason });
         }
-        market.shares = self.shares(&market, label, &format!("{pointer}/{first_row}/market"), checks);
-        market
+        totals
     }
 
-    fn check_negative(&self, premium: f64, pointer: &str, row: usize, checks: &mut Checks) {
+    /// Refuses negative firms if the request says to, and warns of a firm that is as large as all the others.
+    fn check_firms(&self, market: &Market, listing: &Listing, parts: &[Firm], checks: &mut Checks) {
         if self.negatives == NegativePremiums::Refuse {
-            let complaint = format_args!(
-                "belongs to a firm whose premium nets to {premium}, and `negative_premiums` is `refuse`"
-            );
-            checks.refuse(&format!("{pointer}/{row}/premium"), ErrorCode::OutOfRange, complaint);
-        }
-    }
-
-    /// Each firm's premium over the market's total. There are no shares after a fault.
-    fn shares(&self, market: &Market, label: &str, pointer: &str, checks: &mut Checks) -> Vec<f64> {
-        let mut total = market.positive_premium();
-        if self.negatives == NegativePremiums::NetTotal {
-            total += market.negative_premium();
-        }
-        let problem = match market.firms.first() {
-            None => "in which no firm has a positive premium",
-            Some(largest) if total < largest.premium => {
-                "whose net total is below its largest firm; set `negative_premiums` to `exclude`"
+            let mut first_rows: HashMap<LabelId, usize> = HashMap::new();
+            for (row, part) in listing.of_kind(PremiumRowKind::Firm).zip(parts) {
+                first_rows.entry(part.id).or_insert(row.index);
             }
-            Some(_) => return market.firms.iter().map(|firm| firm.premium / total).collect(),
-        };
-        checks.refuse(pointer, ErrorCode::OutOfRange, format_args!("is \"{}\", {problem}", shortened(label)));
-        Vec::new()
-    }
-}
+            for Firm { id, premium, .. } in market.dropped_as(DropReason::Negative) {
+                let complaint = format_args!(
+                    "belongs to a firm whose premium nets to {premium}, and `negative_premiums` is `refuse`"
+                );
+                let pointer = format!("{}/{}/premium", listing.table, first_rows[id]);
+                checks.refuse(&pointer, ErrorCode::OutOfRange, complaint);
+            }
+        }
 
-impl NettedFirm {
-    fn empty(id: &str, first_row: usize) -> Self {
-        Self { firm: Firm { id: id.to_owned(), name: None, premium: 0.0 }, first_row, gross_premium: 0.0 }
+        let sum: f64 = market.all_firms().map(|firm| firm.premium).sum();
+        if let Some(largest) = market.firms.first()
+            && market.all_firms().count() >= FEWEST_ROWS_FOR_UNNAMED_TOTAL
+            && (2.0 * largest.premium - sum).abs() <= ARITHMETIC_TOLERANCE * sum
+            && !listing.rows.iter().any(|row| row.id == largest.id && row.has_given_kind)
+        {
+            warnings::aggregate_row(listing.market, &self.reader.labels[largest.id], checks);
+        }
     }
 
-    fn reason_to_drop(&self, sum_of_rows: f64) -> Option<DropReason> {
-        let firm = &self.firm;
-        let is_named_total = has_name_in(firm, &INDUSTRY_NAMES) || labels(firm).any(names_total);
-        if firm.premium.abs() <= ARITHMETIC_TOLERANCE * self.gross_premium {
-            Some(DropReason::Zero)
-        } else if firm.premium < 0.0 {
-            Some(DropReason::Negative)
-        } else if is_named_total && is_sum_of_others(firm, sum_of_rows, PUBLISHED_TOLERANCE) {
-            Some(DropReason::Total)
-        } else {
-            None
+    /// The markets are looked at one by one only if some two ids anywhere are alike.
+    fn warn_of_similar_firms(&self, years: &MarketsByYear, checks: &mut Checks) {
+        let labels = &self.reader.labels;
+        let markets = || years.values().flat_map(|markets| markets.values());
+        let mut is_met = vec![false; labels.count()];
+        let firms = markets().flat_map(Market::all_firms);
+        let distinct = firms.filter(|firm| !std::mem::replace(&mut is_met[firm.id.index()], true));
+        let mut anywhere = Checks::default();
+        warn_of_similar_labels("firms", distinct.map(|firm| &labels[firm.id]), &mut anywhere);
+        if anywhere.into_warnings().is_empty() {
+            return;
+        }
+        for market in markets() {
+            warn_of_similar_labels("firms", market.all_firms().map(|firm| &labels[firm.id]), checks);
         }
     }
 }
 
-fn check_row(rows: &[FirmPremium], index: usize, pointer: &str, checks: &mut Checks) {
-    let row = &rows[index];
-    if row.market.0.trim().is_empty() {
-        checks.refuse(&format!("{pointer}/{index}/market"), ErrorCode::MissingField, "is blank");
+fn order_of_firms(listing: &Listing) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    for row in listing.of_kind(PremiumRowKind::Firm) {
+        row.id.hash(&mut hasher);
     }
-    if row.firm.0.trim().is_empty() {
-        checks.refuse(&format!("{pointer}/{index}/firm"), ErrorCode::MissingField, "is blank");
-    }
-    if row.year.is_some() != rows[0].year.is_some() {
-        let complaint = "must be given in every row or in none";
-        checks.refuse(&format!("{pointer}/{index}/year"), ErrorCode::Conflict, complaint);
-    }
-}
-
-/// Whether a firm that is counted may really be a total or a remainder, by its name or by its size.
-fn looks_like_several_firms(firm: &Firm, sum_of_rows: f64, firm_count: usize) -> bool {
-    let by_name = has_name_in(firm, &INDUSTRY_NAMES)
-        || has_name_in(firm, &REMAINDER_NAMES)
-        || labels(firm).any(surely_names_total);
-    let by_size = firm_count >= FEWEST_ROWS_FOR_UNNAMED_TOTAL
-        && is_sum_of_others(firm, sum_of_rows, ARITHMETIC_TOLERANCE);
-    by_name || by_size
-}
-
-/// A row that is the sum of the others is half of the sum of all rows.
-fn is_sum_of_others(firm: &Firm, sum_of_rows: f64, tolerance: f64) -> bool {
-    (2.0 * firm.premium - sum_of_rows).abs() <= tolerance * sum_of_rows
-}
-
-fn has_name_in(firm: &Firm, names: &[&str]) -> bool {
-    labels(firm)
-        .any(|label| label.len() < LONG_LABEL_BYTES && names.contains(&Heading::key_of(label).as_str()))
-}
-
-/// The firm's name, if it has one, and its id.
-fn labels(firm: &Firm) -> impl Iterator<Item = &str> {
-    firm.name.iter().chain([&firm.id]).map(String::as_str)
+    hasher.finish()
 }

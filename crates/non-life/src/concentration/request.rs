@@ -4,13 +4,15 @@ use halley_method::vocabulary::Label;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::long_list::long_list;
+
 /// The markets to measure. Give either `premiums` by firm, or `summaries` of whole markets.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ConcentrationRequest {
     /// Premium by market and firm, and optionally by year. A firm's rows in a market are added up.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(min_items = 1, max_items = 2_000_000)]
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "long_list")]
+    #[schema(min_items = 1, max_items = 3_000_000)]
     pub premiums: Option<Vec<FirmPremium>>,
     /// Published figures for whole markets, in place of `premiums`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -22,8 +24,8 @@ pub struct ConcentrationRequest {
     #[schema(extensions(("x-unit" = json!("calendar_year"))))]
     pub year: Option<i32>,
     /// The premiums of an earlier year to compare with, if `premiums` does not hold that year.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(min_items = 1, max_items = 2_000_000)]
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "long_list")]
+    #[schema(min_items = 1, max_items = 3_000_000)]
     pub base_premiums: Option<Vec<FirmPremium>>,
     /// The earlier year to compare with. The default is the earliest year given that is at most ten years
     /// back, or else the nearest.
@@ -75,6 +77,109 @@ pub struct ConcentrationRequest {
     /// such labels are taken as the same.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exact_labels: Option<bool>,
+    /// What the amounts in `premiums` are. By default they are money, unless a file has only market shares.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub premiums_unit: Option<PremiumUnit>,
+    /// What the amounts in `base_premiums` are, with the same default as for `premiums`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub base_premiums_unit: Option<PremiumUnit>,
+    /// The size of each market whose firms are not all listed. It overrides any row of totals or remainders.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(max_items = 1_000_000)]
+    pub market_totals: Option<Vec<MarketTotal>>,
+    /// What some rows of `premiums` stand for, where their labels would mislead or leave it open.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(max_items = 100_000)]
+    pub row_kinds: Option<Vec<LabelledRow>>,
+    /// Whether no unlisted firm is larger than the smallest listed one. By default that is assumed unless the
+    /// rows show otherwise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub listed_are_largest: Option<bool>,
+    /// The headings of the columns that together name a market, such as State and Line. In JSON rows, a
+    /// `market` has a label for each, joined as in "WA / fire".
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_items = 1, max_items = 8)]
+    pub dimensions: Option<Vec<Label>>,
+    /// The wider markets to measure as well. Each names the `dimensions` that it keeps, joined by +, or is
+    /// "all" to keep none. The default is each dimension alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(max_items = 20)]
+    pub roll_ups: Option<Vec<Label>>,
+    /// The id of a firm whose merger with each other firm is screened in every market.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub partners_for: Option<Label>,
+    /// The most firms of each market that `shares` and `dropped` list. The default is all, or 25 if there are
+    /// over 2,000,000, or over 200,000 with `dimensions` or `partners_for`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 10_000_000)]
+    #[schema(extensions(("x-unit" = json!("count"))))]
+    pub firms_shown: Option<usize>,
+}
+
+/// The amounts are `money`, or they are market shares, written as a decimal `share` or in `percent`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum PremiumUnit {
+    Money,
+    Share,
+    Percent,
+}
+
+/// What is known of one market beyond its listed firms. Give at most one of `total` and `remainder`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct MarketTotal {
+    /// The market's label. It may be left out if there is only one market.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub market: Option<Label>,
+    /// The year. The default is the year analysed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1800, maximum = 2300)]
+    #[schema(extensions(("x-unit" = json!("calendar_year"))))]
+    pub year: Option<i32>,
+    /// The premium of the whole market. If the firms have only shares, this turns them into premiums.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(exclusive_minimum = 0, maximum = 1e18)]
+    #[schema(extensions(("x-unit" = json!("money"))))]
+    pub total: Option<f64>,
+    /// What the unlisted firms have between them, in the unit of `premiums`. Give 0 if every firm is listed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1e18)]
+    #[schema(extensions(("x-unit" = json!("money"))))]
+    pub remainder: Option<f64>,
+    /// The number of unlisted firms.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 10_000_000)]
+    #[schema(extensions(("x-unit" = json!("count"))))]
+    pub unlisted_count: Option<usize>,
+    /// The most that one unlisted firm can have, in the unit of `premiums`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(exclusive_minimum = 0, maximum = 1e18)]
+    #[schema(extensions(("x-unit" = json!("money"))))]
+    pub largest_unlisted: Option<f64>,
+}
+
+/// What the rows with one label stand for, in every market.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct LabelledRow {
+    /// The id or the name that the rows have.
+    pub firm: Label,
+    /// What the rows stand for.
+    pub kind: PremiumRowKind,
+}
+
+/// A row is one `firm`, the `remainder` of its market, the `total` of its market, or a `subtotal` of other
+/// rows, which is left out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum PremiumRowKind {
+    Firm,
+    Remainder,
+    Total,
+    Subtotal,
 }
 
 /// One firm's premium in one market.
@@ -97,6 +202,17 @@ pub struct FirmPremium {
     #[schema(minimum = -1e18, maximum = 1e18)]
     #[schema(extensions(("x-unit" = json!("money"))))]
     pub premium: f64,
+    /// The firm's share of its market as a report prints it, which shows how large the whole market is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = -1, maximum = 1)]
+    #[schema(extensions(("x-unit" = json!("fraction"))))]
+    pub share: Option<f64>,
+    /// The id of the firm's group in that year. A blank or 0 means that it is in none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<Box<Label>>,
+    /// The group's name, which is only shown in the result.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group_name: Option<Box<Label>>,
 }
 
 /// A firm that belongs to a group.
@@ -105,8 +221,14 @@ pub struct FirmPremium {
 pub struct FirmGroup {
     /// The firm's id.
     pub firm: Label,
-    /// The id of its ultimate parent.
+    /// The id of its ultimate parent. A blank means that it has none, and so does 0 unless a firm has that
+    /// id.
     pub parent: Label,
+    /// The year in which the firm had that parent. The default is every year.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1800, maximum = 2300)]
+    #[schema(extensions(("x-unit" = json!("calendar_year"))))]
+    pub year: Option<i32>,
 }
 
 /// What happens to a firm whose premium nets to less than zero. `exclude` drops the firm and reports it.

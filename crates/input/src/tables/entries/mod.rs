@@ -29,6 +29,18 @@ struct FieldSource<'a> {
     constant: Option<Value>,
 }
 
+/// A value that a layout gives to a field of one record, in place of whatever its column has.
+pub struct Override<'a> {
+    pub field: &'static str,
+    pub entry: Option<Entry<'a>>,
+}
+
+impl<'a> Override<'a> {
+    pub fn new(field: &'static str, entry: Entry<'a>) -> Self {
+        Self { field, entry: Some(entry) }
+    }
+}
+
 /// All that is needed to turn any row of one table into a record.
 pub struct RecordBuilder<'a> {
     sources: Vec<FieldSource<'a>>,
@@ -115,6 +127,31 @@ impl<'a> RecordBuilder<'a> {
         }
     }
 
+    /// Names the records' fields, which are those that have a source and then the others of `added`.
+    pub fn name_fields_with(&self, added: &[&'a str], reader: &mut TableReader) -> Vec<&'a str> {
+        let mut names: Vec<&str> = self.sources.iter().map(|source| source.field.name.as_str()).collect();
+        for name in added {
+            if !names.contains(name) {
+                names.push(name);
+            }
+        }
+        reader.name_fields(&names);
+        names
+    }
+
+    /// Pushes the fields of one record. `names` come from [`Self::name_fields_with`].
+    pub fn push_fields(&self, row: &Row, names: &[&str], overrides: &[Override], reader: &mut TableReader) {
+        for (position, &name) in names.iter().enumerate() {
+            if let Some(given) = overrides.iter().find(|given| given.field == name) {
+                reader.push(given.entry);
+            } else if let Some(source) = self.sources.get(position) {
+                self.push_field(source, row, reader);
+            } else {
+                reader.push(None);
+            }
+        }
+    }
+
     fn push_field(&self, source: &FieldSource, row: &Row, reader: &mut TableReader) {
         let field = source.field;
         let cell = source.column.map_or(Cell::Empty, |column| row.get(column));
@@ -128,6 +165,7 @@ impl<'a> RecordBuilder<'a> {
         let constant = source.constant.as_ref().map(Entry::from);
         let column = match source.column {
             Some(column) if cell != Cell::Empty => column,
+            Some(_) if field.rule.may_be_blank => return reader.push(constant.or(Some(Entry::Text("")))),
             _ => return reader.push(constant),
         };
         match &field.kind {

@@ -144,7 +144,7 @@ impl AgeTable {
 impl AgeRecord {
     /// Gives the number of the file's row that the record came from.
     pub fn row_number(&self) -> usize {
-        self.source.row
+        self.source.row()
     }
 
     /// Linear interpolation: each value is a + share × (b − a), where a is this record's value and b is the

@@ -188,11 +188,14 @@ impl<'a> TableReader<'a> {
     /// Says which fields the records have, in the order in which their values will be pushed.
     pub fn name_fields(&mut self, names: &[&str]) {
         self.table.rows = Rows::new(names.iter().map(|&name| name.to_owned()).collect());
+        // Most tables have a record for each row. A list that grows briefly takes twice the room.
+        self.table.rows.reserve(self.rows.len());
+        self.table.provenance.records.reserve_exact(self.rows.len());
     }
 
     /// Starts a record that comes from this row. Follow it with one [`Self::push`] for each field.
     pub fn start_record(&mut self, row: &Row, wide_column: Option<usize>) {
-        self.table.provenance.records.push(RecordSource { row: row.number, wide_column });
+        self.table.provenance.records.push(RecordSource::new(row.number, wide_column));
     }
 
     /// Gives the next field of the current record its value, or leaves it out.

@@ -19,20 +19,37 @@ impl TableReader<'_> {
         label_columns: &[usize],
         numbers: NumberColumns,
     ) -> Result<NumberStyle, TableError> {
+        let style = self.decide_number_style(columns, numbers)?;
+        let has_total = ends_in_total(&self.rows, label_columns, numbers.all, &style);
+        self.make_room_without_total(has_total, columns, numbers)?;
+        Ok(style)
+    }
+
+    /// The first half of [`Self::prepare_numbers`], for a layout that has its own rule for totals.
+    pub fn decide_number_style(
+        &mut self,
+        columns: &Columns,
+        numbers: NumberColumns,
+    ) -> Result<NumberStyle, TableError> {
         let source = self.context.source;
         self.adjustments = adjustments::resolve(self.context, &self.headings, columns, numbers)?;
-        let style = NumberStyle::decide(self.grid, &self.rows, numbers.all, source.decimal, source.dash)?;
+        NumberStyle::decide(self.grid, &self.rows, numbers.all, source.decimal, source.dash)
+    }
 
-        if ends_in_total(&self.rows, label_columns, numbers.all, &style)
-            && let Some(total) = self.rows.pop()
-        {
+    /// The second half of [`Self::prepare_numbers`]. `has_total` says whether the last row is to be removed.
+    pub fn make_room_without_total(
+        &mut self,
+        has_total: bool,
+        columns: &Columns,
+        numbers: NumberColumns,
+    ) -> Result<(), TableError> {
+        if has_total && let Some(total) = self.rows.pop() {
             self.skipped.add("a total", &total);
         }
         self.has_removed_total = true;
 
         sizing::make_room_for_records(&self.rows, columns, numbers, self.context)?;
-        self.check_scales_in_headings(numbers.all)?;
-        Ok(style)
+        self.check_scales_in_headings(numbers.all)
     }
 
     /// Numbers under a heading such as "Paid (000s)" are taken as written, with a doubt. Two different scales
@@ -114,7 +131,8 @@ impl TableReader<'_> {
         }
     }
 
-    fn read_number(
+    /// Reads a cell as [`Self::converted_number`] does, but returns a fault and does not record it.
+    pub fn read_number(
         &self,
         style: &NumberStyle,
         row: &Row,

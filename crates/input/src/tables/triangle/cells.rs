@@ -1,6 +1,6 @@
 //! Makes a record from each cell of a triangle, with its place, its value and what its row says besides.
 
-use halley_table::{MAX_ROWS, NumberStyle, Row, TableError};
+use halley_table::{NumberStyle, Row, TableError};
 use serde_json::Value;
 
 use super::axes::Axes;
@@ -9,6 +9,9 @@ use crate::tables::columns::Columns;
 use crate::tables::entries::constant_of;
 use crate::tables::reader::TableReader;
 use crate::tables::rows::Entry;
+
+/// A triangle may give this many cells, over all its segments.
+const MOST_CELLS: usize = 2_000_000;
 
 /// One cell of a row, once its age is known.
 struct AgedCell {
@@ -70,7 +73,7 @@ pub fn push_all(
             reader.push(premium.or(constants.premium).map(Entry::Number));
             reader.push(peer_group);
         }
-        if reader.record_count() > MAX_ROWS {
+        if reader.record_count() > MOST_CELLS {
             return Err(too_many_cells());
         }
     }
@@ -89,13 +92,13 @@ fn drop_trailing_blanks(cells: &mut Vec<AgedCell>) {
 
 /// Refuses a wide triangle that has too many numbers, before any of them is copied into a record.
 fn check_not_surely_too_large(age_columns: &[usize], reader: &TableReader) -> Result<(), TableError> {
-    if reader.grid.cell_count() <= MAX_ROWS {
+    if reader.grid.cell_count() <= MOST_CELLS {
         return Ok(());
     }
     let numbers_in =
         |row: &Row| age_columns.iter().filter(|&&column| NumberStyle::is_number(row.get(column))).count();
     let number_count: usize = reader.rows.iter().map(numbers_in).sum();
-    if number_count > MAX_ROWS { Err(too_many_cells()) } else { Ok(()) }
+    if number_count > MOST_CELLS { Err(too_many_cells()) } else { Ok(()) }
 }
 
 impl Constants {
@@ -126,6 +129,6 @@ fn before_origin(row: &Row, column: usize) -> TableError {
 }
 
 fn too_many_cells() -> TableError {
-    let complaint = format!("has more than {MAX_ROWS} cells, which is the limit for a triangle");
+    let complaint = format!("has more than {MOST_CELLS} cells, which is the limit for a triangle");
     TableError::new(ErrorCode::TableTooLarge, complaint)
 }

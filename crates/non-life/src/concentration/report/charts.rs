@@ -3,7 +3,7 @@
 use halley_method::reporting::{Selection, amount, join_notes, largest, largest_in_order};
 use halley_report::{Axis, BarSeries, Chart, Colour, Mark, Series};
 
-use super::super::{ConcentrationResult, MarketConcentration, MergerThresholds};
+use super::super::{ConcentrationResult, MarketConcentration, MergerPartner, MergerScreen, MergerThresholds};
 use super::{ScreenedMarket, screened_markets};
 
 // These limits keep each chart legible.
@@ -20,6 +20,8 @@ pub fn charts(result: &ConcentrationResult, thresholds: &MergerThresholds) -> Ve
     vec![
         hhi_by_market(result, thresholds),
         merger(result, thresholds),
+        divestitures(result),
+        partners(result),
         cumulative_shares(result),
         decomposition(result),
         hhi_by_year(result),
@@ -38,8 +40,13 @@ fn hhi_by_market(result: &ConcentrationResult, thresholds: &MergerThresholds) ->
     let before = markets.iter().map(|market| Some([0.0, market.hhi]));
     let after = markets.iter().map(|market| Some([0.0, market.merger?.hhi_after]));
     let name_before = if result.merger.is_some() { "Before the merger" } else { "HHI" };
+    let open = markets.iter().map(|market| {
+        let bounds = market.unlisted.and(market.hhi_bounds)?;
+        Some([bounds.least, bounds.greatest])
+    });
     let bars = vec![
         BarSeries::new(name_before, Colour::Nth(0), before.collect()),
+        BarSeries::new("Range left by unlisted firms", Colour::Nth(4), open.collect()),
         BarSeries::new("After the merger", Colour::Nth(1), after.collect()),
     ];
     let threshold_line = |name: &str, hhi: f64, dashes| {
@@ -119,7 +126,19 @@ fn merger(result: &ConcentrationResult, thresholds: &MergerThresholds) -> Chart 
         });
     let point = |market: &ScreenedMarket| [market.screens.hhi_after, market.screens.hhi_change];
     let presumed = markets.iter().filter(|market| market.has_us_presumption()).map(point);
-    let not_presumed = markets.iter().filter(|market| !market.has_us_presumption()).map(point);
+    let is_open = |market: &ScreenedMarket| {
+        market.cannot_tell(&[MergerScreen::Us2023HhiPresumption, MergerScreen::Us2023SharePresumption])
+    };
+    let unflagged = || markets.iter().filter(|market| !market.has_us_presumption());
+    let not_presumed = unflagged().filter(|market| !is_open(market)).map(point);
+    let open: Vec<&ScreenedMarket> = unflagged().filter(|market| is_open(market)).collect();
+    // A line runs from the least that the market's figures can be to the greatest.
+    let mut open_marks = vec![Mark::Points(open.iter().map(|market| point(market)).collect())];
+    for market in open {
+        if let Some((after, change)) = market.screens.hhi_after_bounds.zip(market.screens.hhi_change_bounds) {
+            open_marks.push(Mark::Line(vec![point(market), [after.greatest, change.greatest]]));
+        }
+    }
     let labels = markets.iter().take(MAX_LABELS).map(|market| (point(market), market.label.to_owned()));
 
     let high_hhi = thresholds.us_2023_hhi;
@@ -138,15 +157,56 @@ fn merger(result: &ConcentrationResult, thresholds: &MergerThresholds) -> Chart 
             Series::new(unconcentrated, Colour::Neutral, [Mark::AtX { at: UNCONCENTRATED_HHI, dashes: 2 }]),
             Series::new("Presumption", Colour::Nth(3), [Mark::Points(presumed.collect())]),
             Series::new("No presumption", Colour::Nth(0), [Mark::Points(not_presumed.collect())]),
+            Series::new("Cannot tell", Colour::Nth(1), open_marks),
             Series::new("", Colour::Neutral, [Mark::Labels(labels.collect())]),
         ])
 }
 
+fn divestitures(result: &ConcentrationResult) -> Chart {
+    let sales = result.markets.iter().filter_map(|market| {
+        let sale = market.divestitures.iter().find(|sale| sale.screen == MergerScreen::All)?;
+        Some((&market.market, sale.share?))
+    });
+    let Selection { items: shown, note } = largest(sales, MAX_BARS, "markets", |&(_, share)| share);
+    let bars =
+        BarSeries::new("Share to sell", Colour::Nth(0), shown.iter().map(|&(_, share)| share).collect());
+    let market_axis = Axis::categories("Market", shown.iter().map(|&(label, _)| label));
+    Chart::new("What to sell to clear every screen", market_axis, Axis::percent("Share of the market"))
+        .with_note(note)
+        .sideways()
+        .with(Series::stacked_bars(vec![bars]))
+}
+
+fn partners(result: &ConcentrationResult) -> Chart {
+    let trouble = |partner: &&MergerPartner| (partner.flagged_markets + partner.undecided_markets) as f64;
+    let partners = result.partners.iter().flat_map(|screen| &screen.partners);
+    let Selection { items: shown, note } =
+        largest(partners.filter(|partner| trouble(partner) > 0.0), MAX_BARS, "partners", trouble);
+    let flagged = shown.iter().map(|partner| partner.flagged_markets as f64).collect();
+    let undecided = shown.iter().map(|partner| partner.undecided_markets as f64).collect();
+    let bars = vec![
+        BarSeries::new("A screen says yes", Colour::Nth(3), flagged),
+        BarSeries::new("A screen cannot tell", Colour::Nth(1), undecided),
+    ];
+    let names = shown.iter().map(|partner| partner.name.as_ref().unwrap_or(&partner.firm));
+    Chart::new(
+        "Markets flagged with each partner",
+        Axis::categories("Partner", names),
+        Axis::ordinal("Markets"),
+    )
+    .with_note(note)
+    .sideways()
+    .with(Series::stacked_bars(bars))
+}
+
 fn hhi_by_year(result: &ConcentrationResult) -> Chart {
-    let Selection { items: markets, note } = most_concentrated(result, MAX_LINES);
+    let Selection { items: markets, mut note } = most_concentrated(result, MAX_LINES);
     let lines = markets.iter().enumerate().map(|(index, market)| {
         let history = result.trend.iter().filter(|row| row.market == market.market);
         Series::line(&market.market, Colour::Nth(index), history.map(|row| [f64::from(row.year), row.hhi]))
     });
+    if result.trend.iter().any(|row| row.hhi_bounds.is_some()) {
+        note = Some(join_notes(note, "A year with unlisted firms is drawn at its least HHI."));
+    }
     Chart::new("HHI by year", Axis::ordinal("Year"), Axis::new("HHI", "points")).with_note(note).with(lines)
 }

@@ -6,13 +6,17 @@ mod tables;
 use halley_method::reporting::amount;
 use halley_report::{Figure, Report};
 
-use super::{ConcentrationRequest, ConcentrationResult, MarketConcentration, MergerScreens, MergerVerdict};
+use super::{
+    ConcentrationRequest, ConcentrationResult, IndexBounds, MarketConcentration, MergerScreen, MergerScreens,
+    MergerVerdict, PartnerScreen, ScreenAnswer,
+};
 
 pub fn report(request: &ConcentrationRequest, result: &ConcentrationResult) -> Report {
     let mut figures = market_figures(result, request.thresholds.us_2023_hhi);
     if let Some(verdict) = &result.merger {
         figures.extend(merger_figures(result, verdict));
     }
+    figures.extend(result.partners.iter().map(partner_figure));
     let charts = charts::charts(result, &request.thresholds);
     Report::new(figures, charts, tables::tables(result), &tables::COLUMNS)
 }
@@ -23,7 +27,13 @@ fn market_figures(result: &ConcentrationResult, high_hhi: f64) -> Vec<Figure> {
     let by_hhi =
         |first: &&MarketConcentration, second: &&MarketConcentration| first.hhi.total_cmp(&second.hhi);
     let hhi_figure = |label: &str, market: &MarketConcentration| {
-        let note = format!("{}{when}: like {:.1} equal firms", market.market, market.numbers_equivalent);
+        let detail = match market.unlisted.and(market.hhi_bounds) {
+            Some(bounds) => {
+                format!("the least possible; unlisted firms allow up to {}", amount(bounds.greatest.ceil()))
+            }
+            None => format!("like {:.1} equal firms", market.numbers_equivalent),
+        };
+        let note = format!("{}{when}: {detail}", market.market);
         Figure::new(label, market.hhi).with_note(note)
     };
 
@@ -40,7 +50,12 @@ fn market_figures(result: &ConcentrationResult, high_hhi: f64) -> Vec<Figure> {
 
     let concentrated = markets.iter().filter(|market| market.hhi > high_hhi).count();
     let label = format!("Markets with HHI above {}", amount(high_hhi));
-    figures.push(Figure::new(label, concentrated).with_note(of_all_markets(result, when)));
+    let straddles = |bounds: &IndexBounds| bounds.least <= high_hhi && bounds.greatest > high_hhi;
+    let ending = match markets.iter().filter_map(|market| market.hhi_bounds).filter(straddles).count() {
+        0 => when.to_owned(),
+        count => format!("{when}; {count} more may be"),
+    };
+    figures.push(Figure::new(label, concentrated).with_note(of_all_markets(result, &ending)));
     figures
 }
 
@@ -65,7 +80,26 @@ fn merger_figures(result: &ConcentrationResult, verdict: &MergerVerdict) -> Vec<
     let flagged = screened.iter().filter(|market| market.has_naic_evidence()).count();
     let naic_note = of_all_markets(result, naic_caveat);
     figures.push(Figure::new("Markets with NAIC prima facie evidence", flagged).with_note(naic_note));
+
+    let undecided = screened.iter().filter(|market| market.cannot_tell(&MergerScreen::EACH)).count();
+    if undecided > 0 {
+        let note = of_all_markets(result, "; unlisted firms decide it");
+        figures.push(Figure::new("Markets where a screen cannot tell", undecided).with_note(note));
+    }
+    if let Some(sale) = verdict.divestitures.iter().find(|sale| sale.screen == MergerScreen::All)
+        && let Some(premium) = sale.premium
+    {
+        let note = format!("In {} of the markets, to a new entrant", amount(sale.market_count as f64));
+        figures.push(Figure::new("Premium to sell to clear every screen", premium).with_note(note));
+    }
     figures
+}
+
+fn partner_figure(screen: &PartnerScreen) -> Figure {
+    let partners = &screen.partners;
+    let clear = partners.iter().filter(|partner| partner.flagged_markets + partner.undecided_markets == 0);
+    let note = format!("Of {}, in a merger with {}", amount(partners.len() as f64), screen.firm);
+    Figure::new("Partners that trip no screen", clear.count()).with_note(note)
 }
 
 /// The note under a count of markets, such as "Of 12, before the merger".
@@ -79,6 +113,11 @@ struct ScreenedMarket<'a> {
 }
 
 impl ScreenedMarket<'_> {
+    fn cannot_tell(&self, screens: &[MergerScreen]) -> bool {
+        let Some(answers) = &self.screens.answers else { return false };
+        screens.iter().any(|screen| screen.answer(answers) == ScreenAnswer::CannotTell)
+    }
+
     fn has_us_presumption(&self) -> bool {
         self.screens.us_2023_hhi_presumption || self.screens.us_2023_share_presumption
     }

@@ -3,6 +3,12 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+mod bounds;
+mod deal;
+
+pub use self::bounds::*;
+pub use self::deal::*;
+
 /// The indices of each market, the tests between markets, and the merger screens. Shares are decimals.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
@@ -21,6 +27,14 @@ pub struct ConcentrationResult {
     pub trend: Vec<MarketYear>,
     /// The firms left out of the year analysed.
     pub dropped: Vec<DroppedFirm>,
+    /// The names of the dimensions into which each market's label divides.
+    #[serde(default)]
+    pub dimensions: Vec<String>,
+    /// The wider markets that `roll_ups` asks for, in which "All" stands for a dimension that was added up.
+    #[serde(default)]
+    pub roll_ups: Vec<MarketConcentration>,
+    /// The screen of every possible partner. It is null without `partners_for`.
+    pub partners: Option<PartnerScreen>,
 }
 
 /// The concentration of one market. A figure that `summaries` cannot give is null or empty.
@@ -29,9 +43,10 @@ pub struct ConcentrationResult {
 pub struct MarketConcentration {
     /// The market's label.
     pub market: String,
-    /// The number of firms with a positive premium.
+    /// The number of listed firms with a positive premium.
     pub firm_count: usize,
-    /// The Herfindahl index, which is the sum of squared shares. Rank markets by this.
+    /// The Herfindahl index, which is the sum of squared shares. Rank markets by this. With unlisted firms it
+    /// is the least that they allow.
     pub herfindahl: f64,
     /// The Herfindahl-Hirschman index (HHI), which is `herfindahl` in points, up to 10,000.
     pub hhi: f64,
@@ -47,12 +62,27 @@ pub struct MarketConcentration {
     pub whole_market_herfindahl_floor: Option<f64>,
     /// The Herfindahl index in the base year. It is null if the market is not in that year.
     pub base_herfindahl: Option<f64>,
-    /// The summed absolute change in shares since the base year, from 0 to 2.
+    /// The summed absolute change in shares since the base year, from 0 to 2. If either year has unlisted
+    /// firms it is null, and `instability_bounds` is given.
     pub instability: Option<f64>,
     /// The merger's screens in this market.
     pub merger: Option<MergerScreens>,
     /// The market's firms, largest first.
     pub shares: Vec<FirmShare>,
+    /// The market's label in each of `dimensions`.
+    #[serde(default)]
+    pub labels: Vec<String>,
+    /// The part of the market that belongs to no listed firm. It is null if every firm is listed.
+    pub unlisted: Option<UnlistedFirms>,
+    /// The least and the greatest HHI that the unlisted firms allow. It is null for `summaries`.
+    pub hhi_bounds: Option<IndexBounds>,
+    /// The bounds of the other indices. They are null if every firm is listed.
+    pub bounds: Option<MarketBounds>,
+    /// The bounds of `instability`, if unlisted firms leave it open.
+    pub instability_bounds: Option<IndexBounds>,
+    /// What the parties must sell to clear each screen that they trip, or may trip, in this market.
+    #[serde(default)]
+    pub divestitures: Vec<Divestiture>,
 }
 
 /// The indices that come from the whole list of a market's firms.
@@ -130,6 +160,8 @@ pub struct Decomposition {
     pub within_proportion: Option<f64>,
     /// The jackknife standard error of ln(`herfindahl`). It needs the premiums of at least three firms.
     pub log_herfindahl_standard_error: Option<f64>,
+    /// The degrees of freedom of that error. They are few if a handful of firms decide it.
+    pub degrees_of_freedom: Option<f64>,
     /// The sets, largest firms first.
     pub sets: Vec<FirmSet>,
 }
@@ -190,6 +222,9 @@ pub struct PairTest {
     pub jackknife_score: Option<f64>,
     /// The two-sided p-value of `jackknife_score`, by the normal law.
     pub jackknife_p_value: Option<f64>,
+    /// The two-sided p-value of `jackknife_score` by Student's law, which allows for errors that rest on few
+    /// firms. Prefer it to the others.
+    pub jackknife_adjusted_p_value: Option<f64>,
 }
 
 /// The merger as a whole. Its flags are rebuttable screens, and are not legal conclusions.
@@ -202,10 +237,15 @@ pub struct MergerVerdict {
     pub rule_sets: Vec<String>,
     /// Whether the deal is exempt under the NAIC act by its shares. The flags are given either way.
     pub naic_exempt: bool,
+    /// Whether the deal is exempt, allowing for parties that may be among a market's unlisted firms.
+    pub naic_exempt_answer: Option<ScreenAnswer>,
+    /// What the parties must sell, over all the markets, to clear each screen.
+    #[serde(default)]
+    pub divestitures: Vec<DealDivestiture>,
 }
 
 /// A merger in one market, on whole-market shares. A figure that differs from a threshold only by rounding
-/// counts as equal to it.
+/// counts as equal to it. A flag is true only if it holds whatever the unlisted firms are.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct MergerScreens {
@@ -242,6 +282,12 @@ pub struct MergerScreens {
     /// Whether a party is among largest firms whose share rose significantly, while another party holds at
     /// least `naic_trend_share`.
     pub naic_trend_prima_facie: Option<bool>,
+    /// The answer to each screen, which unlike its flag can say that unlisted firms leave it open.
+    pub answers: Option<ScreenAnswers>,
+    /// The least and the greatest HHI after the merger.
+    pub hhi_after_bounds: Option<IndexBounds>,
+    /// The least and the greatest rise in HHI. They differ if a party may be among the unlisted firms.
+    pub hhi_change_bounds: Option<IndexBounds>,
 }
 
 /// One market in one year.
@@ -268,6 +314,11 @@ pub struct MarketYear {
     pub exits: Option<usize>,
     /// The summed absolute change in shares since the previous year.
     pub instability: Option<f64>,
+    /// The least and the greatest HHI, if the market has unlisted firms.
+    pub hhi_bounds: Option<IndexBounds>,
+    /// The bounds of the change in HHI, if either year has unlisted firms. The change itself, the entries,
+    /// the exits and the instability are then null.
+    pub hhi_change_bounds: Option<IndexBounds>,
 }
 
 /// A firm that was not counted.
@@ -284,7 +335,7 @@ pub struct DroppedFirm {
     pub reason: DropReason,
 }
 
-/// Why a firm was not counted. Its premium nets to `zero` or is `negative`, or its row is the `total` of the
+/// Why a firm was not counted. Its premium nets to `zero` or is `negative`, or its row is a `total` of
 /// other firms.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
