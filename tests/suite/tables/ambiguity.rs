@@ -93,10 +93,10 @@ fn a_cell_that_would_be_misread_is_refused_by_its_row_and_column() {
 
 #[test]
 fn a_file_that_would_be_misread_is_refused_as_a_whole() {
-    let no_premium = "no column for `premium`; its headings are \"market\", \"firm\", \"gwp\"";
+    let no_premium = "no column for `premium`; its headings are \"market\", \"firm\", \"sales\"";
     for (file, code, words) in [
         ("market,firm,premium,premium\na,A,1,2", AmbiguousTable, "several columns"),
-        ("market,firm,gwp\na,A,1", MissingField, no_premium),
+        ("market,firm,sales\na,A,1", MissingField, no_premium),
         ("market,firm,premium\n", TooShort, "no rows of data"),
         ("", TooShort, "no rows of data"),
         ("\u{1}\0\0\u{2}\0\0", UnreadableTable, "is not text"),

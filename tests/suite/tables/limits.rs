@@ -27,7 +27,7 @@ fn a_file_past_a_limit_is_refused_with_that_limit() {
     let mut far_corner = rust_xlsxwriter::Workbook::new();
     far_corner.add_worksheet().write(0, 0, "market").unwrap().write(1_048_575, 16_383, 1).unwrap();
     for (file, limit) in [
-        ("1\n".repeat(2_000_002).into_bytes(), "2000000 rows"),
+        ("1\n".repeat(3_000_002).into_bytes(), "3000000 rows"),
         ("1,".repeat(2001).into_bytes(), "2000 columns"),
         (far_corner.save_to_buffer().unwrap(), "2000 columns"),
         (vec![b'1'; (128 << 20) + 1], "128 MiB"),

@@ -154,9 +154,6 @@ pub enum WarningCode {
     /// A shock to the fitted volatility never fades, so volatility has no long-run level. Do not rely on the
     /// spread at long horizons.
     IntegratedVariance,
-    /// The jackknife test between markets finds too many differences when its error rests on few firms. Read
-    /// `jackknife_adjusted_p_value`, which allows for that.
-    JackknifeUnreliable,
     /// An annuity starts at a very high age. Check that `first_payment_time` is a number of years from today,
     /// and not an age.
     LateFirstPayment,
@@ -508,7 +505,6 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::HeavyTail,
     WarningCode::IncurredBasis,
     WarningCode::InfiniteVariance,
-    WarningCode::JackknifeUnreliable,
     WarningCode::MeasureLeftOut,
     WarningCode::MeasuresDiffer,
     WarningCode::NearlyCertain,

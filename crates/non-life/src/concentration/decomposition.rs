@@ -64,10 +64,8 @@ pub fn decompose(top_shares: &[f64], set_sizes: &[usize]) -> Decomposition {
 
     let within_total = sets.iter().filter_map(|set| set.within).sum();
     let coverage = top_shares.iter().sum();
-    let jackknife = jackknife(&shares);
     Decomposition {
-        log_herfindahl_standard_error: jackknife.map(|jackknife| jackknife.error),
-        degrees_of_freedom: jackknife.map(|jackknife| jackknife.degrees_of_freedom),
+        log_herfindahl_standard_error: jackknife_error(&shares),
         ..Decomposition::new(sets, cv_squared, Some(within_total), Some(coverage))
     }
 }
@@ -120,16 +118,9 @@ impl Decomposition {
             between_proportion: proportion(between_total, cv_squared),
             within_proportion: proportion(within_total, cv_squared),
             log_herfindahl_standard_error: None,
-            degrees_of_freedom: None,
             sets,
         }
     }
-}
-
-#[derive(Clone, Copy)]
-struct Jackknife {
-    error: f64,
-    degrees_of_freedom: f64,
 }
 
 /// The jackknife standard error of ln Q, where Q = Σ u² is the top firms' index. It is not in the paper.
@@ -138,10 +129,7 @@ struct Jackknife {
 /// t(i)  = ln((Q - u(i)²) / (1 - u(i))²), which is ln Q with firm i left out
 /// error = √((n - 1) / n × Σ (t(i) - mean t)²)
 /// ```
-///
-/// The squared error is a sum of terms d², which a few large firms dominate. Matching its mean and variance
-/// to those of a chi-square law gives it 2 (Σ d²)² / Σ d⁴ degrees of freedom, and it has at most n - 1.
-fn jackknife(shares: &[f64]) -> Option<Jackknife> {
+fn jackknife_error(shares: &[f64]) -> Option<f64> {
     if shares.len() < FEWEST_FIRMS_FOR_JACKKNIFE {
         return None;
     }
@@ -163,11 +151,6 @@ fn jackknife(shares: &[f64]) -> Option<Jackknife> {
     log_indices.push(index_without_leader.ln());
 
     let count = log_indices.len() as f64;
-    let squares = squared_deviations(&log_indices);
-    let error = ((count - 1.0) / count * squares).sqrt();
-
-    let centre = mean(&log_indices);
-    let fourth_powers: f64 = log_indices.iter().map(|log_index| (log_index - centre).powi(4)).sum();
-    let matched = if fourth_powers > 0.0 { 2.0 * squares * squares / fourth_powers } else { count };
-    error.is_finite().then_some(Jackknife { error, degrees_of_freedom: matched.min(count - 1.0) })
+    let error = ((count - 1.0) / count * squared_deviations(&log_indices)).sqrt();
+    error.is_finite().then_some(error)
 }

@@ -18,7 +18,7 @@ use super::markets::Market;
 use super::screens::{MOST_LEADERS, Parties, Rules, Standing};
 use super::{Divestiture, MergerScreen, ScreenAnswer, ScreenAnswers};
 
-/// The first sale that clears is sought among this many of even size, and then narrowed down by halving.
+/// The first sale that clears is sought in this many even steps, and then narrowed down by halving.
 const FIRST_STEPS: usize = 16;
 const HALVINGS: usize = 40;
 /// This share is added to each sale, so that rounding cannot put the market back on its threshold.
@@ -34,6 +34,8 @@ pub struct Sale<'a> {
     /// The shares of the largest listed firms that are not parties.
     other_leaders: Vec<f64>,
     other_squares: f64,
+    /// The premium of all the parties but the largest.
+    premium_for_sale: f64,
 }
 
 impl<'a> Sale<'a> {
@@ -49,7 +51,18 @@ impl<'a> Sale<'a> {
         let mut other_leaders: Vec<f64> = others.map(|firm| market.share_of(firm)).collect();
         let other_squares = other_leaders.iter().map(|share| share * share).sum();
         other_leaders.truncate(MOST_LEADERS);
-        Self { market, trend_base, rules, party_shares, absent_count, other_leaders, other_squares }
+        let parties = market.firms.iter().filter(|firm| party_ids.contains(&firm.id));
+        let premium_for_sale = parties.skip(1).fold(0.0, |sum, firm| sum + firm.premium);
+        Self {
+            market,
+            trend_base,
+            rules,
+            party_shares,
+            absent_count,
+            other_leaders,
+            other_squares,
+            premium_for_sale,
+        }
     }
 
     /// The sale for each screen whose answer is not already no.
@@ -59,21 +72,26 @@ impl<'a> Sale<'a> {
             let answer = screen.answer(answers);
             if answer != ScreenAnswer::No {
                 let share = self.least_share(screen);
-                let premium = share.map(|share| share * self.market.total);
+                let premium = share.map(|share| self.premium_of(share));
                 divestitures.push(Divestiture { screen, answer, premium, share });
             }
         }
         divestitures
     }
 
+    /// A sale of everything is given exactly, so that rounding leaves the seller nothing.
+    fn premium_of(&self, share: f64) -> f64 {
+        if share < self.share_for_sale() { share * self.market.total } else { self.premium_for_sale }
+    }
+
     fn least_share(&self, screen: MergerScreen) -> Option<f64> {
         let most = self.share_for_sale();
         let clears = |sold: f64| screen.answer(&self.answers_after(sold)) == ScreenAnswer::No;
-        let sale_at = |step: usize| most * (step as f64 / FIRST_STEPS as f64);
-        let first_clear = (1..=FIRST_STEPS).find(|&step| clears(sale_at(step)))?;
+        let trials = self.trial_sales();
+        let first_clear = trials.iter().position(|&sold| clears(sold))?;
 
-        let mut too_little = sale_at(first_clear - 1);
-        let mut enough = sale_at(first_clear);
+        let mut too_little = first_clear.checked_sub(1).map_or(0.0, |before| trials[before]);
+        let mut enough = trials[first_clear];
         for _ in 0..HALVINGS {
             let middle = (too_little + enough) / 2.0;
             if clears(middle) {
@@ -83,6 +101,24 @@ impl<'a> Sale<'a> {
             }
         }
         Some((enough + MARGIN).min(most))
+    }
+
+    /// Sales in rising order. A NAIC screen may clear only in a narrow range, because a larger sale can put
+    /// the buyer among the largest firms. Such a range includes either the sale of half, at which those firms
+    /// hold least, or a sale that leaves the seller just under a threshold.
+    fn trial_sales(&self) -> Vec<f64> {
+        let most = self.share_for_sale();
+        let largest = self.party_shares.first().copied().unwrap_or_default();
+        let thresholds = [
+            self.rules.smaller_share_threshold(false, largest),
+            self.rules.smaller_share_threshold(true, largest),
+            self.rules.thresholds.naic_trend_share,
+        ];
+        let mut sales: Vec<f64> =
+            (1..=FIRST_STEPS).map(|step| most * (step as f64 / FIRST_STEPS as f64)).collect();
+        sales.extend(thresholds.map(|threshold| (most - threshold + MARGIN).clamp(0.0, most)));
+        sales.sort_by(f64::total_cmp);
+        sales
     }
 
     fn share_for_sale(&self) -> f64 {

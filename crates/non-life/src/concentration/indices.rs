@@ -47,7 +47,6 @@ pub fn describe(
     let mut top = decompose(&shares[..top_firm_count], &options.set_sizes);
     if !has_comparable_top(market, options) {
         top.log_herfindahl_standard_error = None;
-        top.degrees_of_freedom = None;
     }
 
     let inequality = match &market.unlisted {

@@ -28,7 +28,6 @@ struct TestedFirms<'a> {
     cv_squared: f64,
     herfindahl: f64,
     jackknife_error: Option<f64>,
-    degrees_of_freedom: Option<f64>,
 }
 
 impl<'a> TestedFirms<'a> {
@@ -40,7 +39,6 @@ impl<'a> TestedFirms<'a> {
             cv_squared: top.map_or(market.cv_squared, |top| top.cv_squared),
             herfindahl: top.map_or(market.herfindahl, |top| top.herfindahl),
             jackknife_error: top.and_then(|top| top.log_herfindahl_standard_error),
-            degrees_of_freedom: top.and_then(|top| top.degrees_of_freedom),
         }
     }
 }
@@ -102,19 +100,7 @@ fn test_pair(
         equal_firm_counts: first.count == second.count,
         jackknife_score,
         jackknife_p_value: jackknife_score.map(|score| 2.0 * normal::cdf(-score.abs())),
-        jackknife_adjusted_p_value: jackknife_score.and_then(|score| adjusted_p_value(score, first, second)),
     }
-}
-
-/// The score follows Student's law with (e₁² + e₂²)² / (e₁⁴ / f₁ + e₂⁴ / f₂) degrees of freedom, by Welch's
-/// rule, where f are those of each error. Its square then follows the F distribution.
-fn adjusted_p_value(score: f64, first: &TestedFirms, second: &TestedFirms) -> Option<f64> {
-    let first_variance = first.jackknife_error?.powi(2);
-    let weight = first_variance / (first_variance + second.jackknife_error?.powi(2));
-    let spread =
-        weight.powi(2) / first.degrees_of_freedom? + (1.0 - weight).powi(2) / second.degrees_of_freedom?;
-    let law = FDistribution { numerator: 1.0, denominator: spread.recip() };
-    spread.is_finite().then(|| law.upper_tail(score * score))
 }
 
 /// The score is (ln H₁ - ln H₂) / √(e₁² + e₂²), where H is a market's index and e the jackknife error of ln

@@ -121,7 +121,10 @@ impl<'a> RowReader<'a> {
         for (&(year, market), indices) in markets {
             let mut sum = Subtotal::default();
             for row in self.listing(market, "", rows, indices).rows {
-                if matches!(row.wording.form, Form::Name | Form::Group | Form::LikelyName | Form::Remainder) {
+                if matches!(
+                    row.wording.form,
+                    Form::Name | Form::Group | Form::LikelyName | Form::Remainder | Form::StartsWithOther
+                ) {
                     sum = sum.with(row.premium);
                 }
             }

@@ -62,9 +62,6 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Concen
 
     warnings::review_markets(&result, plan.base.is_some(), checks);
     warnings::review_unlisted_firms(&result, checks);
-    if let Some(options) = plan.tests {
-        warnings::review_jackknife(&result, options.significance, checks);
-    }
     if has_merger || plan.partners_for.is_some() {
         warnings::limits_of_merger_screens(plan.has_trend_base(), checks);
     }

@@ -13,6 +13,9 @@ use super::subtotals::{Families, Side, neighbours_added_up, settle_named};
 use super::warnings;
 use super::wording::Form;
 
+/// Fewer rows than this may well be in falling order by chance.
+const FEWEST_FOR_RANKING: usize = 4;
+
 /// What is known from outside the market's own rows.
 #[derive(Clone, Copy)]
 pub struct Surroundings<'a> {
@@ -39,6 +42,7 @@ struct Settler<'a, 'l> {
     families: Families,
     firms: Subtotal,
     remainder: Subtotal,
+    largest_firm: f64,
     is_falling: bool,
     /// Whether most rows are called totals, as in a pivot table whose groups are all closed.
     are_mostly_totals: bool,
@@ -53,6 +57,7 @@ pub fn settle(
     labels: &mut Labels,
     checks: &mut Checks,
 ) -> Findings {
+    settle_names_with_other(listing, labels, checks);
     let mut proposed = Vec::new();
     for (position, row) in listing.rows.iter_mut().enumerate() {
         if row.kind.is_none() {
@@ -79,6 +84,7 @@ pub fn settle(
     let mut settler = Settler {
         firms: listing.sum_of(Firm),
         remainder: listing.sum_of(Remainder),
+        largest_firm: listing.of_kind(Firm).map(|row| row.premium).fold(0.0, f64::max),
         is_falling: listing.is_falling(),
         are_mostly_totals: named_totals > 1 && 2 * named_totals >= listing.rows.len(),
         blocks_above: blocks_above(listing),
@@ -89,6 +95,18 @@ pub fn settle(
         families,
     };
     settler.settle_all(&proposed)
+}
+
+/// A row such as "Other Regional" is a remainder if it comes after all the firms, and otherwise one of them.
+fn settle_names_with_other(listing: &mut Listing, labels: &Labels, checks: &mut Checks) {
+    let mut has_firm_below = false;
+    for row in listing.rows.iter_mut().rev() {
+        if row.wording.form == Form::StartsWithOther && row.kind.is_none() {
+            row.wording.form = if has_firm_below { Form::Name } else { Form::Remainder };
+            warnings::firm_or_remainder(listing.market, &labels[row.label], has_firm_below, checks);
+        }
+        has_firm_below |= matches!(row.wording.form, Form::Name | Form::Group);
+    }
 }
 
 fn kind_by_label(row: &ListedRow) -> Option<PremiumRowKind> {
@@ -121,7 +139,7 @@ impl Settler<'_, '_> {
             let row = self.listing.rows[position];
             let kind = match row.wording.form {
                 _ if row.is(SubtotalRow) => continue,
-                Form::LikelyName => self.settle_likely_name(&row),
+                Form::LikelyName => self.settle_likely_name(position),
                 Form::Leaders => self.settle_leaders(&row, &mut findings),
                 Form::EndsInTotal | Form::StartsWithTotal => self.settle_unmatched_name(position),
                 _ => self.settle_total(position),
@@ -178,9 +196,10 @@ impl Settler<'_, '_> {
         self.listing.rounding.covers(premium, listed.net, listed.count)
     }
 
-    /// A row such as "All states" is a total only if it is the sum of all the others, and is not called a
-    /// firm.
-    fn settle_likely_name(&mut self, row: &ListedRow) -> PremiumRowKind {
+    /// A row such as "All states" is a total if it is the sum of all the others, and is not called a firm. So
+    /// is one such as "Statewide" that exceeds them all together, at the foot of a falling list.
+    fn settle_likely_name(&mut self, position: usize) -> PremiumRowKind {
+        let row = self.listing.rows[position];
         let listed = self.listed();
         let without_row = |sum: Subtotal| Subtotal {
             net: sum.net - row.premium,
@@ -192,6 +211,17 @@ impl Settler<'_, '_> {
         if may_be_total && listed.count > 2 && self.listing.adds_up(row.premium, without_row(listed)) {
             self.firms = without_row(self.firms);
             return SubtotalRow;
+        }
+        if listed.count > FEWEST_FOR_RANKING && row.wording.stem.is_none() && 2.0 * row.premium >= listed.net
+        {
+            let above = self.listing.rows[..position].iter().filter(|other| other.is(Firm));
+            if position + 1 == self.listing.rows.len()
+                && above.is_sorted_by(|higher, lower| higher.premium >= lower.premium)
+            {
+                self.firms = without_row(self.firms);
+                return Total;
+            }
+            warnings::aggregate_row(self.listing.market, label, self.checks);
         }
         Firm
     }
@@ -257,8 +287,9 @@ impl Settler<'_, '_> {
         if adds_up(self.blocks_above[position]) || neighbours(Side::Above) || neighbours(Side::Below) {
             return SubtotalRow;
         }
-        let is_outranked = || self.listing.of_kind(Firm).any(|firm| firm.premium > row.premium);
-        if form == Form::BareTotal && (is_outranked() || self.labels[row.label].eq_ignore_ascii_case("all")) {
+        let is_outranked = self.largest_firm > row.premium;
+        let is_code = self.labels[row.label].eq_ignore_ascii_case("all");
+        if row.wording.may_be_name || (form == Form::BareTotal && (is_code || is_outranked)) {
             return Firm;
         }
         if form != Form::Total || !self.surroundings.has_given_size {

@@ -29,6 +29,20 @@ pub fn aggregate_row(market: &str, firm: &str, checks: &mut Checks) {
     checks.warn(WarningCode::AggregateRow, message);
 }
 
+pub fn firm_or_remainder(market: &str, firm: &str, is_firm: bool, checks: &mut Checks) {
+    let market = shortened(market);
+    let firm = shortened(firm);
+    let (code, reading) = if is_firm {
+        (WarningCode::AggregateRow, "one firm")
+    } else {
+        (WarningCode::TotalRow, "the market's remaining firms")
+    };
+    let message = format_args!(
+        "In \"{market}\", \"{firm}\" was taken for {reading}. If it is not, say so in `row_kinds`."
+    );
+    checks.warn(code, message);
+}
+
 pub fn shares_do_not_fit(market: &str, share_sum: f64, checks: &mut Checks) {
     let market = shortened(market);
     let sum = rough_percent(share_sum);
@@ -142,8 +156,8 @@ pub fn review_unlisted_firms(result: &ConcentrationResult, checks: &mut Checks) 
                 label(),
                 rough_percent(unlisted.share),
                 rough_percent(unlisted.largest_share),
-                amount(hhi.least.floor()),
-                amount(hhi.greatest.ceil())
+                amount(hhi.least.round()),
+                amount(hhi.greatest.round())
             );
             checks.warn(WarningCode::UnlistedFirms, message);
         }
@@ -157,21 +171,6 @@ pub fn review_unlisted_firms(result: &ConcentrationResult, checks: &mut Checks) 
             );
             checks.warn(WarningCode::ScreenUndecided, message);
         }
-    }
-}
-
-/// Warns if some pair differs by the normal law, but not once its degrees of freedom are allowed for.
-pub fn review_jackknife(result: &ConcentrationResult, significance: f64, checks: &mut Checks) {
-    let pairs = result.tests.iter().flat_map(|tests| &tests.pairs);
-    let p_values = pairs.filter_map(|pair| pair.jackknife_p_value.zip(pair.jackknife_adjusted_p_value));
-    let count =
-        p_values.filter(|&(normal, adjusted)| normal < significance && adjusted >= significance).count();
-    if count > 0 {
-        let message = format_args!(
-            "Some pairs ({count} in all) differ by `jackknife_p_value`, but their errors rest on so few \
-             firms that they do not by `jackknife_adjusted_p_value`."
-        );
-        checks.warn(WarningCode::JackknifeUnreliable, message);
     }
 }
 

@@ -16,18 +16,26 @@ const WIDE_WORDS: &str = "statewide countrywide nationwide";
 const OTHER_WORDS: &str = "other others remaining remainder unlisted sonstige \u{fc}brige andere autres \
     otros otras altri altre overige outros outras dem\u{e1}s demais";
 /// These words pool firms only if the label has no name of its own.
-const REST_WORDS: &str = "rest resto reste balance misc miscellaneous";
+const REST_WORDS: &str =
+    "rest resto reste balance misc miscellaneous else residual various fringe unallocated";
 /// These words pool firms only beside a plural, as in "Smaller insurers".
 const SMALL_WORDS: &str = "small smaller minor next under below less not";
 const LEADER_WORDS: &str = "top largest leading";
+/// These words turn the leaders, or the listed firms, into the rest.
+const OUTSIDE_WORDS: &str = "not non outside below beyond excluding";
+const RANK_WORDS: &str = "rank ranks ranked";
+/// These words end the names of many firms, and also name lines of insurance.
+const TRADE_WORDS: &str = "life health casualty specialty indemnity general national state";
 const GROUP_WORDS: &str = "group grp groupe gruppe holdings consolidated combined";
 const PLURALS: &str = "companies cos insurers reinsurers carriers firms groups writers entities mutuals \
-    underwriters plans issuers syndicates versicherer assureurs";
+    underwriters plans issuers syndicates players participants providers competitors versicherer \
+    assureurs";
 /// These words, like those above, are no part of what makes a name a firm's own.
 const COMMON_WORDS: &str = "the of for in and a an to by with than each n p c no s du de la les del der \
     company co firm insurer insurance ins mutual inc ltd corp state us premium premiums direct written share \
     grand sub whole entire listed above shown reporting licensed active property casualty life health line \
-    lines business sector rank ranks ranked three four five six seven eight nine ten fifteen twenty fifty";
+    lines business sector size u incl including plus everyone everybody unknown domestic foreign \
+    three four five six seven eight nine ten fifteen twenty fifty";
 /// A number in this range is taken for a year, and not for a count of firms.
 const YEARS: std::ops::RangeInclusive<usize> = 1980..=2100;
 /// A count outside this range is taken for a mark, as in "Other (1)", or for a code.
@@ -39,6 +47,8 @@ pub enum Form {
     Name,
     /// "All other", "Remaining companies".
     Remainder,
+    /// "Other Regional", which may be a firm's name.
+    StartsWithOther,
     /// "Total top 10".
     Leaders,
     /// "Industry total", "All companies".
@@ -63,6 +73,8 @@ pub struct Wording {
     /// A hash of the first word of the label's own name, which related firms share.
     pub stem: Option<u64>,
     pub says_group: bool,
+    /// Whether it has only common words and is still a likely name, as "Total Life" and "All State" are.
+    pub may_be_name: bool,
     /// The number of firms that the label gives, as "All others (412)" does.
     pub firm_count: Option<usize>,
 }
@@ -90,6 +102,10 @@ impl Words {
         self.0.get(position).is_some_and(|word| is_among(word, known))
     }
 
+    fn ends_in(&self, known: &str) -> bool {
+        self.0.last().is_some_and(|last| is_among(last, known))
+    }
+
     fn numbers(&self) -> impl Iterator<Item = usize> {
         self.0.iter().filter_map(|word| word.parse().ok())
     }
@@ -104,6 +120,8 @@ impl Words {
             REST_WORDS,
             SMALL_WORDS,
             LEADER_WORDS,
+            OUTSIDE_WORDS,
+            RANK_WORDS,
             GROUP_WORDS,
             PLURALS,
             COMMON_WORDS,
@@ -128,12 +146,13 @@ impl Words {
 }
 
 impl Wording {
-    pub const NAME: Self = Self { form: Form::Name, stem: None, says_group: false, firm_count: None };
+    pub const NAME: Self =
+        Self { form: Form::Name, stem: None, says_group: false, may_be_name: false, firm_count: None };
 
     pub fn of(label: &str) -> Self {
         let words = Words::of(label);
-        let is_firm_like =
-            names_firm(label) || words.0.last().is_some_and(|last| is_among(last, GROUP_WORDS));
+        let is_pool = words.has(PLURALS) && words.ends_in("combined");
+        let is_firm_like = names_firm(label) || (words.ends_in(GROUP_WORDS) && !is_pool);
         Self::of_words(&words, is_firm_like, label)
     }
 
@@ -166,15 +185,27 @@ impl Wording {
         let form = form_of(words, stem.is_some(), is_firm_like);
         let has_count = form == Form::Remainder || (form == Form::Total && words.has(PLURALS));
         let firm_count = if has_count { firm_count(words, label) } else { None };
-        Self { form, stem, says_group: words.has(GROUP_WORDS), firm_count }
+        let may_be_name = words.0.len() == 2 && words.has_at(1, TRADE_WORDS);
+        Self { form, stem, says_group: words.has(GROUP_WORDS), may_be_name, firm_count }
     }
 }
 
 fn form_of(words: &Words, has_own_name: bool, is_firm_like: bool) -> Form {
     let says_total = words.has(TOTAL_WORDS);
     let has_plural = words.has(PLURALS);
+    if !has_own_name
+        && !is_firm_like
+        && let Some(form) = form_by_rank(words)
+    {
+        return form;
+    }
     if pools_firms(words, has_own_name, is_firm_like) {
-        return Form::Remainder;
+        let may_be_name = has_own_name && !has_plural && words.has_at(0, "other");
+        return match (may_be_name, words.ends_in(TRADE_WORDS)) {
+            (true, true) => Form::Name,
+            (true, false) => Form::StartsWithOther,
+            (false, _) => Form::Remainder,
+        };
     }
     if is_firm_like && !(says_total && words.has("industry market")) {
         return match (says_total, words.has(GROUP_WORDS)) {
@@ -215,6 +246,20 @@ fn form_of(words: &Words, has_own_name: bool, is_firm_like: bool) -> Form {
     }
 }
 
+/// Reads a label that places its firms in the ranking, such as "Outside top 10" or "Ranks 1-10".
+fn form_by_rank(words: &Words) -> Option<Form> {
+    let names_leaders = words.has(LEADER_WORDS);
+    if words.has(OUTSIDE_WORDS) && (names_leaders || words.has("listed shown")) {
+        Some(Form::Remainder)
+    } else if names_leaders && words.has(TOTAL_WORDS) && words.has(OTHER_WORDS) {
+        Some(Form::Total)
+    } else if words.has("ranks ranked") {
+        words.numbers().next().map(|first| if first == 1 { Form::Leaders } else { Form::Remainder })
+    } else {
+        None
+    }
+}
+
 /// "All 420 insurers" is a total, but "Industry 7" is a name.
 fn is_numbered_name(words: &Words) -> bool {
     words.numbers().any(|number| !YEARS.contains(&number)) && !words.has(PLURALS)
@@ -238,7 +283,8 @@ fn pools_firms(words: &Words, has_own_name: bool, is_firm_like: bool) -> bool {
 /// A label's only number counts its firms, unless it is a share, a rank or a year.
 fn firm_count(words: &Words, label: &str) -> Option<usize> {
     let is_something_else = label.contains(['%', '<', '>', '+', '$'])
-        || words.has("under below less than rank ranks ranked")
+        || words.has("under below less than")
+        || words.has(RANK_WORDS)
         || words.has(LEADER_WORDS);
     let numbers: Vec<usize> = words.numbers().collect();
     match numbers[..] {

@@ -11,11 +11,11 @@ use crate::tables::units::calendar_year;
 use crate::tables::words::Words;
 
 /// Beside a year or a line, a heading may have these words and still be that of its premiums.
-const PREMIUM_WORDS: [&str; 14] = [
+pub const PREMIUM_WORDS: [&str; 14] = [
     "premium", "direct", "written", "earned", "gross", "net", "dwp", "dpw", "gwp", "nwp", "fy", "cy", "year",
     "000",
 ];
-const SHARE_WORDS: [&str; 4] = ["market", "share", "pct", "percent"];
+pub const SHARE_WORDS: [&str; 4] = ["market", "share", "pct", "percent"];
 /// A heading with one of these words names a line of insurance.
 const LINE_WORDS: &[&str] = &[
     "accident",
@@ -70,6 +70,9 @@ const OTHER_MEASURES: &[&str] = &[
     "rank", "share", "ratio", "claim", "loss", "change", "growth", "count", "number", "code", "id", "asset",
     "surplus", "reserve", "employee", "policy", "policies", "founded", "expense", "profit", "rating",
 ];
+/// These lines of insurance have one of those words in their names.
+const LINES_LIKE_MEASURES: &[&str] =
+    &["legal expense", "medical expense", "employee benefit", "loss profit", "stop loss", "financial loss"];
 
 /// What the headings of the premiums name.
 #[derive(Clone, Copy, PartialEq)]
@@ -199,8 +202,9 @@ impl Across {
             dimensions.iter().map(|name| only_column_headed(name, &reader.headings)).collect();
         let holds_premiums = |&column: &usize| {
             let words = Words::of_heading(text_of(column));
-            let is_other_measure =
-                words.has_any(OTHER_MEASURES) || words.without(&PREMIUM_WORDS).count() == 0;
+            let is_other_measure = (words.has_any(OTHER_MEASURES)
+                && !words.without(&["of"]).is_any(LINES_LIKE_MEASURES))
+                || words.without(&PREMIUM_WORDS).count() == 0;
             let is_total = names_total(text_of(column)) && !words.has_any(&["risk", "peril"]);
             (is_state_code(text_of(column)) || !(is_other_measure || is_total))
                 && !dimension_columns.contains(&Some(column))

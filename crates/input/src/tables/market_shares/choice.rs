@@ -2,16 +2,19 @@
 
 use halley_table::{NumberStyle, TableError};
 
-use super::across::{Across, spare_number_columns};
-use super::firms::GroupColumns;
+use super::across::{Across, PREMIUM_WORDS, SHARE_WORDS, spare_number_columns};
+use super::firms::{GroupColumns, column_under, is_chosen};
 use super::markets::{self, MarketLabel};
 use crate::tables::columns::Columns;
 use crate::tables::fields::Field;
 use crate::tables::reader::TableReader;
 use crate::tables::unread;
+use crate::tables::words::Words;
 
 /// These fields are matched to headings as in any table. The others are chosen here.
 const PLAIN_FIELDS: [&str; 5] = ["market", "firm", "name", "year", "premium"];
+/// A heading may end in the mark of a footnote, as "Market share (2)" does.
+const FOOTNOTE_MARKS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
 pub struct Choice {
     pub columns: Columns,
@@ -57,9 +60,14 @@ pub fn choose_columns(reader: &mut TableReader) -> Result<Choice, TableError> {
     let across = find_across(&named_across, &columns, reader)?;
     let has_only_shares = match &across {
         Some(across) => across.holds_shares,
-        None => assign_shares(&mut columns, reader),
+        None => {
+            assign_premiums_by_words(&mut columns, reader);
+            assign_shares(&mut columns, reader)
+        }
     };
     let market = MarketLabel::choose(&mut columns, across.as_ref(), reader)?;
+
+    groups.refuse_unread_owners(&columns, reader);
 
     assigned.retain(|field| match field.name.as_str() {
         "premium" => across.is_none(),
@@ -84,7 +92,7 @@ fn first_last_resort(name: &str, columns: &Columns, reader: &TableReader) -> Opt
     }
     let keys: Vec<String> =
         field.rule.last_resorts.iter().map(|name| halley_table::Heading::key_of(name)).collect();
-    super::firms::column_under(&keys, reader).filter(|&column| !columns.uses(column))
+    column_under(&keys, reader).filter(|&column| !columns.uses(column))
 }
 
 fn find_across(
@@ -106,13 +114,41 @@ fn find_across(
     Ok(across)
 }
 
+/// Finds the only spare column whose heading has one of the `needed` words, and otherwise only those of
+/// premiums and shares.
+fn only_column_saying(needed: &[&str], columns: &Columns, reader: &TableReader) -> Option<usize> {
+    let mut found = spare_number_columns(columns, reader);
+    found.retain(|&column| {
+        let words = Words::of_heading(&reader.headings[column].text);
+        let others = words.without(needed).without(&PREMIUM_WORDS).without(&FOOTNOTE_MARKS);
+        words.has_any(needed) && others.without(&["of"]).count() == 0
+    });
+    if let [column] = found[..] { Some(column) } else { None }
+}
+
+/// Takes the premiums from a column such as "Gross premiums written (1)", if no other could hold them.
+fn assign_premiums_by_words(columns: &mut Columns, reader: &mut TableReader) {
+    if !columns.has("premium")
+        && !is_chosen("premium", reader)
+        && !reader.context.fields.has_constant("premium")
+        && let Some(column) = only_column_saying(&["premium", "dwp", "dpw", "gwp", "nwp"], columns, reader)
+    {
+        columns.add("premium", column);
+        reader.note(format!("takes `premium` from the column {}", reader.quoted_heading(column)));
+    }
+}
+
 /// Finds a column of market shares, and returns whether it has to stand in for the premiums.
 fn assign_shares(columns: &mut Columns, reader: &TableReader) -> bool {
     let fields = reader.context.fields;
     let Some(field) = fields.get("share") else { return false };
     let has_premiums = columns.has("premium") || fields.has_constant("premium");
+    let by_words = || {
+        let says_share = |&column: &usize| Words::of_heading(&reader.headings[column].text).has("share");
+        only_column_saying(&SHARE_WORDS, columns, reader).filter(says_share)
+    };
     if field.chosen_heading.is_none()
-        && let Some(column) = super::firms::column_under(&field.keys, reader)
+        && let Some(column) = column_under(&field.keys, reader).or_else(by_words)
         && reader.rows.iter().any(|row| NumberStyle::is_number(row.get(column)))
     {
         if columns.first("premium") == Some(column) {

@@ -5,12 +5,21 @@
 
 use std::collections::HashMap;
 
-use halley_table::{Cell, Heading, names_no_group};
+use halley_table::{Cell, Heading, TableError, names_no_group};
 
+use crate::ErrorCode;
 use crate::tables::body::columns_where;
 use crate::tables::columns::{Columns, KnownColumn};
 use crate::tables::reader::TableReader;
 use crate::tables::words::Words;
+
+/// A heading with one of these words may be that of the firms' owners.
+const OWNER_WORDS: [&str; 4] = ["group", "parent", "owner", "holding"];
+/// With one of these words too, it is about something else.
+const NOT_OWNER_WORDS: [&str; 16] = [
+    "line", "lob", "product", "class", "business", "market", "peer", "size", "rating", "risk", "type",
+    "rank", "share", "premium", "total", "country",
+];
 
 /// The columns whose headings speak of groups.
 pub struct GroupColumns {
@@ -97,6 +106,30 @@ impl GroupColumns {
             columns.add("name", column);
         }
         firms_are_groups
+    }
+
+    /// Refuses a column such as "Ultimate parent", which would join some firms if it were read.
+    pub fn refuse_unread_owners(&self, columns: &Columns, reader: &mut TableReader) {
+        if columns.has("group") || is_chosen("group", reader) || is_chosen("firm", reader) {
+            return;
+        }
+        let may_be_owners = |&column: &usize| {
+            let words = Words::of_heading(&reader.headings[column].text);
+            words.has_any(&OWNER_WORDS)
+                && !words.has_any(&NOT_OWNER_WORDS)
+                && ![self.code, self.name].contains(&Some(column))
+                && reader.is_spare(column, columns)
+                && reader.rows.iter().any(|row| row.get(column) != reader.rows[0].get(column))
+                && joins_firms(column, columns, reader)
+        };
+        if let Some(column) = (0..reader.headings.len()).find(may_be_owners) {
+            let complaint = format!(
+                "has the column {}, which is not read and could be `group`; to add up the firms of each, \
+                 set `columns.group` to its heading. If the column does not matter, set `ignore` to list it",
+                reader.quoted_heading(column)
+            );
+            reader.refuse(TableError::new(ErrorCode::UnreadColumn, complaint));
+        }
     }
 
     /// Reads the groups as the owners of the firms. If no group has two firms, the firms keep their own ids,

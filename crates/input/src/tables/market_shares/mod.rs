@@ -9,6 +9,7 @@ mod firms;
 mod markets;
 mod row_labels;
 mod shares;
+mod total_column;
 
 use halley_table::{Cell, Grid, MAX_ROWS, NumberStyle, Row, TableError, surely_names_total};
 
@@ -16,6 +17,7 @@ use self::across::{Across, WideColumn};
 use self::choice::Choice;
 use self::row_labels::RowLabels;
 use self::shares::ShareColumn;
+use self::total_column::TotalColumn;
 use super::adjustments::NumberColumns;
 use super::body::{adds_up, is_total};
 use super::columns::Columns;
@@ -49,14 +51,16 @@ fn read_rows(reader: &mut TableReader) -> Result<Columns, TableError> {
     reader.make_room_without_total(has_sum, columns, numbers)?;
 
     let labels = RowLabels::find(reader, &choice);
-    let layout_columns = choice.across.as_ref().map(Across::all_columns).unwrap_or_default();
+    let total_column = TotalColumn::find(&choice, reader)?;
+    let mut layout_columns = choice.across.as_ref().map(Across::all_columns).unwrap_or_default();
+    layout_columns.extend(total_column.as_ref().map(|totals| totals.column));
     unread::examine(reader, columns, &layout_columns);
     if choice.has_only_shares {
         shares::imply_unit(reader, &amount_columns, &style);
     }
     shares::note_gaps_in_ranks(reader, columns);
 
-    push_records(reader, &choice, &labels, style)?;
+    push_records(reader, &choice, &labels, total_column, style)?;
     Ok(choice.columns)
 }
 
@@ -69,17 +73,23 @@ fn ends_in_sum(rows: &[Row], columns: &Columns, amount_columns: &[usize], style:
     let has_only_total_words = || last.filled().all(|(_, cell)| !is_word(cell) || is_total(cell));
     let says_top = |cell: Cell| Words::of_cell(&cell.text()).has_any(&["top", "largest"]);
 
-    firm_is_total(last).unwrap_or_else(has_only_total_words)
+    let reads_as_sum = match firm_is_total(last) {
+        Some(true) => !others.iter().any(|row| firm_is_total(row) == Some(true)),
+        // A spreadsheet's row of sums may add up the firms' codes too.
+        Some(false) => has_only_total_words() && last.filled().any(|(_, cell)| is_total(cell)),
+        None => has_only_total_words(),
+    };
+    reads_as_sum
         && !last.filled().any(|(_, cell)| says_top(cell))
         && !amount_columns.is_empty()
         && amount_columns.iter().all(|&column| adds_up(others, last, column, style))
-        && !others.iter().any(|row| firm_is_total(row) == Some(true))
 }
 
 fn push_records(
     reader: &mut TableReader,
     choice: &Choice,
     labels: &RowLabels,
+    mut total_column: Option<TotalColumn>,
     style: NumberStyle,
 ) -> Result<(), TableError> {
     let builder = RecordBuilder::new(&choice.columns, &[], style, reader)?;
@@ -91,7 +101,7 @@ fn push_records(
     let names = builder.name_fields_with(&added_fields, reader);
     let share_column = choice.columns.first("share").map(|column| ShareColumn::new(column, reader));
 
-    let push_record = |row: &Row, cell: Option<(&WideColumn, f64)>, reader: &mut TableReader| {
+    let mut push_record = |row: &Row, cell: Option<(&WideColumn, f64)>, reader: &mut TableReader| {
         let wide = cell.map(|(wide, _)| wide);
         let market = choice.market.label(row, labels, wide.map(|wide| wide.heading.as_str()));
         let mut overrides = Vec::new();
@@ -108,6 +118,13 @@ fn push_records(
         }
         reader.start_record(row, wide.map(|wide| wide.column));
         builder.push_fields(row, &names, &overrides, reader);
+        if let Some(totals) = &mut total_column
+            && let Some(total) = totals.new_total(row, market.as_deref(), &choice.columns, &style, reader)
+        {
+            overrides.splice(..0, total);
+            reader.start_record(row, None);
+            builder.push_fields(row, &names, &overrides, reader);
+        }
     };
 
     for index in 0..reader.rows.len() {

@@ -29,7 +29,7 @@ fn market_figures(result: &ConcentrationResult, high_hhi: f64) -> Vec<Figure> {
     let hhi_figure = |label: &str, market: &MarketConcentration| {
         let detail = match market.unlisted.and(market.hhi_bounds) {
             Some(bounds) => {
-                format!("the least possible; unlisted firms allow up to {}", amount(bounds.greatest.ceil()))
+                format!("the least possible; unlisted firms allow up to {}", amount(bounds.greatest.round()))
             }
             None => format!("like {:.1} equal firms", market.numbers_equivalent),
         };
@@ -65,7 +65,8 @@ fn merger_figures(result: &ConcentrationResult, verdict: &MergerVerdict) -> Vec<
         let market = screened
             .iter()
             .max_by(|first, second| measure(&first.screens).total_cmp(&measure(&second.screens)))?;
-        Some(Figure::new(label, measure(&market.screens)).with_note(market.label.to_owned()))
+        let ending = if has_unlisted_firms(result) { "; the least that unlisted firms allow" } else { "" };
+        Some(Figure::new(label, measure(&market.screens)).with_note(format!("{}{ending}", market.label)))
     };
     let mut figures = Vec::new();
     figures.extend(highest("Highest HHI after the merger", |screens| screens.hhi_after));
@@ -100,6 +101,10 @@ fn partner_figure(screen: &PartnerScreen) -> Figure {
     let clear = partners.iter().filter(|partner| partner.flagged_markets + partner.undecided_markets == 0);
     let note = format!("Of {}, in a merger with {}", amount(partners.len() as f64), screen.firm);
     Figure::new("Partners that trip no screen", clear.count()).with_note(note)
+}
+
+fn has_unlisted_firms(result: &ConcentrationResult) -> bool {
+    result.markets.iter().any(|market| market.unlisted.is_some())
 }
 
 /// The note under a count of markets, such as "Of 12, before the merger".

@@ -31,6 +31,8 @@ pub fn tables(result: &ConcentrationResult) -> Vec<Exhibit> {
     let indices_row = |market| tagged(market_row(market), labels_row(result, market));
     let roll_up_row = |market| tagged(indices_row(market), screens_row(market));
     let partners = result.partners.iter().flat_map(|screen| &screen.partners);
+    let flags_title =
+        if may_be_open(result) { "Merger flags, where No includes cannot tell" } else { "Merger screens" };
     vec![
         Exhibit::new("Indices by market", Table::new("markets", result.markets.iter().map(indices_row))),
         Exhibit::new(
@@ -48,8 +50,8 @@ pub fn tables(result: &ConcentrationResult) -> Vec<Exhibit> {
         ),
         Exhibit::new("Shares by firm", by_market("shares", result, |market| &market.shares))
             .first_of_each(FIRMS_SHOWN),
-        Exhibit::new("Merger screens", by_market("merger", result, screens_row)),
         Exhibit::new("Merger screens, allowing for unlisted firms", answers(result)),
+        Exhibit::new(flags_title, by_market("merger", result, screens_row)),
         Exhibit::new(
             "Premium to sell to clear each screen",
             by_market("divestitures", result, |market| &market.divestitures),
@@ -109,10 +111,14 @@ fn screens_row(market: &MarketConcentration) -> Option<MergerScreens> {
     Some(MergerScreens { answers: None, hhi_after_bounds: None, hhi_change_bounds: None, ..screens })
 }
 
+/// Whether unlisted firms, now or in the base year, may leave a screen open.
+fn may_be_open(result: &ConcentrationResult) -> bool {
+    result.markets.iter().any(|market| market.unlisted.is_some() || market.instability_bounds.is_some())
+}
+
 /// The answers in each market. There are none if the flags say it all.
 fn answers(result: &ConcentrationResult) -> Table {
-    let has_unlisted =
-        result.markets.iter().any(|market| market.unlisted.is_some() || market.instability_bounds.is_some());
+    let has_unlisted = may_be_open(result);
     by_market("merger_answers", result, |market| {
         let screens = if has_unlisted { market.merger } else { None };
         screens.map(|screens| {

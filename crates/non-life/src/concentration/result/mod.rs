@@ -160,8 +160,6 @@ pub struct Decomposition {
     pub within_proportion: Option<f64>,
     /// The jackknife standard error of ln(`herfindahl`). It needs the premiums of at least three firms.
     pub log_herfindahl_standard_error: Option<f64>,
-    /// The degrees of freedom of that error. They are few if a handful of firms decide it.
-    pub degrees_of_freedom: Option<f64>,
     /// The sets, largest firms first.
     pub sets: Vec<FirmSet>,
 }
@@ -222,9 +220,6 @@ pub struct PairTest {
     pub jackknife_score: Option<f64>,
     /// The two-sided p-value of `jackknife_score`, by the normal law.
     pub jackknife_p_value: Option<f64>,
-    /// The two-sided p-value of `jackknife_score` by Student's law, which allows for errors that rest on few
-    /// firms. Prefer it to the others.
-    pub jackknife_adjusted_p_value: Option<f64>,
 }
 
 /// The merger as a whole. Its flags are rebuttable screens, and are not legal conclusions.

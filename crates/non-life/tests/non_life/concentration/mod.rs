@@ -1,5 +1,10 @@
 //! The `concentration` method, through the library.
 
+mod bounds;
+mod deals;
+mod layouts;
+mod reports;
+
 use halley_method::{ErrorCode, WarningCode};
 use halley_non_life::concentration::Concentration;
 use halley_testkit::cases::{assert_case, cases};
@@ -16,6 +21,11 @@ const SCHEDULE_P_CASES: usize = 2;
 #[track_caller]
 fn analyse(request: Value) -> Valued {
     value::<Concentration>(&request, &[])
+}
+
+#[track_caller]
+fn analyse_file(request: Value, premiums: &str) -> Valued {
+    value::<Concentration>(&request, &[("premiums", premiums.as_bytes())])
 }
 
 fn row(firm: impl Into<Value>, premium: f64) -> Value {
@@ -147,9 +157,10 @@ fn signs_count_only_after_netting_and_totals_are_not_firms() {
     ];
     let valued = analyse(json!({"premiums": rows}));
     assert_eq!(at(&valued.result, "dropped.*.reason"), json!(["total", "zero", "negative"]));
-    // The firms that remain have 60% and 40%.
-    assert_near(number(&valued.result, "markets.0.hhi"), 5200.0, 1e-9);
-    assert!(valued.has_warning(WarningCode::AggregateRow));
+    // A has 60%, and the other 40% may be anything from a crowd to one firm.
+    assert_near(number(&valued.result, "markets.0.hhi"), 3600.0, 1e-9);
+    assert_near(number(&valued.result, "markets.0.hhi_bounds.greatest"), 5200.0, 1e-9);
+    assert!(valued.has_warning(WarningCode::UnlistedFirms));
     assert!(valued.has_warning(WarningCode::TotalRow));
     assert!(valued.has_warning(WarningCode::NegativePremiums));
 }
