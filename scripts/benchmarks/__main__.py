@@ -2,7 +2,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import agreement, comparison, fitting, immunization, nested, scaling, scenarios, service, triangles
+from . import agreement, comparison, fitting, immunization, markets, nested, scaling, scenarios, service, triangles
 from .measure import CORES
 
 PARTS = {
@@ -16,6 +16,7 @@ PARTS = {
         immunization.immunization,
         scenarios.scenarios,
         fitting.laws,
+        markets.markets,
         scaling.threads,
         scaling.memory,
         scaling.growth,

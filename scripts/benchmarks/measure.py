@@ -65,13 +65,13 @@ def halley(
         return Run(seconds, json.load(printed)["result"])
 
 
-def peak_megabytes(method: str, request: object) -> float:
+def peak_megabytes(method: str, request: object, flags: Sequence[str] = ()) -> float:
     """A child's peak counts its parent's size, so a bare interpreter of under 10 MB stands between."""
     launcher = (
         "import os, sys; child = os.posix_spawn(sys.argv[1], sys.argv[1:], {}); _, status, usage = os.wait4(child, 0);"
         "print(usage.ru_maxrss); sys.exit(status != 0)"
     )
-    command = [sys.executable, "-S", "-c", launcher, BINARY, "run", method]
+    command = [sys.executable, "-S", "-c", launcher, BINARY, "run", method, "-", *flags]
     printed = subprocess.check_output(command, input=json.dumps(request), text=True, stderr=subprocess.DEVNULL)
     return int(printed.split()[-1]) * 1024 / 1e6
 
