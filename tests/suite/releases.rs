@@ -42,7 +42,11 @@ fn is_kept(old: &Value, new: &Value, ignored: &[&str]) -> bool {
         (Value::Object(fields), _) => fields.iter().all(|(name, field)| {
             // An object named `summary` is the schema of a result's field, and not prose, so it is compared.
             let is_prose = !field.is_object() || name == "examples";
-            (is_prose && ignored.contains(&name.as_str())) || is_kept(field, &new[name], ignored)
+            // A list that may be longer still takes every request that it took.
+            let allows_more = name == "maxItems" && new[name].as_u64() > field.as_u64();
+            (is_prose && ignored.contains(&name.as_str()))
+                || allows_more
+                || is_kept(field, &new[name], ignored)
         }),
         (Value::Array(old), Value::Array(new)) => {
             old.iter().all(|old| new.iter().any(|new| is_kept(old, new, ignored)))
