@@ -37,28 +37,31 @@ def books_of(sample: str) -> Iterator[Book]:
     """The package stores a zero as unknown, so a second triangle, of counts, shows which cells the file has."""
     layout = SAMPLES[sample]
     rows = pandas.read_csv(DATA / f"{sample}.csv")
+    if not layout["cumulative"]:
+        # A file of single claims is one book.
+        layout = layout | {"index": None}
     for measure in layout["columns"]:
         rows["known"] = rows[measure].notna().astype(float)
         given = chainladder.Triangle(rows, **(layout | {"columns": [measure, "known"]})).set_backend("numpy")
         if not layout["cumulative"]:
-            given = given.sum("index").incr_to_cum()
+            given = given.incr_to_cum()
         # A complete square is cut back to the triangle that was known when its newest origin ended.
         if len(given.origin) > 1 and given.valuation_date.year > given.origin[-1].year + 1:
             given = given[given.valuation <= given.origin[-1].to_timestamp(how="end")]
-        for index in range(given.shape[0]):
-            book = given.iloc[index]
-            is_known = numpy.nan_to_num(book["known"].values[0, 0]) > 0
-            amounts = numpy.where(is_known, numpy.nan_to_num(book[measure].values[0, 0]), numpy.nan)
-            yield Book(amounts, *their_figures(book[measure]))
+        is_known = numpy.nan_to_num(given["known"].values[:, 0]) > 0
+        amounts = numpy.where(is_known, numpy.nan_to_num(given[measure].values[:, 0]), numpy.nan)
+        for figures in zip(amounts, *their_figures(given[measure]), strict=True):
+            yield Book(*figures)
 
 
-def their_figures(triangle: Any) -> tuple[float, float]:
-    """The reserve and Mack's error. Each is NaN if the package gives none."""
+def their_figures(triangles: Any) -> tuple[list[float], list[float]]:
+    """Each book's reserve and Mack's error. Each is NaN if the package gives none."""
     try:
-        model = chainladder.MackChainladder().fit(triangle)
+        model = chainladder.MackChainladder().fit(triangles)
     except (ValueError, IndexError):
-        return math.nan, math.nan
-    return float(numpy.nansum(model.ibnr_.values)), float(model.total_mack_std_err_.to_numpy().item())
+        return [math.nan] * triangles.shape[0], [math.nan] * triangles.shape[0]
+    reserves = numpy.nansum(model.ibnr_.set_backend("numpy").values, axis=(1, 2, 3))
+    return reserves.tolist(), model.total_mack_std_err_.to_numpy().ravel().tolist()
 
 
 def our_segment(amounts: Any, **fields: object) -> Any:

@@ -42,8 +42,9 @@ fn is_kept(old: &Value, new: &Value, ignored: &[&str]) -> bool {
         (Value::Object(fields), _) => fields.iter().all(|(name, field)| {
             // An object named `summary` is the schema of a result's field, and not prose, so it is compared.
             let is_prose = !field.is_object() || name == "examples";
-            // A list that may be longer still takes every request that it took.
-            let allows_more = name == "maxItems" && new[name].as_u64() > field.as_u64();
+            // A limit that has been raised still takes every request that it took.
+            let is_limit = ["maxItems", "maximum"].contains(&name.as_str()) && field.is_number();
+            let allows_more = is_limit && new[name].as_f64() > field.as_f64();
             (is_prose && ignored.contains(&name.as_str()))
                 || allows_more
                 || is_kept(field, &new[name], ignored)
