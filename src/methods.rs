@@ -9,8 +9,8 @@
 #[doc(inline)]
 pub use halley_method::{
     AmountSum, Bin, Cancelled, ComputePool, Control, ControlTotals, Cost, Distribution, DistributionLevel,
-    Example, Failure, Family, FieldError, Figure, Limits, Method, MethodInfo, Outcome, Prepared, Refusal,
-    Report, RowsLeftOut, Severity, SimulatedValue, Table, Warning,
+    Example, Failure, Family, FieldError, Figure, LargeResult, Limits, Method, MethodInfo, Outcome, Prepared,
+    Records, Refusal, Report, RowsLeftOut, Severity, SimulatedValue, StorageError, Table, Warning,
 };
 #[doc(inline)]
 pub use {

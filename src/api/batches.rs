@@ -8,17 +8,16 @@ use halley_render::ReportFormat;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::body::Upload;
+use super::body::{Received, Upload};
 use super::extract::{BatchId, IdempotencyKey, LastSegment};
 use super::openapi::AnyBatchRequest;
 use super::parameters::{PageParameters, SubmitParameters, WaitParameters};
 use super::query::Checked;
 use super::reports::{self, WORKBOOK, Workbook};
-use super::tables::{self, ResultTable, TableParameters};
+use super::tables::{ResultTable, TableParameters};
 use super::valuations::replayed_header;
 use crate::jobs::{
     AcceptedBatch, Batch, BatchRequest, BatchSummary, Instructions, Jobs, Problem, ProblemCode, Status,
-    TableBody,
 };
 
 /// Submit a batch
@@ -53,11 +52,11 @@ pub async fn submit_batch(
     Extension(jobs): Extension<Jobs>,
     Checked(SubmitParameters { wait, label, fail_on }): Checked<SubmitParameters>,
     IdempotencyKey(key): IdempotencyKey,
-    Upload { body, permits }: Upload,
+    upload: Upload,
 ) -> Result<Response, Problem> {
+    let Received { content: form, permits } = upload.into_form(true).await?;
     let instructions = Instructions { labels: label, fail_on };
-    let AcceptedBatch { mut batch, is_repeat } =
-        jobs.batches().submit(body.into_form()?, instructions, key).await?;
+    let AcceptedBatch { mut batch, is_repeat } = jobs.batches().submit(form, instructions, key).await?;
     drop(permits);
 
     let id = batch.summary.id;
@@ -185,7 +184,11 @@ pub async fn cancel_batch(
     params(BatchId, ("name" = String, Path, description = "One of the batch's `tables`."), TableParameters),
     responses(
         (status = OK, description = "The table.",
-            content((ResultTable = "application/json"), (String = "text/csv"))),
+            content(
+                (ResultTable = "application/json"),
+                (String = "text/csv"),
+                ("application/vnd.apache.parquet"),
+            )),
         (status = 404, description = "No such batch or table, or the batch has not ended."),
     )
 )]
@@ -196,8 +199,7 @@ pub async fn get_batch_table(
     Checked(parameters): Checked<TableParameters>,
 ) -> Result<Response, Problem> {
     let table = jobs.batches().table(id, &name).await?;
-    let bytes = if parameters.wants_csv() { table.to_csv() } else { tables::as_json(&table) };
-    Ok(parameters.answer(&name, TableBody::Whole(bytes)))
+    Ok(parameters.answer(&name, parameters.request().apply(table)?))
 }
 
 /// Get a batch's report as a page

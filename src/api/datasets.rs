@@ -7,8 +7,7 @@ use axum::{Extension, Json};
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
-use super::body::{Body, Part, Upload};
-use super::error::malformed;
+use super::body::{Part, Received, Upload};
 use super::extract::LastSegment;
 use super::parameters::PageParameters;
 use super::query::{Checked, Parameters, Query};
@@ -38,7 +37,7 @@ impl Parameters for UploadParameters {
 #[derive(ToSchema)]
 #[expect(dead_code, reason = "it only describes the multipart body")]
 pub struct DatasetUpload {
-    /// A CSV, TSV, XLSX, JSON or XTbML file.
+    /// A CSV, TSV, XLSX, Parquet, JSON or XTbML file.
     #[schema(format = Binary)]
     file: String,
 }
@@ -58,16 +57,10 @@ pub struct DatasetUpload {
 pub async fn upload_dataset(
     Extension(jobs): Extension<Jobs>,
     Checked(parameters): Checked<UploadParameters>,
-    Upload { body, permits: _held_until_stored }: Upload,
+    upload: Upload,
 ) -> Result<impl IntoResponse, Problem> {
-    let (file_name, content) = match body {
-        Body::Plain(content) => (None, content),
-        Body::Parts(parts) => {
-            let [part]: [Part; 1] =
-                parts.try_into().map_err(|_| malformed("Send exactly one part: the file."))?;
-            (part.file_name, part.content)
-        }
-    };
+    let Received { content: Part { file_name, content, .. }, permits: _held_until_stored } =
+        upload.into_file().await?;
     let name = parameters.name.or(file_name.as_deref().map(made_plain));
     let Uploaded { dataset, is_new } = jobs.datasets().upload(name, content).await?;
     let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };

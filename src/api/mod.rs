@@ -73,7 +73,7 @@ impl Api {
     pub fn new(service: Service, settings: Settings) -> Self {
         let rate = NonZeroU32::new(settings.requests_per_second);
         let rate_limiter = rate.map(|rate| Arc::new(RateLimiter::keyed(Quota::per_second(rate))));
-        let receiver = receiver::BodyReceiver::new(settings.max_body_mib, settings.client_timeout);
+        let receiver = receiver::BodyReceiver::new(&settings);
         Self { service, settings: Arc::new(settings), receiver, rate_limiter }
     }
 
@@ -133,6 +133,7 @@ fn described_routes() -> OpenApiRouter<Api> {
         .routes(routes!(events::follow_job))
         .routes(routes!(jobs::get_job_request))
         .routes(routes!(tables::get_job_table))
+        .routes(routes!(tables::get_job_input))
         .routes(routes!(reports::get_job_report_page))
         .routes(routes!(reports::get_job_report_workbook))
         .routes(routes!(jobs::cancel_job))

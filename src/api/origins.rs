@@ -12,6 +12,7 @@ use tower_http::cors::{AllowOrigin, CorsLayer};
 
 use super::extract::IDEMPOTENCY_KEY;
 use super::observe::REQUEST_ID;
+use super::tables::TOTAL_ROWS;
 use super::valuations::REPLAYED;
 use super::{Openness, Settings};
 use crate::jobs::{Problem, ProblemCode};
@@ -44,7 +45,14 @@ pub fn cors(origins: &[HeaderValue]) -> CorsLayer {
         .allow_origin(AllowOrigin::list(origins.iter().cloned()))
         .allow_methods([Method::GET, Method::POST, Method::DELETE])
         .allow_headers([AUTHORIZATION, CONTENT_TYPE, named(IDEMPOTENCY_KEY), named(REQUEST_ID)])
-        .expose_headers([LOCATION, RETRY_AFTER, CONTENT_DISPOSITION, named(REQUEST_ID), named(REPLAYED)])
+        .expose_headers([
+            LOCATION,
+            RETRY_AFTER,
+            CONTENT_DISPOSITION,
+            named(REQUEST_ID),
+            named(REPLAYED),
+            named(TOTAL_ROWS),
+        ])
         .max_age(PREFLIGHT_MAX_AGE)
 }
 

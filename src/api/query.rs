@@ -61,7 +61,7 @@ impl Query {
         Ok(())
     }
 
-    fn values_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+    pub fn values_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
         self.0.iter().filter(move |(given, _)| given == name).map(|(_, value)| value.as_str())
     }
 

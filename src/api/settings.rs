@@ -9,6 +9,8 @@ pub struct Settings {
     pub openness: Openness,
     pub cors_origins: Vec<HeaderValue>,
     pub max_body_mib: usize,
+    /// The limit on a body whose large files go to disk.
+    pub max_upload_mib: usize,
     /// The limit for each team, which may also send this many in one burst. Zero means no limit.
     pub requests_per_second: u32,
     pub client_timeout: Duration,

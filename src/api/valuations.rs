@@ -9,7 +9,7 @@ use halley_method::AnyMethod;
 use utoipa_axum::router::OpenApiRouter;
 
 use super::Api;
-use super::body::Upload;
+use super::body::{Received, Upload};
 use super::extract::{IdempotencyKey, JobId};
 use super::parameters::{SubmitParameters, WaitParameters};
 use super::query::Checked;
@@ -33,11 +33,13 @@ async fn submit(
     Extension(jobs): Extension<Jobs>,
     Checked(SubmitParameters { wait, label, fail_on }): Checked<SubmitParameters>,
     IdempotencyKey(key): IdempotencyKey,
-    Upload { body, permits }: Upload,
+    upload: Upload,
 ) -> Result<Response, Problem> {
+    let Received { content: form, permits } =
+        upload.into_form(method.request_schemas().has_large_table()).await?;
     let instructions = Instructions { labels: label, fail_on };
     let caller_waits = !wait.is_zero();
-    let accepted = jobs.submit(method, body.into_form()?, instructions, key, caller_waits).await?;
+    let accepted = jobs.submit(method, form, instructions, key, caller_waits).await?;
     drop(permits);
 
     let location = [(LOCATION, format!("/v1/jobs/{}", accepted.job.summary.id))];

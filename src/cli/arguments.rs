@@ -7,6 +7,7 @@ use clap_complete::Shell;
 use halley_input::{FailOn, suggestion};
 use halley_method::AnyMethod;
 use halley_render::ReportFormat;
+use halley_table::TableFormat;
 
 use super::keys::KeysArguments;
 use super::settings::{ServeArguments, WorkerArguments};
@@ -82,7 +83,7 @@ pub struct RunArguments {
     /// Set a field or a batch's parameter; dots reach nested ones, as in simulation.paths=1000
     #[arg(long = "set", value_name = "FIELD=VALUE", value_parser = parse_assignment)]
     pub settings: Vec<Assignment>,
-    /// Fill a table from a CSV, TSV, JSON or XTbML file or a workbook, or from standard input with -
+    /// Fill a table from a CSV, TSV, Parquet, JSON or XTbML file or a workbook, or from standard input with -
     #[arg(long = "file", value_name = "FIELD=PATH", value_parser = parse_assignment)]
     pub files: Vec<Assignment>,
     /// Fail if there is such a warning: doubt for any doubt about the input, or a warning's code
@@ -91,9 +92,16 @@ pub struct RunArguments {
     /// Check the request and print the time and memory that it should need, without running it
     #[arg(long, conflicts_with_all = ["batch", "table", "reports"])]
     pub estimate: bool,
-    /// Print this result table as CSV, in place of the job; in a batch, one of its own or STEP.TABLE
+    /// Print this result table in place of the job; in a batch, one of its own or STEP.TABLE
     #[arg(long, value_name = "NAME")]
     pub table: Option<String>,
+    /// Print that table as csv, parquet or json
+    #[arg(long, value_name = "FORMAT", default_value = "csv", requires = "table")]
+    #[arg(value_parser = parse_table_format)]
+    pub format: TableFormat,
+    /// Also write the request as it ran, with its tables, defaults and seed
+    #[arg(long, value_name = "FILE", conflicts_with = "batch")]
+    pub save_request: Option<PathBuf>,
     /// Also write the report, as a page (.html) or a workbook (.xlsx); repeat it for both
     #[arg(long = "report", value_name = "FILE", value_parser = parse_report_file)]
     pub reports: Vec<ReportFile>,
@@ -137,6 +145,10 @@ fn parse_warning_kind(name: &str) -> Result<String, String> {
         Ok(_) => Ok(name.to_owned()),
         Err(complaint) => Err(format!("it {complaint}")),
     }
+}
+
+fn parse_table_format(name: &str) -> Result<TableFormat, &'static str> {
+    name.parse().map_err(|_| "it must be csv, parquet or json")
 }
 
 fn parse_assignment(text: &str) -> Result<Assignment, &'static str> {

@@ -6,6 +6,7 @@
 
 mod arguments;
 mod catalogue;
+mod files;
 mod indent;
 mod keys;
 mod logging;

@@ -2,7 +2,7 @@
 //!
 //! The job, the batch or the chosen table goes to standard output. Warnings and errors go to standard error.
 
-use std::io::{IsTerminal, Read};
+use std::io::IsTerminal;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -10,19 +10,16 @@ use anyhow::Context;
 use halley_input::{ErrorCode, Form, NoLibrary, Severity};
 use halley_method::{AnyMethod, ComputePool};
 use halley_render::ReportFormat;
-use halley_table::MAX_FILE_BYTES;
 use serde::Serialize;
 
 use super::arguments::{ReportFile, RunArguments};
+use super::files::read_form;
 use super::indent::indented;
 use super::progress::with_progress_bar;
 use super::{CHECK_FAILED, REFUSED, print, refuse};
 use crate::jobs::{
-    CsvParts, Instructions, Job, LocalBatch, LocalJob, MEBIBYTE, Problem, ProblemCode, SentBatch, Submission,
+    Instructions, Job, LocalBatch, LocalJob, Problem, ProblemCode, SentBatch, Submission, TablePieces,
 };
-
-/// The name that stands for standard input where a file is expected.
-const STANDARD_INPUT: &str = "-";
 
 pub fn run(arguments: &RunArguments) -> anyhow::Result<ExitCode> {
     let form = match read_form(arguments) {
@@ -60,13 +57,16 @@ fn run_job(
     let exit_code = match &arguments.table {
         None => print_json(&local.job)?,
         Some(_) if summary.error.is_some() => ExitCode::FAILURE,
-        Some(name) => print_csv(local.csv(name))?,
+        Some(name) => print_table(local.table_file(name, arguments.format))?,
     };
     for warning in &summary.warnings {
         warn(warning.severity, &warning.message);
     }
     if let Some(problem) = &summary.error {
         return Ok(explain(problem));
+    }
+    if let Some(path) = &arguments.save_request {
+        std::fs::write(path, &local.request).with_context(|| format!("cannot write {}", path.display()))?;
     }
     write_reports(arguments, |format| local.report(format))?;
     Ok(exit_code)
@@ -99,7 +99,7 @@ fn run_batch(arguments: &RunArguments, form: Form, pool: &ComputePool) -> anyhow
 
     let exit_code = match &arguments.table {
         None => print_json(&local.batch)?,
-        Some(name) => print_csv(local.csv(name))?,
+        Some(name) => print_table(local.table_file(name, arguments.format))?,
     };
     for warning in local.warnings() {
         warn(warning.severity, &warning.message);
@@ -113,46 +113,6 @@ fn run_batch(arguments: &RunArguments, form: Form, pool: &ComputePool) -> anyhow
         return Ok(ExitCode::from(CHECK_FAILED));
     }
     Ok(if problem.is_server_error() { ExitCode::FAILURE } else { ExitCode::from(REFUSED) })
-}
-
-/// Gathers the request, the `--set` flags and the `--file` flags into the form that HTTP would have carried.
-fn read_form(arguments: &RunArguments) -> anyhow::Result<Form> {
-    let document = match arguments.batch.as_ref().or(arguments.request.as_ref()) {
-        Some(path) => Some(read_file(path)?),
-        None if arguments.has_parts() => None,
-        None if std::io::stdin().is_terminal() => {
-            anyhow::bail!("give a request file, or pipe one in; `halley example` prints one to start from")
-        }
-        None => Some(read_file(Path::new(STANDARD_INPUT))?),
-    };
-    let mut form = Form { document, ..Form::default() };
-    for setting in &arguments.settings {
-        form.texts.push((setting.field.clone(), setting.value.clone()));
-    }
-    for file in &arguments.files {
-        form.files.push((file.field.clone(), read_file(Path::new(&file.value))?));
-    }
-    Ok(form)
-}
-
-fn read_file(path: &Path) -> anyhow::Result<Vec<u8>> {
-    let cannot_read = || format!("cannot read {}", path.display());
-    let source: Box<dyn Read> = if path == STANDARD_INPUT {
-        Box::new(std::io::stdin())
-    } else {
-        Box::new(std::fs::File::open(path).with_context(cannot_read)?)
-    };
-    // One byte past the limit is enough to show that the file is too large.
-    let mut content = Vec::new();
-    source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut content).with_context(cannot_read)?;
-    if content.len() > MAX_FILE_BYTES {
-        anyhow::bail!(
-            "{} has more than {} MiB, which is the limit",
-            path.display(),
-            MAX_FILE_BYTES / MEBIBYTE
-        );
-    }
-    Ok(content)
 }
 
 fn save_job(job: &Job, path: &Path) -> anyhow::Result<()> {
@@ -209,7 +169,7 @@ fn warn(severity: Severity, message: &str) {
     eprintln!("warning: {message} [{}]", severity.name());
 }
 
-fn print_csv(table: Result<CsvParts, Problem>) -> anyhow::Result<ExitCode> {
+fn print_table(table: Result<TablePieces, Problem>) -> anyhow::Result<ExitCode> {
     let parts = match table {
         Ok(parts) => parts,
         Err(problem) => return Ok(refuse(problem.detail)),

@@ -17,6 +17,9 @@ const SECONDS_PER_YEAR: u64 = 365 * SECONDS_PER_DAY;
 /// Jobs can be kept for up to a hundred years.
 const MAX_RETENTION_DAYS: f64 = 36_500.0;
 
+/// By default, an upload that goes to disk may be this many times as large as a body that stays in memory.
+const UPLOAD_PER_BODY: usize = 16;
+
 #[derive(Args)]
 pub struct ServeArguments {
     /// Address and port to listen on
@@ -47,6 +50,16 @@ pub struct ServeArguments {
         help_heading = "Limits"
     )]
     max_body_mib: usize,
+    /// Refuse a dataset, or a request with the files of a whole book, that is larger than this; such files go
+    /// to the folder for temporary files [default: 16 times --max-body-mib]
+    #[arg(
+        long,
+        env = "HALLEY_MAX_UPLOAD_MIB",
+        value_name = "MIB",
+        value_parser = count_from(1),
+        help_heading = "Limits"
+    )]
+    max_upload_mib: Option<usize>,
     /// Refuse a job from a team that has this many queued
     #[arg(
         long,
@@ -160,6 +173,7 @@ impl ServeArguments {
         Settings {
             cors_origins: self.cors_origins.clone(),
             max_body_mib: self.max_body_mib,
+            max_upload_mib: self.max_upload_mib.unwrap_or(UPLOAD_PER_BODY * self.max_body_mib),
             requests_per_second: self.max_requests_per_second,
             ..probes
         }
@@ -195,6 +209,7 @@ impl ServiceArguments {
             openness: self.openness(address, keys_exist)?,
             cors_origins: Vec::new(),
             max_body_mib: 0,
+            max_upload_mib: 0,
             requests_per_second: 0,
             client_timeout: Duration::from_secs(self.client_timeout_seconds),
         })

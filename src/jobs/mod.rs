@@ -9,9 +9,10 @@
 //!
 //! `batches` runs many jobs as one, and `local` runs a job with no database, for `halley run`. Requests and
 //! jobs reserve their memory from `memory` before they use it. `job` and `problem` are the two documents that
-//! a caller receives.
+//! a caller receives. `chunk_store` keeps large tables and large files.
 
 mod batches;
+mod chunk_store;
 mod execution;
 mod intake;
 mod job;
@@ -33,12 +34,12 @@ pub use execution::{WorkerSettings, run_upkeep};
 pub use intake::Submission;
 pub use job::{Instructions, Job, JobSummary, Labels};
 pub use keys::{Caller, Keys, NewKey, OPEN_TEAM};
-pub use local::{CsvParts, LocalJob};
+pub use local::{LocalJob, TablePieces};
 pub use memory::{Budget, MEBIBYTE, Reservation, available_memory};
 pub use metrics::Metrics;
 pub use problem::Problem;
 pub use problem_code::ProblemCode;
-pub use queries::{Comparison, Cursor, Dataset, TableBody, Uploaded};
+pub use queries::{Comparison, Cursor, Dataset, TableBody, TableRequest, Uploaded};
 pub use service::Service;
 pub use team::Jobs;
 

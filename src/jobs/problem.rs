@@ -2,7 +2,8 @@
 
 use std::fmt::Display;
 
-use halley_input::{FieldError, ParseError, Refusal};
+use halley_input::{ErrorCode, FieldError, ParseError, Refusal};
+use halley_table::StorageError;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -116,7 +117,21 @@ impl Problem {
 
 impl From<Refusal> for Problem {
     fn from(refusal: Refusal) -> Self {
-        Self::with_errors(ProblemCode::InvalidRequest, refusal.errors)
+        match refusal.errors.iter().find(|error| error.code == ErrorCode::StorageFailed) {
+            Some(failure) => Self::new(ProblemCode::StorageUnavailable, format_args!("{}.", failure.message)),
+            None => Self::with_errors(ProblemCode::InvalidRequest, refusal.errors),
+        }
+    }
+}
+
+impl From<StorageError> for Problem {
+    fn from(error: StorageError) -> Self {
+        match error {
+            StorageError::Unavailable(cause) => {
+                Self::new(ProblemCode::StorageUnavailable, format_args!("Storage is not available: {cause}."))
+            }
+            damaged @ StorageError::Damaged(_) => Self::internal(damaged),
+        }
     }
 }
 

@@ -92,6 +92,9 @@ pub enum ProblemCode {
     DatabaseUnavailable,
     /// Other requests hold the server's memory. Try again after `Retry-After`.
     MemoryBusy,
+    /// The server could not write or read a large file or table. Try again after `Retry-After`, and ask the
+    /// operator whether its folder for temporary files has room.
+    StorageUnavailable,
     /// The database's disk is full. Delete jobs or datasets, or ask the operator for more space.
     StorageFull,
     /// The database takes no writes. Ask the operator to point Halley at the primary server, or to let it
@@ -144,6 +147,7 @@ impl ProblemCode {
             Self::DatabaseCorrupt => (500, "Database corrupt"),
             Self::DatabaseUnavailable => (503, "Database unavailable"),
             Self::MemoryBusy => (503, "Memory busy"),
+            Self::StorageUnavailable => (503, "Storage unavailable"),
             Self::StorageFull => (503, "Storage full"),
             Self::DatabaseReadOnly => (503, "Database read-only"),
         }

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::chunk_store::ChunkStore;
 use super::memory::Reservation;
 use super::problem::Problem;
 use super::service::Service;
@@ -36,6 +37,10 @@ impl Jobs {
         let team: Arc<str> = team.into();
         let memory = Arc::new(service.budget.reservation_for_request(Arc::clone(&team)));
         Self { service: service.clone(), team, memory }
+    }
+
+    pub(super) fn chunk_store(&self) -> ChunkStore {
+        ChunkStore::new(&self.service.store, &self.team)
     }
 
     /// Runs parsing or formatting on a blocking thread, where it cannot hold up other requests.

@@ -6,6 +6,7 @@
 
 use sqlx::AssertSqlSafe;
 
+use super::objects::hold_objects;
 use super::{Claim, Delivery, Ending, Pools, Status, Store, StoreError, now, postgres};
 
 /// What a worker needs to know about a job before it decides to claim it.
@@ -52,8 +53,9 @@ impl Store {
              SET status = 'running', progress = 0, owner = $4, started_at = $6, engine_version = $7,
                  attempts = attempts + CASE WHEN owner = $4 THEN 0 ELSE 1 END
              WHERE {} AND ((attempts <= $5 AND memory_bytes <= $8) OR owner = $4)
-             RETURNING id AS job_id, method, attempts AS attempt, created_at, warnings, fail_on, owner,
-                       memory_bytes, (SELECT request FROM halley_job_requests WHERE job_id = $1) AS request",
+             RETURNING id AS job_id, team, method, attempts AS attempt, created_at, warnings, fail_on, owner,
+                       memory_bytes, (SELECT request FROM halley_job_requests WHERE job_id = $1) AS request,
+                       (SELECT file_rows FROM halley_job_requests WHERE job_id = $1) AS file_rows",
             self.delivery_is_valid()
         );
         let most_bytes = i64::try_from(limits.memory_bytes).unwrap_or(i64::MAX);
@@ -123,7 +125,9 @@ impl Store {
     pub async fn finish(&self, claim: &Claim, ending: &Ending, time: i64) -> Result<bool, StoreError> {
         let connections = self.connections();
         let is_recorded = match (&connections.pools, ending) {
-            (Pools::Postgres { durable, .. }, Ending::Succeeded { chunked_table: None, .. }) => {
+            (Pools::Postgres { durable, .. }, Ending::Succeeded { chunked_table: None, objects, .. })
+                if objects.is_empty() =>
+            {
                 let call = async { Ok(postgres::finish(durable, claim, ending, time).await?) };
                 self.within_deadline(&connections, call).await?
             }
@@ -168,7 +172,8 @@ impl Store {
             if update.execute(&mut *transaction).await?.rows_affected() == 0 {
                 return Ok(false);
             }
-            if let Ending::Succeeded { result, report, tables, chunked_table, .. } = ending {
+            if let Ending::Succeeded { result, report, tables, chunked_table, objects, .. } = ending {
+                hold_objects!(transaction, &claim.team, objects, "job_id", job_id);
                 let insert = sqlx::query(ADD_RESULT).bind(job_id).bind(result).bind(report);
                 insert.execute(&mut *transaction).await?;
                 for table in tables {

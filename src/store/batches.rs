@@ -7,6 +7,7 @@
 //!
 //! The functions that take no `team` do not check whose batch it is. Their callers must have done so.
 
+use super::objects::hold_objects;
 use super::queue_limit::CountWaiting;
 use super::{PageKey, RunId, Status, Store, StoreError, now};
 
@@ -39,6 +40,8 @@ pub struct NewBatch {
     pub run_count: usize,
     /// What was sent, in the order of the slots.
     pub parts_by_slot: Vec<Vec<BatchPart>>,
+    /// The names of the objects that hold its large files, and the large tables that it names.
+    pub objects: Vec<String>,
 }
 
 /// What became of an attempt to store a batch.
@@ -130,6 +133,7 @@ impl Store {
                     insert.execute(&mut *transaction).await?;
                 }
             }
+            hold_objects!(transaction, team, &batch.objects, "batch_id", &record.id);
             for index in 0..run_count {
                 sqlx::query(ADD_RUN).bind(&record.id).bind(index).execute(&mut *transaction).await?;
             }

@@ -1,6 +1,7 @@
 //! Uploaded files. Each is identified by its team and by the hash of its content.
 
-use super::{PageKey, Store, StoreError};
+use super::objects::hold_objects;
+use super::{PageKey, Store, StoreError, now};
 
 /// A dataset without its content.
 #[derive(Debug, Clone, PartialEq, Eq, sqlx::FromRow)]
@@ -14,18 +15,21 @@ pub struct DatasetRecord {
 
 impl Store {
     /// Stores a dataset, and returns whether it was new. Content that the team has uploaded before keeps its
-    /// first name and time.
+    /// first name and time. A large file has no `content` here, and is in the one object that `objects`
+    /// names.
     pub async fn insert_dataset(
         &self,
         team: &str,
         dataset: &DatasetRecord,
         content: &[u8],
+        objects: &[String],
     ) -> Result<bool, StoreError> {
         self.check_writable()?;
         let sql = "
             INSERT INTO halley_datasets (id, name, created_at, description, content, team)
             VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (team, id) DO NOTHING";
         on_pool!(self, writer, |pool| {
+            let mut transaction = pool.begin().await?;
             let insert = sqlx::query(sql)
                 .bind(&dataset.id)
                 .bind(&dataset.name)
@@ -33,7 +37,12 @@ impl Store {
                 .bind(&dataset.description)
                 .bind(content)
                 .bind(team);
-            insert.execute(pool).await?.rows_affected() == 1
+            if insert.execute(&mut *transaction).await?.rows_affected() == 0 {
+                return Ok(false);
+            }
+            hold_objects!(transaction, team, objects, "dataset_id", &dataset.id);
+            transaction.commit().await?;
+            true
         })
     }
 

@@ -24,6 +24,8 @@ pub enum StoreError {
     Queue(Box<dyn std::error::Error + Send + Sync>),
     #[error("the database did not answer in time")]
     NoAnswer,
+    #[error("a large table or file was removed before it could be held")]
+    ObjectGone,
     #[error("the database is taking no new data")]
     Unwritable(Fault),
 }
@@ -49,7 +51,7 @@ impl StoreError {
             Self::Unwritable(fault) => *fault,
             Self::Database(error) => fault_of(error),
             Self::Queue(error) => database_cause(error.as_ref()).map_or(Fault::Unavailable, fault_of),
-            Self::NoAnswer => Fault::Unavailable,
+            Self::NoAnswer | Self::ObjectGone => Fault::Unavailable,
         }
     }
 }

@@ -3,9 +3,10 @@
 use std::sync::LazyLock;
 
 use super::job_row::{JOB_COLUMNS, bind_job, job_values};
+use super::objects::hold_objects;
 use super::queue::{Enqueue, Entry};
 use super::queue_limit::CountWaiting;
-use super::{NewJob, Pools, Store, StoreError, postgres};
+use super::{NewJob, Pools, Store, StoreError, now, postgres};
 
 /// Postgres stores a job without locking its team while the team is at least this many jobs short of its
 /// limit. That is more inserts than can be in flight at once, so they cannot pass the limit together.
@@ -23,7 +24,7 @@ static ADD_JOB: LazyLock<String> = LazyLock::new(|| {
         job_values()
     )
 });
-const ADD_REQUEST: &str = "INSERT INTO halley_job_requests (job_id, request) VALUES ($1, $2)";
+const ADD_REQUEST: &str = "INSERT INTO halley_job_requests (job_id, request, file_rows) VALUES ($1, $2, $3)";
 const ADD_LABEL: &str =
     "INSERT INTO halley_job_labels (job_id, name, value, team, created_at) VALUES ($1, $2, $3, $4, $5)";
 
@@ -56,7 +57,8 @@ impl Store {
         let entry = entry.as_ref();
         let most_queued = i64::from(most_queued);
 
-        let intake = if job.run.is_none() && self.insert_in_one_statement(job, entry, most_queued).await? {
+        let is_plain = job.run.is_none() && job.objects.is_empty() && job.file_rows.is_none();
+        let intake = if is_plain && self.insert_in_one_statement(job, entry, most_queued).await? {
             Intake::Stored
         } else {
             self.insert_in_transaction(job, entry, most_queued).await?
@@ -108,7 +110,9 @@ impl Store {
                 return Ok(Intake::QueueFull);
             }
 
-            sqlx::query(ADD_REQUEST).bind(&job.id).bind(&job.request).execute(&mut *transaction).await?;
+            let insert = sqlx::query(ADD_REQUEST).bind(&job.id).bind(&job.request).bind(&job.file_rows);
+            insert.execute(&mut *transaction).await?;
+            hold_objects!(transaction, &job.team, &job.objects, "job_id", &job.id);
             for (name, value) in &job.labels {
                 let insert = sqlx::query(ADD_LABEL).bind(&job.id).bind(name).bind(value);
                 insert.bind(&job.team).bind(job.created_at).execute(&mut *transaction).await?;

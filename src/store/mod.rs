@@ -11,6 +11,8 @@
 //! 4. `jobs`, `listing` and `documents` read what was stored.
 //! 5. `upkeep` removes what has expired, and queues again a job that has lost its entry.
 //!
+//! `objects` keeps large tables and large files, apart from the jobs that hold them.
+//!
 //! `connect` and `migrations` open the database. `health` puts a deadline on every call, and `signals` wakes
 //! whoever is waiting for a job.
 
@@ -51,6 +53,7 @@ mod jobs;
 mod keys;
 mod listing;
 mod migrations;
+mod objects;
 mod postgres;
 mod postgres_options;
 mod queue;

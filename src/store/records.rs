@@ -70,6 +70,10 @@ pub struct NewJob {
     pub owner: Option<String>,
     /// The run that this job carries out, if it is part of a batch.
     pub run: Option<RunId>,
+    /// The names of the objects that hold the request's large tables.
+    pub objects: Vec<String>,
+    /// Where in their files the rows of its large tables were, if any came from a file.
+    pub file_rows: Option<String>,
 }
 
 /// Identifies one run of a batch.
@@ -130,6 +134,7 @@ pub struct JobRecord {
 #[derive(Debug, Clone, sqlx::FromRow)]
 pub struct Claim {
     pub job_id: String,
+    pub team: String,
     pub method: String,
     /// The number of this attempt, counted from 1.
     pub attempt: i64,
@@ -139,6 +144,7 @@ pub struct Claim {
     /// The kinds of warning on which the caller wants the job to fail.
     pub fail_on: String,
     pub request: String,
+    pub file_rows: Option<String>,
     pub memory_bytes: i64,
     /// The token that every write of this attempt must present.
     pub(super) owner: String,
@@ -153,6 +159,9 @@ pub enum Ending {
         tables: Vec<StoredTable>,
         /// A table that is too large to store whole. Its header is among `tables`, under the same name.
         chunked_table: Option<ChunkedTable>,
+        /// The names of the objects that hold the result's large tables. Their headers are among `tables`
+        /// too.
+        objects: Vec<String>,
         warnings: String,
     },
     Failed {
@@ -217,12 +226,14 @@ impl NewJob {
         Some(Claim {
             owner: self.owner.clone()?,
             job_id: self.id.clone(),
+            team: self.team.clone(),
             method: self.method.clone(),
             attempt: 1,
             created_at: self.created_at,
             warnings: self.warnings.clone(),
             fail_on: self.fail_on.clone(),
             request: String::new(),
+            file_rows: None,
             memory_bytes: self.memory_bytes as i64,
         })
     }

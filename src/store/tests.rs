@@ -33,6 +33,8 @@ fn job(id: &str) -> NewJob {
         idempotency: None,
         owner: None,
         run: None,
+        objects: Vec::new(),
+        file_rows: None,
         method: "method".to_owned(),
         created_at: 1000,
         labels: [("key".to_owned(), "value".to_owned())].into(),
@@ -58,6 +60,7 @@ fn success(result: &str) -> Ending {
         report: "{}".to_owned(),
         tables: vec![StoredTable { name: "table".to_owned(), content: result.to_owned() }],
         chunked_table: None,
+        objects: Vec::new(),
         warnings: "[1]".to_owned(),
     }
 }

@@ -101,7 +101,7 @@ pub fn forms(bytes: &[u8]) {
     let mut form = Form::default();
     for part in String::from_utf8_lossy(bytes).split('&') {
         if let Some((name, content)) = part.split_once('@') {
-            form.files.push((name.to_owned(), content.into()));
+            form.files.push((name.to_owned(), content.as_bytes().to_vec().into()));
         } else if let Some((name, text)) = part.split_once('=') {
             form.texts.push((name.to_owned(), text.to_owned()));
         } else {

@@ -36,6 +36,10 @@ pub struct ControlTotals {
     /// has converted them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub counted_in: Option<String>,
+    /// For a table that can hold a whole book, the hash of its names and values. It is the same in any
+    /// format.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hash: Option<String>,
 }
 
 /// The rows that were left out for one reason.
@@ -75,6 +79,7 @@ impl ControlTotals {
             sums: Vec::new(),
             currency: None,
             counted_in: None,
+            hash: None,
         }
     }
 
@@ -110,6 +115,13 @@ impl RowsLeftOut {
             count: row_numbers.len(),
             first_rows: row_numbers.iter().take(ROWS_NAMED).copied().collect(),
         }
+    }
+
+    /// Adds the rows that a later piece of the file left out for the same reason.
+    pub(crate) fn add(&mut self, later: &Self) {
+        self.count += later.count;
+        self.first_rows.extend(&later.first_rows);
+        self.first_rows.truncate(ROWS_NAMED);
     }
 
     /// Words a note that follows the table's name, such as "had rows 1, 2 skipped as a title".

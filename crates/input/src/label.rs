@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use utoipa::openapi::schema::{ObjectBuilder, Schema, SchemaType, Type};
 use utoipa::{PartialSchema, ToSchema};
 
-use crate::{Checks, WarningCode};
+use crate::{Checks, WarningCode, field_name};
 
 /// A label may have at most this many characters.
 const LONGEST_LABEL: usize = 200;
@@ -65,6 +65,74 @@ pub fn find_label<'a>(wanted: &str, known: impl Iterator<Item = &'a str> + Clone
     }
     let code = code_without_zeros(&key)?;
     only_position(known, |label| code_without_zeros(label) == Some(code))
+}
+
+/// Numbers the different labels of a column of a large table, in the order in which they first appear.
+///
+/// Labels that differ only in case, spacing or Unicode form get one number and the first spelling, unless the
+/// request has `exact_labels`.
+#[derive(Debug, Default)]
+pub struct Spellings {
+    is_exact: bool,
+    labels: Vec<String>,
+    by_spelling: HashMap<String, usize, foldhash::fast::RandomState>,
+    by_key: HashMap<String, usize>,
+    /// Each spelling that was taken to be another, with the number of that other.
+    respelt: Vec<(String, usize)>,
+}
+
+impl Spellings {
+    pub fn new(is_exact: bool) -> Self {
+        Self { is_exact, ..Self::default() }
+    }
+
+    #[inline]
+    pub fn number_of(&mut self, label: &str) -> usize {
+        match self.by_spelling.get(label) {
+            Some(&number) => number,
+            None => self.add(label),
+        }
+    }
+
+    fn add(&mut self, label: &str) -> usize {
+        let key = if self.is_exact { label.to_owned() } else { label_key(label) };
+        let number = *self.by_key.entry(key).or_insert(self.labels.len());
+        if number == self.labels.len() {
+            self.labels.push(label.to_owned());
+        } else {
+            self.respelt.push((label.to_owned(), number));
+        }
+        self.by_spelling.insert(label.to_owned(), number);
+        number
+    }
+
+    /// The label of each number.
+    pub fn labels(&self) -> &[String] {
+        &self.labels
+    }
+
+    /// Warns of each spelling that was taken to be another. `things` says in the plural what the labels name.
+    pub fn warn(&self, table_pointer: &str, things: &str, checks: &mut Checks) {
+        for (given, number) in &self.respelt {
+            warn_of_respelling(table_pointer, given, &self.labels[*number], things, checks);
+        }
+    }
+}
+
+pub(crate) fn warn_of_respelling(
+    table_pointer: &str,
+    given: &str,
+    taken_as: &str,
+    things: &str,
+    checks: &mut Checks,
+) {
+    let message = format!(
+        "{} has \"{}\", which was taken to be \"{}\"; set `exact_labels` to keep such {things} apart.",
+        field_name(table_pointer),
+        shortened(given),
+        shortened(taken_as)
+    );
+    checks.warn(WarningCode::SimilarLabels, message);
 }
 
 /// Gives the index of the item that matches, provided that no other does.

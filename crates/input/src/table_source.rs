@@ -14,9 +14,9 @@ use crate::Label;
 /// A value that stands for a cell may have at most this many characters.
 const LONGEST_CELL_VALUE: usize = 2000;
 
-/// Any table may be given as this object in place of its rows. Name one source: `rows`, `dataset`, `job` with
-/// `table`, or `step` with `table`. If the table is an uploaded file, name none of them. All the other fields
-/// are reading options, which say what the file means.
+/// Any table may be given as this object in place of its rows. Name one source: `rows`, `dataset`, `stored`,
+/// `job` with `table`, or `step` with `table`. If the table is an uploaded file, name none of them. All the
+/// other fields are reading options, which say what the file means.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct TableSource {
@@ -27,6 +27,9 @@ pub struct TableSource {
     /// The id of a stored dataset.
     #[schema(max_length = 200)]
     pub dataset: Option<String>,
+    /// The hash of a large table that one of your team's jobs holds, as that job's request gives it.
+    #[schema(max_length = 200)]
+    pub stored: Option<String>,
     /// The id of a job that has succeeded. Name its table in `table`.
     #[schema(max_length = 200)]
     pub job: Option<String>,
@@ -90,6 +93,14 @@ pub struct TableSource {
     /// The encoding of a file that is not Unicode, such as `windows-1250`. The default is `windows-1252`.
     #[schema(max_length = 40)]
     pub encoding: Option<String>,
+}
+
+impl TableSource {
+    /// Whether anything is given besides the source.
+    pub(crate) fn has_reading_options(&self) -> bool {
+        let Self { dataset, stored, job, step, table, .. } = self.clone();
+        *self != Self { dataset, stored, job, step, table, ..Self::default() }
+    }
 }
 
 /// How to make a number whole. `down` suits an age last birthday, `nearest` an age nearest birthday, and `up`

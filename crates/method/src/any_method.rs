@@ -5,8 +5,9 @@
 
 use std::marker::PhantomData;
 
-use halley_input::Sources;
 use halley_input::schema::Schemas;
+use halley_input::{FileRows, MAX_INLINE_ROWS, Sources};
+use halley_table::LargeTable;
 use serde::Serialize;
 use serde_json::Value;
 use serde_json::value::{RawValue, to_raw_value};
@@ -57,6 +58,13 @@ pub trait AnyPrepared: Send {
 
     /// For each of the request's tables, the rows that were read and left out, and the sum of each amount.
     fn control_totals(&self) -> &[ControlTotals];
+
+    /// The large tables that the request names by their hashes, and that must be stored with it.
+    fn stored_tables(&self) -> Vec<LargeTable>;
+
+    /// Where in their files the rows of its large tables were. A stored request does not say, so a worker
+    /// fills this in.
+    fn file_rows(&mut self) -> &mut Vec<FileRows>;
 
     /// Runs the calculation and makes its report, blocking until both are done.
     fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Documents>, Failure>;
@@ -131,15 +139,23 @@ impl<M: Method> AnyPrepared for Prepared<M> {
         &self.control_totals
     }
 
+    fn stored_tables(&self) -> Vec<LargeTable> {
+        self.large_tables.iter().filter(|table| table.summary().rows > MAX_INLINE_ROWS).cloned().collect()
+    }
+
+    fn file_rows(&mut self) -> &mut Vec<FileRows> {
+        &mut self.file_rows
+    }
+
     fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<Documents>, Failure> {
-        let Outcome { result, warnings } = Prepared::run(self, pool, control)?;
+        let Outcome { result, warnings, large_tables } = Prepared::run(self, pool, control)?;
 
         control.check()?;
         let report = M::report(&self.request, &result).titled(M::INFO.title, M::INFO.summary);
         debug_assert_eq!(unlisted_table(&report, &M::INFO), None, "INFO lacks a table");
 
         control.check()?;
-        Ok(Outcome { result: Documents { json: to_json(&result), report }, warnings })
+        Ok(Outcome { result: Documents { json: to_json(&result), report }, warnings, large_tables })
     }
 }
 

@@ -12,6 +12,7 @@ mod catalogue;
 mod context;
 mod cost;
 mod failure;
+mod large_tables;
 mod method;
 mod prepared;
 pub mod reporting;
@@ -23,13 +24,14 @@ pub use context::Context;
 pub use cost::{Cost, Limits};
 pub use failure::Failure;
 pub use halley_input::{
-    AmountSum, Checks, ControlTotals, ErrorCode, FieldError, Refusal, RowsLeftOut, Severity, Warning,
-    WarningCode,
+    AmountSum, Checks, ControlTotals, ErrorCode, FieldError, Records, Refusal, RowsLeftOut, Severity,
+    Warning, WarningCode,
 };
 pub use halley_numerics::simulation::driver::{Cancelled, ComputePool, Control};
 pub use halley_numerics::statistics::distribution::{Distribution, DistributionLevel, SimulatedValue};
 pub use halley_numerics::statistics::histogram::Bin;
 pub use halley_report::{Figure, Report};
-pub use halley_table::{Table, tagged};
+pub use halley_table::{StorageError, Table, tagged};
+pub use large_tables::LargeResult;
 pub use method::Method;
 pub use prepared::{Outcome, Prepared};

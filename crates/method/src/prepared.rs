@@ -1,10 +1,11 @@
 //! The steps from a request to its result: read it, plan it, check its cost, draw its seed and run it.
 
 use halley_input::schema::Schemas;
-use halley_input::{Form, ParseError, Reading, Sources};
-use halley_table::is_finite;
+use halley_input::{FileRows, Form, ParseError, Reading, Sources};
+use halley_table::{LargeTable, NamedTable, TableFile, TableFormat, TableQuery, is_finite};
 use serde_json::Value;
 
+use crate::large_tables::JobTables;
 use crate::method::request_schemas;
 use crate::vocabulary::Simulation;
 use crate::{
@@ -24,6 +25,9 @@ pub struct Prepared<M: Method> {
     pub reading_warnings: Vec<Warning>,
     /// For each of the request's tables, the rows that were read and left out, and the sum of each amount.
     pub control_totals: Vec<ControlTotals>,
+    pub(crate) large_tables: Vec<LargeTable>,
+    /// Where in their files the rows of those tables were.
+    pub(crate) file_rows: Vec<FileRows>,
     seed_was_drawn: bool,
     plan: M::Plan,
     /// The warnings that planning raised. Each run adds its own to a copy of them.
@@ -38,6 +42,23 @@ pub struct Outcome<T> {
     /// The warnings from checking the request and from the calculation. Those from reading its tables are in
     /// [`Prepared::reading_warnings`].
     pub warnings: Vec<Warning>,
+    /// The result tables that have a row for each claim or policy. Read them with
+    /// [`Outcome::large_table_as_csv`].
+    #[doc(hidden)]
+    pub large_tables: Vec<NamedTable>,
+}
+
+impl<T> Outcome<T> {
+    /// Gives a table that has a row for each claim or policy, as the pieces of a CSV file. The result names
+    /// each such table, and the report has all the others.
+    pub fn large_table_as_csv(
+        &self,
+        name: &str,
+    ) -> Option<impl Iterator<Item = std::io::Result<Vec<u8>>> + use<T>> {
+        let table = self.large_tables.iter().find(|table| table.name == name)?;
+        let file = TableFile::new(Box::new(table.clone()), TableFormat::Csv, TableQuery::default()).ok()?;
+        Some(file.map(|piece| piece.map_err(std::io::Error::other)))
+    }
 }
 
 impl<M: Method> Prepared<M> {
@@ -53,7 +74,7 @@ impl<M: Method> Prepared<M> {
         let schemas = request_schemas::<M>();
 
         // The request and its files are put together in the same way as a form that is posted to the service.
-        let files = files.iter().map(|&(field, bytes)| (field.to_owned(), bytes.to_vec())).collect();
+        let files = files.iter().map(|&(field, bytes)| (field.to_owned(), bytes.to_vec().into())).collect();
         let form = Form { files, ..Form::from_json(request.to_string().into_bytes()) };
         let (request, files) = form
             .assemble(schemas)
@@ -85,8 +106,19 @@ impl<M: Method> Prepared<M> {
         let seed_was_drawn = M::simulation(&mut request).is_some_and(|simulation| simulation.seed.is_none());
         let seed = M::simulation(&mut request).map(Simulation::fill_in_seed);
 
-        let Reading { warnings: reading_warnings, control_totals, .. } = reading;
-        Ok(Self { request, seed, seed_was_drawn, cost, reading_warnings, control_totals, plan, checks })
+        let Reading { warnings: reading_warnings, control_totals, large_tables, file_rows, .. } = reading;
+        Ok(Self {
+            request,
+            seed,
+            seed_was_drawn,
+            cost,
+            reading_warnings,
+            control_totals,
+            large_tables,
+            file_rows,
+            plan,
+            checks,
+        })
     }
 
     /// Calls `read` on the request as it stood before any seed was drawn.
@@ -116,16 +148,20 @@ impl<M: Method> Prepared<M> {
 
     /// Runs the calculation, blocking until it ends. `control` reports its progress and can stop it.
     pub fn run(&self, pool: &ComputePool, control: &Control) -> Result<Outcome<M::Output>, Failure> {
-        let context = Context::new(pool, control, self.seed.unwrap_or_default());
+        let tables = JobTables::new(&self.large_tables);
+        let context = Context::new(pool, control, self.seed.unwrap_or_default(), &tables);
         let mut checks = self.checks.clone();
-        let result = M::run(&self.plan, &context, &mut checks)?;
+        let result = M::run(&self.plan, &context, &mut checks).map_err(|failure| match failure {
+            Failure::Refused(refusal) => Failure::Refused(refusal.located_by(&self.file_rows)),
+            other => other,
+        })?;
         context.check()?;
 
         // JSON would write an infinity or a NaN as null, which could pass for a figure that does not apply.
         if !is_finite(&result) {
             return Err(not_computable().into());
         }
-        Ok(Outcome { result, warnings: checks.into_warnings() })
+        Ok(Outcome { result, warnings: checks.into_warnings(), large_tables: tables.into_outputs() })
     }
 }
 

@@ -97,8 +97,8 @@ impl Report {
 
     /// The one table that is too large for the page or the workbook, if there is one.
     #[doc(hidden)]
-    pub fn bulk(&self) -> Option<&BulkTable> {
-        self.bulk.as_deref()
+    pub fn bulk(&self) -> Option<&Arc<BulkTable>> {
+        self.bulk.as_ref()
     }
 
     /// Takes the table that [`Self::bulk`] returns. It is copied only if something else still holds it.

@@ -1,21 +1,23 @@
 //! Stores a result table of numbers that is too large to hold as JSON, such as simulated paths.
 //!
 //! The table is cut into chunks of whole rows. Each chunk is a run of little-endian doubles, compressed with
-//! zlib. A download is streamed by turning one chunk at a time into its piece of the CSV or JSON file.
+//! zlib. A download is streamed by turning one chunk at a time into its piece of the file.
 
 use std::io::{self, Read, Write};
+use std::sync::Arc;
 
+use bytes::Bytes;
 use flate2::Compression;
 use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::Table;
+use crate::limits::MIB;
+use crate::{ChunkSource, ParquetKind, Parts, StorageError, Table};
 
-/// A chunk should hold about this many numbers.
-pub const CHUNK_VALUES: usize = 1 << 16;
-
+/// The memory that it takes to turn one chunk into text.
+const CHUNK_MEMORY_BYTES: usize = 48 * MIB;
 const BYTES_PER_NUMBER: usize = size_of::<f64>();
 
 /// Describes a bulk table. It is stored with the job's other tables, while the chunks are stored apart.
@@ -62,32 +64,44 @@ impl BulkHeader {
         }
         cells
     }
+}
 
-    /// Gives the piece of the CSV file that the chunk at `index` makes. Only the first has the headings.
-    pub fn csv_part(&self, index: usize, chunk: &[u8]) -> io::Result<Vec<u8>> {
-        let mut csv = self.part(chunk)?.to_csv();
-        if index == 0 {
-            return Ok(csv);
-        }
-        let headings = Table::from_cells(&self.name, self.columns.clone(), Vec::new()).to_csv();
-        Ok(csv.split_off(headings.len()))
+/// A bulk table, wherever its chunks are.
+pub struct BulkParts<Source> {
+    pub header: BulkHeader,
+    pub source: Source,
+}
+
+impl ChunkSource for Arc<BulkTable> {
+    fn fetch(&self, index: usize) -> Result<Bytes, StorageError> {
+        Ok(Bytes::copy_from_slice(&self.chunks[index]))
+    }
+}
+
+impl<Source: ChunkSource> Parts for BulkParts<Source> {
+    fn headings(&self) -> Table {
+        Table::from_cells(&self.header.name, self.header.columns.clone(), Vec::new())
     }
 
-    /// Gives the piece of a JSON document that the chunk at `index` makes.
-    ///
-    /// The pieces join to make `{"name": …, "columns": […], "rows": […]}`, with an object for each row.
-    pub fn json_part(&self, index: usize, chunk: &[u8]) -> io::Result<Vec<u8>> {
-        let list = serde_json::to_string(&self.part(chunk)?.lazy_row_objects())?;
-        let rows_without_brackets = &list[1..list.len() - 1];
+    fn kinds(&self) -> Vec<ParquetKind> {
+        let mut kinds = vec![ParquetKind::Number; self.header.columns.len()];
+        kinds[..self.header.whole_columns].fill(ParquetKind::Whole);
+        kinds
+    }
 
-        let opening = if index == 0 {
-            let name = Value::from(self.name.as_str());
-            let columns = Value::from(self.columns.as_slice());
-            format!(r#"{{"name":{name},"columns":{columns},"rows":["#)
-        } else {
-            ",".to_owned()
-        };
-        let closing = if index + 1 == self.chunks { "]}" } else { "" };
-        Ok([opening.as_str(), rows_without_brackets, closing].concat().into_bytes())
+    fn part_count(&self) -> usize {
+        self.header.chunks
+    }
+
+    fn rows_in(&self, _: usize) -> Option<usize> {
+        None
+    }
+
+    fn memory(&self) -> usize {
+        CHUNK_MEMORY_BYTES
+    }
+
+    fn part(&self, index: usize, _: Option<&[usize]>) -> Result<Table, StorageError> {
+        self.header.part(&self.source.fetch(index)?).map_err(|error| StorageError::Damaged(error.to_string()))
     }
 }

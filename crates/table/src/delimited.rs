@@ -1,6 +1,7 @@
 //! Reads CSV and its relatives, whose cells are separated by commas, semicolons, tabs or bars.
 
 use std::borrow::Cow;
+use std::io::Read;
 
 use crate::{Cell, ErrorCode, Grid, MAX_CELLS, MAX_COLUMNS, TableError, shortened};
 
@@ -10,9 +11,9 @@ const DELIMITERS: [u8; 4] = *b"\t;|,";
 /// The delimiter is detected from this many lines.
 const SAMPLED_LINES: usize = 200;
 /// A line may have a thousand bytes for each column that a table may have.
-const MAX_LINE_BYTES: usize = MAX_COLUMNS * 1000;
+pub const MAX_LINE_BYTES: usize = MAX_COLUMNS * 1000;
 /// DOS editors end a file with Ctrl-Z.
-const END_OF_FILE_MARK: char = '\u{1a}';
+pub const END_OF_FILE_MARK: char = '\u{1a}';
 
 /// Where a record starts. A record is one row, and may cover several lines if a cell is in quotes.
 #[derive(Default)]
@@ -25,10 +26,7 @@ struct RecordStart {
 pub fn read(text: &str, named_delimiter: Option<&str>) -> Result<Grid, TableError> {
     let text = with_plain_line_ends(text);
     let (declared_delimiter, body) = split_declaration(text.trim_end_matches(END_OF_FILE_MARK));
-    let delimiter = match named_delimiter.or(declared_delimiter) {
-        Some(name) => delimiter_named(name)?,
-        None => detect_delimiter(body),
-    };
+    let delimiter = choose_delimiter(named_delimiter.or(declared_delimiter), body)?;
 
     if let Some(line) = body.split('\n').position(|line| line.len() > MAX_LINE_BYTES) {
         return Err(TableError::too_large(MAX_LINE_BYTES, "bytes in one line").in_row(line + 1));
@@ -57,7 +55,7 @@ fn fill(
     delimiter: u8,
     lines_above_body: usize,
 ) -> Result<RecordStart, TableError> {
-    let mut reader = record_reader(body, delimiter);
+    let mut reader = record_reader(body.as_bytes(), delimiter);
     let mut record = csv::StringRecord::new();
     let mut last_record = RecordStart::default();
     while reader.read_record(&mut record).map_err(TableError::unreadable)? {
@@ -67,13 +65,29 @@ fn fill(
         let empty_lines = body[byte..].bytes().take_while(|&byte| byte == b'\n').count();
         let row = lines_above_body + line + empty_lines;
 
-        for (column, field) in record.iter().enumerate() {
-            grid.set(row, column, Cell::Text(without_wrapping_quotes(field)))?;
-        }
-        grid.set_width(row, record.len());
+        set_record(grid, row, &record)?;
         last_record = RecordStart { byte, row };
     }
     Ok(last_record)
+}
+
+/// Puts one record into the grid as a row.
+#[inline]
+pub fn set_record(grid: &mut Grid, row: usize, record: &csv::StringRecord) -> Result<(), TableError> {
+    // Nearly every cell starts and ends with a plain character, and then there is nothing to trim from it.
+    let is_plain = |byte: &u8| byte.is_ascii_graphic() && *byte != b'"';
+    let needs_no_trimming =
+        |field: &[u8]| field.first().is_none_or(is_plain) && field.last().is_none_or(is_plain);
+    let fields = record.as_byte_record();
+    if fields.iter().all(needs_no_trimming) {
+        grid.push_trimmed_row(row, record.as_slice(), fields.iter().map(<[u8]>::len))?;
+    } else {
+        for (column, field) in record.iter().enumerate() {
+            grid.set(row, column, Cell::Text(without_wrapping_quotes(field)))?;
+        }
+    }
+    grid.set_width(row, record.len());
+    Ok(())
 }
 
 /// A quotation mark that is never closed makes the rest of the file part of the last record.
@@ -87,17 +101,13 @@ fn check_quotes_are_closed(body: &str, last_record: &RecordStart) -> Result<(), 
     Ok(())
 }
 
-fn record_reader(body: &str, delimiter: u8) -> csv::Reader<&[u8]> {
-    csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(body.as_bytes())
+pub fn record_reader<Text: Read>(body: Text, delimiter: u8) -> csv::Reader<Text> {
+    csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(body)
 }
 
 /// Refuses a file with too many cells before any is stored. Each row counts up to its last filled cell.
 fn check_cell_count(body: &str, delimiter: u8) -> Result<(), TableError> {
-    let mut reader = record_reader(body, delimiter);
+    let mut reader = record_reader(body.as_bytes(), delimiter);
     let mut record = csv::ByteRecord::new();
     let mut cells = 0;
     while reader.read_byte_record(&mut record).map_err(TableError::unreadable)? {
@@ -111,7 +121,7 @@ fn check_cell_count(body: &str, delimiter: u8) -> Result<(), TableError> {
 }
 
 /// Turns the line ends of Windows and of old Macs into plain newlines.
-fn with_plain_line_ends(text: &str) -> Cow<'_, str> {
+pub fn with_plain_line_ends(text: &str) -> Cow<'_, str> {
     if text.contains('\r') {
         Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n"))
     } else {
@@ -120,7 +130,7 @@ fn with_plain_line_ends(text: &str) -> Cow<'_, str> {
 }
 
 /// Separates a first line such as `sep=;`, by which Excel is told the delimiter, from the rest of the text.
-fn split_declaration(text: &str) -> (Option<&str>, &str) {
+pub fn split_declaration(text: &str) -> (Option<&str>, &str) {
     const PREFIX: &str = "sep=";
     let (first_line, rest) = text.split_once('\n').unwrap_or((text, ""));
     if let Some((start, after_prefix)) = first_line.trim_start_matches('"').split_at_checked(PREFIX.len())
@@ -130,6 +140,11 @@ fn split_declaration(text: &str) -> (Option<&str>, &str) {
         return (Some(delimiter), rest);
     }
     (None, text)
+}
+
+/// Gives the delimiter of this name, or else the likeliest for the text.
+pub fn choose_delimiter(name: Option<&str>, text: &str) -> Result<u8, TableError> {
+    name.map_or_else(|| Ok(detect_delimiter(text)), delimiter_named)
 }
 
 fn delimiter_named(name: &str) -> Result<u8, TableError> {

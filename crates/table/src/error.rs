@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::ErrorCode;
+use crate::{ErrorCode, StorageError};
 
 /// Why a table cannot be read, and where in the file the fault lies.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -36,8 +36,13 @@ impl TableError {
     }
 
     /// Reports a file that is past a limit. `unit` says what the limit counts, such as "rows".
-    pub(crate) fn too_large(limit: usize, unit: &str) -> Self {
+    pub fn too_large(limit: usize, unit: &str) -> Self {
         Self::new(ErrorCode::TableTooLarge, format_args!("has more than {limit} {unit}, which is the limit"))
+    }
+
+    /// Reports a disk or a database that failed, which is no fault of the table.
+    pub fn from_storage(cause: impl Into<StorageError>) -> Self {
+        Self::new(ErrorCode::StorageFailed, format_args!("cannot be read, because {}", cause.into()))
     }
 
     /// Places the fault in a row.

@@ -55,6 +55,9 @@ pub enum ErrorCode {
     /// The data cannot settle the model's parameters, because they are too few or move together exactly. Give
     /// more data, or choose a simpler model.
     Singular,
+    /// The disk or the database failed while a table was being read, which is no fault of the request. Check
+    /// that the folder for temporary files has room, and try again.
+    StorageFailed,
     /// A file has more bytes, rows, columns or cells than the limit. Split it, or remove what is not needed.
     TableTooLarge,
     /// The simulation has too few paths for the most extreme level that was asked for. Raise

@@ -1,9 +1,10 @@
 //! The way into the readers: it hands a file to the reader of its format.
 
 use crate::limits::MIB;
+use crate::parquet_file::ParquetRows;
 use crate::{
-    FileFormat, Grid, MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS, TableError, delimited, space_separated, text,
-    workbook, xtbml,
+    FileFormat, Grid, MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS, TableError, delimited, read_whole,
+    space_separated, text, workbook, xtbml,
 };
 
 /// A grid stores each cell in this many bytes, besides its text.
@@ -36,6 +37,9 @@ pub fn read(bytes: &[u8], options: &FileOptions) -> Result<Vec<Grid>, TableError
     if format.is_workbook() {
         return workbook::read(bytes, format, options.sheet);
     }
+    if format == FileFormat::Parquet {
+        return Ok(vec![read_whole(&mut ParquetRows::open(&bytes.to_vec().into())?)?]);
+    }
     let decoded = text::decode(bytes, options.encoding)?;
     let mut grid = read_text(&decoded.text, format, options)?;
     grid.notes.extend(decoded.note);
@@ -64,6 +68,11 @@ pub fn memory_to_read(bytes: &[u8]) -> usize {
             TEXT_COPIES * bytes.len() + BYTES_PER_CELL * most_cells
         }
         FileFormat::Xtbml => XTBML_MEMORY_PER_BYTE * bytes.len(),
+        FileFormat::Parquet => {
+            // A file that cannot be opened is refused before anything is unpacked.
+            let rows = ParquetRows::open(&bytes.to_vec().into());
+            bytes.len() + rows.map_or(0, |rows| rows.memory_to_read_whole(MAX_CELLS))
+        }
         format => workbook::memory_to_read(bytes, format),
     }
 }

@@ -10,6 +10,7 @@ use crate::text::unicode_form;
 const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 /// A compound file is either an `.xls` workbook, or a newer workbook that has a password.
 const COMPOUND_FILE_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
+const PARQUET_SIGNATURE: &[u8] = b"PAR1";
 /// The format of a text file is told from this many bytes at its start.
 const SAMPLED_BYTES: usize = 1024;
 
@@ -26,6 +27,7 @@ pub enum FileFormat {
     Xls,
     Xlsb,
     Ods,
+    Parquet,
 }
 
 impl FileFormat {
@@ -35,6 +37,8 @@ impl FileFormat {
             Self::Xls
         } else if bytes.starts_with(ZIP_SIGNATURE) {
             Self::of_archive(bytes)
+        } else if is_parquet(bytes) {
+            Self::Parquet
         } else {
             Self::of_text(bytes)
         }
@@ -66,4 +70,11 @@ impl FileFormat {
     pub(crate) fn is_workbook(self) -> bool {
         matches!(self, Self::Xlsx | Self::Xls | Self::Xlsb | Self::Ods)
     }
+}
+
+/// A heading may also start with the signature, but then text follows it, and not the binary header of a
+/// page.
+fn is_parquet(bytes: &[u8]) -> bool {
+    let is_binary = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    bytes.strip_prefix(PARQUET_SIGNATURE).is_some_and(|rest| rest.iter().take(SAMPLED_BYTES).any(is_binary))
 }

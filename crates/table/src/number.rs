@@ -3,6 +3,8 @@
 //! Some texts have two readings: 1,234 is a little over a thousand with a decimal point, and a little over
 //! one with a decimal comma. Both are given here, and [`crate::NumberStyle`] chooses for the whole table.
 
+use crate::quick_number;
+
 /// A longer sign comes before any shorter one that it contains, so that US$ is not read as $.
 const CURRENCIES: [&str; 22] = [
     "US$", "NT$", "HK$", "R$", "A$", "C$", "$", "€", "£", "¥", "₹", "₩", "USD", "EUR", "GBP", "CHF", "JPY",
@@ -55,14 +57,23 @@ struct Marks {
 const DECIMAL_POINT: Marks = Marks { decimal: '.', thousands: ',' };
 const DECIMAL_COMMA: Marks = Marks { decimal: ',', thousands: '.' };
 
+#[inline]
 pub fn spelling(text: &str) -> Spelling {
-    // Nearly every cell is a plain whole number or a plain decimal, so those are tried first.
-    if is_all_digits(text) {
-        let Some(value) = finite_number(text) else { return Spelling::Other };
-        return Spelling::plain_number(Some(value), Some(value));
+    // Nearly every cell has only digits and marks, so that is tried first.
+    if let Some([with_point, with_comma]) = quick_number::readings(text) {
+        return Spelling::Number(Readings { with_point, with_comma, currency: None, is_percent: false });
     }
+    spelling_in_full(text)
+}
+
+fn spelling_in_full(text: &str) -> Spelling {
     if let Some(value) = plain_decimal(text) {
-        return Spelling::plain_number(Some(value), None);
+        return Spelling::Number(Readings {
+            with_point: Some(value),
+            with_comma: None,
+            currency: None,
+            is_percent: false,
+        });
     }
     if UNKNOWN_MARKS.iter().any(|mark| text.eq_ignore_ascii_case(mark)) {
         return Spelling::Unknown;
@@ -84,12 +95,6 @@ pub fn spelling(text: &str) -> Spelling {
         currency: parts.currency,
         is_percent: parts.is_percent,
     })
-}
-
-impl Spelling {
-    fn plain_number(with_point: Option<f64>, with_comma: Option<f64>) -> Self {
-        Self::Number(Readings { with_point, with_comma, currency: None, is_percent: false })
-    }
 }
 
 /// Reads a decimal as most programs write it, such as -12.5, if its point cannot be a thousands mark.
@@ -243,6 +248,23 @@ mod tests {
             let Spelling::Number(readings) = spelling(text) else { panic!("{text}") };
             assert_eq!(readings.with_point, with_point, "{text}");
             assert_eq!(readings.with_comma, with_comma, "{text}");
+        }
+    }
+
+    #[test]
+    fn the_quick_reading_is_the_full_one() {
+        // These are all the texts of up to seven characters from this alphabet.
+        let alphabet = ['0', '7', '.', ',', '-'];
+        let mut texts = vec![String::new()];
+        for _ in 0..7 {
+            texts = texts.iter().flat_map(|text| alphabet.map(|last| format!("{text}{last}"))).collect();
+            for text in &texts {
+                assert_eq!(spelling(text), spelling_in_full(text), "{text}");
+            }
+        }
+        for text in ["999999999999999", "9007199254740993", "123,456,789.012345", "0.000000000000001", "4.35"]
+        {
+            assert_eq!(spelling(text), spelling_in_full(text), "{text}");
         }
     }
 

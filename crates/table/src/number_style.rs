@@ -26,8 +26,37 @@ pub enum Dash {
     Blank,
 }
 
+/// What one cell shows of how its table writes numbers. Two cells with the same clue decide the same.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct NumberClue {
+    suits_point: bool,
+    suits_comma: bool,
+    depends_on_mark: bool,
+    has_comma: bool,
+    currency: Option<&'static str>,
+}
+
+impl NumberClue {
+    /// A text that is no number gives none.
+    #[inline]
+    pub fn of(text: &str) -> Option<Self> {
+        let Spelling::Number(Readings { with_point, with_comma, currency, .. }) = spelling(text) else {
+            return None;
+        };
+        let suits_both = with_point.is_some() && with_comma.is_some();
+        let depends_on_mark = suits_both && with_point != with_comma;
+        Some(Self {
+            suits_point: with_point.is_some(),
+            suits_comma: with_comma.is_some(),
+            depends_on_mark,
+            has_comma: depends_on_mark && text.contains(','),
+            currency,
+        })
+    }
+}
+
 /// How one table writes its numbers.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct NumberStyle {
     mark: DecimalMark,
     /// If the caller has not said what a dash means, a dash is refused.
@@ -66,6 +95,7 @@ impl NumberStyle {
     /// Reads a cell as a number. A blank cell, or a mark such as N/A, gives `None`.
     ///
     /// `in_percent` says that the column's heading has a percent sign, so that 3 means 0.03.
+    #[inline]
     pub fn value(&self, row: &Row, column: usize, in_percent: bool) -> Result<Option<f64>, TableError> {
         let value = match row.get(column) {
             Cell::Empty => Ok(None),

@@ -1,5 +1,7 @@
 //! A result table, which has named columns of plain values and can be written as JSON or CSV.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -9,6 +11,7 @@ use crate::flatten::{Flattened, Flattener};
 const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 /// A spreadsheet that is set to another delimiter starts a new cell after any of these characters.
 const OTHER_CELL_ENDS: [char; 4] = [';', '\t', '\r', '\n'];
+const CANNOT_FAIL: &str = "rows of equal length can be written to memory";
 
 /// One table of a result, in the form in which it is stored.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -98,13 +101,20 @@ impl Table {
     /// Writes the table as CSV in UTF-8. Text that a spreadsheet would run as a formula gets a leading
     /// apostrophe.
     pub fn to_csv(&self) -> Vec<u8> {
-        const CANNOT_FAIL: &str = "rows of equal length can be written to memory";
         let mut writer = csv::Writer::from_writer(Vec::new());
         writer.write_record(self.columns.iter().map(|name| without_formulas(name))).expect(CANNOT_FAIL);
+        let mut csv = writer.into_inner().expect(CANNOT_FAIL);
+        self.write_csv_rows(&mut csv);
+        csv
+    }
+
+    /// Adds the rows to a CSV file, without their headings.
+    pub(crate) fn write_csv_rows(&self, csv: &mut Vec<u8>) {
+        let mut writer = csv::Writer::from_writer(csv);
         for row in &self.rows {
             writer.write_record(self.padded(row).map(csv_field)).expect(CANNOT_FAIL);
         }
-        writer.into_inner().expect(CANNOT_FAIL)
+        writer.flush().expect(CANNOT_FAIL);
     }
 
     /// Gives a row's cells, with nulls added so that there is one for each column.
@@ -125,12 +135,27 @@ fn csv_field(value: &Value) -> String {
 fn without_formulas(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for possible_cell in text.split_inclusive(OTHER_CELL_ENDS) {
-        if possible_cell.trim_start_matches([' ', '"']).starts_with(FORMULA_SIGNS) {
+        if starts_formula(possible_cell) {
             safe.push('\'');
         }
         safe.push_str(possible_cell);
     }
     safe
+}
+
+/// Removes the apostrophes that a CSV file of ours puts before signs such as `=`.
+pub fn with_formula_signs(text: &str) -> Cow<'_, str> {
+    if !text.contains('\'') {
+        return text.into();
+    }
+    let possible_cells = text.split_inclusive(OTHER_CELL_ENDS);
+    possible_cells
+        .map(|cell| cell.strip_prefix('\'').filter(|rest| starts_formula(rest)).unwrap_or(cell))
+        .collect()
+}
+
+fn starts_formula(cell: &str) -> bool {
+    cell.trim_start_matches([' ', '"']).starts_with(FORMULA_SIGNS)
 }
 
 #[cfg(test)]
@@ -150,6 +175,7 @@ mod tests {
         ];
         for (text, safe) in cases {
             assert_eq!(without_formulas(text), safe);
+            assert_eq!(with_formula_signs(safe), text);
         }
     }
 

@@ -15,7 +15,7 @@ pub const MONTH: i64 = 1;
 pub const MIDDLE_OF_MONTH: u32 = 15;
 
 /// A number outside this range is not taken for a year.
-const YEARS: RangeInclusive<u32> = 1800..=2300;
+pub const YEARS: RangeInclusive<u32> = 1800..=2300;
 /// Excel's serial numbers for the days from late in 1954 to 2173.
 const EXCEL_SERIALS: Range<i64> = 20_000..100_000;
 /// A label that may be anything is taken for one of Excel's dates only if that date is before this year.

@@ -6,10 +6,32 @@
 use std::collections::HashSet;
 
 use crate::period::{QUARTER, YEAR};
-use crate::{Century, DateOrder, Period, TableError, shortened};
+use crate::{Century, DateOrder, Day, Period, TableError, shortened};
 
 /// A run of past periods with years of two digits is taken to end before this year.
 const END_OF_THE_PAST: u32 = 2050;
+
+/// How a column writes its dates.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct DateStyle {
+    order: DateOrder,
+    century: Century,
+}
+
+impl DateStyle {
+    /// Gives the style in which [`standard_labels`] or [`standard_labels_in`] reads these dates.
+    pub fn of(dates: &[&str], order: Option<DateOrder>, century: Option<Century>) -> Self {
+        let century = century.unwrap_or_else(|| century_of_run(dates));
+        let suits_day_first = parse_all(dates, DateOrder::DayFirst, century).is_some();
+        let order =
+            order.unwrap_or(if suits_day_first { DateOrder::DayFirst } else { DateOrder::MonthFirst });
+        Self { order, century }
+    }
+
+    pub fn day(self, text: &str) -> Option<Day> {
+        Day::from_period(Period::parse_in(text, self.order, self.century)?)
+    }
+}
 
 /// Reads every label as a period, or gives `None` if any of them is not one.
 ///

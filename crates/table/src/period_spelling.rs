@@ -168,7 +168,7 @@ pub fn month_named(word: &str) -> Option<u32> {
 }
 
 /// Drops the time from a label such as 2019-03-31T00:00:00 or 3/31/2019 0:00.
-fn without_time_of_day(text: &str) -> &str {
+pub fn without_time_of_day(text: &str) -> &str {
     let Some((date_and_hour, _)) = text.split_once(':') else { return text };
     date_and_hour.rsplit_once([' ', 'T']).map_or(text, |(date, _)| date)
 }

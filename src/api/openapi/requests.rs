@@ -52,7 +52,7 @@ pub fn form(schemas: &Schemas) -> Value {
     let file_part = json!({
         "type": "string",
         "format": "binary",
-        "description": "This table as a CSV or TSV file, a workbook or JSON.",
+        "description": "This table as a CSV or TSV file, a workbook, Parquet or JSON.",
     });
     let mut parts = Map::new();
     parts.insert("request".to_owned(), json_part);

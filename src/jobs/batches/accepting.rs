@@ -7,12 +7,11 @@ use uuid::Uuid;
 
 use super::fingerprint::BatchHashes;
 use super::outline::{BATCH_LABEL, Outline, STEP_LABEL};
-use super::stored_parts::SentParts;
 use super::{Batch, Batches, CheckedBatch, SentBatch};
 use crate::jobs::intake::{StoredLibrary, key_reused, queue_full};
 use crate::jobs::job::{Instructions, Labels};
 use crate::jobs::problem::Problem;
-use crate::store::{BatchIntake, BatchRecord, NewBatch, Status, now};
+use crate::store::{BatchIntake, BatchPart, BatchRecord, NewBatch, Status, now};
 
 /// A batch that is on disk.
 pub struct AcceptedBatch {
@@ -53,7 +52,9 @@ impl Batches {
         let CheckedBatch { outline, parts } = self.jobs.run_blocking(checking).await?;
         check_run_count(outline.run_count(), self.jobs.service.most_queued)?;
 
-        let new_batch = new_batch(&outline, parts, &instructions.labels, key.as_ref());
+        let (slots, objects) = self.jobs.run_blocking(move || parts.into_slots()).await?;
+        let mut new_batch = new_batch(&outline, slots, &instructions.labels, key.as_ref());
+        new_batch.objects = self.jobs.chunk_store().keep(&objects).await?;
         let unstarted = Batch::unstarted(new_batch.record.clone().try_into()?, &outline);
         // It is stored on a task of its own, so that a caller who hangs up cannot cut a transaction short.
         let storing = tokio::spawn(self.clone().store(new_batch, key).in_current_span());
@@ -134,7 +135,12 @@ fn check_run_count(run_count: usize, most_queued: u32) -> Result<(), Problem> {
 }
 
 /// Puts a checked batch into the form in which it is stored.
-fn new_batch(outline: &Outline, parts: SentParts, labels: &Labels, key: Option<&BatchKey>) -> NewBatch {
+fn new_batch(
+    outline: &Outline,
+    parts_by_slot: Vec<Vec<BatchPart>>,
+    labels: &Labels,
+    key: Option<&BatchKey>,
+) -> NewBatch {
     let record = BatchRecord {
         id: Uuid::now_v7().to_string(),
         status: Status::Running,
@@ -149,6 +155,7 @@ fn new_batch(outline: &Outline, parts: SentParts, labels: &Labels, key: Option<&
         idempotency_key: key.map(|key| key.key.clone()),
         outline: outline.to_stored(),
         run_count: outline.run_count(),
-        parts_by_slot: parts.into_slots(),
+        parts_by_slot,
+        objects: Vec::new(),
     }
 }

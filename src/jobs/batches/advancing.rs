@@ -212,10 +212,14 @@ impl BatchSnapshot<'_> {
             let submission = outline
                 .submission(step, run, &linked.form, &copies.before(&stored), labels)
                 .map_err(|problem| linked.locate_all(problem, &outline.steps[step], run));
-            Ok(stored.with_true_cause(submission)?.job)
+            let submission = stored.with_true_cause(submission)?;
+            Ok((submission.objects(), submission.job))
         };
         let job = match self.jobs.run_blocking(preparing).await {
-            Ok(job) => NewJob { team: self.jobs.team.to_string(), run: Some(self.run_id(index)), ..job },
+            Ok((objects, job)) => {
+                let objects = self.jobs.chunk_store().keep(&objects).await?;
+                NewJob { team: self.jobs.team.to_string(), run: Some(self.run_id(index)), objects, ..job }
+            }
             Err(outage) if outage.is_temporary() => return Err(outage),
             Err(problem) => return self.end_run(index, RunOutcome::refused(problem)).await,
         };

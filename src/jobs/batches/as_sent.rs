@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use halley_input::{FailOn, Form};
 use halley_method::to_json;
+use halley_table::FileData;
 use indexmap::IndexMap;
 use serde::Serialize;
 use serde_json::Value;
@@ -53,7 +54,7 @@ struct WrittenStep<'a> {
 pub fn as_document(
     outline: &Outline,
     SentParts { forms, parameters, copies }: SentParts,
-    write_file: fn(&[u8]) -> String,
+    write_file: fn(&FileData) -> String,
 ) -> Result<String, Problem> {
     let copies = copies.into_form().files;
     let mut batch = WrittenBatch {
@@ -82,7 +83,7 @@ fn document_of(form: &Form) -> Result<&RawValue, Problem> {
 }
 
 impl<'a> WrittenBatch<'a> {
-    fn add_parts(&mut self, owner: &str, form: &'a Form, write_file: fn(&[u8]) -> String) {
+    fn add_parts(&mut self, owner: &str, form: &'a Form, write_file: fn(&FileData) -> String) {
         for (field, text) in &form.texts {
             self.settings.insert(joined(owner, field), text);
         }

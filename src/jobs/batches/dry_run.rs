@@ -6,9 +6,10 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
-use halley_input::{Checks, ErrorCode, FieldError, Library};
+use halley_input::{Checks, EarlierJob, ErrorCode, FieldError, JobTable, Library};
 use halley_method::Limits;
 use halley_method::vocabulary::Simulation;
+use halley_table::{FileData, LargeTable};
 use serde_json::{Map, Value};
 
 use super::SentBatch;
@@ -156,23 +157,46 @@ struct DryRunLibrary<'a> {
 }
 
 impl Library for DryRunLibrary<'_> {
-    fn dataset(&self, id: &str) -> Result<Vec<u8>, String> {
-        let content = self.stored.dataset(id)?;
-        self.fetched_bytes.update(|bytes| bytes + content.len());
-        Ok(content)
+    fn dataset(&self, id: &str) -> Result<FileData, String> {
+        let file = self.stored.dataset(id)?;
+        self.fetched_bytes.update(|bytes| bytes + file.memory());
+        Ok(file)
     }
 
-    fn job_table(&self, job: &str, table: &str) -> Result<String, String> {
-        let rows = self.stored.job_table(job, table)?;
-        self.fetched_bytes.update(|bytes| bytes + rows.len());
-        Ok(rows)
+    fn stored_table(&self, hash: &str) -> Result<LargeTable, String> {
+        self.stored.stored_table(hash)
+    }
+
+    fn job_table(&self, job: &str, table: &str) -> Result<JobTable, String> {
+        let table = self.stored.job_table(job, table)?;
+        if let JobTable::Rows(rows) = &table {
+            self.fetched_bytes.update(|bytes| bytes + rows.len());
+        }
+        Ok(table)
+    }
+
+    fn earlier_job(&self, job: &str) -> Result<EarlierJob, String> {
+        self.stored.earlier_job(job)
+    }
+
+    fn earlier_step(&self, name: &str) -> Result<Option<EarlierJob>, String> {
+        self.needs.borrow_mut().insert(find_needed_step(self.steps, name, Some(self.own_name))?);
+        Ok(None)
+    }
+
+    fn memory_held(&self) -> usize {
+        self.stored.memory_held()
+    }
+
+    fn keep_only(&self, bytes: usize) {
+        self.stored.keep_only(bytes);
     }
 
     fn make_room(&self, bytes: usize) -> Result<(), String> {
         self.stored.make_room(bytes)
     }
 
-    fn step_table(&self, name: &str, table: &str) -> Result<Option<String>, String> {
+    fn step_table(&self, name: &str, table: &str) -> Result<Option<JobTable>, String> {
         let position = find_needed_step(self.steps, name, Some(self.own_name))?;
         check_table_name(&self.steps[position], table)?;
         self.needs.borrow_mut().insert(position);

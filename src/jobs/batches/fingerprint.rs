@@ -5,13 +5,13 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use halley_input::Form;
+use halley_input::{Form, FormPiece};
 use halley_method::to_json;
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use sha2::{Digest, Sha256};
 
 use super::SentBatch;
-use crate::jobs::intake::{hash_of, name_for_hashing};
+use crate::jobs::intake::{hash_of, hash_of_parts, name_for_hashing};
 
 pub struct BatchHashes {
     /// This hash ignores the layout of the JSON, and the order of fields and parts. New batches store it.
@@ -52,7 +52,7 @@ fn hash_of_later_fields(batch: &SentBatch) -> Option<[u8; 32]> {
         batch.parts.parameters.0.iter().map(|(name, form)| (name, hash_of_form(form))).collect();
     let mut copies = BTreeMap::new();
     for (name, content) in batch.parts.copies.contents().iter() {
-        copies.insert(name.clone(), hash_of([content.as_slice()].into_iter()));
+        copies.insert(name.clone(), content.sha256().unwrap_or_default());
     }
     if parameters.is_empty() && copies.is_empty() && batch.checks.is_empty() {
         return None;
@@ -62,15 +62,20 @@ fn hash_of_later_fields(batch: &SentBatch) -> Option<[u8; 32]> {
 
 fn hash_of_form(form: &Form) -> String {
     let request = fingerprint(&String::from_utf8_lossy(form.document.as_deref().unwrap_or_default()));
-    let mut other_parts: Vec<[&[u8]; 3]> = form.pieces().filter(|[kind, ..]| *kind != b"document").collect();
-    other_parts.sort_unstable();
-    hash_of(other_parts.into_iter().flatten().chain([request.as_slice()]))
+    let mut other_parts: Vec<FormPiece> = form.pieces().filter(|part| part.kind != "document").collect();
+    other_parts.sort_by(|first, second| {
+        (first.kind, first.name, first.content.start()).cmp(&(
+            second.kind,
+            second.name,
+            second.content.start(),
+        ))
+    });
+    hash_of_parts(other_parts.into_iter(), &request)
 }
 
 fn hash_in_given_order(batch: &SentBatch) -> String {
     let own_fields = name_for_hashing(to_json(&(&batch.steps, batch.seed)).get(), &batch.fail_on);
-    let pieces = batch.parts.forms.iter().flat_map(Form::pieces).flatten();
-    hash_of(pieces.chain([own_fields.as_bytes()]))
+    hash_of_parts(batch.parts.forms.iter().flat_map(Form::pieces), own_fields.as_bytes())
 }
 
 /// Hashes a JSON document, whatever its layout and the order of its fields. Text that is not JSON is hashed

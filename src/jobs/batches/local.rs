@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use halley_input::{Library, NoLibrary};
+use halley_input::{EarlierJob, JobTable, Library, NoLibrary};
 use halley_render::ReportFormat;
+use halley_table::TableFormat;
 use uuid::Uuid;
 
 use super::check::CheckOutcome;
@@ -18,7 +19,7 @@ use super::stored_parts::SentParts;
 use super::{Batch, BatchSummary, CheckedBatch};
 use crate::jobs::intake::Submission;
 use crate::jobs::job::{Labels, timestamp};
-use crate::jobs::local::{CsvParts, LocalJob};
+use crate::jobs::local::{LocalJob, TablePieces, whole_file};
 use crate::jobs::problem::Problem;
 use crate::store::{Status, now};
 
@@ -133,14 +134,13 @@ impl LocalBatch {
     }
 
     /// Returns one of the batch's own tables or, for a name such as `STEP.TABLE`, a table of a step.
-    pub fn csv(&self, name: &str) -> Result<CsvParts<'_>, Problem> {
+    pub fn table_file(&self, name: &str, format: TableFormat) -> Result<TablePieces, Problem> {
         let Some((step_name, table)) = name.split_once('.') else {
-            let whole = self.batch.table(&self.outline, name)?.to_csv();
-            return Ok(Box::new(std::iter::once(Ok(whole))));
+            return Ok(whole_file(&self.batch.table(&self.outline, name)?, format));
         };
         let has_one_run = self.outline.steps.iter().any(|step| step.name == step_name && !step.is_swept());
         match self.jobs.0.get(step_name) {
-            Some(job) if has_one_run => job.csv(table),
+            Some(job) if has_one_run => job.table_file(table, format),
             _ => {
                 Err(Problem::not_found("The batch has no step of that name that succeeded and has no sweep."))
             }
@@ -159,17 +159,18 @@ impl LocalBatch {
     }
 }
 
+impl KeptJobs {
+    fn of_step(&self, step: &str) -> Result<&LocalJob, &'static str> {
+        self.0.get(step).ok_or("that step did not succeed")
+    }
+}
+
 impl Library for KeptJobs {
-    fn dataset(&self, id: &str) -> Result<Vec<u8>, String> {
-        NoLibrary.dataset(id)
+    fn step_table(&self, step: &str, table: &str) -> Result<Option<JobTable>, String> {
+        self.of_step(step)?.feed(table).map(Some)
     }
 
-    fn job_table(&self, job: &str, table: &str) -> Result<String, String> {
-        NoLibrary.job_table(job, table)
-    }
-
-    fn step_table(&self, step: &str, table: &str) -> Result<Option<String>, String> {
-        let job = self.0.get(step).ok_or("that step did not succeed")?;
-        job.rows(table).map(Some)
+    fn earlier_step(&self, step: &str) -> Result<Option<EarlierJob>, String> {
+        Ok(Some(self.of_step(step)?.as_earlier_job()))
     }
 }

@@ -5,10 +5,9 @@
 //! parameter, since only that step's schema says what they mean.
 
 use halley_input::{Checks, ErrorCode, Form, Packed, ParseError, child_pointer, parse, to_text};
-use halley_table::{FileFormat, shortened};
+use halley_table::{FileData, FileFormat, shortened};
 use indexmap::IndexMap;
 use serde_json::{Map, Value};
-use sha2::{Digest, Sha256};
 
 use super::outline::{Step, clipped_text};
 use super::step_checks::is_plain_name;
@@ -142,7 +141,7 @@ pub fn set_text(parameter: &mut Form, inner: &str, text: String) {
         // A shell's unset variable gives such a text, and must not bring back a field's default.
         parameter.document = None;
     } else if trimmed.contains('\n') && !is_json {
-        parameter.files.push((WHOLE.to_owned(), text.into_bytes()));
+        parameter.files.push((WHOLE.to_owned(), text.into_bytes().into()));
     } else if is_json || is_number_or_truth(trimmed) {
         parameter.document = Some(trimmed.into());
     } else {
@@ -178,8 +177,8 @@ fn shown_json(json: &[u8]) -> Value {
 }
 
 /// Names a file by its size and its hash, which `sha256sum` gives too.
-pub fn described_file(content: &[u8]) -> String {
-    format!("a file of {} bytes, SHA-256 {}", content.len(), hex::encode(Sha256::digest(content)))
+pub fn described_file(file: &FileData) -> String {
+    format!("a file of {} bytes, SHA-256 {}", file.len(), file.sha256().unwrap_or_default())
 }
 
 /// Joins a field's name and the name of a part inside it.

@@ -7,8 +7,8 @@ use std::collections::HashSet;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
-use halley_input::{Checks, ErrorCode, Form, Packed, child_pointer, suggestion};
-use halley_table::FileFormat;
+use halley_input::{Checks, ErrorCode, Form, Library, Packed, child_pointer, suggestion};
+use halley_table::{FileData, FileFormat};
 use serde_json::Value;
 
 use super::outline::Step;
@@ -17,6 +17,8 @@ use super::reference::is_within;
 
 /// The most entries in each of `settings`, `files` and `copies`.
 pub const MAX_ENTRIES: usize = 1000;
+/// In place of base64, which has no colon, this and a hash name a large file that another batch holds.
+const STORED_PREFIX: &str = "stored:";
 /// A part may give a parameter's whole place in the batch, as in `parameters.curve`.
 const LONG_PREFIX: &str = "parameters.";
 
@@ -45,19 +47,42 @@ pub fn take_texts(batch: &mut Value, field: &str, checks: &mut Checks) -> Vec<(S
     texts
 }
 
-/// Reads an object of files in base64, such as `files`, out of the batch.
-pub fn take_files(batch: &mut Value, field: &str, checks: &mut Checks) -> Vec<(String, Vec<u8>)> {
+/// Reads an object of files, such as `files`, out of the batch. Each is in base64, or names a stored file.
+pub fn take_files(
+    batch: &mut Value,
+    field: &str,
+    library: &dyn Library,
+    checks: &mut Checks,
+) -> Vec<(String, FileData)> {
     let mut files = Vec::new();
     for (name, text) in take_texts(batch, field, checks) {
-        match BASE64.decode(text) {
-            Ok(content) => files.push((name, content)),
-            Err(_) => {
-                let pointer = child_pointer(&format!("/{field}"), &name);
-                checks.refuse(&pointer, ErrorCode::WrongType, "must be the content of a file, in base64");
+        let pointer = child_pointer(&format!("/{field}"), &name);
+        if let Some(hash) = text.strip_prefix(STORED_PREFIX) {
+            match library.stored_file(hash) {
+                Ok(file) => files.push((name, file)),
+                Err(reason) => {
+                    checks.refuse(
+                        &pointer,
+                        ErrorCode::NotFound,
+                        format!("names a file that cannot be used: {reason}"),
+                    );
+                }
             }
+        } else if let Ok(content) = BASE64.decode(text) {
+            files.push((name, content.into()));
+        } else {
+            checks.refuse(&pointer, ErrorCode::WrongType, "must be the content of a file, in base64");
         }
     }
     files
+}
+
+/// Writes a file as [`take_files`] reads it. A large one is named by its hash.
+pub fn written_file(file: &FileData) -> String {
+    match file.in_memory() {
+        Some(content) => BASE64.encode(content),
+        None => format!("{STORED_PREFIX}{}", file.sha256().unwrap_or_default()),
+    }
 }
 
 /// Gives each part to its step's form or to its parameter.
@@ -155,9 +180,8 @@ impl PartSorter<'_> {
 /// Whether the form replaces the embedded part of this name. A new value replaces everything inside the old
 /// one, but a new file of a table keeps the reading options.
 fn is_replaced(embedded_name: &str, sent: &Form) -> bool {
-    let is_replaced_by_file = |(name, content): &(String, Vec<u8>)| {
-        name == embedded_name
-            || (is_within(embedded_name, name) && FileFormat::of(content) == FileFormat::Json)
+    let is_replaced_by_file = |(name, content): &(String, FileData)| {
+        name == embedded_name || (is_within(embedded_name, name) && content.format() == FileFormat::Json)
     };
     sent.texts.iter().any(|(name, _)| is_within(embedded_name, name))
         || sent.files.iter().any(is_replaced_by_file)

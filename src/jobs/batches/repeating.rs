@@ -1,11 +1,10 @@
 //! Gives a stored batch's request, and submits it again.
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD as BASE64;
 use halley_input::Form;
 use uuid::Uuid;
 
 use super::as_sent::as_document;
+use super::parts::written_file;
 use super::rebuilding::rebuild;
 use super::stored_parts::StoredParts;
 use super::{Batch, Batches};
@@ -34,7 +33,7 @@ impl Batches {
                 rebuilt.map_err(|problem| problem.about_batch(id))?
             }
         };
-        self.jobs.run_blocking(move || as_document(&outline, parts, |file| BASE64.encode(file))).await
+        self.jobs.run_blocking(move || as_document(&outline, parts, written_file)).await
     }
 
     /// Submits the request of a batch that has run to its end as a new batch, so that the two can be

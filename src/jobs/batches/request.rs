@@ -75,11 +75,12 @@ pub struct BatchRequest {
     /// 1,000.
     #[expect(dead_code, reason = "it is set aside before the rest is read")]
     settings: Option<BTreeMap<String, String>>,
-    /// The files of a form in the same way, each in base64.
+    /// The files of a form in the same way, each in base64. A batch's `/request` gives a file of over 32 MiB
+    /// as `stored:HASH`.
     #[expect(dead_code, reason = "it is set aside before the rest is read")]
     files: Option<BTreeMap<String, String>>,
-    /// Copies in base64 of what the steps name, as `datasets/ID` or `jobs/ID/tables/NAME`. They are used in
-    /// place of the originals. A batch's `/request` has them, and you need not write them.
+    /// Copies in base64 of what the steps name, as `datasets/ID`, `jobs/ID` or `jobs/ID/tables/NAME`. They
+    /// are used in place of the originals. A batch's `/request` has them, and you need not write them.
     #[expect(dead_code, reason = "it is set aside before the rest is read")]
     copies: Option<BTreeMap<String, String>>,
 }
@@ -132,7 +133,7 @@ impl SentBatch {
 
         let schemas = Schemas::of_request::<BatchRequest>(Vec::new);
         let (mut document, _no_files) = own_form.assemble(schemas)?;
-        let (parts, embedded_parts) = set_parts_aside(&mut document)?;
+        let (parts, embedded_parts) = set_parts_aside(&mut document, library)?;
         let sources = Sources { library, ..Sources::none() };
         let request: BatchRequest = halley_input::read(document, schemas, &sources, &mut Reading::default())?;
         let mut batch = Self {
@@ -194,7 +195,7 @@ fn with_more_kinds(fail_on: &FailOn, mut kinds: Vec<String>) -> Result<FailOn, P
 
 /// Takes whatever may be large out of the document, so that only the batch's own fields are left to check.
 /// The form that is returned has the document's `settings` and `files`.
-fn set_parts_aside(batch: &mut Value) -> Result<(SentParts, Form), Problem> {
+fn set_parts_aside(batch: &mut Value, library: &dyn Library) -> Result<(SentParts, Form), Problem> {
     let mut forms = Vec::new();
     for (step_index, step) in items_of(batch, "steps", MAX_STEPS)?.iter_mut().enumerate() {
         forms.push(take_request(step)?);
@@ -205,8 +206,8 @@ fn set_parts_aside(batch: &mut Value) -> Result<(SentParts, Form), Problem> {
 
     let mut checks = Checks::default();
     let texts = take_texts(batch, "settings", &mut checks);
-    let files = take_files(batch, "files", &mut checks);
-    let copies = take_files(batch, "copies", &mut checks);
+    let files = take_files(batch, "files", library, &mut checks);
+    let copies = take_files(batch, "copies", library, &mut checks);
     check_copies(&copies, &mut checks);
     checks.passed()?;
     let parts = SentParts { forms, parameters, copies: Copies::from_files(copies) };

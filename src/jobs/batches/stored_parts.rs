@@ -3,14 +3,19 @@
 //! The steps come first, then the parameters, and then the copies. A step that is about to start therefore
 //! reads only the parameters that it uses.
 
-use halley_input::Form;
+use halley_input::{Form, FormPiece};
+use halley_table::StorageError;
 
 use super::copies::Copies;
 use super::outline::Outline;
 use super::parameters::Parameters;
+use crate::jobs::chunk_store::Object;
 use crate::jobs::problem::Problem;
 use crate::jobs::team::{Jobs, TEXT_MEMORY_FACTOR};
 use crate::store::{BatchPart, StoredDocument};
+
+/// The kind of a part whose file is in the chunk store. Its content is that file's hash.
+const STORED_FILE: &str = "stored_file";
 
 /// The forms of a batch's steps, its parameters and its copies.
 pub struct SentParts {
@@ -21,19 +26,29 @@ pub struct SentParts {
 }
 
 impl SentParts {
-    pub fn into_slots(self) -> Vec<Vec<BatchPart>> {
+    /// Gives the parts of each slot, and what must be in the chunk store for them. This reads any large file.
+    pub fn into_slots(self) -> Result<(Vec<Vec<BatchPart>>, Vec<Object>), Problem> {
+        let mut objects: Vec<Object> = self.copies.large_tables().drain(..).map(Object::Table).collect();
         let forms = self.forms.into_iter().chain(self.parameters.0.into_values());
-        forms.chain([self.copies.into_form()]).map(|form| parts_of(&form)).collect()
+        let mut slots = Vec::new();
+        for form in forms.chain([self.copies.into_form()]) {
+            slots.push(form.pieces().map(|piece| part_of(piece, &mut objects)).collect::<Result<_, _>>()?);
+        }
+        Ok((slots, objects))
     }
 }
 
-fn parts_of(form: &Form) -> Vec<BatchPart> {
-    let to_part = |[kind, name, content]: [&[u8]; 3]| BatchPart {
-        kind: String::from_utf8_lossy(kind).into_owned(),
-        name: name.to_vec(),
-        content: content.to_vec(),
-    };
-    form.pieces().map(to_part).collect()
+fn part_of(
+    FormPiece { kind, name, content }: FormPiece,
+    objects: &mut Vec<Object>,
+) -> Result<BatchPart, Problem> {
+    let name = name.as_bytes().to_vec();
+    if let Some(bytes) = content.in_memory() {
+        return Ok(BatchPart { kind: kind.to_owned(), name, content: bytes.to_vec() });
+    }
+    let hash = content.sha256().map_err(StorageError::from)?;
+    objects.push(Object::File(content));
+    Ok(BatchPart { kind: STORED_FILE.to_owned(), name, content: hash.into_bytes() })
 }
 
 /// Reads one batch's parts, and reserves their memory. The caller must know that the batch is the team's.
@@ -82,7 +97,12 @@ impl StoredParts<'_> {
         self.jobs.reserve_for(document, TEXT_MEMORY_FACTOR).await?;
         let mut form = Form::default();
         for part in self.jobs.service.store.batch_parts(self.batch_id, slot).await? {
-            form.add_piece(&part.kind, &part.name, part.content);
+            if part.kind == STORED_FILE {
+                let file = self.jobs.chunk_store().file(&String::from_utf8_lossy(&part.content)).await?;
+                form.files.push((String::from_utf8_lossy(&part.name).into_owned(), file));
+            } else {
+                form.add_piece(&part.kind, &part.name, part.content);
+            }
         }
         Ok(form)
     }

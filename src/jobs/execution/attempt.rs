@@ -10,8 +10,9 @@ use halley_method::{Cancelled, ComputePool, Control};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 use tokio_util::sync::CancellationToken;
 
-use super::calculation::{JobInput, failed};
+use super::calculation::{Calculated, JobInput, failed};
 use super::isolation::{Isolation, IsolationPermit};
+use crate::jobs::chunk_store::{ChunkStore, Object};
 use crate::jobs::memory::{Budget, Reservation};
 use crate::jobs::metrics::Metrics;
 use crate::jobs::problem::Problem;
@@ -26,7 +27,7 @@ const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 const MOST_REFUSALS: usize = 5;
 
 /// The channel on which a job's thread says how its calculation ended.
-type EndingReceiver = oneshot::Receiver<Result<Ending, Cancelled>>;
+type EndingReceiver = oneshot::Receiver<Result<Calculated, Cancelled>>;
 
 /// All that a process needs to run the jobs of one queue. Each job gets a clone.
 #[derive(Debug, Clone)]
@@ -125,6 +126,7 @@ impl Runner {
         let Resources { isolation, slot, memory } = resources;
         let pool = Arc::clone(&self.pool);
         let slots = Arc::clone(&self.slots);
+        let chunk_store = ChunkStore::new(&self.store, &claim.team);
         let span = tracing::Span::current();
         tokio::spawn(async move {
             let slot = match slot {
@@ -132,7 +134,7 @@ impl Runner {
                 None => slots.acquire_owned().await.ok(),
             };
             let work = move || {
-                let ending = span.in_scope(|| input.run(&claim, &pool, &control));
+                let ending = span.in_scope(|| input.run(&claim, &chunk_store, &pool, &control));
                 // These are given up before the ending is sent, so that the next job finds them free.
                 drop(isolation);
                 drop(slot);
@@ -154,13 +156,15 @@ impl Runner {
         calculation: &mut EndingReceiver,
         control: &Control,
         end_watch: EndWatch,
-    ) -> Result<Ending, Cancelled> {
+    ) -> Result<Calculated, Cancelled> {
         tokio::select! {
             biased;
-            ending = calculation => ending.unwrap_or_else(|cause| Ok(failed(&Problem::internal(cause)))),
+            ending = calculation => {
+                ending.unwrap_or_else(|cause| Ok(failed(&Problem::internal(cause)).into()))
+            }
             () = self.store_progress_while_claimed(claim, control, end_watch) => Err(Cancelled),
             () = self.interrupt.cancelled() => Err(Cancelled),
-            () = tokio::time::sleep(self.time_limit) => Ok(failed(&out_of_time(self.time_limit))),
+            () = tokio::time::sleep(self.time_limit) => Ok(failed(&out_of_time(self.time_limit)).into()),
         }
     }
 
@@ -177,9 +181,15 @@ impl Runner {
     }
 
     /// Stores how the job ended, counts it and logs it. Returns None if the claim no longer held.
-    async fn record(&self, claim: &Claim, mut ending: Ending, duration: Duration) -> Option<StoredEnding> {
+    async fn record(
+        &self,
+        claim: &Claim,
+        calculated: Calculated,
+        duration: Duration,
+    ) -> Option<StoredEnding> {
+        let Calculated { mut ending, objects } = calculated;
         let finished_at = now();
-        let recorded = self.store_ending(claim, &mut ending, finished_at).await;
+        let recorded = self.store_ending(claim, &mut ending, &objects, finished_at).await;
         let seconds = duration.as_secs_f64();
         if recorded {
             self.metrics.count_ending(&claim.method, ending.status());
@@ -191,16 +201,29 @@ impl Runner {
 
     /// Tries to store the ending until the database takes it, and returns whether the claim still held.
     /// An ending that the database will never take is replaced by a failure that says so.
-    async fn store_ending(&self, claim: &Claim, ending: &mut Ending, finished_at: i64) -> bool {
+    async fn store_ending(
+        &self,
+        claim: &Claim,
+        ending: &mut Ending,
+        objects: &[Object],
+        finished_at: i64,
+    ) -> bool {
+        let chunk_store = ChunkStore::new(&self.store, &claim.team);
         let mut refusals = 0;
         loop {
-            let error = match self.store.finish(claim, ending, finished_at).await {
-                Ok(claim_held) => return claim_held,
-                Err(error) => error,
-            };
-            tracing::warn!(%error, "cannot store the job's ending; trying again");
-            if error.fault() == Fault::Encoding {
-                *ending = failed(&error.into());
+            // The tables are offered at each try, since upkeep may have removed them during a long outage.
+            let objects = if ending.status() == Status::Succeeded { objects } else { &[] };
+            match chunk_store.keep(objects).await {
+                Ok(_) => match self.store.finish(claim, ending, finished_at).await {
+                    Ok(claim_held) => return claim_held,
+                    Err(error) => {
+                        tracing::warn!(%error, "cannot store the job's ending; trying again");
+                        if error.fault() == Fault::Encoding {
+                            *ending = failed(&error.into());
+                        }
+                    }
+                },
+                Err(problem) => tracing::warn!(problem.detail, "cannot store the job's tables; trying again"),
             }
             // A small write tells an outage, which is waited out, from a refusal of this result.
             if self.store.record_progress(claim, 1.0).await.is_ok() {

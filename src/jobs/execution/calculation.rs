@@ -1,13 +1,18 @@
 //! Runs a method and says how it ended. Workers and the command line both come through here.
 
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use halley_input::{FailOn, Sources, Warning};
+use halley_input::{FailOn, Library, Sources, Warning};
 use halley_method::{
     AnyPrepared, Cancelled, ComputePool, Control, Documents, Failure, Limits, Outcome, to_json,
 };
+use halley_table::{LargeTable, NamedTable};
 use serde_json::value::RawValue;
 
+use crate::jobs::chunk_store::LargeHeader;
+use crate::jobs::chunk_store::{ChunkStore, Object, table_name};
+use crate::jobs::job::parse_stored;
 use crate::jobs::problem::Problem;
 use crate::registry;
 use crate::store::{ChunkedTable, Claim, Ending, StoredTable};
@@ -20,33 +25,86 @@ pub enum JobInput {
     Prepared(Box<dyn AnyPrepared>),
 }
 
+/// How a calculation ended, with the large tables that must be stored before that is.
+pub struct Calculated {
+    pub ending: Ending,
+    pub objects: Vec<Object>,
+}
+
+impl From<Ending> for Calculated {
+    fn from(ending: Ending) -> Self {
+        Self { ending, objects: Vec::new() }
+    }
+}
+
 impl JobInput {
     /// Runs the request on this thread and on `pool`, and returns what is to be stored.
-    pub fn run(self, claim: &Claim, pool: &ComputePool, control: &Control) -> Result<Ending, Cancelled> {
+    ///
+    /// If the store fails meanwhile, the job is not at fault. It then ends as a cancelled one does, so that
+    /// it is handed back to the queue.
+    pub fn run(
+        self,
+        claim: &Claim,
+        chunk_store: &ChunkStore,
+        pool: &ComputePool,
+        control: &Control,
+    ) -> Result<Calculated, Cancelled> {
         let prepared = match self {
-            Self::Prepared(prepared) => prepared,
-            Self::Stored(request) => match catch_panic(|| prepare_stored(&claim.method, &request)) {
-                Ok(prepared) => prepared,
-                Err(problem) => return Ok(failed(&problem)),
-            },
+            Self::Prepared(prepared) => Ok(prepared),
+            Self::Stored(request) => catch_panic(|| prepare_stored(claim, &request, chunk_store)),
         };
-        let outcome = match calculate(prepared.as_ref(), &claim.warnings, pool, control)? {
+        let outcome = match prepared {
+            Ok(prepared) => calculate(prepared.as_ref(), &claim.warnings, pool, control)?,
+            Err(problem) => Err(problem),
+        };
+        let outcome = match outcome {
             Ok(outcome) => outcome,
-            Err(problem) => return Ok(failed(&problem)),
+            Err(outage) if outage.is_temporary() => {
+                tracing::warn!(detail = outage.detail, "storage failed during the job");
+                return Err(Cancelled);
+            }
+            Err(problem) => return Ok(failed(&problem).into()),
         };
         if let Err(problem) = check_fail_on(&claim.fail_on, &outcome.warnings) {
             let warnings = Some(into_text(to_json(&outcome.warnings)));
-            return Ok(Ending::Failed { error: into_text(to_json(&problem)), warnings });
+            return Ok(Ending::Failed { error: into_text(to_json(&problem)), warnings }.into());
         }
         succeeded(outcome, control)
     }
 }
 
 /// No limits apply here, since the request's cost was checked when it was accepted.
-fn prepare_stored(method: &str, request: &str) -> Result<Box<dyn AnyPrepared>, Problem> {
-    let method = registry::find(method).ok_or_else(|| Problem::unknown_method("worker", method))?;
+fn prepare_stored(
+    claim: &Claim,
+    request: &str,
+    chunk_store: &ChunkStore,
+) -> Result<Box<dyn AnyPrepared>, Problem> {
+    let method =
+        registry::find(&claim.method).ok_or_else(|| Problem::unknown_method("worker", &claim.method))?;
     let request = halley_input::parse(request.as_bytes())?;
-    Ok(method.prepare(request, &Sources::none(), &Limits::NONE)?)
+    let library = HeldTables { chunk_store, failure: Cell::new(None) };
+    let outcome = method.prepare(request, &Sources { library: &library, ..Sources::none() }, &Limits::NONE);
+    let mut prepared = outcome.map_err(|refusal| library.failure.take().unwrap_or_else(|| refusal.into()))?;
+    if let Some(file_rows) = &claim.file_rows {
+        *prepared.file_rows() = parse_stored(file_rows)?;
+    }
+    Ok(prepared)
+}
+
+/// All that a stored request can name, which is the large tables that its job holds.
+struct HeldTables<'a> {
+    chunk_store: &'a ChunkStore,
+    failure: Cell<Option<Problem>>,
+}
+
+impl Library for HeldTables<'_> {
+    fn stored_table(&self, hash: &str) -> Result<LargeTable, String> {
+        self.chunk_store.runtime().block_on(self.chunk_store.table(hash)).map_err(|problem| {
+            let reason = problem.detail.clone();
+            self.failure.set(Some(problem));
+            reason
+        })
+    }
 }
 
 pub fn failed(problem: &Problem) -> Ending {
@@ -55,8 +113,8 @@ pub fn failed(problem: &Problem) -> Ending {
 
 /// Writes out a result, its tables and its report. That can take a while, so a cancellation is heeded between
 /// one table and the next.
-fn succeeded(outcome: Outcome<Documents>, control: &Control) -> Result<Ending, Cancelled> {
-    let Outcome { result: Documents { json, report }, warnings, .. } = outcome;
+fn succeeded(outcome: Outcome<Documents>, control: &Control) -> Result<Calculated, Cancelled> {
+    let Outcome { result: Documents { json, report }, warnings, large_tables, .. } = outcome;
     let mut tables = Vec::new();
     for table in report.tables() {
         control.check()?;
@@ -66,7 +124,16 @@ fn succeeded(outcome: Outcome<Documents>, control: &Control) -> Result<Ending, C
         let header = &bulk.header;
         tables.push(StoredTable { name: header.name.clone(), content: into_text(to_json(header)) });
     }
-    Ok(Ending::Succeeded {
+    let mut names = Vec::new();
+    let mut objects = Vec::new();
+    for NamedTable { name, table } in large_tables {
+        let header = LargeHeader { name: name.clone(), stored: table.summary().hash.clone() };
+        tables.push(StoredTable { name, content: into_text(to_json(&header)) });
+        names.push(table_name(&header.stored));
+        objects.push(Object::Table(table));
+    }
+    let ending = Ending::Succeeded {
+        objects: names,
         result: into_text(json),
         report: into_text(to_json(&report)),
         tables,
@@ -74,7 +141,8 @@ fn succeeded(outcome: Outcome<Documents>, control: &Control) -> Result<Ending, C
             .into_bulk()
             .map(|bulk| ChunkedTable { name: bulk.header.name, chunks: bulk.chunks }),
         warnings: into_text(to_json(&warnings)),
-    })
+    };
+    Ok(Calculated { ending, objects })
 }
 
 /// Takes the text out of a JSON value without copying it.
@@ -105,6 +173,7 @@ pub fn calculate(
         }
         Ok(Err(Failure::Cancelled(cancelled))) => Err(cancelled),
         Ok(Err(Failure::Refused(refusal))) => Ok(Err(refusal.into())),
+        Ok(Err(Failure::Storage(error))) => Ok(Err(error.into())),
         Ok(Err(other)) => Ok(Err(Problem::internal(other))),
         Err(panicked) => Ok(Err(panicked)),
     }

@@ -7,6 +7,9 @@ use tokio_util::sync::CancellationToken;
 use crate::store::{Store, StoreError, now};
 
 const INTERVAL: Duration = Duration::from_secs(5);
+/// An object that nothing holds is kept for this many leases after it was last touched, since whoever wrote
+/// it may be about to take a hold.
+const UNHELD_LEASES: i64 = 2;
 
 /// Does a round of upkeep every few seconds, until `shutdown`. If `retention` is given, jobs are removed that
 /// long after they end.
@@ -41,6 +44,11 @@ async fn do_one_round(store: &Store, lease: Duration, retention: Option<Duration
         if jobs > 0 {
             tracing::info!(jobs, "removed jobs past their retention");
         }
+    }
+
+    let objects = store.remove_unheld_objects(now() - UNHELD_LEASES * lease.as_micros() as i64).await?;
+    if objects > 0 {
+        tracing::info!(objects, "removed large tables and files that nothing holds");
     }
     Ok(())
 }

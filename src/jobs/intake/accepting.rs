@@ -71,7 +71,10 @@ impl Jobs {
             return self.accept_as_repeat(&earlier).await;
         }
 
-        let Submission { mut job, prepared } = self.check(method, form, instructions, sent_key).await?;
+        let submission = self.check(method, form, instructions, sent_key).await?;
+        let objects = submission.objects();
+        let Submission { mut job, prepared } = submission;
+        job.objects = self.chunk_store().keep(&objects).await?;
         let fast_start = self.try_fast_track(&job, prepared, caller_waits);
         if fast_start.is_some() {
             job.owner = Some(Uuid::now_v7().to_string());

@@ -5,8 +5,9 @@
 //!
 //! The hashes are stored with the job, so what goes into them must never change.
 
-use halley_input::{FailOn, Form};
+use halley_input::{FailOn, Form, FormPiece};
 use halley_method::{AnyPrepared, to_json};
+use halley_table::FileData;
 use sha2::{Digest, Sha256};
 
 use crate::jobs::problem::Problem;
@@ -24,7 +25,7 @@ pub struct SentKey {
 impl SentKey {
     /// `name` comes from [`name_for_hashing`].
     pub fn new(key: String, name: String, form: &Form) -> Self {
-        let sent_hash = hash_of(form.pieces().flatten().chain([name.as_bytes()]));
+        let sent_hash = hash_of_parts(form.pieces(), name.as_bytes());
         Self { key, sent_hash, name }
     }
 
@@ -50,6 +51,25 @@ pub fn hash_of<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> String {
         hash.update((piece.len() as u64).to_le_bytes());
         hash.update(piece);
     }
+    hex::encode(hash.finalize())
+}
+
+/// Gives what [`hash_of`] would for the kind, the name and the content of each part, and then for `last`.
+pub fn hash_of_parts<'a>(parts: impl Iterator<Item = FormPiece<'a>>, last: &[u8]) -> String {
+    let mut hash = Sha256::new();
+    let mut add = |content: &FileData| {
+        hash.update((content.len() as u64).to_le_bytes());
+        // If a file cannot be read to its end, its request fails when it is checked.
+        for block in content.blocks().map_while(Result::ok) {
+            hash.update(block);
+        }
+    };
+    for FormPiece { kind, name, content } in parts {
+        for piece in [kind.as_bytes().to_vec().into(), name.as_bytes().to_vec().into(), content] {
+            add(&piece);
+        }
+    }
+    add(&last.to_vec().into());
     hex::encode(hash.finalize())
 }
 

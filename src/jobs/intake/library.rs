@@ -7,18 +7,20 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::time::Duration;
 
-use halley_input::{ControlTotals, ErrorCode, Library, NoLibrary};
+use halley_input::{ControlTotals, EarlierJob, ErrorCode, JobTable, Library, NoLibrary};
+use halley_method::to_json;
 use halley_report::Report;
-use halley_table::{BulkHeader, Table};
+use halley_table::{FileData, LargeTable, Table};
 use tokio::runtime::Handle;
 use uuid::Uuid;
 
-use crate::jobs::job::parse_stored;
 use crate::jobs::problem::Problem;
 use crate::jobs::problem_code::ProblemCode;
+use crate::jobs::queries::StoredForm;
 use crate::jobs::team::Jobs;
 
 pub const TOO_LARGE_TO_FEED: &str = "that table is too large to feed another job; download it instead";
+pub const ONLY_AS_A_WHOLE: &str = "that table has a row for each record, so it can only fill a table field";
 
 pub struct StoredLibrary {
     jobs: Jobs,
@@ -83,12 +85,20 @@ impl StoredLibrary {
 
     /// Returns a job's table, unless it is stored in chunks.
     pub fn whole_table(&self, id: Uuid, name: &str) -> Result<Table, String> {
-        let content = self.fetch(self.jobs.table_text(id, name))?;
-        let is_in_chunks = serde_json::from_str::<BulkHeader>(&content).is_ok();
-        if is_in_chunks {
-            return Err(TOO_LARGE_TO_FEED.to_owned());
+        match self.stored_form(id, name)? {
+            StoredForm::Whole(table) => Ok(table),
+            StoredForm::Bulk(_) => Err(TOO_LARGE_TO_FEED.to_owned()),
+            StoredForm::Large(_) => Err(ONLY_AS_A_WHOLE.to_owned()),
         }
-        parse_stored(&content).map_err(|problem| problem.detail)
+    }
+
+    fn stored_form(&self, id: Uuid, name: &str) -> Result<StoredForm, String> {
+        let content = self.fetch(self.jobs.table_text(id, name))?;
+        StoredForm::parse(&content).map_err(|problem| problem.detail)
+    }
+
+    fn job_id(&self, job: &str) -> Result<Uuid, String> {
+        self.fetch(async { job.parse().map_err(|_| Problem::no_such_job()) })
     }
 
     /// Waits for a look-up. The engine takes only a message for a failure, so the whole problem is kept here.
@@ -112,14 +122,30 @@ fn is_server_side(problem: &Problem) -> bool {
 }
 
 impl Library for StoredLibrary {
-    fn dataset(&self, id: &str) -> Result<Vec<u8>, String> {
+    fn dataset(&self, id: &str) -> Result<FileData, String> {
         self.fetch(self.jobs.datasets().content(id))
     }
 
-    fn job_table(&self, job: &str, table: &str) -> Result<String, String> {
-        let id = self.fetch(async { job.parse().map_err(|_| Problem::no_such_job()) })?;
-        let table = self.whole_table(id, table)?;
-        serde_json::to_string(&table.lazy_row_objects()).map_err(|error| Problem::internal(error).detail)
+    fn stored_table(&self, hash: &str) -> Result<LargeTable, String> {
+        self.fetch(async { self.jobs.chunk_store().table(hash).await })
+    }
+
+    fn stored_file(&self, hash: &str) -> Result<FileData, String> {
+        self.fetch(async { self.jobs.chunk_store().file(hash).await })
+    }
+
+    fn job_table(&self, job: &str, table: &str) -> Result<JobTable, String> {
+        match self.stored_form(self.job_id(job)?, table)? {
+            StoredForm::Whole(table) => Ok(JobTable::Rows(to_json(&table.lazy_row_objects()).to_string())),
+            StoredForm::Bulk(_) => Err(TOO_LARGE_TO_FEED.to_owned()),
+            StoredForm::Large(header) => self.stored_table(&header.stored).map(JobTable::Large),
+        }
+    }
+
+    fn earlier_job(&self, job: &str) -> Result<EarlierJob, String> {
+        let id = self.job_id(job)?;
+        let method = self.fetch(self.jobs.require_success(id, "result"))?.method;
+        Ok(EarlierJob { method, request: self.job_request(id)?, result: self.job_result(id)? })
     }
 
     fn make_room(&self, bytes: usize) -> Result<(), String> {
@@ -140,10 +166,17 @@ impl Library for StoredLibrary {
         self.jobs.memory.resize(bytes);
     }
 
-    fn step_table(&self, step: &str, table: &str) -> Result<Option<String>, String> {
+    fn step_table(&self, step: &str, table: &str) -> Result<Option<JobTable>, String> {
         match self.step_jobs.get(step) {
             Some(job) => self.job_table(&job.to_string(), table).map(Some),
             None => NoLibrary.step_table(step, table),
+        }
+    }
+
+    fn earlier_step(&self, step: &str) -> Result<Option<EarlierJob>, String> {
+        match self.step_jobs.get(step) {
+            Some(job) => self.earlier_job(&job.to_string()).map(Some),
+            None => NoLibrary.earlier_step(step),
         }
     }
 }

@@ -15,6 +15,6 @@ mod library;
 mod submission;
 
 pub use accepting::queue_full;
-pub use idempotency::{hash_of, key_reused, name_for_hashing};
-pub use library::{StoredLibrary, TOO_LARGE_TO_FEED};
+pub use idempotency::{hash_of, hash_of_parts, key_reused, name_for_hashing};
+pub use library::{ONLY_AS_A_WHOLE, StoredLibrary, TOO_LARGE_TO_FEED};
 pub use submission::{Submission, prepare};

@@ -7,6 +7,7 @@ use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use crate::jobs::ENGINE_VERSION;
+use crate::jobs::chunk_store::Object;
 use crate::jobs::job::Instructions;
 use crate::jobs::keys::OPEN_TEAM;
 use crate::jobs::memory::MEBIBYTE;
@@ -72,7 +73,7 @@ impl Submission {
     /// Makes a job that stands alone and belongs to the open team. The caller changes that where it must.
     pub(in crate::jobs) fn from_prepared(
         method: &dyn AnyMethod,
-        prepared: Box<dyn AnyPrepared>,
+        mut prepared: Box<dyn AnyPrepared>,
         instructions: Instructions,
     ) -> Self {
         let request = String::from(Box::<str>::from(prepared.request()));
@@ -95,8 +96,17 @@ impl Submission {
             idempotency: None,
             owner: None,
             run: None,
+            objects: Vec::new(),
+            file_rows: Some(prepared.file_rows())
+                .filter(|tables| !tables.is_empty())
+                .map(|tables| to_json(tables).to_string()),
         };
         Self { job, prepared }
+    }
+
+    /// The large tables that must be stored before the job is.
+    pub(in crate::jobs) fn objects(&self) -> Vec<Object> {
+        self.prepared.stored_tables().into_iter().map(Object::Table).collect()
     }
 
     pub fn estimate(&self) -> Estimate {

@@ -13,6 +13,7 @@ use uuid::Uuid;
 
 use super::differences::{Change, Differences};
 use super::reports::ReportSources;
+use super::tables::StoredForm;
 use crate::jobs::job::{Job, JobSummary, parse_stored};
 use crate::jobs::problem::Problem;
 use crate::jobs::problem_code::ProblemCode;
@@ -120,7 +121,8 @@ impl Jobs {
         if header_json != self.table_text(second, table).await? {
             return Ok(false);
         }
-        let header: BulkHeader = parse_stored(&header_json)?;
+        // The header of a table in the chunk store has its hash, so only a bulk table needs reading.
+        let StoredForm::Bulk(header) = StoredForm::parse(&header_json)? else { return Ok(true) };
         for index in 0..header.chunks {
             let before = self.chunk(first, table, index).await?;
             let after = self.chunk(second, table, index).await?;

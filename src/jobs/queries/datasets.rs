@@ -2,24 +2,20 @@
 //!
 //! A dataset never changes, so its id is the hash of its content.
 
-use halley_input::{ErrorCode, FieldError, read_file};
-use halley_table::{FileFormat, FileOptions, Grid, Row, TableError};
+use halley_input::FieldError;
+use halley_method::to_json;
+use halley_table::{FileData, FileFormat, StorageError, TableError};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
 use super::paging::{Cursor, Page};
+use super::previews::{SheetPreview, memory_to_describe, previews};
+use crate::jobs::chunk_store::Object;
 use crate::jobs::job::{parse_stored, timestamp};
 use crate::jobs::problem::Problem;
 use crate::jobs::team::{Jobs, TEXT_MEMORY_FACTOR};
 use crate::store::{DatasetRecord, StoredDocument, now};
-
-// A preview shows at most this much of a file.
-const PREVIEW_SHEETS: usize = 50;
-const PREVIEW_ROWS: usize = 20;
-const PREVIEW_COLUMNS: usize = 50;
-const PREVIEW_CHARACTERS_PER_CELL: usize = 100;
 
 /// An uploaded file, which any table field can name as `{"dataset": id}`.
 #[derive(Debug, Clone, Serialize, ToSchema)]
@@ -36,19 +32,6 @@ pub struct Dataset {
     pub bytes: usize,
     /// A workbook's visible sheets. Any other file has one entry here.
     pub sheets: Vec<SheetPreview>,
-}
-
-/// The size and the first cells of a table.
-#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
-pub struct SheetPreview {
-    /// The sheet's name, if the file is a workbook.
-    pub name: Option<String>,
-    /// The number of rows that are not empty, including titles and headings.
-    pub row_count: usize,
-    /// The number of columns, up to the last that is used.
-    pub column_count: usize,
-    /// Up to 20 rows of 50 cells, as text and before any interpretation. It is empty in a list of datasets.
-    pub preview: Vec<Vec<String>>,
 }
 
 /// What is stored beside a file, so that it need not be read again to be listed or previewed.
@@ -79,15 +62,19 @@ impl Jobs {
 
 impl Datasets {
     /// Stores a file, provided that it can be read as a table.
-    pub async fn upload(&self, name: Option<String>, content: Vec<u8>) -> Result<Uploaded, Problem> {
+    pub async fn upload(&self, name: Option<String>, file: FileData) -> Result<Uploaded, Problem> {
         let jobs = &self.jobs;
-        let sizing = move || Ok((halley_table::memory_to_read(&content), content));
-        let (bytes_to_read, content) = jobs.run_blocking(sizing).await?;
-        jobs.memory.grow(bytes_to_read.max(TEXT_MEMORY_FACTOR * content.len())).await?;
+        let sized_file = file.clone();
+        jobs.memory
+            .grow(jobs.run_blocking(move || memory_to_describe(&sized_file).map_err(unreadable)).await?)
+            .await?;
+        let read_file = file.clone();
+        let record = jobs.run_blocking(move || new_record(name, &read_file)).await?;
 
-        let reading = move || Ok((new_record(name, &content)?, content));
-        let (record, content) = jobs.run_blocking(reading).await?;
-        let is_new = jobs.service.store.insert_dataset(&jobs.team, &record, &content).await?;
+        let large_file = file.in_memory().is_none().then(|| Object::File(file.clone()));
+        let objects = jobs.chunk_store().keep(large_file.as_slice()).await?;
+        let content = file.in_memory().unwrap_or_default();
+        let is_new = jobs.service.store.insert_dataset(&jobs.team, &record, content, &objects).await?;
         let dataset = if is_new { record.try_into()? } else { self.get(&record.id).await? };
         Ok(Uploaded { dataset, is_new })
     }
@@ -98,11 +85,13 @@ impl Datasets {
         record.ok_or_else(no_such_dataset)?.try_into()
     }
 
-    pub async fn content(&self, id: &str) -> Result<Vec<u8>, Problem> {
+    pub async fn content(&self, id: &str) -> Result<FileData, Problem> {
         check_id(id)?;
         let team = &self.jobs.team;
         self.jobs.reserve_for(StoredDocument::Dataset { team, id }, TEXT_MEMORY_FACTOR).await?;
-        self.jobs.service.store.dataset_content(team, id).await?.ok_or_else(no_such_dataset)
+        let content = self.jobs.service.store.dataset_content(team, id).await?.ok_or_else(no_such_dataset)?;
+        // No dataset is empty, so one that has no content here is in the chunk store.
+        if content.is_empty() { self.jobs.chunk_store().file(id).await } else { Ok(content.into()) }
     }
 
     /// Returns a page of datasets, without their previews.
@@ -146,22 +135,11 @@ fn check_id(id: &str) -> Result<(), Problem> {
     if id.bytes().all(|byte| byte.is_ascii_hexdigit()) { Ok(()) } else { Err(no_such_dataset()) }
 }
 
-fn new_record(name: Option<String>, content: &[u8]) -> Result<DatasetRecord, Problem> {
-    let description = serde_json::to_string(&describe(content)?).map_err(Problem::internal)?;
-    Ok(DatasetRecord { id: hex::encode(Sha256::digest(content)), name, created_at: now(), description })
-}
-
-/// Reads the file, and refuses it if it is not a table or has no cells.
-fn describe(content: &[u8]) -> Result<Description, Problem> {
-    let format = FileFormat::of(content);
-    // A request chooses later which of an XTbML file's tables to use. Here the first stands for the file.
-    let sheet = (format == FileFormat::Xtbml).then_some("1");
-    let grids = read_file(content, &FileOptions { sheet, ..FileOptions::default() }).map_err(unreadable)?;
-    if grids.iter().all(|grid| grid.cell_count() == 0) {
-        return Err(unreadable(TableError::new(ErrorCode::TooShort, "is empty")));
-    }
-    let sheets = grids.iter().take(PREVIEW_SHEETS).map(preview).collect();
-    Ok(Description { format, bytes: content.len(), sheets })
+fn new_record(name: Option<String>, file: &FileData) -> Result<DatasetRecord, Problem> {
+    let sheets = previews(file).map_err(unreadable)?;
+    let format = file.format_in_full().map_err(unreadable)?;
+    let description = to_json(&Description { format, bytes: file.len(), sheets }).to_string();
+    Ok(DatasetRecord { id: file.sha256().map_err(StorageError::from)?, name, created_at: now(), description })
 }
 
 /// An upload has no field to name, so the message starts with "the file".
@@ -173,19 +151,4 @@ fn unreadable(error: TableError) -> Problem {
         None => format!("the file {}", error.message),
     };
     fault.into()
-}
-
-fn preview(grid: &Grid) -> SheetPreview {
-    let column_count = grid.rows().map(|row| row.columns()).max().unwrap_or_default();
-    let first_cells = |row: Row| {
-        let cell_text =
-            |column| row.get(column).to_string().chars().take(PREVIEW_CHARACTERS_PER_CELL).collect();
-        (0..column_count.min(PREVIEW_COLUMNS)).map(cell_text).collect()
-    };
-    SheetPreview {
-        name: grid.sheet.clone(),
-        row_count: grid.rows().len(),
-        column_count,
-        preview: grid.rows().take(PREVIEW_ROWS).map(first_cells).collect(),
-    }
 }

@@ -14,12 +14,16 @@ mod datasets;
 mod differences;
 mod jobs;
 mod paging;
+pub mod previews;
 pub mod reports;
 mod results;
+mod table_request;
+mod tables;
 
 pub use comparison::{Comparison, FigureMove, differences, figure_moves, require_result};
 pub use datasets::{Dataset, Uploaded};
 pub use differences::Differences;
 pub use paging::{Cursor, Page};
 pub use reports::ReportSources;
-pub use results::TableBody;
+pub use table_request::{TableBody, TableRequest};
+pub use tables::StoredForm;

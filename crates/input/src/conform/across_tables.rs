@@ -4,13 +4,12 @@
 
 use std::collections::HashMap;
 
-use halley_table::shortened;
 use serde_json::Value;
 
-use crate::label::{code_without_zeros, label_key};
+use crate::label::{code_without_zeros, label_key, warn_of_respelling};
 use crate::rules::{ColumnRule, LabelRole, TableRules};
 use crate::tables::{Reading, Rows};
-use crate::{Checks, ControlTotals, WarningCode, field_name};
+use crate::{Checks, ControlTotals, field_name};
 
 /// A field of the request that holds a table.
 pub struct TableField<'a> {
@@ -119,7 +118,7 @@ pub fn match_labels(
         table.respell(field, request, tables, |label| known_labels.new_spelling(label, role, &mut changes));
 
         for change in &changes {
-            warn_of_change(&table.pointer, change, role.kind(), &mut checks);
+            warn_of_respelling(&table.pointer, &change.given, &change.taken_as, role.kind(), &mut checks);
         }
         if !changes.is_empty() {
             reading.respelt_tables.push(table.pointer.clone());
@@ -146,16 +145,6 @@ fn label_columns<'a>(table_fields: &'a [TableField<'a>]) -> Vec<LabelColumn<'a>>
 struct Respelling {
     given: String,
     taken_as: String,
-}
-
-fn warn_of_change(table_pointer: &str, change: &Respelling, kind: &str, checks: &mut Checks) {
-    let message = format!(
-        "{} has \"{}\", which was taken to be \"{}\"; set `exact_labels` to keep such {kind} apart.",
-        field_name(table_pointer),
-        shortened(&change.given),
-        shortened(&change.taken_as)
-    );
-    checks.warn(WarningCode::SimilarLabels, message);
 }
 
 /// The labels that have been met for one kind of thing, such as firms.

@@ -168,7 +168,7 @@ impl SchemaChecker<'_> {
     }
 
     /// Asks the service for more memory, and returns whether it was given.
-    fn make_room(&mut self, bytes: usize) -> bool {
+    pub(super) fn make_room(&mut self, bytes: usize) -> bool {
         let Err(error) = tables::make_room(self.sources.library, bytes) else { return true };
         self.refuse(error.code, error.message);
         false

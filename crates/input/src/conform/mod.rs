@@ -4,9 +4,11 @@
 //! fill in defaults nor say which variant of a tagged union was meant.
 //!
 //! This file checks single values, `objects` checks the fields of an object, and `lists` checks the items of
-//! a list or the rows of a table.
+//! a list or the rows of a table. `large_tables` and `earlier_jobs` deal with those two kinds of field.
 
 mod across_tables;
+mod earlier_jobs;
+mod large_tables;
 mod lists;
 mod objects;
 mod quick_check;
@@ -93,7 +95,7 @@ impl SizeLimits {
 
 impl SchemaChecker<'_> {
     fn check_value(&mut self, value: &mut Value, schema: &Value) {
-        let schema = self.schemas.actual(schema);
+        let schema = self.schemas.to_check_by(schema);
         if Packed::of(value).is_some() {
             return self.check_packed(value, schema);
         }

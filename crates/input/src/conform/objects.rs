@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use super::SchemaChecker;
 use super::across_tables::TableField;
 use crate::json::{Packed, is_list};
-use crate::schema::{Schemas, TABLE_SOURCE};
+use crate::schema::{EARLIER_JOB, Schemas, TABLE_SOURCE};
 use crate::tables::{self, ParsedTable, Rows};
 use crate::typed::placeholder;
 use crate::{ErrorCode, TableSource, child_pointer, suggestion};
@@ -21,6 +21,9 @@ impl SchemaChecker<'_> {
         let Some(properties) = schema["properties"].as_object() else {
             return self.check_map(fields, &schema["additionalProperties"]);
         };
+        if schema.get(EARLIER_JOB).is_some() && !self.fill_in_earlier_job(fields, schema) {
+            return;
+        }
         self.refuse_unknown_fields(fields, properties);
 
         // Tables are read first, because a file may imply the value of another field.
@@ -33,6 +36,11 @@ impl SchemaChecker<'_> {
                 }
                 // The faults of a table that could not be read have been recorded already.
                 Some(None) => {}
+                None if self.schemas.is_large_table(property)
+                    && fields.get(name).is_some_and(is_list_or_object) =>
+                {
+                    self.check_large_table(fields, name, property);
+                }
                 None => self.check_field(fields, name, property, schema),
             }
         }
@@ -114,10 +122,10 @@ impl SchemaChecker<'_> {
     ) -> TablesRead<'p> {
         let mut tables_read = TablesRead::new();
         for (name, property) in properties {
-            let Some(value) = fields.get_mut(name).filter(|value| value.is_object() || value.is_array())
-            else {
+            let Some(value) = fields.get_mut(name).filter(|value| is_list_or_object(value)) else { continue };
+            if self.schemas.is_large_table(property) {
                 continue;
-            };
+            }
             let Some(row_type) = self.schemas.table_rows(property) else { continue };
             if is_list(value) && !tables::needs_reading(self.schemas.layout_of(row_type), value) {
                 continue;
@@ -153,7 +161,7 @@ impl SchemaChecker<'_> {
     }
 
     /// Checks a table's reading options against their own schema, and gives them their type.
-    fn check_source(&mut self, name: &str, mut given: Value) -> Option<TableSource> {
+    pub(super) fn check_source(&mut self, name: &str, mut given: Value) -> Option<TableSource> {
         // Inline rows may be many, so they are set aside while the options are walked and copied.
         let rows = if is_list(&given) {
             Some(std::mem::replace(&mut given, Value::Object(Map::new())))
@@ -170,6 +178,10 @@ impl SchemaChecker<'_> {
         let options: TableSource = serde_json::from_value(given).ok()?;
         Some(TableSource { rows, ..options })
     }
+}
+
+fn is_list_or_object(value: &Value) -> bool {
+    value.is_object() || value.is_array()
 }
 
 /// `ignore`, and each entry of `keep` and `drop`, may be one value in place of a list. This makes them lists.

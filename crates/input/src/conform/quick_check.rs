@@ -5,6 +5,7 @@
 //! check, which writes the error message. So the quick check may fail a good row, but must never pass a bad
 //! one.
 
+use halley_table::Day;
 use serde_json::Value;
 
 use crate::bounds::Bounds;
@@ -36,7 +37,8 @@ enum ValueCheck<'a> {
     Text {
         most_bytes: u64,
     },
-    /// Dates, lists and objects always go to the full check.
+    Date,
+    /// Lists and objects always go to the full check.
     NeverPasses,
 }
 
@@ -117,6 +119,7 @@ impl<'a> ValueCheck<'a> {
             ("string", None) if schema.get("format").is_none() && schema.get("minLength").is_none() => {
                 Self::Text { most_bytes: schema["maxLength"].as_u64().unwrap_or(u64::MAX) }
             }
+            ("string", None) if schema["format"] == "date" => Self::Date,
             _ => Self::NeverPasses,
         }
     }
@@ -127,6 +130,7 @@ impl<'a> ValueCheck<'a> {
                 bounds.allows(number) && (!is_whole || number.fract() == 0.0)
             }
             (Self::Choice(choices), Entry::Text(text)) => choices.iter().any(|choice| choice == text),
+            (Self::Date, Entry::Text(text)) => Day::parse_standard(text).is_some(),
             (Self::Text { most_bytes }, Entry::Text(text)) => text.len() as u64 <= *most_bytes,
             _ => false,
         }

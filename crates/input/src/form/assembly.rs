@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use halley_table::FileFormat;
+use halley_table::{FileData, FileFormat};
 use serde_json::{Map, Value};
 
 use super::Files;
@@ -12,11 +12,11 @@ use crate::schema::Schemas;
 use crate::{ErrorCode, ParseError};
 
 /// These fields of a source object say where its rows come from. The others are reading options.
-const SOURCE_FIELDS: [&str; 5] = ["rows", "dataset", "job", "step", "table"];
+const SOURCE_FIELDS: [&str; 6] = ["rows", "dataset", "stored", "job", "step", "table"];
 
 pub enum Part {
     Text(String),
-    File(Vec<u8>),
+    File(FileData),
 }
 
 /// The state that is shared by all the parts of one form.
@@ -53,9 +53,9 @@ impl<'a> Assembly<'a> {
             ));
         }
         match part {
-            Part::File(bytes) => self.attach_file(target, bytes),
+            Part::File(file) => self.attach_file(target, file),
             Part::Text(text) if self.is_table(target.schema) && is_pasted_table(&text) => {
-                self.attach_file(target, text.into_bytes())
+                self.attach_file(target, text.into_bytes().into())
             }
             Part::Text(text) => {
                 let value = value_of_text(&text, target.schema, self.schemas, &mut self.outliner);
@@ -67,15 +67,18 @@ impl<'a> Assembly<'a> {
 
     /// A file fills a table, or the only table of an object such as `mortality`. A JSON file can fill any
     /// field.
-    fn attach_file(&mut self, target: Target, bytes: Vec<u8>) -> Result<(), ParseError> {
+    fn attach_file(&mut self, target: Target, file: FileData) -> Result<(), ParseError> {
         if self.is_table(target.schema) {
             *target.value = Value::Object(reading_options(target.value));
-            self.files.insert(target.pointer, bytes);
+            self.files.insert(target.pointer, file);
             return Ok(());
         }
 
         let inner_table = self.only_table_in(target.schema);
-        if FileFormat::of(&bytes) == FileFormat::Json {
+        if file.format() == FileFormat::Json {
+            let bytes = file
+                .whole()
+                .map_err(|error| ParseError::unusable(&target.pointer, error.code, error.message))?;
             let document = self.parse(&bytes).map_err(|error| error.within(&target.pointer))?;
             let is_whole_object =
                 document.is_object() && !is_list(&document) && document.get("rows").is_none();
@@ -85,7 +88,7 @@ impl<'a> Assembly<'a> {
             }
         }
         if let Some(name) = inner_table {
-            return self.attach_file(target.member(&name, self.schemas)?, bytes);
+            return self.attach_file(target.member(&name, self.schemas)?, file);
         }
         if target.schema.is_null() {
             // The field is unknown. It needs some value, so that the check against the schema can report it.

@@ -7,7 +7,7 @@ mod target;
 
 use std::collections::HashMap;
 
-use halley_table::FileFormat;
+use halley_table::{FileData, FileFormat, MAX_FILE_BYTES};
 use serde_json::Value;
 
 use self::assembly::{Assembly, Part};
@@ -28,21 +28,29 @@ pub struct Form {
     pub document: Option<Vec<u8>>,
     /// The name of each field that is set as text, with that text.
     pub texts: Vec<(String, String)>,
-    /// The name of each field that is filled by a file, with the file's bytes.
-    pub files: Vec<(String, Vec<u8>)>,
+    /// The name of each field that is filled by a file, with that file.
+    pub files: Vec<(String, FileData)>,
 }
 
-/// The bytes of each file, under the JSON Pointer of the table that it fills.
-pub type Files = HashMap<String, Vec<u8>>;
+/// Each file, under the JSON Pointer of the table that it fills.
+pub type Files = HashMap<String, FileData>;
+
+/// One part of a form, as it is hashed and stored.
+pub struct FormPiece<'a> {
+    /// This is `document`, `text` or `file`.
+    pub kind: &'static str,
+    pub name: &'a str,
+    pub content: FileData,
+}
 
 impl Form {
     pub fn from_json(document: Vec<u8>) -> Self {
         Self { document: Some(document), ..Self::default() }
     }
 
-    /// Counts the bytes in all the parts.
+    /// Counts the bytes that the parts have in memory. A large file is on disk.
     pub fn size(&self) -> usize {
-        let file_bytes: usize = self.files.iter().map(|(_, file)| file.len()).sum();
+        let file_bytes: usize = self.files.iter().map(|(_, file)| file.memory()).sum();
         self.size_without_files() + file_bytes
     }
 
@@ -56,18 +64,21 @@ impl Form {
         // A file that is not JSON is left as it is until its table is read.
         let mut json_bytes = self.size_without_files();
         for (_, file) in &self.files {
-            if FileFormat::of(file) == FileFormat::Json {
-                json_bytes += file.len();
+            if file.format() == FileFormat::Json {
+                json_bytes += file.len().min(MAX_FILE_BYTES);
             }
         }
         TEXT_COPIES * json_bytes + (TREE_MEMORY_PER_BYTE * json_bytes).min(LARGEST_TREE)
     }
 
-    /// Gives every part as its kind, its name and its content. A form is hashed and stored in this way.
-    pub fn pieces(&self) -> impl Iterator<Item = [&[u8]; 3]> {
-        let document = self.document.iter().map(|document| [&b"document"[..], b"", document]);
-        let texts = self.texts.iter().map(|(name, text)| [b"text", name.as_bytes(), text.as_bytes()]);
-        let files = self.files.iter().map(|(name, content)| [b"file", name.as_bytes(), content]);
+    /// Gives every part in turn.
+    pub fn pieces(&self) -> impl Iterator<Item = FormPiece<'_>> {
+        let piece = |kind, name, content| FormPiece { kind, name, content };
+        let document =
+            self.document.iter().map(move |document| piece("document", "", document.clone().into()));
+        let texts =
+            self.texts.iter().map(move |(name, text)| piece("text", name, text.clone().into_bytes().into()));
+        let files = self.files.iter().map(move |(name, file)| piece("file", name, file.clone()));
         document.chain(texts).chain(files)
     }
 
@@ -76,7 +87,7 @@ impl Form {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         match kind {
             "text" => self.texts.push((text(name), text(&content))),
-            "file" => self.files.push((text(name), content)),
+            "file" => self.files.push((text(name), content.into())),
             _ => self.document = Some(content),
         }
     }
@@ -86,7 +97,7 @@ impl Form {
     /// It returns the request, and the files that are still to be read as its tables.
     pub fn assemble(self, schemas: &Schemas) -> Result<(Value, Files), ParseError> {
         let mut parts = Vec::new();
-        parts.extend(self.files.into_iter().map(|(name, bytes)| (name, Part::File(bytes))));
+        parts.extend(self.files.into_iter().map(|(name, file)| (name, Part::File(file))));
         parts.extend(self.texts.into_iter().map(|(name, text)| (name, Part::Text(text))));
         // An object goes in before its own fields, in whatever order they were sent.
         parts.sort_by_key(|(name, _)| name.matches('.').count());

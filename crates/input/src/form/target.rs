@@ -30,7 +30,7 @@ impl<'a> Target<'a> {
 
     /// Goes one step further, to an item of a list or to a field of an object.
     pub fn member(self, step: &str, schemas: &'a Schemas) -> Result<Self, ParseError> {
-        let schema = schemas.actual(self.schema);
+        let schema = schemas.to_check_by(self.schema);
         if let Ok(index) = step.parse::<usize>()
             && let Some(item_schema) = schema.get("items")
         {

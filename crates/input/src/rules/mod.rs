@@ -42,6 +42,10 @@ pub enum Layout {
     YearLosses,
     /// Premiums by market and firm, which may come as a market-share report, or with years or lines across.
     MarketShares,
+    /// A whole book, with one record in each row. It is read a piece at a time, into a
+    /// [`Records`](crate::Records), and its other columns are kept under the field `labels`. Its fields may
+    /// be numbers, dates, labels and choices, and may have no `default`.
+    Large,
 }
 
 /// The rules for one type of row. A type that declares none is read as plain [`Layout::Records`].
@@ -54,6 +58,8 @@ pub struct TableRules {
     pub assumptions: Vec<Assumption>,
     /// Amounts are added up only among rows that share this field, so only those must share a currency.
     pub compared_within: Option<&'static str>,
+    /// These fields of the request list columns of a large table by their headings.
+    pub labels_named_by: &'static [&'static str],
 }
 
 impl TableRules {
@@ -93,6 +99,12 @@ impl TableRules {
     /// Declares that amounts are added up only among rows that share this field, such as a market.
     pub fn compared_within(self, field: &'static str) -> Self {
         Self { compared_within: Some(field), ..self }
+    }
+
+    /// Declares the fields of the request that list columns by their headings. Such a column is kept as a
+    /// label, and is not questioned.
+    pub fn with_labels_named_by(self, labels_named_by: &'static [&'static str]) -> Self {
+        Self { labels_named_by, ..self }
     }
 
     /// Gives the rule for a field, which is empty if none was declared.

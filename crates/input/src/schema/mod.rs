@@ -20,6 +20,11 @@ use crate::rules::{Layout, TableRules};
 const REFERENCE_PREFIX: &str = "#/components/schemas/";
 /// The name of the schema of a source object, which any table may be in place of its rows.
 pub const TABLE_SOURCE: &str = "TableSource";
+/// An object with this extension names an earlier job, of the method that the extension gives.
+pub const EARLIER_JOB: &str = "x-earlier-job";
+/// A field with this extension holds another request of the same method. A schema that referred to itself
+/// would be more exact, but many generators of clients cannot follow one.
+pub const OWN_REQUEST: &str = "x-own-request";
 /// In a tagged union, this field says which variant an object is.
 pub(crate) const TYPE_FIELD: &str = "type";
 
@@ -118,6 +123,20 @@ impl Schemas {
             return self.actual(choice);
         }
         schema
+    }
+
+    /// Gives the [`Self::actual`] schema, except that it is the request's for a field that holds another.
+    pub(crate) fn to_check_by<'a>(&'a self, schema: &'a Value) -> &'a Value {
+        if schema.get(OWN_REQUEST).is_some() { self.resolve(&self.root) } else { self.actual(schema) }
+    }
+
+    /// Whether the schema is that of a table which can hold a whole book.
+    pub fn is_large_table(&self, schema: &Value) -> bool {
+        self.table_rows(schema).is_some_and(|row_type| self.layout_of(row_type) == Layout::Large)
+    }
+
+    pub fn has_large_table(&self) -> bool {
+        self.rules.iter().any(|rules| rules.layout == Layout::Large)
     }
 
     /// Gives the variants of a tagged union. Any other schema is its own only variant.

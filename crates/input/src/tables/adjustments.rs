@@ -16,7 +16,7 @@ const WHOLE_TOLERANCE: f64 = 1e-9;
 pub const PERCENT: f64 = 0.01;
 
 /// What is to be done to the numbers of one column.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Adjustment {
     pub factor: Option<f64>,
     shift: Option<f64>,

@@ -59,10 +59,12 @@ impl SkippedRows {
     }
 }
 
-/// Gives the rows below the header, without comments, repeats of the header and footnotes.
+/// Gives the rows below the header, without comments and repeats of the header. If the grid `ends_file`, it
+/// also leaves out the footnotes.
 pub fn data_rows<'a>(
     grid: &'a Grid,
     header_index: usize,
+    ends_file: bool,
     skipped: &mut SkippedRows,
 ) -> Result<Vec<Row<'a>>, TableError> {
     let mut rows = grid.rows();
@@ -87,7 +89,7 @@ pub fn data_rows<'a>(
     }
 
     // In a table with one column, a row with one cell of words is data.
-    if header.filled().count() > 1 {
+    if ends_file && header.filled().count() > 1 {
         let footnote_count = data.iter().rev().take_while(|row| is_footnote(row)).count();
         for row in data.drain(data.len() - footnote_count..) {
             skipped.add("a footnote", &row);
@@ -149,9 +151,12 @@ pub fn ends_in_total(
     style: &NumberStyle,
 ) -> bool {
     let [others @ .., last] = rows else { return false };
-    if others.is_empty() {
-        return false;
-    }
+    let any_adds_up = || amount_columns.iter().any(|&column| adds_up(others, last, column, style));
+    !others.is_empty() && is_total_row(last, label_columns, any_adds_up)
+}
+
+/// Applies the rule of [`ends_in_total`], given a way to find whether the row's amounts add up.
+pub fn is_total_row(last: &Row, label_columns: &[usize], adds_up: impl FnOnce() -> bool) -> bool {
     let says_total = last.filled().any(|(_, cell)| is_total(cell));
     let is_unlabelled = has_no_own_label(last, label_columns);
     if says_total && is_unlabelled {
@@ -159,17 +164,20 @@ pub fn ends_in_total(
     }
     // In a table that has no labels at all, the lack of one is no sign of a total.
     let has_one_sign = says_total || (is_unlabelled && !label_columns.is_empty());
-    has_one_sign && amount_columns.iter().any(|&column| adds_up(others, last, column, style))
+    has_one_sign && adds_up()
 }
 
 fn has_no_own_label(row: &Row, label_columns: &[usize]) -> bool {
     label_columns.iter().map(|&column| row.get(column)).all(|cell| cell == Cell::Empty || is_total(cell))
 }
 
-/// A total of zero, or of a single row, is too likely to match by chance.
 pub fn adds_up(others: &[Row], last: &Row, column: usize, style: &NumberStyle) -> bool {
     let amount = |row: &Row| style.value(row, column, false).ok().flatten();
     let Some(total) = amount(last) else { return false };
-    let sum: f64 = others.iter().filter_map(amount).sum();
-    others.len() > 1 && total != 0.0 && (total - sum).abs() <= TOTAL_TOLERANCE * sum.abs()
+    is_sum(total, others.iter().filter_map(amount).sum(), others.len())
+}
+
+/// A total of zero, or of a single row, is too likely to match by chance.
+pub fn is_sum(total: f64, sum: f64, row_count: usize) -> bool {
+    row_count > 1 && total != 0.0 && (total - sum).abs() <= TOTAL_TOLERANCE * sum.abs()
 }

@@ -1,6 +1,6 @@
 //! Everything that the reading of one table goes by, besides its cells.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use halley_table::Century;
 use serde_json::Value;
@@ -39,17 +39,15 @@ impl ReadContext<'_> {
 pub struct RequestFacts {
     /// The name of every field that the request gives, at any depth but outside any list.
     field_names: HashSet<String>,
+    /// The items of every list of texts that the request gives, under the name of its field.
+    texts: HashMap<String, Vec<String>>,
     pub valuation_date: Option<Date>,
-    /// The headings of the columns that together name a market.
-    pub dimensions: Vec<String>,
 }
 
 impl RequestFacts {
     pub fn of(request: &Value) -> Self {
         let mut facts = Self::default();
         facts.gather(request);
-        let dimensions = request["dimensions"].as_array().into_iter().flatten();
-        facts.dimensions = dimensions.filter_map(Value::as_str).map(str::to_owned).collect();
         facts
     }
 
@@ -65,12 +63,20 @@ impl RequestFacts {
                 self.field_names.insert(name.clone());
                 self.gather(member);
             }
+            for text in member.as_array().into_iter().flatten().filter_map(Value::as_str) {
+                self.texts.entry(name.clone()).or_default().push(text.to_owned());
+            }
         }
     }
 
     /// Whether the request gives a field of this name.
     pub fn has(&self, field: &str) -> bool {
         self.field_names.contains(field)
+    }
+
+    /// Gives the texts that the request lists under a field of this name.
+    pub fn texts_of(&self, field: &str) -> &[String] {
+        self.texts.get(field).map_or(&[], Vec::as_slice)
     }
 
     /// Gives the century for dates that lie ahead of the valuation date, such as those of payments.

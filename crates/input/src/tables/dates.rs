@@ -2,13 +2,28 @@
 
 use std::collections::HashMap;
 
-use halley_table::{Cell, Century, DateOrder, Period, Row, TableError, standard_labels, standard_labels_in};
+use halley_table::{
+    Cell, Century, DateOrder, DateStyle, NumberStyle, Period, Row, TableError, standard_labels,
+    standard_labels_in,
+};
 
 use super::columns::Columns;
-use super::fields::Fields;
+use super::context::ReadContext;
+use super::fields::{Field, Fields};
+use crate::rules::Unit;
 
 /// For each spelling of a date in a file, the same date as YYYY-MM-DD.
 pub type StandardDates = HashMap<String, String>;
+
+/// Reads the dates in the column of one field.
+pub fn dates_of_field(
+    rows: &[Row],
+    column: usize,
+    field: &Field,
+    context: &ReadContext,
+) -> Result<StandardDates, TableError> {
+    standard_dates(rows, column, context.source.date_order, century_of(field, context))
+}
 
 /// Reads the dates of one column. Any other cell is passed over, and left for the schema to refuse.
 ///
@@ -24,7 +39,7 @@ pub fn standard_dates(
     let mut row_numbers = Vec::new();
     for row in rows.iter().filter(|row| row.get(column) != Cell::Empty) {
         let text = row.get(column).to_string();
-        if let Some(date) = Period::from_excel_day(&row.date_text(column)) {
+        if let Some(date) = excel_day(&row.date_text(column)) {
             dates.insert(text, date.to_string());
         } else if is_date(&text) {
             spellings.push(text);
@@ -46,6 +61,29 @@ pub fn standard_dates(
         dates.insert(spelling, period.to_string());
     }
     Ok(dates)
+}
+
+/// Gives the style in which [`dates_of_field`] has read a column.
+pub fn date_style(rows: &[Row], column: usize, field: &Field, context: &ReadContext) -> DateStyle {
+    let cells: Vec<String> = rows.iter().map(|row| row.get(column).to_string()).collect();
+    let dates: Vec<&str> = cells.iter().map(String::as_str).filter(|text| is_date(text)).collect();
+    DateStyle::of(&dates, context.source.date_order, century_of(field, context))
+}
+
+/// Past dates have no set century. Their years of two digits are taken to be a run in the past.
+fn century_of(field: &Field, context: &ReadContext) -> Option<Century> {
+    (field.rule.unit != Unit::PastDate).then(|| context.request.coming_century())
+}
+
+/// Reads Excel's serial number for a date. Any fraction is the time of day.
+pub fn excel_day(text: &str) -> Option<jiff::civil::Date> {
+    let (days, time) = text.split_once(['.', ',']).unwrap_or((text, ""));
+    time.bytes().all(|byte| byte.is_ascii_digit()).then(|| Period::from_excel_day(days))?
+}
+
+/// Whether a cell says that there is no date, as N/A does, or a data frame's NaT.
+pub fn is_blank_date(cell: Cell) -> bool {
+    cell == Cell::Text("NaT") || NumberStyle::is_blank(cell)
 }
 
 /// Moves a column that holds dates to its field's twin for dates, if there is one. So a column headed

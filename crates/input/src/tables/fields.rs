@@ -5,7 +5,8 @@ use serde_json::Value;
 
 use super::units;
 use crate::bounds::Bounds;
-use crate::rules::{ColumnRule, TableRules};
+use crate::records::LABELS_FIELD;
+use crate::rules::{ColumnRule, Layout, TableRules};
 use crate::schema::{Schemas, TYPE_FIELD};
 use crate::{ErrorCode, TableSource, suggestion};
 
@@ -154,6 +155,10 @@ impl Fields {
         for variant in &variants {
             let Some(properties) = variant["properties"].as_object() else { continue };
             for (name, property) in properties {
+                // The labels of a large table are its other columns, and no column of their own.
+                if fields.rules.layout == Layout::Large && name == LABELS_FIELD {
+                    continue;
+                }
                 fields.add(Field::new(name, property, fields.rules.rule_for(name), &variants, schemas));
             }
         }

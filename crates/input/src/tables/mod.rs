@@ -13,6 +13,8 @@
 //! 4. `unread` asks whether any column that is left over could change the answer.
 //! 5. The cells become compact [`Rows`] through a `TableReader`, which all the layouts share.
 //!
+//! A table that can hold a whole book goes through `large`, which applies those steps a piece at a time.
+//!
 //! Afterwards, [`Reading`] keeps each table's warnings and control totals, and where each record came from.
 
 mod adjustments;
@@ -23,7 +25,9 @@ mod dates;
 mod entries;
 mod fields;
 mod formats;
+mod header;
 mod history;
+mod large;
 mod market_shares;
 mod parsed;
 mod reader;
@@ -40,17 +44,18 @@ mod unread;
 mod words;
 
 pub use context::RequestFacts;
-use halley_table::{Grid, TableError, quoted_list};
+use halley_table::Grid;
+pub use large::{LargeRead, read_large_table, table_of_rows};
 pub use parsed::{ParsedTable, TableFaults};
 pub use reading::Reading;
 pub use rows::{Entry, Rows};
-pub use sources::{Library, NoLibrary, Sources, make_room, read_file};
+pub use sources::{EarlierJob, JobTable, Library, NoLibrary, Sources, make_room, read_file};
 pub use triangle::needs_reading;
 
 use self::context::ReadContext;
 use self::fields::Fields;
 use self::formats::{annual_statement, par_yields};
-use crate::label::only_position;
+use self::header::{choose_sheet, find_header};
 use crate::rules::Layout;
 use crate::schema::Schemas;
 use crate::{Severity, TableSource};
@@ -69,7 +74,8 @@ pub fn read_table(
 ) -> Result<ParsedTable, TableFaults> {
     let fields = Fields::of(row_type, schemas, source)?;
     let library = sources.library;
-    let mut grids = sources::load(source, sources.files.get(pointer), library)?;
+    let mut grids =
+        sources::fetch(source, sources.files.get(pointer), library)?.into_grids(source, library)?;
     if fields.rules.layout == Layout::Triangle {
         for grid in &mut grids {
             if let Some(triangle) = annual_statement::as_triangle(grid)? {
@@ -91,7 +97,7 @@ pub fn read_table(
     for note in grid.notes {
         table.remark(Severity::Note, note);
     }
-    for doubt in grid.doubts.into_iter().chain(context.selection.doubts) {
+    for doubt in grid.doubts.into_iter().chain(context.selection.doubts()) {
         table.remark(Severity::Doubt, doubt);
     }
     table.ignored_headings = context.selection.ignored_headings;
@@ -108,30 +114,4 @@ fn read_layout(grid: &Grid, header: usize, context: &ReadContext) -> Result<Pars
         Layout::QuotedBonds if has_only_par_yields() => par_yields::read(grid, header, context),
         _ => records::read(grid, context),
     }
-}
-
-/// Finds the index of the row of headings, among the grid's rows that are not empty.
-fn find_header(grid: &Grid, fields: &Fields) -> Option<usize> {
-    match fields.rules.layout {
-        Layout::Triangle => triangle::find_header(grid, fields).map(|header| header.index),
-        Layout::QuotedBonds => records::find_header(grid, fields).or_else(|| par_yields::find_header(grid)),
-        _ => records::find_header(grid, fields),
-    }
-}
-
-/// Chooses the only grid, or else the only sheet that has a header for these fields.
-fn choose_sheet(mut grids: Vec<Grid>, fields: &Fields) -> Result<Grid, TableError> {
-    if grids.len() == 1 {
-        return Ok(grids.swap_remove(0));
-    }
-    let Some(index) = only_position(grids.iter(), |grid| find_header(grid, fields).is_some()) else {
-        let names = quoted_list(grids.iter().filter_map(|grid| grid.sheet.as_ref()));
-        return Err(TableError::ambiguous(format_args!(
-            "has the sheets {names}; set `sheet` to the one to use"
-        )));
-    };
-    let mut grid = grids.swap_remove(index);
-    let name = quoted_list(&grid.sheet);
-    grid.notes.push(format!("was read from the sheet {name}, the only one with such a table"));
-    Ok(grid)
 }

@@ -3,13 +3,14 @@
 
 use std::collections::BTreeMap;
 
-use halley_table::shortened;
+use halley_table::{LargeTable, shortened};
 use serde_json::{Map, Value};
 
 use super::parsed::{Expectation, ParsedTable, Provenance, Remark, column_name, with_full_option_names};
 use super::remedies;
 use crate::{
-    Checks, ControlTotals, ErrorCode, FieldError, Refusal, Severity, Warning, WarningCode, field_name,
+    Checks, ControlTotals, ErrorCode, FieldError, FileRows, Refusal, Severity, Warning, WarningCode,
+    field_name,
 };
 
 /// The warnings and the control totals of all the tables of one request, and where their records came from.
@@ -17,6 +18,10 @@ use crate::{
 pub struct Reading {
     pub warnings: Vec<Warning>,
     pub control_totals: Vec<ControlTotals>,
+    /// The tables of the fields that can hold a whole book.
+    pub large_tables: Vec<LargeTable>,
+    /// Where the rows of those came from, if they came from files.
+    pub file_rows: Vec<FileRows>,
     tables: Vec<RecordedTable>,
     /// Every table that names its currency must agree with the first that did.
     first_currency: Option<StatedCurrency>,
@@ -66,6 +71,14 @@ impl Reading {
         self.tables.push(RecordedTable { pointer: pointer.to_owned(), provenance: table.provenance });
     }
 
+    /// Traces the later faults of a large table by its own rows, and no longer by those of its witnesses.
+    pub(crate) fn trace_by(&mut self, file_rows: FileRows) {
+        for table in self.tables.iter_mut().filter(|table| table.pointer == file_rows.pointer) {
+            table.provenance.records.clear();
+        }
+        self.file_rows.push(file_rows);
+    }
+
     fn check_currency(&mut self, pointer: &str, code: &str, checks: &mut Checks) {
         let table_name = field_name(pointer);
         let Some(first) = &self.first_currency else {
@@ -91,7 +104,7 @@ impl Reading {
                 *error = located;
             }
         }
-        refusal
+        refusal.located_by(&self.file_rows)
     }
 
     /// Restates a fault, provided that it is in this table.
@@ -156,5 +169,6 @@ fn control_totals(table_name: String, table: &ParsedTable) -> ControlTotals {
         sums: table.sums_left_out.clone(),
         currency: table.money_unit.currency.clone(),
         counted_in: table.money_unit.counted_in.clone(),
+        hash: None,
     }
 }

@@ -102,23 +102,24 @@ impl CurveColumns {
     }
 }
 
-fn assign_columns(reader: &mut TableReader, curve_columns: &[usize]) -> Result<Columns, TableError> {
+/// Matches the fields to columns. `layout_columns` are those that the layout has another use for.
+pub fn assign_columns(reader: &mut TableReader, layout_columns: &[usize]) -> Result<Columns, TableError> {
     let fields: Vec<&Field> = reader.context.fields.list.iter().collect();
     let known = formats::known_columns(reader)?;
-    let mut columns = Columns::assign(&fields, &reader.headings, curve_columns, &known)?;
+    let mut columns = Columns::assign(&fields, &reader.headings, layout_columns, &known)?;
     move_dates_to_date_fields(&mut columns, reader.context.fields, &reader.rows);
-    unread::assign_clear_matches(reader, &mut columns, curve_columns);
+    unread::assign_clear_matches(reader, &mut columns, layout_columns);
 
     columns.check_complete(&fields, &reader.headings, |field| field.is_required)?;
     // Even if every field is optional, a table in which nothing is recognised is refused.
-    if columns.is_empty() && curve_columns.is_empty() {
+    if columns.is_empty() && layout_columns.is_empty() {
         columns.check_complete(&fields, &reader.headings, |_| true)?;
     }
     Ok(columns)
 }
 
 /// Gives the column of each field that is wanted and has one.
-fn columns_of(fields: &Fields, columns: &Columns, is_wanted: impl Fn(&Field) -> bool) -> Vec<usize> {
+pub fn columns_of(fields: &Fields, columns: &Columns, is_wanted: impl Fn(&Field) -> bool) -> Vec<usize> {
     let wanted_fields = fields.list.iter().filter(|field| is_wanted(field));
     wanted_fields.filter_map(|field| columns.first(&field.name)).collect()
 }

@@ -16,7 +16,7 @@ use crate::{ErrorCode, Label, TableSource};
 const LONG_NUMBER_BYTES: usize = 16;
 
 /// What came of those options.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Selection {
     pub ruled_out: Vec<RuledOut>,
     /// The columns by which `keep` chose rows.
@@ -24,12 +24,59 @@ pub struct Selection {
     /// The columns by which `drop` chose rows.
     pub drop_columns: Vec<usize>,
     pub ignored_headings: Vec<String>,
-    /// There is a doubt for each entry of an option that matched nothing.
-    pub doubts: Vec<String>,
+    /// There is one of these for each entry of `keep` and `drop`.
+    pub unmatched: Vec<UnmatchedValues>,
+    /// There is a doubt for each entry of another option that matched nothing.
+    pub other_doubts: Vec<String>,
+}
+
+/// The values in one entry of `keep` or `drop` that no row has.
+#[derive(Debug, Clone)]
+pub struct UnmatchedValues {
+    option: &'static str,
+    column_name: String,
+    values: Vec<String>,
+}
+
+impl Selection {
+    pub fn chooses_rows(&self) -> bool {
+        !self.unmatched.is_empty()
+    }
+
+    /// Gives a doubt for each entry of an option that matched nothing, or not all that it lists.
+    pub fn doubts(&self) -> Vec<String> {
+        let mut doubts = Vec::new();
+        for UnmatchedValues { option, column_name, values } in &self.unmatched {
+            if !values.is_empty() {
+                let values = quoted_list(values);
+                doubts.push(format!(
+                    "has no row with {values} under \"{column_name}\", which `{option}` lists"
+                ));
+            }
+        }
+        [doubts, self.other_doubts.clone()].concat()
+    }
+
+    /// Drops each doubt that another piece of the same file has cleared up.
+    pub fn keep_doubts_shared_with(&mut self, other: &Self) {
+        for (own, others) in self.unmatched.iter_mut().zip(&other.unmatched) {
+            let also_unmatched: HashSet<&String> = others.values.iter().collect();
+            own.values.retain(|value| also_unmatched.contains(value));
+        }
+        self.other_doubts.retain(|doubt| other.other_doubts.contains(doubt));
+    }
+
+    pub fn no_rows_left(&self) -> TableError {
+        let mut complaint = "has no rows left after `keep` and `drop`".to_owned();
+        for doubt in self.doubts() {
+            complaint += &format!("; it {doubt}");
+        }
+        TableError::new(ErrorCode::TooShort, complaint)
+    }
 }
 
 /// The rows that one entry of `keep` or `drop` rules out.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct RuledOut {
     pub reason: String,
     /// The numbers are in rising order.
@@ -115,13 +162,8 @@ impl Selector<'_> {
         }
 
         let name = shortened(name);
-        let unmatched = cell_keys.never_met(values);
-        if !unmatched.is_empty() {
-            let values = quoted_list(unmatched);
-            self.selection
-                .doubts
-                .push(format!("has no row with {values} under \"{name}\", which `{option}` lists"));
-        }
+        let values = cell_keys.never_met(values);
+        self.selection.unmatched.push(UnmatchedValues { option, column_name: name.clone(), values });
         let reason = format!("ruled out by `{option}` for \"{name}\"");
         self.selection.ruled_out.push(RuledOut { reason, row_numbers });
         Ok(())
@@ -143,7 +185,7 @@ impl Selector<'_> {
         if !has_matched {
             let name = shortened(name);
             self.selection
-                .doubts
+                .other_doubts
                 .push(format!("has none of the values that `translate` lists for \"{name}\""));
         }
         Ok(())
@@ -153,7 +195,7 @@ impl Selector<'_> {
         let columns = columns_headed(name, &self.headings);
         if columns.is_empty() {
             self.selection
-                .doubts
+                .other_doubts
                 .push(format!("has no column \"{}\", which `ignore` lists", shortened(name)));
             return Ok(());
         }
@@ -181,11 +223,11 @@ impl CellKeys {
     }
 
     /// Gives those of the values that no cell has matched.
-    fn never_met<'v>(&self, values: &'v [Label]) -> Vec<&'v str> {
+    fn never_met(&self, values: &[Label]) -> Vec<String> {
         let keys_met: HashSet<&String> = self.key_by_spelling.values().collect();
         values
             .iter()
-            .map(|value| value.0.as_str())
+            .map(|value| value.0.clone())
             .filter(|value| !keys_met.contains(&value_key(value)))
             .collect()
     }

@@ -2,28 +2,72 @@
 
 use std::borrow::Cow;
 
-use halley_table::{FileFormat, FileOptions, Grid, MAX_FILE_BYTES, TableError};
+use halley_table::{
+    FileData, FileFormat, FileOptions, Grid, LargeTable, LargeTableRows, MAX_CELLS, MAX_FILE_BYTES,
+    RowSource, TableError, read_whole,
+};
 use serde_json::Value;
 
 use crate::form::Files;
 use crate::json::{Packed, to_text, valid_text};
 use crate::{ErrorCode, ParseError, TableSource};
 
-/// What the service offers to a request that is being read: its team's stored tables, and memory.
+/// A cell of a large table takes up to this many bytes in a grid, besides the text of a label.
+const GRID_BYTES_PER_CELL: usize = 48;
+const ONLY_IN_A_BATCH: &str = "only a batch has steps; name a `job` instead";
+
+/// A result table of an earlier job.
+#[derive(Debug, Clone)]
+pub enum JobTable {
+    /// A JSON list of row objects.
+    Rows(String),
+    Large(LargeTable),
+}
+
+/// The documents of an earlier job that has succeeded, as JSON.
+#[derive(Debug, Clone)]
+pub struct EarlierJob {
+    pub method: String,
+    pub request: String,
+    pub result: String,
+}
+
+/// What the service offers to a request that is being read: its team's stored tables and jobs, and memory.
 ///
-/// Each error is a reason for the user, which says why there is no such table or no room.
+/// Each error is a reason for the user, which says why there is no such table or no room. Where a method
+/// gives `None`, the step has yet to run, and that is reported as [`ErrorCode::Pending`]. The defaults are
+/// those of running without a database.
 pub trait Library {
-    /// Gives the bytes of a stored file.
-    fn dataset(&self, id: &str) -> Result<Vec<u8>, String>;
+    fn dataset(&self, _id: &str) -> Result<FileData, String> {
+        Err("only a server has datasets; give the file itself".to_owned())
+    }
 
-    /// Gives a result table of an earlier job, as a JSON list of row objects.
-    fn job_table(&self, job: &str, table: &str) -> Result<String, String>;
+    /// Gives the large table that has this hash.
+    fn stored_table(&self, _hash: &str) -> Result<LargeTable, String> {
+        Err("only a server has stored tables; give the file itself".to_owned())
+    }
 
-    /// Gives a result table of an earlier step of the batch, as a JSON list of row objects.
-    ///
-    /// It gives `None` if the step has yet to run, and that is reported as [`ErrorCode::Pending`].
-    fn step_table(&self, _step: &str, _table: &str) -> Result<Option<String>, String> {
-        Err("only a batch has steps; name a `job` instead".to_owned())
+    /// Gives the large file of a batch that has this hash.
+    fn stored_file(&self, _hash: &str) -> Result<FileData, String> {
+        Err("only a server has stored files; give the file itself".to_owned())
+    }
+
+    fn job_table(&self, _job: &str, _table: &str) -> Result<JobTable, String> {
+        Err("only a server has earlier jobs; save the table with --table and give that file".to_owned())
+    }
+
+    /// Gives a result table of an earlier step of the batch.
+    fn step_table(&self, _step: &str, _table: &str) -> Result<Option<JobTable>, String> {
+        Err(ONLY_IN_A_BATCH.to_owned())
+    }
+
+    fn earlier_job(&self, _job: &str) -> Result<EarlierJob, String> {
+        Err("only a server has earlier jobs; give the files of its `request` and its `result`".to_owned())
+    }
+
+    /// Gives the job of an earlier step of the batch.
+    fn earlier_step(&self, _step: &str) -> Result<Option<EarlierJob>, String> {
+        Err(ONLY_IN_A_BATCH.to_owned())
     }
 
     /// Asks for this many more bytes of memory before they are used, and may wait until they are free. It
@@ -44,15 +88,7 @@ pub trait Library {
 /// The library for running without a database. It has no tables, and puts no limit on memory.
 pub struct NoLibrary;
 
-impl Library for NoLibrary {
-    fn dataset(&self, _: &str) -> Result<Vec<u8>, String> {
-        Err("only a server has datasets; give the file itself".to_owned())
-    }
-
-    fn job_table(&self, _: &str, _: &str) -> Result<String, String> {
-        Err("only a server has earlier jobs; save the table with --table and give that file".to_owned())
-    }
-}
+impl Library for NoLibrary {}
 
 /// Where tables can come from, besides the request itself.
 pub struct Sources<'a> {
@@ -75,71 +111,88 @@ pub fn make_room(library: &dyn Library, bytes: usize) -> Result<(), TableError> 
         .map_err(|reason| TableError::new(ErrorCode::MemoryLimit, format_args!("cannot be read: {reason}")))
 }
 
-/// The one place that a table's rows come from.
-enum Location<'a> {
-    File(&'a [u8]),
-    Inline(&'a Value),
-    Dataset(&'a str),
-    Job { job: &'a str, table: &'a str },
-    Step { step: &'a str, table: &'a str },
+/// What a table's source turns out to be.
+pub enum Content<'a> {
+    File(FileData),
+    /// A list of rows that is known to be valid JSON.
+    Json(Cow<'a, str>),
+    Table(LargeTable),
 }
 
-impl<'a> Location<'a> {
-    fn of(source: &'a TableSource, file: Option<&'a Vec<u8>>) -> Result<Self, TableError> {
-        let TableSource { rows, dataset, job, step, table, .. } = source;
-        match (file, rows, dataset, job, step, table) {
-            (Some(bytes), None, None, None, None, None) => Ok(Self::File(bytes)),
-            (None, Some(rows), None, None, None, None) => Ok(Self::Inline(rows)),
-            (None, None, Some(id), None, None, None) => Ok(Self::Dataset(id)),
-            (None, None, None, Some(job), None, Some(table)) => Ok(Self::Job { job, table }),
-            (None, None, None, None, Some(step), Some(table)) => Ok(Self::Step { step, table }),
-            _ => Err(TableError::new(
-                ErrorCode::Conflict,
-                "needs exactly one source: a file, `rows`, `dataset`, or `job` or `step` with `table`",
-            )),
+impl From<JobTable> for Content<'_> {
+    fn from(table: JobTable) -> Self {
+        match table {
+            JobTable::Rows(rows) => Self::Json(rows.into()),
+            JobTable::Large(table) => Self::Table(table),
         }
     }
 }
 
-/// Reads a table's source into grids. `file` is the file that was attached for this table, if any.
-pub fn load(
-    source: &TableSource,
-    file: Option<&Vec<u8>>,
+/// Fetches a table from its one source. `file` is the file that was attached for this table, if any.
+pub fn fetch<'a>(
+    source: &'a TableSource,
+    file: Option<&FileData>,
     library: &dyn Library,
-) -> Result<Vec<Grid>, TableError> {
-    match Location::of(source, file)? {
-        Location::File(bytes) => load_file(bytes, source, library),
-        Location::Inline(rows) => load_json(&text_of(rows)?, library),
-        Location::Dataset(id) => {
-            let bytes = library.dataset(id).map_err(|reason| not_found("dataset", &reason))?;
-            load_file(&bytes, source, library)
+) -> Result<Content<'a>, TableError> {
+    let TableSource { rows, dataset, stored, job, step, table, .. } = source;
+    match (file, rows, dataset, stored, job, step, table) {
+        (Some(file), None, None, None, None, None, None) => Ok(Content::File(file.clone())),
+        (None, Some(rows), None, None, None, None, None) => text_of(rows).map(Content::Json),
+        (None, None, Some(id), None, None, None, None) => {
+            library.dataset(id).map(Content::File).map_err(|reason| not_found("dataset", &reason))
         }
-        Location::Job { job, table } => {
-            let rows = library.job_table(job, table).map_err(|reason| not_found("job's table", &reason))?;
-            load_json(&rows, library)
-        }
-        Location::Step { step, table } => match library.step_table(step, table) {
-            Ok(Some(rows)) => load_json(&rows, library),
+        (None, None, None, Some(hash), None, None, None) => library
+            .stored_table(hash)
+            .map(Content::Table)
+            .map_err(|reason| not_found("stored table", &reason)),
+        (None, None, None, None, Some(job), None, Some(table)) => library
+            .job_table(job, table)
+            .map(Content::from)
+            .map_err(|reason| not_found("job's table", &reason)),
+        (None, None, None, None, None, Some(step), Some(table)) => match library.step_table(step, table) {
+            Ok(Some(table)) => Ok(table.into()),
             Ok(None) => Err(TableError::new(ErrorCode::Pending, "is still to come")),
             Err(reason) => Err(not_found("step's table", &reason)),
         },
+        _ => Err(TableError::new(
+            ErrorCode::Conflict,
+            "needs exactly one source: a file, `rows`, `dataset`, `stored`, or `job` or `step` with `table`",
+        )),
     }
 }
 
-fn load_file(bytes: &[u8], source: &TableSource, library: &dyn Library) -> Result<Vec<Grid>, TableError> {
-    make_room(library, halley_table::memory_to_read(bytes))?;
-    let options = FileOptions {
+impl Content<'_> {
+    /// Reads the whole of it. Only a workbook can give more than one grid.
+    pub fn into_grids(self, source: &TableSource, library: &dyn Library) -> Result<Vec<Grid>, TableError> {
+        match self {
+            Self::File(file) => {
+                make_room(library, (file.len() - file.memory()).min(MAX_FILE_BYTES))?;
+                let bytes = file.whole()?;
+                make_room(library, halley_table::memory_to_read(&bytes))?;
+                read_file(&bytes, &file_options(source))
+            }
+            Self::Json(rows) => {
+                make_room(library, halley_table::memory_to_read(rows.as_bytes()))?;
+                Ok(vec![halley_table::grid_from_json(&rows)?])
+            }
+            Self::Table(table) => {
+                let summary = table.summary();
+                let cells = (summary.rows * summary.columns.len()).min(MAX_CELLS);
+                let text_bytes = summary.chunk_text_bytes * summary.chunk_count();
+                let mut rows = LargeTableRows::new(table);
+                make_room(library, GRID_BYTES_PER_CELL * cells + 2 * text_bytes + rows.memory())?;
+                Ok(vec![read_whole(&mut rows)?])
+            }
+        }
+    }
+}
+
+pub fn file_options(source: &TableSource) -> FileOptions<'_> {
+    FileOptions {
         sheet: source.sheet.as_ref().map(|sheet| sheet.0.as_str()),
         delimiter: source.delimiter.as_deref(),
         encoding: source.encoding.as_deref(),
-    };
-    read_file(bytes, &options)
-}
-
-/// `rows` is already known to be valid JSON.
-fn load_json(rows: &str, library: &dyn Library) -> Result<Vec<Grid>, TableError> {
-    make_room(library, halley_table::memory_to_read(rows.as_bytes()))?;
-    Ok(vec![halley_table::grid_from_json(rows)?])
+    }
 }
 
 /// Reads a file of any format into grids. Only a workbook can give more than one.

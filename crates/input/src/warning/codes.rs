@@ -48,6 +48,9 @@ pub enum WarningCode {
     /// The data do not start at age 0, so they say little about a law's childhood parameters. Do not use the
     /// law below the youngest age in the data.
     ChildhoodUnidentified,
+    /// A ledger does not say when its claims closed, so a case reserve of zero is taken to say so. Give
+    /// `close_date` or `status_after` if that is not how claims are closed.
+    ClosedAtZeroCase,
     /// The correlations cannot all hold at once, so the nearest possible ones were used. Check them if the
     /// largest change is not small.
     CorrelationsRepaired,
@@ -160,6 +163,9 @@ pub enum WarningCode {
     /// Two reinsurance layers cover the same losses, and each was priced as if it were alone. Check their
     /// attachments and limits.
     LayersOverlap,
+    /// Something in a claims ledger suggests that a column or a date is not what it was taken for. Check what
+    /// the message names before you use the triangles.
+    LedgerDoubt,
     /// The simulation's error is large beside the risk that it measures. Use more paths, as the message says.
     LowPrecision,
     /// A total or a column of shares does not agree with the premiums that it covers. Check that no firm or
@@ -279,6 +285,9 @@ pub enum WarningCode {
     PandemicYears,
     /// The forecast's ranges treat the fitted parameters as exact. Allow for the true ranges being wider.
     ParametersKnown,
+    /// The valuation date falls inside the newest origin, so factors project that origin to claims that have
+    /// yet to arise. Scale its ultimate to the share of the period that has passed.
+    PartOrigin,
     /// A part of the result cannot be computed for this triangle, and is null. Read the reason in the
     /// message.
     PartUnavailable,
@@ -494,6 +503,7 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::AsPublished,
     WarningCode::BorrowedSteps,
     WarningCode::ChildhoodUnidentified,
+    WarningCode::ClosedAtZeroCase,
     WarningCode::CurveExtrapolated,
     WarningCode::ErrorsDoNotAdd,
     WarningCode::FTestUnreliable,
@@ -513,6 +523,7 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::NoTail,
     WarningCode::NoTrendRule,
     WarningCode::ParametersKnown,
+    WarningCode::PartOrigin,
     WarningCode::PartUnavailable,
     WarningCode::PortfolioOnly,
     WarningCode::PremiumUnknown,

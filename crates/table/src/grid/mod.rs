@@ -133,6 +133,59 @@ impl Grid {
         self.insert(row, column, packed)
     }
 
+    /// Adds a whole row of text that needs no trimming. `text` is its cells one after another, and `lengths`
+    /// are their lengths in bytes.
+    #[inline]
+    pub(crate) fn push_trimmed_row(
+        &mut self,
+        row: usize,
+        text: &str,
+        lengths: impl Iterator<Item = usize>,
+    ) -> Result<(), TableError> {
+        if text.is_empty() {
+            return Ok(());
+        }
+        let mut start = self.store_text(text)?;
+        self.start_row(row)?;
+        for (column, length) in lengths.enumerate() {
+            if length > 0 {
+                self.check_room(row, column)?;
+                self.cells.push(StoredCell::text(start, start + length).in_column(column));
+                start += length;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds a copy of a row from another grid.
+    pub fn copy_row(&mut self, row: &Row) -> Result<(), TableError> {
+        self.start_row(row.number)?;
+        for &cell in row.cells {
+            let copy = match cell.unpack(row.buffer) {
+                text @ Cell::Text(_) => self.pack(text)?.in_column(cell.column.into()),
+                _ => cell,
+            };
+            self.cells.push(copy);
+        }
+        self.set_width(row.number, row.width);
+        Ok(())
+    }
+
+    /// Removes every row after the first `count`.
+    pub fn truncate(&mut self, count: usize) {
+        if let Some(first_removed) = self.rows.get(count) {
+            self.cells.truncate(first_removed.first_cell as usize);
+            self.rows.truncate(count);
+        }
+    }
+
+    /// The bytes of memory that the cells take.
+    pub fn memory(&self) -> usize {
+        self.buffer.capacity()
+            + size_of::<StoredCell>() * self.cells.capacity()
+            + size_of::<StoredRow>() * self.rows.capacity()
+    }
+
     /// Shows `change` each filled cell of a column, from the row at index `first_index` down.
     ///
     /// If `change` returns a text, that replaces the cell. An empty text clears it.
@@ -244,13 +297,31 @@ impl Grid {
         if text.is_empty() {
             return Ok(StoredCell::EMPTY);
         }
+        let start = self.store_text(text)?;
+        Ok(StoredCell::text(start, start + text.len()))
+    }
+
+    /// Adds a text to the buffer, and returns where it starts.
+    #[inline]
+    fn store_text(&mut self, text: &str) -> Result<usize, TableError> {
         let start = self.buffer.len();
-        let end = start + text.len();
-        if end as u64 > MAX_UNPACKED_BYTES {
+        if (start + text.len()) as u64 > MAX_UNPACKED_BYTES {
             return Err(TableError::too_large(MAX_UNPACKED_BYTES as usize / MIB, "MiB of text"));
         }
         self.buffer.push_str(text);
-        Ok(StoredCell::text(start, end))
+        Ok(start)
+    }
+
+    /// Fails if the last row may not have a cell in this column.
+    #[inline]
+    fn check_room(&self, row: usize, column: usize) -> Result<(), TableError> {
+        if column >= MAX_COLUMNS {
+            return Err(TableError::too_large(MAX_COLUMNS, "columns").in_row(row));
+        }
+        if self.cells_spanned_above + column >= MAX_CELLS {
+            return Err(TableError::too_large(MAX_CELLS, "cells"));
+        }
+        Ok(())
     }
 
     /// Puts a packed cell into the last row, or starts a new row with it. The limits are checked here.
@@ -258,15 +329,10 @@ impl Grid {
         if cell.kind == CellKind::Empty {
             return Ok(());
         }
-        if column >= MAX_COLUMNS {
-            return Err(TableError::too_large(MAX_COLUMNS, "columns").in_row(row));
-        }
         if self.rows.last().is_none_or(|last| last.number as usize != row) {
             self.start_row(row)?;
         }
-        if self.cells_spanned_above + column >= MAX_CELLS {
-            return Err(TableError::too_large(MAX_CELLS, "cells"));
-        }
+        self.check_room(row, column)?;
 
         let cell = cell.in_column(column);
         let row_start = self.rows[self.rows.len() - 1].first_cell as usize;

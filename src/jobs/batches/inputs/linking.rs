@@ -6,7 +6,7 @@
 use halley_input::schema::Schemas;
 use halley_input::{Checks, ErrorCode, FieldError, Form, Library, Packed, Refusal, parse};
 use halley_method::to_json;
-use halley_table::{FileFormat, Table};
+use halley_table::{FileData, FileFormat, Table};
 use serde_json::{Map, Value, json};
 
 use super::combining;
@@ -255,11 +255,11 @@ impl Link<'_> {
     }
 
     /// Returns the content of a JSON file that is the parameter's whole value, and not the rows of a table.
-    fn value_in_file(&self, inner: &str, content: &[u8]) -> Option<Value> {
-        if inner != WHOLE || self.is_table() || FileFormat::of(content) != FileFormat::Json {
+    fn value_in_file(&self, inner: &str, file: &FileData) -> Option<Value> {
+        if inner != WHOLE || self.is_table() || file.format() != FileFormat::Json {
             return None;
         }
-        let document = parse(content).ok()?;
+        let document = parse(&file.whole().ok()?).ok()?;
         let is_whole = fields_of(&document).is_some_and(|fields| !fields.contains_key("rows"));
         (is_whole || is_plain(self.schema)).then_some(document)
     }

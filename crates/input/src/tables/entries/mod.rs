@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::adjustments::multiply_in_decimal;
 use super::columns::Columns;
-use super::dates::{StandardDates, standard_dates};
+use super::dates::{StandardDates, dates_of_field, is_blank_date};
 use super::fields::{Field, FieldKind};
 use super::reader::TableReader;
 use super::rows::Entry;
@@ -92,10 +92,7 @@ impl<'a> RecordBuilder<'a> {
             reader.account_for_amount(&field.name, &[column], &self.style);
         }
         if field.kind == FieldKind::Date {
-            let context = reader.context;
-            let century =
-                if field.rule.unit == Unit::PastDate { None } else { Some(context.request.coming_century()) };
-            self.dates.extend(standard_dates(&reader.rows, column, context.source.date_order, century)?);
+            self.dates.extend(dates_of_field(&reader.rows, column, field, reader.context)?);
         }
         Ok(())
     }
@@ -170,13 +167,15 @@ impl<'a> RecordBuilder<'a> {
         };
         match &field.kind {
             FieldKind::Number => {
-                let number = self.number(source, row, column, reader);
+                let outcome = number_in(field, source.divisor, &self.style, row, column, reader);
+                let number = outcome.map_err(|fault| reader.refuse(fault)).ok().flatten();
                 reader.push(number.map(Entry::Number).or(constant));
             }
             FieldKind::Text => {
                 let text = self.columns.text(&field.name, row);
                 reader.push(text.as_deref().map(Entry::Text));
             }
+            FieldKind::Date if is_blank_date(cell) => reader.push(constant),
             FieldKind::Date => {
                 let spelling = cell.text();
                 let date = self.dates.get(&*spelling).map_or(&*spelling, String::as_str);
@@ -189,31 +188,36 @@ impl<'a> RecordBuilder<'a> {
             FieldKind::List => reader.push(Some(Entry::Json(&list_in(&cell.text())))),
         }
     }
+}
 
-    fn number(
-        &self,
-        source: &FieldSource,
-        row: &Row,
-        column: usize,
-        reader: &mut TableReader,
-    ) -> Option<f64> {
-        let unit = source.field.rule.unit;
-        let spelt_out = match row.get(column) {
-            Cell::Text(text) => units::spelt_number(unit, text)
-                .or_else(|| formats::spelt_number(source.field, text, reader.context)),
-            _ => None,
-        };
-        let number = if let Some(number) = spelt_out {
-            reader.adjusted(number, column)
-        } else if unit == Unit::BondPrice && row.shows_percent(column) {
-            // A price that is shown as 99.5% of par is a price of 99.5.
-            multiply_in_decimal(reader.number(&self.style, row, column)?, FACE_VALUE)
-        } else {
-            reader.converted_number(&self.style, row, column, source.divisor)?
-        };
-        // A bond with no coupon has no frequency, and files write that as 0.
-        if unit == Unit::PaymentsPerYear && number == 0.0 { None } else { Some(number) }
-    }
+/// Reads a cell as the number of a field. `divisor` is how many of the heading's unit make one of the
+/// field's.
+#[inline]
+pub fn number_in(
+    field: &Field,
+    divisor: f64,
+    style: &NumberStyle,
+    row: &Row,
+    column: usize,
+    reader: &TableReader,
+) -> Result<Option<f64>, TableError> {
+    let unit = field.rule.unit;
+    let spelt_out = match row.get(column) {
+        Cell::Text(text) => {
+            units::spelt_number(unit, text).or_else(|| formats::spelt_number(field, text, reader.context))
+        }
+        _ => None,
+    };
+    let number = if let Some(number) = spelt_out {
+        Some(reader.adjusted(number, column))
+    } else if unit == Unit::BondPrice && row.shows_percent(column) {
+        // A price that is shown as 99.5% of par is a price of 99.5.
+        reader.read_number(style, row, column, 1.0)?.map(|share| multiply_in_decimal(share, FACE_VALUE))
+    } else {
+        reader.read_number(style, row, column, divisor)?
+    };
+    // A bond with no coupon has no frequency, and files write that as 0.
+    Ok(number.filter(|&number| unit != Unit::PaymentsPerYear || number != 0.0))
 }
 
 fn is_blank_or_zero(cell: Cell) -> bool {
@@ -267,7 +271,7 @@ fn unused_constant(name: &str, quoted_heading: &str) -> TableError {
 
 /// Gives the choice that a text spells in any case or punctuation, as "Term Insurance" spells
 /// `term_insurance`. Any other text is returned as it is, for the schema to refuse.
-fn matching_choice<'a>(choices: &'a [String], text: &'a str) -> &'a str {
+pub fn matching_choice<'a>(choices: &'a [String], text: &'a str) -> &'a str {
     if choices.iter().any(|choice| choice == text) {
         return text;
     }

@@ -197,7 +197,7 @@ impl Across {
     /// name to spare for them. A column of totals is left out.
     fn by_label(spare: &[usize], columns: &Columns, reader: &TableReader) -> Option<Self> {
         let text_of = |column: usize| reader.headings[column].text.as_str();
-        let dimensions = &reader.context.request.dimensions;
+        let dimensions = reader.context.request.texts_of("dimensions");
         let dimension_columns: Vec<Option<usize>> =
             dimensions.iter().map(|name| only_column_headed(name, &reader.headings)).collect();
         let holds_premiums = |&column: &usize| {

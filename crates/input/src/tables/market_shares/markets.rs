@@ -59,7 +59,7 @@ pub fn dimension_columns(reader: &TableReader) -> Vec<Option<usize>> {
     if is_chosen("market", reader) {
         return Vec::new();
     }
-    let names = &reader.context.request.dimensions;
+    let names = reader.context.request.texts_of("dimensions");
     names.iter().map(|name| only_column_headed(name, &reader.headings)).collect()
 }
 
@@ -71,7 +71,7 @@ impl MarketLabel {
     ) -> Result<Self, TableError> {
         let subject = across.map(|across| across.subject).filter(|&subject| subject != Subject::Year);
         let mut parts: Vec<Part> = columns.all("market").iter().copied().map(Part::Column).collect();
-        let mut has_dimensions = !reader.context.request.dimensions.is_empty();
+        let mut has_dimensions = !reader.context.request.texts_of("dimensions").is_empty();
         let named_columns = dimension_columns(reader);
 
         if named_columns.iter().any(Option::is_some) {
@@ -133,7 +133,7 @@ fn parts_of_dimensions(
     reader: &TableReader,
 ) -> Result<Vec<Part>, TableError> {
     let mut parts = Vec::new();
-    for (column, name) in named_columns.iter().zip(&reader.context.request.dimensions) {
+    for (column, name) in named_columns.iter().zip(reader.context.request.texts_of("dimensions")) {
         let Some(part) = column.map(Part::Column).or_else(|| unnamed_part.take()) else {
             let complaint = format!(
                 "has no column \"{}\", which `dimensions` names; its headings are {}",

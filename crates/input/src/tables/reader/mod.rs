@@ -18,10 +18,10 @@ use super::remedies::TIME_FIELD;
 use super::rows::{Entry, Rows};
 use super::units;
 use crate::rules::Layout;
-use crate::{ErrorCode, Severity};
+use crate::{ErrorCode, RowsLeftOut, Severity};
 
 /// At most this many faulty cells of one table are reported.
-const MAX_ERRORS: usize = 20;
+pub const MAX_ERRORS: usize = 20;
 
 pub struct TableReader<'a> {
     pub grid: &'a Grid,
@@ -54,13 +54,41 @@ impl<'a> TableReader<'a> {
         header_index: Option<usize>,
         context: &'a ReadContext<'a>,
     ) -> Result<Self, TableError> {
+        let mut reader = Self::with_rows(grid, header_index, context, true)?;
+        reader.take_row_of_units();
+        if reader.rows.is_empty() {
+            return Err(TableError::new(ErrorCode::TooShort, "has no rows of data"));
+        }
+        reader.leave_out_unselected();
+        if reader.rows.is_empty() {
+            return Err(context.selection.no_rows_left());
+        }
+        Ok(reader)
+    }
+
+    /// Starts to read one piece of a large file, which may well have no rows of data.
+    pub fn of_piece(
+        grid: &'a Grid,
+        header_index: usize,
+        context: &'a ReadContext<'a>,
+        ends_file: bool,
+    ) -> Result<Self, TableError> {
+        Self::with_rows(grid, Some(header_index), context, ends_file)
+    }
+
+    fn with_rows(
+        grid: &'a Grid,
+        header_index: Option<usize>,
+        context: &'a ReadContext<'a>,
+        ends_file: bool,
+    ) -> Result<Self, TableError> {
         let mut skipped = SkippedRows::default();
         let rows = match header_index {
-            Some(index) => data_rows(grid, index, &mut skipped)?,
+            Some(index) => data_rows(grid, index, ends_file, &mut skipped)?,
             None => grid.rows().collect(),
         };
         let header = header_index.and_then(|index| grid.rows().nth(index));
-        let mut reader = Self {
+        Ok(Self {
             grid,
             context,
             headings: header.as_ref().map(headings_of).unwrap_or_default(),
@@ -74,19 +102,23 @@ impl<'a> TableReader<'a> {
             has_removed_total: false,
             adjustments: Adjustments::new(),
             errors: Vec::new(),
-        };
-        reader.take_row_of_units();
-        if reader.rows.is_empty() {
-            return Err(TableError::new(ErrorCode::TooShort, "has no rows of data"));
-        }
-        reader.apply_selection()?;
-        Ok(reader)
+        })
     }
 
-    /// If the first row holds units, this moves them into the headings above them.
-    fn take_row_of_units(&mut self) {
+    /// Makes a piece read its numbers as the whole file does.
+    pub fn adopt(&mut self, headings: &[Heading], adjustments: &Adjustments) {
+        self.headings = headings.to_vec();
+        self.adjustments.clone_from(adjustments);
+    }
+
+    pub fn adjustments(&self) -> &Adjustments {
+        &self.adjustments
+    }
+
+    /// If the first row holds units, this moves them into the headings above them, and returns that row.
+    pub fn take_row_of_units(&mut self) -> Option<Row<'a>> {
         if self.headings.is_empty() || !self.rows.first().is_some_and(units::is_row_of_units) {
-            return;
+            return None;
         }
         let row = self.rows.remove(0);
         self.skipped.add("the units of the headings", &row);
@@ -97,22 +129,14 @@ impl<'a> TableReader<'a> {
                 *heading = units::with_unit(heading, &row.get(column).text());
             }
         }
+        Some(row)
     }
 
     /// Leaves out the rows that `keep` and `drop` have ruled out.
-    fn apply_selection(&mut self) -> Result<(), TableError> {
-        let selection = &self.context.selection;
-        for ruled_out in &selection.ruled_out {
+    pub fn leave_out_unselected(&mut self) {
+        for ruled_out in &self.context.selection.ruled_out {
             self.leave_out(&ruled_out.reason, |row| ruled_out.row_numbers.binary_search(&row.number).is_ok());
         }
-        if !self.rows.is_empty() {
-            return Ok(());
-        }
-        let mut complaint = "has no rows left after `keep` and `drop`".to_owned();
-        for doubt in &selection.doubts {
-            complaint += &format!("; it {doubt}");
-        }
-        Err(TableError::new(ErrorCode::TooShort, complaint))
     }
 
     /// Gives the rows without a last one that calls itself a total. This serves until the numbers have been
@@ -185,6 +209,14 @@ impl<'a> TableReader<'a> {
         !self.errors.is_empty()
     }
 
+    pub fn take_faults(&mut self) -> Vec<TableError> {
+        std::mem::take(&mut self.errors)
+    }
+
+    pub fn skipped_rows(&self) -> Vec<RowsLeftOut> {
+        self.skipped.summary()
+    }
+
     /// Says which fields the records have, in the order in which their values will be pushed.
     pub fn name_fields(&mut self, names: &[&str]) {
         self.table.rows = Rows::new(names.iter().map(|&name| name.to_owned()).collect());
@@ -233,11 +265,11 @@ impl<'a> TableReader<'a> {
 
     /// Ends the reading. `outcome` is the columns that the layout used, or the fault that stopped it.
     pub fn finish(mut self, outcome: Result<Columns, TableError>) -> Result<ParsedTable, TableFaults> {
-        let headings: Vec<String> = self.headings.into_iter().map(|heading| heading.text).collect();
         match outcome {
             Ok(columns) => self.table.provenance.columns = columns,
-            Err(error) => self.errors.push(error),
+            Err(error) => return Err(self.fail(error)),
         }
+        let headings: Vec<String> = self.headings.into_iter().map(|heading| heading.text).collect();
         if !self.errors.is_empty() {
             return Err(TableFaults { errors: self.errors, headings });
         }
@@ -247,6 +279,15 @@ impl<'a> TableReader<'a> {
         table.provenance.headings = headings;
         table.provenance.has_time_field = self.context.fields.get(TIME_FIELD).is_some();
         Ok(table)
+    }
+
+    /// Ends the reading with the fault that stopped it, after any that came before.
+    pub fn fail(mut self, error: TableError) -> TableFaults {
+        self.errors.push(error);
+        TableFaults {
+            errors: self.errors,
+            headings: self.headings.into_iter().map(|heading| heading.text).collect(),
+        }
     }
 }
 

@@ -132,6 +132,7 @@ impl TableReader<'_> {
     }
 
     /// Reads a cell as [`Self::converted_number`] does, but returns a fault and does not record it.
+    #[inline]
     pub fn read_number(
         &self,
         style: &NumberStyle,
