@@ -2,7 +2,19 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import agreement, comparison, fitting, immunization, markets, nested, scaling, scenarios, service, triangles
+from . import (
+    agreement,
+    comparison,
+    fitting,
+    immunization,
+    ledger,
+    markets,
+    nested,
+    scaling,
+    scenarios,
+    service,
+    triangles,
+)
 from .measure import CORES
 
 PARTS = {
@@ -17,6 +29,7 @@ PARTS = {
         scenarios.scenarios,
         fitting.laws,
         markets.markets,
+        ledger.ledger,
         scaling.threads,
         scaling.memory,
         scaling.growth,

@@ -6,7 +6,7 @@
 
 use std::collections::HashSet;
 
-use halley_input::{ErrorCode, Library, NoLibrary, Refusal, Sources};
+use halley_input::{ErrorCode, Library, Refusal, Sources};
 use halley_method::{AnyMethod, AnyPrepared, ComputePool, Control, Failure, Limits};
 use serde_json::{Value, json};
 
@@ -132,14 +132,6 @@ fn a_list_four_times_as_long_takes_at_most_six_times_the_work() {
 struct Abandoned;
 
 impl Library for Abandoned {
-    fn dataset(&self, id: &str) -> Result<Vec<u8>, String> {
-        NoLibrary.dataset(id)
-    }
-
-    fn job_table(&self, job: &str, table: &str) -> Result<String, String> {
-        NoLibrary.job_table(job, table)
-    }
-
     fn make_room(&self, _: usize) -> Result<(), String> {
         Err("the caller has gone".to_owned())
     }

@@ -2,6 +2,7 @@
 //!
 //! | Module | The question that it answers |
 //! |---|---|
+//! | [`claim_triangles`] | What triangles does this ledger of claims make? |
 //! | [`loss_reserve`] | How much is still to be paid on past claims, and how uncertain is that? |
 //! | [`reserving_comparison`] | Which reserving method can be trusted on a book like mine? |
 //! | [`report_lag_bias`] | By how much do development factors overstate a thin book's late claims? |
@@ -14,6 +15,7 @@
 //! or anything that knows of HTTP, SQL or tokio.
 
 pub mod claim_expense_reserve;
+pub mod claim_triangles;
 pub mod concentration;
 pub mod earthquake_pricing;
 pub mod loss_reserve;
@@ -28,6 +30,7 @@ use halley_method::{AnyMethod, entry};
 pub fn methods() -> Vec<Box<dyn AnyMethod>> {
     vec![
         entry::<loss_reserve::LossReserve>(),
+        entry::<claim_triangles::ClaimTriangles>(),
         entry::<reserving_comparison::ReservingComparison>(),
         entry::<report_lag_bias::ReportLagBias>(),
         entry::<reserve_discounting::ReserveDiscounting>(),

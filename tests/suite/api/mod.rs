@@ -14,6 +14,7 @@ mod faults;
 #[cfg(target_os = "linux")]
 mod full_disk;
 mod idempotency;
+mod large_tables;
 mod lifecycle;
 mod limits;
 mod listing;

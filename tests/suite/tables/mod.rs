@@ -10,6 +10,7 @@ mod limits;
 mod meanings;
 mod ordinary_files;
 mod other_fields;
+mod parquet;
 pub mod remedies;
 mod renamed_columns;
 mod support;

@@ -1,0 +1,238 @@
+//! Follows each claim through time. This is what counts it, takes its last balance in each period, holds it
+//! to the cap and lists it.
+
+use halley_method::{Checks, Context, Failure, StorageError, WarningCode};
+use halley_table::{ColumnKind, Datum, TableBuilder};
+
+use super::amounts::{Amounts, or_zero};
+use super::cells::Cells;
+use super::claims::{Claim, Claims, Entry};
+use super::plan::LedgerPlan;
+use crate::claim_triangles::ClosureRule;
+
+/// The columns of the tables that list claims. Their figures are as at the valuation date, before any cap.
+pub const CLAIM_COLUMNS: [(&str, ColumnKind); 11] = [
+    ("claim_id", ColumnKind::Label),
+    ("segment", ColumnKind::Label),
+    ("origin", ColumnKind::Label),
+    ("origin_date", ColumnKind::Date),
+    ("report_date", ColumnKind::Date),
+    ("status", ColumnKind::Label),
+    ("paid", ColumnKind::Number),
+    ("case", ColumnKind::Number),
+    ("incurred", ColumnKind::Number),
+    ("excess_paid", ColumnKind::Number),
+    ("excess_incurred", ColumnKind::Number),
+];
+/// A cancellation is heeded, and progress is reported, after this many claims.
+const CLAIMS_PER_STAGE: usize = 50_000;
+/// A claim's case reserve is zero if it is below this share of the movements that made it.
+const ROUNDING: f64 = 1e-12;
+/// Payments that are really increments would almost never rise this many times and not once fall.
+const SUSPICIOUS_RISES: usize = 30;
+
+pub struct ListedClaims {
+    pub claims: TableBuilder,
+    pub large_losses: TableBuilder,
+}
+
+pub struct Histories<'a> {
+    plan: &'a LedgerPlan,
+    cells: &'a mut Cells,
+    segment_names: &'a [String],
+    origin_labels: Vec<String>,
+    listed: ListedClaims,
+    /// How often a claim's `paid` rose from one row to the next, and how often it fell.
+    rises: usize,
+    falls: usize,
+    negative_cases: usize,
+}
+
+/// Where a claim stands at one date.
+#[derive(Clone, Copy, Default)]
+struct Standing {
+    amounts: Amounts,
+    is_closed: bool,
+    has_been_large: bool,
+}
+
+impl<'a> Histories<'a> {
+    pub fn new(plan: &'a LedgerPlan, cells: &'a mut Cells, segment_names: &'a [String]) -> Self {
+        let listed = ListedClaims {
+            claims: TableBuilder::new(CLAIM_COLUMNS),
+            large_losses: TableBuilder::new(CLAIM_COLUMNS),
+        };
+        let origin_labels = plan.calendar.labels();
+        Self { plan, cells, segment_names, origin_labels, listed, rises: 0, falls: 0, negative_cases: 0 }
+    }
+
+    pub fn follow(
+        mut self,
+        claims: Claims,
+        context: &Context,
+        checks: &mut Checks,
+    ) -> Result<ListedClaims, Failure> {
+        let counts_reports = !self.plan.has("reported_count");
+        let stages = context.stages(&vec![1.0; claims.list.len().div_ceil(CLAIMS_PER_STAGE)]);
+        let mut history = Vec::new();
+        for (index, claim) in claims.list.iter().enumerate() {
+            if index % CLAIMS_PER_STAGE == 0 {
+                stages[index / CLAIMS_PER_STAGE].map(1, Ok)?;
+            }
+            let is_before_start = self.plan.from_day.is_some_and(|from_day| claim.origin_day < from_day);
+            claims.history_of(claim, &mut history);
+            let mut standing = self.add_history(claim, &history, is_before_start);
+            if is_before_start {
+                continue;
+            }
+            self.add_counts(claim, counts_reports, &mut standing);
+            self.negative_cases += usize::from(standing.amounts.case < 0.0);
+            if claim.reported_on().min(claim.first_transaction_day) <= self.plan.valuation_day {
+                self.list(claims.ids.get(index), claim, standing)?;
+            }
+        }
+        self.warn(checks);
+        Ok(self.listed)
+    }
+
+    /// Adds a claim's movements to the cells, and returns where it stands at the valuation date.
+    fn add_history(&mut self, claim: &Claim, history: &[Entry], is_before_start: bool) -> Standing {
+        let columns = &self.plan.amounts;
+        let mut standing = Standing::default();
+        let mut previous = Amounts::default();
+        let mut paid = 0.0;
+        let mut estimate = 0.0;
+        let mut gross = 0.0;
+        let mut is_closed = false;
+        for (index, entry) in history.iter().enumerate() {
+            paid = moved(paid, entry.paid, columns.paid_is_total);
+            estimate = moved(estimate, entry.estimate, entry.estimate_is_balance);
+            gross += or_zero(entry.paid).abs() + or_zero(entry.estimate).abs();
+            is_closed = entry.is_closed.unwrap_or(is_closed);
+            // Only the end of a day counts, since the order within it may be mere chance.
+            if let Some(next) = history.get(index + 1) {
+                self.rises += usize::from(next.paid > entry.paid && entry.paid > 0.0);
+                self.falls += usize::from(next.paid < entry.paid);
+                if next.day == entry.day {
+                    continue;
+                }
+            }
+
+            let mut amounts = columns.amounts(paid, estimate);
+            if amounts.case.abs() <= ROUNDING * gross {
+                amounts = Amounts { paid, case: 0.0, incurred: paid };
+            }
+            if self.cells.account_for(amounts - previous, is_before_start, entry.day) {
+                let is_closed = match self.plan.closed_by {
+                    Some(ClosureRule::StatusAfter) => is_closed,
+                    Some(ClosureRule::ZeroCase) => amounts.case == 0.0,
+                    _ => false,
+                };
+                standing =
+                    self.add_movement(claim, entry, standing, Standing { amounts, is_closed, ..standing });
+            }
+            previous = amounts;
+        }
+        standing
+    }
+
+    #[inline]
+    fn add_movement(&mut self, claim: &Claim, entry: &Entry, before: Standing, after: Standing) -> Standing {
+        let cap = self.plan.claim_cap.unwrap_or(f64::INFINITY);
+        let is_large = |standing: Standing| standing.amounts.paid.max(standing.amounts.incurred) > cap;
+        if let Some(cell) = self.cells.at(claim.cohort, entry.day) {
+            cell.add(after.amounts.capped(cap) - before.amounts.capped(cap));
+        }
+        // A claim cannot close before it has been reported.
+        if after.is_closed != before.is_closed
+            && let Some(cell) = self.cells.at(claim.cohort, entry.day.max(claim.reported_on()))
+        {
+            cell.closed += if after.is_closed { 1.0 } else { -1.0 };
+        }
+        if (is_large(before) || is_large(after))
+            && let Some(cell) = self.cells.excess_at(claim.cohort, entry.day)
+        {
+            let excess = |standing: Standing| standing.amounts - standing.amounts.capped(cap);
+            cell.add(excess(after) - excess(before));
+            cell.reported += f64::from(is_large(after)) - f64::from(is_large(before));
+        }
+        Standing { has_been_large: before.has_been_large || is_large(after), ..after }
+    }
+
+    /// A claim counts from its report date even if its first transaction is after the valuation date.
+    fn add_counts(&mut self, claim: &Claim, counts_reports: bool, standing: &mut Standing) {
+        if counts_reports && let Some(cell) = self.cells.at(claim.cohort, claim.reported_on()) {
+            cell.reported += 1.0;
+        }
+        if self.plan.closed_by == Some(ClosureRule::CloseDate)
+            && let Some(close_day) = claim.close_day
+            && let Some(cell) = self.cells.at(claim.cohort, close_day.max(claim.reported_on()))
+        {
+            cell.closed += 1.0;
+            standing.is_closed = true;
+        }
+    }
+
+    fn list(&mut self, id: &str, claim: &Claim, standing: Standing) -> Result<(), StorageError> {
+        if !self.plan.by_claim && !standing.has_been_large {
+            return Ok(());
+        }
+        let LedgerPlan { amounts: columns, claim_cap, closed_by, .. } = self.plan;
+        let amounts = standing.amounts;
+        let excess = claim_cap.map(|cap| amounts - amounts.capped(cap));
+        let number = |is_known: bool, number: Option<f64>| match number {
+            Some(number) if is_known => Datum::Number(number),
+            _ => Datum::Blank,
+        };
+        let status = match closed_by {
+            None | Some(ClosureRule::ClosedCount) => "",
+            Some(_) if standing.is_closed => "closed",
+            Some(_) => "open",
+        };
+        let row = [
+            Datum::Label(id),
+            Datum::Label(&self.segment_names[claim.cohort.segment as usize]),
+            Datum::Label(&self.origin_labels[claim.cohort.origin as usize]),
+            Datum::Date(claim.origin_day),
+            Datum::Date(claim.reported_on()),
+            Datum::Label(status),
+            number(columns.has_paid, Some(amounts.paid)),
+            number(columns.has_case(), Some(amounts.case)),
+            number(columns.has_incurred(), Some(amounts.incurred)),
+            number(columns.has_paid, excess.map(|excess| excess.paid)),
+            number(columns.has_incurred(), excess.map(|excess| excess.incurred)),
+        ];
+        if standing.has_been_large {
+            self.listed.large_losses.push_row(&row)?;
+        }
+        if self.plan.by_claim { self.listed.claims.push_row(&row) } else { Ok(()) }
+    }
+
+    fn warn(&self, checks: &mut Checks) {
+        if !self.plan.amounts.paid_is_total && self.rises >= SUSPICIOUS_RISES && self.falls == 0 {
+            let message = "No claim's `paid` ever falls from one row to the next, so it may be a total to date, which \
+                 was added up. If so, set `transactions.columns.paid_to_date` to its heading.";
+            checks.warn(WarningCode::LedgerDoubt, message);
+        }
+        if self.plan.amounts.has_case() && self.negative_cases > 0 {
+            let message = format!(
+                "{} claims have a case reserve below zero at the valuation date. Check that the ledger has \
+                 their first rows, and that a balance was not taken for a change.",
+                self.negative_cases
+            );
+            checks.warn(WarningCode::LedgerDoubt, message);
+        }
+    }
+}
+
+/// A claim's total after a row. A row that does not give the amount leaves it as it was.
+#[inline]
+fn moved(total: f64, given: f64, is_balance: bool) -> f64 {
+    if given.is_nan() {
+        total
+    } else if is_balance {
+        given
+    } else {
+        total + given
+    }
+}
