@@ -1,5 +1,5 @@
-//! The actuarial building blocks that methods share: mortality, life contingencies, rates, bonds and
-//! reserving.
+//! The actuarial building blocks that methods share: mortality, life contingencies, rates, bonds,
+//! reserving and margins for risk.
 //!
 //! They take plain numbers, and know nothing of requests or reports. Of Halley's crates, this one may use
 //! only `halley-numerics`.
@@ -10,6 +10,7 @@
 
 pub mod instruments;
 pub mod life;
+pub mod margins;
 pub mod mortality;
 pub mod rates;
 pub mod reserving;

@@ -7,6 +7,9 @@ use super::gaps::{FactorSource, SourcedFactor, bridged_factors};
 use super::selection::{Average, RatioUse, Selection};
 use super::{Step, Triangle, Unavailable};
 
+/// A factor to ultimate that is within this of 1 leaves nothing to pay, apart from rounding.
+const NEGLIGIBLE_GROWTH: f64 = 1e-12;
+
 const NOT_ALL_RATIOS: Unavailable = "it needs volume averages of all link ratios";
 const NOT_ESTIMATED: Unavailable = "a step has no estimate of its own, so its uncertainty is unknown";
 const HAS_TAIL: Unavailable = "it does not allow for a tail";
@@ -40,6 +43,8 @@ pub struct ChainLadder {
     pub sources: Vec<FactorSource>,
     /// The factor for all development after the last step. It is 1 if there is none.
     pub tail: f64,
+    /// The share of the tail's growth that is paid in each step after the last one. They add up to 1.
+    pub tail_shares: Vec<f64>,
 }
 
 impl ChainLadder {
@@ -111,7 +116,7 @@ impl ChainLadder {
             factors.push(chosen.factor);
             sources.push(chosen.source);
         }
-        Ok(Self { average: selection.average, steps, factors, sources, tail: 1.0 })
+        Ok(Self { average: selection.average, steps, factors, sources, tail: 1.0, tail_shares: vec![1.0] })
     }
 
     /// The factor to ultimate from each age, which is the product of all later factors and the tail.
@@ -195,7 +200,7 @@ impl ChainLadder {
     }
 
     /// The projected payments of all origins together, one step ahead, two steps ahead and so on. They add up
-    /// to the reserve. An origin pays its whole tail in the one step after its last age.
+    /// to the reserve. An origin pays its tail in the steps after its last age, by `tail_shares`.
     ///
     /// ```
     /// # use halley_actuarial::reserving::{Triangle, chain_ladder::ChainLadder, selection::Selection};
@@ -207,36 +212,82 @@ impl ChainLadder {
     /// assert!((payments[1] - 15.0).abs() < 1e-10);
     /// ```
     pub fn cash_flows(&self, triangle: &Triangle) -> Vec<f64> {
-        let mut factors = self.factors.clone();
-        if self.tail != 1.0 {
-            factors.push(self.tail);
-        }
-        let mut payments = vec![0.0; factors.len() - triangle.first_open_step()];
+        let tail_steps = if self.tail == 1.0 { 0 } else { self.tail_shares.len() };
+        let mut payments = vec![0.0; self.factors.len() + tail_steps - triangle.first_open_step()];
         for origin in 0..triangle.origins() {
-            let steps_ahead = self.projection(triangle, origin).zip(&factors[triangle.latest_age(origin)..]);
-            for (payment, (start, factor)) in payments.iter_mut().zip(steps_ahead) {
-                *payment += start * (factor - 1.0);
+            let own = self.payments_from(triangle.latest_age(origin), triangle.latest(origin));
+            for (total, payment) in payments.iter_mut().zip(own) {
+                *total += payment;
             }
         }
         payments
     }
 
-    pub(crate) fn has_selected_factors(&self) -> bool {
-        self.sources.contains(&FactorSource::Selected)
+    /// The share of its reserve that an origin of this `age` pays in each future step. The shares add up to
+    /// 1. If the factors leave nothing to pay, the one share is that of the next step.
+    ///
+    /// ```
+    /// # use halley_actuarial::reserving::{Triangle, chain_ladder::ChainLadder, selection::Selection};
+    /// let triangle = Triangle::from_amounts(&[&[100.0, 160.0, 176.0], &[100.0, 140.0], &[100.0]]);
+    /// let ladder = ChainLadder::fit(&triangle, &Selection::default(), &[]).unwrap();
+    /// // The newest origin pays 50 and then 15.
+    /// assert!((ladder.payment_shares(0)[0] - 50.0 / 65.0).abs() < 1e-12);
+    /// assert_eq!(ladder.payment_shares(2), [1.0]);
+    /// ```
+    pub fn payment_shares(&self, age: usize) -> Vec<f64> {
+        let payments = self.payments_from(age, 1.0);
+        let total: f64 = payments.iter().sum();
+        if total.abs() <= NEGLIGIBLE_GROWTH {
+            return vec![1.0];
+        }
+        payments.into_iter().map(|payment| payment / total).collect()
     }
 
-    /// Fails if any step from the one with the index `first` has a factor that is not its own estimate.
-    pub(crate) fn check_estimated_from(&self, first: usize) -> Result<(), Unavailable> {
-        let are_estimated = self.sources.iter().skip(first).all(|&source| source == FactorSource::Estimated);
+    /// What an `amount` at this `age` pays in each future step, including those of the tail.
+    fn payments_from(&self, age: usize, mut amount: f64) -> Vec<f64> {
+        let mut payments = Vec::new();
+        for factor in self.factors.iter().skip(age) {
+            payments.push(amount * (factor - 1.0));
+            amount *= factor;
+        }
+        if self.tail != 1.0 {
+            payments.extend(self.tail_shares.iter().map(|share| amount * (self.tail - 1.0) * share));
+        }
+        payments
+    }
+
+    /// The step's own estimate, whether or not it is the factor in use.
+    pub(crate) fn estimate(&self, step: usize) -> Option<f64> {
+        self.steps.get(step)?.estimate
+    }
+
+    /// The last step before this one that has an estimate, or else the first after it. A factor with no data
+    /// of its own is taken to be as well founded as that step's.
+    pub(crate) fn nearest_estimated(&self, step: usize) -> Option<&Step> {
+        let (earlier, later) = self.steps.split_at(step.min(self.steps.len()));
+        earlier.iter().rev().chain(later).find(|step| step.estimate.is_some())
+    }
+
+    /// Fails if any step from the one with the index `first` has a factor that neither its own link ratios
+    /// nor the user's judgement supports.
+    pub(crate) fn check_supported_from(&self, first: usize) -> Result<(), Unavailable> {
+        let is_guessed = |source| matches!(source, &FactorSource::Assumed | &FactorSource::Bridged);
+        if self.sources.iter().skip(first).any(is_guessed) { Err(NOT_ESTIMATED) } else { Ok(()) }
+    }
+
+    /// Fails if any step has a factor that is not its own estimate.
+    pub(crate) fn check_estimated(&self) -> Result<(), Unavailable> {
+        let are_estimated = self.sources.iter().all(|&source| source == FactorSource::Estimated);
         if are_estimated { Ok(()) } else { Err(NOT_ESTIMATED) }
     }
 
-    /// Fails unless this is the textbook chain ladder, which the one-year result and the bootstrap assume.
+    /// Fails unless this is the textbook chain ladder, with no selections and no tail.
     pub(crate) fn check_plain(&self, triangle: &Triangle) -> Result<(), Unavailable> {
         // A link from zero to zero adds nothing to a volume average, so leaving it out changes nothing.
         let mut links = self.steps.iter().flat_map(|step| &step.links);
         let uses_every_link = links.all(|link| matches!(link.usage, RatioUse::Used | RatioUse::BothZero));
-        if self.average != Average::Volume || !uses_every_link || self.has_selected_factors() {
+        let is_chosen = |source| matches!(source, &FactorSource::Selected | &FactorSource::Curve);
+        if self.average != Average::Volume || !uses_every_link || self.sources.iter().any(is_chosen) {
             Err(NOT_ALL_RATIOS)
         } else if self.tail != 1.0 {
             Err(HAS_TAIL)

@@ -13,7 +13,7 @@ use super::{Step, Triangle};
 /// Where a step's development factor comes from. It is `selected` if the request gives it, and otherwise
 /// `estimated` from the step's link ratios. A step with no estimate is `bridged` over unknown cells, or is
 /// borrowed from the `benchmark` or from the `total` of the segments. Failing all those, it is `assumed` to
-/// be 1.
+/// be 1. From a tail's attachment age on, a factor that is not selected is read from the tail's `curve`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -24,6 +24,7 @@ pub enum FactorSource {
     Benchmark,
     Total,
     Assumed,
+    Curve,
 }
 
 /// A development factor, with where it comes from.

@@ -15,12 +15,13 @@
 //! Each unit of that surprise moves the origin's own ultimate by its factor to ultimate. It also changes the
 //! estimate of f, which moves each younger origin's ultimate U by U/(W + D). These are the loadings. The
 //! steps' surprises are independent, so a variance is Σ v × loading², over the steps.
+//!
+//! Their formula is for the plain chain ladder. [`RunOff`] extends it to any other, and to a longer period.
 
+use super::Triangle;
 use super::chain_ladder::{ChainLadder, LatestAmount};
 use super::mack::Mack;
-use super::{Triangle, Unavailable};
-
-const UNEVEN_AGES: Unavailable = "the unfinished origins are not one age apart";
+use super::run_off::RunOff;
 
 /// The standard errors of the next period's claims development result.
 #[derive(Debug, Clone)]
@@ -31,8 +32,7 @@ pub struct OneYear {
 }
 
 impl OneYear {
-    /// Finds the errors. It needs the plain chain ladder, with each unfinished origin one age behind the
-    /// last.
+    /// Finds the errors over the next step.
     ///
     /// ```
     /// # use halley_actuarial::reserving::one_year::OneYear;
@@ -43,15 +43,25 @@ impl OneYear {
     /// let mack = Mack::new(&triangle, &ladder, &MackOptions::default()).unwrap();
     /// // Both steps have σ² = 2. The first has v = (2/1.5²) × 100 × 300/200 = 133.33, and the second has
     /// // v = (2/1.1²) × 140 × 300/160 = 433.88.
-    /// let one_year = OneYear::new(&triangle, &ladder, &mack).unwrap();
+    /// let one_year = OneYear::new(&triangle, &ladder, &mack);
     /// // The newest origin has the variance 133.33 × 1.65² + 433.88 × (165/300)² = 363 + 131.25.
     /// assert!((one_year.by_origin[2].powi(2) - 494.25).abs() < 1e-9);
     /// // The total has 133.33 × 1.65² + 433.88 × (1.1 + 165/300)² = 363 + 1,181.25.
     /// assert!((one_year.total.powi(2) - 1544.25).abs() < 1e-9);
     /// ```
-    pub fn new(triangle: &Triangle, ladder: &ChainLadder, mack: &Mack) -> Result<Self, Unavailable> {
-        ladder.check_plain(triangle)?;
-        let unfinished = unfinished_origins(triangle, ladder)?;
+    pub fn new(triangle: &Triangle, ladder: &ChainLadder, mack: &Mack) -> Self {
+        let is_estimated = |step| ladder.estimate(step).is_some();
+        if ladder.check_plain(triangle).is_ok()
+            && (triangle.first_step_with_claims()..ladder.factors.len()).all(is_estimated)
+            && let Some(unfinished) = unfinished_origins(triangle, ladder)
+        {
+            return Self::of_plain_ladder(triangle, ladder, mack, &unfinished);
+        }
+        let run_off = RunOff::new(triangle, ladder, mack, 1);
+        Self { total: run_off.first_year(), by_origin: run_off.first_year_by_origin }
+    }
+
+    fn of_plain_ladder(triangle: &Triangle, ladder: &ChainLadder, mack: &Mack, unfinished: &[usize]) -> Self {
         let origins = ladder.latest_and_factors(triangle);
 
         let mut variances = vec![0.0; origins.len()];
@@ -79,17 +89,17 @@ impl OneYear {
             }
             total_variance += surprise_variance * total_loading * total_loading;
         }
-        Ok(Self { by_origin: variances.into_iter().map(f64::sqrt).collect(), total: total_variance.sqrt() })
+        Self { by_origin: variances.into_iter().map(f64::sqrt).collect(), total: total_variance.sqrt() }
     }
 }
 
 /// The origins that have a step left to take, the oldest first. The formula needs each of them to reveal a
 /// different step, so they must be one age apart.
-fn unfinished_origins(triangle: &Triangle, ladder: &ChainLadder) -> Result<Vec<usize>, Unavailable> {
+fn unfinished_origins(triangle: &Triangle, ladder: &ChainLadder) -> Option<Vec<usize>> {
     let unfinished: Vec<usize> = (0..triangle.origins())
         .filter(|&origin| triangle.latest_age(origin) < ladder.factors.len())
         .collect();
     let are_one_age_apart =
         unfinished.windows(2).all(|pair| triangle.latest_age(pair[0]) == triangle.latest_age(pair[1]) + 1);
-    if are_one_age_apart { Ok(unfinished) } else { Err(UNEVEN_AGES) }
+    are_one_age_apart.then_some(unfinished)
 }

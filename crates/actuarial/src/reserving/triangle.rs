@@ -228,6 +228,13 @@ impl Triangle {
         self.ages = self.ages.min(count);
     }
 
+    /// The first step that an origin which is not at zero has still to take. It is `usize::MAX` if they all
+    /// are.
+    pub(crate) fn first_step_with_claims(&self) -> usize {
+        let origins = (0..self.origins()).filter(|&origin| self.latest(origin) != 0.0);
+        origins.map(|origin| self.latest_age(origin)).min().unwrap_or(usize::MAX)
+    }
+
     /// Whether any cumulative amount is negative. A negative increment is normal, and does not count.
     pub(crate) fn has_negative(&self) -> bool {
         self.known_amounts().any(|amount| amount < 0.0)

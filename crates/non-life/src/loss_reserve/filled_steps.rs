@@ -27,7 +27,7 @@ pub fn list(fitted: &FittedSegment, has_tail: bool) -> Vec<FilledStep> {
             Some(&factor) => SourcedFactor { factor, source: ladder.sources[step] },
             None => SourcedFactor::ASSUMED,
         };
-        if !matches!(source, FactorSource::Estimated | FactorSource::Selected) {
+        if !matches!(source, FactorSource::Estimated | FactorSource::Selected | FactorSource::Curve) {
             filled.push(FilledStep {
                 development: data.axes.development(step),
                 factor,

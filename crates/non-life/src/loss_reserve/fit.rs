@@ -7,6 +7,7 @@ use halley_actuarial::reserving::Unavailable;
 use halley_actuarial::reserving::chain_ladder::{ChainLadder, MissingFactor, steps_covered};
 use halley_actuarial::reserving::gaps::{FactorSource, SourcedFactor};
 use halley_actuarial::reserving::selection::{LinkPosition, Selection};
+use halley_actuarial::reserving::tail::TailFit;
 use halley_method::ErrorCode;
 use halley_method::vocabulary::{Fault, LabelledTriangle};
 
@@ -74,7 +75,7 @@ fn fit_chain_ladder(
     }
 
     if let Some(tail) = request.tail {
-        ladder.tail = tail_factor(tail, &ladder.factors).map_err(unfitted_tail)?;
+        add_tail(tail, &mut ladder).map_err(unfitted_tail)?;
     }
     if !ladder.to_ultimate().iter().all(|factor| USABLE_FACTORS.contains(factor)) {
         return Err(extreme_factors());
@@ -82,12 +83,13 @@ fn fit_chain_ladder(
     Ok(ladder)
 }
 
-/// The factor from the last age to ultimate. Planning has checked that a tail has a curve or a factor.
-fn tail_factor(tail: Tail, development_factors: &[f64]) -> Result<f64, Unavailable> {
+/// Planning has checked that a tail has a curve or a factor.
+fn add_tail(tail: Tail, ladder: &mut ChainLadder) -> Result<(), Unavailable> {
     match tail.curve {
-        Some(curve) => curve.factor(development_factors, tail.periods),
-        None => Ok(tail.factor.unwrap_or(1.0)),
+        Some(curve) => TailFit::new(curve, tail.periods).apply(ladder)?,
+        None => ladder.tail = tail.factor.unwrap_or(1.0),
     }
+    Ok(())
 }
 
 fn missing_factor(data: &LabelledTriangle, step: usize) -> Fault {

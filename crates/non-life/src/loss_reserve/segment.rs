@@ -107,7 +107,7 @@ fn chain_ladder_figures(fitted: &FittedSegment) -> Vec<ReserveFigures> {
 /// The errors of Merz and Wüthrich (2008), which rest on Mack's model.
 fn one_year_errors(fitted: &FittedSegment, mack: Option<&Mack>) -> Result<OneYear, Unavailable> {
     let mack = mack.ok_or("Mack's model is unavailable")?;
-    OneYear::new(&fitted.data.triangle, &fitted.ladder, mack)
+    Ok(OneYear::new(&fitted.data.triangle, &fitted.ladder, mack))
 }
 
 /// The figures of each origin and of their total, to which each measure of error adds its own.

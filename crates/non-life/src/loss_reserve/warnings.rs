@@ -1,5 +1,6 @@
 //! The warnings that go with a result. Each says why a figure deserves a second look, and none changes one.
 
+use halley_actuarial::reserving::tail::TailFit;
 use halley_method::{Checks, WarningCode};
 use halley_table::{quoted_list, shortened};
 
@@ -143,7 +144,11 @@ impl SegmentReview<'_> {
             return;
         }
         let ladder = &self.fitted.ladder;
-        let longer = TailCurve::InversePower.factor(&ladder.factors, 2 * tail.periods).unwrap_or(ladder.tail);
+        let mut extended = ladder.clone();
+        let Ok(()) = TailFit::new(TailCurve::InversePower, 2 * tail.periods).apply(&mut extended) else {
+            return;
+        };
+        let longer = extended.tail;
         let message = format!(
             "The inverse power tail is {:.4} over {} periods, and would be {longer:.4} over twice as many.",
             ladder.tail, tail.periods

@@ -8,26 +8,36 @@
 //! 2. It fits the chain ladder to that, and projects the future increments. This gives the parameter error.
 //! 3. It draws each future increment from a gamma law about its projection. This gives the process error.
 //!
-//! This file fits the model, and `draws` simulates the paths.
+//! `model` fits the model, `batch` simulates the paths, and [`Draws`] holds them. [`ReReserving`] follows
+//! them for one year only.
 
+mod batch;
 mod draws;
+mod model;
+mod re_reserving;
 
+use batch::{BATCH_PATHS, PseudoTriangles, draw_increments, draw_reserves};
 pub use draws::Draws;
-use draws::{BATCH_PATHS, PseudoTriangles, draw_reserves};
+use halley_numerics::simulation::driver::{BLOCK_PATHS, Block, Cancelled, Context};
 use halley_numerics::simulation::random::Stream;
+use halley_numerics::vector;
+use model::{Model, Pool};
+pub use re_reserving::ReReserving;
 
 use super::chain_ladder::ChainLadder;
+use super::scaling::{Adjustment, Target, multipliers};
 use super::{Triangle, Unavailable};
 
 /// A draw gives up once it has thrown away more pseudo-triangles than it needs paths, and more than this.
 const MIN_REDRAWS_ALLOWED: usize = 256;
-/// A fitted increment that is within this share of its origin's latest amount is zero, apart from rounding.
-const ROUNDING: f64 = 1e-12;
-/// A fitted increment counts as small if it is no more than this share of the average one.
-const SMALL_SHARE: f64 = 0.01;
+/// A block of paths resamples about this many cells, so that it stays short on a large triangle.
+const CELLS_PER_BLOCK: usize = 1 << 20;
 
-const TOO_FEW_CELLS: Unavailable = "the triangle has no more cells than the model has parameters";
 const MOSTLY_UNUSABLE: Unavailable = "most resampled triangles have a column that sums to zero or less";
+
+/// The outer error means that the job was cancelled. The inner one says why this triangle cannot be
+/// simulated, which need not stop the job.
+pub type Simulated<T> = Result<Result<T, Unavailable>, Cancelled>;
 
 /// The model, fitted to one triangle.
 #[derive(Debug, Clone)]
@@ -37,18 +47,17 @@ pub struct Bootstrap {
     /// The share of the scale that comes from cells with a small fitted increment. If it is large, a few
     /// unimportant cells are deciding the whole spread.
     pub share_from_small_cells: f64,
-    /// The fitted increment m, by origin and then by age, for every known cell.
-    fitted: Vec<Vec<f64>>,
-    /// The adjusted residuals, from which every pseudo-triangle draws.
-    residuals: Vec<f64>,
+    model: Model,
+    /// The number of steps before the tail.
+    factor_count: usize,
+    tail_shares: Vec<f64>,
 }
 
-/// A known cell whose fitted increment m is not zero. The others have no variance, and so no residual.
-struct LiveCell {
-    /// This is |m|.
-    size: f64,
-    /// The Pearson residual r = (increment - m)/√|m|.
-    residual: f64,
+/// Paths that have been moved to a selected reserve, with how each origin was moved.
+#[derive(Debug, Clone)]
+pub struct MovedDraws {
+    pub draws: Draws,
+    pub adjustments: Vec<Adjustment>,
 }
 
 impl Bootstrap {
@@ -71,28 +80,39 @@ impl Bootstrap {
     /// ```
     pub fn new(triangle: &Triangle, ladder: &ChainLadder) -> Result<Self, Unavailable> {
         ladder.check_plain(triangle)?;
-        ladder.check_estimated_from(0)?;
-        let fitted: Vec<Vec<f64>> =
-            (0..triangle.origins()).map(|origin| fitted_increments(triangle, ladder, origin)).collect();
-        let cells = live_cells(triangle, &fitted);
-        let degrees_of_freedom = cells.len().saturating_sub(parameter_count(&fitted, triangle.ages())) as f64;
-        if degrees_of_freedom == 0.0 {
-            return Err(TOO_FEW_CELLS);
-        }
+        ladder.check_estimated()?;
+        Ok(Self::of_model(Model::fit(triangle, ladder, 0.0, Pool::All)?, ladder))
+    }
 
-        let cell_count = cells.len() as f64;
-        let squared_residual = |cell: &LiveCell| cell.residual * cell.residual;
-        let squares: f64 = cells.iter().map(squared_residual).sum();
-        let average_size = cells.iter().map(|cell| cell.size).sum::<f64>() / cell_count;
-        let small_cells = cells.iter().filter(|cell| cell.size <= SMALL_SHARE * average_size);
-        let small_squares: f64 = small_cells.map(squared_residual).sum();
-        let adjustment = (cell_count / degrees_of_freedom).sqrt();
-        Ok(Self {
-            scale: squares / degrees_of_freedom,
-            share_from_small_cells: small_squares / squares.max(f64::MIN_POSITIVE),
-            residuals: cells.iter().map(|cell| adjustment * cell.residual).collect(),
-            fitted,
-        })
+    /// Fits the model around any chain ladder. The tail factor is drawn from a normal law, whose standard
+    /// deviation is `tail_error`.
+    ///
+    /// A link ratio that is left out of its factor is left out on every path, and the cell in which it ends
+    /// has no residual. A path's selected factor is the selection plus the path's error in the estimate.
+    /// Unlike [`Self::new`], this does not resample the residuals that the fit forces to be zero, and it
+    /// centres the others.
+    ///
+    /// ```
+    /// # use halley_actuarial::reserving::bootstrap::Bootstrap;
+    /// # use halley_actuarial::reserving::{Triangle, chain_ladder::ChainLadder, selection::Selection};
+    /// let triangle = Triangle::from_amounts(&[&[100.0, 160.0, 176.0], &[100.0, 140.0], &[100.0]]);
+    /// // The residuals are measured about the estimates, so a selected factor leaves the scale at 75/28.
+    /// let ladder = ChainLadder::fit(&triangle, &Selection::default(), &[Some(2.0)]).unwrap();
+    /// assert!((Bootstrap::around(&triangle, &ladder, 0.0).unwrap().scale - 75.0 / 28.0).abs() < 1e-10);
+    /// ```
+    pub fn around(triangle: &Triangle, ladder: &ChainLadder, tail_error: f64) -> Result<Self, Unavailable> {
+        ladder.check_supported_from(triangle.first_step_with_claims())?;
+        Ok(Self::of_model(Model::fit(triangle, ladder, tail_error, Pool::Centred)?, ladder))
+    }
+
+    fn of_model(model: Model, ladder: &ChainLadder) -> Self {
+        Self {
+            scale: model.scale,
+            share_from_small_cells: model.share_from_small_cells,
+            model,
+            factor_count: ladder.factors.len(),
+            tail_shares: ladder.tail_shares.clone(),
+        }
     }
 
     /// Draws every origin's reserve on this many `paths`.
@@ -113,67 +133,179 @@ impl Bootstrap {
     /// assert_eq!(draws.reserves, [[0.0, 0.0], [25.0, 25.0], [15.0, 15.0]]);
     /// ```
     pub fn draw(&self, paths: usize, stream: &mut Stream) -> Result<Draws, Unavailable> {
-        let reserves = self.fitted.iter().map(|_| Vec::with_capacity(paths)).collect();
-        let mut draws = Draws { reserves, redrawn: 0 };
+        self.draw_batches(paths, stream, |batch, stream, draws| {
+            for (origin, column) in draws.reserves.iter_mut().enumerate() {
+                let growth = batch.growth_from(self.model.latest_age(origin));
+                batch.keep_usable(&draw_reserves(batch.latest(origin), growth, self.scale, stream), column);
+            }
+        })
+    }
+
+    /// Does what [`Self::draw`] does, on all of the context's threads.
+    ///
+    /// ```
+    /// # use halley_actuarial::reserving::bootstrap::Bootstrap;
+    /// # use halley_actuarial::reserving::{Triangle, chain_ladder::ChainLadder, selection::Selection};
+    /// # use halley_numerics::simulation::driver::{ComputePool, Context, Control};
+    /// # let pool = ComputePool::new(std::num::NonZeroUsize::MIN).unwrap();
+    /// # let control = Control::default();
+    /// # let context = Context::new(&pool, &control, 1);
+    /// // These origins develop exactly alike, by the factors 2 and 1.25, so no path has any error.
+    /// let triangle = Triangle::from_amounts(&[&[100.0, 200.0, 250.0], &[50.0, 100.0], &[10.0]]);
+    /// let ladder = ChainLadder::fit(&triangle, &Selection::default(), &[]).unwrap();
+    /// let bootstrap = Bootstrap::around(&triangle, &ladder, 0.0).unwrap();
+    /// assert_eq!(bootstrap.simulate(2, &context).unwrap().unwrap().totals(), [40.0, 40.0]);
+    /// ```
+    pub fn simulate(&self, paths: usize, context: &Context) -> Simulated<Draws> {
+        self.in_blocks(paths, context, |paths, stream| self.draw(paths, stream))
+    }
+
+    /// Simulates the payments of each future step as well as the reserves, and moves both to the `target`.
+    /// The triangle must be of payments. An origin's shift is paid in its own entry of `patterns`, which are
+    /// shares by future step.
+    ///
+    /// The same paths are drawn twice, first to find each origin's mean. That saves keeping every origin's
+    /// every payment.
+    ///
+    /// ```
+    /// # use halley_actuarial::reserving::{bootstrap::Bootstrap, scaling::Target};
+    /// # use halley_actuarial::reserving::{Triangle, chain_ladder::ChainLadder, selection::Selection};
+    /// # use halley_numerics::simulation::driver::{ComputePool, Context, Control};
+    /// # let pool = ComputePool::new(std::num::NonZeroUsize::MIN).unwrap();
+    /// # let control = Control::default();
+    /// # let context = Context::new(&pool, &control, 1);
+    /// // These origins develop exactly alike, by the factors 2 and 1.25, so no path has any error.
+    /// let triangle = Triangle::from_amounts(&[&[100.0, 200.0, 250.0], &[50.0, 100.0], &[10.0]]);
+    /// let ladder = ChainLadder::fit(&triangle, &Selection::default(), &[]).unwrap();
+    /// let bootstrap = Bootstrap::around(&triangle, &ladder, 0.0).unwrap();
+    /// // The second origin pays 25. The third would pay 10 and then 5, and its reserve is doubled.
+    /// let target = Target { reserves: vec![0.0, 25.0, 30.0], ..Target::default() };
+    /// let patterns = [2, 1, 0].map(|age| ladder.payment_shares(age));
+    /// let moved = bootstrap.simulate_payments(1, &target, &patterns, &context).unwrap().unwrap();
+    /// assert_eq!(moved.draws.cash_flows, [[45.0], [10.0]]);
+    /// ```
+    pub fn simulate_payments(
+        &self,
+        paths: usize,
+        target: &Target,
+        patterns: &[Vec<f64>],
+        context: &Context,
+    ) -> Simulated<MovedDraws> {
+        let [measuring, moving] = context.split([1.0, 1.0]);
+        let simulate = |multipliers: &[f64], context| {
+            self.in_blocks(paths, context, |paths, stream| self.draw_payments(paths, multipliers, stream))
+        };
+        let adjustments = match simulate(&vec![1.0; self.model.fitted.len()], &measuring)? {
+            Ok(draws) => draws.adjustments(target),
+            Err(reason) => return Ok(Err(reason)),
+        };
+        Ok(simulate(&multipliers(&adjustments), &moving)?.map(|mut draws| {
+            draws.add_shifts(&adjustments, patterns);
+            MovedDraws { draws, adjustments }
+        }))
+    }
+
+    /// Simulates each origin's loss over the next year, which is the rise in its estimated ultimate.
+    ///
+    /// ```
+    /// # use halley_actuarial::reserving::bootstrap::{Bootstrap, ReReserving};
+    /// # use halley_actuarial::reserving::{Triangle, chain_ladder::ChainLadder, selection::Selection};
+    /// # use halley_numerics::simulation::driver::{ComputePool, Context, Control};
+    /// # let pool = ComputePool::new(std::num::NonZeroUsize::MIN).unwrap();
+    /// # let control = Control::default();
+    /// # let context = Context::new(&pool, &control, 1);
+    /// // These origins develop exactly alike, by the factors 2 and 1.25, so no path has any error.
+    /// let triangle = Triangle::from_amounts(&[&[100.0, 200.0, 250.0], &[50.0, 100.0], &[10.0]]);
+    /// let ladder = ChainLadder::fit(&triangle, &Selection::default(), &[]).unwrap();
+    /// let bootstrap = Bootstrap::around(&triangle, &ladder, 0.0).unwrap();
+    /// let review = ReReserving::new(&triangle, &ladder, &Selection::default(), 1);
+    /// assert_eq!(bootstrap.simulate_one_year(2, &review, &context).unwrap().unwrap().totals(), [0.0; 2]);
+    /// ```
+    pub fn simulate_one_year(
+        &self,
+        paths: usize,
+        review: &ReReserving,
+        context: &Context,
+    ) -> Simulated<Draws> {
+        self.in_blocks(paths, context, |paths, stream| {
+            self.draw_batches(paths, stream, |batch, stream, draws| {
+                review.draw(batch, self.scale, stream, &mut draws.reserves);
+            })
+        })
+    }
+
+    /// Draws each origin's payments step by step, and multiplies them by its entry of `multipliers`. The
+    /// tail is one draw, which is paid in the tail's shares.
+    fn draw_payments(
+        &self,
+        paths: usize,
+        multipliers: &[f64],
+        stream: &mut Stream,
+    ) -> Result<Draws, Unavailable> {
+        self.draw_batches(paths, stream, |batch, stream, draws| {
+            let mut by_step = Vec::new();
+            for (origin, column) in draws.reserves.iter_mut().enumerate() {
+                let age = self.model.latest_age(origin);
+                let increments =
+                    draw_increments(batch.latest(origin), batch.growth_from(age), self.scale, stream);
+                let mut reserves = [0.0; BATCH_PATHS];
+                for (ahead, increment) in increments.iter().enumerate() {
+                    vector::add_multiple(&mut reserves, multipliers[origin], increment);
+                    let shares = if age + ahead < self.factor_count { &[1.0] } else { &self.tail_shares[..] };
+                    by_step.resize(by_step.len().max(ahead + shares.len()), [0.0; BATCH_PATHS]);
+                    for (payments, share) in by_step[ahead..].iter_mut().zip(shares) {
+                        vector::add_multiple(payments, multipliers[origin] * share, increment);
+                    }
+                }
+                batch.keep_usable(&reserves, column);
+            }
+            draws.cash_flows.resize(by_step.len(), Vec::new());
+            for (payments, column) in by_step.iter().zip(&mut draws.cash_flows) {
+                batch.keep_usable(payments, column);
+            }
+        })
+    }
+
+    /// Draws batches of pseudo-triangles until this many `paths` are usable. `project` adds each batch's
+    /// usable paths to the draws.
+    fn draw_batches(
+        &self,
+        paths: usize,
+        stream: &mut Stream,
+        project: impl Fn(&PseudoTriangles, &mut Stream, &mut Draws),
+    ) -> Result<Draws, Unavailable> {
+        let reserves = self.model.fitted.iter().map(|_| Vec::with_capacity(paths)).collect();
+        let mut draws = Draws { reserves, ..Draws::default() };
         let mut drawn = 0;
         while drawn < paths {
             let width = BATCH_PATHS.min(paths - drawn);
-            let batch = PseudoTriangles::draw(&self.fitted, &self.residuals, width, stream);
-            let usable_count = batch.usable_count();
-            for (origin, reserves) in draws.reserves.iter_mut().enumerate() {
-                let latest_age = self.fitted[origin].len() - 1;
-                let batch_reserves =
-                    draw_reserves(batch.latest(origin), batch.growth_from(latest_age), self.scale, stream);
-                if usable_count == width {
-                    reserves.extend_from_slice(&batch_reserves[..width]);
-                } else {
-                    reserves.extend(batch.usable_entries(&batch_reserves));
-                }
-            }
-            drawn += usable_count;
-            draws.redrawn += width - usable_count;
+            let batch = PseudoTriangles::draw(&self.model, width, stream);
+            project(&batch, stream, &mut draws);
+            drawn += batch.usable_count();
+            draws.redrawn += width - batch.usable_count();
             if draws.redrawn > paths.max(MIN_REDRAWS_ALLOWED) {
                 return Err(MOSTLY_UNUSABLE);
             }
         }
         Ok(draws)
     }
-}
 
-/// An origin's fitted increment at each known age. The fitted cumulative amounts come from dividing the
-/// latest amount back through the factors, and the increments are their differences.
-fn fitted_increments(triangle: &Triangle, ladder: &ChainLadder, origin: usize) -> Vec<f64> {
-    let latest = triangle.latest(origin);
-    let mut increments = vec![0.0; triangle.latest_age(origin) + 1];
-    let mut cumulative = latest;
-    for (age, increment) in increments.iter_mut().enumerate().rev() {
-        let previous = if age > 0 { cumulative / ladder.factors[age - 1] } else { 0.0 };
-        let difference = cumulative - previous;
-        if difference.abs() > ROUNDING * latest.abs() {
-            *increment = difference;
-        }
-        cumulative = previous;
+    /// Shares the paths among the context's threads. `draw` simulates one block of them.
+    fn in_blocks(
+        &self,
+        paths: usize,
+        context: &Context,
+        draw: impl Fn(usize, &mut Stream) -> Result<Draws, Unavailable> + Sync,
+    ) -> Simulated<Draws> {
+        let cell_count: usize = self.model.fitted.iter().map(Vec::len).sum();
+        let block_paths = (CELLS_PER_BLOCK / cell_count).clamp(BATCH_PATHS, BLOCK_PATHS);
+        let draw_block = |mut block: Block| Ok(draw(block.paths.len(), &mut block.stream));
+        let mut draws = Draws::default();
+        let mut failure = None;
+        context.simulate(paths, block_paths, draw_block, |block| match block {
+            Ok(block) => draws.append(&block, paths),
+            Err(reason) => failure = Some(reason),
+        })?;
+        Ok(failure.map_or(Ok(draws), Err))
     }
-    increments
-}
-
-fn live_cells(triangle: &Triangle, fitted: &[Vec<f64>]) -> Vec<LiveCell> {
-    let mut cells = Vec::new();
-    for (origin, means) in fitted.iter().enumerate() {
-        for (&mean, actual) in means.iter().zip(triangle.increments(origin)) {
-            if mean != 0.0 {
-                cells.push(LiveCell { size: mean.abs(), residual: (actual - mean) / mean.abs().sqrt() });
-            }
-        }
-    }
-    cells
-}
-
-/// The number of origins with a live cell, plus the number of ages with one, less 1.
-fn parameter_count(fitted: &[Vec<f64>], ages: usize) -> usize {
-    let is_live = |mean: &f64| *mean != 0.0;
-    let live_origins = fitted.iter().filter(|means| means.iter().any(is_live)).count();
-    let live_ages =
-        (0..ages).filter(|&age| fitted.iter().any(|means| means.get(age).is_some_and(is_live))).count();
-    (live_origins + live_ages).saturating_sub(1)
 }
