@@ -9,9 +9,9 @@
 //! - [`selection`] chooses the link ratios, [`chain_ladder`] averages them into factors and projects with
 //!   those, and [`tail`] extends the factors beyond the data. [`gaps`] fills a step that has no estimate.
 //! - [`expected_loss`] blends the projection with what the premium leads one to expect.
-//! - [`mack`], [`one_year`] and [`bootstrap`] measure the reserve's uncertainty, and [`run_off`] says in
-//! which
-//!   years it will be resolved. [`scaling`] moves any of those measures to a selected reserve.
+//! - [`mack`], [`one_year`] and [`bootstrap`] measure the reserve's uncertainty.
+//! - [`run_off`] says in which years that uncertainty will be resolved.
+//! - [`scaling`] moves any of those measures to a selected reserve.
 //! - [`assumption_tests`] checks whether the chain ladder suits the data.
 //!
 //! Most examples use this triangle, whose factors are 300/200 = 1.5 and 176/160 = 1.1:

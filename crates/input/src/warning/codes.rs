@@ -290,6 +290,9 @@ pub enum WarningCode {
     /// A policy's premiums stop while the insured may well be alive. If more are due, add them, since its
     /// return is otherwise too high.
     PremiumsEndEarly,
+    /// The range is built around factors that were not estimated from the segment's own data, and ignores any
+    /// bias in them. Compare it with the range of a run on the estimates alone.
+    RangeAroundSelection,
     /// The CIR model keeps rates at or above zero, which limits the loss from falling rates. Allow for that
     /// where rates are low.
     RateFloor,
@@ -313,6 +316,10 @@ pub enum WarningCode {
     /// The projected liability does not follow from the last year's, with interest, normal cost and benefits.
     /// Check the valuation rate and the timing of the payments.
     RollForwardGap,
+    /// Some origins' ranges were shifted to the selected reserve and not multiplied, because the model's mean
+    /// is near zero or has the other sign. They keep the model's standard deviation, so check that it suits
+    /// them.
+    ScaledAdditively,
     /// The merger flags are first screens, and not legal conclusions. Check the rules of the authority
     /// concerned.
     ScreensOnly,
@@ -333,8 +340,8 @@ pub enum WarningCode {
     /// The return model was fitted to few observations, and the result ignores the error in its parameters.
     /// Give a longer history, or try other parameters.
     ShortHistory,
-    /// The one-year result covers one development step, which here is not a year. Send a yearly triangle for
-    /// a one-year figure.
+    /// The one-year result covers one development step, which here is not a year. Read a whole year's
+    /// figure from `run_off`, or set `re_reserving`.
     ShortHorizon,
     /// The insurer's own funds are less than the capital that the policy needs. Lower the guarantee or the
     /// share in equities, or add funds.
@@ -496,7 +503,9 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::PartUnavailable,
     WarningCode::PortfolioOnly,
     WarningCode::PremiumUnknown,
+    WarningCode::RangeAroundSelection,
     WarningCode::RateFloor,
+    WarningCode::ScaledAdditively,
     WarningCode::ScreensOnly,
     WarningCode::ShortPositions,
     WarningCode::SimplifiedModel,

@@ -1,9 +1,9 @@
-//! Says how the columns of a file fill the `exclude` and `benchmark` tables. The triangle has the rules that
-//! all methods share.
+//! Says how the columns of a file fill the tables of exclusions, factors and reserves. The triangle has the
+//! rules that all methods share.
 
 use halley_input::rules::{TableRules, column};
 
-use super::{BenchmarkFactor, Exclusion};
+use super::{BenchmarkFactor, BookedReserve, Exclusion, SelectedReserve};
 
 /// Headings that suggest that a column names a segment.
 const SEGMENT_HEADINGS: &[&str] = &["line", "lob", "class", "portfolio", "company", "business"];
@@ -19,5 +19,19 @@ pub(super) fn rules() -> Vec<TableRules> {
             "development factor",
             "link ratio",
         ]));
-    vec![TableRules::of::<Exclusion>().with(segment()), benchmark]
+    let named_segment = || segment().also(&["line", "line of business", "lob", "class"]);
+    let selected = TableRules::of::<SelectedReserve>()
+        .with(named_segment())
+        .with(column("origin").also(&["accident year", "origin year", "underwriting year"]))
+        .with(column("reserve").amount().also(&["selected reserve"]))
+        .with(
+            column("case_reserve")
+                .amount()
+                .also(&["case", "case reserves"])
+                .hinted_by(&["case", "outstanding"]),
+        );
+    let booked = TableRules::of::<BookedReserve>()
+        .with(named_segment())
+        .with(column("reserve").amount().also(&["booked", "booked reserve"]));
+    vec![TableRules::of::<Exclusion>().with(segment()), benchmark, selected, booked]
 }

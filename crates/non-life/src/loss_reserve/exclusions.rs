@@ -31,8 +31,8 @@ struct ExclusionKey {
 }
 
 /// An origin in a form that is the same for all spellings of one period.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum OriginKey {
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum OriginKey {
     Dated(Period),
     Named(String),
 }
@@ -58,7 +58,7 @@ struct ExcludedAge {
 }
 
 impl OriginKey {
-    fn of(label: &str) -> Self {
+    pub fn of(label: &str) -> Self {
         match Period::parse(label, DateOrder::DayFirst) {
             Some(period) => Self::Dated(period),
             None => Self::Named(label.trim().to_owned()),

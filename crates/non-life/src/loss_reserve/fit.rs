@@ -3,19 +3,19 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use halley_actuarial::reserving::Unavailable;
 use halley_actuarial::reserving::chain_ladder::{ChainLadder, MissingFactor, steps_covered};
 use halley_actuarial::reserving::gaps::{FactorSource, SourcedFactor};
+use halley_actuarial::reserving::scaling::Target;
 use halley_actuarial::reserving::selection::{LinkPosition, Selection};
-use halley_actuarial::reserving::tail::TailFit;
 use halley_method::ErrorCode;
-use halley_method::vocabulary::{Fault, LabelledTriangle};
+use halley_method::vocabulary::{Fault, LabelledTriangle, Timing};
 
 use super::priors::{self, Priors};
-use super::{LossReserveRequest, Tail};
+use super::{LossReserveRequest, tail};
 
 /// A factor to ultimate must lie in this range, so that the errors, which square it, stay finite.
 const USABLE_FACTORS: Range<f64> = 1e-30..1e30;
+const MONTHS_PER_YEAR: i64 = 12;
 
 /// One segment's triangle, with all that has been fitted to it.
 #[derive(Debug)]
@@ -26,6 +26,13 @@ pub struct FittedSegment {
     /// Each origin's latest age before those ages were dropped.
     pub latest_ages: Vec<usize>,
     pub ladder: ChainLadder,
+    /// The rules by which the ladder was fitted.
+    pub selection: Selection,
+    /// What an inverse power tail would be over twice as many periods.
+    pub longer_tail: Option<f64>,
+    /// The reserves to which the ranges are also scaled. Planning fills in this and the next.
+    pub target: Option<Target>,
+    pub booked_reserve: Option<f64>,
     /// This is `None` if the request gives the segment neither premiums nor a loss ratio.
     pub priors: Option<Result<Priors, Fault>>,
 }
@@ -47,9 +54,49 @@ impl FittedSegment {
             triangle.drop_empty_ages_after(ages_with_claims.max(ages_with_factors));
         }
 
-        let ladder = fit_chain_ladder(request, &data, excluded, borrowed)?;
+        let selection = Selection { excluded, ..request.selection() };
+        let mut ladder = fit_chain_ladder(request, &data, &selection, borrowed)?;
+        let mut longer_tail = None;
+        if let Some(tail) = &request.tail {
+            longer_tail = tail::over_twice_the_periods(tail, &data, &ladder);
+            tail::apply(tail, &data, &mut ladder)?;
+        }
+        if !ladder.to_ultimate().iter().all(|factor| USABLE_FACTORS.contains(factor)) {
+            return Err(extreme_factors());
+        }
         let priors = priors::gather(request, &data);
-        Ok(Self { data, latest_ages, ladder, priors })
+        Ok(Self {
+            data,
+            latest_ages,
+            ladder,
+            selection,
+            longer_tail,
+            target: None,
+            booked_reserve: None,
+            priors,
+        })
+    }
+
+    pub fn chain_ladder_reserves(&self) -> impl Iterator<Item = f64> {
+        let origins = self.ladder.latest_and_factors(&self.data.triangle).into_iter();
+        origins.map(|origin| origin.latest * origin.to_ultimate - origin.latest)
+    }
+
+    /// It is `None` if a year is not a whole number of steps.
+    pub fn steps_per_year(&self) -> Option<usize> {
+        let months = self.data.axes.step_months;
+        (MONTHS_PER_YEAR % months == 0).then_some((MONTHS_PER_YEAR / months) as usize)
+    }
+
+    /// The years from the valuation date to the payments of a future step, counted from 0.
+    pub fn payment_time(&self, step: usize, timing: Timing) -> f64 {
+        (step as f64 + timing.elapsed()) * (self.data.axes.step_months as f64 / MONTHS_PER_YEAR as f64)
+    }
+
+    /// The number of future steps in which anything can be paid. It is at least 1.
+    pub fn payment_steps(&self) -> usize {
+        let tail_steps = if self.ladder.tail == 1.0 { 0 } else { self.ladder.tail_shares.len() };
+        (self.ladder.factors.len() + tail_steps - self.data.triangle.first_open_step()).max(1)
     }
 
     /// The steps between the ages that were dropped.
@@ -63,33 +110,15 @@ impl FittedSegment {
 fn fit_chain_ladder(
     request: &LossReserveRequest,
     data: &LabelledTriangle,
-    excluded: HashSet<LinkPosition>,
+    selection: &Selection,
     borrowed: &[Option<SourcedFactor>],
 ) -> Result<ChainLadder, Fault> {
-    let selection = Selection { excluded, ..request.selection() };
-    let mut ladder =
-        ChainLadder::fit_borrowing(&data.triangle, &selection, &request.selected_factors, borrowed)
-            .map_err(|MissingFactor { step }| missing_factor(data, step))?;
+    let ladder = ChainLadder::fit_borrowing(&data.triangle, selection, &request.selected_factors, borrowed)
+        .map_err(|MissingFactor { step }| missing_factor(data, step))?;
     if data.triangle.ages_with_claims() == 0 && ladder.sources.contains(&FactorSource::Assumed) {
         return Err(only_zeros());
     }
-
-    if let Some(tail) = request.tail {
-        add_tail(tail, &mut ladder).map_err(unfitted_tail)?;
-    }
-    if !ladder.to_ultimate().iter().all(|factor| USABLE_FACTORS.contains(factor)) {
-        return Err(extreme_factors());
-    }
     Ok(ladder)
-}
-
-/// Planning has checked that a tail has a curve or a factor.
-fn add_tail(tail: Tail, ladder: &mut ChainLadder) -> Result<(), Unavailable> {
-    match tail.curve {
-        Some(curve) => TailFit::new(curve, tail.periods).apply(ladder)?,
-        None => ladder.tail = tail.factor.unwrap_or(1.0),
-    }
-    Ok(())
 }
 
 fn missing_factor(data: &LabelledTriangle, step: usize) -> Fault {
@@ -104,11 +133,6 @@ fn missing_factor(data: &LabelledTriangle, step: usize) -> Fault {
 
 fn only_zeros() -> Fault {
     Fault::new("/triangle", ErrorCode::NoFactor, "holds only zeros, so it gives no development factor")
-}
-
-fn unfitted_tail(reason: Unavailable) -> Fault {
-    let complaint = format!("cannot be fitted, because {reason}; give a tail `factor`");
-    Fault::new("/tail/curve", ErrorCode::NoFactor, complaint)
 }
 
 fn extreme_factors() -> Fault {

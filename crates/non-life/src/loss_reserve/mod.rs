@@ -6,11 +6,13 @@
 //! | Stage | Modules |
 //! |---|---|
 //! | Reading the request | `request`, `columns` |
-//! | Checking it, and fitting the chain ladder | `plan`, `exclusions`, `fit`, `priors`, `cost` |
+//! | Checking it, and fitting the chain ladder | `plan`, `exclusions`, `fit`, `tail`, `priors`, `cost` |
+//! | Matching the user's own reserves | `selected_reserves` |
 //! | Filling the steps that have no estimate | `benchmark`, `peer_totals`, `filled_steps` |
-//! | Analysing one segment | `segment`, `expected_loss`, `backtest`, `bootstrap`, `detail` |
+//! | Analysing one segment | `segment`, `expected_loss`, `backtest`, `detail` |
+//! | Measuring its uncertainty | `figures`, `errors`, `bootstrap` |
 //! | Putting the segments together | `run`, `totals`, `warnings` |
-//! | Presenting the answer | `result`, `report` |
+//! | Presenting the answer | `result`, `range_results`, `report` |
 
 mod backtest;
 mod benchmark;
@@ -18,23 +20,29 @@ mod bootstrap;
 mod columns;
 mod cost;
 mod detail;
+mod errors;
 mod exclusions;
 mod expected_loss;
+mod figures;
 mod filled_steps;
 mod fit;
 mod peer_totals;
 mod plan;
 mod priors;
+mod range_results;
 mod report;
 mod request;
 mod result;
 mod run;
 mod segment;
+mod selected_reserves;
+mod tail;
 mod totals;
 mod warnings;
 
 pub use halley_actuarial::reserving::gaps::FactorSource;
 pub use halley_actuarial::reserving::mack::DeviationRule;
+pub use halley_actuarial::reserving::scaling::Scaling;
 pub use halley_actuarial::reserving::selection::{Average, RatioUse};
 pub use halley_actuarial::reserving::tail::TailCurve;
 use halley_input::rules::TableRules;
@@ -42,6 +50,7 @@ use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
 };
+pub use range_results::*;
 pub use request::*;
 pub use result::*;
 
@@ -77,6 +86,16 @@ const EXAMPLES: &[Example] = &[
     ),
     example!(
         "loss-reserve",
+        "selected-factors",
+        "Mack's error on the Taylor-Ashe triangle, with two factors selected"
+    ),
+    example!(
+        "loss-reserve",
+        "selected-reserve",
+        "The same triangle's ranges, scaled to a selected reserve, over one year and discounted"
+    ),
+    example!(
+        "loss-reserve",
         "segments",
         "Two synthetic lines in one table, cut at a past date and back-tested"
     ),
@@ -95,6 +114,7 @@ impl Method for LossReserve {
         )
         .with_examples(EXAMPLES)
         .with_tables(&[
+            "booked",
             "bootstrap_histogram",
             "bootstrap_levels",
             "cash_flows",
@@ -102,7 +122,11 @@ impl Method for LossReserve {
             "filled_steps",
             "link_ratios",
             "origins",
+            "re_reserving_levels",
+            "risk_adjustments",
+            "run_off",
             "segments",
+            "selected_levels",
             "steps",
             "unavailable",
         ]);

@@ -3,10 +3,10 @@
 //! The fit belongs here because it decides whether a segment has any figures. A request in which no segment
 //! can be fitted is then refused at once, before it joins a queue.
 
+use halley_actuarial::rates::curve::ZeroCurve;
 use halley_actuarial::reserving::mack::MackOptions;
 use halley_method::vocabulary::{
-    LabelledTriangle, MAX_GRID_CELLS, Segment, Timing, TriangleInput, check_levels, check_one_of,
-    check_tail_size,
+    LabelledTriangle, MAX_GRID_CELLS, Segment, Timing, TriangleInput, check_levels, check_tail_size,
 };
 use halley_method::{Checks, ErrorCode};
 
@@ -14,7 +14,7 @@ use super::benchmark::Benchmark;
 use super::exclusions::Exclusions;
 use super::fit::FittedSegment;
 use super::peer_totals::{PeerFactors, PeerSums};
-use super::{ClaimBasis, LossReserveRequest, Tail};
+use super::{ClaimBasis, LossReserveRequest, Tail, selected_reserves, tail};
 
 /// No more segments than this are bootstrapped at one time, which bounds the memory that their paths take.
 pub const SEGMENTS_AT_ONCE: usize = 8;
@@ -22,6 +22,8 @@ pub const SEGMENTS_AT_ONCE: usize = 8;
 const DEFAULT_PATHS: usize = 10_000;
 /// By default, every cell and link ratio is listed only if the request has no more cells than this.
 const MAX_CELLS_IN_DETAIL: usize = 5000;
+/// It is also the latest time of a payment that `reserve-discounting` takes.
+const MAX_DISCOUNTED_YEARS: f64 = 150.0;
 const MAX_SELECTED_FACTOR: f64 = 1e6;
 /// A listed premium has the same bound as an amount in the triangle.
 const MAX_PREMIUM: f64 = 1e18;
@@ -40,6 +42,9 @@ pub struct Plan {
     pub(super) cape_cod_decay: f64,
     /// The number of paths for each segment. It is `None` if there is no bootstrap.
     pub(super) bootstrap_paths: Option<usize>,
+    pub(super) re_reserving: bool,
+    /// The curve on which the bootstrap's payments are discounted.
+    pub(super) curve: Option<ZeroCurve>,
     pub(super) levels: Vec<f64>,
     pub(super) detail: bool,
 }
@@ -52,7 +57,9 @@ impl Plan {
 }
 
 pub fn build(request: &mut LossReserveRequest, checks: &mut Checks) -> Option<Plan> {
-    check_tail(request, checks);
+    if let Some(tail) = &request.tail {
+        tail::check(tail, checks);
+    }
     check_lists(request, checks);
     check_premium_sources(request, checks);
     check_levels(&request.levels, checks);
@@ -67,7 +74,9 @@ pub fn build(request: &mut LossReserveRequest, checks: &mut Checks) -> Option<Pl
     };
     let triangles = input.segments(checks)?;
     checks.passed().ok()?;
-    let segments = fit_segments(request, triangles, checks)?;
+    let mut segments = fit_segments(request, triangles, checks)?;
+    selected_reserves::assign(request, &mut segments, checks);
+    let curve = discount_curve(request, &segments, checks);
 
     let detail = *request.detail.get_or_insert(request.triangle.len() <= MAX_CELLS_IN_DETAIL);
     Some(Plan {
@@ -83,6 +92,8 @@ pub fn build(request: &mut LossReserveRequest, checks: &mut Checks) -> Option<Pl
         cape_cod_trend: request.cape_cod_trend,
         cape_cod_decay: request.cape_cod_decay,
         bootstrap_paths,
+        re_reserving: request.re_reserving == Some(true),
+        curve,
         levels: request.levels.clone(),
         detail,
     })
@@ -149,10 +160,33 @@ fn peer_factors(
     sums.into_factors(&request.selection())
 }
 
-fn check_tail(request: &LossReserveRequest, checks: &mut Checks) {
-    if let Some(tail) = &request.tail {
-        check_one_of("/tail", &[("factor", tail.factor.is_some()), ("curve", tail.curve.is_some())], checks);
+/// The request's curve, which must reach the last payment of any segment.
+fn discount_curve(
+    request: &LossReserveRequest,
+    segments: &[Segment<FittedSegment>],
+    checks: &mut Checks,
+) -> Option<ZeroCurve> {
+    let curve = request.curve.as_ref()?;
+    if request.basis == ClaimBasis::Incurred {
+        checks.refuse(
+            "/curve",
+            ErrorCode::Conflict,
+            "needs a `paid` `basis`, since incurred values give no cash flows",
+        );
+        return None;
     }
+    let fitted = segments.iter().filter_map(|segment| segment.content.as_ref().ok());
+    let last_times = fitted.map(|fitted| fitted.payment_time(fitted.payment_steps() - 1, request.timing));
+    let last_time = last_times.fold(0.0, f64::max);
+    if last_time > MAX_DISCOUNTED_YEARS {
+        let complaint = format_args!(
+            "discounts for at most {MAX_DISCOUNTED_YEARS} years, and the payments run for {last_time}; lower \
+             `tail.periods`"
+        );
+        checks.refuse("/curve", ErrorCode::OutOfRange, complaint);
+        return None;
+    }
+    curve.check("/curve", last_time, checks)
 }
 
 /// Checks the range of each item in the lists of numbers, which their schemas do not bound.
@@ -203,7 +237,11 @@ fn check_premium_sources(request: &LossReserveRequest, checks: &mut Checks) {
 
 /// Decides whether the bootstrap runs, and returns its number of paths if it does.
 fn fill_in_bootstrap(request: &mut LossReserveRequest, checks: &mut Checks) -> Option<usize> {
-    let is_wanted = *request.bootstrap.get_or_insert(request.simulation.is_some());
+    let is_needed = request.re_reserving == Some(true) || request.curve.is_some();
+    let is_wanted = *request.bootstrap.get_or_insert(is_needed || request.simulation.is_some());
+    if is_needed && !is_wanted {
+        checks.refuse("/bootstrap", ErrorCode::Conflict, "is false, but `re_reserving` and `curve` need it");
+    }
     // The number of paths depends on the levels, so it is found only for a request with no fault so far.
     if !is_wanted || checks.passed().is_err() {
         return None;

@@ -1,11 +1,11 @@
 //! The request of `loss-reserve`. Its doc comments become the descriptions in the OpenAPI document.
 
 use halley_actuarial::reserving::selection::Selection;
-use halley_method::vocabulary::{Label, Simulation, Timing, TriangleCell};
+use halley_method::vocabulary::{Curve, Label, Simulation, Timing, TriangleCell};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Average, DeviationRule, TailCurve};
+use super::{Average, DeviationRule, Scaling, TailCurve};
 
 /// One triangle of claims, or one for each of many segments, and how to project them. Only `triangle` and
 /// `cumulative` are required.
@@ -113,8 +113,29 @@ pub struct LossReserveRequest {
     #[schema(minimum = 0, maximum = 1, default = 1)]
     #[schema(extensions(("x-unit" = json!("fraction"))))]
     pub cape_cod_decay: f64,
+    /// Your own reserve for some or all origins. Every measure of error is also given scaled to it. An origin
+    /// with no row keeps its chain-ladder reserve.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_items = 1, max_items = 100_000)]
+    pub selected_reserves: Option<Vec<SelectedReserve>>,
+    /// How the ranges are moved to `selected_reserves`. The default is `multiplicative`. Given alone, it
+    /// moves the bootstrap's mean to the chain-ladder reserve.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scaling: Option<Scaling>,
+    /// The total reserve that is booked for each segment, to find the chance that it is enough.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_items = 1, max_items = 100_000)]
+    pub booked_reserves: Option<Vec<BookedReserve>>,
+    /// Whether to simulate the next year's loss, by adding a year to the triangle on each path of the
+    /// bootstrap and reserving again. By default it is not simulated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub re_reserving: Option<bool>,
+    /// The rates on which each path of the bootstrap is discounted, to give risk adjustments. The `basis`
+    /// must be `paid`. Every other figure stays undiscounted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub curve: Option<Curve>,
     /// Whether to run the over-dispersed Poisson bootstrap, which simulates the distribution of the reserve.
-    /// By default it runs if `simulation` is given.
+    /// By default it runs if `simulation`, `re_reserving` or `curve` asks for it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bootstrap: Option<bool>,
     /// The bootstrap's number of paths and its seed. `paths` defaults to 10,000.
@@ -222,12 +243,13 @@ pub struct Tail {
     /// A curve to fit to the development factors, and to extend beyond them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub curve: Option<TailCurve>,
-    /// The number of steps by which the curve is extended. An inverse power tail depends heavily on it.
+    /// The number of steps by which the curve is extended, or over which a `factor` is paid by step. An
+    /// inverse power tail depends heavily on it.
     #[schema(minimum = 1, maximum = 10_000, default = 100)]
     #[schema(extensions(("x-unit" = json!("periods"))))]
     pub periods: usize,
-    /// The standard error of the tail factor, for Mack's error. By default it is extrapolated from the
-    /// earlier steps.
+    /// The standard error of the tail factor, for Mack's error and the bootstrap. By default it is
+    /// extrapolated from the earlier steps.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 25)]
     #[schema(extensions(("x-unit" = json!("multiple"))))]
@@ -237,4 +259,76 @@ pub struct Tail {
     #[schema(minimum = 0, maximum = 1e18)]
     #[schema(extensions(("x-unit" = json!("number"))))]
     pub process_deviation: Option<f64>,
+    /// The age at which the first step in the curve's fit starts, as the triangle labels it. By default it is
+    /// the first age.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1800)]
+    #[schema(extensions(("x-unit" = json!("number"))))]
+    pub fit_from: Option<f64>,
+    /// The age at which the last step in the curve's fit ends. By default it is the last age.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1800)]
+    #[schema(extensions(("x-unit" = json!("number"))))]
+    pub fit_to: Option<f64>,
+    /// The age from which the curve's factors replace all but the selected ones. By default none is replaced.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1800)]
+    #[schema(extensions(("x-unit" = json!("number"))))]
+    pub attachment_age: Option<f64>,
+    /// When the tail is paid. The default is `one_step`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub payment: Option<TailPayment>,
+    /// Each year's payment as a share of the year before's. It is required to pay a `factor` by step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(exclusive_minimum = 0, maximum = 1)]
+    #[schema(extensions(("x-unit" = json!("fraction"))))]
+    pub decay: Option<f64>,
+}
+
+/// When a tail is paid. With `one_step`, it is all paid in the step after the last age. With `by_step`, it is
+/// spread over the later steps, as its `curve` or its `decay` says.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum TailPayment {
+    OneStep,
+    ByStep,
+}
+
+/// Your own reserve for one origin.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = SelectedOriginReserve)]
+#[non_exhaustive]
+pub struct SelectedReserve {
+    /// The origin's segment. It is required if the triangle has several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub segment: Option<Label>,
+    /// The origin's label. In a list of lists, this is the row's number, counting from 1.
+    pub origin: Label,
+    /// The selected ultimate less the origin's latest value. With a `case_reserve` it includes that too, and
+    /// so is all that is unpaid.
+    #[schema(minimum = -1e18, maximum = 1e18)]
+    #[schema(extensions(("x-unit" = json!("money"))))]
+    pub reserve: f64,
+    /// The origin's case reserve, on an `incurred` `basis`. It is added to each outcome before the scaling.
+    /// Give it for every origin, or for none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = -1e18, maximum = 1e18)]
+    #[schema(extensions(("x-unit" = json!("money"))))]
+    pub case_reserve: Option<f64>,
+}
+
+/// The reserve that is booked for one segment.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = BookedSegmentReserve)]
+#[non_exhaustive]
+pub struct BookedReserve {
+    /// The segment. It is required if the triangle has several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub segment: Option<Label>,
+    /// The undiscounted amount for all origins together. On an `incurred` `basis`, it includes the case
+    /// reserves only if `selected_reserves` gives them.
+    #[schema(minimum = -1e18, maximum = 1e18)]
+    #[schema(extensions(("x-unit" = json!("money"))))]
+    pub reserve: f64,
 }

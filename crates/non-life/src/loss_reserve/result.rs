@@ -1,11 +1,13 @@
-//! The result of `loss-reserve`. Amounts are in the triangle's own unit, and nothing is discounted.
+//! The result of `loss-reserve`. Amounts are in the triangle's own unit, and only `discounted` is discounted.
 
 use halley_method::vocabulary::CashFlow;
 use halley_method::{Bin, Distribution};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{ClaimBasis, FactorSource, RatioUse};
+use super::{
+    BookedLevel, ClaimBasis, DiscountedReserve, FactorSource, RatioUse, RunOffYear, SelectedFigures,
+};
 
 /// The reserves, in total and for each segment. Amounts are in the triangle's own unit.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -53,6 +55,16 @@ pub struct SegmentReserve {
     pub correlation_test: Option<AssumptionTest>,
     /// The bootstrap's workings. They are null if it did not run.
     pub bootstrap: Option<BootstrapWorkings>,
+    /// The one-year error of the total in each future year. Each covers a whole year, even on a quarterly
+    /// triangle. The list is empty without Mack's error, or if a year is not a whole number of steps.
+    #[serde(default)]
+    pub run_off: Vec<RunOffYear>,
+    /// The chance that the booked reserve is enough. It is absent unless `booked_reserves` has the segment.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub booked: Option<BookedLevel>,
+    /// The discounted reserve's distribution and risk adjustments. They are absent without a `curve`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub discounted: Option<DiscountedReserve>,
     /// The payments that the chain ladder projects for this segment.
     pub cash_flows: Vec<CashFlow>,
     /// The parts that could not be computed, each with its reason.
@@ -104,6 +116,13 @@ pub struct ReserveFigures {
     /// The bootstrap's distribution of the reserve. Its mean usually lies a little above the chain-ladder
     /// reserve.
     pub bootstrap: Option<Distribution>,
+    /// The distribution of the next year's loss, which is the rise in the estimated ultimate. It is absent
+    /// unless `re_reserving` is true.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub re_reserving: Option<Distribution>,
+    /// The selected reserve and its ranges. They are absent without `selected_reserves` or `scaling`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub selected: Option<SelectedFigures>,
     /// A comparison of the projection with the values after `as_at`.
     pub backtest: Option<ReserveBacktest>,
 }
@@ -220,8 +239,8 @@ pub struct BootstrapWorkings {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct UnavailablePart {
-    /// The part's name: `mack`, `one_year`, `expected_loss`, `bootstrap`, `calendar_test` or
-    /// `correlation_test`.
+    /// The part's name: `mack`, `one_year`, `expected_loss`, `bootstrap`, `re_reserving`, `discounted`,
+    /// `calendar_test` or `correlation_test`.
     pub part: String,
     /// Why the part could not be computed.
     pub reason: String,

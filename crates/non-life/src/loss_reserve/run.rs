@@ -21,6 +21,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<LossRe
 
     let segments: Vec<SegmentReserve> = analyses.into_iter().map(|analysis| analysis.result).collect();
     filled_steps::warn(&segments, checks);
+    warnings::warn_about_ranges(plan, &segments, checks);
     Ok(LossReserveResult {
         basis: plan.basis,
         total: grand_total(&segments),

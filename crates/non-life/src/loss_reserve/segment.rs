@@ -3,23 +3,24 @@
 //! The chain ladder always has figures. Any other part may be unavailable on a given triangle. It is then
 //! left null, and its reason is listed in the result.
 
+use std::collections::BTreeSet;
+
 use halley_actuarial::reserving::Unavailable;
 use halley_actuarial::reserving::assumption_tests::{Statistic, calendar_effect, factor_correlation};
 use halley_actuarial::reserving::chain_ladder::LatestAmount;
-use halley_actuarial::reserving::mack::{Mack, Variance};
-use halley_actuarial::reserving::one_year::OneYear;
+use halley_actuarial::reserving::mack::Mack;
 use halley_method::vocabulary::{CashFlow, LabelledTriangle};
-use halley_method::{Cancelled, Context, Distribution};
+use halley_method::{Cancelled, Context};
 use halley_numerics::laws::normal;
 
+use super::figures::SegmentFigures;
 use super::fit::FittedSegment;
 use super::plan::Plan;
 use super::{
-    AssumptionTest, ClaimBasis, MackError, OriginReserve, ReserveFigures, SegmentReserve, UnavailablePart,
-    backtest, bootstrap, detail, expected_loss, filled_steps, totals,
+    AssumptionTest, BookedLevel, ClaimBasis, OriginReserve, ReserveFigures, SegmentReserve, SelectedFigures,
+    backtest, bootstrap, detail, errors, expected_loss, filled_steps, totals,
 };
 
-const MONTHS_PER_YEAR: f64 = 12.0;
 const CALENDAR_SIGNIFICANCE: f64 = 0.05;
 /// Mack (1994) rejects this readily because the test is weak, and because correlation matters.
 const CORRELATION_SIGNIFICANCE: f64 = 0.5;
@@ -29,6 +30,8 @@ pub struct SegmentAnalysis {
     pub result: SegmentReserve,
     /// Whether the bootstrap's scale comes mostly from cells whose fitted value is near zero.
     pub has_fragile_scale: bool,
+    /// The origins whose range had to be moved additively, although the request asked otherwise.
+    pub additive_origins: BTreeSet<usize>,
 }
 
 impl SegmentAnalysis {
@@ -36,53 +39,51 @@ impl SegmentAnalysis {
         Self {
             result: SegmentReserve { reason: Some(reason), ..Default::default() },
             has_fragile_scale: false,
+            additive_origins: BTreeSet::new(),
         }
     }
 }
 
 pub fn analyse(plan: &Plan, fitted: &FittedSegment, context: &Context) -> Result<SegmentAnalysis, Cancelled> {
-    let mut unavailable = UnavailableParts::default();
-    let mut origins = chain_ladder_figures(fitted);
+    let mut figures = SegmentFigures { origins: chain_ladder_figures(fitted), ..Default::default() };
 
     // The figures that add up over origins come first, so that the total can be their sum.
     match &fitted.priors {
-        Some(Ok(priors)) => expected_loss::add_reserves(plan, fitted, priors, &mut origins),
-        Some(Err(fault)) => unavailable.add("expected_loss", fault.reason()),
+        Some(Ok(priors)) => expected_loss::add_reserves(plan, fitted, priors, &mut figures.origins),
+        Some(Err(fault)) => figures.add_unavailable("expected_loss", fault.reason()),
         None => {}
     }
-    backtest::add_comparisons(fitted, &mut origins);
-    let total = totals::sum(&origins.iter().collect::<Vec<_>>());
-    let mut figures = SegmentFigures { origins, total };
+    backtest::add_comparisons(fitted, &mut figures.origins);
+    let selected_reserves = fitted.target.iter().flat_map(|target| &target.reserves);
+    for (origin, &reserve) in figures.origins.iter_mut().zip(selected_reserves) {
+        origin.selected = Some(SelectedFigures { reserve, ..Default::default() });
+    }
+    figures.total = totals::sum(&figures.origins.iter().collect::<Vec<_>>());
 
     // Errors do not add up, so each measure of them works out its own total.
-    let mack = unavailable.record("mack", Mack::new(&fitted.data.triangle, &fitted.ladder, &plan.mack));
-    if let Some(mack) = &mack {
-        figures.add_mack_errors(mack);
-    }
-    if let Some(one_year) = unavailable.record("one_year", one_year_errors(fitted, mack.as_ref())) {
-        figures.add_one_year_errors(one_year);
-    }
-
     let mut result = SegmentReserve::default();
-    let mut has_fragile_scale = false;
-    if let Some(paths) = plan.bootstrap_paths {
-        let outcome = bootstrap::run(fitted, paths, &plan.levels, context)?;
-        if let Some(outcome) = unavailable.record("bootstrap", outcome) {
-            figures.add_distributions(outcome.distributions);
-            result.bootstrap = Some(outcome.workings);
-            has_fragile_scale = outcome.has_fragile_scale;
-        }
+    let mack = figures.record("mack", Mack::new(&fitted.data.triangle, &fitted.ladder, &plan.mack));
+    if let Some(mack) = figures.record("one_year", mack.as_ref().ok_or("Mack's model is unavailable")) {
+        result.run_off = errors::add(fitted, mack, &mut figures);
     }
+    let simulated = bootstrap::run(plan, fitted, &mut figures, context)?;
+    result.bootstrap = simulated.workings;
+    result.discounted = simulated.discounted;
+    result.booked = fitted.booked_reserve.map(|reserve| BookedLevel {
+        reserve,
+        mack_level: errors::level_of(reserve, &figures),
+        bootstrap_level: simulated.booked_level,
+    });
 
     result.development_months = Some(fitted.data.axes.step_months);
     result.tail_factor = Some(fitted.ladder.tail);
-    result.total = Some(figures.total);
-    result.origins = labelled_origins(fitted, figures.origins);
     result.steps = detail::steps(fitted, mack.as_ref());
     result.filled_steps = filled_steps::list(fitted, plan.tail.is_some());
-    result.calendar_test = unavailable.record("calendar_test", calendar_test(&fitted.data));
-    result.correlation_test = unavailable.record("correlation_test", correlation_test(&fitted.data));
-    result.unavailable = unavailable.parts;
+    result.calendar_test = figures.record("calendar_test", calendar_test(&fitted.data));
+    result.correlation_test = figures.record("correlation_test", correlation_test(&fitted.data));
+    result.total = Some(figures.total);
+    result.origins = labelled_origins(fitted, figures.origins);
+    result.unavailable = figures.unavailable;
     if plan.basis == ClaimBasis::Paid {
         result.cash_flows = cash_flows(plan, fitted);
     }
@@ -90,7 +91,8 @@ pub fn analyse(plan: &Plan, fitted: &FittedSegment, context: &Context) -> Result
         result.link_ratios = detail::link_ratios(fitted, mack.as_ref());
         result.cells = detail::cells(fitted, mack.as_ref());
     }
-    Ok(SegmentAnalysis { result, has_fragile_scale })
+    let has_fragile_scale = simulated.has_fragile_scale;
+    Ok(SegmentAnalysis { result, has_fragile_scale, additive_origins: figures.additive_origins })
 }
 
 /// The chain ladder gives an origin the ultimate U = C·G and the reserve U - C, where C is its latest value
@@ -102,50 +104,6 @@ fn chain_ladder_figures(fitted: &FittedSegment) -> Vec<ReserveFigures> {
         origins.push(ReserveFigures { latest, ultimate, reserve: ultimate - latest, ..Default::default() });
     }
     origins
-}
-
-/// The errors of Merz and Wüthrich (2008), which rest on Mack's model.
-fn one_year_errors(fitted: &FittedSegment, mack: Option<&Mack>) -> Result<OneYear, Unavailable> {
-    let mack = mack.ok_or("Mack's model is unavailable")?;
-    Ok(OneYear::new(&fitted.data.triangle, &fitted.ladder, mack))
-}
-
-/// The figures of each origin and of their total, to which each measure of error adds its own.
-struct SegmentFigures {
-    origins: Vec<ReserveFigures>,
-    total: ReserveFigures,
-}
-
-impl SegmentFigures {
-    fn add_mack_errors(&mut self, mack: &Mack) {
-        for (figures, &variance) in self.origins.iter_mut().zip(&mack.by_origin) {
-            figures.mack = Some(mack_error(variance));
-        }
-        self.total.mack = Some(mack_error(mack.total));
-    }
-
-    fn add_one_year_errors(&mut self, one_year: OneYear) {
-        for (figures, error) in self.origins.iter_mut().zip(one_year.by_origin) {
-            figures.one_year_standard_error = Some(error);
-        }
-        self.total.one_year_standard_error = Some(one_year.total);
-    }
-
-    /// `distributions` has one for each origin, and then one for the total.
-    fn add_distributions(&mut self, mut distributions: Vec<Distribution>) {
-        self.total.bootstrap = distributions.pop();
-        for (figures, distribution) in self.origins.iter_mut().zip(distributions) {
-            figures.bootstrap = Some(distribution);
-        }
-    }
-}
-
-fn mack_error(variance: Variance) -> MackError {
-    MackError {
-        standard_error: variance.standard_error(),
-        process_error: variance.process.sqrt(),
-        parameter_error: variance.parameter.sqrt(),
-    }
 }
 
 fn labelled_origins(fitted: &FittedSegment, figures: Vec<ReserveFigures>) -> Vec<OriginReserve> {
@@ -166,13 +124,8 @@ fn labelled_origins(fitted: &FittedSegment, figures: Vec<ReserveFigures>) -> Vec
 
 /// The chain ladder's payments in each future step, timed in years from the valuation date.
 fn cash_flows(plan: &Plan, fitted: &FittedSegment) -> Vec<CashFlow> {
-    let years_per_step = fitted.data.axes.step_months as f64 / MONTHS_PER_YEAR;
-    let mut flows = Vec::new();
-    for (step, amount) in fitted.ladder.cash_flows(&fitted.data.triangle).into_iter().enumerate() {
-        let steps_from_now = step as f64 + plan.timing.elapsed();
-        flows.push(CashFlow::new(steps_from_now * years_per_step, amount));
-    }
-    flows
+    let amounts = fitted.ladder.cash_flows(&fitted.data.triangle).into_iter().enumerate();
+    amounts.map(|(step, amount)| CashFlow::new(fitted.payment_time(step, plan.timing), amount)).collect()
 }
 
 /// Mack's (1994) test of whether high or low link ratios gather in some calendar periods.
@@ -198,25 +151,5 @@ fn two_sided_test(statistic: Statistic, significance: f64) -> AssumptionTest {
         standard_deviation,
         p_value,
         rejected: p_value < significance,
-    }
-}
-
-/// The parts of a segment's analysis that could not be computed, in the order in which they were tried.
-#[derive(Default)]
-struct UnavailableParts {
-    parts: Vec<UnavailablePart>,
-}
-
-impl UnavailableParts {
-    fn add(&mut self, part: &str, reason: String) {
-        self.parts.push(UnavailablePart { part: part.to_owned(), reason });
-    }
-
-    /// Returns a part's value if it has one, and otherwise lists the part with its reason.
-    fn record<T>(&mut self, part: &str, outcome: Result<T, Unavailable>) -> Option<T> {
-        if let Err(reason) = outcome {
-            self.add(part, reason.to_owned());
-        }
-        outcome.ok()
     }
 }

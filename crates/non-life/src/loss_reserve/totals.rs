@@ -1,11 +1,12 @@
 //! Adds up figures, both over the origins of a segment and over segments.
 
-use super::{ExpectedLossReserve, ReserveBacktest, ReserveFigures};
+use super::{ExpectedLossReserve, ReserveBacktest, ReserveFigures, SelectedFigures};
 
 /// The sum of some origins or segments. It has no errors, because they do not add. It has a premium, or an
 /// expected-loss reserve, only if every one of the `parts` has.
 pub fn sum(parts: &[&ReserveFigures]) -> ReserveFigures {
     let premium: Option<f64> = parts.iter().map(|part| part.premium).sum();
+    let selected: Option<f64> = parts.iter().map(|part| Some(part.selected.as_ref()?.reserve)).sum();
     ReserveFigures {
         latest: parts.iter().map(|part| part.latest).sum(),
         ultimate: parts.iter().map(|part| part.ultimate).sum(),
@@ -14,6 +15,7 @@ pub fn sum(parts: &[&ReserveFigures]) -> ReserveFigures {
         bornhuetter_ferguson: sum_expected_loss(parts, premium, |part| part.bornhuetter_ferguson),
         benktander: sum_expected_loss(parts, premium, |part| part.benktander),
         cape_cod: sum_expected_loss(parts, premium, |part| part.cape_cod),
+        selected: selected.map(|reserve| SelectedFigures { reserve, ..Default::default() }),
         backtest: sum_backtests(parts),
         ..Default::default()
     }

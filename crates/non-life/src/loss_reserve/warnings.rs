@@ -1,13 +1,12 @@
 //! The warnings that go with a result. Each says why a figure deserves a second look, and none changes one.
 
-use halley_actuarial::reserving::tail::TailFit;
 use halley_method::{Checks, WarningCode};
 use halley_table::{quoted_list, shortened};
 
 use super::fit::FittedSegment;
 use super::plan::Plan;
 use super::segment::SegmentAnalysis;
-use super::{ClaimBasis, RatioUse, TailCurve, UnavailablePart};
+use super::{ClaimBasis, DevelopmentStep, FactorSource, RatioUse, SegmentReserve, UnavailablePart};
 
 const MONTHS_PER_YEAR: i64 = 12;
 /// A bootstrap is unstable if it redraws more than one triangle for every so many paths.
@@ -35,6 +34,40 @@ pub fn warn_about_request(plan: &Plan, checks: &mut Checks) {
     }
 }
 
+/// Says what the ranges leave out where they rest on the user's judgement. It is said once for all segments.
+pub fn warn_about_ranges(plan: &Plan, segments: &[SegmentReserve], checks: &mut Checks) {
+    let is_chosen = |step: &DevelopmentStep| {
+        matches!(
+            step.source,
+            Some(
+                FactorSource::Selected | FactorSource::Benchmark | FactorSource::Total | FactorSource::Curve
+            )
+        ) && (step.standard_error.is_some() || plan.bootstrap_paths.is_some())
+    };
+    let mut has_chosen_factors = false;
+    let mut has_fixed_factors = false;
+    for segment in segments {
+        let Some(total) = &segment.total else { continue };
+        let has_chosen = segment.steps.iter().any(is_chosen);
+        has_chosen_factors |= has_chosen && (total.mack.is_some() || total.bootstrap.is_some());
+        has_fixed_factors |= total.re_reserving.is_some() && (has_chosen || segment.tail_factor != Some(1.0));
+    }
+    if has_chosen_factors {
+        checks.warn(
+            WarningCode::RangeAroundSelection,
+            "Some factors are selected, borrowed or read from a curve. The errors keep the data's variances, \
+             and ignore any bias in those factors.",
+        );
+    }
+    if has_fixed_factors {
+        checks.warn(
+            WarningCode::RangeAroundSelection,
+            "`re_reserving` keeps the tail and every factor that is not an estimate as they are today, so it \
+             understates next year's risk.",
+        );
+    }
+}
+
 fn has_dropped_ratios(fitted: &FittedSegment) -> bool {
     let mut links = fitted.ladder.steps.iter().flat_map(|step| &step.links);
     links.any(|link| matches!(link.usage, RatioUse::DroppedHigh | RatioUse::DroppedLow))
@@ -58,6 +91,7 @@ pub fn warn_about_segment(
     review.calendar_effect();
     review.fragile_scale();
     review.redrawn_paths();
+    review.additive_scaling();
 }
 
 /// Looks over one segment. Each check is a method, which warns if it finds what it is named after.
@@ -131,8 +165,11 @@ impl SegmentReview<'_> {
         let Some(total) = &self.analysis.result.total else { return };
         let months = self.fitted.data.axes.step_months;
         if total.one_year_standard_error.is_some() && months != MONTHS_PER_YEAR {
-            let message =
+            let mut message =
                 format!("The one-year result covers one {months}-month development step, not a year.");
+            if !self.analysis.result.run_off.is_empty() {
+                message.push_str(" `run_off` has the error over a whole year.");
+            }
             self.warn(WarningCode::ShortHorizon, &message);
         }
     }
@@ -140,15 +177,8 @@ impl SegmentReview<'_> {
     /// An inverse power curve decays so slowly that its tail depends heavily on how far it is extended.
     fn tail_length(&mut self) {
         let Some(tail) = self.plan.tail else { return };
-        if tail.curve != Some(TailCurve::InversePower) {
-            return;
-        }
+        let Some(longer) = self.fitted.longer_tail else { return };
         let ladder = &self.fitted.ladder;
-        let mut extended = ladder.clone();
-        let Ok(()) = TailFit::new(TailCurve::InversePower, 2 * tail.periods).apply(&mut extended) else {
-            return;
-        };
-        let longer = extended.tail;
         let message = format!(
             "The inverse power tail is {:.4} over {} periods, and would be {longer:.4} over twice as many.",
             ladder.tail, tail.periods
@@ -185,6 +215,18 @@ impl SegmentReview<'_> {
                 bootstrap.redrawn
             );
             self.warn(WarningCode::RedrawnPaths, &message);
+        }
+    }
+
+    fn additive_scaling(&mut self) {
+        let labels = &self.fitted.data.axes.origins;
+        let origins = quoted_list(self.analysis.additive_origins.iter().map(|&origin| &labels[origin]));
+        if !origins.is_empty() {
+            let message = format!(
+                "The range of {origins} was shifted to the selected reserve and not multiplied, because the \
+                 model's mean is near zero or has the other sign."
+            );
+            self.warn(WarningCode::ScaledAdditively, &message);
         }
     }
 

@@ -10,6 +10,7 @@ use super::matching::{MatchingUnits, matching_units};
 use super::strategies::Strategy;
 use super::{CostOfCapital, FittedRateModel, ReserveDiscountingRequest};
 
+const MAX_CAPITAL_GROWTH: f64 = 1e6;
 const DEFAULT_PATHS: usize = 100_000;
 
 #[derive(Debug)]
@@ -22,6 +23,8 @@ pub struct Plan {
     /// The strategies to simulate. There are none if nothing is uncertain.
     pub(super) strategies: Vec<Strategy>,
     pub(super) risk_margin: Option<CostOfCapital>,
+    /// It is empty if capital follows the discounted reserve.
+    pub(super) capital_run_off: Vec<f64>,
     pub(super) risk_adjustment: Option<f64>,
     pub(super) levels: Vec<f64>,
     pub(super) paths: usize,
@@ -29,6 +32,7 @@ pub struct Plan {
 
 pub fn build(request: &mut ReserveDiscountingRequest, checks: &mut Checks) -> Option<Plan> {
     let claims = Claims::new(request, checks)?;
+    check_margin(request, &claims, checks);
     let market = bond_market(request, &claims, checks)?;
     if request.risk_adjustment.is_some() && !request.has_uncertain_claims() {
         let complaint =
@@ -57,10 +61,41 @@ pub fn build(request: &mut ReserveDiscountingRequest, checks: &mut Checks) -> Op
         matching,
         strategies,
         risk_margin: request.risk_margin,
+        capital_run_off: request.capital_run_off.clone().unwrap_or_default(),
         risk_adjustment: request.risk_adjustment,
         levels: request.levels.clone(),
         paths,
     })
+}
+
+fn check_margin(request: &ReserveDiscountingRequest, claims: &Claims, checks: &mut Checks) {
+    if request.risk_margin.is_some_and(|terms| terms.floor.is_some() && terms.decay.is_none()) {
+        checks.refuse("/risk_margin/decay", ErrorCode::MissingField, "is required with a `floor`");
+    }
+    let Some(run_off) = &request.capital_run_off else { return };
+    if request.risk_margin.is_none() {
+        checks.refuse("/risk_margin", ErrorCode::MissingField, "is required with `capital_run_off`");
+    }
+    let first = run_off[0];
+    if first <= 0.0 {
+        return checks.refuse(
+            "/capital_run_off/0",
+            ErrorCode::OutOfRange,
+            format_args!("is {first}; it must be above 0"),
+        );
+    }
+    checks.check_each(
+        "/capital_run_off",
+        run_off.iter().copied(),
+        |figure| (0.0..=MAX_CAPITAL_GROWTH).contains(&(figure / first)),
+        "from 0 to a million times the first",
+    );
+    let year_count = claims.last_time().ceil() as usize;
+    if run_off.iter().skip(year_count).any(|&figure| figure > 0.0) {
+        let complaint =
+            format_args!("holds capital after the {year_count} years of payments; give one figure a year");
+        checks.refuse("/capital_run_off", ErrorCode::TooLong, complaint);
+    }
 }
 
 fn bond_market(

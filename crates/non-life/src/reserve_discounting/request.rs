@@ -65,6 +65,13 @@ pub struct ReserveDiscountingRequest {
     /// The terms of a cost-of-capital risk margin. Without them there is no such margin.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub risk_margin: Option<CostOfCapital>,
+    /// How the capital of `risk_margin` runs off: a figure for each year from today, in proportion to which
+    /// it is held. It may be the capital itself, or the errors in the `run_off` of a `loss-reserve` job.
+    /// After the last figure, and by default, capital follows the discounted reserve.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_items = 1, max_items = 150)]
+    #[schema(extensions(("x-unit" = json!("money"))))]
+    pub capital_run_off: Option<Vec<f64>>,
     /// An IFRS 17 risk adjustment, whose confidence level is wanted. It needs uncertain claims.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1e18)]
@@ -239,8 +246,8 @@ pub struct ConstantMixStrategy {
     pub specific_volatility: f64,
 }
 
-/// The terms of a risk margin. Capital runs off in step with the discounted reserve, and is charged for at
-/// the end of each year.
+/// The terms of a risk margin. Capital runs off in step with the discounted reserve or with
+/// `capital_run_off`, and is charged for at the end of each year.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct CostOfCapital {
@@ -252,4 +259,15 @@ pub struct CostOfCapital {
     #[schema(minimum = 0, maximum = 1e18)]
     #[schema(extensions(("x-unit" = json!("money"))))]
     pub opening_capital: f64,
+    /// The taper of the charges. The charge for the year that starts t years from today is multiplied by this
+    /// to the power t. By default there is no taper.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1)]
+    #[schema(extensions(("x-unit" = json!("fraction"))))]
+    pub decay: Option<f64>,
+    /// The least that `decay` may multiply a charge by. The default is 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1)]
+    #[schema(extensions(("x-unit" = json!("fraction"))))]
+    pub floor: Option<f64>,
 }

@@ -118,6 +118,9 @@ pub struct CapitalYear {
     pub reserve: f64,
     /// The capital held over the year.
     pub capital: f64,
+    /// What the taper multiplies the year's charge by. It is absent if there is no `decay`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight: Option<f64>,
     /// The cost of the year's capital, discounted to today from the year's end.
     pub discounted_charge: f64,
 }

@@ -7,8 +7,8 @@ use halley_method::reporting::{
 use halley_report::{Axis, BarSeries, Chart, Colour, Mark, Series};
 
 use super::super::{LossReserveResult, ReserveFigures, SegmentReserve};
-use super::diagnostics;
 use super::labels::{CHAIN_LADDER, EXPECTED_LOSS_METHODS, title};
+use super::{diagnostics, ranges};
 
 /// The chart that compares segments shows this many of the largest.
 const MAX_COMPARED_SEGMENTS: usize = 20;
@@ -36,6 +36,7 @@ pub fn charts(result: &LossReserveResult) -> Vec<Chart> {
     let detailed = largest(compared.items, MAX_DETAILED_SEGMENTS, "segments", size);
     for ValuedSegment { segment, total } in detailed.items {
         charts.push(reserve_by_origin(segment));
+        charts.extend(ranges::selected_by_origin(segment));
         charts.extend(bootstrap_distribution(segment, total));
         charts.extend(diagnostics::residuals(segment));
         charts.push(diagnostics::development(segment));

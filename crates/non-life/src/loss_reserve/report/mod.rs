@@ -3,6 +3,7 @@
 mod charts;
 mod diagnostics;
 mod labels;
+mod ranges;
 mod tables;
 
 use halley_method::Distribution;
@@ -40,6 +41,7 @@ fn figures(result: &LossReserveResult) -> Vec<Figure> {
     if let Some(distribution) = &total.bootstrap {
         figures.extend(bootstrap_figures(distribution));
     }
+    figures.extend(ranges::figures(result));
     if let Some(backtest) = total.backtest {
         let note = format!("{} against {}", amount(backtest.actual), amount(backtest.expected));
         figures.push(Figure::new("Back-test: actual less expected", backtest.difference).with_note(note));

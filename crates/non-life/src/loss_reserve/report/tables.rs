@@ -6,10 +6,18 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::super::{LossReserveResult, RatioUse, SegmentReserve};
+use super::ranges;
 
 pub const COLUMNS: Columns = Columns {
     keys: &["segment", "origin", "development", "level", "part"],
-    percents: &["level", "probability", "*_loss_ratio"],
+    percents: &[
+        "level",
+        "probability",
+        "*_loss_ratio",
+        "mack_level",
+        "bootstrap_level_value",
+        "bootstrap_level_standard_error",
+    ],
     keywords: &["part", "usage", "source"],
     plain: &["development"],
     mixed: &[],
@@ -26,7 +34,7 @@ pub fn tables(result: &LossReserveResult) -> Vec<Exhibit> {
     let unavailable = by_segment("unavailable", result, |segment| &segment.unavailable);
     let link_ratios = by_segment("link_ratios", result, |segment| &segment.link_ratios);
     let cells = by_segment("cells", result, |segment| &segment.cells);
-    vec![
+    let mut exhibits = vec![
         Exhibit::new("Totals", totals),
         Exhibit::new("Reserves by origin", origins),
         Exhibit::new("Development factors", steps),
@@ -34,6 +42,9 @@ pub fn tables(result: &LossReserveResult) -> Vec<Exhibit> {
         Exhibit::new("Projected payments", payments),
         Exhibit::new("Bootstrap quantiles", quantiles),
         Exhibit::new("Bootstrap histogram", histogram).workbook_only(),
+    ];
+    exhibits.extend(ranges::tables(result));
+    exhibits.extend([
         Exhibit::new("What could not be computed", unavailable),
         Exhibit::new("Link ratios, by development at the start, with unused ones in italics", link_ratios)
             .grid_of("ratio", "usage", json!(RatioUse::Used)),
@@ -42,7 +53,8 @@ pub fn tables(result: &LossReserveResult) -> Vec<Exhibit> {
             "projected",
             json!(false),
         ),
-    ]
+    ]);
+    exhibits
 }
 
 fn total_row(segment: &SegmentReserve) -> impl Serialize {
