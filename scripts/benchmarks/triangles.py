@@ -17,20 +17,35 @@ warnings.simplefilter("ignore")
 
 
 def bootstrap() -> None:
+    compare_bootstraps("ODP bootstrap", {}, None, None)
+    # chainladder takes a tail as certain, so Halley is told to as well.
+    selections = {"exclude": [{"origin": 4, "development": 3}], "tail": {"factor": 1.05, "standard_error": 0}}
+    compare_bootstraps("ODP bootstrap with an exclusion and a tail", selections, [("2004", 36)], 1.05)
+
+
+def compare_bootstraps(
+    work: str, selections: dict[str, Any], drop: list[tuple[str, int]] | None, tail: float | None
+) -> None:
+    """`drop` and `tail` say to chainladder what `selections` says to Halley."""
     paths, peer_paths, triangle = 1_000_000, 20_000, cl.load_sample("genins")
 
     def peer() -> Any:
-        resampled = cl.BootstrapODPSample(n_sims=peer_paths, random_state=1).fit_transform(triangle)
+        resampled = cl.BootstrapODPSample(n_sims=peer_paths, random_state=1, drop=drop).fit_transform(triangle)
+        if drop:
+            resampled = cl.Development(drop=drop).fit_transform(resampled)
+        if tail:
+            resampled = cl.TailConstant(tail).fit_transform(resampled)
         return np.ravel(cl.Chainladder().fit(resampled).ibnr_.sum("origin").values)
 
+    request = example("loss-reserve") | selections | {"simulation": {"paths": paths, "seed": 1}}
     with on_one_core():
-        run = halley("loss-reserve", example("loss-reserve") | {"simulation": {"paths": paths, "seed": 1}})
+        run = halley("loss-reserve", request)
         seconds, totals = fastest(peer, repeats=2)
     ours = run.result["total"]["bootstrap"]
     agree("mean", ours["mean"], totals.mean(), 0.01 * totals.mean())
     # chainladder adjusts its residuals by their leverage and centres them, which narrows its distribution a little.
     agree("standard deviation", ours["standard_deviation"], totals.std(), 0.04 * totals.std())
-    compare("ODP bootstrap", "µs a path", 1e6 * run.seconds / paths, 1e6 * seconds / peer_paths, 250, 1000)
+    compare(work, "µs a path", 1e6 * run.seconds / paths, 1e6 * seconds / peer_paths, 250, 1000)
 
 
 def peer_reserves(path: Path) -> dict[str, tuple[float, float]]:

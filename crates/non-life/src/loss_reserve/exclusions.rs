@@ -31,7 +31,7 @@ struct ExclusionKey {
 }
 
 /// An origin in a form that is the same for all spellings of one period.
-#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum OriginKey {
     Dated(Period),
     Named(String),

@@ -1,6 +1,6 @@
 //! Matches the rows of `selected_reserves` and `booked_reserves` to their segments and origins.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use halley_actuarial::reserving::scaling::Target;
 use halley_method::vocabulary::{Label, Segment};
@@ -68,7 +68,7 @@ fn row_of_each_origin<'a>(
     checks: &mut Checks,
 ) -> Vec<Option<&'a SelectedReserve>> {
     let labels = &fitted.data.axes.origins;
-    let origins: HashMap<OriginKey, usize> =
+    let origins: BTreeMap<OriginKey, usize> =
         labels.iter().map(|label| OriginKey::of(label)).zip(0..).collect();
     let mut by_origin = vec![None; labels.len()];
     for &(index, row) in rows {

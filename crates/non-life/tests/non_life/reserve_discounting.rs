@@ -1,6 +1,8 @@
 //! The `reserve-discounting` method, and the curves that it brings, through the library.
 
-use halley_method::ErrorCode::{Conflict, Duplicate, MissingField, OutOfRange, TooFewPaths, TooShort};
+use halley_method::ErrorCode::{
+    Conflict, Duplicate, MissingField, OutOfRange, TooFewPaths, TooLong, TooShort,
+};
 use halley_non_life::reserve_discounting::ReserveDiscounting;
 use halley_testkit::cases::assert_cases;
 use halley_testkit::refusals::{assert_fault, assert_faults};
@@ -278,4 +280,27 @@ proptest! {
             assert_near(multiplier, 1.0, 1e-12);
         }
     }
+}
+
+#[test]
+fn capital_follows_its_run_off_and_then_the_reserve_under_a_taper() {
+    let terms = json!({"cost_of_capital": 0.1, "opening_capital": 100, "decay": 0.5, "floor": 0.3});
+    let result = solve(json!({"risk_margin": terms, "capital_run_off": [10, 8]}));
+    let last_capital = 80.0 * (200.0 / 1.04) / (300.0 / 1.04 + 200.0 / 1.04f64.powi(2));
+    let margin = 0.1 * (100.0 / 1.04 + 0.5 * 80.0 / 1.04f64.powi(2) + 0.3 * last_capital / 1.04f64.powi(3));
+    assert_near(number(&result, "risk_margin.value"), margin, 1e-9);
+    assert_eq!(numbers(&result, "risk_margin.years.*.weight"), [1.0, 0.5, 0.3]);
+}
+
+#[test]
+fn a_taper_or_a_run_off_that_cannot_be_used_is_refused() {
+    assert_faults::<ReserveDiscounting>(
+        "margins",
+        &[
+            (json!({"risk_margin": {"floor": 0.5}}), "/risk_margin/decay", MissingField),
+            (json!({"capital_run_off": [0, 1]}), "/capital_run_off/0", OutOfRange),
+            (json!({"capital_run_off": [1, -1]}), "/capital_run_off/1", OutOfRange),
+            (json!({"capital_run_off": vec![1; 100]}), "/capital_run_off", TooLong),
+        ],
+    );
 }

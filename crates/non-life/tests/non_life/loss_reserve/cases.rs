@@ -32,7 +32,7 @@ fn figure(segment: &Value, path: &str) -> Value {
 #[test]
 fn every_case_with_public_data() {
     let public_cases = cases("loss-reserve").into_iter().filter(|case| case["files"].is_object());
-    assert_eq!(public_cases.count(), 22);
+    assert_eq!(public_cases.count(), 37);
     assert_cases::<LossReserve>(false, |result, path| figure(&result["segments"][0], path));
 }
 
@@ -52,9 +52,10 @@ fn every_case_that_is_refused() {
 
 #[test]
 #[ignore = "needs HALLEY_REFERENCE_DATA"]
-fn reference_data_for_one_insurer() {
+fn reference_data_for_one_insurer_and_for_tails() {
     assert_cases::<LossReserve>(true, |result, path| {
-        figure(find(&result["segments"], "segment", "7080"), path)
+        let segments = &result["segments"];
+        figure(if segments[1].is_null() { &segments[0] } else { find(segments, "segment", "7080") }, path)
     });
 }
 

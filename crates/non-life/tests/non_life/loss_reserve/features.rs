@@ -141,8 +141,9 @@ fn doubtful_triangles_are_warned_of() {
 
 #[test]
 fn the_warning_of_an_unavailable_part_gives_its_reason() {
-    let with_tail = reserve_raa(json!({"tail": {"factor": 1.05}, "bootstrap": true}));
-    let reason = "`bootstrap` is null because it does not allow for a tail";
+    let with_tail =
+        reserve(json!({"triangle": [[10, 15], [12]], "tail": {"factor": 1.05}, "bootstrap": true}));
+    let reason = "`bootstrap` is null because the tail's uncertainty cannot be extrapolated";
     assert!(has_warning_that_says(&with_tail, WarningCode::PartUnavailable, reason));
 
     let negative = reserve(json!({"triangle": [[-5, 15, 20], [10, 16], [12]]}));

@@ -4,6 +4,7 @@ mod cases;
 mod features;
 mod gaps;
 mod properties;
+mod ranges;
 mod refusals;
 
 use halley_method::WarningCode;
