@@ -83,6 +83,7 @@ fn the_workbook_has_every_table_with_exact_formatted_numbers_under_frozen_headin
         "Origins",
         "Steps",
         "Cash flows",
+        "Run off",
         "Link ratios",
         "Cells",
         "Input triangle",

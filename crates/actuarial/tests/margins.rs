@@ -151,8 +151,8 @@ fn the_t_copula_brings_extremes_together() {
 
 #[test]
 fn allocations_add_up_even_with_ties() {
-    for seed in 0..50 {
-        let whole_numbers = |line| normals(3 * seed + line, 37).into_iter().map(f64::round).collect();
+    for seed in 0..50usize {
+        let whole_numbers = |line: usize| normals(3 * seed + line, 37).into_iter().map(f64::round).collect();
         let lines: Vec<Vec<f64>> = (0..3).map(whole_numbers).collect();
         let level = 0.3 + seed as f64 / 100.0;
         for measure in [RiskMeasure::Var, RiskMeasure::Tvar] {

@@ -304,8 +304,8 @@ pub enum WarningCode {
     /// A model gave negative death rates, which were set to 0. Choose another model before you value on those
     /// rates.
     RatesFloored,
-    /// Many resampled triangles were unusable and were drawn again, so the bootstrap's mean and tail are
-    /// unstable. Compare it with Mack's error.
+    /// Resampled triangles were often unusable, or a few nearly unusable ones decide the spread, so the
+    /// bootstrap's mean and tail are unstable. Compare it with Mack's error.
     RedrawnPaths,
     /// No candidate model for a series passed the tests of its residuals, so the one with the lowest BIC was
     /// taken. Look at the series with `series-diagnostics`.
@@ -394,8 +394,8 @@ pub enum WarningCode {
     /// Something about the triangle's ages or dates was unclear, and was assumed. Read the message, and set
     /// the field that it names.
     TriangleAssumption,
-    /// Leaving out the highest or lowest link ratios makes Mack's standard errors too small. Take the errors
-    /// from a run that keeps them.
+    /// Leaving out the highest or lowest link ratios makes Mack's errors and the bootstrap's spread too
+    /// small. Take the errors from a run that keeps them.
     TrimmedRatios,
     /// Scores in money are decided by the largest books. Read the relative errors and the ranks, which
     /// weigh all books equally.

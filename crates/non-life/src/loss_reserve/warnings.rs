@@ -11,6 +11,8 @@ use super::{ClaimBasis, DevelopmentStep, FactorSource, RatioUse, SegmentReserve,
 const MONTHS_PER_YEAR: i64 = 12;
 /// A bootstrap is unstable if it redraws more than one triangle for every so many paths.
 const PATHS_PER_TOLERATED_REDRAW: usize = 20;
+/// A few paths are deciding the standard deviation if its own standard error is above this share of it.
+const NOISY_DEVIATION: f64 = 0.1;
 
 /// Gives the warnings that concern the request as a whole.
 pub fn warn_about_request(plan: &Plan, checks: &mut Checks) {
@@ -29,7 +31,7 @@ pub fn warn_about_request(plan: &Plan, checks: &mut Checks) {
     if plan.fitted_segments().any(has_dropped_ratios) {
         checks.warn(
             WarningCode::TrimmedRatios,
-            "Dropping the highest or lowest link ratios makes Mack's errors too small.",
+            "Dropping the highest or lowest link ratios makes Mack's errors, and any bootstrap's, too small.",
         );
     }
 }
@@ -208,7 +210,11 @@ impl SegmentReview<'_> {
     fn redrawn_paths(&mut self) {
         let Some(bootstrap) = &self.analysis.result.bootstrap else { return };
         let Some(paths) = self.plan.bootstrap_paths else { return };
-        if PATHS_PER_TOLERATED_REDRAW * bootstrap.redrawn > paths {
+        let total = self.analysis.result.total.as_ref().and_then(|total| total.bootstrap.as_ref());
+        let is_noisy = total.is_some_and(|total| {
+            total.standard_deviation_standard_error > NOISY_DEVIATION * total.standard_deviation
+        });
+        if PATHS_PER_TOLERATED_REDRAW * bootstrap.redrawn > paths || (bootstrap.redrawn > 0 && is_noisy) {
             let message = format!(
                 "{} resampled triangles were redrawn for {paths} paths; near-zero columns make the mean and \
                  the tail unstable.",

@@ -16,6 +16,8 @@ mod draws;
 mod model;
 mod re_reserving;
 
+use std::convert::Infallible;
+
 use batch::{BATCH_PATHS, PseudoTriangles, draw_increments, draw_reserves};
 pub use draws::Draws;
 use halley_numerics::simulation::driver::{BLOCK_PATHS, Block, Cancelled, Context};
@@ -133,12 +135,14 @@ impl Bootstrap {
     /// assert_eq!(draws.reserves, [[0.0, 0.0], [25.0, 25.0], [15.0, 15.0]]);
     /// ```
     pub fn draw(&self, paths: usize, stream: &mut Stream) -> Result<Draws, Unavailable> {
-        self.draw_batches(paths, stream, |batch, stream, draws| {
+        let Ok(draws) = self.draw_batches::<Infallible>(paths, stream, |batch, stream, draws| {
             for (origin, column) in draws.reserves.iter_mut().enumerate() {
                 let growth = batch.growth_from(self.model.latest_age(origin));
                 batch.keep_usable(&draw_reserves(batch.latest(origin), growth, self.scale, stream), column);
             }
-        })
+            Ok(())
+        });
+        draws
     }
 
     /// Does what [`Self::draw`] does, on all of the context's threads.
@@ -157,7 +161,7 @@ impl Bootstrap {
     /// assert_eq!(bootstrap.simulate(2, &context).unwrap().unwrap().totals(), [40.0, 40.0]);
     /// ```
     pub fn simulate(&self, paths: usize, context: &Context) -> Simulated<Draws> {
-        self.in_blocks(paths, context, |paths, stream| self.draw(paths, stream))
+        self.in_blocks(paths, context, |paths, stream| Ok(self.draw(paths, stream)))
     }
 
     /// Simulates the payments of each future step as well as the reserves, and moves both to the `target`.
@@ -193,7 +197,9 @@ impl Bootstrap {
     ) -> Simulated<MovedDraws> {
         let [measuring, moving] = context.split([1.0, 1.0]);
         let simulate = |multipliers: &[f64], context| {
-            self.in_blocks(paths, context, |paths, stream| self.draw_payments(paths, multipliers, stream))
+            self.in_blocks(paths, context, |paths, stream| {
+                self.draw_payments(paths, multipliers, stream, context)
+            })
         };
         let adjustments = match simulate(&vec![1.0; self.model.fitted.len()], &measuring)? {
             Ok(draws) => draws.adjustments(target),
@@ -229,7 +235,7 @@ impl Bootstrap {
     ) -> Simulated<Draws> {
         self.in_blocks(paths, context, |paths, stream| {
             self.draw_batches(paths, stream, |batch, stream, draws| {
-                review.draw(batch, self.scale, stream, &mut draws.reserves);
+                review.draw(batch, self.scale, stream, &mut draws.reserves, context)
             })
         })
     }
@@ -241,10 +247,12 @@ impl Bootstrap {
         paths: usize,
         multipliers: &[f64],
         stream: &mut Stream,
-    ) -> Result<Draws, Unavailable> {
+        context: &Context,
+    ) -> Simulated<Draws> {
         self.draw_batches(paths, stream, |batch, stream, draws| {
             let mut by_step = Vec::new();
             for (origin, column) in draws.reserves.iter_mut().enumerate() {
+                context.check()?;
                 let age = self.model.latest_age(origin);
                 let increments =
                     draw_increments(batch.latest(origin), batch.growth_from(age), self.scale, stream);
@@ -263,31 +271,32 @@ impl Bootstrap {
             for (payments, column) in by_step.iter().zip(&mut draws.cash_flows) {
                 batch.keep_usable(payments, column);
             }
+            Ok(())
         })
     }
 
     /// Draws batches of pseudo-triangles until this many `paths` are usable. `project` adds each batch's
-    /// usable paths to the draws.
-    fn draw_batches(
+    /// usable paths to the draws, and may stop the work with an error of its own.
+    fn draw_batches<Stop>(
         &self,
         paths: usize,
         stream: &mut Stream,
-        project: impl Fn(&PseudoTriangles, &mut Stream, &mut Draws),
-    ) -> Result<Draws, Unavailable> {
+        project: impl Fn(&PseudoTriangles, &mut Stream, &mut Draws) -> Result<(), Stop>,
+    ) -> Result<Result<Draws, Unavailable>, Stop> {
         let reserves = self.model.fitted.iter().map(|_| Vec::with_capacity(paths)).collect();
         let mut draws = Draws { reserves, ..Draws::default() };
         let mut drawn = 0;
         while drawn < paths {
             let width = BATCH_PATHS.min(paths - drawn);
             let batch = PseudoTriangles::draw(&self.model, width, stream);
-            project(&batch, stream, &mut draws);
+            project(&batch, stream, &mut draws)?;
             drawn += batch.usable_count();
             draws.redrawn += width - batch.usable_count();
             if draws.redrawn > paths.max(MIN_REDRAWS_ALLOWED) {
-                return Err(MOSTLY_UNUSABLE);
+                return Ok(Err(MOSTLY_UNUSABLE));
             }
         }
-        Ok(draws)
+        Ok(Ok(draws))
     }
 
     /// Shares the paths among the context's threads. `draw` simulates one block of them.
@@ -295,11 +304,11 @@ impl Bootstrap {
         &self,
         paths: usize,
         context: &Context,
-        draw: impl Fn(usize, &mut Stream) -> Result<Draws, Unavailable> + Sync,
+        draw: impl Fn(usize, &mut Stream) -> Simulated<Draws> + Sync,
     ) -> Simulated<Draws> {
         let cell_count: usize = self.model.fitted.iter().map(Vec::len).sum();
         let block_paths = (CELLS_PER_BLOCK / cell_count).clamp(BATCH_PATHS, BLOCK_PATHS);
-        let draw_block = |mut block: Block| Ok(draw(block.paths.len(), &mut block.stream));
+        let draw_block = |mut block: Block| draw(block.paths.len(), &mut block.stream);
         let mut draws = Draws::default();
         let mut failure = None;
         context.simulate(paths, block_paths, draw_block, |block| match block {

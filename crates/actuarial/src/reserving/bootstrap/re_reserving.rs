@@ -6,6 +6,7 @@
 
 use std::collections::HashSet;
 
+use halley_numerics::simulation::driver::{Cancelled, Context};
 use halley_numerics::simulation::random::Stream;
 
 use super::batch::{ByPath, PseudoTriangles, draw_increments};
@@ -69,7 +70,8 @@ impl<'a> ReReserving<'a> {
         scale: f64,
         stream: &mut Stream,
         losses: &mut [Vec<f64>],
-    ) {
+        context: &Context,
+    ) -> Result<(), Cancelled> {
         let Self { triangle, ladder, .. } = *self;
         let mut increments: Vec<Vec<ByPath>> = Vec::with_capacity(triangle.origins());
         let mut takers = vec![Vec::new(); ladder.factors.len()];
@@ -91,6 +93,7 @@ impl<'a> ReReserving<'a> {
         let mut to_ultimate = vec![ladder.tail; ladder.factors.len() + 1];
         let mut new_links = Vec::new();
         for path in batch.usable_paths() {
+            context.check()?;
             let mut amounts: Vec<f64> = today.iter().map(|origin| origin.latest).collect();
             for (step, origins) in takers.iter().enumerate() {
                 new_links.clear();
@@ -111,6 +114,7 @@ impl<'a> ReReserving<'a> {
                 losses.push(amounts[origin] * to_ultimate[next_age] - ultimate);
             }
         }
+        Ok(())
     }
 
     /// Today's factor stands if the new links leave the step with no estimate.

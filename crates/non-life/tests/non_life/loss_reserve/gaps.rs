@@ -45,8 +45,7 @@ fn a_step_is_borrowed_from_the_total_of_its_peer_group_or_of_all() {
         let late = late_book(&valued.result);
         assert_eq!(at(late, "steps.*.source"), json!(["estimated", "total"]));
         assert_near(number(late, "total.reserve"), 80.0 * factor - 50.0, 1e-12);
-        // The borrowed step takes the sigma of the step before it.
-        assert_eq!(number(late, "steps.1.process_deviation"), number(late, "steps.0.process_deviation"));
+        assert_eq!(at(late, "total.mack"), Value::Null);
         assert!(valued.has_warning(WarningCode::BorrowedSteps));
         assert!(!valued.has_warning(WarningCode::AssumedSteps));
     }

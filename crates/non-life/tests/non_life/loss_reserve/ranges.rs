@@ -62,7 +62,8 @@ proptest! {
         });
         let result = reserve(merged(selections, changes)).result;
         let figure = |path: &str| number(&result, &format!("total.{path}"));
-        let run_off = |field: &str| root_sum_of_squares(&numbers(&result, &format!("segments.0.run_off.*.{field}")));
+        let years = at(&result, "segments.0.run_off");
+        let run_off = |field: &str| root_sum_of_squares(&numbers(&years, &format!("*.{field}")));
         assert_relatively_near(run_off("standard_error"), figure("mack.standard_error"), 1e-10);
         assert_relatively_near(run_off("selected_standard_error"), figure("selected.standard_error"), 1e-10);
         prop_assert!(figure("one_year_standard_error") <= figure("mack.standard_error"));
@@ -76,7 +77,8 @@ proptest! {
         let plain = reserve(request.clone()).result;
         let factors = at(&plain, "segments.0.steps.*.factor");
         let selected = reserve(merged(request, json!({"selected_factors": factors}))).result;
-        for path in ["total.mack.standard_error", "total.one_year_standard_error", "segments.0.origins.*.figures.one_year_standard_error"] {
+        let by_origin = "segments.0.origins.*.figures.one_year_standard_error";
+        for path in ["total.mack.standard_error", "total.one_year_standard_error", by_origin] {
             prop_assert!(is_close(&at(&selected, path), &at(&plain, path), 1e-8), "{}", path);
         }
     }
@@ -93,7 +95,8 @@ fn a_seeded_bootstrap_with_no_selections_keeps_its_figures() {
 
 #[test]
 fn every_simulation_is_the_same_on_any_threads() {
-    let changes = json!({"drop_high": 1, "tail": {"curve": "weibull", "payment": "by_step"}, "simulation": {"paths": 3000}});
+    let tail = json!({"curve": "weibull", "payment": "by_step"});
+    let changes = json!({"drop_high": 1, "tail": tail, "simulation": {"paths": 3000}});
     let request = example_of::<LossReserve>("selected-reserve", changes);
     let on_threads = |threads| attempt::<LossReserve>(&request, &[], threads, &Limits::DEFAULT).unwrap();
     let valued = on_threads(1);
@@ -233,4 +236,13 @@ fn a_reserve_that_matches_nothing_is_refused() {
         "segments",
         &[(selected(json!([row])), "/selected_reserves/0/segment", MissingField)],
     );
+}
+
+#[test]
+fn a_spread_that_a_few_paths_decide_has_a_warning() {
+    // The first column is so thin that its resampled sum is now and then near zero.
+    let rows = json!([[14, 900, 1500, 1700], [20, 1100, 1500, 1760], [12, 800, 1400], [18, 1000], [15]]);
+    let valued = reserve(json!({"triangle": rows, "simulation": {"paths": 10_000, "seed": 1}}));
+    assert!(number(&valued.result, "segments.0.bootstrap.redrawn") < 500.0);
+    assert!(valued.has_warning(WarningCode::RedrawnPaths));
 }
