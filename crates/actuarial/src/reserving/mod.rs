@@ -11,6 +11,8 @@
 //! - [`expected_loss`] blends the projection with what the premium leads one to expect.
 //! - [`mack`], [`one_year`] and [`bootstrap`] measure the reserve's uncertainty.
 //! - [`assumption_tests`] checks whether the chain ladder suits the data.
+//! - [`munich`], [`clark`], [`glm`], [`berquist_sherman`], [`additive`], [`case_outstanding`] and
+//!   [`frequency_severity`] are further estimators. Each gives a [`Projection`], or the reason why it cannot.
 //!
 //! Most examples use this triangle, whose factors are 300/200 = 1.5 and 176/160 = 1.1:
 //!
@@ -20,18 +22,29 @@
 //! | 1 | 100 | 140 | |
 //! | 2 | 100 | | |
 
+pub mod additive;
 pub mod assumption_tests;
+pub mod berquist_sherman;
 pub mod bootstrap;
+pub mod case_outstanding;
 pub mod chain_ladder;
+pub mod clark;
+mod differences;
 pub mod expected_loss;
+pub mod frequency_severity;
 pub mod gaps;
+pub mod glm;
 pub mod mack;
+pub mod munich;
 pub mod one_year;
+mod projection;
 pub mod selection;
 mod step;
+mod suitability;
 pub mod tail;
 mod triangle;
 
+pub use projection::{PredictionErrors, Projection};
 pub use selection::volume_factor;
 pub use step::Step;
 pub use triangle::{StepEnds, Triangle};
