@@ -90,7 +90,7 @@ pub fn for_case_adequacy(
     if !(trend > -1.0 && trend.is_finite()) {
         return Err(BAD_TREND);
     }
-    restate(incurred, |origin, newest, age| {
+    restate(incurred, &newest_origins(incurred), |origin, newest, age| {
         let open = counts.open(origin, age)?;
         let payments = paid.get(origin, age)?;
         if open == 0.0 {
@@ -158,14 +158,19 @@ impl Counts<'_> {
     }
 }
 
-/// Replaces each known cell by `restated(origin, newest, age)`, where `newest` is the newest origin that is
-/// known at the age. That origin's own cell stays, and so does one for which there is no answer.
+/// The newest origin that is known at each age.
+fn newest_origins(triangle: &Triangle) -> Vec<Option<usize>> {
+    let newest_at = |age| (0..triangle.origins()).rfind(|&origin| triangle.get(origin, age).is_some());
+    (0..triangle.ages()).map(newest_at).collect()
+}
+
+/// Replaces each known cell by `restated(origin, newest, age)`, where `newest` is the origin that shows
+/// today's practice at the age. That origin's own cell stays, and so does one for which there is no answer.
 fn restate(
     actual: &Triangle,
+    newest_by_age: &[Option<usize>],
     restated: impl Fn(usize, usize, usize) -> Option<f64>,
 ) -> Result<Restated, Unavailable> {
-    let newest_at = |age| (0..actual.origins()).rfind(|&origin| actual.get(origin, age).is_some());
-    let newest_by_age: Vec<_> = (0..actual.ages()).map(newest_at).collect();
     let mut rows: Vec<_> = (0..actual.origins()).map(|origin| actual.row(origin).to_vec()).collect();
     let mut kept_cells = Vec::new();
     let mut has_restated = false;
@@ -216,9 +221,13 @@ impl Settlement {
             }
             Some(Point { closed, paid: curves[origin].paid_at(closed)? })
         };
-        let paid = restate(paid, |origin, newest, age| Some(point_today(origin, newest, age)?.paid))?;
-        let closed =
-            restate(counts.closed, |origin, newest, age| Some(point_today(origin, newest, age)?.closed))?;
+        let newest_by_age = newest_origins(paid);
+        let paid = restate(paid, &newest_by_age, |origin, newest, age| {
+            Some(point_today(origin, newest, age)?.paid)
+        })?;
+        let closed = restate(counts.closed, &newest_by_age, |origin, newest, age| {
+            Some(point_today(origin, newest, age)?.closed)
+        })?;
         Ok(Self { paid, closed: closed.triangle })
     }
 }

@@ -83,3 +83,17 @@ fn a_cell_with_no_solution_is_kept_and_named() {
     assert_eq!(restated.kept_cells, [CellPosition { origin: 0, age: 0 }]);
     assert_all_close(&amounts(&restated.triangle, 0), &[0.0, 200.0, 400.0], 1e-12);
 }
+
+#[test]
+fn a_cell_that_keeps_its_payments_keeps_its_closed_count() {
+    let reported = &Triangle::from_amounts(&[&[100.0; 3], &[100.0; 3], &[100.0; 2]]);
+    let closed = Triangle::from_amounts(&[&[20.0, 60.0, 90.0], &[30.0, 75.0, 90.0], &[40.0, 75.0]]);
+    let closed = &mapped(&closed, |origin, age, count| ((origin, age) != (2, 0)).then_some(count));
+    let paid = Triangle::from_amounts(&[&[10.0, 100.0, 400.0], &[50.0, 200.0, 400.0], &[70.0, 200.0]]);
+    let incurred = mapped(&paid, |_, _, amount| Some(amount + 50.0));
+    let restated = for_both(&paid, &incurred, Counts { reported, closed }, 0.0).unwrap();
+    // Today's count at the first age is unknown, so nothing there changes.
+    assert_eq!(restated.triangle.get(0, 0), Some(60.0));
+    assert_eq!(restated.kept_cells, [0, 1].map(|origin| CellPosition { origin, age: 0 }));
+    assert_close(restated.triangle.get(0, 1).unwrap(), 250.0, 1e-12);
+}

@@ -2,11 +2,13 @@
 //! whose future is known is split into the part that the estimators may see and its true reserves.
 
 use halley_actuarial::reserving::Triangle;
+use halley_actuarial::reserving::clark::AgeGrid;
 use halley_method::vocabulary::{Fault, LabelledTriangle, Segment, TriangleCell, TriangleInput};
 use halley_method::{Checks, ErrorCode};
 
 use super::ReservingComparisonRequest;
 use super::known::KnownTriangle;
+use super::measures::MeasureTables;
 
 /// The first regression inverts a matrix with a row for each origin and age, so their sum is limited.
 const MAX_ORIGINS_AND_AGES: usize = 500;
@@ -42,16 +44,23 @@ pub fn read(
     };
     let has_valuation_date = request.as_at.is_some();
 
+    let segments = input.segments(checks)?;
+    let tables = MeasureTables::read(request, input, checks)?;
     let mut books = Vec::new();
-    for segment in input.segments(checks)? {
-        books.push(segment.and_then(|_, data| Book::new(data, has_valuation_date)));
+    for segment in segments {
+        books.push(segment.and_then(|name, data| Book::new(name, data, &tables, has_valuation_date)));
     }
     Segment::check_any(&books, checks)?;
     Some(books)
 }
 
 impl Book {
-    fn new(mut data: LabelledTriangle, has_valuation_date: bool) -> Result<Self, Fault> {
+    fn new(
+        segment: Option<&str>,
+        mut data: LabelledTriangle,
+        tables: &MeasureTables,
+        has_valuation_date: bool,
+    ) -> Result<Self, Fault> {
         check_shape(&data.triangle)?;
         if !has_valuation_date && is_complete_square(&data.triangle) {
             let visible = as_at_newest_origin(&data);
@@ -71,7 +80,13 @@ impl Book {
         let known = KnownTriangle::from_cumulative(
             Triangle::new(origins.clone().map(|origin| triangle.row(origin).to_vec()).collect()),
             origins.map(|origin| data.axes.position(origin) as i32).collect(),
+            AgeGrid {
+                origin_months: data.axes.origin_months as f64,
+                first_age_months: data.axes.age_in_months(0) as f64,
+                step_months: data.axes.step_months as f64,
+            },
             premiums.map(|premiums| premiums[empty_origins..].to_vec()),
+            tables.of_book(segment, &data, empty_origins)?,
         );
         let true_reserves = true_reserves(&data);
         Ok(Self { data, empty_origins, known, true_reserves })

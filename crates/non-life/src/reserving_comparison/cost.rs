@@ -5,7 +5,7 @@ use halley_method::Cost;
 
 use super::books::Book;
 use super::plan::{Plan, SimulatedSquares};
-use super::{IntervalMethod, Simulator};
+use super::{Estimator, IntervalMethod, Simulator};
 
 const SECONDS_PER_NANOSECOND: f64 = 1e-9;
 
@@ -22,6 +22,13 @@ const TIME_PER_CUBED_PARAMETER: f64 = 3.0;
 const SHARE_WITH_OWN_DESIGN: f64 = 0.3;
 /// A book is estimated once for its own figures, and may be estimated again for its held-back cells.
 const ESTIMATES_PER_BOOK: f64 = 2.0;
+
+/// The estimators that run only by name. Each time allows for some searches that run long and fail.
+const CLARK_TIME_PER_AGE: f64 = 8000.0;
+const GLM_TIME_PER_CELL: f64 = 500.0;
+/// The GLM also takes this time, multiplied by (origins + ages) × ages².
+const GLM_TIME_PER_ELIMINATION: f64 = 3.0;
+const PROJECTION_TIME_PER_CELL: f64 = 100.0;
 
 /// Each simulator's expected ultimates and scores take about this long, however few its squares are.
 const TIME_PER_SIMULATOR: f64 = 5e6;
@@ -63,7 +70,8 @@ fn book_time(plan: &Plan, book: &Book) -> f64 {
     let origins = book.data.triangle.origins() as f64;
     let ages = book.data.triangle.ages() as f64;
     let cells = origins * ages;
-    ESTIMATES_PER_BOOK * (TIME_PER_BOOK_CELL * cells + design_time(origins + ages))
+    ESTIMATES_PER_BOOK
+        * (TIME_PER_BOOK_CELL * cells + design_time(origins + ages) + projection_time(plan, origins, ages))
         + bootstrap_time(plan, cells)
 }
 
@@ -79,10 +87,40 @@ fn simulation_time(plan: &Plan, squares: &SimulatedSquares) -> f64 {
         Simulator::PentikainenRantala(_) => 0.0,
     };
     let one_origin = claims_of_one_origin + TIME_PER_SIMULATED_CELL * periods;
-    let one_square = origins * one_origin + SHARE_WITH_OWN_DESIGN * design_time(origins + periods);
+    let one_square = origins * one_origin
+        + SHARE_WITH_OWN_DESIGN * design_time(origins + periods)
+        + projection_time(plan, origins, periods);
 
     let bootstrapped_count = squares.count.min(plan.bootstrapped_squares);
     squares.count as f64 * one_square + bootstrapped_count as f64 * bootstrap_time(plan, origins * periods)
+}
+
+/// The time that the estimators outside the default panel take on one triangle.
+fn projection_time(plan: &Plan, origins: f64, ages: f64) -> f64 {
+    let cells = origins * ages;
+    let time = |estimator: &Estimator| match estimator {
+        Estimator::ClarkLdf | Estimator::ClarkCapeCod => {
+            CLARK_TIME_PER_AGE * ages + PROJECTION_TIME_PER_CELL * cells
+        }
+        Estimator::TweedieGlm => {
+            GLM_TIME_PER_CELL * cells + GLM_TIME_PER_ELIMINATION * (origins + ages) * ages * ages
+        }
+        Estimator::Additive
+        | Estimator::Munich
+        | Estimator::CaseOutstanding
+        | Estimator::BerquistSherman
+        | Estimator::FrequencySeverity => PROJECTION_TIME_PER_CELL * cells,
+        Estimator::LossDevelopment
+        | Estimator::Buhlmann
+        | Estimator::Regression1
+        | Estimator::Regression2
+        | Estimator::Regression3
+        | Estimator::ChainLadder
+        | Estimator::BornhuetterFerguson
+        | Estimator::Benktander
+        | Estimator::CapeCod => 0.0,
+    };
+    plan.panel.estimators.iter().map(time).sum()
 }
 
 fn design_time(parameter_count: f64) -> f64 {

@@ -15,6 +15,7 @@ use super::log_regression::{Design, Lanes, Model};
 /// An estimator's reserve for each origin, or the reason why it has none.
 pub type Estimate = Result<Vec<f64>, Unavailable>;
 
+pub const NO_PREMIUM: Unavailable = "an origin has no premium above 0";
 pub const NO_LOSS_RATIO: Unavailable = "there is no expected loss ratio";
 
 /// Narayan and Warthen, section 3: the loss development method. With L(i,j) as the cumulative value of
@@ -139,7 +140,7 @@ pub fn cape_cod_ratio(origins: &[Origin]) -> f64 {
 
 pub fn origins_with_premiums(known: &KnownTriangle) -> Result<Vec<Origin>, Unavailable> {
     let amounts = known.volume_ladder()?.latest_and_factors(known.cumulative());
-    let premiums = known.premiums.as_ref().ok_or("an origin has no premium above 0")?;
+    let premiums = known.premiums.as_ref().ok_or(NO_PREMIUM)?;
 
     let mut origins = Vec::with_capacity(amounts.len());
     for ((amount, &premium), &position) in amounts.iter().zip(premiums).zip(&known.shape.positions) {

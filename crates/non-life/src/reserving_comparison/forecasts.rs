@@ -1,16 +1,17 @@
 //! Each estimator's forecast of every future cell. A reserve is the sum of an origin's forecasts, but only
 //! the first few of them can be compared with an ordinary triangle's held-back diagonals.
 
-use halley_actuarial::reserving::Unavailable;
 use halley_actuarial::reserving::chain_ladder::ChainLadder;
 use halley_actuarial::reserving::expected_loss::Origin;
 use halley_actuarial::reserving::selection::Average;
+use halley_actuarial::reserving::{Projection, Unavailable};
 
 use super::Estimator;
 use super::estimators::{self, Buhlmann, NO_LOSS_RATIO};
 use super::known::KnownTriangle;
 use super::log_regression::Model;
 use super::panel::Panel;
+use super::projections;
 
 /// For each origin, its increment at each age after its latest.
 pub type FutureIncrements = Vec<Vec<f64>>;
@@ -21,6 +22,7 @@ pub fn future_increments(
     known: &KnownTriangle,
 ) -> Result<FutureIncrements, Unavailable> {
     let loss_ratio = panel.loss_ratio.ok_or(NO_LOSS_RATIO);
+    let increments = |projection| by_projection(known, projection);
     match estimator {
         Estimator::LossDevelopment => Ok(by_ladder(known, &known.fit_ladder(Average::Simple)?)),
         Estimator::ChainLadder => Ok(by_ladder(known, known.volume_ladder()?)),
@@ -40,7 +42,24 @@ pub fn future_increments(
             let loss_ratio = estimators::cape_cod_ratio(&estimators::origins_with_premiums(known)?);
             by_pattern(known, |origin| origin.premium * loss_ratio)
         }
+        Estimator::ClarkLdf => projections::clark_ldf(known, panel.settings).map(increments),
+        Estimator::ClarkCapeCod => projections::clark_cape_cod(known, panel.settings).map(increments),
+        Estimator::TweedieGlm => projections::tweedie_glm(known, panel.settings).map(increments),
+        Estimator::Additive => projections::additive(known).map(increments),
+        Estimator::Munich => projections::munich(known).map(increments),
+        Estimator::CaseOutstanding => projections::case_outstanding(known, panel.settings).map(increments),
+        Estimator::BerquistSherman => projections::berquist_sherman(known).map(increments),
+        Estimator::FrequencySeverity => projections::frequency_severity(known).map(increments),
     }
+}
+
+fn by_projection(known: &KnownTriangle, projection: Projection) -> FutureIncrements {
+    let mut increments = Vec::new();
+    for (origin, mut amounts) in projection.future.into_iter().enumerate() {
+        amounts.insert(0, known.cumulative().latest(origin));
+        increments.push(differences(&amounts));
+    }
+    increments
 }
 
 fn by_ladder(known: &KnownTriangle, ladder: &ChainLadder) -> FutureIncrements {

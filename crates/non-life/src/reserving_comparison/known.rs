@@ -21,11 +21,13 @@
 use std::sync::{Arc, OnceLock};
 
 use halley_actuarial::reserving::chain_ladder::ChainLadder;
+use halley_actuarial::reserving::clark::AgeGrid;
 use halley_actuarial::reserving::selection::{Average, Selection};
 use halley_actuarial::reserving::{Triangle, Unavailable};
 
 use super::SquareShape;
 use super::log_regression::{Design, Model};
+use super::measures::Measures;
 
 /// Which cells of a square are known.
 #[derive(Debug)]
@@ -35,15 +37,20 @@ pub struct Shape {
     /// For each origin, the number of origin periods since the first.
     pub positions: Vec<i32>,
     pub ages: usize,
+    pub grid: AgeGrid,
 }
 
 impl Shape {
+    /// A simulated origin is taken to be a year. No estimate depends on that, but only on the ages in an
+    /// origin.
     pub fn of_simulated(square: SquareShape) -> Arc<Self> {
+        let step_months = AgeGrid::YEARLY.origin_months / square.ages_per_origin as f64;
         let origins = 0..square.origins();
         Arc::new(Self {
             row_lengths: origins.clone().map(|origin| square.known_ages(origin)).collect(),
             positions: origins.map(|origin| origin as i32).collect(),
             ages: square.periods,
+            grid: AgeGrid { first_age_months: step_months, step_months, ..AgeGrid::YEARLY },
         })
     }
 }
@@ -55,6 +62,7 @@ pub struct KnownTriangle {
     pub increments: Vec<f64>,
     pub shape: Arc<Shape>,
     pub premiums: Option<Vec<f64>>,
+    pub measures: Measures,
     /// The number of increments that are zero or less, and so have no logarithm.
     pub non_positive_cells: usize,
     /// The sum of the origins' latest values.
@@ -72,6 +80,7 @@ impl KnownTriangle {
             increments,
             shape,
             premiums,
+            measures: Measures::default(),
             paid_to_date: 0.0,
             largest_amount: 0.0,
             cumulative: OnceLock::new(),
@@ -95,12 +104,18 @@ impl KnownTriangle {
     }
 
     /// Takes a user's triangle. `positions` has each origin's number of periods since the first.
-    pub fn from_cumulative(triangle: Triangle, positions: Vec<i32>, premiums: Option<Vec<f64>>) -> Self {
+    pub fn from_cumulative(
+        triangle: Triangle,
+        positions: Vec<i32>,
+        grid: AgeGrid,
+        premiums: Option<Vec<f64>>,
+        measures: Measures,
+    ) -> Self {
         let origins = 0..triangle.origins();
         let row_lengths = origins.clone().map(|origin| triangle.row(origin).len()).collect();
-        let shape = Shape { row_lengths, positions, ages: triangle.ages() };
+        let shape = Shape { row_lengths, positions, ages: triangle.ages(), grid };
         let increments = origins.flat_map(|origin| triangle.increments(origin)).collect();
-        Self { cumulative: triangle.into(), ..Self::new(increments, Arc::new(shape), premiums) }
+        Self { cumulative: triangle.into(), measures, ..Self::new(increments, Arc::new(shape), premiums) }
     }
 
     /// Takes the cells that `shape` shows from a simulated `square` of increments.
@@ -118,6 +133,12 @@ impl KnownTriangle {
 
     pub fn largest_premium(&self) -> f64 {
         self.premiums.iter().flatten().copied().fold(0.0, f64::max)
+    }
+
+    /// The largest of the origins' latest incurred amounts.
+    pub fn largest_incurred(&self) -> f64 {
+        let Some(incurred) = &self.measures.incurred else { return 0.0 };
+        (0..incurred.origins()).map(|origin| incurred.latest(origin)).fold(0.0, f64::max)
     }
 
     pub fn has_claims(&self) -> bool {

@@ -7,9 +7,10 @@
 //! | Stage | Modules |
 //! |---|---|
 //! | Reading the request | `request`, `simulator`, `shape` |
-//! | Checking it | `plan`, `parameters`, `books`, `like_mine`, `cost` |
+//! | Checking it | `plan`, `eligibility`, `parameters`, `books`, `measures`, `like_mine`, `cost` |
 //! | Drawing squares | `squares`, `claims` |
-//! | Estimating their reserves | `known`, `panel`, `estimators`, `log_regression`, `finney`, `forecasts` |
+//! | Estimating their reserves | `known`, `panel`, `estimators`, `log_regression`, `finney` |
+//! | Projecting their cells | `projections`, `forecasts` |
 //! | Trying the estimators on simulated squares | `trials`, `tally` |
 //! | Trying them on the user's books | `book_estimates`, `held_back`, `book_trials` |
 //! | Scoring them | `run`, `cases`, `evidence`, `study`, `scores`, `coverage` |
@@ -23,6 +24,7 @@ mod cases;
 mod claims;
 mod cost;
 mod coverage;
+mod eligibility;
 mod estimators;
 mod evidence;
 mod finney;
@@ -32,9 +34,11 @@ mod held_back;
 mod known;
 mod like_mine;
 mod log_regression;
+mod measures;
 mod panel;
 mod parameters;
 mod plan;
+mod projections;
 mod ranking;
 mod recommendation;
 mod report;
@@ -50,6 +54,8 @@ mod tally;
 mod trials;
 mod warnings;
 
+pub use halley_actuarial::reserving::clark::GrowthCurve;
+pub use halley_actuarial::reserving::selection::Average;
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -104,6 +110,11 @@ const EXAMPLES: &[Example] = &[
         "reserving-comparison",
         "books",
         "Twenty-four synthetic books in two lines, ranked by line and size"
+    ),
+    example!(
+        "reserving-comparison",
+        "faster-settlement",
+        "A synthetic book whose claims began to settle faster, with its incurred amounts and counts"
     ),
 ];
 

@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use halley_actuarial::reserving::Unavailable;
 use halley_actuarial::reserving::expected_loss::Origin;
+use halley_actuarial::reserving::{Projection, Unavailable};
 use halley_method::{Cancelled, Context};
 use halley_numerics::vector::LANES;
 
@@ -12,6 +12,7 @@ use super::Estimator;
 use super::estimators::{self, Buhlmann, Estimate};
 use super::known::{KnownTriangle, Shape};
 use super::log_regression::{Design, Model};
+use super::projections::{self, Settings};
 
 /// A forecast this large has broken down, and its fourth power could overflow the sums behind a score.
 const MAX_RESERVE: f64 = 1e60;
@@ -26,6 +27,7 @@ pub struct Panel {
     pub estimators: Vec<Estimator>,
     pub buhlmann_rate: f64,
     pub loss_ratio: Option<f64>,
+    pub settings: Settings,
     /// In a simulation, each regression's design is worked out once for all the triangles.
     shared_designs: Vec<SharedDesign>,
 }
@@ -37,8 +39,13 @@ struct SharedDesign {
 }
 
 impl Panel {
-    pub fn new(estimators: Vec<Estimator>, buhlmann_rate: f64, loss_ratio: Option<f64>) -> Self {
-        Self { estimators, buhlmann_rate, loss_ratio, shared_designs: Vec::new() }
+    pub fn new(
+        estimators: Vec<Estimator>,
+        buhlmann_rate: f64,
+        loss_ratio: Option<f64>,
+        settings: Settings,
+    ) -> Self {
+        Self { estimators, buhlmann_rate, loss_ratio, settings, shared_designs: Vec::new() }
     }
 
     /// Prepares the regressions for many triangles. Every triangle that follows must have this `shape`.
@@ -90,6 +97,7 @@ impl Panel {
     }
 
     fn estimate(&self, estimator: Estimator, known: &KnownTriangle) -> Estimate {
+        let reserves = |projection: Projection| projection.reserves(known.cumulative());
         match estimator {
             Estimator::LossDevelopment => estimators::loss_development(known),
             Estimator::Buhlmann => Ok(Buhlmann::fit(known, self.buhlmann_rate).reserves(&known.shape)),
@@ -102,6 +110,14 @@ impl Panel {
             }
             Estimator::Benktander => estimators::with_loss_ratio(known, self.loss_ratio, Origin::benktander),
             Estimator::CapeCod => estimators::cape_cod(known),
+            Estimator::ClarkLdf => projections::clark_ldf(known, self.settings).map(reserves),
+            Estimator::ClarkCapeCod => projections::clark_cape_cod(known, self.settings).map(reserves),
+            Estimator::TweedieGlm => projections::tweedie_glm(known, self.settings).map(reserves),
+            Estimator::Additive => projections::additive(known).map(reserves),
+            Estimator::Munich => projections::munich(known).map(reserves),
+            Estimator::CaseOutstanding => projections::case_outstanding(known, self.settings).map(reserves),
+            Estimator::BerquistSherman => projections::berquist_sherman(known).map(reserves),
+            Estimator::FrequencySeverity => projections::frequency_severity(known).map(reserves),
         }
     }
 }
@@ -116,14 +132,25 @@ fn regression_model(estimator: Estimator) -> Option<Model> {
 }
 
 pub fn uses_premium(estimator: Estimator) -> bool {
-    matches!(estimator, Estimator::BornhuetterFerguson | Estimator::Benktander | Estimator::CapeCod)
+    matches!(
+        estimator,
+        Estimator::BornhuetterFerguson
+            | Estimator::Benktander
+            | Estimator::CapeCod
+            | Estimator::ClarkCapeCod
+            | Estimator::Additive
+    )
 }
 
 /// A young book's premium can be far larger than its claims so far, so for the estimators that use premium it
-/// counts among the triangle's amounts.
+/// counts among the triangle's amounts. So do incurred amounts, for those that use them.
 fn unless_blown_up(estimate: Estimate, estimator: Estimator, known: &KnownTriangle) -> Estimate {
     let reserves = estimate?;
-    let largest_premium = if uses_premium(estimator) { known.largest_premium() } else { 0.0 };
-    let limit = MAX_RESERVE.min(MAX_RESERVE_MULTIPLE * known.largest_amount.max(largest_premium));
+    let largest_other = match estimator {
+        Estimator::Munich | Estimator::CaseOutstanding => known.largest_incurred(),
+        _ if uses_premium(estimator) => known.largest_premium(),
+        _ => 0.0,
+    };
+    let limit = MAX_RESERVE.min(MAX_RESERVE_MULTIPLE * known.largest_amount.max(largest_other));
     if reserves.iter().all(|reserve| reserve.abs() <= limit) { Ok(reserves) } else { Err(BLOWN_UP) }
 }

@@ -12,8 +12,10 @@ use halley_method::{Checks, ErrorCode};
 use halley_table::shortened;
 
 use super::books::{self, Book};
+use super::eligibility::GivenData;
 use super::like_mine::FittedSquares;
 use super::panel::Panel;
+use super::projections::Settings;
 use super::ranking::Loss;
 use super::{
     Estimator, FittedSimulator, IntervalMethod, PriorError, ReservingComparisonRequest, Simulator,
@@ -32,15 +34,6 @@ const RATE_TOLERANCE: f64 = 1e-9;
 /// a margin keeps rounding from lifting it over.
 const INFINITE_VARIANCE_SHAPE: f64 = 2.0 + 1e-9;
 
-const ESTIMATORS_WITHOUT_PREMIUM: [Estimator; 6] = [
-    Estimator::LossDevelopment,
-    Estimator::Buhlmann,
-    Estimator::Regression1,
-    Estimator::Regression2,
-    Estimator::Regression3,
-    Estimator::ChainLadder,
-];
-
 /// A checked request.
 #[derive(Debug)]
 pub struct Plan {
@@ -49,8 +42,8 @@ pub struct Plan {
     pub(super) has_valuation_date: bool,
     /// The panel has the expected loss ratio of the user's own triangles.
     pub(super) panel: Panel,
-    /// The estimators for which the request gives the user's own triangles what they need.
-    pub(super) possible_on_books: Vec<Estimator>,
+    /// What the request gives the estimators on the user's own triangles.
+    pub(super) given_on_books: GivenData,
     pub(super) prior_error: PriorError,
     pub(super) intervals: Vec<IntervalMethod>,
     pub(super) coverage_levels: Vec<f64>,
@@ -122,7 +115,12 @@ impl Plan {
     }
 
     pub(super) fn simulation_panel(&self, squares: &SimulatedSquares) -> Panel {
-        Panel::new(self.panel.estimators.clone(), squares.buhlmann_rate, Some(SIMULATED_LOSS_RATIO))
+        Panel::new(
+            self.panel.estimators.clone(),
+            squares.buhlmann_rate,
+            Some(SIMULATED_LOSS_RATIO),
+            self.panel.settings,
+        )
     }
 
     /// The estimators that any of the simulations tells the truth about its claims.
@@ -139,13 +137,19 @@ impl Plan {
                 (squares.buhlmann_rate - squares.simulator.trend(squares.shape)).abs() < RATE_TOLERANCE
             }
             Estimator::BornhuetterFerguson | Estimator::Benktander => bias == 0.0 && volatility == 0.0,
-            // Cape Cod sets the level of the premiums from the claims, so their bias does not touch it.
-            Estimator::CapeCod => volatility == 0.0,
+            // These set the level of the premiums from the claims, so their bias does not touch them.
+            Estimator::CapeCod | Estimator::ClarkCapeCod | Estimator::Additive => volatility == 0.0,
             Estimator::LossDevelopment
             | Estimator::Regression1
             | Estimator::Regression2
             | Estimator::Regression3
-            | Estimator::ChainLadder => false,
+            | Estimator::ChainLadder
+            | Estimator::ClarkLdf
+            | Estimator::TweedieGlm
+            | Estimator::Munich
+            | Estimator::CaseOutstanding
+            | Estimator::BerquistSherman
+            | Estimator::FrequencySeverity => false,
         };
         self.panel.estimators.iter().copied().filter(knows_truth).collect()
     }
@@ -169,13 +173,13 @@ pub fn build(request: &mut ReservingComparisonRequest, checks: &mut Checks) -> O
     };
     refuse_shape_beside_triangle(request, checks);
 
-    let possible_on_books = possible_on_books(request, checks);
+    let given_on_books = GivenData::on_books(request, checks);
     Some(Plan {
-        panel: choose_panel(request, &source, &possible_on_books, checks),
+        panel: choose_panel(request, &source, given_on_books, checks),
         source,
         books,
         has_valuation_date: request.as_at.is_some(),
-        possible_on_books,
+        given_on_books,
         prior_error: request.prior_error,
         intervals: request.intervals.clone(),
         coverage_levels: request.coverage_levels.clone(),
@@ -251,44 +255,18 @@ fn fitted_squares(
     Some(if fits.len() == 1 { Source::Simulator(fits.pop()?.ok()?) } else { Source::LikeEachBook(fits) })
 }
 
-fn possible_on_books(request: &ReservingComparisonRequest, checks: &mut Checks) -> Vec<Estimator> {
-    let cells = request.triangle.as_deref().unwrap_or_default();
-    let has_premium_column = cells.iter().any(|cell| cell.premium.is_some());
-    if request.expected_loss_ratio.is_some() && !has_premium_column {
-        let complaint = "is for a triangle with a `premium` column; a simulation takes `prior_error`";
-        checks.refuse("/expected_loss_ratio", ErrorCode::Conflict, complaint);
-    }
-    estimators_given(has_premium_column, request.expected_loss_ratio.is_some())
-}
-
-fn estimators_given(has_premiums: bool, has_loss_ratio: bool) -> Vec<Estimator> {
-    let mut possible = ESTIMATORS_WITHOUT_PREMIUM.to_vec();
-    if has_loss_ratio {
-        possible.extend([Estimator::BornhuetterFerguson, Estimator::Benktander]);
-    }
-    if has_premiums {
-        possible.push(Estimator::CapeCod);
-    }
-    possible
-}
-
-/// By default the panel has every estimator that the data allow. A simulation supplies its own premiums and
-/// loss ratio, so it allows them all.
 fn choose_panel(
     request: &mut ReservingComparisonRequest,
     source: &Source,
-    possible_on_books: &[Estimator],
+    given_on_books: GivenData,
     checks: &mut Checks,
 ) -> Panel {
-    let possible = match source {
-        Source::Books => possible_on_books.to_vec(),
-        Source::Simulator(_) | Source::LikeEachBook(_) => estimators_given(true, true),
+    let given = match source {
+        Source::Books => given_on_books,
+        Source::Simulator(_) | Source::LikeEachBook(_) => GivenData::SIMULATED,
     };
-    let estimators = request.estimators.get_or_insert_with(|| possible.clone()).clone();
-    if let Some(index) = estimators.iter().position(|estimator| !possible.contains(estimator)) {
-        let complaint = "needs a `premium` column, and unless it is Cape Cod an `expected_loss_ratio`";
-        checks.refuse(&format!("/estimators/{index}"), ErrorCode::Conflict, complaint);
-    }
+    let estimators = given.choose(request, checks);
+    let settings = Settings::of(request, &estimators);
 
     let buhlmann_rate = match source {
         Source::Books => *request.buhlmann_rate.get_or_insert(0.0),
@@ -296,5 +274,5 @@ fn choose_panel(
         // Each simulator has a default of its own, so none can be written back into the request.
         Source::LikeEachBook(_) => request.buhlmann_rate.unwrap_or(0.0),
     };
-    Panel::new(estimators, buhlmann_rate, request.expected_loss_ratio)
+    Panel::new(estimators, buhlmann_rate, request.expected_loss_ratio, settings)
 }

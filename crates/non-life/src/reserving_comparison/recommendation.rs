@@ -3,6 +3,7 @@
 use halley_method::reporting::{amount, rough_percent};
 use halley_report::keyword;
 
+use super::eligibility::GivenData;
 use super::ranking::{ContestResult, Loss};
 use super::{Confidence, Estimator, Recommendation, ScoredUnit, Standing};
 
@@ -145,6 +146,9 @@ impl Wording<'_> {
         match self.setting.unit {
             ScoredUnit::SimulatedSquares => {
                 Some("This holds as far as real claims behave like the simulated ones.".to_owned())
+            }
+            ScoredUnit::Origins if !GivenData::SIMULATED.allows(best) => {
+                Some("One book's past is thin evidence, so try other values of `as_at` as well.".to_owned())
             }
             ScoredUnit::Origins => {
                 Some("One book's past is thin evidence, so try `simulate_like` as well.".to_owned())

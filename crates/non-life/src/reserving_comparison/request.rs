@@ -4,7 +4,7 @@ use halley_method::vocabulary::{Label, Simulation, TriangleCell};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Simulator;
+use super::{Average, GrowthCurve, Simulator};
 
 /// The claims on which to compare reserving methods. Give a `simulator`, or a `triangle`, or a `triangle`
 /// with `simulate_like`.
@@ -38,6 +38,21 @@ pub struct ReservingComparisonRequest {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_items = 1, max_items = 2_000_000)]
     pub triangle: Option<Vec<TriangleCell>>,
+    /// The incurred amounts of the books whose payments are in `triangle`, for `munich` and
+    /// `case_outstanding`. They are read in the same way, and are hidden wherever the payments are.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_items = 1, max_items = 2_000_000)]
+    pub incurred: Option<Vec<TriangleCell>>,
+    /// The numbers of claims reported, for `berquist_sherman`, and for `frequency_severity` if there are no
+    /// `closed_counts`. They are read and hidden like `incurred`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_items = 1, max_items = 2_000_000)]
+    pub reported_counts: Option<Vec<TriangleCell>>,
+    /// The numbers of claims closed, for `berquist_sherman` and `frequency_severity`. They are read and
+    /// hidden like `incurred`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_items = 1, max_items = 2_000_000)]
+    pub closed_counts: Option<Vec<TriangleCell>>,
     /// Whether each value is the total up to its age (true), or only the amount added at that age (false). It
     /// is required with `triangle`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -60,9 +75,10 @@ pub struct ReservingComparisonRequest {
     /// resemble your books. By default none is fitted.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simulate_like: Option<FittedSimulator>,
-    /// The estimators to compare. The default is all that the data allow.
+    /// The estimators to compare. The default is those from `loss_development` to `cape_cod` that the data
+    /// allow. The others run only if they are named.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(min_items = 1, max_items = 9)]
+    #[schema(min_items = 1, max_items = 17)]
     pub estimators: Option<Vec<Estimator>>,
     /// The growth from one origin to the next that `buhlmann` assumes, as a decimal. The default is the
     /// simulator's true trend, or 0 if nothing is simulated.
@@ -70,6 +86,19 @@ pub struct ReservingComparisonRequest {
     #[schema(exclusive_minimum = -1, maximum = 2)]
     #[schema(extensions(("x-unit" = json!("fraction"))))]
     pub buhlmann_rate: Option<f64>,
+    /// The curve of `clark_ldf` and `clark_cape_cod`. The default is `loglogistic`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub growth_curve: Option<GrowthCurve>,
+    /// The power of the mean to which `tweedie_glm` takes an increment's variance to be proportional. The
+    /// default is 1.5, and 1 gives the chain ladder.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 2)]
+    #[schema(extensions(("x-unit" = json!("number"))))]
+    pub tweedie_power: Option<f64>,
+    /// How `case_outstanding` averages its ratios to the case reserves. The default is `simple`, as in the
+    /// textbook.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub case_average: Option<Average>,
     /// How wrong the premiums of the expected-loss methods are in a simulation. With no error, each origin's
     /// premium is its true expected ultimate.
     #[schema(default = json!({}))]
@@ -117,8 +146,9 @@ pub enum FittedSimulator {
 /// A method of estimating the reserve. The first five are the paper's. `loss_development` takes simple
 /// averages of the link ratios, and `buhlmann` averages the increments after allowing for a trend. The
 /// regressions fit the logarithms of the increments: `regression_1` by origin and age, `regression_2` by a
-/// trend and age, and `regression_3` by a trend and a curve. The other four are in daily use: the
-/// volume-weighted `chain_ladder`, and three that also use premium.
+/// trend and age, and `regression_3` by a trend and a curve. The next four are in daily use: the
+/// volume-weighted `chain_ladder`, and three that also use premium. Those from `clark_ldf` on run only if
+/// they are named.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(as = ReserveEstimator)]
@@ -136,6 +166,14 @@ pub enum Estimator {
     BornhuetterFerguson,
     Benktander,
     CapeCod,
+    ClarkLdf,
+    ClarkCapeCod,
+    TweedieGlm,
+    Additive,
+    Munich,
+    CaseOutstanding,
+    BerquistSherman,
+    FrequencySeverity,
 }
 
 /// The error in a simulation's premiums. Each origin's premium is its expected ultimate × (1 + `bias`) × a

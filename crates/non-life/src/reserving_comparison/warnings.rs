@@ -45,7 +45,7 @@ pub fn warn_about_assumptions(plan: &Plan, checks: &mut Checks) {
 /// user's own triangles are then no surprise.
 pub fn warn_about_triangles(plan: &Plan, triangles: &[TriangleEstimates], checks: &mut Checks) {
     let mut estimates = triangles.iter().flat_map(|triangle| &triangle.estimates);
-    if estimates.any(|row| row.reason.is_some() && plan.possible_on_books.contains(&row.estimator)) {
+    if estimates.any(|row| row.reason.is_some() && plan.given_on_books.allows(row.estimator)) {
         checks.warn(
             WarningCode::EstimatorFailed,
             "Some estimates on your triangles are null; each gives its reason.",

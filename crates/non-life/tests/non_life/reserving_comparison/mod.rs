@@ -1,5 +1,6 @@
 //! Tests of the `reserving-comparison` method, through the library.
 
+mod named_estimators;
 mod real_books;
 
 use halley_method::ErrorCode::{Conflict, MissingField, OutOfRange, WorkLimit};
