@@ -69,10 +69,11 @@ impl Munich {
     /// let paid = Triangle::from_amounts(&[&[100.0, 160.0], &[100.0, 140.0], &[100.0]]);
     /// let incurred = Triangle::from_amounts(&[&[170.0, 170.0], &[150.0, 150.0], &[190.0]]);
     /// let ladder = |triangle| ChainLadder::fit(triangle, &Selection::default(), &[]).unwrap();
-    /// let munich = Munich::fit(&paid, &ladder(&paid), &incurred, &ladder(&incurred),
-    /// &MunichOptions::default()); // q = 1.7. The residuals of the ratios are 0 and -1, and of the links
-    /// ±0.707, so λ = 0.707. // With σ = √2 and ρ = 2 the slope is 0.5, and the newest origin pays 1.5 × 100
-    /// + 0.5 × (190 - 170). assert!((munich.unwrap().paid.projection.ultimates[2] - 160.0).abs() < 1e-10);
+    /// let options = MunichOptions::default();
+    /// let munich = Munich::fit(&paid, &ladder(&paid), &incurred, &ladder(&incurred), &options).unwrap();
+    /// // q = 1.7. The residuals of the ratios are 0 and -1, and of the links ±0.707, so λ = 0.707.
+    /// // With σ = √2 and ρ = 2 the slope is 0.5, and the newest origin pays 1.5 × 100 + 0.5 × (190 - 170).
+    /// assert!((munich.paid.projection.ultimates[2] - 160.0).abs() < 1e-10);
     /// ```
     pub fn fit(
         paid: &Triangle,
