@@ -14,6 +14,7 @@ mod figure;
 mod format;
 mod series;
 mod wording;
+pub mod worksheet;
 
 use std::sync::Arc;
 
@@ -26,6 +27,7 @@ use halley_table::{BulkTable, Table};
 use serde::{Deserialize, Serialize};
 pub use series::{Colour, Mark, Positions, Series, dashes};
 pub use wording::{clipped, heading, keyword};
+use worksheet::Worksheet;
 
 /// The headline figures, charts and tables of one result.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -41,6 +43,9 @@ pub struct Report {
     charts: Vec<Chart>,
     /// How each of the tables is presented.
     layouts: Vec<Layout>,
+    /// Workings that the workbook holds as live formulas.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    worksheets: Vec<Worksheet>,
     /// The table for each layout. Tables are stored apart from the report, so that one can be read without
     /// the rest. A report that was read back from its JSON therefore has none.
     #[serde(skip)]
@@ -85,6 +90,16 @@ impl Report {
         Self { recommendation: Some(text), ..self }
     }
 
+    #[doc(hidden)]
+    pub fn with_worksheets(self, worksheets: Vec<Worksheet>) -> Self {
+        Self { worksheets, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn worksheets(&self) -> &[Worksheet] {
+        &self.worksheets
+    }
+
     /// The sentences with which the report opens, if it has any.
     pub fn recommendation(&self) -> Option<&str> {
         self.recommendation.as_deref()
@@ -107,9 +122,9 @@ impl Report {
         self.bulk.map(Arc::unwrap_or_clone)
     }
 
-    /// Adds the charts and the table layouts of another report to this one, with `name` before their titles.
-    /// A batch's report is made in this way from those of its steps. The added tables are left off the page,
-    /// and appear only in the workbook.
+    /// Adds the charts, table layouts and worksheets of another report to this one, with `name` before their
+    /// titles. A batch's report is made in this way from those of its steps. The added tables and worksheets
+    /// are left off the page, and appear only in the workbook.
     #[doc(hidden)]
     pub fn absorb(&mut self, name: &str, part: Self) {
         for mut chart in part.charts {
@@ -121,6 +136,13 @@ impl Report {
             layout.title = format!("{name}: {}", layout.title);
             layout.on_page = OnPage::Omitted;
             self.layouts.push(layout);
+        }
+        let earlier_count = self.worksheets.len();
+        for mut worksheet in part.worksheets {
+            worksheet.title = format!("{name}: {}", worksheet.title);
+            worksheet.is_on_page = false;
+            worksheet.first_sheet += earlier_count;
+            self.worksheets.push(worksheet);
         }
     }
 

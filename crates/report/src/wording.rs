@@ -29,6 +29,7 @@ const SPELLINGS: &[(&str, &str)] = &[
     ("heligman-pollard", "Heligman-Pollard"),
     ("herfindahl", "Herfindahl"),
     ("hhi", "HHI"),
+    ("ibnr", "IBNR"),
     ("irr", "IRR"),
     ("jarque-bera", "Jarque-Bera"),
     ("kpss", "KPSS"),

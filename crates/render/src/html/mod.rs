@@ -1,11 +1,12 @@
 //! Writes the report as one web page, which has no script and makes no request for anything else.
 //!
 //! The markup is built with maud, which escapes all text. Only the stylesheet and the charts' SVG are put in
-//! unescaped. This file has the page's sections; `charts` and `tables` fill two of them.
+//! unescaped. This file has the page's sections; `charts`, `tables` and `worksheets` fill three.
 
 mod charts;
 mod tables;
 mod text_table;
+mod worksheets;
 
 use std::sync::LazyLock;
 
@@ -58,6 +59,7 @@ pub fn page(document: &Document) -> Result<String, RenderError> {
                     @if !document.warnings.is_empty() { (warnings_section(document)) }
                     @if !report.charts().is_empty() { (charts_section(report.charts())?) }
                     (tables_section(document)?)
+                    (worksheets::section(report.worksheets()))
                     @if !document.inputs.is_empty() { (control_totals_section(&document.inputs)) }
                     (assumptions_section(&assumptions)?)
                     (reproduction_section(document))

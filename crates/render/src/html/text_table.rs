@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use halley_report::worksheet::Emphasis;
 use halley_report::{Unit, rounded};
 use indexmap::{IndexMap, IndexSet};
 use maud::{Markup, html};
@@ -34,29 +35,38 @@ pub struct Cell {
     /// Numbers are aligned to the right.
     is_number: bool,
     pub is_highlighted: bool,
+    emphasis: Emphasis,
 }
 
 impl Cell {
     /// Makes the cell that shows `value` as `text`.
     pub fn new(text: String, value: &Value) -> Self {
-        Self { text, is_number: value.is_number(), is_highlighted: false }
+        Self { text, is_number: value.is_number(), ..Self::default() }
     }
 
     pub fn words(text: &str) -> Self {
-        Self { text: text.to_owned(), is_number: false, is_highlighted: false }
+        Self { text: text.to_owned(), is_number: false, ..Self::default() }
     }
 
     pub fn number(text: String) -> Self {
-        Self { text, is_number: true, is_highlighted: false }
+        Self { text, is_number: true, ..Self::default() }
+    }
+
+    pub fn with_emphasis(self, emphasis: Emphasis) -> Self {
+        Self { emphasis, ..self }
     }
 
     fn markup(&self, is_key: bool) -> Markup {
+        let Emphasis { heat, is_struck_out, is_bold } = self.emphasis;
         let is_long = self.text.chars().nth(MAX_TEXT_WIDTH).is_some();
         html! {
             @if is_key {
                 th.key.number[self.is_number].long[is_long] scope="row" { (self.text) }
             } @else {
-                td.number[self.is_number].long[is_long].marked[self.is_highlighted] { (self.text) }
+                td.number[self.is_number].long[is_long].marked[self.is_highlighted].strong[is_bold]
+                    data-heat=[(heat != 0).then_some(heat)] {
+                    @if is_struck_out { s { (self.text) } } @else { (self.text) }
+                }
             }
         }
     }

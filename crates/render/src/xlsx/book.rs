@@ -27,6 +27,11 @@ impl Book {
     /// Adds a sheet that is held in memory, so its cells may be written in any order.
     pub fn add_sheet(&mut self, name: &str) -> Result<&mut Worksheet, RenderError> {
         let name = self.take_name(name);
+        self.add_sheet_with_taken_name(&name)
+    }
+
+    /// Adds a sheet under a name that [`Self::take_name`] has returned.
+    pub fn add_sheet_with_taken_name(&mut self, name: &str) -> Result<&mut Worksheet, RenderError> {
         Ok(self.workbook.add_worksheet().set_name(name)?)
     }
 
@@ -50,9 +55,13 @@ impl Book {
     ///
     /// Anything but a letter or a digit becomes a space. So does a character that takes two UTF-16 units,
     /// because a spreadsheet would count it twice. A name that is taken gets a number, as in "Reserves (2)".
-    fn take_name(&mut self, wanted: &str) -> String {
+    pub fn take_name(&mut self, wanted: &str) -> String {
         let is_unsafe = |character: char| !character.is_alphanumeric() || character.len_utf16() > 1;
-        let legal = wanted.replace(is_unsafe, " ");
+        let mut legal = wanted.replace(is_unsafe, " ").trim().to_owned();
+        // A name may not be empty, and Excel keeps "History" for itself.
+        if legal.is_empty() || legal.eq_ignore_ascii_case("history") {
+            legal.insert_str(0, "Sheet ");
+        }
 
         let mut copy = 1;
         loop {

@@ -66,19 +66,23 @@ pub fn number_style(format: Format) -> Style {
     Style::new().set_num_format(format.spreadsheet_code())
 }
 
-pub fn write_headings(
-    sheet: &mut Worksheet,
-    row: u32,
-    headings: &[impl AsRef<str>],
-) -> Result<(), RenderError> {
-    let style = Style::new()
+pub fn heading_style() -> Style {
+    Style::new()
         .set_bold()
         .set_font_color(Color::White)
         .set_background_color(ACCENT)
         .set_text_wrap()
         .set_align(FormatAlign::VerticalCenter)
         .set_border(FormatBorder::Thin)
-        .set_border_color(ACCENT);
+        .set_border_color(ACCENT)
+}
+
+pub fn write_headings(
+    sheet: &mut Worksheet,
+    row: u32,
+    headings: &[impl AsRef<str>],
+) -> Result<(), RenderError> {
+    let style = heading_style();
     for (column, heading) in (0..).zip(headings) {
         sheet.write_string_with_format(row, column, heading.as_ref(), &style)?;
     }

@@ -1,12 +1,15 @@
-//! Writes the report as a workbook: a summary, the assumptions, and a sheet for each result and input table.
+//! Writes the report as a workbook: a summary, the assumptions, any worksheets, and a sheet for each result
+//! and input table.
 //!
 //! Text is always written as text, so nothing that a user sent can become a formula.
 
 mod assumptions_sheet;
 mod book;
 mod cells;
+mod formula_text;
 mod summary_sheet;
 mod table_sheets;
+mod worksheets;
 
 use book::Book;
 use halley_report::heading;
@@ -21,6 +24,7 @@ pub fn workbook(document: &Document) -> Result<Vec<u8>, RenderError> {
 
     summary_sheet::write(book.add_sheet("Summary")?, document)?;
     assumptions_sheet::write(book.add_sheet("Assumptions")?, &assumptions)?;
+    worksheets::write(&mut book, document.report.worksheets())?;
 
     for (layout, table) in document.result_tables(ReportFormat::Xlsx)? {
         let formats = layout.formats.iter().copied().map(Some).collect();
