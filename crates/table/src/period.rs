@@ -22,7 +22,7 @@ const EXCEL_SERIALS: Range<i64> = 20_000..100_000;
 const END_OF_EXCEL_LABELS: i16 = 2065;
 
 /// A year, a half, a quarter, a month or a date. Periods sort by their first month.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Period {
     /// The period's first month, counted from January of year 0.
     pub(crate) first_month: i64,

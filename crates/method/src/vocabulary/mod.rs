@@ -50,7 +50,7 @@ pub use return_model::{
 pub use scenario_model::{Innovations, ScenarioFactor, ScenarioModel, ScenarioSeries, SeriesTransform};
 pub use simulation::{Simulation, check_levels, check_probabilities, check_tail_size};
 pub use triangle::{
-    AbsentAges, AgeAxis, Fault, LabelledTriangle, MAX_GRID_CELLS, OriginAxis, Segment, TriangleCell,
+    AbsentAges, AgeAxis, Axes, Fault, LabelledTriangle, MAX_GRID_CELLS, OriginAxis, Segment, TriangleCell,
     TriangleInput,
 };
 

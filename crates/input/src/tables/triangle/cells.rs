@@ -121,7 +121,7 @@ impl Constants {
     }
 }
 
-fn before_origin(row: &Row, column: usize) -> TableError {
+pub fn before_origin(row: &Row, column: usize) -> TableError {
     TableError::new(ErrorCode::Conflict, "has a value from before its origin began").at(row.number, column)
 }
 

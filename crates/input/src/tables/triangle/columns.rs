@@ -28,12 +28,7 @@ pub fn assign_long(reader: &mut TableReader) -> Result<Columns, TableError> {
     let mut columns = Columns::assign(&fields, &reader.headings, &[], &[])?;
     unread::assign_clear_matches(reader, &mut columns, &[]);
 
-    if !columns.has("development")
-        && let Some(column) =
-            reader.headings.iter().position(|heading| VALUATION_KEYS.contains(&heading.key.as_str()))
-    {
-        columns.add("development", column);
-    }
+    assign_valuation_dates(&mut columns, reader);
 
     let is_candidate =
         |&column: &usize| reader.is_spare(column, &columns) && !reader.headings[column].key.is_empty();
@@ -46,6 +41,16 @@ pub fn assign_long(reader: &mut TableReader) -> Result<Columns, TableError> {
     }
     columns.check_complete(&fields, &reader.headings, |field| field.is_required || field.name == "value")?;
     Ok(columns)
+}
+
+/// If no column gives the development, takes it from one that dates each value.
+pub fn assign_valuation_dates(columns: &mut Columns, reader: &TableReader) {
+    if !columns.has("development")
+        && let Some(column) =
+            reader.headings.iter().position(|heading| VALUATION_KEYS.contains(&heading.key.as_str()))
+    {
+        columns.add("development", column);
+    }
 }
 
 /// Assigns the columns beside the ages. Whatever it is called, a lone column before the ages holds the

@@ -11,13 +11,15 @@
 //!                  2024,1,20
 //! ```
 //!
-//! In either of them, development may be given by calendar date, and the ages are then worked out.
+//! In either of them, development may be given by calendar date, and the ages are then worked out. A type
+//! of row with no field called `value` holds several measures, and `measures` reads it.
 
 mod axes;
 mod cells;
 mod columns;
 mod development;
 mod header;
+mod measures;
 mod surroundings;
 
 use halley_table::{Content, Grid, TableError};
@@ -79,7 +81,11 @@ fn read_below(
 ) -> Result<ParsedTable, TableFaults> {
     let mut reader = TableReader::new(grid, header_index, context)?;
     let title_count = header_index.unwrap_or_default();
-    let outcome = read_cells(&mut reader, age_columns, title_count);
+    let outcome = if context.fields.list.iter().any(|field| field.name == "value") {
+        read_cells(&mut reader, age_columns, title_count)
+    } else {
+        measures::read_cells(&mut reader, age_columns, title_count)
+    };
     reader.finish(outcome)
 }
 
@@ -107,7 +113,8 @@ fn read_cells(
 
     let mut captions = surroundings::captions(&columns, title_count, reader);
     captions.extend(unread::examine(reader, &columns, age_columns));
-    surroundings::read_captions(&captions, reader);
+    surroundings::read_basis(&captions, reader);
+    surroundings::expect_cumulative(&captions, reader);
 
     let axes = Axes::read(&columns, age_columns, reader)?;
     cells::push_all(&columns, age_columns, &axes, &style, reader)?;

@@ -92,22 +92,33 @@ pub fn captions(columns: &Columns, title_count: usize, reader: &TableReader) -> 
     captions
 }
 
-/// Looks in the captions for whether the values are paid or incurred, and whether they are cumulative.
+/// Looks in the captions for whether the values are paid or incurred. The first caption decides that has the
+/// words of one answer and not those of the other.
 ///
-/// For each question, the first caption decides that has the words of one answer and not those of the other.
-pub fn read_captions(captions: &[String], reader: &mut TableReader) {
+/// A field whose own name says what it holds needs no answer, but is doubted if its captions disagree.
+pub fn read_basis(captions: &[String], reader: &mut TableReader) {
     let says_incurred = |caption: &str| mentions(caption, &["incur", "reported"]);
     let says_paid = |caption: &str| mentions(caption, &["paid"]);
-    if let Some(caption) = captions.iter().find(|caption| says_incurred(caption) != says_paid(caption))
-        && says_incurred(caption)
-    {
-        reader.imply("basis", "incurred");
-        reader.note(format!(
-            "is labelled {}, so its values count as incurred unless `basis` says otherwise",
-            quoted_list([caption])
-        ));
+    let Some(caption) = captions.iter().find(|caption| says_incurred(caption) != says_paid(caption)) else {
+        return;
+    };
+    let label = quoted_list([caption]);
+    match (reader.context.table_name, says_incurred(caption)) {
+        ("paid", true) | ("incurred", false) => {
+            reader.doubt(format!("is labelled {label}, so check that it is the right triangle"));
+        }
+        ("triangle", true) => {
+            reader.imply("basis", "incurred");
+            reader.note(format!(
+                "is labelled {label}, so its values count as incurred unless `basis` says otherwise"
+            ));
+        }
+        _ => {}
     }
+}
 
+/// Looks in the captions for whether the values are cumulative, in the same way.
+pub fn expect_cumulative(captions: &[String], reader: &mut TableReader) {
     let says_cumulative = |caption: &str| mentions(caption, &["cumul"]) && !mentions(caption, &["non-cumul"]);
     let says_incremental = |caption: &str| mentions(caption, &["increm", "non-cumul"]);
     if let Some(caption) =

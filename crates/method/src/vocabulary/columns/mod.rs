@@ -11,7 +11,7 @@ mod tables;
 
 use halley_input::rules::{Assumption, Kinds};
 pub use policies::{count, mortality_basis, policy_id};
-pub use tables::{bond_terms, rules};
+pub use tables::{ORIGIN_HEADINGS, bond_terms, rules, triangle_of};
 
 /// Words in the heading of a column that says whether a row is still in force.
 pub const STATUS_HEADINGS: &[&str] = &["status", "in force", "inforce", "active", "standing"];

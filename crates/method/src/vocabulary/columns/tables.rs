@@ -107,7 +107,7 @@ const SEGMENT_HEADINGS: &[&str] = &[
 ];
 
 /// Other headings for a cell's origin, which is the period in which its claims arose.
-const ORIGIN_HEADINGS: &[&str] = &[
+pub const ORIGIN_HEADINGS: &[&str] = &[
     "accident year",
     "ay",
     "year",
@@ -165,12 +165,16 @@ const CLAIM_AMOUNT_HEADINGS: &[&str] = &[
 ];
 
 fn triangle() -> TableRules {
-    TableRules::of::<TriangleCell>()
+    triangle_of::<TriangleCell>().with(column("value").also(CLAIM_AMOUNT_HEADINGS).amount().harmless())
+}
+
+/// The rules that any type of triangle's row starts from, before those of its amounts.
+pub fn triangle_of<Row: utoipa::ToSchema>() -> TableRules {
+    TableRules::of::<Row>()
         .laid_out_as(Layout::Triangle)
         .with(column("segment").also(SEGMENT_HEADINGS).groups("segments"))
         .with(column("origin").also(ORIGIN_HEADINGS))
         .with(column("development").also(DEVELOPMENT_HEADINGS))
-        .with(column("value").also(CLAIM_AMOUNT_HEADINGS).amount().harmless())
         .with(column("premium").also(&["premiums", "earned premium", "net premium"]).harmless())
         .with(column("peer_group").groups("segments").harmless())
         .assuming(&[Assumption::OfKind(&OBSERVED)])

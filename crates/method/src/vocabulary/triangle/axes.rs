@@ -235,7 +235,7 @@ impl Axes {
     }
 
     /// Whether the origins are real periods of the calendar, and not merely numbered 1, 2, 3.
-    fn is_dated(&self) -> bool {
+    pub fn is_dated(&self) -> bool {
         self.origin_starts[0] / self.origin_months >= FIRST_CALENDAR_YEAR
     }
 

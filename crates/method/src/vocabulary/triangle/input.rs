@@ -41,6 +41,14 @@ pub struct TriangleCell {
     pub peer_group: Option<Label>,
 }
 
+#[doc(hidden)]
+impl TriangleCell {
+    /// A cell that has its place, and nothing else yet.
+    pub fn empty(segment: Option<Label>, origin: Label, development: f64) -> Self {
+        Self { segment, origin, development, value: None, premium: None, peer_group: None }
+    }
+}
+
 /// A request's cells, with the fields that say how to read them.
 #[derive(Debug, Clone, Copy)]
 pub struct TriangleInput<'a> {

@@ -26,6 +26,7 @@ mod warnings;
 use std::collections::HashMap;
 
 pub use ages::{AbsentAges, AgeAxis};
+pub use axes::Axes;
 use axes::Placement;
 pub use fault::Fault;
 pub use input::{TriangleCell, TriangleInput};
