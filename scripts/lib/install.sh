@@ -42,3 +42,8 @@ ensure_compilers() {
     command -v cargo >/dev/null || lacking "cargo: install Rust 1.95 or later, from https://rustup.rs"
     ensure_command cc build-essential gcc gcc || lacking "a C compiler (on Debian: apt-get install build-essential)"
 }
+
+# shellcheck disable=SC2034 # The scripts that source this file print it.
+spreadsheet_needs="LibreOffice Calc (on Debian: apt-get install libreoffice-calc-nogui)"
+
+ensure_spreadsheet() { ensure_command soffice libreoffice-calc-nogui libreoffice-calc libreoffice; }

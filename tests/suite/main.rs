@@ -12,6 +12,7 @@ mod fitted_laws;
 mod manual;
 mod openapi;
 mod planning;
+mod recalculation;
 mod releases;
 mod reports;
 mod rust_api;

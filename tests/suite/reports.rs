@@ -10,13 +10,13 @@ use crate::support::halley;
 use crate::support::workbook::Workbook;
 
 /// A job, with its report in both formats.
-struct Reported {
-    job: Value,
-    page: String,
-    book: Workbook,
+pub struct Reported {
+    pub job: Value,
+    pub page: String,
+    pub book: Workbook,
 }
 
-fn report(method: &str, request: &Value) -> Reported {
+pub fn report(method: &str, request: &Value) -> Reported {
     let folder = tempfile::tempdir().unwrap();
     let path = |name| folder.path().join(name);
     std::fs::write(path("request.json"), request.to_string()).unwrap();
@@ -97,6 +97,33 @@ fn the_workbook_has_every_table_with_exact_formatted_numbers_under_frozen_headin
     assert_eq!(steps[1][1], Data::Float(number(&job, "result.segments.0.steps.0.factor")));
     assert!(book.parts("xl/worksheets/sheet").iter().all(|sheet| sheet.contains(r#"state="frozen""#)));
     assert!(book.parts("xl/styles")[0].contains(r##"formatCode="#,##0.0000""##));
+}
+
+#[test]
+fn a_review_has_its_exhibit_in_order_and_its_formulas_with_their_values() {
+    let Reported { job, page, book } = report("reserve-review", &example("reserve-review", "next-quarter"));
+    let in_order = [
+        "As at the end of 2025",
+        "Movement since the previous review",
+        "<h3>Summary",
+        "Opening unpaid claims",
+        "Unwinding of the discount",
+        "<h3>Ranges",
+        "A backlog of payments was cleared.",
+        "Workings",
+        "Ultimates by method",
+        "Paid link ratios",
+        "<s>",
+        "Previous review",
+        "Closure rate",
+    ];
+    assert_in_order(&page, &in_order);
+    assert!(page.contains("data-heat=\"2\">"));
+
+    assert_eq!(book.sheet_names()[2..4], ["Review", "All claims"]);
+    let closing = book.beside("Review", "Closing unpaid claims").get_float().unwrap();
+    assert_near(closing, number(&job, "result.total.unpaid"), 1e-6);
+    assert!(book.parts("xl/worksheets/sheet3.xml")[0].contains("<f>'All claims'!"));
 }
 
 /// Asserts that the charts in the report of an example show each of `texts`, as a title or in a legend.

@@ -3,6 +3,7 @@
 //! | Module | The question that it answers |
 //! |---|---|
 //! | [`loss_reserve`] | How much is still to be paid on past claims, and how uncertain is that? |
+//! | [`reserve_review`] | What reserve do we select this quarter, and why has it moved? |
 //! | [`reserving_comparison`] | Which reserving method can be trusted on a book like mine? |
 //! | [`report_lag_bias`] | By how much do development factors overstate a thin book's late claims? |
 //! | [`reserve_discounting`] | What are the projected claim payments worth at market prices? |
@@ -15,10 +16,12 @@
 
 pub mod claim_expense_reserve;
 pub mod concentration;
+mod development;
 pub mod earthquake_pricing;
 pub mod loss_reserve;
 pub mod report_lag_bias;
 pub mod reserve_discounting;
+pub mod reserve_review;
 pub mod reserving_comparison;
 
 use halley_method::{AnyMethod, entry};
@@ -28,6 +31,7 @@ use halley_method::{AnyMethod, entry};
 pub fn methods() -> Vec<Box<dyn AnyMethod>> {
     vec![
         entry::<loss_reserve::LossReserve>(),
+        entry::<reserve_review::ReserveReview>(),
         entry::<reserving_comparison::ReservingComparison>(),
         entry::<report_lag_bias::ReportLagBias>(),
         entry::<reserve_discounting::ReserveDiscounting>(),

@@ -1,7 +1,9 @@
 //! Runs any method on a JSON request, with no server, and reads figures out of its result as JSON.
 
+use std::io::Read;
 use std::path::Path;
 
+use flate2::read::GzDecoder;
 use halley_method::{
     ComputePool, Control, Failure, FieldError, Limits, Method, Prepared, Report, Warning, WarningCode,
 };
@@ -108,11 +110,18 @@ pub fn data(name: &str) -> Vec<u8> {
     std::fs::read(folder.join(name)).unwrap()
 }
 
-/// Reads a file that may not be redistributed, from the folder that `HALLEY_REFERENCE_DATA` names.
+/// Reads a file that may not be redistributed, from the folder that `HALLEY_REFERENCE_DATA` names. One whose
+/// name ends in `.gz` is unpacked.
 pub fn reference_file(path: &str) -> Vec<u8> {
     let folder = std::env::var("HALLEY_REFERENCE_DATA")
         .expect("HALLEY_REFERENCE_DATA names the folder of reference data");
-    std::fs::read(Path::new(&folder).join(path)).unwrap()
+    let bytes = std::fs::read(Path::new(&folder).join(path)).unwrap();
+    if !path.ends_with(".gz") {
+        return bytes;
+    }
+    let mut unpacked = Vec::new();
+    GzDecoder::new(bytes.as_slice()).read_to_end(&mut unpacked).unwrap();
+    unpacked
 }
 
 /// Whether two JSON values are the same, except that their numbers may differ by up to `tolerance`. True and

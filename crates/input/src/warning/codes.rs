@@ -42,6 +42,12 @@ pub enum WarningCode {
     /// High and low link ratios gather in certain calendar periods, which the chain ladder does not allow
     /// for. Look for inflation or a change in claims handling, and consider `exclude_diagonals`.
     CalendarEffect,
+    /// Some judgements of the previous review may no longer suit the triangle, or name nothing in it. Read
+    /// them in `judgements`, and replace those that you no longer hold.
+    CarriedJudgements,
+    /// Incurred claims are not paid claims plus case reserves, and the case reserves were not used. Check
+    /// that the three columns are on one basis.
+    CaseDisagrees,
     /// The cost of capital is below the expected return, so holding capital counts as a gain. Check both
     /// rates before you rely on the tests that involve capital.
     CheapCapital,
@@ -148,6 +154,9 @@ pub enum WarningCode {
     /// A shock to the fitted volatility never fades, so volatility has no long-run level. Do not rely on the
     /// spread at long horizons.
     IntegratedVariance,
+    /// The triangle's ages are not those of the previous review, so its pattern was read between its ages.
+    /// Check the youngest origin, where a straight line is least exact, or develop both reviews by quarter.
+    InterpolatedPattern,
     /// An annuity starts at a very high age. Check that `first_payment_time` is a number of years from today,
     /// and not an age.
     LateFirstPayment,
@@ -173,6 +182,9 @@ pub enum WarningCode {
     /// Some markets are absent from the base year, so their changes are null. Add that year's premiums, or
     /// choose another base year.
     MissingInBase,
+    /// The previous review's request gives another figure today than the one that was stored. Read the change
+    /// of model in the movement, and the notes on upgrading.
+    ModelChanged,
     /// The improvement rates make mortality rise over time. Check their sign, since a positive rate lowers
     /// mortality.
     MortalityRises,
@@ -201,6 +213,9 @@ pub enum WarningCode {
     /// A policy's reserve is negative in some year, so a lapse is a loss and a low technical rate is no
     /// margin. Check the pattern of premiums.
     NegativeReserve,
+    /// An origin's selected ultimate is below what has been paid. Check the selection, unless you expect
+    /// recoveries.
+    NegativeUnpaid,
     /// Noise in the inner simulation makes VaR and CTE too high, and the standard errors do not show it. Turn
     /// the jackknife on, or use more inner paths.
     NestedBias,
@@ -223,6 +238,9 @@ pub enum WarningCode {
     /// A quoted annuity factor holds at one age, so no other retirement age was tried. Give mortality and a
     /// rate in its place to search the ages.
     NoEarliestAge,
+    /// An origin has unpaid claims although its paid pattern is complete, so they were all put in the next
+    /// step. Give the paid pattern a tail.
+    NoPaymentPattern,
     /// A yield does not return to its mean in this history, so it is simulated as a random walk. Set
     /// `reversion_per_step`.
     NoReversion,
@@ -270,6 +288,9 @@ pub enum WarningCode {
     PandemicYears,
     /// The forecast's ranges treat the fitted parameters as exact. Allow for the true ranges being wider.
     ParametersKnown,
+    /// The newest origin has not ended, so only its exposed share is reserved. Give `exposed_share` if its
+    /// exposure is uneven, or set `part_origin` to `whole`.
+    PartOrigin,
     /// A part of the result cannot be computed for this triangle, and is null. Read the reason in the
     /// message.
     PartUnavailable,
@@ -293,6 +314,9 @@ pub enum WarningCode {
     /// The range is built around factors that were not estimated from the segment's own data, and ignores any
     /// bias in them. Compare it with the range of a run on the estimates alone.
     RangeAroundSelection,
+    /// Some segments have unpaid claims but no range, so the total's range takes them as certain, and is too
+    /// narrow. Read their reasons in `unavailable`, and let them borrow factors.
+    RangeIncomplete,
     /// The CIR model keeps rates at or above zero, which limits the loss from falling rates. Allow for that
     /// where rates are low.
     RateFloor,
@@ -310,6 +334,9 @@ pub enum WarningCode {
     /// No candidate model for a series passed the tests of its residuals, so the one with the lowest BIC was
     /// taken. Look at the series with `series-diagnostics`.
     ResidualTests,
+    /// Some cells differ from those that the previous review had. Check them in `restated_cells`, since the
+    /// movement shows their effect on a line of its own.
+    Restated,
     /// Returns are so volatile that a later payment is worth more today than an earlier one. Check the
     /// volatility and the autocorrelation.
     RisingDiscountFactor,
@@ -492,6 +519,7 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::HeavyTail,
     WarningCode::IncurredBasis,
     WarningCode::InfiniteVariance,
+    WarningCode::InterpolatedPattern,
     WarningCode::MeasureLeftOut,
     WarningCode::MeasuresDiffer,
     WarningCode::NearlyCertain,
@@ -500,6 +528,7 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::NoTail,
     WarningCode::NoTrendRule,
     WarningCode::ParametersKnown,
+    WarningCode::PartOrigin,
     WarningCode::PartUnavailable,
     WarningCode::PortfolioOnly,
     WarningCode::PremiumUnknown,

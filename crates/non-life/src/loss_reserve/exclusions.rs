@@ -9,9 +9,10 @@ use std::ops::Range;
 use halley_actuarial::reserving::selection::LinkPosition;
 use halley_method::vocabulary::{Fault, LabelledTriangle};
 use halley_method::{Checks, ErrorCode};
-use halley_table::{DateOrder, Period, shortened};
+use halley_table::shortened;
 
 use super::{Exclusion, LossReserveRequest};
+use crate::development::{OriginKey, ages_with_a_link, links_by_last_month};
 
 /// The request's exclusions, with a record of which of them have matched a link ratio so far.
 pub struct Exclusions<'a> {
@@ -28,13 +29,6 @@ struct ExclusionKey {
     /// This is `None` for the exclusions that apply to every segment.
     segment: Option<String>,
     origin: OriginKey,
-}
-
-/// An origin in a form that is the same for all spellings of one period.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub enum OriginKey {
-    Dated(Period),
-    Named(String),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -55,15 +49,6 @@ struct OriginExclusions {
 struct ExcludedAge {
     development: f64,
     index_in_request: usize,
-}
-
-impl OriginKey {
-    pub fn of(label: &str) -> Self {
-        match Period::parse(label, DateOrder::DayFirst) {
-            Some(period) => Self::Dated(period),
-            None => Self::Named(label.trim().to_owned()),
-        }
-    }
 }
 
 impl<'a> Exclusions<'a> {
@@ -202,25 +187,6 @@ impl OriginExclusions {
         }
         unmatched
     }
-}
-
-/// Groups a triangle's link ratios by the last month of the step that each covers.
-fn links_by_last_month(data: &LabelledTriangle) -> BTreeMap<i64, Vec<LinkPosition>> {
-    let mut links: BTreeMap<i64, Vec<LinkPosition>> = BTreeMap::new();
-    for origin in 0..data.triangle.origins() {
-        for age in ages_with_a_link(data, origin) {
-            let last_month = data.axes.valuation_month(origin, age + 1) - 1;
-            links.entry(last_month).or_default().push(LinkPosition { origin, step: age });
-        }
-    }
-    links
-}
-
-/// A link ratio starts at an age if the origin's values at that age and at the next are both known.
-fn ages_with_a_link(data: &LabelledTriangle, origin: usize) -> impl Iterator<Item = usize> {
-    let triangle = &data.triangle;
-    (0..triangle.latest_age(origin))
-        .filter(move |&age| triangle.get(origin, age).is_some() && triangle.get(origin, age + 1).is_some())
 }
 
 fn no_such_ratio(exclusion: &Exclusion) -> String {

@@ -12,9 +12,8 @@ use halley_method::vocabulary::{Fault, LabelledTriangle, Timing};
 
 use super::priors::{self, Priors};
 use super::{LossReserveRequest, tail};
+use crate::development::USABLE_FACTORS;
 
-/// A factor to ultimate must lie in this range, so that the errors, which square it, stay finite.
-const USABLE_FACTORS: Range<f64> = 1e-30..1e30;
 const MONTHS_PER_YEAR: i64 = 12;
 
 /// One segment's triangle, with all that has been fitted to it.

@@ -8,14 +8,13 @@
 //! | Reading the request | `request`, `columns` |
 //! | Checking it, and fitting the chain ladder | `plan`, `exclusions`, `fit`, `tail`, `priors`, `cost` |
 //! | Matching the user's own reserves | `selected_reserves` |
-//! | Filling the steps that have no estimate | `benchmark`, `peer_totals`, `filled_steps` |
+//! | Filling the steps that have no estimate | `filled_steps`, and the family's `development` |
 //! | Analysing one segment | `segment`, `expected_loss`, `backtest`, `detail` |
 //! | Measuring its uncertainty | `figures`, `errors`, `bootstrap` |
 //! | Putting the segments together | `run`, `totals`, `warnings` |
 //! | Presenting the answer | `result`, `range_results`, `report` |
 
 mod backtest;
-mod benchmark;
 mod bootstrap;
 mod columns;
 mod cost;
@@ -26,7 +25,6 @@ mod expected_loss;
 mod figures;
 mod filled_steps;
 mod fit;
-mod peer_totals;
 mod plan;
 mod priors;
 mod range_results;

@@ -10,11 +10,11 @@ use halley_method::vocabulary::{
 };
 use halley_method::{Checks, ErrorCode};
 
-use super::benchmark::Benchmark;
 use super::exclusions::Exclusions;
 use super::fit::FittedSegment;
-use super::peer_totals::{PeerFactors, PeerSums};
 use super::{ClaimBasis, LossReserveRequest, Tail, selected_reserves, tail};
+use crate::development::benchmark::{Benchmark, BenchmarkRow};
+use crate::development::peer_totals::{PeerFactors, PeerSums};
 
 /// No more segments than this are bootstrapped at one time, which bounds the memory that their paths take.
 pub const SEGMENTS_AT_ONCE: usize = 8;
@@ -106,7 +106,13 @@ fn fit_segments(
     checks: &mut Checks,
 ) -> Option<Vec<Segment<FittedSegment>>> {
     let is_only_segment = triangles.len() == 1;
-    let mut benchmark = Benchmark::read(request.benchmark.as_deref().unwrap_or_default(), checks)?;
+    let benchmark_rows = request.benchmark.iter().flatten().enumerate().map(|(index, row)| BenchmarkRow {
+        index,
+        segment: row.segment.as_ref().map(|label| label.0.as_str()),
+        development: &row.development.0,
+        factor: row.factor,
+    });
+    let mut benchmark = Benchmark::read(benchmark_rows, checks)?;
     let mut exclusions = Exclusions::new(request);
     let peer_factors = peer_factors(request, &triangles, &mut exclusions);
 

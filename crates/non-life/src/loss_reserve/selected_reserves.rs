@@ -7,9 +7,9 @@ use halley_method::vocabulary::{Label, Segment};
 use halley_method::{Checks, ErrorCode};
 use halley_table::shortened;
 
-use super::exclusions::OriginKey;
 use super::fit::FittedSegment;
 use super::{BookedReserve, ClaimBasis, LossReserveRequest, SelectedReserve};
+use crate::development::OriginKey;
 
 /// Gives each segment that has figures its target and its booked reserve, if the request has them.
 pub fn assign(request: &LossReserveRequest, segments: &mut [Segment<FittedSegment>], checks: &mut Checks) {

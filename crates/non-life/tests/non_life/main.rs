@@ -7,4 +7,5 @@ mod loss_reserve;
 mod mutations;
 mod report_lag_bias;
 mod reserve_discounting;
+mod reserve_review;
 mod reserving_comparison;

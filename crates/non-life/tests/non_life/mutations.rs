@@ -17,6 +17,10 @@ fn effort(method: &str) -> Effort {
             let quicker = json!({"levels": [0.75], "simulation": {"paths": 200, "seed": 1}});
             Effort { quicker, cases: 1000 }
         }
+        "reserve-review" => {
+            let quicker = json!({"levels": [0.75], "simulation": {"paths": 100, "seed": 1}});
+            Effort { quicker, cases: 600 }
+        }
         "reserving-comparison" => {
             let simulation = json!({"paths": 20, "inner_paths": 50, "seed": 1});
             Effort { quicker: json!({"bootstrapped_squares": 2, "simulation": simulation}), cases: 1000 }

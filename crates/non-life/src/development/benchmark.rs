@@ -10,14 +10,21 @@ use halley_method::vocabulary::{Fault, LabelledTriangle};
 use halley_method::{Checks, ErrorCode};
 use halley_table::shortened;
 
-use super::BenchmarkFactor;
+use super::MAX_STEPS;
 
-/// A triangle has no more steps than this, so no pattern needs more.
-const MAX_STEPS: usize = 1200;
 /// Labels may be rounded, so two steps are of one length if they differ by less than this share.
 const LENGTH_ROUNDING: f64 = 0.02;
 /// The words and signs that may stand between the two ends of a step.
 const RANGE_MARKS: [&str; 5] = ["-", "–", ":", "/", "to"];
+
+/// One row of a request's `benchmark`.
+#[derive(Clone, Copy)]
+pub struct BenchmarkRow<'a> {
+    pub index: usize,
+    pub segment: Option<&'a str>,
+    pub development: &'a str,
+    pub factor: f64,
+}
 
 /// The rows of a benchmark, by the segment or peer group that they name.
 #[derive(Default)]
@@ -42,15 +49,14 @@ struct Row {
 }
 
 impl<'a> Benchmark<'a> {
-    pub fn read(factors: &'a [BenchmarkFactor], checks: &mut Checks) -> Option<Self> {
+    pub fn read(rows: impl Iterator<Item = BenchmarkRow<'a>>, checks: &mut Checks) -> Option<Self> {
         let mut benchmark = Self::default();
-        for (index, given) in factors.iter().enumerate() {
-            let Some(row) = Row::parse(index, given) else {
-                checks.refuse(&pointer(index), ErrorCode::WrongType, not_a_step(&given.development.0));
+        for given in rows {
+            let Some(row) = Row::parse(given) else {
+                checks.refuse(&pointer(given.index), ErrorCode::WrongType, not_a_step(given.development));
                 continue;
             };
-            let name = given.segment.as_ref().map(|label| label.0.as_str());
-            let pattern = benchmark.patterns.entry(name).or_default();
+            let pattern = benchmark.patterns.entry(given.segment).or_default();
             if pattern.rows.len() == MAX_STEPS {
                 let complaint =
                     format!("has more than {MAX_STEPS} factors for one segment, which is the limit");
@@ -96,9 +102,12 @@ impl<'a> Benchmark<'a> {
 
     /// A benchmark may cover more lines than the request has, but one that covers none is probably mistyped.
     pub fn check_matched(&self, checks: &mut Checks) {
-        if !self.patterns.is_empty() && !self.has_matched {
+        let rows = self.patterns.values().flat_map(|pattern| &pattern.rows);
+        if !self.has_matched
+            && let Some(first) = rows.map(|row| row.index_in_request).min()
+        {
             let complaint = "names no segment or peer group of the triangle, and nor does any other row";
-            checks.refuse("/benchmark/0/segment", ErrorCode::UnknownValue, complaint);
+            checks.refuse(&format!("/benchmark/{first}/segment"), ErrorCode::UnknownValue, complaint);
         }
     }
 }
@@ -114,10 +123,10 @@ impl Pattern {
 }
 
 impl Row {
-    fn parse(index_in_request: usize, given: &BenchmarkFactor) -> Option<Self> {
+    fn parse(given: BenchmarkRow) -> Option<Self> {
         let age = |text: &str| text.trim().parse::<f64>().ok().filter(|age| age.is_finite() && *age >= 0.0);
-        let label = &given.development.0;
-        let row = |start, end| Self { index_in_request, start, end, factor: given.factor };
+        let label = given.development;
+        let row = |start, end| Self { index_in_request: given.index, start, end, factor: given.factor };
         match RANGE_MARKS.iter().find_map(|mark| label.split_once(mark)) {
             Some((start, end)) => Some(row(age(start)?, Some(age(end)?))),
             None => Some(row(age(label)?, None)),
@@ -152,7 +161,7 @@ fn pointer(index: usize) -> String {
 fn not_a_step(label: &str) -> String {
     format!(
         "is \"{}\"; it must be an age such as 12, or a step such as 12-24. Give a \
-         factor to ultimate as `tail`",
+         factor to ultimate as a tail",
         shortened(label)
     )
 }
