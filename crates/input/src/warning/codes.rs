@@ -42,6 +42,12 @@ pub enum WarningCode {
     /// High and low link ratios gather in certain calendar periods, which the chain ladder does not allow
     /// for. Look for inflation or a change in claims handling, and consider `exclude_diagonals`.
     CalendarEffect,
+    /// Some judgements of the previous review may no longer suit the triangle, or name nothing in it. Read
+    /// them in `judgements`, and replace those that you no longer hold.
+    CarriedJudgements,
+    /// Incurred claims are not paid claims plus case reserves, and the case reserves were not used. Check
+    /// that the three columns are on one basis.
+    CaseDisagrees,
     /// The cost of capital is below the expected return, so holding capital counts as a gain. Check both
     /// rates before you rely on the tests that involve capital.
     CheapCapital,
@@ -157,6 +163,9 @@ pub enum WarningCode {
     /// A shock to the fitted volatility never fades, so volatility has no long-run level. Do not rely on the
     /// spread at long horizons.
     IntegratedVariance,
+    /// The triangle's ages are not those of the previous review, so its pattern was read between its ages.
+    /// Check the youngest origin, where a straight line is least exact, or develop both reviews by quarter.
+    InterpolatedPattern,
     /// An annuity starts at a very high age. Check that `first_payment_time` is a number of years from today,
     /// and not an age.
     LateFirstPayment,
@@ -188,6 +197,9 @@ pub enum WarningCode {
     /// Some markets are absent from the base year, so their changes are null. Add that year's premiums, or
     /// choose another base year.
     MissingInBase,
+    /// The previous review's request gives another figure today than the one that was stored. Read the change
+    /// of model in the movement, and the notes on upgrading.
+    ModelChanged,
     /// The improvement rates make mortality rise over time. Check their sign, since a positive rate lowers
     /// mortality.
     MortalityRises,
@@ -216,6 +228,9 @@ pub enum WarningCode {
     /// A policy's reserve is negative in some year, so a lapse is a loss and a low technical rate is no
     /// margin. Check the pattern of premiums.
     NegativeReserve,
+    /// An origin's selected ultimate is below what has been paid. Check the selection, unless you expect
+    /// recoveries.
+    NegativeUnpaid,
     /// Noise in the inner simulation makes VaR and CTE too high, and the standard errors do not show it. Turn
     /// the jackknife on, or use more inner paths.
     NestedBias,
@@ -238,6 +253,9 @@ pub enum WarningCode {
     /// A quoted annuity factor holds at one age, so no other retirement age was tried. Give mortality and a
     /// rate in its place to search the ages.
     NoEarliestAge,
+    /// An origin has unpaid claims although its paid pattern is complete, so they were all put in the next
+    /// step. Give the paid pattern a tail.
+    NoPaymentPattern,
     /// A yield does not return to its mean in this history, so it is simulated as a random walk. Set
     /// `reversion_per_step`.
     NoReversion,
@@ -285,8 +303,8 @@ pub enum WarningCode {
     PandemicYears,
     /// The forecast's ranges treat the fitted parameters as exact. Allow for the true ranges being wider.
     ParametersKnown,
-    /// The valuation date falls inside the newest origin, so factors project that origin to claims that have
-    /// yet to arise. Scale its ultimate to the share of the period that has passed.
+    /// The newest origin has not ended, so factors project it to claims that have yet to arise. `reserve-review`
+    /// reserves only its exposed share, so give `exposed_share` there if its exposure is uneven.
     PartOrigin,
     /// A part of the result cannot be computed for this triangle, and is null. Read the reason in the
     /// message.
@@ -308,6 +326,12 @@ pub enum WarningCode {
     /// A policy's premiums stop while the insured may well be alive. If more are due, add them, since its
     /// return is otherwise too high.
     PremiumsEndEarly,
+    /// The range is built around factors that were not estimated from the segment's own data, and ignores any
+    /// bias in them. Compare it with the range of a run on the estimates alone.
+    RangeAroundSelection,
+    /// Some segments have unpaid claims but no range, so the total's range takes them as certain, and is too
+    /// narrow. Read their reasons in `unavailable`, and let them borrow factors.
+    RangeIncomplete,
     /// The CIR model keeps rates at or above zero, which limits the loss from falling rates. Allow for that
     /// where rates are low.
     RateFloor,
@@ -319,12 +343,15 @@ pub enum WarningCode {
     /// A model gave negative death rates, which were set to 0. Choose another model before you value on those
     /// rates.
     RatesFloored,
-    /// Many resampled triangles were unusable and were drawn again, so the bootstrap's mean and tail are
-    /// unstable. Compare it with Mack's error.
+    /// Resampled triangles were often unusable, or a few nearly unusable ones decide the spread, so the
+    /// bootstrap's mean and tail are unstable. Compare it with Mack's error.
     RedrawnPaths,
     /// No candidate model for a series passed the tests of its residuals, so the one with the lowest BIC was
     /// taken. Look at the series with `series-diagnostics`.
     ResidualTests,
+    /// Some cells differ from those that the previous review had. Check them in `restated_cells`, since the
+    /// movement shows their effect on a line of its own.
+    Restated,
     /// Returns are so volatile that a later payment is worth more today than an earlier one. Check the
     /// volatility and the autocorrelation.
     RisingDiscountFactor,
@@ -334,6 +361,10 @@ pub enum WarningCode {
     /// A roll-up was not made, or leaves out a market that is itself a total. The message says which, and
     /// what would let it be made.
     RollUpLeftOut,
+    /// Some origins' ranges were shifted to the selected reserve and not multiplied, because the model's mean
+    /// is near zero or has the other sign. They keep the model's standard deviation, so check that it suits
+    /// them.
+    ScaledAdditively,
     /// Firms that are not listed could put a merger on either side of a screen, so its flag is no clearance.
     /// Read `answers`, and list more firms or give their number.
     ScreenUndecided,
@@ -357,8 +388,8 @@ pub enum WarningCode {
     /// The return model was fitted to few observations, and the result ignores the error in its parameters.
     /// Give a longer history, or try other parameters.
     ShortHistory,
-    /// The one-year result covers one development step, which here is not a year. Send a yearly triangle for
-    /// a one-year figure.
+    /// The one-year result covers one development step, which here is not a year. Read a whole year's
+    /// figure from `run_off`, or set `re_reserving`.
     ShortHorizon,
     /// The insurer's own funds are less than the capital that the policy needs. Lower the guarantee or the
     /// share in equities, or add funds.
@@ -412,8 +443,8 @@ pub enum WarningCode {
     /// Something about the triangle's ages or dates was unclear, and was assumed. Read the message, and set
     /// the field that it names.
     TriangleAssumption,
-    /// Leaving out the highest or lowest link ratios makes Mack's standard errors too small. Take the errors
-    /// from a run that keeps them.
+    /// Leaving out the highest or lowest link ratios makes Mack's errors and the bootstrap's spread too
+    /// small. Take the errors from a run that keeps them.
     TrimmedRatios,
     /// Scores in money are decided by the largest books. Read the relative errors and the ranks, which
     /// weigh all books equally.
@@ -515,6 +546,7 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::HeavyTail,
     WarningCode::IncurredBasis,
     WarningCode::InfiniteVariance,
+    WarningCode::InterpolatedPattern,
     WarningCode::MeasureLeftOut,
     WarningCode::MeasuresDiffer,
     WarningCode::NearlyCertain,
@@ -527,7 +559,9 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::PartUnavailable,
     WarningCode::PortfolioOnly,
     WarningCode::PremiumUnknown,
+    WarningCode::RangeAroundSelection,
     WarningCode::RateFloor,
+    WarningCode::ScaledAdditively,
     WarningCode::ScreensOnly,
     WarningCode::ShortPositions,
     WarningCode::SimplifiedModel,

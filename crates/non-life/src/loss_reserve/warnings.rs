@@ -6,11 +6,13 @@ use halley_table::{quoted_list, shortened};
 use super::fit::FittedSegment;
 use super::plan::Plan;
 use super::segment::SegmentAnalysis;
-use super::{ClaimBasis, RatioUse, TailCurve, UnavailablePart};
+use super::{ClaimBasis, DevelopmentStep, FactorSource, RatioUse, SegmentReserve, UnavailablePart};
 
 const MONTHS_PER_YEAR: i64 = 12;
 /// A bootstrap is unstable if it redraws more than one triangle for every so many paths.
 const PATHS_PER_TOLERATED_REDRAW: usize = 20;
+/// A few paths are deciding the standard deviation if its own standard error is above this share of it.
+const NOISY_DEVIATION: f64 = 0.1;
 
 /// Gives the warnings that concern the request as a whole.
 pub fn warn_about_request(plan: &Plan, checks: &mut Checks) {
@@ -29,7 +31,41 @@ pub fn warn_about_request(plan: &Plan, checks: &mut Checks) {
     if plan.fitted_segments().any(has_dropped_ratios) {
         checks.warn(
             WarningCode::TrimmedRatios,
-            "Dropping the highest or lowest link ratios makes Mack's errors too small.",
+            "Dropping the highest or lowest link ratios makes Mack's errors, and any bootstrap's, too small.",
+        );
+    }
+}
+
+/// Says what the ranges leave out where they rest on the user's judgement. It is said once for all segments.
+pub fn warn_about_ranges(plan: &Plan, segments: &[SegmentReserve], checks: &mut Checks) {
+    let is_chosen = |step: &DevelopmentStep| {
+        matches!(
+            step.source,
+            Some(
+                FactorSource::Selected | FactorSource::Benchmark | FactorSource::Total | FactorSource::Curve
+            )
+        ) && (step.standard_error.is_some() || plan.bootstrap_paths.is_some())
+    };
+    let mut has_chosen_factors = false;
+    let mut has_fixed_factors = false;
+    for segment in segments {
+        let Some(total) = &segment.total else { continue };
+        let has_chosen = segment.steps.iter().any(is_chosen);
+        has_chosen_factors |= has_chosen && (total.mack.is_some() || total.bootstrap.is_some());
+        has_fixed_factors |= total.re_reserving.is_some() && (has_chosen || segment.tail_factor != Some(1.0));
+    }
+    if has_chosen_factors {
+        checks.warn(
+            WarningCode::RangeAroundSelection,
+            "Some factors are selected, borrowed or read from a curve. The errors keep the data's variances, \
+             and ignore any bias in those factors.",
+        );
+    }
+    if has_fixed_factors {
+        checks.warn(
+            WarningCode::RangeAroundSelection,
+            "`re_reserving` keeps the tail and every factor that is not an estimate as they are today, so it \
+             understates next year's risk.",
         );
     }
 }
@@ -57,6 +93,7 @@ pub fn warn_about_segment(
     review.calendar_effect();
     review.fragile_scale();
     review.redrawn_paths();
+    review.additive_scaling();
 }
 
 /// Looks over one segment. Each check is a method, which warns if it finds what it is named after.
@@ -130,8 +167,11 @@ impl SegmentReview<'_> {
         let Some(total) = &self.analysis.result.total else { return };
         let months = self.fitted.data.axes.step_months;
         if total.one_year_standard_error.is_some() && months != MONTHS_PER_YEAR {
-            let message =
+            let mut message =
                 format!("The one-year result covers one {months}-month development step, not a year.");
+            if !self.analysis.result.run_off.is_empty() {
+                message.push_str(" `run_off` has the error over a whole year.");
+            }
             self.warn(WarningCode::ShortHorizon, &message);
         }
     }
@@ -139,11 +179,8 @@ impl SegmentReview<'_> {
     /// An inverse power curve decays so slowly that its tail depends heavily on how far it is extended.
     fn tail_length(&mut self) {
         let Some(tail) = self.plan.tail else { return };
-        if tail.curve != Some(TailCurve::InversePower) {
-            return;
-        }
+        let Some(longer) = self.fitted.longer_tail else { return };
         let ladder = &self.fitted.ladder;
-        let longer = TailCurve::InversePower.factor(&ladder.factors, 2 * tail.periods).unwrap_or(ladder.tail);
         let message = format!(
             "The inverse power tail is {:.4} over {} periods, and would be {longer:.4} over twice as many.",
             ladder.tail, tail.periods
@@ -173,13 +210,29 @@ impl SegmentReview<'_> {
     fn redrawn_paths(&mut self) {
         let Some(bootstrap) = &self.analysis.result.bootstrap else { return };
         let Some(paths) = self.plan.bootstrap_paths else { return };
-        if PATHS_PER_TOLERATED_REDRAW * bootstrap.redrawn > paths {
+        let total = self.analysis.result.total.as_ref().and_then(|total| total.bootstrap.as_ref());
+        let is_noisy = total.is_some_and(|total| {
+            total.standard_deviation_standard_error > NOISY_DEVIATION * total.standard_deviation
+        });
+        if PATHS_PER_TOLERATED_REDRAW * bootstrap.redrawn > paths || (bootstrap.redrawn > 0 && is_noisy) {
             let message = format!(
                 "{} resampled triangles were redrawn for {paths} paths; near-zero columns make the mean and \
                  the tail unstable.",
                 bootstrap.redrawn
             );
             self.warn(WarningCode::RedrawnPaths, &message);
+        }
+    }
+
+    fn additive_scaling(&mut self) {
+        let labels = &self.fitted.data.axes.origins;
+        let origins = quoted_list(self.analysis.additive_origins.iter().map(|&origin| &labels[origin]));
+        if !origins.is_empty() {
+            let message = format!(
+                "The range of {origins} was shifted to the selected reserve and not multiplied, because the \
+                 model's mean is near zero or has the other sign."
+            );
+            self.warn(WarningCode::ScaledAdditively, &message);
         }
     }
 
