@@ -31,9 +31,11 @@ impl Copula {
     /// # let control = Control::default();
     /// # let context = Context::new(&pool, &control, 1);
     /// let totals = [vec![1.0, 2.0, 3.0], vec![30.0, 10.0, 20.0]];
-    /// let orders = Copula::Gaussian.orders(&Correlation::common(2, 1.0).unwrap(), &totals,
-    /// &context).unwrap(); // With the correlation 1, the least goes with the least, and so on up. let
-    /// tenfold: Vec<f64> = reordered(&totals[0], &orders[0]).iter().map(|total| 10.0 * total).collect();
+    /// let correlation = Correlation::common(2, 1.0).unwrap();
+    /// let orders = Copula::Gaussian.orders(&correlation, &totals, &context).unwrap();
+    /// // With the correlation 1, the least goes with the least, and so on up.
+    /// let first = reordered(&totals[0], &orders[0]);
+    /// let tenfold: Vec<f64> = first.iter().map(|total| 10.0 * total).collect();
     /// assert_eq!(reordered(&totals[1], &orders[1]), tenfold);
     /// ```
     pub fn orders(

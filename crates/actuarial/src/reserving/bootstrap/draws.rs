@@ -90,8 +90,9 @@ impl Draws {
     ///
     /// ```
     /// # use halley_actuarial::reserving::bootstrap::Draws;
-    /// let draws = Draws { reserves: vec![vec![50.0]], cash_flows: vec![vec![40.0], vec![10.0]], redrawn: 0
-    /// }; assert_eq!(draws.present_values(|step| [1.0, 0.5][step]), [45.0]);
+    /// let cash_flows = vec![vec![40.0], vec![10.0]];
+    /// let draws = Draws { reserves: vec![vec![50.0]], cash_flows, redrawn: 0 };
+    /// assert_eq!(draws.present_values(|step| [1.0, 0.5][step]), [45.0]);
     /// ```
     pub fn present_values(&self, discount_factor: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut values = vec![0.0; self.path_count()];
