@@ -48,7 +48,7 @@ pub enum Command {
         method: Option<&'static dyn AnyMethod>,
         /// Which example [default: headline]
         name: Option<String>,
-        /// Print a worked batch instead: non-life, life or quarter-end
+        /// Print a worked batch instead: non-life, life, quarter-end or reserve-review
         #[arg(long, value_name = "NAME", conflicts_with = "method")]
         batch: Option<String>,
     },

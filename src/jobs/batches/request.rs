@@ -47,6 +47,11 @@ pub const EXAMPLES: &[Example] = &[
         "quarter-end",
         "Two lines' reserves, their payments added and discounted on one curve, and checks on the figures"
     ),
+    example!(
+        "batches",
+        "reserve-review",
+        "A synthetic ledger made into triangles at two dates, reviewed at each, and rolled forward"
+    ),
 ];
 
 /// Valuations that run as one, in at most 500 runs.
