@@ -11,6 +11,7 @@
 //! Halley's.
 
 mod bulk;
+mod column;
 mod day;
 mod delimited;
 mod delimited_stream;
@@ -44,12 +45,14 @@ mod quoting;
 mod row_source;
 mod scalar;
 mod space_separated;
+mod storage_error;
 mod text;
 mod totals;
 mod workbook;
 mod xtbml;
 
 pub use bulk::{BulkHeader, BulkParts, BulkTable, compressed};
+pub use column::{Column, ColumnKind, Datum, Labels};
 pub use day::Day;
 pub use encoder::{PagePlace, TableEncoder, TableFormat};
 pub use error::TableError;
@@ -60,10 +63,7 @@ pub use file_format::FileFormat;
 pub use grid::{Cell, Content, Grid, Merge, Row};
 pub use heading::Heading;
 pub use json::grid_from_json;
-pub use large::{
-    CHUNK_ROWS, Chunk, ChunkSource, Column, ColumnKind, ColumnSummary, Datum, Labels, LargeTable,
-    StorageError, TableBuilder, TableSummary,
-};
+pub use large::{CHUNK_ROWS, Chunk, ChunkSource, ColumnSummary, LargeTable, TableBuilder, TableSummary};
 pub use leaves::is_finite;
 pub use limits::{
     CHUNK_VALUES, MAX_BYTES_IN_MEMORY, MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_LARGE_FILE_BYTES,
@@ -82,5 +82,6 @@ pub use query::{Comparison, Filter, PageFinder, SortKey, TableQuery};
 pub use quoting::{quoted_list, shortened};
 pub use row_source::{RowSource, read_whole};
 pub use scalar::Scalar;
+pub use storage_error::StorageError;
 pub use text::unicode_form;
 pub use totals::{names_firm, names_no_group, names_total, surely_names_total};

@@ -303,8 +303,8 @@ pub enum WarningCode {
     PandemicYears,
     /// The forecast's ranges treat the fitted parameters as exact. Allow for the true ranges being wider.
     ParametersKnown,
-    /// The newest origin has not ended, so factors project it to claims that have yet to arise. `reserve-review`
-    /// reserves only its exposed share, so give `exposed_share` there if its exposure is uneven.
+    /// The newest origin has not ended, so factors project it to claims that have yet to arise.
+    /// `reserve-review` reserves only its exposed share, so give `exposed_share` if its exposure is uneven.
     PartOrigin,
     /// A part of the result cannot be computed for this triangle, and is null. Read the reason in the
     /// message.

@@ -41,8 +41,8 @@ use self::plan::Plan;
 ///     {"accident_date": "2023-12-30", "transaction_date": "2024-01-02", "paid": 60},
 /// ]});
 /// let pool = ComputePool::new(std::num::NonZeroUsize::MIN)?;
-/// let outcome = Prepared::<ClaimTriangles>::new(request, &Limits::DEFAULT)?.run(&pool,
-/// &Control::default())?;
+/// let prepared = Prepared::<ClaimTriangles>::new(request, &Limits::DEFAULT)?;
+/// let outcome = prepared.run(&pool, &Control::default())?;
 ///
 /// // The second payment came three days after its accident, but in the next year, so its age is 24 months.
 /// let paid = outcome.result.segments[0].triangles.paid.clone();

@@ -3,10 +3,10 @@
 use bytes::Bytes;
 
 use super::summary::{Tally, summarise};
-use super::{CHUNK_ROWS, ChunkSource, Column, ColumnKind, Datum, LargeTable, StorageError};
+use super::{CHUNK_ROWS, ChunkSource, LargeTable};
 use crate::limits::MIB;
 use crate::parquet_file::packed_chunk;
-use crate::{FileData, Spool};
+use crate::{Column, ColumnKind, Datum, FileData, Spool, StorageError};
 
 /// The packed chunks move to a temporary file once they are larger than this.
 const MOST_PACKED_BYTES_IN_MEMORY: usize = 4 * MIB;

@@ -1,7 +1,6 @@
 //! Some rows of a large table, unpacked into their columns.
 
-use super::{Column, Labels};
-use crate::Day;
+use crate::{Column, Day, Labels};
 
 /// The columns that were asked for, of one chunk. A column that the whole table lacks is not among them.
 #[derive(Debug, Clone, PartialEq)]

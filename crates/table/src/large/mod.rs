@@ -5,15 +5,13 @@
 
 mod builder;
 mod chunk;
-mod column;
 mod summary;
 mod table;
 
 pub use builder::TableBuilder;
 pub use chunk::Chunk;
-pub use column::{Column, ColumnKind, Datum, Labels};
 pub use summary::{ColumnSummary, TableSummary};
-pub use table::{ChunkSource, LargeTable, StorageError};
+pub use table::{ChunkSource, LargeTable};
 
 /// The rows in every chunk but the last. It is part of the stored format, and sums over a table go chunk by
 /// chunk, so it must never change.

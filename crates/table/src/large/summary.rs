@@ -7,8 +7,8 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::{CHUNK_ROWS, Column, ColumnKind, Datum, Labels};
-use crate::Day;
+use super::CHUNK_ROWS;
+use crate::{Column, ColumnKind, Datum, Day, Labels};
 
 /// A column's different labels are listed if it has no more than this many.
 const MOST_LISTED_LABELS: usize = 1000;

@@ -1,29 +1,13 @@
-//! A finished large table, and the ways in which fetching its chunks can fail.
+//! A finished large table, and the source of its chunks.
 
 use std::fmt;
 use std::sync::Arc;
 
 use bytes::Bytes;
 
-use super::{CHUNK_ROWS, Chunk, Column, TableSummary};
+use super::{CHUNK_ROWS, Chunk, TableSummary};
 use crate::parquet_file::UnpackedChunk;
-
-/// Why a chunk could not be fetched or kept. It is never the fault of a request.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-pub enum StorageError {
-    /// The database or the disk failed, and may work again later.
-    #[error("storage is not available: {0}")]
-    Unavailable(String),
-    /// What was stored is missing, or cannot be unpacked.
-    #[error("a stored table is damaged: {0}")]
-    Damaged(String),
-}
-
-impl From<std::io::Error> for StorageError {
-    fn from(error: std::io::Error) -> Self {
-        Self::Unavailable(error.to_string())
-    }
-}
+use crate::{Column, StorageError};
 
 /// The place in which a table's chunks are kept, such as a temporary file or the database.
 pub trait ChunkSource: Send + Sync {

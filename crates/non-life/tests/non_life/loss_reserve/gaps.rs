@@ -38,7 +38,8 @@ fn a_late_start_assumes_no_growth_after_its_last_age_and_says_so() {
 #[test]
 fn a_step_is_borrowed_from_the_total_of_its_peer_group_or_of_all() {
     let by_group = reserve_file(THREE_BOOKS, json!({"borrow_from_total": true}));
-    let ungrouped = json!({"borrow_from_total": true, "triangle": {"ignore": ["peer_group"], "columns": {"peer_group": ""}}});
+    let options = json!({"ignore": ["peer_group"], "columns": {"peer_group": ""}});
+    let ungrouped = json!({"borrow_from_total": true, "triangle": options});
     let by_all = reserve_file(THREE_BOOKS, ungrouped);
 
     for (valued, factor) in [(by_group, 180.0 / 150.0), (by_all, 630.0 / 600.0)] {
@@ -206,13 +207,17 @@ proptest! {
     #![proptest_config(config(32))]
 
     #[test]
-    fn leading_years_of_zeros_change_no_figure(square in vec(vec(1.0..100.0, 5), 5), empty_years in 1..4usize) {
+    fn leading_years_of_zeros_change_no_figure(
+        square in vec(vec(1.0..100.0, 5), 5),
+        empty_years in 1..4usize,
+    ) {
         let rows = upper_half(&square);
         let zero_rows: Vec<Vec<f64>> = (1..=empty_years).rev().map(|extra| vec![0.0; 5 + extra]).collect();
         let premiums = [vec![0.0; empty_years], vec![400.0; 5]].concat();
         let fields = json!({"cumulative": false, "expected_loss_ratio": 0.7, "cape_cod_decay": 0.0});
 
-        let plain = reserve(merged(fields.clone(), json!({"triangle": rows, "premium": premiums[empty_years..]})));
+        let without_zeros = json!({"triangle": rows, "premium": premiums[empty_years..]});
+        let plain = reserve(merged(fields.clone(), without_zeros));
         let padded_rows = [zero_rows, rows].concat();
         let late = reserve(merged(fields, json!({"triangle": padded_rows, "premium": premiums})));
         prop_assert!(is_close(&late.result["total"], &plain.result["total"], 1e-9));
@@ -234,7 +239,8 @@ proptest! {
 
         let latest: i32 = rows.iter().filter_map(|row| row.iter().flatten().last()).sum();
         assert_near(number(&result, "total.latest"), f64::from(latest), 0.0);
-        let payments: f64 = result["cash_flows"].as_array().unwrap().iter().map(|flow| number(flow, "amount")).sum();
+        let flows = result["cash_flows"].as_array().unwrap();
+        let payments: f64 = flows.iter().map(|flow| number(flow, "amount")).sum();
         assert_near(payments, number(&result, "total.reserve"), 1e-9);
     }
 }

@@ -392,7 +392,8 @@ proptest! {
 
         for (estimator, row) in before["estimates"].as_array().unwrap().iter().enumerate() {
             prop_assert_eq!(&row["estimate"], &after["estimates"][estimator]["estimate"]);
-            prop_assert_eq!(&row["held_back"]["forecast"], &after["estimates"][estimator]["held_back"]["forecast"]);
+            let held_back = &after["estimates"][estimator]["held_back"];
+            prop_assert_eq!(&row["held_back"]["forecast"], &held_back["forecast"]);
         }
         let rise = number(&after, "actual.total_reserve") - number(&before, "actual.total_reserve");
         assert_near(rise, 7.0, 1e-9);

@@ -25,7 +25,8 @@ fn book(name: &str, rows: &[Vec<f64>]) -> Vec<Value> {
     cells
 }
 
-/// A square on which the chain ladder forecasts `forecast`, Bühlmann forecasts 100, and the truth is `actual`.
+/// A square on which the chain ladder forecasts `forecast`, Bühlmann forecasts 100, and the truth is
+/// `actual`.
 fn square(name: &str, forecast: f64, actual: f64) -> Vec<Value> {
     book(name, &[vec![100.0, 200.0], vec![forecast, forecast + actual]])
 }
@@ -97,7 +98,8 @@ fn an_estimate_that_blows_up_is_a_failure_and_counts_against_its_estimator() {
 fn an_estimator_that_always_fails_ranks_last_and_costs_the_others_no_scores() {
     let books: Vec<_> =
         (0..6).map(|book| square(&book.to_string(), 110.0 + f64::from(book), 110.0)).collect();
-    let request = json!({"triangle": books.concat(), "cumulative": true, "estimators": ["regression_1", "chain_ladder"]});
+    let estimators = ["regression_1", "chain_ladder"];
+    let request = json!({"triangle": books.concat(), "cumulative": true, "estimators": estimators});
     let result = compare(request).result;
     assert_eq!(at(&result, "study.estimators.*.rank"), json!([2, 1]));
     assert_eq!(record(&result, "regression_1")["total"], Value::Null);
@@ -234,9 +236,10 @@ fn without_noise_the_right_models_are_exact_by_quarter_too() {
 fn each_segment_gets_its_own_simulator_whatever_its_neighbours() {
     let like = |books: &[Vec<Value>]| {
         let simulation = json!({"paths": 100});
-        compare(
-            json!({"triangle": books.concat(), "cumulative": true, "simulate_like": "backward_factor", "simulation": simulation}),
-        )
+        compare(json!({
+            "triangle": books.concat(), "cumulative": true,
+            "simulate_like": "backward_factor", "simulation": simulation,
+        }))
     };
     let too_short = book("new", &[vec![1.0, 2.0], vec![1.0]]);
     let three = like(&[too_short.clone(), quarterly_book("large", 1e6), quarterly_book("small", 1000.0)]);
@@ -290,15 +293,20 @@ proptest! {
         books in vec((50.0..300.0, 50.0..300.0, -6.0..6.0f64), 2..12),
     ) {
         let plain: Vec<_> =
-            books.iter().enumerate().map(|(index, book)| square(&index.to_string(), book.0, book.1)).collect();
+            (0..).zip(&books).map(|(index, book)| square(&index.to_string(), book.0, book.1)).collect();
         let resized: Vec<_> =
             plain.iter().zip(&books).map(|(cells, book)| scaled(cells.clone(), 10f64.powf(book.2))).collect();
-        prop_assert!(is_close(&at(&rank_two(&resized), "rankings.0"), &at(&rank_two(&plain), "rankings.0"), 1e-9));
+        let [before, after] = [plain, resized].map(|squares| at(&rank_two(&squares), "rankings.0"));
+        prop_assert!(is_close(&after, &before, 1e-9));
     }
 
     #[test]
-    fn years_before_a_book_began_change_no_estimate(square in vec(vec(1.0..100.0, 5), 5), empty_years in 1..4usize) {
-        let rows: Vec<Vec<f64>> = square.iter().enumerate().map(|(origin, row)| row[..5 - origin].to_vec()).collect();
+    fn years_before_a_book_began_change_no_estimate(
+        square in vec(vec(1.0..100.0, 5), 5),
+        empty_years in 1..4usize,
+    ) {
+        let rows: Vec<Vec<f64>> =
+            square.iter().enumerate().map(|(origin, row)| row[..5 - origin].to_vec()).collect();
         let zero_rows: Vec<Vec<f64>> = (1..=empty_years).rev().map(|extra| vec![0.0; 5 + extra]).collect();
         let totals = |rows: &[Vec<f64>]| {
             let result = compare(json!({"triangle": rows, "cumulative": false})).result;
