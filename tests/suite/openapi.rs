@@ -99,7 +99,9 @@ fn only_what_differs_by_method_or_field_is_untyped() {
     // A swept value has the type of whichever field is swept.
     pointers.retain(|pointer| !(pointer.contains("BatchStep/") && pointer.contains("/sweep/")));
     let of_batches = ["BatchRequest/parameters/additionalProperties", "BatchStep/oneOf/request"];
-    assert_eq!(pointers, [&of_batches[..], &["Job/result", "JobRequest", "StoredBatchRequest"]].concat());
+    // A previous review's request is a request of the same method, which a schema could only repeat.
+    let others = ["Job/result", "JobRequest", "PreviousReview/request", "StoredBatchRequest"];
+    assert_eq!(pointers, [&of_batches[..], &others].concat());
 }
 
 #[test]

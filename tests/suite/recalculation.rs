@@ -15,6 +15,7 @@ use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
 use crate::reports::report;
+use crate::support::halley;
 use crate::support::workbook::Workbook;
 
 /// A name that would break a formula, or become one, if it were ever written into it as it is.
@@ -33,7 +34,10 @@ fn request() -> Value {
             {"segment": "Liability", "measure": "paid", "average": "simple", "tail_factor": 1.03},
             {"segment": "Property", "average": "regression"},
         ],
-        "settings": [{"cape_cod_trend": 0.02, "cape_cod_decay": 0.8}, {"segment": "Property", "cape_cod_decay": 0}],
+        "settings": [
+            {"cape_cod_trend": 0.02, "cape_cod_decay": 0.8},
+            {"segment": "Property", "cape_cod_decay": 0},
+        ],
     });
     let request = example_of::<ReserveReview>("headline", changes).to_string();
     serde_json::from_str(&request.replace("\"Liability\"", &json!(AWKWARD_NAME).to_string())).unwrap()
@@ -178,4 +182,27 @@ fn libreoffice_recalculates_a_changed_workbook_to_a_second_run() {
     assert_relatively_near(total("Unpaid"), after, 1e-12);
     assert_relatively_near(total("Difference"), after - before, 1e-9);
     assert!(summary.iter().any(|row| row[0] == *AWKWARD_NAME));
+}
+
+#[test]
+#[ignore = "needs LibreOffice"]
+fn libreoffice_finds_each_review_of_a_batch_on_its_own_sheets() {
+    let step = |name: &str, example: &str| {
+        json!({
+            "name": name,
+            "method": "reserve-review",
+            "request": example_of::<ReserveReview>(example, json!({})),
+        })
+    };
+    let batch = json!({"steps": [step("first", "munich"), step("second", "mack-with-selections")]});
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("batch.json"), batch.to_string()).unwrap();
+    let arguments = ["run", "--batch", "batch.json", "--report", "batch.xlsx"];
+    assert!(halley().current_dir(&folder).args(arguments).output().unwrap().status.success());
+
+    let book = Workbook(std::fs::read(folder.path().join("batch.xlsx")).unwrap());
+    let book = recalculated(&edited(&book, &[]));
+    // These are the paid claims of Quarg and Mack, and of Taylor and Ashe.
+    assert_eq!(book.beside("first  Review", "Total"), Data::Float(25_525.0));
+    assert_eq!(book.beside("second  Review", "Total"), Data::Float(34_358_090.0));
 }

@@ -36,7 +36,10 @@ pub fn carry(
     let mut benchmark = &old.benchmark;
     if common.iter().any(|segment| !have_same_ages(segment.previous.claims.axes(), segment.today.axes())) {
         exclusions = moved_exclusions(exclusions, &common);
-        factors = moved_factors(request, old, review, &common);
+        // The rows of a segment that only one review has stay as they are, so that they are still listed.
+        let names: HashSet<Option<&str>> = common.iter().flat_map(|segment| segment.scope.names()).collect();
+        factors.retain(|row| !names.contains(&name_of(&row.segment)));
+        factors.extend(moved_factors(request, old, review, &common));
         // A benchmark must have the triangle's own ages, so it has to be given again.
         benchmark = &None;
     }

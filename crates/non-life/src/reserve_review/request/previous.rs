@@ -7,8 +7,8 @@ use utoipa::{PartialSchema, ToSchema};
 
 use super::ReserveReviewRequest;
 
-/// The field `previous`. It has the schema of its [`ReviewSource`], marked so that Halley looks the job up. The
-/// derive cannot put such a mark on a whole struct.
+/// The field `previous`. It has the schema of its [`ReviewSource`], marked so that Halley looks the job up
+/// and checks its request. The derive cannot put those marks on a struct or on a plain object.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct PreviousReview(pub ReviewSource);
@@ -18,6 +18,9 @@ impl PartialSchema for PreviousReview {
         let mut schema = ReviewSource::schema();
         if let RefOr::T(Schema::Object(object)) = &mut schema {
             object.extensions = Some(Extensions::from_iter([("x-earlier-job", "reserve-review")]));
+            if let Some(RefOr::T(Schema::Object(request))) = object.properties.get_mut("request") {
+                request.extensions = Some(Extensions::from_iter([("x-own-request", true)]));
+            }
         }
         schema
     }
@@ -42,7 +45,7 @@ pub struct ReviewSource {
     pub step: Option<String>,
     /// The review's request, without a `previous` of its own.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(value_type = Option<Object>, extensions(("x-own-request" = json!(true))))]
+    #[schema(value_type = Option<Object>)]
     pub request: Option<Box<ReserveReviewRequest>>,
     /// The figures that the review gave, at which the movement opens. By default it opens at those that
     /// `request` gives today.

@@ -80,7 +80,7 @@ impl<'a> Valued<'a> {
                     shortened(&self.planned.claims.axes().origins[origin]),
                     estimate.gap.as_deref().unwrap_or_default()
                 );
-                return Err(Fault::new(&pointer, ErrorCode::NotComputable, complaint));
+                return Err(Fault::new(&pointer, ErrorCode::Conflict, complaint));
             };
             ultimate += part.weight * figure;
         }

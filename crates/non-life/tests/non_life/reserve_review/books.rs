@@ -106,13 +106,22 @@ pub fn random_judgements(seed: u64, quarters: usize) -> Value {
                 "drop_high": one_of(json!([0, 1])),
                 "drop_low": one_of(json!([0, 0, 1])),
             },
-            {"measure": "paid", "tail_factor": one_of(json!([1, 1.04])), "tail_decay": one_of(json!([null, 0.5]))},
+            {
+                "measure": "paid",
+                "tail_factor": one_of(json!([1, 1.04])),
+                "tail_decay": one_of(json!([null, 0.5])),
+            },
         ],
         "exclude": [{"origin": FIRST_YEAR + 1, "development": age(1)}],
-        "selected_factors": [
-            {"measure": one_of(measures.clone()), "development": age(2), "factor": one_of(json!([0.98, 1.15]))},
-        ],
-        "settings": [{"cape_cod_trend": one_of(json!([0, 0.03])), "cape_cod_decay": one_of(json!([0, 0.7, 1]))}],
+        "selected_factors": [{
+            "measure": one_of(measures.clone()),
+            "development": age(2),
+            "factor": one_of(json!([0.98, 1.15])),
+        }],
+        "settings": [{
+            "cape_cod_trend": one_of(json!([0, 0.03])),
+            "cape_cod_decay": one_of(json!([0, 0.7, 1])),
+        }],
         "selections": [
             {"method": "chain_ladder", "measure": one_of(measures.clone())},
             {"up_to_development": 36, "method": one_of(methods), "measure": one_of(measures), "weight": 0.7},

@@ -73,8 +73,9 @@ fn judgements_about_steps_follow_the_ages_from_one_quarter_to_the_next() {
 fn a_carried_row_that_names_nothing_is_listed_once_and_then_dropped() {
     let other = Book::random("B", 8, false);
     let both = request_for(&[&Book::random("A", 7, false), &other], 28);
-    let first = merged(both, json!({"patterns": [{"segment": "B", "tail_factor": 1.1}]}));
-    let second = after(&first, book_at(32, json!({})));
+    let factor = json!({"segment": "B", "measure": "paid", "development": 24, "factor": 1.1});
+    let first = merged(both, json!({"selected_factors": [factor]}));
+    let second = after(&first, book_at(29, json!({})));
     let valued = review(&second);
     assert_eq!(at(&valued.result, "judgements.*.applies"), json!([false]));
     assert!(valued.has_warning(WarningCode::CarriedJudgements));

@@ -19,7 +19,13 @@ fn cells(segment: &str, rows: &[&[f64]]) -> Vec<Value> {
     let mut cells = Vec::new();
     for (year, row) in (2021..).zip(rows) {
         for (step, paid) in (1..).zip(*row) {
-            cells.push(json!({"segment": segment, "peer_group": "Motor", "origin": year, "development": 12 * step, "paid": paid}));
+            cells.push(json!({
+                "segment": segment,
+                "peer_group": "Motor",
+                "origin": year,
+                "development": 12 * step,
+                "paid": paid,
+            }));
         }
     }
     cells
@@ -153,7 +159,10 @@ fn the_selection_is_paid_on_the_paid_pattern() {
 
 #[test]
 fn a_pattern_whose_rises_and_falls_cancel_gives_no_huge_payments() {
-    let request = json!({"paid": [[100, 120, 100.01], [100, 120], [100]], "selections": [{"origin": 3, "ultimate": 140}]});
+    let request = json!({
+        "paid": [[100, 120, 100.01], [100, 120], [100]],
+        "selections": [{"origin": 3, "ultimate": 140}],
+    });
     let flows = numbers(&review(&cumulative(request)).result, "cash_flows.*.amount");
     // The third origin pays its 40 in the proportions 20 to 19.99, and the second gets 19.99 back.
     assert_near(flows[0], 40.0 * 20.0 / 39.99 - 19.99, 1e-9);
@@ -175,7 +184,11 @@ fn with_no_selection_it_agrees_with_loss_reserve() {
     let exclude = json!([{"origin": 1982, "development": 1}]);
     let premiums: Vec<Value> = (1981..=1990).map(|year| json!({"origin": year, "premium": 30_000})).collect();
     let rules = json!({"average": "simple", "latest_periods": 6});
-    let ours = json!({"exclude": exclude, "premiums": premiums, "patterns": [merged(rules.clone(), json!({"tail_factor": 1.05}))]});
+    let ours = json!({
+        "exclude": exclude,
+        "premiums": premiums,
+        "patterns": [merged(rules.clone(), json!({"tail_factor": 1.05}))],
+    });
     let theirs =
         merged(rules, json!({"exclude": exclude, "premium": ([30_000; 10]), "tail": {"factor": 1.05}}));
     let ours = value::<ReserveReview>(&cumulative(ours), &[("paid", &file)]).result;
@@ -214,7 +227,11 @@ fn the_total_has_a_range_only_with_a_correlation() {
 
 #[test]
 fn the_simulated_total_has_its_correlations_and_its_margins_are_shared_out() {
-    let changes = json!({"booked": 60_000, "risk_margin": {"capital": "simulated"}, "risk_adjustment": {"measure": "tvar"}});
+    let changes = json!({
+        "booked": 60_000,
+        "risk_margin": {"capital": "simulated"},
+        "risk_adjustment": {"measure": "tvar"},
+    });
     let result = review(&example_of::<ReserveReview>("headline", changes)).result;
     assert_relatively_near(number(&result, "range.simulated.mean"), number(&result, "total.unpaid"), 1e-12);
     assert!(is_close(

@@ -59,7 +59,11 @@ fn after(previous: &Value, request: Value) -> Value {
     let amounts = |figures: &Value| match figures {
         Value::Null => Value::Null,
         _ => {
-            json!({"ultimate": figures["ultimate"], "unpaid": figures["unpaid"], "discounted": figures["discounted"]})
+            json!({
+                "ultimate": figures["ultimate"],
+                "unpaid": figures["unpaid"],
+                "discounted": figures["discounted"],
+            })
         }
     };
     let opening = |segment: &Value| {

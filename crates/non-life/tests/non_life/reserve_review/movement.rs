@@ -124,7 +124,12 @@ fn a_quarter_on_the_previous_pattern_is_read_between_its_ages() {
     let valued = review(&after(&before, today));
     // The older year had 40% at 9 months and 50% at 12. The newer one's ultimate was 200, and is now 121/0.5.
     assert_near(number(&valued.result, "segments.0.emergence.expected_paid"), 20.0, 1e-9);
-    let lines = json!({"opening_unpaid": 70, "paid_on_earlier_origins": -41, "experience": 42, "further_exposure": 50});
+    let lines = json!({
+        "opening_unpaid": 70,
+        "paid_on_earlier_origins": -41,
+        "experience": 42,
+        "further_exposure": 50,
+    });
     assert_lines(&valued.result, lines);
     assert!(valued.has_warning(WarningCode::InterpolatedPattern));
 

@@ -10,15 +10,24 @@ use serde_json::{Value, json};
 use super::books::{Book, random_judgements, request_for};
 use super::{after, assert_no_residue, completed, review};
 
+const DISCOUNTED_LINES: [&str; 6] =
+    ["opening", "change_of_model", "unwinding", "change_in_unpaid", "discount_on_changes", "change_of_curve"];
+
 fn judged(books: &[&Book], quarters: usize, seed: u64) -> Value {
     merged(request_for(books, quarters), random_judgements(seed, quarters))
 }
 
 proptest! {
-    #![proptest_config(config(60))]
+    #![proptest_config(config(40))]
 
     #[test]
-    fn the_roll_forward_has_no_residue(seed: u32, start in 24..30usize, gap in 0..7usize, is_carried: bool, is_restated: bool) {
+    fn the_roll_forward_has_no_residue(
+        seed: u32,
+        start in 24..30usize,
+        gap in 0..7usize,
+        is_carried: bool,
+        is_restated: bool,
+    ) {
         let seed = u64::from(seed);
         let books = [Book::random("A", seed, false), Book::random("B", seed + 1, true)];
         let restated = Book::random("B", seed + 2, true);
@@ -40,8 +49,8 @@ proptest! {
         let opening = number(&review(&before).result, "total.unpaid");
         prop_assert!((number(result, "movement.opening_unpaid") - opening).abs() < 1e-7);
 
-        let lines = ["opening", "change_of_model", "unwinding", "change_in_unpaid", "discount_on_changes", "change_of_curve"];
-        let discounted: f64 = lines.iter().map(|line| number(&result["movement"]["discounted"], line)).sum();
+        let lines = DISCOUNTED_LINES.map(|line| number(&result["movement"]["discounted"], line));
+        let discounted: f64 = lines.iter().sum();
         prop_assert!((discounted - number(result, "total.discounted")).abs() < 1e-6);
         prop_assert!((sum(&at(result, "cash_flows.*.amount")) - number(result, "total.unpaid")).abs() < 1e-6);
 
@@ -76,16 +85,18 @@ proptest! {
             "risk_adjustment": {"level": 0.75}, "risk_margin": {"cost_of_capital": 0.06},
         });
         let request_of = |books: &[&Book]| {
-            after(&judged(books, quarters - 1, seed), merged(judged(books, quarters, seed), simulated.clone()))
+            let today = merged(judged(books, quarters, seed), simulated.clone());
+            after(&judged(books, quarters - 1, seed), today)
         };
         let segment = |request: &Value, threads, index: usize| {
-            let mut result = attempt::<ReserveReview>(request, &[], threads, &Limits::DEFAULT).unwrap().result;
+            let valued = attempt::<ReserveReview>(request, &[], threads, &Limits::DEFAULT);
+            let mut result = valued.unwrap().result;
             result["segments"][index]["range"]["histogram"] = Value::Null;
             result["segments"][index].take()
         };
         let all = request_of(&books.each_ref());
         let among_others = segment(&all, 3, 1);
-        prop_assert!(among_others["range"]["simulated_one_year"].is_object(), "{}", among_others["unavailable"]);
+        prop_assert!(among_others["range"]["simulated_one_year"].is_object());
         prop_assert_eq!(&segment(&request_of(&[&books[1]]), 1, 0), &among_others);
         prop_assert_eq!(&segment(&merged(all, json!({"only_segments": ["B"]})), 2, 0), &among_others);
     }

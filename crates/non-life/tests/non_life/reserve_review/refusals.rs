@@ -1,7 +1,7 @@
 //! Requests that must be refused, by the field at fault.
 
 use halley_method::ErrorCode::{Conflict, Duplicate, MissingField, NoFactor, OutOfRange, UnknownValue};
-use halley_method::{ErrorCode, Limits, WarningCode};
+use halley_method::{Limits, WarningCode};
 use halley_non_life::reserve_review::ReserveReview;
 use halley_testkit::example_of;
 use halley_testkit::refusals::{assert_fault, assert_faults};
@@ -42,7 +42,7 @@ fn a_judgement_that_is_unclear_or_names_nothing() {
 
 #[test]
 fn margins_that_lack_what_they_need() {
-    let pair = |first, second, correlation| json!({"segment": first, "other_segment": second, "correlation": correlation});
+    let pair = |one, other, value| json!({"segment": one, "other_segment": other, "correlation": value});
     let impossible = [
         pair("Motor", "Liability", 0.9),
         pair("Motor", "Property", 0.9),
@@ -72,7 +72,10 @@ fn margins_that_lack_what_they_need() {
 #[test]
 fn claims_that_do_not_fit_together() {
     let longer = json!({"paid": [[100, 160, 176, 180], [100, 140, 150], [100, 150], [90]]});
-    let nine_months = json!([{"origin": 2025, "development": 9, "value": 5, "premium": 9}, {"origin": 2024, "development": 21, "value": 9}]);
+    let nine_months = json!([
+        {"origin": 2025, "development": 9, "value": 5, "premium": 9},
+        {"origin": 2024, "development": 21, "value": 9},
+    ]);
     for (request, pointer, code) in [
         (small(json!({"paid": null, "incurred": [[1, 2], [1]]})), "/triangle", MissingField),
         (small(json!({"incurred": [[150, 180, 180], [160], [170]]})), "/incurred", Conflict),
@@ -94,7 +97,7 @@ fn claims_that_do_not_fit_together() {
 fn weight_on_a_method_with_no_figure_costs_only_its_segment() {
     let alone = small(json!({"selections": [{"method": "cape_cod"}]}));
     let faults = attempt::<ReserveReview>(&alone, &[], 1, &Limits::DEFAULT).unwrap_err();
-    assert!(faults[0].pointer == "/selections/0" && faults[0].code == ErrorCode::NotComputable);
+    assert!(faults[0].pointer == "/selections/0" && faults[0].code == Conflict);
     assert!(faults[0].message.contains("no premium"));
 
     let selections = json!([{"segment": "Motor", "method": "berquist_sherman", "measure": "incurred"}]);

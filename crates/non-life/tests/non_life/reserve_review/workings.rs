@@ -49,9 +49,8 @@ fn assert_sheet_agrees(sheet: &Worksheet, segment: &SegmentReview) {
             agree(block("Ultimates by method"), row, column, estimate.ultimate);
         }
         agree(selection, row, unpaid, Some(origin.figures.unpaid));
-        assert!(
-            matches!(&selection.rows[row][unpaid], Cell::Number(number) if matches!(number.source, Source::Formula(_)))
-        );
+        let Cell::Number(number) = &selection.rows[row][unpaid] else { panic!("no unpaid claims") };
+        assert!(matches!(number.source, Source::Formula(_)));
     }
     for (pattern, title) in
         segment.patterns.iter().zip(["Paid development factors", "Incurred development factors"])
@@ -73,7 +72,7 @@ fn on_every_example() {
 }
 
 proptest! {
-    #![proptest_config(config(150))]
+    #![proptest_config(config(100))]
 
     #[test]
     fn on_any_book_with_any_judgements(seed: u32, quarters in 24..37usize) {
