@@ -17,6 +17,8 @@ fn leads_to_a_field(schemas: &Schemas, schema: &Value, steps: &[&str]) -> bool {
 /// The schemas that one step of a pointer can reach from `schema`. The step is a field's name, an index into
 /// a list, or a key of a map. There can be several, because a value may have one of several types.
 pub fn inside<'a>(schemas: &'a Schemas, schema: &'a Value, step: &str) -> Vec<&'a Value> {
+    // An earlier job's request has the fields of the method's own.
+    let schema = if schema.get("x-own-request").is_some() { schemas.resolve(&schemas.root) } else { schema };
     let mut holders = schemas.variants(schema);
 
     // A table may be given as an object that names a file and says how to read it.

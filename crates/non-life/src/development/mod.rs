@@ -1,5 +1,5 @@
-//! What `loss-reserve` and `reserve-review` share in fitting development factors: the factors that a segment can
-//! borrow, and the ways in which a request names origins and link ratios.
+//! What `loss-reserve` and `reserve-review` share in fitting development factors: the factors that a segment
+//! can borrow, and the ways in which a request names origins and link ratios.
 
 pub mod benchmark;
 mod labels;

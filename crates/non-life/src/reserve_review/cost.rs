@@ -17,6 +17,7 @@ const TIME_PER_LISTED_CELL: f64 = 20_000.0;
 const TIME_PER_WORKSHEET_CELL: f64 = 20_000.0;
 /// A row is an origin, a step or one estimate of an origin.
 const TIME_PER_ROW: f64 = 16_000.0;
+const TIME_PER_JUDGEMENT: f64 = 20_000.0;
 /// Cape Cod weighs each origin against every other.
 const TIME_PER_PAIR_OF_ORIGINS: f64 = 20.0;
 /// Clark's search evaluates the curve at every age and origin some hundreds of times.
@@ -60,7 +61,9 @@ pub fn estimate(plan: &Plan) -> Cost {
         work.nanoseconds += known * TIME_PER_LISTED_CELL + in_worksheets * TIME_PER_WORKSHEET_CELL;
         work.bytes += cells * BYTES_PER_LISTED_CELL + in_worksheets * BYTES_PER_WORKSHEET_CELL;
     }
-    work.bytes += plan.review.judgements.len() as f64 * BYTES_PER_JUDGEMENT;
+    let judgements = plan.review.judgements.len() as f64;
+    work.nanoseconds += judgements * TIME_PER_JUDGEMENT;
+    work.bytes += judgements * BYTES_PER_JUDGEMENT;
     if let Some(paths) = plan.paths {
         work.add_simulation(plan, paths as f64);
     }

@@ -34,7 +34,8 @@ pub fn method_settings<'a>(rows: &Rows<'a, MethodSettings>, scope: Scope<'a>) ->
 }
 
 impl PatternJudgement {
-    /// This row's fields, with those of `general` where it has none. A tail of either kind replaces the other.
+    /// This row's fields, with those of `general` where it has none. A tail of either kind replaces the
+    /// other.
     fn over(&self, general: &Self) -> Self {
         let tail = if self.tail_factor.is_some() || self.tail_curve.is_some() { self } else { general };
         Self {

@@ -124,8 +124,8 @@ pub struct PatternJudgement {
     #[schema(minimum = 0, exclusive_maximum = 1800)]
     #[schema(extensions(("x-unit" = json!("number"))))]
     pub tail_attachment_age: Option<f64>,
-    /// Spreads a `tail_factor` over the years, each of which pays this share of the one before. By default it is
-    /// paid in one step. A curve's tail is always paid as the curve runs.
+    /// Spreads a `tail_factor` over the years, each of which pays this share of the one before. By default it
+    /// is paid in one step. A curve's tail is always paid as the curve runs.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 0, maximum = 1)]
     #[schema(extensions(("x-unit" = json!("fraction"))))]
@@ -282,8 +282,8 @@ pub struct MethodSettings {
     #[schema(minimum = 0, maximum = 1)]
     #[schema(extensions(("x-unit" = json!("fraction"))))]
     pub cape_cod_decay: Option<f64>,
-    /// The yearly growth of an average case reserve, as a decimal. Berquist-Sherman on incurred claims needs it,
-    /// and its answer depends heavily on it.
+    /// The yearly growth of an average case reserve, as a decimal. Berquist-Sherman on incurred claims needs
+    /// it, and its answer depends heavily on it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = -0.5, maximum = 0.5)]
     #[schema(extensions(("x-unit" = json!("rate_per_year"))))]

@@ -67,8 +67,10 @@ fn reference_data_added_up_by_line() {
     {
         *sums.entry((line, year, lag.parse::<u32>().unwrap())).or_insert(0.0) += paid.parse::<f64>().unwrap();
     }
-    let cell = |((line, year, lag), paid)| json!({"segment": line, "origin": year, "development": lag, "paid": paid});
-    let triangle: Vec<Value> = sums.into_iter().map(cell).collect();
+    let mut triangle = Vec::new();
+    for ((line, year, lag), paid) in sums {
+        triangle.push(json!({"segment": line, "origin": year, "development": lag, "paid": paid}));
+    }
     for case in cases_derived_from("clrd", 4) {
         let result = review(&merged(case["inputs"].clone(), json!({"triangle": triangle}))).result;
         assert_case(&case, |name| figure(&result, name));
