@@ -9,7 +9,7 @@ use bytes::Bytes;
 use sha2::{Digest, Sha256};
 
 use crate::limits::MIB;
-use crate::{FileFormat, MAX_BYTES_IN_MEMORY, MAX_FILE_BYTES, TableError};
+use crate::{MAX_BYTES_IN_MEMORY, MAX_FILE_BYTES, TableError};
 
 /// This many of a file's first bytes stay in memory, which is enough to tell its format.
 const START_BYTES: usize = 1024;
@@ -144,16 +144,6 @@ impl FileData {
             Storage::Memory(bytes) => bytes,
             Storage::Disk(disk) => &disk.start,
         }
-    }
-
-    /// The file's format. Any zipped workbook that is on disk counts as `.xlsx`.
-    pub fn format(&self) -> FileFormat {
-        FileFormat::of(self.start())
-    }
-
-    /// The file's format, for which a workbook is read to tell its kind.
-    pub fn format_in_full(&self) -> Result<FileFormat, TableError> {
-        Ok(if self.format().is_workbook() { FileFormat::of(&self.whole()?) } else { self.format() })
     }
 
     /// Reads `length` bytes from the offset `start`. It fails if the file ends before they do.

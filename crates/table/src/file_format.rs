@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::text::unicode_form;
+use crate::{FileData, TableError};
 
 const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 /// A compound file is either an `.xls` workbook, or a newer workbook that has a password.
@@ -28,6 +29,18 @@ pub enum FileFormat {
     Xlsb,
     Ods,
     Parquet,
+}
+
+impl FileData {
+    /// The file's format. Any zipped workbook that is on disk counts as `.xlsx`.
+    pub fn format(&self) -> FileFormat {
+        FileFormat::of(self.start())
+    }
+
+    /// The file's format, for which a workbook is read to tell its kind.
+    pub fn format_in_full(&self) -> Result<FileFormat, TableError> {
+        Ok(if self.format().is_workbook() { FileFormat::of(&self.whole()?) } else { self.format() })
+    }
 }
 
 impl FileFormat {

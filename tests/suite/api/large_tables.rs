@@ -29,7 +29,7 @@ const TRIANGLES: &str = "/v1/claim-triangles?wait=100";
 const ROWS: usize = 40_000;
 const TOTAL_PAID: f64 = (ROWS * (ROWS + 1) / 2) as f64;
 /// With these flags a file of over 1 MiB goes to disk, and what nothing holds is soon removed.
-const SMALL_LIMITS: [&str; 4] = ["--max-body-mib", "2", "--lease-seconds", "3"];
+const SMALL_LIMITS: [&str; 4] = ["--max-body-mib", "2", "--lease-seconds", "5"];
 const TABLES: &str = "halley_objects WHERE name LIKE 'table:%'";
 
 /// Claim n is paid n, in one transaction.

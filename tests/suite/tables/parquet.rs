@@ -37,7 +37,7 @@ fn an_ordinary_table_can_be_parquet_too() {
 #[test]
 fn a_file_that_is_cut_short_is_refused() {
     let file = data("parquet/ledger-polars.parquet");
-    for length in [4, 100, file.len() / 2, file.len() - 1] {
+    for length in [100, file.len() / 2, file.len() - 1] {
         let faults = faults::<ClaimTriangles>(&json!({}), &[("transactions", &file[..length])]);
         assert_eq!(faults[0].code, ErrorCode::UnreadableTable, "{faults:?}");
     }

@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 
 use halley_table::{
-    Cell, Century, DateOrder, DateStyle, NumberStyle, Period, Row, TableError, standard_labels,
+    Cell, Century, DateOrder, DateStyle, Day, NumberStyle, Period, Row, TableError, standard_labels,
     standard_labels_in,
 };
 
 use super::columns::Columns;
 use super::context::ReadContext;
-use super::fields::{Field, Fields};
+use super::fields::{Field, FieldKind, Fields};
 use crate::rules::Unit;
 
 /// For each spelling of a date in a file, the same date as YYYY-MM-DD.
@@ -20,9 +20,39 @@ pub fn dates_of_field(
     rows: &[Row],
     column: usize,
     field: &Field,
+    columns: &Columns,
     context: &ReadContext,
 ) -> Result<StandardDates, TableError> {
-    standard_dates(rows, column, context.source.date_order, century_of(field, context))
+    standard_dates(rows, column, order_for(rows, column, columns, context), century_of(field, context))
+}
+
+/// A column whose own dates do not show their order takes that of the table's other dates, if those agree.
+fn order_for(rows: &[Row], column: usize, columns: &Columns, context: &ReadContext) -> Option<DateOrder> {
+    let date_fields = context.fields.list.iter().filter(|field| field.kind == FieldKind::Date);
+    let date_columns = date_fields.filter_map(|field| columns.first(&field.name));
+    let others: Vec<usize> = date_columns.filter(|&other| other != column).collect();
+    if context.source.date_order.is_some() || others.is_empty() || order_shown(rows, column).is_some() {
+        return context.source.date_order;
+    }
+    let mut orders = others.into_iter().filter_map(|other| order_shown(rows, other));
+    let first = orders.next()?;
+    orders.all(|order| order == first).then_some(first)
+}
+
+/// The order of the column's first date that can be read in only one way, such as 30/06/2020.
+fn order_shown(rows: &[Row], column: usize) -> Option<DateOrder> {
+    rows.iter().find_map(|row| {
+        let Cell::Text(text) = row.get(column) else { return None };
+        if Day::parse_standard(text).is_some() {
+            return None;
+        }
+        let suits = |order| Period::parse(text, order).is_some_and(|period| period.is_date());
+        match (suits(DateOrder::DayFirst), suits(DateOrder::MonthFirst)) {
+            (true, false) => Some(DateOrder::DayFirst),
+            (false, true) => Some(DateOrder::MonthFirst),
+            _ => None,
+        }
+    })
 }
 
 /// Reads the dates of one column. Any other cell is passed over, and left for the schema to refuse.
@@ -64,10 +94,16 @@ pub fn standard_dates(
 }
 
 /// Gives the style in which [`dates_of_field`] has read a column.
-pub fn date_style(rows: &[Row], column: usize, field: &Field, context: &ReadContext) -> DateStyle {
+pub fn date_style(
+    rows: &[Row],
+    column: usize,
+    field: &Field,
+    columns: &Columns,
+    context: &ReadContext,
+) -> DateStyle {
     let cells: Vec<String> = rows.iter().map(|row| row.get(column).to_string()).collect();
     let dates: Vec<&str> = cells.iter().map(String::as_str).filter(|text| is_date(text)).collect();
-    DateStyle::of(&dates, context.source.date_order, century_of(field, context))
+    DateStyle::of(&dates, order_for(rows, column, columns, context), century_of(field, context))
 }
 
 /// Past dates have no set century. Their years of two digits are taken to be a run in the past.

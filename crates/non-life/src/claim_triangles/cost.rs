@@ -18,7 +18,7 @@ const TIME_PER_ROW_OF_A_LISTED_CLAIM: f64 = 150.0;
 const TIME_PER_CELL: f64 = 6000.0;
 const BYTES_PER_CELL: f64 = 1500.0;
 /// Any row may be a claim of its own, with its dates and its place in the index of ids.
-const BYTES_PER_CLAIM: f64 = 44.0;
+const BYTES_PER_CLAIM: f64 = 56.0;
 const BYTES_PER_KEPT_ROW: f64 = 28.0;
 /// The labels of a listed claim seldom take more than this.
 const TEXT_BYTES_PER_LISTED_CLAIM: usize = 100;

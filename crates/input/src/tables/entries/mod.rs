@@ -92,7 +92,7 @@ impl<'a> RecordBuilder<'a> {
             reader.account_for_amount(&field.name, &[column], &self.style);
         }
         if field.kind == FieldKind::Date {
-            self.dates.extend(dates_of_field(&reader.rows, column, field, reader.context)?);
+            self.dates.extend(dates_of_field(&reader.rows, column, field, self.columns, reader.context)?);
         }
         Ok(())
     }

@@ -115,7 +115,8 @@ impl FieldSource {
             date_style: None,
         };
         if field.kind == FieldKind::Date {
-            source.date_style = column.map(|column| date_style(&reader.rows, column, field, reader.context));
+            source.date_style =
+                column.map(|column| date_style(&reader.rows, column, field, columns, reader.context));
         }
         Ok(source)
     }

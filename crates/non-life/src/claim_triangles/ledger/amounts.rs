@@ -143,8 +143,9 @@ impl AmountColumns {
         if let Some(recoveries) = ledger.column("recovery") {
             names.push("recovery");
             if paid_column != Some("paid") || estimate_is_incurred {
-                let complaint = "has `recovery`, which needs `paid`, and `case_change` or `case_balance` for any \
-                     reserves; with other amounts it is not known whether they are net of it";
+                let complaint = "has `recovery`, which needs `paid`, and `case_change` or `case_balance` \
+                                 for any reserves; with other amounts it is not known whether they are net \
+                                 of it";
                 checks.refuse("/transactions", ErrorCode::Conflict, complaint);
             }
             check_sign_of_recoveries(recoveries.sum, checks);
@@ -237,8 +238,9 @@ fn unknown_type(label: &str) -> String {
 
 pub fn check_sign_of_recoveries(sum: f64, checks: &mut Checks) {
     if sum < 0.0 {
-        let complaint = "has recoveries that add up to less than zero, and taking those off would add to the claims; \
-             set `transactions.scale.recovery` to -1, or give them as negative payments";
+        let complaint = "has recoveries that add up to less than zero, and taking those off would add to \
+                         the claims; set `transactions.scale.recovery` to -1, or give them as negative \
+                         payments";
         checks.refuse("/transactions", ErrorCode::OutOfRange, complaint);
     }
 }

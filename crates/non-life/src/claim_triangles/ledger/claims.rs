@@ -18,6 +18,8 @@ pub struct Claim {
     pub first_transaction_day: Day,
     /// The latest closing date on any of its rows.
     pub close_day: Option<Day>,
+    /// The date and the amount of the last row so far that had a payment.
+    pub last_payment: Option<(Day, f32)>,
     /// The index of its last row in the ledger's order, among those that are kept.
     last_entry: u32,
 }
@@ -58,6 +60,7 @@ impl Claim {
             report_day: None,
             first_transaction_day: transaction_day,
             close_day: None,
+            last_payment: None,
             last_entry: NONE,
         }
     }

@@ -28,8 +28,6 @@ pub const CLAIM_COLUMNS: [(&str, ColumnKind); 11] = [
 const CLAIMS_PER_STAGE: usize = 50_000;
 /// A claim's case reserve is zero if it is below this share of the movements that made it.
 const ROUNDING: f64 = 1e-12;
-/// Payments that are really increments would almost never rise this many times and not once fall.
-const SUSPICIOUS_RISES: usize = 30;
 
 pub struct ListedClaims {
     pub claims: TableBuilder,
@@ -42,9 +40,6 @@ pub struct Histories<'a> {
     segment_names: &'a [String],
     origin_labels: Vec<String>,
     listed: ListedClaims,
-    /// How often a claim's `paid` rose from one row to the next, and how often it fell.
-    rises: usize,
-    falls: usize,
     negative_cases: usize,
 }
 
@@ -63,7 +58,7 @@ impl<'a> Histories<'a> {
             large_losses: TableBuilder::new(CLAIM_COLUMNS),
         };
         let origin_labels = plan.calendar.labels();
-        Self { plan, cells, segment_names, origin_labels, listed, rises: 0, falls: 0, negative_cases: 0 }
+        Self { plan, cells, segment_names, origin_labels, listed, negative_cases: 0 }
     }
 
     pub fn follow(
@@ -110,12 +105,8 @@ impl<'a> Histories<'a> {
             gross += or_zero(entry.paid).abs() + or_zero(entry.estimate).abs();
             is_closed = entry.is_closed.unwrap_or(is_closed);
             // Only the end of a day counts, since the order within it may be mere chance.
-            if let Some(next) = history.get(index + 1) {
-                self.rises += usize::from(next.paid > entry.paid && entry.paid > 0.0);
-                self.falls += usize::from(next.paid < entry.paid);
-                if next.day == entry.day {
-                    continue;
-                }
+            if history.get(index + 1).is_some_and(|next| next.day == entry.day) {
+                continue;
             }
 
             let mut amounts = columns.amounts(paid, estimate);
@@ -209,11 +200,6 @@ impl<'a> Histories<'a> {
     }
 
     fn warn(&self, checks: &mut Checks) {
-        if !self.plan.amounts.paid_is_total && self.rises >= SUSPICIOUS_RISES && self.falls == 0 {
-            let message = "No claim's `paid` ever falls from one row to the next, so it may be a total to date, which \
-                 was added up. If so, set `transactions.columns.paid_to_date` to its heading.";
-            checks.warn(WarningCode::LedgerDoubt, message);
-        }
         if self.plan.amounts.has_case() && self.negative_cases > 0 {
             let message = format!(
                 "{} claims have a case reserve below zero at the valuation date. Check that the ledger has \

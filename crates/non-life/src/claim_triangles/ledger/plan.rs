@@ -128,8 +128,8 @@ impl LedgerPlan {
             checks.refuse("/transactions", ErrorCode::TooLong, complaint);
         }
         if !self.amounts.has_paid && !self.amounts.has_estimate && !self.has_reported_counts() {
-            let complaint = "has no amounts and no counts; set `transactions.columns.paid` to the heading of the \
-                 payments";
+            let complaint = "has no amounts and no counts; set `transactions.columns.paid` to the heading \
+                             of the payments";
             checks.refuse("/transactions", ErrorCode::MissingField, complaint);
         }
         self.check_claim_ids(checks);
@@ -145,8 +145,8 @@ impl LedgerPlan {
             );
         }
         if self.closed_by == Some(ClosureRule::ZeroCase) {
-            let message = "The ledger has no `close_date` or `status_after`, so a claim counts as closed whenever its \
-                 case reserve is zero.";
+            let message = "The ledger has no `close_date` or `status_after`, so a claim counts as closed \
+                           whenever its case reserve is zero.";
             checks.warn(WarningCode::ClosedAtZeroCase, message);
         }
         self.calendar.warn_of_part_period(checks);
@@ -155,8 +155,9 @@ impl LedgerPlan {
     fn check_claim_ids(&self, checks: &mut Checks) {
         let Some(ids) = self.transactions.column("claim_id") else {
             if self.needs_histories() {
-                let complaint = "has no `claim_id`, which is needed for balances, `status_after`, `claim_cap` and \
-                     `by_claim`; set `transactions.columns.claim_id` to its heading";
+                let complaint = "has no `claim_id`, which is needed for balances, `status_after`, \
+                                 `claim_cap` and `by_claim`; set `transactions.columns.claim_id` to its \
+                                 heading";
                 checks.refuse("/transactions", ErrorCode::MissingField, complaint);
             }
             return;

@@ -13,6 +13,8 @@ use crate::claim_triangles::calendar::MAX_CELLS;
 
 /// This stands in a segment's name for a cell that is blank.
 const BLANK_LABEL: &str = "(blank)";
+/// Single payments would almost never rise this many times and not once fall.
+const SUSPICIOUS_RISES: usize = 30;
 
 pub struct Scan<'a> {
     plan: &'a LedgerPlan,
@@ -25,6 +27,9 @@ pub struct Scan<'a> {
     joined_label: String,
     has_blank_segment: bool,
     recoveries: f64,
+    /// How often a claim's later payment was above an earlier one, and how often it was below.
+    rises: usize,
+    falls: usize,
 }
 
 /// The columns of one chunk, apart from its amounts.
@@ -83,6 +88,8 @@ impl<'a> Scan<'a> {
             joined_label: String::new(),
             has_blank_segment: false,
             recoveries: 0.0,
+            rises: 0,
+            falls: 0,
         }
     }
 
@@ -187,6 +194,9 @@ impl<'a> Scan<'a> {
         let claim = columns.ids.map(|ids| {
             self.note_claim(ids.get(row), cohort, dates, || columns.pointer(row, plan.origin_column), checks)
         });
+        if let Some(claim) = claim {
+            self.note_payment(claim, dates.transaction, amounts.paid as f32);
+        }
         match claim {
             Some(claim) if plan.needs_histories() => {
                 let status =
@@ -260,7 +270,26 @@ impl<'a> Scan<'a> {
         index
     }
 
+    /// Totals to date that were taken for payments rise with time, in whatever order the rows come.
+    #[inline]
+    fn note_payment(&mut self, claim: usize, day: Day, paid: f32) {
+        if paid > 0.0
+            && let Some((other_day, other_paid)) = self.claims.list[claim].last_payment.replace((day, paid))
+            && day != other_day
+        {
+            let change = if day > other_day { paid - other_paid } else { other_paid - paid };
+            self.rises += usize::from(change > 0.0);
+            self.falls += usize::from(change < 0.0);
+        }
+    }
+
     pub fn warn(&self, checks: &mut Checks) {
+        if !self.plan.amounts.paid_is_total && self.rises >= SUSPICIOUS_RISES && self.falls == 0 {
+            let message = "No claim's `paid` ever falls from one date to the next, so it may be a total to \
+                           date, which was added up. If so, set `transactions.columns.paid_to_date` to its \
+                           heading.";
+            checks.warn(WarningCode::LedgerDoubt, message);
+        }
         self.segments.warn("/transactions", "segments", checks);
         if self.has_blank_segment {
             let message =
