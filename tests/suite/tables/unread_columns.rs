@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use halley_input::rules::{ColumnRule, Layout, PlausibleRange, TableRules, Unit};
 use halley_input::schema::{Schemas, reference};
-use halley_input::{ErrorCode, FieldError, Reading, Severity, Sources};
+use halley_input::{ErrorCode, FieldError, LABELS_FIELD, Reading, Severity, Sources};
 use serde_json::{Map, Value, json};
 
 use crate::support::methods;
@@ -80,7 +80,7 @@ impl RowKind {
     }
 
     fn fields(&self) -> impl Iterator<Item = &String> {
-        self.row_schema["properties"].as_object().unwrap().keys()
+        self.row_schema["properties"].as_object().unwrap().keys().filter(|&field| field != LABELS_FIELD)
     }
 
     fn is_required(&self, field: &str) -> bool {
@@ -164,8 +164,18 @@ impl RowKind {
             .map_err(|refusal| refusal.errors)?;
         let doubt_count =
             reading.warnings.iter().filter(|warning| warning.severity == Severity::Doubt).count();
-        Ok(Accepted { rows: read["table"].clone(), doubt_count })
+        Ok(Accepted { rows: fields_of(&read["table"]), doubt_count })
     }
+}
+
+/// A large table keeps its other columns as labels, which change no field. They are left out here.
+fn fields_of(table: &Value) -> Value {
+    let Some(text) = table["inline_rows"].as_str() else { return table.clone() };
+    let mut rows: Vec<Map<String, Value>> = serde_json::from_str(text).unwrap();
+    for row in &mut rows {
+        row.remove(LABELS_FIELD);
+    }
+    json!(rows)
 }
 
 /// Gives a number well inside the field's range. It is not round, so that it cannot be the default by chance.

@@ -26,7 +26,12 @@ pub(super) fn rules() -> Vec<TableRules> {
         .laid_out_as(Layout::Large)
         .with_labels_named_by(&["segment_by"])
         .with(column("claim_id").also(&["claim", "claim number", "claim no", "claim ref", "claim reference"]))
-        .with(column("segment").also(&["line", "line of business", "lob", "reserving class"]).harmless())
+        .with(
+            column("segment")
+                .also(&["line", "line of business", "lob", "reserving class"])
+                .hinted_by(&["segment", "line", "lob", "class"])
+                .but_not(&["no", "number", "item"]),
+        )
         .with_all(dates())
         .with_all(amounts())
         .with(column("transaction_type").also(&["trans type", "txn type", "movement type"]))
