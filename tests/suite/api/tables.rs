@@ -3,7 +3,7 @@
 use halley_testkit::valuation::{at, data, number};
 use halley_testkit::{assert_near, merged};
 use reqwest::Method;
-use serde_json::json;
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::quick;
@@ -19,6 +19,7 @@ on_both_databases!(
     a_warning_fails_the_job_of_a_caller_who_asks,
     datasets_are_addressed_by_content,
     a_jobs_table_feeds_another_job,
+    an_earlier_job_is_written_into_the_request_that_names_it,
     a_triangles_payments_are_immunized
 );
 
@@ -215,4 +216,29 @@ async fn a_triangles_payments_are_immunized(database: &Database) {
     // With no interest and no costs, a barbell immunizes the payments for exactly their sum.
     assert_near(number(&job, "result.outcome.required_wealth"), RAA_RESERVE, 0.01);
     assert_near(number(&job, "result.horizon"), 8.5, 1e-12);
+}
+
+async fn an_earlier_job_is_written_into_the_request_that_names_it(database: &Database) {
+    let server = Process::server(&database.url, &[]).await;
+    let last_year = json!({"cumulative": true, "paid": [[100, 150], [200]]});
+    let previous = server.run_job("reserve-review", &last_year).await;
+    let this_year = |previous: &Value| {
+        let paid = json!([[100, 150, 150], [200, 320], [50]]);
+        json!({"cumulative": true, "paid": paid, "previous": {"job": previous["id"]}})
+    };
+    let job = server.run_job("reserve-review", &this_year(&previous)).await;
+    // The second origin was expected to grow by half, from 200 to 300.
+    assert_eq!(at(&job, "result.movement.opening_unpaid"), 100.0);
+    assert_near(number(&job, "result.movement.experience"), 20.0, 1e-9);
+
+    let route = |job: &Value| format!("/v1/jobs/{}", job["id"].as_str().unwrap());
+    assert_eq!(server.call(Method::DELETE, &route(&previous)).await.status, 204);
+    let request = server.get(&format!("{}/request", route(&job))).await.body;
+    let again = server.run_job("reserve-review", &request).await;
+    assert_eq!((&again["request_hash"], &again["result"]), (&job["request_hash"], &job["result"]));
+
+    let gone = server.post_json("/v1/reserve-review", &this_year(&previous)).await;
+    gone.assert_problem(404, "not_found");
+    let other = server.run_job("loss-reserve", &json!({"cumulative": true, "triangle": last_year["paid"]})).await;
+    server.post_json("/v1/reserve-review", &this_year(&other)).await.assert_fault("/previous/job", "conflict");
 }

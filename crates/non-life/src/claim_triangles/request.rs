@@ -149,7 +149,7 @@ pub struct ClaimTransaction {
     pub labels: Option<BTreeMap<String, Label>>,
 }
 
-/// The date that decides a claim's origin: its `accident_date`, its `report_date` or its `underwriting_date`.
+/// Each choice needs its own column: `accident_date`, `report_date` or `underwriting_date`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -159,7 +159,7 @@ pub enum OriginDate {
     Underwriting,
 }
 
-/// The length of a period.
+/// Periods are laid out from the start of the financial year.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(as = TriangleGrain)]
@@ -171,8 +171,8 @@ pub enum Grain {
     Year,
 }
 
-/// What to do with a date that is before its row's origin date. It is usually a mistake, so the default is to
-/// `refuse` it. With `move_to_origin`, it is taken to be the origin date.
+/// Such a date is usually a mistake, so the default is to `refuse` it. With `move_to_origin`, it is taken to
+/// be the origin date.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -181,7 +181,7 @@ pub enum EarlyDates {
     MoveToOrigin,
 }
 
-/// Whether a claim is still being handled. `reopened` counts as `open`.
+/// A claim that has been `reopened` counts as `open`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
