@@ -85,7 +85,7 @@ impl RowKind {
 
     fn is_required(&self, field: &str) -> bool {
         // A triangle's value may be blank, but its column must be there.
-        let is_triangles_value = self.rules.layout == Layout::Triangle && field == "value";
+        let is_triangles_value = self.rules.layout == Layout::Triangle && ["value", "paid"].contains(&field);
         is_triangles_value
             || self.row_schema["required"].as_array().is_some_and(|names| names.contains(&json!(field)))
     }
@@ -205,6 +205,10 @@ fn harmless_columns_change_nothing_unless_the_source_is_strict() {
         let expected = kind.read(&plain, json!({"strict": true}));
         assert!(expected.is_ok(), "{}: {expected:?}", kind.name);
         for (heading, cells) in HARMLESS_COLUMNS {
+            // A judgement keeps its notes, so there that column is read.
+            if heading == "Notes" && kind.rules.rule_for("note").synonyms.contains(&"notes") {
+                continue;
+            }
             let columns = with_column(&plain, heading, cells.map(Value::from).into());
             assert_eq!(kind.read(&columns, json!({})), expected, "{}, {heading}", kind.name);
 

@@ -148,7 +148,16 @@ impl Schemas {
         let reference = self.actual(schema)["items"]["$ref"].as_str()?;
         let row_schema = self.resolve(reference);
         let rows_are_objects = row_schema["type"] == "object" || row_schema.get("discriminator").is_some();
-        rows_are_objects.then(|| name_in(reference))
+        (rows_are_objects && !self.needs_nested_objects(row_schema)).then(|| name_in(reference))
+    }
+
+    /// A cell cannot hold an object, so no file could give a row that must have one, or a list of them.
+    fn needs_nested_objects(&self, row_schema: &Value) -> bool {
+        let mut required = row_schema["required"].as_array().into_iter().flatten().filter_map(Value::as_str);
+        required.any(|name| {
+            let field = self.actual(&row_schema["properties"][name]);
+            field["type"] == "object" || self.actual(&field["items"])["type"] == "object"
+        })
     }
 
     /// Gives the JSON type of an [`Self::actual`] schema, such as `number`, or the first if it allows

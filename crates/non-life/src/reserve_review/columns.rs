@@ -70,7 +70,7 @@ pub(super) fn rules() -> Vec<TableRules> {
         priors,
         selections,
         judgements::<PatternJudgement>().with(measure()).with(column("tail_factor").also(&["tail"])),
-        judgements::<ExclusionJudgement>().with_all([measure(), origin(), development()]),
+        judgements::<ExclusionJudgement>().with_all([measure(), origin(), development(), diagonal()]),
         judgements::<FactorJudgement>().with_all([measure(), development(), factor()]),
         judgements::<MethodSettings>(),
         TableRules::of::<SegmentCorrelation>()
@@ -108,7 +108,11 @@ fn segment() -> ColumnRule {
 }
 
 fn origin() -> ColumnRule {
-    column("origin").also(ORIGIN_HEADINGS)
+    column("origin").also(ORIGIN_HEADINGS).hinted_by(&["accident", "underwriting"])
+}
+
+fn diagonal() -> ColumnRule {
+    column("diagonal").also(&["calendar year", "calendar period"]).hinted_by(&["calendar"])
 }
 
 fn measure() -> ColumnRule {
