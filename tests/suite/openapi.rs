@@ -146,3 +146,16 @@ fn answer_to(what_to_run: &str, request: &Value) -> Value {
     };
     answer.get_or_init(run_it).clone()
 }
+
+/// The document has one schema for each name, so a second type with that name would be published as the
+/// first.
+#[test]
+fn no_two_methods_give_one_name_to_different_results() {
+    let mut schema_by_name = std::collections::BTreeMap::new();
+    for method in crate::support::methods() {
+        for (name, schema) in &method.result_schemas().components {
+            let first = schema_by_name.entry(name.clone()).or_insert_with(|| schema.clone());
+            assert_eq!(first, schema, "{name} in {}", method.info().name);
+        }
+    }
+}

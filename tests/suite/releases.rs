@@ -47,6 +47,7 @@ fn is_kept(old: &Value, new: &Value, ignored: &[&str]) -> bool {
             let allows_more = is_limit && new[name].as_f64() > field.as_f64();
             (is_prose && ignored.contains(&name.as_str()))
                 || allows_more
+                || (name == "pattern" && has_more_choices(field, &new[name]))
                 || is_kept(field, &new[name], ignored)
         }),
         (Value::Array(old), Value::Array(new)) => {
@@ -54,6 +55,12 @@ fn is_kept(old: &Value, new: &Value, ignored: &[&str]) -> bool {
         }
         _ => old == new,
     }
+}
+
+/// Whether a pattern such as `^(json|csv)$` has only had further choices added at its end.
+fn has_more_choices(old: &Value, new: &Value) -> bool {
+    let open_pattern = old.as_str().and_then(|pattern| pattern.strip_suffix(")$"));
+    open_pattern.zip(new.as_str()).is_some_and(|(start, new)| new.starts_with(&format!("{start}|")))
 }
 
 /// Asserts that a server on a release's database gives the `answers` that the release itself gave.

@@ -239,6 +239,10 @@ async fn an_earlier_job_is_written_into_the_request_that_names_it(database: &Dat
 
     let gone = server.post_json("/v1/reserve-review", &this_year(&previous)).await;
     gone.assert_problem(404, "not_found");
-    let other = server.run_job("loss-reserve", &json!({"cumulative": true, "triangle": last_year["paid"]})).await;
-    server.post_json("/v1/reserve-review", &this_year(&other)).await.assert_fault("/previous/job", "conflict");
+    let other =
+        server.run_job("loss-reserve", &json!({"cumulative": true, "triangle": last_year["paid"]})).await;
+    server
+        .post_json("/v1/reserve-review", &this_year(&other))
+        .await
+        .assert_fault("/previous/job", "conflict");
 }

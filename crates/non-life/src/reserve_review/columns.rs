@@ -80,13 +80,13 @@ pub(super) fn rules() -> Vec<TableRules> {
 }
 
 fn claims() -> TableRules {
-    let amount = |field, headings| column(field).also(headings).amount().harmless();
+    let amount = |field, headings| column(field).also(headings).amount();
     triangle_of::<ClaimsCell>().with_all([
         amount("paid", PAID_HEADINGS),
-        amount("incurred", INCURRED_HEADINGS),
-        amount("case", CASE_HEADINGS),
-        amount("reported_count", REPORTED_COUNT_HEADINGS),
-        amount("closed_count", CLOSED_COUNT_HEADINGS),
+        amount("incurred", INCURRED_HEADINGS).but_not(&["ibnr", "count"]).unless(&["case"]),
+        amount("case", CASE_HEADINGS).but_not(&["count"]).unless(&["incurred"]),
+        amount("reported_count", REPORTED_COUNT_HEADINGS).harmless(),
+        amount("closed_count", CLOSED_COUNT_HEADINGS).harmless(),
         column("exposure").also(EXPOSURE_HEADINGS).harmless(),
     ])
 }

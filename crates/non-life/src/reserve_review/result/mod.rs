@@ -184,13 +184,13 @@ pub struct MethodTotal {
     /// The method's own prediction error for the whole origins, if it has one.
     pub standard_error: Option<f64>,
     /// What the method fitted, such as the shape of Clark's curve.
-    pub parameters: Vec<FittedParameter>,
+    pub parameters: Vec<MethodParameter>,
 }
 
 /// One figure that a method fitted.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
-pub struct FittedParameter {
+pub struct MethodParameter {
     /// The parameter's name.
     pub name: String,
     /// Its value.

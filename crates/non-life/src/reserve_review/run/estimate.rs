@@ -2,7 +2,7 @@
 
 use halley_actuarial::reserving::PredictionErrors;
 
-use super::super::FittedParameter;
+use super::super::MethodParameter;
 
 /// Each list has an entry for each origin, or else is empty.
 #[derive(Debug, Default)]
@@ -13,7 +13,7 @@ pub struct Estimate {
     /// Cape Cod's loss ratios.
     pub loss_ratios: Vec<Option<f64>>,
     pub errors: Option<PredictionErrors>,
-    pub parameters: Vec<FittedParameter>,
+    pub parameters: Vec<MethodParameter>,
     /// Why some or all of the origins have no figure, or why there are no errors.
     pub gap: Option<String>,
 }

@@ -18,7 +18,7 @@ use super::super::estimator::Estimator;
 use super::super::plan::claims;
 use super::super::plan::pattern::Pattern;
 use super::super::plan::segments::PlannedSegment;
-use super::super::{ClaimsMeasure, FittedParameter, IncurredRestatement, ReservingMethod};
+use super::super::{ClaimsMeasure, IncurredRestatement, MethodParameter, ReservingMethod};
 use super::estimate::Estimate;
 
 const NO_INCURRED: &str = "there are no incurred claims";
@@ -213,7 +213,7 @@ fn with_ultimates(projection: &Projection, tail: f64) -> Estimate {
 impl Estimate {
     fn with_parameters<const COUNT: usize>(self, parameters: [(&str, Option<f64>); COUNT]) -> Self {
         let known = parameters.into_iter().filter_map(|(name, value)| {
-            Some(FittedParameter { name: name.to_owned(), value: value.filter(|value| value.is_finite())? })
+            Some(MethodParameter { name: name.to_owned(), value: value.filter(|value| value.is_finite())? })
         });
         Self { parameters: known.collect(), ..self }
     }

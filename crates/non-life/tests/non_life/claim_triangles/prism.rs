@@ -1,7 +1,5 @@
 //! The claims `prism` of chainladder-python, against the triangles that the package makes of them.
 
-use std::io::Read;
-
 use halley_non_life::claim_triangles::ClaimTriangles;
 use halley_non_life::loss_reserve::LossReserve;
 use halley_testkit::valuation::{at, find, is_close, number, reference_file, value};
@@ -15,10 +13,7 @@ use super::triangles;
 const TOLERANCE: f64 = 0.01;
 
 fn prism() -> String {
-    let mut text = String::new();
-    let packed = reference_file("methods/reserve-review/data/prism.csv.gz");
-    flate2::read::GzDecoder::new(packed.as_slice()).read_to_string(&mut text).unwrap();
-    text
+    String::from_utf8(reference_file("methods/reserve-review/data/prism.csv.gz")).unwrap()
 }
 
 fn reference(path: &str) -> Value {
