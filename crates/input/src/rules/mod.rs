@@ -42,6 +42,8 @@ pub enum Layout {
     YearLosses,
     /// Premiums by market and firm, which may come as a market-share report, or with years or lines across.
     MarketShares,
+    /// A figure for each pair of names, which may come as a square matrix.
+    Pairs,
     /// A whole book, with one record in each row. It is read a piece at a time, into a
     /// [`Records`](crate::Records), and its other columns are kept under the field `labels`. Its fields may
     /// be numbers, dates, labels and choices, and may have no `default`.

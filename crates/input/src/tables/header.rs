@@ -4,7 +4,7 @@ use halley_table::{Grid, TableError, quoted_list};
 
 use super::fields::Fields;
 use super::formats::par_yields;
-use super::{records, triangle};
+use super::{matrix, records, triangle};
 use crate::label::only_position;
 use crate::rules::Layout;
 
@@ -13,6 +13,12 @@ pub fn find_header(grid: &Grid, fields: &Fields) -> Option<usize> {
     match fields.rules.layout {
         Layout::Triangle => triangle::find_header(grid, fields).map(|header| header.index),
         Layout::QuotedBonds => records::find_header(grid, fields).or_else(|| par_yields::find_header(grid)),
+        Layout::Pairs => {
+            // In a list of pairs, one row's second name is often the next row's first, so the earlier find
+            // wins.
+            let of_matrix = matrix::find_corner(grid).map(|corner| corner.header_index);
+            of_matrix.into_iter().chain(records::find_header(grid, fields)).min()
+        }
         _ => records::find_header(grid, fields),
     }
 }

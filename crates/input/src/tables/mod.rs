@@ -29,6 +29,7 @@ mod header;
 mod history;
 mod large;
 mod market_shares;
+mod matrix;
 mod parsed;
 mod reader;
 mod reading;
@@ -111,6 +112,10 @@ fn read_layout(grid: &Grid, header: usize, context: &ReadContext) -> Result<Pars
         Layout::Triangle => triangle::read(grid, context),
         Layout::History => history::read(grid, context),
         Layout::MarketShares => market_shares::read(grid, context),
+        Layout::Pairs => match matrix::find_corner(grid).filter(|corner| corner.header_index == header) {
+            Some(corner) => matrix::read(grid, corner, context),
+            None => records::read(grid, context),
+        },
         Layout::QuotedBonds if has_only_par_yields() => par_yields::read(grid, header, context),
         _ => records::read(grid, context),
     }

@@ -1,6 +1,6 @@
 //! Says how the columns of a file fill the request's tables.
 
-use halley_input::rules::{ColumnRule, TableRules, column};
+use halley_input::rules::{ColumnRule, Layout, TableRules, column};
 use halley_method::vocabulary::columns::{ORIGIN_HEADINGS, triangle_of};
 use utoipa::ToSchema;
 
@@ -74,6 +74,7 @@ pub(super) fn rules() -> Vec<TableRules> {
         judgements::<FactorJudgement>().with_all([measure(), development(), factor()]),
         judgements::<MethodSettings>(),
         TableRules::of::<SegmentCorrelation>()
+            .laid_out_as(Layout::Pairs)
             .with(segment())
             .with(column("other_segment").refers_to("segments")),
     ]

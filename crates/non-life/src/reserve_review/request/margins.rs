@@ -5,7 +5,8 @@ use halley_method::vocabulary::Label;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-/// The correlation of one pair of segments, in either order.
+/// The correlation of one pair of segments, in either order. A file may instead hold a square matrix, or half
+/// of one, with the segments' names down its side and across its top.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct SegmentCorrelation {

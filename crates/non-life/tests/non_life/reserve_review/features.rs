@@ -259,3 +259,28 @@ fn with_no_simulation_the_margins_follow_the_lognormal_law() {
     assert_near(number(&result, "range.risk_adjustment"), quantile - 18_680_855.61, 0.1);
     assert_near(number(&result, "booked_level.value"), 0.75, 1e-7);
 }
+
+#[test]
+fn correlations_may_come_as_a_matrix_or_as_half_of_one() {
+    let request = example_of::<ReserveReview>(
+        "headline",
+        json!({"simulation": null, "correlation": null, "correlations": null}),
+    );
+    let result_of =
+        |file: &str| value::<ReserveReview>(&request, &[("correlations", file.as_bytes())]).result;
+    let pairs =
+        "segment,other segment,correlation\nLiability,Motor,0.5\nMotor,Property,0.25\nLiability,Property,0";
+    let expected = result_of(pairs);
+    let [liability, motor, property] =
+        [0, 1, 2].map(|index| number(&expected, &format!("segments.{index}.range.standard_error")));
+    let variance =
+        liability.powi(2) + motor.powi(2) + property.powi(2) + motor * (liability + 0.5 * property);
+    assert_relatively_near(number(&expected, "range.standard_error"), variance.sqrt(), 1e-12);
+
+    for matrix in [
+        ",Liability,Motor,Property\nLiability,1,0.5,0\nMotor,0.5,1,0.25\nProperty,0,0.25,1",
+        "Correlations\nLine;Motor;Property;Liability\nMotor;100%\nProperty;25%;100%\nLiability;50%;0%;100%",
+    ] {
+        assert_eq!(result_of(matrix), expected, "{matrix}");
+    }
+}
