@@ -271,7 +271,7 @@ fn correlations_may_come_as_a_matrix_or_as_half_of_one() {
     let pairs =
         "segment,other segment,correlation\nLiability,Motor,0.5\nMotor,Property,0.25\nLiability,Property,0";
     let expected = result_of(pairs);
-    let [liability, motor, property] =
+    let [motor, liability, property] =
         [0, 1, 2].map(|index| number(&expected, &format!("segments.{index}.range.standard_error")));
     let variance =
         liability.powi(2) + motor.powi(2) + property.powi(2) + motor * (liability + 0.5 * property);
