@@ -12,7 +12,7 @@ const SECONDS_PER_NANOSECOND: f64 = 1e-9;
 
 const TIME_PER_VALUE_READ: f64 = 20.0;
 /// A row of a claim is looked up by its id, and is then put in order among the claim's other rows.
-const TIME_PER_ROW_OF_A_CLAIM: f64 = 120.0;
+const TIME_PER_ROW_OF_A_CLAIM: f64 = 300.0;
 const TIME_PER_ROW_OF_A_LISTED_CLAIM: f64 = 150.0;
 /// A cell is written into the result and into two tables.
 const TIME_PER_CELL: f64 = 6000.0;
