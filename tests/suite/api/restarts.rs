@@ -45,7 +45,7 @@ async fn processes_that_start_together_migrate_once(database: &Database) {
     for server in &servers {
         assert_eq!(server.post("?wait=100", &quick()).await.status, 200);
     }
-    assert_eq!(database.count("halley_migrations").await, 3);
+    assert_eq!(database.count("halley_migrations").await, 5);
 }
 
 async fn workers_share_the_queue(database: &Database) {

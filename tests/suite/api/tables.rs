@@ -164,7 +164,7 @@ async fn datasets_are_addressed_by_content(database: &Database) {
     assert_eq!(repeated.body["request_hash"], job.body["request_hash"]);
 
     // A dataset that cannot be read is the server's fault, and not the request's.
-    database.execute("DROP TABLE halley_datasets").await;
+    database.execute("ALTER TABLE halley_datasets RENAME TO lost_datasets").await;
     server.post_json(RESERVE, &request).await.assert_problem(503, "database_unavailable");
 }
 

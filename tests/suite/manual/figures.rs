@@ -12,10 +12,11 @@ fn numbers_in(text: &str) -> impl Iterator<Item = f64> {
     NUMBER.find_iter(text).map(|number| number.as_str().parse().unwrap())
 }
 
-/// Whether two texts have the same words, and numbers that are `close`.
+/// Whether two texts have the same words, and numbers that are `close`. A part of a hash, such as 84e900, may
+/// read as infinity, which is equal to itself but not close to it.
 pub fn agree(first: &str, second: &str, close: fn(f64, f64) -> bool) -> bool {
     NUMBER.replace_all(first, "0") == NUMBER.replace_all(second, "0")
-        && numbers_in(first).zip(numbers_in(second)).all(|(a, b)| close(a, b))
+        && numbers_in(first).zip(numbers_in(second)).all(|(a, b)| a == b || close(a, b))
 }
 
 /// The figures in bold on a page that are no rounding of a number in its `answers`. Signs are ignored.
