@@ -55,7 +55,7 @@ fn type_steps_by_method(schemas: &mut Map<String, Value>) {
         schemas.insert(schema_name, typed_step(&any_step, method));
     }
     // It comes first, since a generated client takes the first choice that it can read.
-    let mut choices = vec![step_with_inputs(&any_step)];
+    let mut choices = vec![step_with_inputs(&any_step, schemas)];
     choices.extend(references_by_method.values().map(|target| json!({"$ref": target})));
     schemas["BatchStep"] = json!({
         "description": any_step["description"],
@@ -66,14 +66,19 @@ fn type_steps_by_method(schemas: &mut Map<String, Value>) {
 
 /// The request of such a step lacks the fields that its inputs fill, so its method's schema does not describe
 /// it. The choice has no name, and so the discriminator passes it over.
-fn step_with_inputs(any_step: &Value) -> Value {
+fn step_with_inputs(any_step: &Value, schemas: &mut Map<String, Value>) -> Value {
     let mut step = any_step.clone();
     step["title"] = json!("BatchStepWithInputs");
     step["description"] = json!("A step of any method, some of whose fields come from `inputs`.");
     step["required"] = json!(["name", "method", "inputs"]);
-    step["properties"]["inputs"]["type"] = json!("object");
-    step["properties"]["request"]["type"] = json!("object");
     step["properties"]["request"]["additionalProperties"] = json!(true);
+    // The Python generator cannot make an unnamed object inside another, so these get names.
+    for (field, name) in [("request", "StepRequest"), ("inputs", "StepInputs"), ("sweep", "StepSweep")] {
+        let mut object = step["properties"][field].take();
+        object["type"] = json!("object");
+        step["properties"][field] = json!({"$ref": reference(name), "description": object["description"]});
+        schemas.insert(name.to_owned(), object);
+    }
     step
 }
 
