@@ -98,10 +98,17 @@ fn only_what_differs_by_method_or_field_is_untyped() {
     let mut pointers: Vec<String> = schemas.iter().flat_map(|(name, schema)| untyped(schema, name)).collect();
     // A swept value has the type of whichever field is swept.
     pointers.retain(|pointer| !(pointer.contains("BatchStep/") && pointer.contains("/sweep/")));
-    let of_batches = ["BatchRequest/parameters/additionalProperties", "BatchStep/oneOf/request"];
     // A previous review's request is a request of the same method, which a schema could only repeat.
-    let others = ["Job/result", "JobRequest", "PreviousReview/request", "StoredBatchRequest"];
-    assert_eq!(pointers, [&of_batches[..], &others].concat());
+    let expected = [
+        "BatchRequest/parameters/additionalProperties",
+        "Job/result",
+        "JobRequest",
+        "PreviousReview/request",
+        "StepRequest",
+        "StepSweep/additionalProperties/items",
+        "StoredBatchRequest",
+    ];
+    assert_eq!(pointers, expected);
 }
 
 #[test]
