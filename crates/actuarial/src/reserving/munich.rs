@@ -11,8 +11,6 @@
 //! measures that of the link ratios. λ is the slope of the link ratios' residuals on those of B/A. The time
 //! is proportional to origins × ages.
 
-use halley_numerics::statistics::regression::Line;
-
 use super::chain_ladder::ChainLadder;
 use super::differences::difference;
 use super::mack::DeviationRule;
@@ -207,23 +205,8 @@ impl Scatter {
 /// Each step's σ. One that cannot be estimated is the one given, or else follows the rule as in Mack's
 /// errors.
 fn sigmas(links: &[Option<Scatter>], options: &MunichOptions) -> Vec<Option<f64>> {
-    let mut sigmas: Vec<_> = links.iter().map(|links| links.map(|links| links.deviation)).collect();
-    let logarithms = sigmas.iter().enumerate().filter_map(|(step, sigma)| {
-        sigma.filter(|&sigma| sigma > 0.0).map(|sigma| (step as f64, sigma.ln()))
-    });
-    let line = match options.deviation_rule {
-        DeviationRule::LogLinear => Line::fit(logarithms),
-        DeviationRule::Mack => None,
-    };
-    for step in 0..sigmas.len() {
-        let by_macks_rule = match sigmas[..step] {
-            [.., Some(0.0), Some(_)] => Some(0.0),
-            [.., Some(earlier), Some(last)] => Some((last * last / earlier).min(earlier).min(last)),
-            [.., last] => last,
-            [] => None,
-        };
-        let on_line = line.map(|line| line.at(step as f64).exp());
-        sigmas[step] = sigmas[step].or(options.last_sigma).or(on_line).or(by_macks_rule);
-    }
-    sigmas
+    let known = links.iter().map(|links| links.map(|links| links.deviation).or(options.last_sigma));
+    let mut sigmas_squared: Vec<_> = known.map(|sigma| sigma.map(|sigma| sigma * sigma)).collect();
+    options.deviation_rule.fill(&mut sigmas_squared, |_| true);
+    sigmas_squared.into_iter().map(|sigma_squared| sigma_squared.map(f64::sqrt)).collect()
 }

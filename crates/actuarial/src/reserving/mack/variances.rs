@@ -35,6 +35,16 @@ impl DeviationRule {
             Self::Mack => None,
         }
     }
+
+    /// Extrapolates σ² to each step that has none and `is_wanted`, from the first step on.
+    pub(crate) fn fill(self, sigmas_squared: &mut [Option<f64>], is_wanted: impl Fn(usize) -> bool) {
+        let line = self.line(sigmas_squared);
+        for step in 0..sigmas_squared.len() {
+            if sigmas_squared[step].is_none() && is_wanted(step) {
+                sigmas_squared[step] = extrapolated(line, &sigmas_squared[..step]);
+            }
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -60,13 +70,7 @@ pub struct StepVariance {
 pub(super) fn step_variances(ladder: &ChainLadder, rule: DeviationRule) -> Vec<Option<StepVariance>> {
     let mut sigmas_squared: Vec<Option<f64>> =
         ladder.steps.iter().map(|step| estimated_sigma_squared(step, ladder.average)).collect();
-
-    let line = rule.line(&sigmas_squared);
-    for step in 0..sigmas_squared.len() {
-        if sigmas_squared[step].is_none() && ladder.estimate(step).is_some() {
-            sigmas_squared[step] = extrapolated(line, &sigmas_squared[..step]);
-        }
-    }
+    rule.fill(&mut sigmas_squared, |step| ladder.estimate(step).is_some());
 
     let variances = sigmas_squared.into_iter().zip(&ladder.steps).map(|(sigma_squared, step)| {
         sigma_squared
