@@ -13,11 +13,9 @@ pub fn find_header(grid: &Grid, fields: &Fields) -> Option<usize> {
     match fields.rules.layout {
         Layout::Triangle => triangle::find_header(grid, fields).map(|header| header.index),
         Layout::QuotedBonds => records::find_header(grid, fields).or_else(|| par_yields::find_header(grid)),
+        // A list of pairs can look like a matrix further down, so the earlier find wins.
         Layout::Pairs => {
-            // In a list of pairs, one row's second name is often the next row's first, so the earlier find
-            // wins.
-            let of_matrix = matrix::find_corner(grid).map(|corner| corner.header_index);
-            of_matrix.into_iter().chain(records::find_header(grid, fields)).min()
+            matrix::find_header(grid).into_iter().chain(records::find_header(grid, fields)).min()
         }
         _ => records::find_header(grid, fields),
     }

@@ -3,17 +3,17 @@
 //! A wide history has a row for each period and a column for each series, and gives a record for each value.
 //! A long history already has one value in each row, and is read like any other table of records.
 
-use halley_table::{Grid, Heading, NumberStyle, Period, TableError, quoted_list};
+use halley_table::{Grid, Heading, Period, TableError, quoted_list};
 
-use super::adjustments::NumberColumns;
 use super::columns::Columns;
 use super::context::ReadContext;
 use super::dates::standard_dates;
 use super::fields::Field;
 use super::parsed::{ParsedTable, TableFaults};
 use super::reader::TableReader;
+use super::records;
 use super::rows::{Entry, Rows};
-use super::{records, unread};
+use super::wide::{WideTable, holds_figures};
 use crate::ErrorCode;
 
 /// The word that starts the heading of numbered periods, and how many such periods make a year.
@@ -58,26 +58,9 @@ fn read_wide(reader: &mut TableReader) -> Result<Columns, TableError> {
     let period_column = columns.first("period").unwrap_or_default();
     let series_columns = find_series_columns(reader, period_column)?;
 
-    let numbers = NumberColumns { all: &series_columns, wide_field: "value" };
-    let style = reader.prepare_numbers(&columns, &[period_column], numbers)?;
+    let table = WideTable::prepare(["period", "series", "value"], &columns, &series_columns, reader)?;
     let dates = standard_dates(&reader.rows, period_column, reader.context.source.date_order, None)?;
-    unread::examine(reader, &columns, &series_columns);
-
-    reader.name_fields(&["period", "series", "value"]);
-    for column in series_columns {
-        let series_name = reader.headings[column].text.clone();
-        for index in 0..reader.rows.len() {
-            let row = reader.rows[index];
-            let Some(value) = reader.number(&style, &row, column) else { continue };
-            let label = columns.text("period", &row);
-            let period = label.as_deref().map(|label| dates.get(label).map_or(label, String::as_str));
-
-            reader.start_record(&row, Some(column));
-            reader.push(period.map(Entry::Text));
-            reader.push(Some(Entry::Text(&series_name)));
-            reader.push(Some(Entry::Number(value)));
-        }
-    }
+    table.push_all(&dates, reader);
     Ok(columns)
 }
 
@@ -98,12 +81,7 @@ fn assign_period_column(reader: &TableReader) -> Result<Columns, TableError> {
 
 /// Every other column that has a heading and holds a number is a series.
 fn find_series_columns(reader: &TableReader, period_column: usize) -> Result<Vec<usize>, TableError> {
-    let is_series = |&column: &usize| {
-        column != period_column
-            && !reader.explained_columns.contains(&column)
-            && !reader.headings[column].text.is_empty()
-            && reader.rows.iter().any(|row| NumberStyle::is_number(row.get(column)))
-    };
+    let is_series = |&column: &usize| column != period_column && holds_figures(column, reader);
     let series_columns: Vec<usize> = (0..reader.headings.len()).filter(is_series).collect();
     if series_columns.is_empty() {
         let headings = quoted_list(reader.headings.iter().map(|heading| &heading.text));

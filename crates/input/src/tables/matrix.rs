@@ -3,64 +3,75 @@
 //! The type of row has three fields, in this order: one name, the other name, and their figure. A blank cell
 //! gives no record, so half a matrix will do.
 
-use halley_table::{Grid, Row, TableError};
+use std::collections::HashSet;
 
-use super::adjustments::NumberColumns;
+use halley_table::{Grid, Heading, NumberStyle, Row, TableError};
+
+use super::body::MOST_TITLE_ROWS;
 use super::columns::Columns;
 use super::context::ReadContext;
+use super::dates::StandardDates;
 use super::parsed::{ParsedTable, TableFaults};
 use super::reader::TableReader;
-use super::rows::Entry;
-use super::unread;
+use super::wide::{WideTable, holds_figures};
 
-/// Where the names of a matrix are.
-#[derive(Clone, Copy)]
-pub struct Corner {
-    pub header_index: usize,
+/// A heading is looked for among this many of the names below it.
+const MOST_NAMES_COMPARED: usize = 200;
+
+/// Finds the index of the first row that can be a matrix's header.
+pub fn find_header(grid: &Grid) -> Option<usize> {
+    (0..MOST_TITLE_ROWS).find(|&index| name_column(grid, index).is_some())
+}
+
+/// Gives the column of names, if this row is a matrix's header. One of the names down the side then heads a
+/// column of figures. It need not be the first, since half a matrix may leave out its diagonal.
+pub fn name_column(grid: &Grid, header_index: usize) -> Option<usize> {
+    let mut rows = grid.rows().skip(header_index);
+    let header = rows.next()?;
+    let below: Vec<Row> = rows.take(MOST_NAMES_COMPARED).collect();
+    let first_row = below.first()?;
+    let (name_column, _) = first_row.filled().next()?;
+    if NumberStyle::is_number(header.get(name_column)) {
+        return None;
+    }
+    let names = keys_in(&below, name_column);
+    let heads_figures = header.filled().any(|(column, heading)| {
+        let first_figure = first_row.get(column);
+        column > name_column
+            && names.contains(&Heading::key_of(&heading.text()))
+            && (NumberStyle::is_number(first_figure) || NumberStyle::is_blank(first_figure))
+    });
+    heads_figures.then_some(name_column)
+}
+
+fn keys_in(rows: &[Row], column: usize) -> HashSet<String> {
+    let keys = rows.iter().map(|row| Heading::key_of(&row.get(column).text()));
+    keys.filter(|key| !key.is_empty()).collect()
+}
+
+pub fn read(
+    grid: &Grid,
+    header_index: usize,
     name_column: usize,
-}
-
-/// Finds the row whose first name is also that of the row below it.
-pub fn find_corner(grid: &Grid) -> Option<Corner> {
-    let name_column = |(header, below): (Row, Row)| {
-        let (column, name) = below.filled().next()?;
-        (header.get(column + 1).text() == name.text()).then_some(column)
-    };
-    let pairs_of_rows = grid.rows().zip(grid.rows().skip(1));
-    let mut corners = pairs_of_rows.map(name_column).enumerate();
-    corners.find_map(|(header_index, column)| Some(Corner { header_index, name_column: column? }))
-}
-
-pub fn read(grid: &Grid, corner: Corner, context: &ReadContext) -> Result<ParsedTable, TableFaults> {
-    let mut reader = TableReader::new(grid, Some(corner.header_index), context)?;
-    let outcome = read_pairs(corner.name_column, &mut reader);
+    context: &ReadContext,
+) -> Result<ParsedTable, TableFaults> {
+    let mut reader = TableReader::new(grid, Some(header_index), context)?;
+    let outcome = read_pairs(name_column, &mut reader);
     reader.finish(outcome)
 }
 
 fn read_pairs(name_column: usize, reader: &mut TableReader) -> Result<Columns, TableError> {
-    let fields: Vec<&str> = reader.context.fields.list.iter().map(|field| field.name.as_str()).collect();
+    let fields = [0, 1, 2].map(|index| reader.context.fields.list[index].name.as_str());
     let mut columns = Columns::default();
     columns.add(fields[0], name_column);
-    let is_named = |&column: &usize| {
-        !reader.headings[column].text.is_empty() && !reader.explained_columns.contains(&column)
+
+    // A column that one of the names heads is read even if it has no number, so that its cells are refused.
+    let names = keys_in(&reader.rows, name_column);
+    let is_read = |&column: &usize| {
+        let is_named = names.contains(&Heading::key_of(&reader.headings[column].text));
+        holds_figures(column, reader) || (is_named && !reader.explained_columns.contains(&column))
     };
-    let figure_columns: Vec<usize> = (name_column + 1..reader.headings.len()).filter(is_named).collect();
-
-    let numbers = NumberColumns { all: &figure_columns, wide_field: fields[2] };
-    let style = reader.prepare_numbers(&columns, &[name_column], numbers)?;
-    unread::examine(reader, &columns, &figure_columns);
-
-    reader.name_fields(&fields);
-    for column in figure_columns {
-        let other_name = reader.headings[column].text.clone();
-        for index in 0..reader.rows.len() {
-            let row = reader.rows[index];
-            let Some(figure) = reader.number(&style, &row, column) else { continue };
-            reader.start_record(&row, Some(column));
-            reader.push(columns.text(fields[0], &row).as_deref().map(Entry::Text));
-            reader.push(Some(Entry::Text(&other_name)));
-            reader.push(Some(Entry::Number(figure)));
-        }
-    }
+    let figure_columns: Vec<usize> = (name_column + 1..reader.headings.len()).filter(is_read).collect();
+    WideTable::prepare(fields, &columns, &figure_columns, reader)?.push_all(&StandardDates::new(), reader);
     Ok(columns)
 }

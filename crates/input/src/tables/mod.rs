@@ -42,6 +42,7 @@ mod sources;
 mod triangle;
 mod units;
 mod unread;
+mod wide;
 mod words;
 
 pub use context::RequestFacts;
@@ -112,8 +113,8 @@ fn read_layout(grid: &Grid, header: usize, context: &ReadContext) -> Result<Pars
         Layout::Triangle => triangle::read(grid, context),
         Layout::History => history::read(grid, context),
         Layout::MarketShares => market_shares::read(grid, context),
-        Layout::Pairs => match matrix::find_corner(grid).filter(|corner| corner.header_index == header) {
-            Some(corner) => matrix::read(grid, corner, context),
+        Layout::Pairs => match matrix::name_column(grid, header) {
+            Some(name_column) => matrix::read(grid, header, name_column, context),
             None => records::read(grid, context),
         },
         Layout::QuotedBonds if has_only_par_yields() => par_yields::read(grid, header, context),
