@@ -15,28 +15,47 @@ use crate::rules::Unit;
 /// For each spelling of a date in a file, the same date as YYYY-MM-DD.
 pub type StandardDates = HashMap<String, String>;
 
+/// What a table's columns of dates show of the order of day and month.
+pub struct DateOrders {
+    given: Option<DateOrder>,
+    /// The order of each column whose own dates show one.
+    shown: HashMap<usize, DateOrder>,
+}
+
+impl DateOrders {
+    /// Looks through each column once, and only if another column could learn from it.
+    pub fn of(rows: &[Row], columns: &Columns, context: &ReadContext) -> Self {
+        let date_fields = context.fields.list.iter().filter(|field| field.kind == FieldKind::Date);
+        let date_columns: Vec<usize> = date_fields.filter_map(|field| columns.first(&field.name)).collect();
+        let given = context.source.date_order;
+        let mut shown = HashMap::new();
+        if given.is_none() && date_columns.len() > 1 {
+            shown
+                .extend(date_columns.iter().filter_map(|&column| Some((column, order_shown(rows, column)?))));
+        }
+        Self { given, shown }
+    }
+
+    /// A column whose own dates do not show their order takes that of the other columns, if those agree.
+    fn for_column(&self, column: usize) -> Option<DateOrder> {
+        if self.given.is_some() || self.shown.contains_key(&column) {
+            return self.given;
+        }
+        let mut orders = self.shown.values().copied();
+        let first = orders.next()?;
+        orders.all(|order| order == first).then_some(first)
+    }
+}
+
 /// Reads the dates in the column of one field.
 pub fn dates_of_field(
     rows: &[Row],
     column: usize,
     field: &Field,
-    columns: &Columns,
+    orders: &DateOrders,
     context: &ReadContext,
 ) -> Result<StandardDates, TableError> {
-    standard_dates(rows, column, order_for(rows, column, columns, context), century_of(field, context))
-}
-
-/// A column whose own dates do not show their order takes that of the table's other dates, if those agree.
-fn order_for(rows: &[Row], column: usize, columns: &Columns, context: &ReadContext) -> Option<DateOrder> {
-    let date_fields = context.fields.list.iter().filter(|field| field.kind == FieldKind::Date);
-    let date_columns = date_fields.filter_map(|field| columns.first(&field.name));
-    let others: Vec<usize> = date_columns.filter(|&other| other != column).collect();
-    if context.source.date_order.is_some() || others.is_empty() || order_shown(rows, column).is_some() {
-        return context.source.date_order;
-    }
-    let mut orders = others.into_iter().filter_map(|other| order_shown(rows, other));
-    let first = orders.next()?;
-    orders.all(|order| order == first).then_some(first)
+    standard_dates(rows, column, orders.for_column(column), century_of(field, context))
 }
 
 /// The order of the column's first date that can be read in only one way, such as 30/06/2020.
@@ -103,7 +122,8 @@ pub fn date_style(
 ) -> DateStyle {
     let cells: Vec<String> = rows.iter().map(|row| row.get(column).to_string()).collect();
     let dates: Vec<&str> = cells.iter().map(String::as_str).filter(|text| is_date(text)).collect();
-    DateStyle::of(&dates, order_for(rows, column, columns, context), century_of(field, context))
+    let order = DateOrders::of(rows, columns, context).for_column(column);
+    DateStyle::of(&dates, order, century_of(field, context))
 }
 
 /// Past dates have no set century. Their years of two digits are taken to be a run in the past.

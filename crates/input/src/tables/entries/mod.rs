@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::adjustments::multiply_in_decimal;
 use super::columns::Columns;
-use super::dates::{StandardDates, dates_of_field, is_blank_date};
+use super::dates::{DateOrders, StandardDates, dates_of_field, is_blank_date};
 use super::fields::{Field, FieldKind};
 use super::reader::TableReader;
 use super::rows::Entry;
@@ -48,6 +48,7 @@ pub struct RecordBuilder<'a> {
     /// The columns that make up the list `zero_rates`.
     curve_columns: &'a [usize],
     style: NumberStyle,
+    date_orders: DateOrders,
     dates: StandardDates,
 }
 
@@ -59,8 +60,15 @@ impl<'a> RecordBuilder<'a> {
         style: NumberStyle,
         reader: &mut TableReader<'r>,
     ) -> Result<Self, TableError> {
-        let mut builder =
-            Self { sources: Vec::new(), columns, curve_columns, style, dates: StandardDates::new() };
+        let date_orders = DateOrders::of(&reader.rows, columns, reader.context);
+        let mut builder = Self {
+            sources: Vec::new(),
+            columns,
+            curve_columns,
+            style,
+            date_orders,
+            dates: StandardDates::new(),
+        };
         for field in &reader.context.fields.list {
             if field.name == CURVE_FIELD && !curve_columns.is_empty() {
                 continue;
@@ -92,7 +100,13 @@ impl<'a> RecordBuilder<'a> {
             reader.account_for_amount(&field.name, &[column], &self.style);
         }
         if field.kind == FieldKind::Date {
-            self.dates.extend(dates_of_field(&reader.rows, column, field, self.columns, reader.context)?);
+            self.dates.extend(dates_of_field(
+                &reader.rows,
+                column,
+                field,
+                &self.date_orders,
+                reader.context,
+            )?);
         }
         Ok(())
     }
