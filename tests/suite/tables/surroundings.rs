@@ -51,6 +51,9 @@ fn what_cannot_be_skipped_safely_is_refused_with_its_cause() {
         (yearly_triangle() + "\nAY,12-24,24-36\n2021,2,1.1\n2022,3", WrongType, "any workings below it"),
         (yearly_triangle() + "\n3-year mean,2.5,1.1", Conflict, "\"3-year mean\""),
         (yearly_triangle().replace(",12,", ",,"), AmbiguousTable, "in column 2 the heading \"\""),
+        (yearly_triangle().replace(",12,", ",n/a,"), AmbiguousTable, "in column 2 the heading \"n/a\""),
+        (yearly_triangle().replace(",12,", ",inf,"), AmbiguousTable, "in column 2 the heading \"inf\""),
+        (yearly_triangle().replace(",12,", ",１２,"), AmbiguousTable, "in column 2 the heading \"１２\""),
         (format!("1,2,3\n{}\n300,500,220", VALUES.join("\n")), AmbiguousTable, "may be a total"),
         (yearly_triangle().replace(",36", ",36+"), AmbiguousTable, "\"36+\", which may be an age"),
         (uneven_dates, Conflict, "unevenly spaced dates"),
@@ -71,6 +74,11 @@ fn origins_keep_their_order_and_length_in_any_spelling() {
         ("origin", ["20193", "20194", "20201"], 0.25),
         ("Accident quarter", ["202001", "202002", "202003"], 0.25),
         ("Accident quarter", ["1", "2", "3"], 0.25),
+        ("Accident Half-Year", ["2019H2", "2020H1", "2020H2"], 0.5),
+        ("Accident Half-Year", ["2019-2", "2020-1", "2020-2"], 0.5),
+        ("Accident half", ["201902", "202001", "202002"], 0.5),
+        ("Accident semester", ["2019-07", "2020-01", "2020-07"], 0.5),
+        ("Accident Half-Year", ["1", "2", "3"], 0.5),
         ("Accident month", ["1", "2", "3"], 1.0 / 12.0),
     ] {
         let valued = reserve(triangle(&format!("{heading},1,2,3"), origins), json!({}));

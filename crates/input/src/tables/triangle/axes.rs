@@ -8,7 +8,7 @@ use halley_table::{
     DateOrder, Period, PeriodSpacing, TableError, numbered_quarters, shortened, standard_labels,
 };
 
-use super::development::{Development, QUARTER, YEAR, development_unit, origin_unit};
+use super::development::{Development, HALF_YEAR, QUARTER, YEAR, development_unit, origin_unit};
 use crate::ErrorCode;
 use crate::tables::columns::Columns;
 use crate::tables::reader::TableReader;
@@ -180,10 +180,23 @@ impl Axis {
 fn read_origins(column: usize, reader: &TableReader) -> Result<Axis, TableError> {
     let mut origins = Axis::down_column(column, reader)?;
     // Under a heading such as "Accident quarter", 202001 is a quarter and not a month.
-    if origin_unit(&reader.headings[column]) == Some(QUARTER) {
-        origins.periods = numbered_quarters(&origins.label_texts()).or(origins.periods);
-    }
+    let numbered = match origin_unit(&reader.headings[column]) {
+        Some(QUARTER) => numbered_quarters(&origins.label_texts()),
+        Some(HALF_YEAR) => numbered_half_years(&origins.label_texts()),
+        _ => None,
+    };
+    origins.periods = numbered.or(origins.periods);
     Ok(origins)
+}
+
+/// Reads labels such as 2020-1 and 202002 as half-years, provided that none counts past 2.
+fn numbered_half_years(labels: &[&str]) -> Option<Vec<Period>> {
+    let as_half_year = |quarter: Period| {
+        let start_of_year = 12 * quarter.year();
+        let number = (quarter.end() - start_of_year) / 3;
+        (number <= 2).then(|| Period::ending(start_of_year + 6 * number, 6))
+    };
+    numbered_quarters(labels)?.into_iter().map(as_half_year).collect()
 }
 
 /// Reads labels such as 1,981 and 1,982 as years, provided that all of them are like that.

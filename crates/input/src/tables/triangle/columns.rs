@@ -107,7 +107,7 @@ fn check_no_lost_age(
             continue;
         }
         // Numbers with no heading after the last age are more likely the totals of their rows.
-        let lacks_heading = heading.text.is_empty()
+        let lacks_heading = is_unreadable(&heading.text)
             && column < last_age_column
             && reader.rows.iter().any(|row| NumberStyle::is_number(row.get(column)));
         if lacks_heading || has_one_small_number(&heading.text) {
@@ -120,6 +120,14 @@ fn check_no_lost_age(
         }
     }
     Ok(())
+}
+
+/// Whether a heading is missing, or is what is left of a number, such as n/a, inf or digits of another
+/// script.
+fn is_unreadable(heading: &str) -> bool {
+    heading.chars().all(char::is_numeric)
+        || NumberStyle::is_blank(Cell::Text(heading))
+        || heading.parse::<f64>().is_ok()
 }
 
 /// Whether a heading has one number that could be an age, as "36+" does. The 000 of a scale is not one.

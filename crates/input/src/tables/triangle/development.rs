@@ -5,19 +5,28 @@ use halley_table::{Heading, Period};
 /// The length in months of each unit of time.
 const MONTH: f64 = 1.0;
 pub const QUARTER: f64 = 3.0;
+pub const HALF_YEAR: f64 = 6.0;
 pub const YEAR: f64 = 12.0;
 
 /// These words may stand beside an age, as in "Dev 2". A longer word comes before any shorter one that starts
 /// it.
 const AXIS_WORDS: [&str; 10] = ["development", "dev", "lag", "age", "delay", "period", "dy", "d", "x", "p"];
 /// Each pair is the words for a unit of development, and its length in months.
-const DEVELOPMENT_UNITS: [(&[&str], f64); 3] = [
+const DEVELOPMENT_UNITS: [(&[&str], f64); 4] = [
     (&["m", "mo", "mos", "mth", "mths", "month", "months"], MONTH),
     (&["q", "qtr", "quarter", "quarters"], QUARTER),
+    (&["halfyear", "halfyears", "semester", "semesters"], HALF_YEAR),
     (&["y", "yr", "yrs", "year", "years"], YEAR),
 ];
 /// Each pair is the last word of a heading of origins, and the length of an origin in months.
-const ORIGIN_UNITS: [(&str, f64); 3] = [("quarter", QUARTER), ("qtr", QUARTER), ("month", MONTH)];
+const ORIGIN_UNITS: [(&str, f64); 6] = [
+    ("halfyear", HALF_YEAR),
+    ("half", HALF_YEAR),
+    ("semester", HALF_YEAR),
+    ("quarter", QUARTER),
+    ("qtr", QUARTER),
+    ("month", MONTH),
+];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Development {
@@ -33,6 +42,12 @@ impl Development {
     pub fn parse(text: &str) -> Option<Self> {
         if Period::parse_in_either_order(text).is_some() || Period::from_excel_serial(text).is_some() {
             return Some(Self::Date);
+        }
+        // A sheet that is formatted with exponents writes the age 12 as 1.2E+01.
+        if text.contains("E+")
+            && let Ok(age @ 0.0..=f64::MAX) = text.parse()
+        {
+            return Some(Self::Age { age, unit_months: None });
         }
         let is_digit = |character: char| character.is_ascii_digit();
         let (before, rest) = text.split_at(text.find(is_digit)?);
@@ -96,6 +111,8 @@ mod tests {
             ("24 months", Some(Age { age: 24.0, unit_months: Some(1.0) })),
             ("Development year 1", Some(Age { age: 1.0, unit_months: Some(12.0) })),
             ("31/12/2021", Some(Date)),
+            ("1.2E+01", Some(Age { age: 12.0, unit_months: None })),
+            ("Half-year 2", Some(Age { age: 2.0, unit_months: Some(6.0) })),
             ("12-24", None),
             ("10+", None),
             ("Unnamed: 0", None),

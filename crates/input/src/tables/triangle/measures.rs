@@ -50,6 +50,8 @@ pub fn read_cells(
         reader.account_for_amount(&other.field.name, other.column.as_slice(), &style);
     }
 
+    doubt_bulk_reserves(&columns, reader);
+
     let paid_heading = columns.first("paid").map(|column| reader.headings[column].text.clone());
     let mut captions: Vec<String> = paid_heading.into_iter().collect();
     captions.extend(surroundings::captions(&columns, title_count, reader));
@@ -59,6 +61,24 @@ pub fn read_cells(
     let axes = Axes::read(&columns, &[], reader)?;
     push_all(&columns, &others, &axes, &style, reader);
     Ok(columns)
+}
+
+/// An annual statement's incurred claims include its bulk and IBNR reserves, which stand in a column beside
+/// them.
+fn doubt_bulk_reserves(columns: &Columns, reader: &mut TableReader) {
+    let Some(incurred) = columns.first("incurred") else { return };
+    let is_bulk = |&column: &usize| {
+        let key = &reader.headings[column].key;
+        reader.is_spare(column, columns) && (key.contains("bulk") || key.contains("ibnr"))
+    };
+    if let Some(bulk) = (0..reader.headings.len()).find(is_bulk) {
+        reader.doubt(format!(
+            "has {} beside {}, which was taken to hold no IBNR; if it includes that column, subtract it, and \
+             otherwise list the column under `ignore`",
+            reader.quoted_heading(bulk),
+            reader.quoted_heading(incurred)
+        ));
+    }
 }
 
 fn assign_columns(reader: &mut TableReader) -> Result<Columns, TableError> {
