@@ -115,13 +115,6 @@ impl<'a> FieldTables<'a> {
             let noun = if self.side == Side::Request { "table" } else { "list" };
             return self.nested(noun, row_type, &format!("{path}[]"));
         }
-        // Rows that hold objects of their own are no table, but are shown in the same way.
-        if let Some(item_type) = actual["items"]["$ref"].as_str()
-            && Schemas::type_of(self.schemas.resolve(item_type)) == "object"
-        {
-            let name = item_type.rsplit('/').next().unwrap();
-            return self.nested("list", name, &format!("{path}[]"));
-        }
         match Schemas::type_of(actual) {
             "number" => format!("{}{}", unit.unwrap_or("number"), self.range(actual)),
             "integer" => format!("{}{}", whole(unit), self.range(actual)),

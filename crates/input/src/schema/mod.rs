@@ -25,6 +25,8 @@ pub const EARLIER_JOB: &str = "x-earlier-job";
 /// A field with this extension holds another request of the same method. A schema that referred to itself
 /// would be more exact, but many generators of clients cannot follow one.
 pub const OWN_REQUEST: &str = "x-own-request";
+/// A list of objects whose schema has this extension is no table, so no file can give it.
+const NO_TABLE: &str = "x-no-table";
 /// In a tagged union, this field says which variant an object is.
 pub(crate) const TYPE_FIELD: &str = "type";
 
@@ -162,21 +164,13 @@ impl Schemas {
         names
     }
 
-    /// Gives the name of the type of row, if the schema is that of a table. Any list of objects is a table.
+    /// Gives the name of the type of row, if the schema is that of a table. Any list of objects is a table,
+    /// unless their schema is marked otherwise.
     pub fn table_rows<'a>(&'a self, schema: &'a Value) -> Option<&'a str> {
         let reference = self.actual(schema)["items"]["$ref"].as_str()?;
         let row_schema = self.resolve(reference);
         let rows_are_objects = row_schema["type"] == "object" || row_schema.get("discriminator").is_some();
-        (rows_are_objects && !self.needs_nested_objects(row_schema)).then(|| name_in(reference))
-    }
-
-    /// A cell cannot hold an object, so no file could give a row that must have one, or a list of them.
-    fn needs_nested_objects(&self, row_schema: &Value) -> bool {
-        let mut required = row_schema["required"].as_array().into_iter().flatten().filter_map(Value::as_str);
-        required.any(|name| {
-            let field = self.actual(&row_schema["properties"][name]);
-            field["type"] == "object" || self.actual(&field["items"])["type"] == "object"
-        })
+        (rows_are_objects && row_schema.get(NO_TABLE).is_none()).then(|| name_in(reference))
     }
 
     /// Gives the JSON type of an [`Self::actual`] schema, such as `number`, or the first if it allows

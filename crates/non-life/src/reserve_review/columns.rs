@@ -75,15 +75,15 @@ pub(super) fn rules() -> Vec<TableRules> {
         judgements::<MethodSettings>(),
         TableRules::of::<SegmentCorrelation>()
             .laid_out_as(Layout::Pairs)
-            .with(segment())
-            .with(column("other_segment").refers_to("segments")),
+            .with(segment().also(&["line", "line of business", "lob", "class", "segment 1", "line 1"]))
+            .with(column("other_segment").also(&["other line", "segment 2", "line 2"]).refers_to("segments")),
     ]
 }
 
 fn claims() -> TableRules {
     let amount = |field, headings| column(field).also(headings).amount();
     triangle_of::<ClaimsCell>().with_all([
-        amount("paid", PAID_HEADINGS),
+        amount("paid", PAID_HEADINGS).hinted_by(&["payment"]),
         amount("incurred", INCURRED_HEADINGS).but_not(&["ibnr", "count"]).unless(&["case"]),
         amount("case", CASE_HEADINGS).but_not(&["count"]).unless(&["incurred"]),
         amount("reported_count", REPORTED_COUNT_HEADINGS).harmless(),

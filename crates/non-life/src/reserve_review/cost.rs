@@ -56,7 +56,7 @@ pub fn estimate(plan: &Plan) -> Cost {
     if plan.detail {
         let cells: f64 = plan.review.planned().map(|(_, planned)| planned.claims.grid_cells() as f64).sum();
         let known: f64 =
-            plan.review.planned().map(|(_, planned)| planned.claims.paid.triangle.known_cells() as f64).sum();
+            plan.review.planned().map(|(_, planned)| planned.claims.base.triangle.known_cells() as f64).sum();
         let in_worksheets = if known <= MAX_CELLS_IN_DETAIL as f64 { known } else { 0.0 };
         work.nanoseconds += known * TIME_PER_LISTED_CELL + in_worksheets * TIME_PER_WORKSHEET_CELL;
         work.bytes += cells * BYTES_PER_LISTED_CELL + in_worksheets * BYTES_PER_WORKSHEET_CELL;
@@ -75,8 +75,8 @@ pub fn estimate(plan: &Plan) -> Cost {
 impl Work {
     fn add_estimates(&mut self, planned: &PlannedSegment) {
         let origins = planned.origins.len() as f64;
-        let ages = planned.claims.paid.triangle.ages() as f64;
-        let steps = (planned.paid.ladder.factors.len() + planned.steps_to_pay()) as f64;
+        let ages = planned.claims.base.triangle.ages() as f64;
+        let steps = (planned.base.ladder.factors.len() + planned.steps_to_pay()) as f64;
         let rows = origins * (planned.estimators.len() + 2) as f64 + 2.0 * steps;
         self.nanoseconds += origins * ages.max(steps / 2.0) * TIME_PER_CELL + rows * TIME_PER_ROW;
         self.bytes += origins * ages * BYTES_PER_CELL + rows * BYTES_PER_ROW;
@@ -98,7 +98,7 @@ impl Work {
         let mut most_columns = 0.0f64;
         for (_, planned) in plan.review.planned() {
             let origins = planned.origins.len() as f64;
-            let cells = origins * (planned.paid.ladder.factors.len() + 1) as f64;
+            let cells = origins * (planned.base.ladder.factors.len() + 1) as f64;
             let time_to_join = TIME_PER_PATH_AND_PAIR * segments.min(200.0);
             self.nanoseconds +=
                 paths * (cells * (TIME_PER_SIMULATED_CELL + discounting) + TIME_PER_PATH + time_to_join);

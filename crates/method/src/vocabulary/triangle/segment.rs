@@ -1,5 +1,7 @@
 //! Segments: the separate triangles of one request, each of which succeeds or fails by itself.
 
+use halley_table::quoted_list;
+
 use super::fault::Fault;
 use crate::{Checks, WarningCode};
 
@@ -39,9 +41,11 @@ impl<T> Segment<T> {
             return None;
         }
         if failed > 0 {
+            let left_out = segments.iter().filter(|segment| segment.content.is_err());
+            let names = quoted_list(left_out.filter_map(|segment| segment.name.as_ref()));
             let message = format_args!(
-                "{failed} of {count} segments have no figures and are left out of the totals; each gives \
-                 its reason."
+                "{failed} of {count} segments have no figures and are left out of the totals: {names}. Each \
+                 gives its reason."
             );
             checks.warn(WarningCode::SegmentsFailed, message);
         }

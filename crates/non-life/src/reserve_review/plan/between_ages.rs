@@ -21,11 +21,11 @@ use super::segments::PlannedSegment;
 
 /// Adds today's ages to each of the `previous` segment's patterns.
 pub fn add_ages(previous: &mut PlannedSegment, today: &Claims) {
-    let PlannedSegment { claims, paid, incurred, .. } = previous;
+    let PlannedSegment { claims, base, incurred, .. } = previous;
     let origins: Vec<Option<usize>> =
         claims.axes().origins.iter().map(|label| today.origin_named(label)).collect();
     let incurred = incurred.as_mut().and_then(|pattern| pattern.as_mut().ok());
-    for (measure, pattern) in [(ClaimsMeasure::Paid, Some(paid)), (ClaimsMeasure::Incurred, incurred)] {
+    for (measure, pattern) in [(claims.base_measure, Some(base)), (ClaimsMeasure::Incurred, incurred)] {
         let (Some(pattern), Some(old), Some(new)) = (pattern, claims.of(measure), today.of(measure)) else {
             continue;
         };

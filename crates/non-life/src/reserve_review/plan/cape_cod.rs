@@ -17,8 +17,8 @@ struct Pool {
 
 impl Pool {
     fn of(segment: &PlannedSegment, measure: ClaimsMeasure) -> Self {
-        let paid = &segment.claims.paid;
-        Self { measure, peer_group: paid.peer_group.clone(), origin_months: paid.axes.origin_months }
+        let base = &segment.claims.base;
+        Self { measure, peer_group: base.peer_group.clone(), origin_months: base.axes.origin_months }
     }
 }
 

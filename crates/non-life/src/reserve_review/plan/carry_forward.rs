@@ -72,7 +72,7 @@ fn common_segments<'a>(today: &'a [Segment<Claims>], review: &'a Review) -> Vec<
             && let Some(previous) = by_name.get(&segment.name.as_deref())
         {
             let scope =
-                Scope { segment: segment.name.as_deref(), peer_group: today.paid.peer_group.as_deref() };
+                Scope { segment: segment.name.as_deref(), peer_group: today.base.peer_group.as_deref() };
             common.push(Common { scope, previous, today });
         }
     }
@@ -142,7 +142,7 @@ fn moved_exclusions(rows: Vec<ExclusionJudgement>, common: &[Common]) -> Vec<Exc
         let mut steps = steps_covering(step, segment.previous.claims.axes(), axes);
         // The newest ratio may lie mostly in a step that has not ended. It then moves to the step before.
         if let ([only], Some(origin)) = (&mut steps[..], origin)
-            && !has_link(&segment.today.paid, origin, *only)
+            && !has_link(&segment.today.base, origin, *only)
         {
             *only = only.saturating_sub(1);
         }
@@ -172,7 +172,7 @@ fn moved_factors(
                 let Some(pick) = pick else { continue };
                 for step in steps_covering(old_step, previous.claims.axes(), today.axes()) {
                     // A step that today's triangle has not reached has no average, so it is interpolated too.
-                    let has_links = step + 1 < today.paid.triangle.ages();
+                    let has_links = step + 1 < today.base.triangle.ages();
                     let average = if has_links { pick.average } else { None };
                     let factor =
                         if average.is_some() { None } else { pattern.factor_over(today.axes(), step) };

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use halley_method::vocabulary::{Fault, Label, LabelledTriangle, Segment, TriangleCell, TriangleInput};
 use halley_method::{Checks, ErrorCode};
 
-use super::super::{ClaimsCell, ReserveReviewRequest};
+use super::super::{ClaimsCell, ClaimsMeasure, ReserveReviewRequest};
 
 /// A field of the request that holds one measure, which is also the name of that measure's column.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,6 +22,13 @@ pub enum Column {
 
 impl Column {
     const ALL: [Self; 5] = [Self::Paid, Self::Incurred, Self::Case, Self::ReportedCount, Self::ClosedCount];
+
+    pub fn of(measure: ClaimsMeasure) -> Self {
+        match measure {
+            ClaimsMeasure::Paid => Self::Paid,
+            ClaimsMeasure::Incurred => Self::Incurred,
+        }
+    }
 
     pub fn name(self) -> &'static str {
         match self {
@@ -53,6 +60,16 @@ impl Column {
         };
         table.as_deref().unwrap_or_default()
     }
+
+    fn is_given(self, request: &ReserveReviewRequest) -> bool {
+        self.own_table(request).iter().any(|cell| cell.value.is_some())
+            || request.triangle.iter().flatten().any(|cell| self.value_in(cell).is_some())
+    }
+}
+
+/// The measure from which every reserve runs. All segments share it, so that their reserves can be added up.
+pub fn base_measure(request: &ReserveReviewRequest) -> ClaimsMeasure {
+    if Column::Paid.is_given(request) { ClaimsMeasure::Paid } else { ClaimsMeasure::Incurred }
 }
 
 /// One measure of each segment. A segment that has no value of that measure has `None`.
@@ -81,7 +98,7 @@ impl<'a> ClaimRows<'a> {
             }
             rows.cells.extend_from_slice(own_table);
         }
-        rows.check_paid(checks);
+        rows.check_measures(checks);
         rows.check_segments_are_named(checks);
         checks.passed().ok()?;
         Some(rows)
@@ -140,13 +157,19 @@ impl<'a> ClaimRows<'a> {
         }
     }
 
-    fn check_paid(&self, checks: &mut Checks) {
-        let has_own_table = Column::Paid.own_table(self.request).iter().any(|cell| cell.value.is_some());
-        if !has_own_table && !self.is_in_long_table(Column::Paid) {
-            let complaint = "needs paid claims, as a column `paid` or as the field `paid`, since the \
-                             reserve is the ultimate less them; loss-reserve projects incurred claims alone";
-            checks.refuse("/triangle", ErrorCode::MissingField, complaint);
-        }
+    fn check_measures(&self, checks: &mut Checks) {
+        let [has_paid, has_incurred, has_case] =
+            [Column::Paid, Column::Incurred, Column::Case].map(|column| column.is_given(self.request));
+        let complaint = match (has_paid, has_incurred, has_case) {
+            (false, _, true) => {
+                "needs paid claims beside its case reserves, as a column `paid` or as the field `paid`"
+            }
+            (false, false, false) => {
+                "needs paid or incurred claims, as a column or a field named `paid` or `incurred`"
+            }
+            _ => return,
+        };
+        checks.refuse("/triangle", ErrorCode::MissingField, complaint);
     }
 
     fn check_segments_are_named(&self, checks: &mut Checks) {
@@ -154,7 +177,7 @@ impl<'a> ClaimRows<'a> {
             && let Some(index) = self.cells.iter().position(|cell| cell.segment.is_none())
         {
             let complaint = "is blank; give it in every row or in none, and fill merged cells down";
-            let pointer = self.pointer_of_field(index, "segment", Column::Paid);
+            let pointer = self.pointer_of_field(index, "segment", Column::of(base_measure(self.request)));
             checks.refuse(&pointer, ErrorCode::MissingField, complaint);
         }
     }

@@ -1,4 +1,4 @@
-//! One segment's claims: its paid triangle, with the other measures lined up beside it.
+//! One segment's claims: its base triangle, with the other measures lined up beside it.
 
 use std::collections::HashMap;
 
@@ -8,7 +8,7 @@ use halley_method::{Checks, ErrorCode};
 use halley_table::{Period, shortened};
 
 use super::super::{ClaimsMeasure, ReserveReviewRequest};
-use super::claim_rows::{ClaimRows, Column, Triangles};
+use super::claim_rows::{ClaimRows, Column, Triangles, base_measure};
 use crate::development::OriginKey;
 
 /// The most origins times ages, over all segments. Each cell holds up to four measures and their link ratios.
@@ -19,19 +19,21 @@ const CASE_ROUNDING: f64 = 1.5;
 
 #[derive(Debug)]
 pub struct Claims {
-    pub paid: LabelledTriangle,
-    /// It has the same origins as `paid`, and each has the same latest age.
+    /// The paid claims, or the incurred ones if the request has no paid claims at all.
+    pub base: LabelledTriangle,
+    pub base_measure: ClaimsMeasure,
+    /// The incurred claims beside paid ones. They have the same origins, and each has the same latest age.
     pub incurred: Option<LabelledTriangle>,
     pub reported: Option<Counts>,
     pub closed: Option<Counts>,
-    /// The pointer of the table that holds the paid claims.
+    /// The pointer of the table that holds the base triangle.
     pub pointer: String,
     /// Whether the request has case reserves that are not the incurred claims less the paid ones.
     pub case_disagrees: bool,
     index_of_origin: HashMap<OriginKey, usize>,
 }
 
-/// A row of counts for each origin of the paid triangle. Counts often begin later than amounts, so a row may
+/// A row of counts for each origin of the base triangle. Counts often begin later than amounts, so a row may
 /// be empty.
 #[derive(Debug)]
 pub struct Counts {
@@ -46,15 +48,15 @@ impl Counts {
 
 impl Claims {
     pub fn axes(&self) -> &Axes {
-        &self.paid.axes
+        &self.base.axes
     }
 
     pub fn origin_count(&self) -> usize {
-        self.paid.triangle.origins()
+        self.base.triangle.origins()
     }
 
     pub fn latest_age(&self, origin: usize) -> usize {
-        self.paid.triangle.latest_age(origin)
+        self.base.triangle.latest_age(origin)
     }
 
     /// The months from the start of an origin to its latest value.
@@ -64,7 +66,8 @@ impl Claims {
 
     pub fn of(&self, measure: ClaimsMeasure) -> Option<&LabelledTriangle> {
         match measure {
-            ClaimsMeasure::Paid => Some(&self.paid),
+            _ if measure == self.base_measure => Some(&self.base),
+            ClaimsMeasure::Paid => None,
             ClaimsMeasure::Incurred => self.incurred.as_ref(),
         }
     }
@@ -109,38 +112,40 @@ impl Claims {
     }
 
     pub fn grid_cells(&self) -> usize {
-        self.origin_count() * self.paid.triangle.ages()
+        self.origin_count() * self.base.triangle.ages()
     }
 }
 
 /// The claims of each segment, or the fault that keeps it from having any.
 pub fn read(request: &ReserveReviewRequest, checks: &mut Checks) -> Option<Vec<Segment<Claims>>> {
     let mut rows = ClaimRows::gather(request, checks)?;
-    let paid = rows.triangles(Column::Paid, checks)?;
-    let triangles = paid.iter().filter_map(|segment| segment.content.as_ref().ok()?.as_ref());
+    let base_measure = base_measure(request);
+    let base = rows.triangles(Column::of(base_measure), checks)?;
+    let triangles = base.iter().filter_map(|segment| segment.content.as_ref().ok()?.as_ref());
     if triangles.map(|data| data.triangle.origins() * data.triangle.ages()).sum::<usize>() > MAX_GRID_CELLS {
         let complaint = format!("spans more than {MAX_GRID_CELLS} cells, which is the limit");
-        checks.refuse(&rows.pointer_of(Column::Paid), ErrorCode::TooLong, complaint);
+        checks.refuse(&rows.pointer_of(Column::of(base_measure)), ErrorCode::TooLong, complaint);
         return None;
     }
 
-    // The other measures have the same rows, so they could only repeat the warnings of the paid claims.
+    // The other measures have the same rows, so they could only repeat the warnings of the base triangle.
     let mut repeats = Checks::default();
     let mut others = |column| rows.triangles(column, &mut repeats).unwrap_or_default().into_iter();
-    let mut incurred = others(Column::Incurred);
+    let has_paid = base_measure == ClaimsMeasure::Paid;
+    let mut incurred = if has_paid { others(Column::Incurred) } else { Vec::new().into_iter() };
     let mut case = others(Column::Case);
     let mut reported = others(Column::ReportedCount);
     let mut closed = others(Column::ClosedCount);
 
-    let mut segments = Vec::with_capacity(paid.len());
-    for segment in paid {
+    let mut segments = Vec::with_capacity(base.len());
+    for segment in base {
         let others = OtherMeasures {
             incurred: next_content(&mut incurred),
             case: next_content(&mut case),
             reported: next_content(&mut reported),
             closed: next_content(&mut closed),
         };
-        segments.push(segment.and_then(|_, paid| line_up(paid, others, &rows)));
+        segments.push(segment.and_then(|_, base| line_up(base, base_measure, others, &rows)));
     }
     Some(segments)
 }
@@ -158,19 +163,23 @@ fn next_content(triangles: &mut <Triangles as IntoIterator>::IntoIter) -> Conten
     triangles.next().map_or(Ok(None), |segment| segment.content)
 }
 
-fn line_up(paid: Option<LabelledTriangle>, others: OtherMeasures, rows: &ClaimRows) -> Result<Claims, Fault> {
-    let pointer = rows.pointer_of(Column::Paid);
-    let Some(paid) = paid else {
-        return Err(Fault::new(
-            &pointer,
-            ErrorCode::MissingField,
-            "has no paid claims; give 0 where there are none",
-        ));
+fn line_up(
+    base: Option<LabelledTriangle>,
+    base_measure: ClaimsMeasure,
+    others: OtherMeasures,
+    rows: &ClaimRows,
+) -> Result<Claims, Fault> {
+    let column = Column::of(base_measure);
+    let pointer = rows.pointer_of(column);
+    let Some(base) = base else {
+        let complaint = format!("has no {} claims; give 0 where there are none", column.name());
+        return Err(Fault::new(&pointer, ErrorCode::MissingField, complaint));
     };
-    let keys = paid.axes.origins.iter().map(|label| OriginKey::of(label));
+    let keys = base.axes.origins.iter().map(|label| OriginKey::of(label));
     let mut claims = Claims {
         index_of_origin: keys.zip(0..).collect(),
-        paid,
+        base,
+        base_measure,
         incurred: None,
         reported: None,
         closed: None,
@@ -188,10 +197,10 @@ fn line_up(paid: Option<LabelledTriangle>, others: OtherMeasures, rows: &ClaimRo
     };
     if let Some(incurred) = incurred {
         check_same_diagonal(&claims, &incurred, column, rows)?;
-        claims.incurred = Some(LabelledTriangle { triangle: incurred.triangle, ..claims.paid.clone() });
+        claims.incurred = Some(LabelledTriangle { triangle: incurred.triangle, ..claims.base.clone() });
     }
-    claims.reported = others.reported?.map(|counts| on_paid_origins(&claims, &counts));
-    claims.closed = others.closed?.map(|counts| on_paid_origins(&claims, &counts));
+    claims.reported = others.reported?.map(|counts| on_base_origins(&claims, &counts));
+    claims.closed = others.closed?.map(|counts| on_base_origins(&claims, &counts));
     Ok(claims)
 }
 
@@ -199,7 +208,7 @@ fn line_up(paid: Option<LabelledTriangle>, others: OtherMeasures, rows: &ClaimRo
 fn plus_paid(claims: &Claims, case: &LabelledTriangle) -> LabelledTriangle {
     let mut rows = Vec::new();
     for (row, label) in case.axes.origins.iter().enumerate() {
-        let paid_at = |age| claims.paid.triangle.get(claims.origin_named(label)?, age);
+        let paid_at = |age| claims.base.triangle.get(claims.origin_named(label)?, age);
         let cells = case.triangle.row(row).iter().enumerate();
         rows.push(cells.map(|(age, case)| Some((*case)? + paid_at(age)?)).collect());
     }
@@ -229,7 +238,7 @@ fn check_same_diagonal(
         let lengths = (0..data.triangle.origins()).map(|origin| data.triangle.row(origin).len());
         data.axes.origins.iter().cloned().zip(lengths).collect()
     };
-    let paid_lengths = length_of(&claims.paid);
+    let paid_lengths = length_of(&claims.base);
     let incurred_lengths = length_of(incurred);
     let mut labels = claims.axes().origins.iter().chain(&incurred.axes.origins);
     let Some(label) = labels.find(|&label| paid_lengths.get(label) != incurred_lengths.get(label)) else {
@@ -244,7 +253,7 @@ fn check_same_diagonal(
     Err(Fault::new(&rows.pointer_of(column), ErrorCode::Conflict, complaint))
 }
 
-fn on_paid_origins(claims: &Claims, counts: &LabelledTriangle) -> Counts {
+fn on_base_origins(claims: &Claims, counts: &LabelledTriangle) -> Counts {
     let mut rows = vec![Vec::new(); claims.origin_count()];
     for (row, label) in counts.axes.origins.iter().enumerate() {
         if let Some(origin) = claims.origin_named(label) {

@@ -97,13 +97,13 @@ impl<'a> Exposures<'a> {
     }
 
     fn stated_in_triangle(&self, name: Option<&'a str>, claims: &Claims) -> Result<Vec<Stated>, Fault> {
-        for blank in &claims.paid.blank_origins {
+        for blank in &claims.base.blank_origins {
             if !blank.is_leading && blank.premium.is_some_and(|premium| premium > 0.0) {
                 return Err(premium_without_claims(&claims.pointer, &blank.label));
             }
         }
         let mut stated: Vec<Stated> =
-            claims.paid.premiums.iter().map(|&premium| Stated { premium, ..Stated::default() }).collect();
+            claims.base.premiums.iter().map(|&premium| Stated { premium, ..Stated::default() }).collect();
         let cells = self.request.triangle.as_deref().unwrap_or_default();
         for &index in self.exposure_cells.get(&name).into_iter().flatten() {
             if let Some(origin) = claims.origin_named(&cells[index].origin.0) {

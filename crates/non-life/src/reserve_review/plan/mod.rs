@@ -9,6 +9,7 @@ pub(super) mod claims;
 pub(super) mod dependence;
 mod exclusions;
 pub(super) mod exposure;
+mod incurred_alone;
 mod judgement_rows;
 mod judgements;
 mod lenders;
@@ -29,7 +30,7 @@ use self::cape_cod::PooledOrigins;
 use self::claims::Claims;
 use self::segments::{Fitted, PlannedSegment};
 use super::{
-    OpeningFigures, PreviousReview, RecordedJudgement, ReserveReviewRequest, ReviewSource,
+    ClaimsMeasure, OpeningFigures, PreviousReview, RecordedJudgement, ReserveReviewRequest, ReviewSource,
     RiskAdjustmentTerms, RiskMarginTerms,
 };
 
@@ -61,6 +62,8 @@ pub struct Review {
     pub judgements: Vec<RecordedJudgement>,
     /// The sums for pooled Cape Cod. They include the segments that `only_segments` leaves out.
     pub pools: PooledOrigins,
+    /// Without paid claims, each reserve is only the IBNR, and has no payments.
+    pub has_paid: bool,
     pub as_at: String,
     /// The month after the latest diagonal of any segment.
     pub valuation_month: i64,
@@ -77,6 +80,7 @@ pub struct Previous {
 pub fn build(request: &mut ReserveReviewRequest, checks: &mut Checks) -> Option<Plan> {
     let paths = dependence::fill_in_paths(request, checks);
     let claims = claims::read(request, checks)?;
+    incurred_alone::name_the_measure(request);
     let known: Vec<Option<String>> = claims.iter().map(|segment| segment.name.clone()).collect();
     let mut previous = plan_previous(request, &claims, checks);
     checks.passed().ok()?;
@@ -90,7 +94,7 @@ pub fn build(request: &mut ReserveReviewRequest, checks: &mut Checks) -> Option<
     let correlation = dependence::correlation(request, &reviewed, &known, checks);
 
     let cell_count: usize =
-        review.planned().map(|(_, planned)| planned.claims.paid.triangle.known_cells()).sum();
+        review.planned().map(|(_, planned)| planned.claims.base.triangle.known_cells()).sum();
     let is_small = reviewed.len() <= MAX_SEGMENTS_IN_DETAIL && cell_count <= MAX_CELLS_IN_DETAIL;
     Some(Plan {
         review,
@@ -112,6 +116,10 @@ impl Review {
         claims: Vec<Segment<Claims>>,
         checks: &mut Checks,
     ) -> Option<Self> {
+        let has_paid = claim_rows::base_measure(request) == ClaimsMeasure::Paid;
+        if !has_paid {
+            incurred_alone::check(request, checks);
+        }
         let has_incurred =
             claims.iter().flat_map(|segment| &segment.content).any(|claims| claims.incurred.is_some());
         row_checks::check(request, has_incurred, checks);
@@ -148,6 +156,7 @@ impl Review {
         Some(Self {
             as_at: latest.claims.valuation_label(),
             valuation_month: latest.claims.valuation_month(),
+            has_paid,
             segments,
             judgements,
             pools,
@@ -195,7 +204,10 @@ fn plan_previous(
     today: &[Segment<Claims>],
     checks: &mut Checks,
 ) -> Option<Previous> {
-    let PreviousReview(given) = request.previous.take()?;
+    let PreviousReview(mut given) = request.previous.take()?;
+    if let Some(old) = &mut given.request {
+        incurred_alone::name_the_measure(old);
+    }
     let mut planned = previous_review(&given, checks);
     let by_name: HashMap<&Option<String>, &Segment<Claims>> =
         today.iter().map(|segment| (&segment.name, segment)).collect();

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use halley_method::vocabulary::{Fault, LabelledTriangle, MAX_GRID_CELLS, Segment};
 use halley_method::{Checks, ErrorCode};
 
-use super::super::estimator::Estimator;
+use super::super::estimator::{Estimator, measure_in_words};
 use super::super::{ClaimsMeasure, MethodSettings, RecordedJudgement, ReserveReviewRequest, ReservingMethod};
 use super::claims::Claims;
 use super::exposure::{Exposures, OriginBasis};
@@ -24,8 +24,9 @@ const MAX_APPLIED_ROWS: usize = 5_000_000;
 pub struct PlannedSegment {
     pub claims: Claims,
     pub origins: Vec<OriginBasis>,
-    pub paid: Pattern,
-    /// A fault in the incurred pattern costs the segment only the methods that need it.
+    /// The pattern of the claims' base triangle.
+    pub base: Pattern,
+    /// A fault in an incurred pattern beside that costs the segment only the methods that need it.
     pub incurred: Option<Result<Pattern, Fault>>,
     pub settings: MethodSettings,
     pub selections: Vec<Selection>,
@@ -36,7 +37,8 @@ pub struct PlannedSegment {
 impl PlannedSegment {
     pub fn pattern(&self, measure: ClaimsMeasure) -> Option<&Pattern> {
         match measure {
-            ClaimsMeasure::Paid => Some(&self.paid),
+            _ if measure == self.claims.base_measure => Some(&self.base),
+            ClaimsMeasure::Paid => None,
             ClaimsMeasure::Incurred => self.incurred.as_ref()?.as_ref().ok(),
         }
     }
@@ -46,8 +48,13 @@ impl PlannedSegment {
         match (self.claims.of(measure).zip(self.pattern(measure)), &self.incurred) {
             (Some(both), _) => Ok(both),
             (None, Some(Err(fault))) => Err(fault.reason().trim_end_matches('.').to_owned()),
-            (None, _) => Err("there are no incurred claims".to_owned()),
+            (None, _) => Err(format!("there are no {} claims", measure_in_words(Some(measure)))),
         }
+    }
+
+    /// The measure that an estimator projects. One that looks at no claims goes with the base triangle.
+    pub fn measure_of(&self, estimator: Estimator) -> ClaimsMeasure {
+        estimator.stated_measure().unwrap_or(self.claims.base_measure)
     }
 
     pub fn step_years(&self) -> f64 {
@@ -56,7 +63,7 @@ impl PlannedSegment {
 
     /// The most steps for which any origin has still to pay.
     pub fn steps_to_pay(&self) -> usize {
-        self.paid.ladder.payment_shares(self.claims.paid.triangle.first_open_step()).len()
+        self.base.ladder.payment_shares(self.claims.base.triangle.first_open_step()).len()
     }
 }
 
@@ -114,7 +121,7 @@ pub fn fit(
 
 /// A segment's name and its peer group.
 fn labels_of(segment: &Segment<Claims>) -> [Option<String>; 2] {
-    [segment.name.clone(), segment.content.as_ref().ok().and_then(|claims| claims.paid.peer_group.clone())]
+    [segment.name.clone(), segment.content.as_ref().ok().and_then(|claims| claims.base.peer_group.clone())]
 }
 
 struct Fitter<'a> {
@@ -129,7 +136,7 @@ impl<'a> Fitter<'a> {
         let mut origins = self.exposures.of_segment(scope.segment, &claims)?;
         self.exposures.add_priors(&mut origins, &claims, &self.judgements.priors, scope);
 
-        let paid = self.pattern(&claims, ClaimsMeasure::Paid, &claims.paid, scope)?;
+        let base = self.pattern(&claims, claims.base_measure, &claims.base, scope)?;
         let incurred =
             claims.incurred.as_ref().map(|data| self.pattern(&claims, ClaimsMeasure::Incurred, data, scope));
         let settings = rules::method_settings(&self.judgements.settings, scope);
@@ -138,7 +145,7 @@ impl<'a> Fitter<'a> {
             self.judgements.excuse(scope);
         }
         let estimators = self.estimators(&claims, &origins, &selections);
-        Ok(PlannedSegment { claims, origins, paid, incurred, settings, selections, estimators })
+        Ok(PlannedSegment { claims, origins, base, incurred, settings, selections, estimators })
     }
 
     fn pattern(

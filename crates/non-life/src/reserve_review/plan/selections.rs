@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::super::estimator::Estimator;
-use super::super::{ReservingMethod, SelectionJudgement};
+use super::super::{ClaimsMeasure, ReservingMethod, SelectionJudgement};
 use super::claims::Claims;
 use super::judgements::{Row, Rows, Scope};
 
@@ -35,8 +35,8 @@ pub struct GivenUltimate {
 type SelectionRows<'r, 'a> = Vec<&'r Row<'a, SelectionJudgement>>;
 
 impl Selection {
-    fn paid_chain_ladder() -> Self {
-        let estimator = Estimator::new(ReservingMethod::ChainLadder, None);
+    fn chain_ladder(measure: ClaimsMeasure) -> Self {
+        let estimator = Estimator::new(ReservingMethod::ChainLadder, Some(measure));
         Self { weights: vec![WeightedEstimator { estimator, weight: 1.0 }], ..Self::default() }
     }
 
@@ -71,7 +71,7 @@ pub fn by_origin<'a>(
     rows: &Rows<'a, SelectionJudgement>,
     scope: Scope<'a>,
 ) -> Vec<Selection> {
-    let mut selections = vec![Selection::paid_chain_ladder(); claims.origin_count()];
+    let mut selections = vec![Selection::chain_ladder(claims.base_measure); claims.origin_count()];
     for name in scope.names() {
         let sorted = SortedRows::of(rows.named(name), claims);
         for (origin, selection) in selections.iter_mut().enumerate() {

@@ -5,7 +5,7 @@ use halley_report::{Axis, BarSeries, Chart, Colour, Mark, Series};
 
 use super::super::estimator::Estimator;
 use super::super::{OriginReview, ReserveMovement, ReserveReviewResult, ReviewFigures, SegmentReview};
-use super::lines;
+use super::{lines, reserve};
 
 /// The chart that compares segments shows this many of the largest.
 const MAX_COMPARED_SEGMENTS: usize = 20;
@@ -16,9 +16,12 @@ const MAX_CHARTED_METHODS: usize = 6;
 
 pub fn charts(result: &ReserveReviewResult) -> Vec<Chart> {
     let valued = result.segments.iter().filter(|segment| segment.total.is_some());
-    let size = |segment: &&SegmentReview| segment.total.as_ref().map_or(0.0, |total| total.unpaid.abs());
+    let size = |segment: &&SegmentReview| {
+        segment.total.as_ref().map_or(0.0, |total| reserve::amount_of(total).abs())
+    };
     let compared = largest_in_order(valued, MAX_COMPARED_SEGMENTS, "segments", size);
 
+    let subject = reserve::title_of(&result.total);
     let mut charts = Vec::new();
     if compared.items.len() > 1 {
         let bars = compared.items.iter().filter_map(|segment| {
@@ -26,7 +29,7 @@ pub fn charts(result: &ReserveReviewResult) -> Vec<Chart> {
             Some(UnpaidBar { name: segment.segment.as_deref()?, figures: segment.total.as_ref()?, error })
         });
         charts.push(
-            unpaid("Unpaid claims by segment", "Segment", &bars.collect::<Vec<_>>())
+            unpaid(&format!("{subject} by segment"), "Segment", subject, &bars.collect::<Vec<_>>())
                 .with_note(compared.note)
                 .sideways(),
         );
@@ -40,7 +43,8 @@ pub fn charts(result: &ReserveReviewResult) -> Vec<Chart> {
             error: origin.standard_error,
         });
         charts.push(estimates(segment));
-        charts.push(unpaid(&title("Unpaid claims by origin", segment), "Origin", &bars.collect::<Vec<_>>()));
+        let title = title(&format!("{subject} by origin"), segment);
+        charts.push(unpaid(&title, "Origin", subject, &bars.collect::<Vec<_>>()));
     }
     charts
 }
@@ -55,7 +59,7 @@ struct UnpaidBar<'a> {
     error: Option<f64>,
 }
 
-fn unpaid(title: &str, axis: &str, bars: &[UnpaidBar]) -> Chart {
+fn unpaid(title: &str, axis: &str, subject: &str, bars: &[UnpaidBar]) -> Chart {
     let layer = |name: &str, colour, height: fn(&ReviewFigures) -> Option<f64>| {
         BarSeries::new(
             name,
@@ -66,12 +70,13 @@ fn unpaid(title: &str, axis: &str, bars: &[UnpaidBar]) -> Chart {
     let layers = vec![
         layer("Case reserves", 4, |figures| figures.case),
         layer("IBNR", 1, |figures| figures.ibnr),
-        layer("Unpaid", 4, |figures| figures.case.is_none().then_some(figures.unpaid)),
+        layer("Unpaid", 4, |figures| if figures.ibnr.is_none() { figures.unpaid } else { None }),
     ];
     let whiskers = bars.iter().enumerate().filter_map(|(position, bar)| {
-        Some([position as f64, bar.figures.unpaid - bar.error?, bar.figures.unpaid + bar.error?])
+        let reserve = reserve::amount_of(bar.figures);
+        Some([position as f64, reserve - bar.error?, reserve + bar.error?])
     });
-    Chart::new(title, Axis::categories(axis, bars.iter().map(|bar| bar.name)), Axis::amount("Unpaid claims"))
+    Chart::new(title, Axis::categories(axis, bars.iter().map(|bar| bar.name)), Axis::amount(subject))
         .with(Series::stacked_bars(layers))
         .with([Series::new("± one standard error", Colour::Neutral, [Mark::Whiskers(whiskers.collect())])])
 }
@@ -102,14 +107,14 @@ fn distribution(result: &ReserveReviewResult) -> Option<Chart> {
     let highest = highest_level(range.simulated.as_ref()?)?;
     let density = Density::of(&range.histogram);
     let chart = Chart::new(
-        "Simulated distribution of the unpaid claims",
-        Axis::amount("Unpaid claims"),
+        format!("Simulated distribution of the {}", reserve::name_of(&result.total)),
+        Axis::amount(reserve::title_of(&result.total)),
         density.axis(),
     )
     .with_note("The central 99.8% of the paths, moved to the selection.".to_owned())
     .with([
         Series::outline("Bootstrap", Colour::Nth(0), density.heights(&range.histogram)),
-        marker("Selected", result.total.unpaid, Colour::Neutral, 0),
+        marker("Selected", reserve::amount_of(&result.total), Colour::Neutral, 0),
         marker(&format!("Quantile at {}", percent(highest.level)), highest.quantile, Colour::Nth(3), 1),
     ]);
     Some(chart)

@@ -3,6 +3,7 @@
 
 mod charts;
 mod lines;
+mod reserve;
 mod tables;
 mod workings;
 
@@ -25,11 +26,14 @@ pub fn report(request: &ReserveReviewRequest, result: &ReserveReviewResult) -> R
 
 fn reserve_figures(result: &ReserveReviewResult) -> Vec<Figure> {
     let total = &result.total;
+    let to_date = match total.paid {
+        Some(paid) => format!("From {} paid to date", amount(paid)),
+        None => format!("From {} incurred to date", amount(total.incurred.unwrap_or_default())),
+    };
     let mut figures = vec![
-        Figure::new("Unpaid claims", total.unpaid)
+        Figure::new(reserve::title_of(total), reserve::amount_of(total))
             .with_note(format!("As at the end of {}, undiscounted", result.as_at)),
-        Figure::new("Selected ultimate", total.ultimate)
-            .with_note(format!("From {} paid to date", amount(total.paid))),
+        Figure::new("Selected ultimate", total.ultimate).with_note(to_date),
     ];
     if let (Some(ibnr), Some(case)) = (total.ibnr, total.case) {
         figures
@@ -59,13 +63,13 @@ fn movement_figures(result: &ReserveReviewResult) -> Vec<Figure> {
 }
 
 fn range_figures(range: &ReserveRange, result: &ReserveReviewResult) -> Vec<Figure> {
-    let unpaid = result.total.unpaid;
+    let unpaid = result.total.unpaid.filter(|&unpaid| unpaid > 0.0);
     let mut figures = Vec::new();
     for (label, error) in
         [("Standard error", range.standard_error), ("One-year standard error", range.one_year_standard_error)]
     {
         let Some(error) = error else { continue };
-        let note = (unpaid > 0.0).then(|| format!("{} of the unpaid claims", rough_percent(error / unpaid)));
+        let note = unpaid.map(|unpaid| format!("{} of the unpaid claims", rough_percent(error / unpaid)));
         figures.push(Figure::new(label, error).with_note(note));
     }
     if let Some(together) = &result.together

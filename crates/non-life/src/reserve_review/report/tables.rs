@@ -9,7 +9,7 @@ use super::super::{
     MissingPart, OriginReview, ReserveMovement, ReserveRange, ReserveReviewResult, ReviewFigures,
     SegmentReview,
 };
-use super::lines;
+use super::{lines, reserve};
 
 pub const COLUMNS: Columns = Columns {
     keys: &[
@@ -64,7 +64,7 @@ pub fn tables(result: &ReserveReviewResult, has_worksheets: bool) -> Vec<Exhibit
         ),
         Exhibit::new("Ranges", Table::new("ranges", with_total(result, range_row))),
         Exhibit::new(
-            "Quantiles of the unpaid claims",
+            &format!("Quantiles of the {}", reserve::name_of(&result.total)),
             Table::new("quantiles", with_total(result, quantile_rows)),
         ),
         Exhibit::new(
@@ -129,6 +129,7 @@ fn overview_row(Subject { name, figures, range }: &Subject) -> Vec<Value> {
         "segment": name,
         "paid": figures.paid,
         "case": figures.case,
+        "incurred": if figures.paid.is_none() { figures.incurred } else { None },
         "ibnr": figures.ibnr,
         "unpaid": figures.unpaid,
         "ultimate": figures.ultimate,
@@ -148,7 +149,8 @@ fn range_row(Subject { name, figures, range }: &Subject) -> Vec<Value> {
         |distribution: &Option<Distribution>| distribution.as_ref().map(|found| found.standard_deviation);
     let share = range
         .standard_error
-        .map(|error| error / figures.unpaid)
+        .zip(figures.unpaid)
+        .map(|(error, unpaid)| error / unpaid)
         .filter(|share| share.is_finite() && *share >= 0.0);
     vec![json!({
         "segment": name,

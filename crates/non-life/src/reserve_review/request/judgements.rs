@@ -306,10 +306,11 @@ pub struct MethodSettings {
     #[schema(minimum = 1, maximum = 2)]
     #[schema(extensions(("x-unit" = json!("number"))))]
     pub glm_power: Option<f64>,
-    /// The triangle from which the ranges are measured. The default is `paid`.
+    /// The triangle from which the ranges are measured. The default is `paid`, if there are paid claims.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub range_measure: Option<ClaimsMeasure>,
-    /// How the ranges are moved to the selected reserve. The default is `multiplicative`.
+    /// How the ranges are moved to the selected reserve. The default is `multiplicative`, or `additive` with
+    /// incurred claims alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub range_scaling: Option<Scaling>,
     /// How Mack's sigma is found for a step that has only one link ratio, in the ranges and in the Munich

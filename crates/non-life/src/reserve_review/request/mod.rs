@@ -14,8 +14,8 @@ pub use self::judgements::*;
 pub use self::margins::*;
 pub use self::previous::*;
 
-/// The claims of one segment or of many, and your judgements about them. Only paid claims and `cumulative`
-/// are required. Give the claims as one long `triangle`, or as a triangle for each measure.
+/// The claims of one segment or of many, and your judgements about them. Only `cumulative` and paid or
+/// incurred claims are required. Give the claims as one long `triangle`, or as a triangle for each measure.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ReserveReviewRequest {
@@ -119,7 +119,7 @@ pub struct ReserveReviewRequest {
     #[schema(max_items = 100_000)]
     pub settings: Option<Vec<MethodSettings>>,
     /// The weight of each method in each origin's selected ultimate, or an ultimate of your own. An origin
-    /// that no row covers takes the paid chain ladder.
+    /// that no row covers takes the paid chain ladder, or the incurred one if there are no paid claims.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(max_items = 100_000)]
     pub selections: Option<Vec<SelectionJudgement>>,

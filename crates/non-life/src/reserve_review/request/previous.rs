@@ -27,8 +27,17 @@ impl PartialSchema for PreviousReview {
 }
 
 impl ToSchema for PreviousReview {
+    /// The stored figures are nested lists, which no file could give, so their items are marked as no
+    /// table's.
     fn schemas(schemas: &mut Vec<(String, RefOr<Schema>)>) {
         ReviewSource::schemas(schemas);
+        for (name, schema) in schemas {
+            if (*name == OpeningSegment::name() || *name == OpeningOrigin::name())
+                && let RefOr::T(Schema::Object(object)) = schema
+            {
+                object.extensions = Some(Extensions::from_iter([("x-no-table", true)]));
+            }
+        }
     }
 }
 
@@ -95,10 +104,11 @@ pub struct OpeningAmounts {
     #[schema(minimum = -1e60, maximum = 1e60)]
     #[schema(extensions(("x-unit" = json!("money"))))]
     pub ultimate: f64,
-    /// The unpaid claims.
+    /// The unpaid claims, if the review had paid claims.
+    #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = -1e60, maximum = 1e60)]
     #[schema(extensions(("x-unit" = json!("money"))))]
-    pub unpaid: f64,
+    pub unpaid: Option<f64>,
     /// Their present value, if the review had a curve.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = -1e60, maximum = 1e60)]

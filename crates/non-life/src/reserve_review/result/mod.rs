@@ -24,7 +24,8 @@ pub struct ReserveReviewResult {
     pub total: ReviewFigures,
     /// The period at whose end the previous review was valued.
     pub previous_as_at: Option<String>,
-    /// How the total has moved since the previous review. It includes the segments that have gone.
+    /// How the total has moved since the previous review. It includes the segments that have gone, and needs
+    /// paid claims in both reviews.
     pub movement: Option<ReserveMovement>,
     /// The range of the total, with its margins. For several segments it needs a correlation.
     pub range: Option<ReserveRange>,
@@ -33,7 +34,7 @@ pub struct ReserveReviewResult {
     /// The probability that the `booked` amount is enough, from the simulation if there is one, and otherwise
     /// from the lognormal law.
     pub booked_level: Option<SimulatedValue>,
-    /// The payments of the selected reserves, summed over the segments.
+    /// The payments of the selected reserves, summed over the segments. There are none without paid claims.
     pub cash_flows: Vec<CashFlow>,
     /// Each segment, in the order in which they first appear.
     pub segments: Vec<SegmentReview>,
@@ -47,16 +48,16 @@ pub struct ReserveReviewResult {
 pub struct ReviewFigures {
     /// The premium, for the same exposure as `ultimate`.
     pub premium: Option<f64>,
-    /// The claims that have been paid.
-    pub paid: f64,
-    /// The case reserves. It is null if there are no incurred claims.
+    /// The claims that have been paid. It is null if the request has incurred claims alone.
+    pub paid: Option<f64>,
+    /// The case reserves. It is null unless there are both paid and incurred claims.
     pub case: Option<f64>,
     /// The paid claims plus the case reserves.
     pub incurred: Option<f64>,
     /// The ultimate less the incurred claims. It may be negative.
     pub ibnr: Option<f64>,
     /// The ultimate less the paid claims, which is the case reserves plus IBNR. This is the reserve.
-    pub unpaid: f64,
+    pub unpaid: Option<f64>,
     /// The selected ultimate. For an origin that has not ended, it is the exposed share.
     pub ultimate: f64,
     /// The ultimate over the premium.

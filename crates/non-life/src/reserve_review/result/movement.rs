@@ -60,10 +60,10 @@ pub struct DiscountedMovement {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Emergence {
-    /// The payments since.
-    pub actual_paid: f64,
+    /// The payments since, if both reviews have them.
+    pub actual_paid: Option<f64>,
     /// The payments that were expected.
-    pub expected_paid: f64,
+    pub expected_paid: Option<f64>,
     /// The change in incurred claims, if both reviews have them.
     pub actual_incurred: Option<f64>,
     /// The change that was expected.

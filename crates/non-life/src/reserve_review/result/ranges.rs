@@ -7,7 +7,8 @@ use utoipa::ToSchema;
 
 use super::super::ClaimsMeasure;
 
-/// The uncertainty of some unpaid claims, around their selected amount.
+/// The uncertainty of some unpaid claims, around their selected amount. With incurred claims alone, it is
+/// that of the IBNR.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ReserveRange {
@@ -18,7 +19,7 @@ pub struct ReserveRange {
     /// The same for each future year, starting with the next.
     pub errors_by_year: Vec<f64>,
     /// The quantiles of a lognormal law with the selected mean and that standard error. There are none unless
-    /// the mean is above zero.
+    /// there are unpaid claims above zero.
     pub lognormal: Vec<LognormalLevel>,
     /// The bootstrap's distribution of the unpaid claims, moved to the selection.
     pub simulated: Option<Distribution>,

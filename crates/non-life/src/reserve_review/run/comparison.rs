@@ -14,6 +14,9 @@ use super::super::{
 use super::movement::MatchedOrigin;
 use super::valuation::{Valued, discount_factor, present_value};
 
+/// Two sums of the same amounts may differ by this share.
+const ROUNDING: f64 = 1e-13;
+
 /// The previous review, run again today.
 pub struct Comparison<'a> {
     previous: &'a Previous,
@@ -38,7 +41,7 @@ impl<'a> Comparison<'a> {
         let previous = self.rerun.get(&name.as_deref()).copied();
         let mut unmatched: HashMap<usize, f64> = previous
             .iter()
-            .flat_map(|old| old.origins().map(|origin| (origin, old.unpaid(origin))))
+            .flat_map(|old| old.origins().map(|origin| (origin, old.reserve(origin))))
             .collect();
 
         let stored_origins = self.stored.get(&name.as_deref()).into_iter().flat_map(|stored| &stored.origins);
@@ -55,8 +58,16 @@ impl<'a> Comparison<'a> {
                     add_to_origin(review, &matched, &stored);
                     result.restated_cells.extend(matched.restated_cells());
                 }
-                None => review.movement = Some(of_new_origin(review)),
+                None => review.movement = of_new_origin(review),
             }
+        }
+        result.emergence = result.origins.iter().flat_map(|origin| origin.emergence).reduce(add_emergence);
+        if !(self.today.has_paid && self.previous.review.has_paid) {
+            // Unpaid claims cannot move from or to a review that has none.
+            for origin in &mut result.origins {
+                origin.movement = None;
+            }
+            return;
         }
 
         let mut movement =
@@ -66,7 +77,6 @@ impl<'a> Comparison<'a> {
         movement.removed -= removed.sum::<f64>();
         self.open_at_stored_figure(&mut movement, name.as_deref(), valued);
         result.movement = Some(movement);
-        result.emergence = result.origins.iter().flat_map(|origin| origin.emergence).reduce(add_emergence);
     }
 
     /// Adds up the segments' movements, with those of the segments that have gone.
@@ -95,11 +105,12 @@ impl<'a> Comparison<'a> {
         valued: Option<&Valued>,
     ) {
         let previous = self.rerun.get(&name).copied();
-        let rerun_unpaid = previous.map_or(0.0, Valued::total_unpaid);
+        let rerun_unpaid = previous.map_or(0.0, Valued::total_reserve);
         let has_stored_figures = self.previous.stored.is_some();
         let stored = self.stored.get(&name).and_then(|segment| segment.total);
-        movement.opening_unpaid =
-            if has_stored_figures { stored.map_or(0.0, |total| total.unpaid) } else { rerun_unpaid };
+        let stored_unpaid =
+            if has_stored_figures { stored.map_or(Some(0.0), |total| total.unpaid) } else { None };
+        movement.opening_unpaid = stored_unpaid.unwrap_or(rerun_unpaid);
         movement.change_of_model = rerun_unpaid - movement.opening_unpaid;
 
         if let (Some(old_curve), Some(curve)) = (&self.previous.review.curve, &self.today.curve) {
@@ -108,7 +119,10 @@ impl<'a> Comparison<'a> {
             if has_stored_figures {
                 let opening =
                     stored.map_or(Some(0.0), |total| total.discounted).unwrap_or(discounted.opening);
-                discounted.change_of_model = discounted.opening - opening;
+                // The stored figure was added up by origin, and this one by time, so they differ by rounding.
+                if (discounted.opening - opening).abs() > ROUNDING * opening.abs() {
+                    discounted.change_of_model = discounted.opening - opening;
+                }
                 discounted.opening = opening;
             }
             movement.discounted = Some(discounted);
@@ -155,19 +169,19 @@ fn add_to_origin(review: &mut OriginReview, matched: &MatchedOrigin, stored: &Ha
     review.figures.change_in_ultimate = Some(review.figures.ultimate - previous);
     review.emergence = Some(matched.emergence());
 
-    let mut movement = matched.movement();
+    let Some(mut movement) = matched.movement() else { return };
     movement.change_of_model = rerun - previous;
     movement.opening_unpaid -= movement.change_of_model;
     review.movement = Some(movement);
 }
 
-fn of_new_origin(review: &OriginReview) -> ReserveMovement {
-    ReserveMovement {
+fn of_new_origin(review: &OriginReview) -> Option<ReserveMovement> {
+    Some(ReserveMovement {
         new_origins: review.figures.ultimate,
-        paid_on_new_origins: 0.0 - review.figures.paid,
-        closing_unpaid: review.figures.unpaid,
+        paid_on_new_origins: 0.0 - review.figures.paid?,
+        closing_unpaid: review.figures.unpaid?,
         ..ReserveMovement::default()
-    }
+    })
 }
 
 fn add(first: ReserveMovement, second: ReserveMovement) -> ReserveMovement {
@@ -199,8 +213,8 @@ fn add(first: ReserveMovement, second: ReserveMovement) -> ReserveMovement {
 fn add_emergence(first: Emergence, second: Emergence) -> Emergence {
     let sum = |first: Option<f64>, second: Option<f64>| Some(first? + second?);
     Emergence {
-        actual_paid: first.actual_paid + second.actual_paid,
-        expected_paid: first.expected_paid + second.expected_paid,
+        actual_paid: sum(first.actual_paid, second.actual_paid),
+        expected_paid: sum(first.expected_paid, second.expected_paid),
         actual_incurred: sum(first.actual_incurred, second.actual_incurred),
         expected_incurred: sum(first.expected_incurred, second.expected_incurred),
     }

@@ -118,7 +118,7 @@ pub fn cells(segment: &PlannedSegment) -> Vec<DiagnosticCell> {
     let mut cells = Vec::new();
     for (origin, basis) in segment.origins.iter().enumerate() {
         for age in 0..=claims.latest_age(origin) {
-            let paid = claims.paid.triangle.get(origin, age);
+            let paid = claims.of(ClaimsMeasure::Paid).and_then(|data| data.triangle.get(origin, age));
             let incurred = claims.of(ClaimsMeasure::Incurred).and_then(|data| data.triangle.get(origin, age));
             let reported = claims.reported.as_ref().and_then(|counts| counts.get(origin, age));
             let closed = claims.closed.as_ref().and_then(|counts| counts.get(origin, age));

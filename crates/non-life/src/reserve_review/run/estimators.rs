@@ -64,7 +64,8 @@ fn on_pattern(
     segment: &PlannedSegment,
     pools: &PooledOrigins,
 ) -> Result<Estimate, String> {
-    let Estimator { method, measure } = estimator;
+    let method = estimator.method;
+    let measure = segment.measure_of(estimator);
     let (data, pattern) = segment.fitted(measure)?;
     let mut estimate = Estimate::default();
     let lacks = match method {

@@ -16,14 +16,16 @@ pub fn segment_review(name: Option<String>, valued: &Valued) -> SegmentReview {
         cape_cod_trend: Some(planned.settings.cape_cod_trend()),
         cape_cod_decay: Some(planned.settings.cape_cod_decay()),
         origins: valued.origins().map(|origin| origin_review(valued, origin)).collect(),
-        cash_flows: cash_flows(valued.flows()),
         ..SegmentReview::default()
     };
     if let Some(Err(fault)) = &planned.incurred {
         review.unavailable.push(MissingPart { part: "Incurred pattern".to_owned(), reason: fault.reason() });
     }
 
-    let paid: f64 = valued.origins().map(|origin| valued.paid(origin)).sum();
+    let paid: Option<f64> = valued.origins().map(|origin| valued.paid(origin)).sum();
+    if paid.is_some() {
+        review.cash_flows = cash_flows(valued.flows());
+    }
     for (estimator, estimate) in planned.estimators.iter().zip(&valued.estimates) {
         let exposed =
             |origin: usize| Some(estimate.ultimate(origin)? * planned.origins[origin].exposed_share);
@@ -32,7 +34,7 @@ pub fn segment_review(name: Option<String>, valued: &Valued) -> SegmentReview {
             method: estimator.method,
             measure: estimator.stated_measure(),
             ultimate,
-            unpaid: ultimate.map(|ultimate| ultimate - paid),
+            unpaid: ultimate.zip(paid).map(|(ultimate, paid)| ultimate - paid),
             standard_error: estimate.errors.as_ref().map(|errors| errors.total.standard_error()),
             parameters: estimate.parameters.clone(),
         });
@@ -91,10 +93,10 @@ fn origin_figures(valued: &Valued, origin: usize) -> ReviewFigures {
     ReviewFigures {
         premium,
         paid,
-        case: incurred.map(|incurred| incurred - paid),
+        case: incurred.zip(paid).map(|(incurred, paid)| incurred - paid),
         incurred,
         ibnr: incurred.map(|incurred| ultimate - incurred),
-        unpaid: valued.unpaid(origin),
+        unpaid: paid.map(|paid| ultimate - paid),
         ultimate,
         loss_ratio: loss_ratio(Some(ultimate), premium),
         discounted: valued.discounted(origin),
@@ -112,11 +114,11 @@ pub fn total<'a>(parts: impl Iterator<Item = &'a ReviewFigures> + Clone) -> Revi
     let ultimate = parts.clone().map(|figures| figures.ultimate).sum();
     ReviewFigures {
         premium,
-        paid: parts.clone().map(|figures| figures.paid).sum(),
+        paid: of_all(|figures| figures.paid),
         case: of_all(|figures| figures.case),
         incurred: of_all(|figures| figures.incurred),
         ibnr: of_all(|figures| figures.ibnr),
-        unpaid: parts.clone().map(|figures| figures.unpaid).sum(),
+        unpaid: of_all(|figures| figures.unpaid),
         ultimate,
         loss_ratio: loss_ratio(Some(ultimate), premium),
         discounted: of_all(|figures| figures.discounted),

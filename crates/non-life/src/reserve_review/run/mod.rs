@@ -59,7 +59,11 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Reserv
         range: None,
         together: None,
         booked_level: None,
-        cash_flows: figures::cash_flows(merged(flows.collect())),
+        cash_flows: if plan.review.has_paid {
+            figures::cash_flows(merged(flows.collect()))
+        } else {
+            Vec::new()
+        },
         segments,
         judgements: plan.review.judgements.clone(),
     };
@@ -67,8 +71,9 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Reserv
         comparison.add_to_total(&mut result);
     }
     let is_fragile: Vec<bool> = measured.iter().map(|measured| measured.has_fragile_scale).collect();
+    let lacks_range: Vec<bool> = measured.iter().map(|measured| measured.risk.lacks_range(plan)).collect();
     together::add(plan, measured.into_iter().map(|measured| measured.risk).collect(), &mut result, &adding)?;
-    warnings::warn(plan, &result, &is_fragile, checks);
+    warnings::warn(plan, &result, &is_fragile, &lacks_range, checks);
     Ok(result)
 }
 

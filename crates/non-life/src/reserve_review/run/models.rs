@@ -55,19 +55,25 @@ impl Model<'_> {
             deviation_rule: segment.settings.deviation_rule.unwrap_or_default(),
             last_sigma: None,
         };
-        let paid = &segment.claims.paid.triangle;
-        let both =
-            Munich::fit(paid, &segment.paid.ladder, &incurred.triangle, &incurred_pattern.ladder, &options)?;
+        let (paid, paid_pattern) = segment.fitted(ClaimsMeasure::Paid)?;
+        let both = Munich::fit(
+            &paid.triangle,
+            &paid_pattern.ladder,
+            &incurred.triangle,
+            &incurred_pattern.ladder,
+            &options,
+        )?;
         let own = if self.measure == ClaimsMeasure::Paid { both.paid } else { both.incurred };
         Ok(with_ultimates(&own.projection, 1.0).with_parameters([("lambda", own.lambda)]))
     }
 
     fn berquist_sherman(&self) -> Result<Estimate, String> {
         let claims = &self.segment.claims;
+        let (paid, _) = self.segment.fitted(ClaimsMeasure::Paid)?;
         let needed = "it needs the numbers of claims reported and closed";
         let (reported, closed) = claims.reported.as_ref().zip(claims.closed.as_ref()).ok_or(needed)?;
         let origins = self.origins_with(&[reported, closed])?;
-        let paid = self.rows_of(&origins, |origin, age| claims.paid.triangle.get(origin, age));
+        let paid = self.rows_of(&origins, |origin, age| paid.triangle.get(origin, age));
         let actual = self.rows_of(&origins, |origin, age| self.triangle.get(origin, age));
         let reported = self.rows_of(&origins, |origin, age| reported.get(origin, age));
         let closed = self.rows_of(&origins, |origin, age| closed.get(origin, age));
@@ -141,8 +147,9 @@ impl Model<'_> {
 
     fn case_outstanding(&self) -> Result<Estimate, String> {
         let claims = &self.segment.claims;
+        let (paid, _) = self.segment.fitted(ClaimsMeasure::Paid)?;
         let incurred = claims.incurred.as_ref().ok_or(NO_INCURRED)?;
-        let both = CaseOutstanding::fit(&claims.paid.triangle, &incurred.triangle, Average::Simple)?;
+        let both = CaseOutstanding::fit(&paid.triangle, &incurred.triangle, Average::Simple)?;
         let own = if self.measure == ClaimsMeasure::Paid { both.paid } else { both.incurred };
         Ok(with_ultimates(&own, self.tail_after(self.triangle)))
     }

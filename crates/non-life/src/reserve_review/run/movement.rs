@@ -42,7 +42,7 @@ pub struct MatchedOrigin<'a> {
 #[derive(Clone, Copy)]
 struct Position {
     months: i64,
-    paid: f64,
+    paid: Option<f64>,
     incurred: Option<f64>,
     exposed_share: f64,
 }
@@ -58,12 +58,13 @@ impl Position {
     }
 
     fn amount(self, measure: ClaimsMeasure) -> Option<f64> {
-        if measure == ClaimsMeasure::Paid { Some(self.paid) } else { self.incurred }
+        if measure == ClaimsMeasure::Paid { self.paid } else { self.incurred }
     }
 }
 
 impl MatchedOrigin<'_> {
-    pub fn movement(&self) -> ReserveMovement {
+    /// It is `None` unless both reviews have paid claims.
+    pub fn movement(&self) -> Option<ReserveMovement> {
         let opening = self.opening();
         let restated = self.restated();
         let closing = Position::of(self.today, self.origin);
@@ -71,16 +72,16 @@ impl MatchedOrigin<'_> {
         let is_restated = restated.paid != opening.paid || restated.incurred != opening.incurred;
         let held_before = if is_restated { self.held_ultimate(restated) } else { previous };
         let held_now = self.held_ultimate(closing);
-        ReserveMovement {
-            opening_unpaid: self.previous.unpaid(self.previous_origin),
-            restatement: (held_before - previous) * opening.exposed_share - (restated.paid - opening.paid),
-            paid_on_earlier_origins: restated.paid - closing.paid,
+        Some(ReserveMovement {
+            opening_unpaid: self.previous.reserve(self.previous_origin),
+            restatement: (held_before - previous) * opening.exposed_share - (restated.paid? - opening.paid?),
+            paid_on_earlier_origins: restated.paid? - closing.paid?,
             experience: (held_now - held_before) * closing.exposed_share,
             assumptions: (self.today.whole_ultimates[self.origin] - held_now) * closing.exposed_share,
             further_exposure: held_before * (closing.exposed_share - opening.exposed_share),
-            closing_unpaid: self.today.unpaid(self.origin),
+            closing_unpaid: self.today.reserve(self.origin),
             ..ReserveMovement::default()
-        }
+        })
     }
 
     /// The actual amounts run from the restated cell, so that a correction does not count as emergence.
@@ -88,15 +89,13 @@ impl MatchedOrigin<'_> {
         let restated = self.restated();
         let closing = Position::of(self.today, self.origin);
         let ultimate = self.previous.whole_ultimates[self.previous_origin];
-        let expected = |measure| self.expected(measure, ultimate, closing.months);
-        let actual_incurred = closing.incurred.zip(restated.incurred).map(|(now, before)| now - before);
-        let incurred = actual_incurred.zip(expected(ClaimsMeasure::Incurred));
-        Emergence {
-            actual_paid: closing.paid - restated.paid,
-            expected_paid: expected(ClaimsMeasure::Paid).unwrap_or_default(),
-            actual_incurred: incurred.map(|(actual, _)| actual),
-            expected_incurred: incurred.map(|(_, expected)| expected),
-        }
+        let actual_and_expected = |measure| {
+            let actual = closing.amount(measure)? - restated.amount(measure)?;
+            Some((actual, self.expected(measure, ultimate, closing.months)?))
+        };
+        let (actual_paid, expected_paid) = actual_and_expected(ClaimsMeasure::Paid).unzip();
+        let (actual_incurred, expected_incurred) = actual_and_expected(ClaimsMeasure::Incurred).unzip();
+        Emergence { actual_paid, expected_paid, actual_incurred, expected_incurred }
     }
 
     /// The cells at ages that both reviews have, whose values differ.
@@ -138,8 +137,9 @@ impl MatchedOrigin<'_> {
                 claims.of(measure).zip(age).and_then(|(data, age)| data.triangle.get(self.origin, age));
             value.filter(|&value| differ(before, value)).unwrap_or(before)
         };
+        let paid = opening.paid.map(|before| now(ClaimsMeasure::Paid, before));
         let incurred = opening.incurred.map(|before| now(ClaimsMeasure::Incurred, before));
-        Position { paid: now(ClaimsMeasure::Paid, opening.paid), incurred, ..opening }
+        Position { paid, incurred, ..opening }
     }
 
     /// The claims that were expected to emerge by the age of `months`, on the way to this `ultimate`.

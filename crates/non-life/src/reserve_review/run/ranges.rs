@@ -3,7 +3,7 @@
 use halley_actuarial::reserving::bootstrap::{Bootstrap, ReReserving, Simulated};
 use halley_actuarial::reserving::mack::{Mack, MackOptions, tail_standard_error};
 use halley_actuarial::reserving::run_off::RunOff;
-use halley_actuarial::reserving::scaling::{Adjustment, Target, multipliers};
+use halley_actuarial::reserving::scaling::{Adjustment, Scaling, Target, multipliers};
 use halley_actuarial::reserving::{Triangle, Unavailable};
 use halley_method::{Cancelled, Context};
 
@@ -85,9 +85,15 @@ struct Model<'a> {
 impl<'a> Model<'a> {
     fn new(valued: &'a Valued<'a>) -> Result<Self, String> {
         let settings = &valued.planned.settings;
-        let measure = settings.range_measure.unwrap_or(ClaimsMeasure::Paid);
+        let claims = &valued.planned.claims;
+        let measure = settings.range_measure.unwrap_or(claims.base_measure);
         let (data, pattern) = valued.planned.fitted(measure)?;
-        let case_of = |origin| data.triangle.latest(origin) - valued.paid(origin);
+        let case_of = |origin| data.triangle.latest(origin) - claims.base.triangle.latest(origin);
+        // IBNR is a small difference of large amounts, so a ratio of two such figures would be mostly noise.
+        let usual_scaling = match claims.base_measure {
+            ClaimsMeasure::Paid => Scaling::Multiplicative,
+            ClaimsMeasure::Incurred => Scaling::Additive,
+        };
         Ok(Self {
             valued,
             measure,
@@ -99,9 +105,9 @@ impl<'a> Model<'a> {
                 tail_error: pattern.rules.tail_standard_error,
             },
             target: Target {
-                reserves: valued.origins().map(|origin| valued.unpaid(origin)).collect(),
+                reserves: valued.origins().map(|origin| valued.reserve(origin)).collect(),
                 case_reserves: valued.origins().map(case_of).collect(),
-                scaling: settings.range_scaling.unwrap_or_default(),
+                scaling: settings.range_scaling.unwrap_or(usual_scaling),
             },
             is_shifted: vec![false; data.triangle.origins()],
             chain_ladder_error: None,

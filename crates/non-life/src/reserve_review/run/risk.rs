@@ -16,7 +16,7 @@ use super::valuation::present_value;
 
 #[derive(Debug, Clone, Default)]
 pub struct Risk {
-    /// The selected payments.
+    /// The selected payments. With incurred claims alone they are the IBNR as it emerges, and are not shown.
     pub flows: Vec<Flow>,
     pub standard_error: Option<f64>,
     /// The standard error of each future year's change in the ultimate.
@@ -44,6 +44,12 @@ impl Risk {
         self.discounted_paths.as_ref().or(self.paths.as_ref())
     }
 
+    /// Whether there is a reserve with no standard error, or without the simulation that was asked for.
+    pub fn lacks_range(&self, plan: &Plan) -> bool {
+        let lacks_paths = plan.paths.is_some() && self.paths.is_none();
+        self.unpaid() != 0.0 && (self.standard_error.is_none() || lacks_paths)
+    }
+
     /// It is `None` if nothing is known of the risk.
     pub fn range(
         &self,
@@ -65,12 +71,14 @@ impl Risk {
                 upper_tail_mean: law.upper_tail_mean(level),
             })
         };
+        // IBNR may well be negative, so the law does not suit it.
+        let lognormal = if plan.review.has_paid { self.lognormal() } else { None };
         let capital = self.capital(plan, context)?;
         Ok(Some(ReserveRange {
             standard_error: self.standard_error,
             one_year_standard_error: self.one_year_error(),
             errors_by_year: self.errors_by_year.clone().unwrap_or_default(),
-            lognormal: self.lognormal().into_iter().flat_map(at_levels).collect(),
+            lognormal: lognormal.into_iter().flat_map(at_levels).collect(),
             simulated: distribution(&self.paths)?,
             histogram: match &self.paths {
                 Some(paths) if has_histogram => histogram::from_sample(paths, context)?,

@@ -35,7 +35,7 @@ pub fn add(
     let mut together = LinesTogether {
         independent_standard_error: errors.iter().map(|error| error * error).sum::<f64>().sqrt(),
         undiversified_standard_error: errors.iter().sum(),
-        segments_without_range: risks.iter().filter(|risk| lacks_range(risk, plan)).count(),
+        segments_without_range: risks.iter().filter(|risk| risk.lacks_range(plan)).count(),
         ..LinesTogether::default()
     };
     if let Some(correlation) = &plan.correlation {
@@ -56,11 +56,6 @@ pub fn add(
     }
     result.together = Some(together);
     Ok(())
-}
-
-fn lacks_range(risk: &Risk, plan: &Plan) -> bool {
-    let lacks_paths = plan.paths.is_some() && risk.paths.is_none();
-    risk.unpaid() != 0.0 && (risk.standard_error.is_none() || lacks_paths)
 }
 
 fn in_closed_form(risks: &[Risk], correlation: &Correlation) -> Risk {

@@ -6,6 +6,7 @@ use halley_method::vocabulary::{Fault, Segment};
 use halley_method::{Cancelled, Context, ErrorCode};
 use halley_table::shortened;
 
+use super::super::ClaimsMeasure;
 use super::super::estimator::Estimator;
 use super::super::plan::Review;
 use super::super::plan::segments::PlannedSegment;
@@ -101,20 +102,21 @@ impl<'a> Valued<'a> {
         self.whole_ultimates[origin] * self.planned.origins[origin].exposed_share
     }
 
-    pub fn paid(&self, origin: usize) -> f64 {
-        self.planned.claims.paid.triangle.latest(origin)
+    pub fn paid(&self, origin: usize) -> Option<f64> {
+        Some(self.planned.claims.of(ClaimsMeasure::Paid)?.triangle.latest(origin))
     }
 
     pub fn incurred(&self, origin: usize) -> Option<f64> {
-        self.planned.claims.incurred.as_ref().map(|data| data.triangle.latest(origin))
+        Some(self.planned.claims.of(ClaimsMeasure::Incurred)?.triangle.latest(origin))
     }
 
-    pub fn unpaid(&self, origin: usize) -> f64 {
-        self.ultimate(origin) - self.paid(origin)
+    /// The unpaid claims, or the IBNR if the review has no paid claims.
+    pub fn reserve(&self, origin: usize) -> f64 {
+        self.ultimate(origin) - self.planned.claims.base.triangle.latest(origin)
     }
 
-    pub fn total_unpaid(&self) -> f64 {
-        self.origins().map(|origin| self.unpaid(origin)).sum()
+    pub fn total_reserve(&self) -> f64 {
+        self.origins().map(|origin| self.reserve(origin)).sum()
     }
 
     /// The share of an origin's unpaid claims that is paid in each future step, on the paid pattern.
@@ -122,7 +124,7 @@ impl<'a> Valued<'a> {
     /// If the pattern's rises and falls nearly cancel, its shares are huge and of both signs. Each step then
     /// takes a share in proportion to the size of its own.
     pub fn payment_shares(&self, origin: usize) -> Vec<f64> {
-        let shares = self.planned.paid.ladder.payment_shares(self.planned.claims.latest_age(origin));
+        let shares = self.planned.base.ladder.payment_shares(self.planned.claims.latest_age(origin));
         let gross: f64 = shares.iter().map(|share| share.abs()).sum();
         if gross > ERRATIC_PATTERN {
             shares.iter().map(|share| share.abs() / gross).collect()
@@ -135,7 +137,7 @@ impl<'a> Valued<'a> {
         let factors = self.discount_factors.as_ref()?;
         let per_unit: f64 =
             self.payment_shares(origin).iter().zip(factors).map(|(share, factor)| share * factor).sum();
-        Some(self.unpaid(origin) * per_unit)
+        Some(self.reserve(origin) * per_unit)
     }
 
     /// The payments of all origins together, in each future step.
@@ -143,7 +145,7 @@ impl<'a> Valued<'a> {
         let mut flows: Vec<Flow> = self.times.iter().map(|&time| Flow { time, amount: 0.0 }).collect();
         for origin in self.origins() {
             for (flow, share) in flows.iter_mut().zip(self.payment_shares(origin)) {
-                flow.amount += share * self.unpaid(origin);
+                flow.amount += share * self.reserve(origin);
             }
         }
         flows

@@ -17,6 +17,8 @@ const NEGLIGIBLE_SHARE: f64 = 1e-9;
 /// A selected ultimate may fall below the paid claims by this share without a warning, as salvage can take
 /// it.
 const USUAL_RECOVERIES: f64 = 0.01;
+/// Incurred claims may fall by this share in one step without being taken for increments.
+const USUAL_RELEASE: f64 = 0.1;
 
 /// A few paths are deciding a standard deviation if its own standard error is above this share of it.
 const NOISY_DEVIATION: f64 = 0.1;
@@ -26,6 +28,7 @@ struct Reviewed<'a> {
     planned: &'a PlannedSegment,
     review: &'a SegmentReview,
     has_fragile_scale: bool,
+    lacks_range: bool,
 }
 
 struct Warner<'a> {
@@ -33,13 +36,23 @@ struct Warner<'a> {
     checks: &'a mut Checks,
 }
 
-pub fn warn(plan: &Plan, result: &ReserveReviewResult, is_fragile: &[bool], checks: &mut Checks) {
+/// `is_fragile` and `lacks_range` have an entry for each segment.
+pub fn warn(
+    plan: &Plan,
+    result: &ReserveReviewResult,
+    is_fragile: &[bool],
+    lacks_range: &[bool],
+    checks: &mut Checks,
+) {
     let mut segments = Vec::new();
-    for ((segment, review), &has_fragile_scale) in
-        plan.review.segments.iter().zip(&result.segments).zip(is_fragile)
-    {
+    for (index, (segment, review)) in plan.review.segments.iter().zip(&result.segments).enumerate() {
         if let (Ok(planned), Some(_)) = (&segment.content, &review.total) {
-            segments.push(Reviewed { planned, review, has_fragile_scale });
+            segments.push(Reviewed {
+                planned,
+                review,
+                has_fragile_scale: is_fragile[index],
+                lacks_range: lacks_range[index],
+            });
         }
     }
     let mut warner = Warner { segments, checks };
@@ -83,11 +96,16 @@ impl Warner<'_> {
     }
 
     fn about_data(&mut self, plan: &Plan) {
+        if !plan.review.has_paid {
+            let message = "There are no paid claims, so the review has no unpaid claims and no cash flows. \
+                           Its ranges are of the IBNR, which leaves out the case reserves.";
+            self.checks.warn(WarningCode::IncurredBasis, message);
+        }
         let message =
             "some origins have no value on the latest diagonal, so their reserves run from an earlier date.";
         self.origins_where(WarningCode::StaleOrigins, message, |planned, origin, _| {
             let claims = &planned.claims;
-            let is_open = claims.latest_age(origin) + 1 < claims.paid.triangle.ages();
+            let is_open = claims.latest_age(origin) + 1 < claims.base.triangle.ages();
             let is_behind = claims.month_valued(origin) < plan.review.valuation_month;
             is_behind && (is_open || claims.valuation_month() < plan.review.valuation_month)
         });
@@ -97,16 +115,21 @@ impl Warner<'_> {
             segment.planned.claims.case_disagrees
         });
 
-        let message = "most paid claims fall with age. If they are increments, set `cumulative` to false.";
-        self.segments_where(WarningCode::FallingValues, message, |segment| {
-            let links = || segment.planned.paid.ladder.steps.iter().flat_map(|step| &step.links);
-            2 * links().filter(|link| link.end < link.start).count() > links().count()
+        let measure = if plan.review.has_paid { "paid" } else { "incurred" };
+        let message = format!(
+            "most {measure} claims fall with age. If they are increments, set `cumulative` to false."
+        );
+        // Incurred claims often drift down as case reserves are released, so only a steep fall counts.
+        let kept_share = if plan.review.has_paid { 1.0 } else { 1.0 - USUAL_RELEASE };
+        self.segments_where(WarningCode::FallingValues, &message, |segment| {
+            let links = || segment.planned.base.ladder.steps.iter().flat_map(|step| &step.links);
+            2 * links().filter(|link| link.end < kept_share * link.start).count() > links().count()
         });
         let message = "every origin is at the last age. Set `as_at` to hide later values, or give a tail.";
         self.segments_where(WarningCode::FullyDeveloped, message, |segment| {
             let planned = segment.planned;
-            let ladder = &planned.paid.ladder;
-            ladder.tail == 1.0 && planned.claims.paid.triangle.first_open_step() == ladder.factors.len()
+            let ladder = &planned.base.ladder;
+            ladder.tail == 1.0 && planned.claims.base.triangle.first_open_step() == ladder.factors.len()
         });
         let message = "an origin has not ended, so only the share of its ultimate in `exposed_share` is \
                        reserved. The methods' ultimates by origin are for the whole period.";
@@ -124,7 +147,7 @@ impl Warner<'_> {
             "some steps have no estimate, so other factors stand in; `factors` gives their sources.";
         self.segments_where(WarningCode::BorrowedSteps, message, |segment| {
             needs_source(segment, &[FactorSource::Bridged, FactorSource::Benchmark])
-                || (!segment.planned.paid.rules.is_pooled() && needs_source(segment, &[FactorSource::Total]))
+                || (!segment.planned.base.rules.is_pooled() && needs_source(segment, &[FactorSource::Total]))
         });
         let message = "the tail is an inverse power, which grows with `tail_periods`.";
         self.segments_where(WarningCode::TailLength, message, |segment| {
@@ -138,7 +161,7 @@ impl Warner<'_> {
         let message = "the chain ladder is selected for an origin whose latest value is 0, which gives it no \
                        ultimate. Select `bornhuetter_ferguson` for it.";
         self.origins_where(WarningCode::ZeroLatest, message, |planned, index, origin| {
-            let has_begun = (0..index).any(|earlier| planned.claims.paid.triangle.has_claims(earlier));
+            let has_begun = (0..index).any(|earlier| planned.claims.base.triangle.has_claims(earlier));
             let has_business = origin.figures.premium.map_or(has_begun, |premium| premium > 0.0)
                 || origin.figures.incurred.is_some_and(|incurred| incurred > 0.0);
             let mut selected = origin.estimates.iter().filter(|estimate| estimate.weight > 0.0);
@@ -148,14 +171,18 @@ impl Warner<'_> {
         });
         let message = "an origin's selected ultimate is more than 1% below its paid claims.";
         self.origins_where(WarningCode::NegativeUnpaid, message, |_, _, origin| {
-            origin.figures.unpaid < -USUAL_RECOVERIES * origin.figures.paid.abs()
+            let both = origin.figures.unpaid.zip(origin.figures.paid);
+            both.is_some_and(|(unpaid, paid)| unpaid < -USUAL_RECOVERIES * paid.abs())
         });
         let message = "an origin has unpaid claims although its paid pattern is complete, so they are all \
                        paid in the next step. A paid tail in `patterns` would spread them.";
         self.origins_where(WarningCode::NoPaymentPattern, message, |planned, index, origin| {
-            let left_to_pay = planned.paid.to_ultimate[planned.claims.latest_age(index)] - 1.0;
+            let left_to_pay = planned.base.to_ultimate[planned.claims.latest_age(index)] - 1.0;
             left_to_pay.abs() < NEGLIGIBLE_SHARE
-                && origin.figures.unpaid.abs() > NEGLIGIBLE_SHARE * origin.figures.ultimate.abs()
+                && origin
+                    .figures
+                    .unpaid
+                    .is_some_and(|unpaid| unpaid.abs() > NEGLIGIBLE_SHARE * origin.figures.ultimate.abs())
         });
         let message = "some parts could not be computed in full; `unavailable` gives the reasons.";
         self.segments_where(WarningCode::PartUnavailable, message, |segment| {
@@ -169,7 +196,7 @@ impl Warner<'_> {
         self.segments_where(WarningCode::RangeAroundSelection, message, |segment| {
             let has_judgement =
                 segment.planned.selections.iter().any(|selection| selection.first_row.is_some())
-                    || !segment.planned.paid.picks.is_empty();
+                    || !segment.planned.base.picks.is_empty();
             segment.review.range.is_some() && has_judgement
         });
         let message = "the range of some origins was shifted to the selection and not multiplied; \
@@ -197,20 +224,17 @@ impl Warner<'_> {
     }
 
     fn about_the_total(&mut self, plan: &Plan, result: &ReserveReviewResult) {
-        let Some(together) = &result.together else { return };
+        if result.together.is_none() {
+            return;
+        }
         if plan.correlation.is_none() {
             let message = "The total has no range, since nothing says how the segments move together. Give \
                            a `correlation`.";
             self.checks.warn(WarningCode::ErrorsDoNotAdd, message);
         }
-        if together.segments_without_range > 0 {
-            let message = format!(
-                "{} of the segments have unpaid claims but no standard error or no simulation, so the \
-                 total's range and margins take them as certain; `unavailable` gives the reasons.",
-                together.segments_without_range
-            );
-            self.checks.warn(WarningCode::RangeIncomplete, message);
-        }
+        let message = "the reserve has no standard error or no simulation, so the total's range and margins \
+                       take it as certain; `unavailable` gives the reason.";
+        self.segments_where(WarningCode::RangeIncomplete, message, |segment| segment.lacks_range);
     }
 
     fn about_previous_review(&mut self, plan: &Plan, result: &ReserveReviewResult) {
@@ -221,12 +245,19 @@ impl Warner<'_> {
             );
             self.checks.warn(WarningCode::CarriedJudgements, message);
         }
-        let (Some(previous), Some(movement)) = (&plan.previous, &result.movement) else { return };
+        let Some(previous) = &plan.previous else { return };
+        if plan.review.has_paid && !previous.review.has_paid {
+            let message =
+                "The previous review had no paid claims, so there is no movement of the unpaid claims.";
+            self.checks.warn(WarningCode::IncurredBasis, message);
+        }
         let message = "some cells differ from the previous review's; `restated_cells` lists them.";
         self.segments_where(WarningCode::Restated, message, |segment| {
             !segment.review.restated_cells.is_empty()
         });
-        if movement.change_of_model.abs() > NEGLIGIBLE_SHARE * movement.opening_unpaid.abs() {
+        if let Some(movement) = &result.movement
+            && movement.change_of_model.abs() > NEGLIGIBLE_SHARE * movement.opening_unpaid.abs()
+        {
             let change = amount(movement.change_of_model);
             let message = format!(
                 "Run today, the previous request gives unpaid claims that differ by {change} from those \

@@ -280,7 +280,26 @@ fn correlations_may_come_as_a_matrix_or_as_half_of_one() {
     for matrix in [
         ",Liability,Motor,Property\nLiability,1,0.5,0\nMotor,0.5,1,0.25\nProperty,0,0.25,1",
         "Correlations\nLine;Motor;Property;Liability\nMotor;100%\nProperty;25%;100%\nLiability;50%;0%;100%",
+        ",LIABILITY,MOTOR,PROPERTY,Remarks\nLiability,1,0.5,0,Agreed\nMotor,0.5,1,0.25,\nProperty,0,0.25,1,",
+        "Line,Property,Motor,Liability\nLiability,0,0.5,1\nMotor,0.25,1,0.5\nProperty,1,0.25,0",
+        "Line,Liability,Motor\nMotor,0.5,\nProperty,0,0.25",
+        "Line,Motor,Property\nLiability,0.5,0\nMotor,,0.25",
+        "Line 1,Line 2,Correlation\nLiability,Motor,0.5\nMotor,Property,0.25\nLiability,Property,0",
     ] {
         assert_eq!(result_of(matrix), expected, "{matrix}");
+    }
+}
+
+#[test]
+fn a_doubt_names_each_segment_that_the_total_takes_as_certain_or_leaves_out() {
+    let claims = "segment,origin,development,paid\nWide,1,1,100\nWide,1,2,160\nWide,1,3,176\nWide,2,1,100\n\
+                  Wide,2,2,140\nWide,3,1,100\nThin,2,1,10\nThin,2,2,20\nThin,3,1,10\nBlank,3,1,\n";
+    let request = cumulative(json!({"correlation": 0.5}));
+    let valued = value::<ReserveReview>(&request, &[("triangle", claims.as_bytes())]);
+    assert_eq!(at(&valued.result, "together.segments_without_range"), 1);
+    for (code, name) in [(WarningCode::RangeIncomplete, "Thin"), (WarningCode::SegmentsFailed, "Blank")] {
+        let warning = valued.warnings.iter().find(|warning| warning.code == code.name()).unwrap();
+        assert!(warning.message.contains(name) && !warning.message.contains("Wide"), "{}", warning.message);
+        assert_eq!(json!(warning.severity), "doubt");
     }
 }

@@ -77,3 +77,31 @@ fn a_fault_names_its_own_file_and_row() {
     assert!(found[0].pointer.starts_with("/incurred"), "{found:?}");
     assert_eq!(found[0].row, Some(4));
 }
+
+#[test]
+fn bulk_reserves_beside_incurred_claims_are_doubted_until_they_are_ignored() {
+    let claims = b"origin,development,paid,Incurred losses,BulkLoss\n2021,12,50,150,30\n2021,24,90,160,10\n\
+                   2022,12,60,170,35\n";
+    for (source, expected) in [(json!({}), 1), (json!({"ignore": ["BulkLoss"]}), 0)] {
+        let valued =
+            value::<ReserveReview>(&cumulative(json!({"triangle": source})), &[("triangle", claims)]);
+        let doubts = valued.warnings.iter().filter(|warning| warning.message.contains("hold no IBNR"));
+        assert_eq!(doubts.count(), expected);
+    }
+}
+
+#[test]
+fn ages_that_a_sheet_has_written_with_exponents_are_read() {
+    let paid = b"Accident year,1.2E+01,2.4E+01,3.6E+01\n2021,1.0E+02,160,176\n2022,100,140,\n2023,100,,\n";
+    assert_eq!(result_of(json!({}), &[("paid", paid)]), result_of(json!({}), &[("paid", PAID)]));
+}
+
+#[test]
+fn half_years_are_read_under_their_own_headings() {
+    let claims = "Accident Half-Year,Development Half-Year,Paid\n2023-2,1,100\n2023-2,2,160\n2024-1,1,100\n";
+    let premiums = "Accident Half-Year,Premium\n2023H2,200\n2024H1,300\n";
+    let result = result_of(json!({}), &[("triangle", claims.as_bytes()), ("premiums", premiums.as_bytes())]);
+    assert_eq!(at(&result, "segments.0.origins.*.origin"), json!(["2023H2", "2024H1"]));
+    assert_eq!(at(&result, "total.premium"), 500.0);
+    assert_eq!(at(&result, "cash_flows.0.time"), 0.25);
+}

@@ -5,6 +5,7 @@ mod carry_forward;
 mod cases;
 mod features;
 mod files;
+mod incurred_alone;
 mod movement;
 mod properties;
 mod real_books;

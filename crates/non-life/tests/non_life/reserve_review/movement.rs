@@ -1,8 +1,9 @@
 //! Actual against expected and the roll-forward, worked by hand and by second routes.
 
 use halley_method::WarningCode;
+use halley_non_life::reserve_review::ReserveReview;
 use halley_testkit::valuation::{at, is_close, number, numbers};
-use halley_testkit::{assert_near, assert_relatively_near, merged};
+use halley_testkit::{assert_near, assert_relatively_near, example_of, merged};
 use serde_json::{Value, json};
 
 use super::books::{Book, random_judgements, request_for};
@@ -153,4 +154,11 @@ fn claims_that_keep_to_their_pattern_give_no_experience_in_any_quarter() {
             assert_near(number(&result["movement"], line), 0.0, 1e-9);
         }
     }
+}
+
+#[test]
+fn rounding_is_no_change_of_model() {
+    let request = example_of::<ReserveReview>("headline", json!({"simulation": null}));
+    let result = review(&after(&request, request.clone())).result;
+    assert_eq!(at(&result, "segments.*.movement.discounted.change_of_model"), json!([0.0, 0.0, 0.0]));
 }

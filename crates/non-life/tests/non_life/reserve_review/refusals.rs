@@ -1,6 +1,8 @@
 //! Requests that must be refused, by the field at fault.
 
-use halley_method::ErrorCode::{Conflict, Duplicate, MissingField, NoFactor, OutOfRange, UnknownValue};
+use halley_method::ErrorCode::{
+    Conflict, Duplicate, MissingField, NoFactor, OutOfRange, UnknownValue, WrongType,
+};
 use halley_method::{Limits, WarningCode};
 use halley_non_life::reserve_review::ReserveReview;
 use halley_testkit::example_of;
@@ -77,7 +79,13 @@ fn claims_that_do_not_fit_together() {
         {"origin": 2024, "development": 21, "value": 9},
     ]);
     for (request, pointer, code) in [
-        (small(json!({"paid": null, "incurred": [[1, 2], [1]]})), "/triangle", MissingField),
+        (small(json!({"paid": null, "case": [[1, 2], [1]]})), "/triangle", MissingField),
+        (small(json!({"paid": null, "reported_count": [[1, 2], [1]]})), "/triangle", MissingField),
+        (
+            small(json!({"previous": {"request": small(json!({})), "result": {"segments": {"rows": []}}}})),
+            "/previous/result/segments",
+            WrongType,
+        ),
         (small(json!({"incurred": [[150, 180, 180], [160], [170]]})), "/incurred", Conflict),
         (small(json!({"triangle": [{"origin": 1, "development": 1, "paid": 5}]})), "/paid", Conflict),
         (small(json!({"paid": nine_months})), "/part_premium", MissingField),

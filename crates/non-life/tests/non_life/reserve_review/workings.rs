@@ -43,18 +43,18 @@ fn assert_sheet_agrees(sheet: &Worksheet, segment: &SegmentReview) {
         assert!(agrees, "{}, {}, {row}, {column}: {found:?} against {expected:?}", sheet.title, block.title);
     };
     let selection = block("Selection");
-    let unpaid = selection.headings.iter().position(|heading| heading == "Unpaid").unwrap();
+    let name = if segment.origins[0].figures.paid.is_some() { "Unpaid" } else { "IBNR" };
+    let reserve = selection.headings.iter().position(|heading| heading == name).unwrap();
     for (row, origin) in segment.origins.iter().enumerate() {
         for (column, estimate) in (1..).zip(&origin.estimates) {
             agree(block("Ultimates by method"), row, column, estimate.ultimate);
         }
-        agree(selection, row, unpaid, Some(origin.figures.unpaid));
-        let Cell::Number(number) = &selection.rows[row][unpaid] else { panic!("no unpaid claims") };
+        agree(selection, row, reserve, origin.figures.unpaid.or(origin.figures.ibnr));
+        let Cell::Number(number) = &selection.rows[row][reserve] else { panic!("no reserve") };
         assert!(matches!(number.source, Source::Formula(_)));
     }
-    for (pattern, title) in
-        segment.patterns.iter().zip(["Paid development factors", "Incurred development factors"])
-    {
+    for pattern in &segment.patterns {
+        let title = &format!("{:?} development factors", pattern.measure);
         for (column, step) in (1..).zip(&pattern.steps) {
             for (row, name) in AVERAGES.into_iter().enumerate() {
                 agree(block(title), row, column, json!(step.averages)[name].as_f64());

@@ -12,7 +12,7 @@ const LARGE_AVERAGE: f64 = 1000.0;
 type CellOf<'a> = &'a dyn Fn(BlockId) -> Formula;
 
 pub fn add(workings: &mut Workings, grid: &Grid, basis: &Basis) {
-    let Some(paid) = basis.triangle(ClaimsMeasure::Paid) else { return };
+    let paid = basis.triangle(ClaimsMeasure::Paid);
     let incurred = basis.triangle(ClaimsMeasure::Incurred);
     let mut counts = |title: &str, value: fn(&DiagnosticCell) -> Option<f64>| {
         let block = grid.has(value).then(|| grid.add_inputs(workings, title, Quantity::Plain, value))?;
@@ -27,7 +27,7 @@ pub fn add(workings: &mut Workings, grid: &Grid, basis: &Basis) {
         "Paid to incurred",
         Quantity::Percent,
         |cell| cell.paid_to_incurred,
-        |at, _| Some(at(paid) / at(incurred?)),
+        |at, _| Some(at(paid?) / at(incurred?)),
     );
     ratios.add(
         "Closure rate",
@@ -35,14 +35,14 @@ pub fn add(workings: &mut Workings, grid: &Grid, basis: &Basis) {
         |cell| cell.closure_rate,
         |at, _| Some(at(closed?) / at(reported?)),
     );
-    let per_open_claim = |at: CellOf, _| Some((at(incurred?) - at(paid)) / (at(reported?) - at(closed?)));
+    let per_open_claim = |at: CellOf, _| Some((at(incurred?) - at(paid?)) / (at(reported?) - at(closed?)));
     ratios.add(
         "Average case reserve of an open claim",
         average_quantity(grid, |cell| cell.average_case),
         |cell| cell.average_case,
         per_open_claim,
     );
-    let per_closed_claim = |at: CellOf, _| Some(at(paid) / at(closed?));
+    let per_closed_claim = |at: CellOf, _| Some(at(paid?) / at(closed?));
     ratios.add(
         "Average paid for each closed claim",
         average_quantity(grid, |cell| cell.average_paid),
@@ -55,7 +55,7 @@ pub fn add(workings: &mut Workings, grid: &Grid, basis: &Basis) {
         "Paid to premium",
         Quantity::Percent,
         |cell| cell.paid_loss_ratio,
-        |at, row| Some(at(paid) / premium(row)),
+        |at, row| Some(at(paid?) / premium(row)),
     );
     let incurred_to_premium = |at: CellOf, row| Some(at(incurred?) / premium(row));
     ratios.add(

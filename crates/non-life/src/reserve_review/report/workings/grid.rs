@@ -31,8 +31,9 @@ impl<'a> Grid<'a> {
     }
 
     pub fn measures(&self) -> Vec<ClaimsMeasure> {
+        let paid = self.has(|cell| cell.paid).then_some(ClaimsMeasure::Paid);
         let incurred = self.has(|cell| cell.incurred).then_some(ClaimsMeasure::Incurred);
-        [ClaimsMeasure::Paid].into_iter().chain(incurred).collect()
+        paid.into_iter().chain(incurred).collect()
     }
 
     pub fn has(&self, value: fn(&DiagnosticCell) -> Option<f64>) -> bool {

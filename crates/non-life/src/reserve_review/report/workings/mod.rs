@@ -19,6 +19,7 @@ use self::grid::Grid;
 use self::selection::{SelectionBlocks, SelectionTotals};
 use super::super::plan::{MAX_CELLS_IN_DETAIL, MAX_SEGMENTS_IN_DETAIL};
 use super::super::{ReserveReviewResult, SegmentReview};
+use super::reserve;
 
 /// Some formulas compare each origin with every other, so a sheet has no more origins than this.
 const MAX_ORIGINS: usize = 240;
@@ -32,8 +33,9 @@ const AMOUNT_FIGURES: f64 = 4.0;
 pub fn worksheets(result: &ReserveReviewResult) -> Vec<Worksheet> {
     let segments: Vec<&SegmentReview> =
         result.segments.iter().filter(|segment| segment.total.is_some()).collect();
-    let known_cells =
-        segments.iter().flat_map(|segment| &segment.cells).filter(|cell| cell.paid.is_some()).count();
+    let cells = segments.iter().flat_map(|segment| &segment.cells);
+    let has_paid = result.total.paid.is_some();
+    let known_cells = cells.filter(|cell| if has_paid { cell.paid } else { cell.incurred }.is_some()).count();
     let fits = segments.len() <= MAX_SEGMENTS_IN_DETAIL
         && (1..=MAX_CELLS_IN_DETAIL).contains(&known_cells)
         && segments.iter().all(|segment| segment.origins.len() <= MAX_ORIGINS);
@@ -46,7 +48,8 @@ pub fn worksheets(result: &ReserveReviewResult) -> Vec<Worksheet> {
     let summary_sheet = workings.add_sheet("Review", &note, amount_decimals(segments.iter().copied()));
     workings.leave_sheet_off_page(summary_sheet);
 
-    let size = |&index: &usize| segments[index].total.as_ref().map_or(0.0, |total| total.unpaid.abs());
+    let size =
+        |&index: &usize| segments[index].total.as_ref().map_or(0.0, |total| reserve::amount_of(total).abs());
     let on_page = largest(0..segments.len(), MAX_SEGMENTS_ON_PAGE, "segments", size).items;
     let mut totals = Vec::new();
     for (index, &segment) in segments.iter().enumerate() {

@@ -13,6 +13,8 @@ pub enum Figure {
     Premium,
     Paid,
     Case,
+    /// It is shown only if there are no paid claims.
+    Incurred,
     Ibnr,
     Unpaid,
     Ultimate,
@@ -23,10 +25,11 @@ pub enum Figure {
 }
 
 impl Figure {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Premium,
         Self::Paid,
         Self::Case,
+        Self::Incurred,
         Self::Ibnr,
         Self::Unpaid,
         Self::Ultimate,
@@ -41,6 +44,7 @@ impl Figure {
             Self::Premium => "Premium",
             Self::Paid => "Paid",
             Self::Case => "Case",
+            Self::Incurred => "Incurred",
             Self::Ibnr => "IBNR",
             Self::Unpaid => "Unpaid",
             Self::Ultimate => "Ultimate",
@@ -54,9 +58,12 @@ impl Figure {
     fn is_known_for(self, origin: &OriginReview) -> bool {
         let figures = &origin.figures;
         match self {
-            Self::Paid | Self::Unpaid | Self::Ultimate => true,
+            Self::Ultimate => true,
+            Self::Paid | Self::Unpaid => figures.paid.is_some(),
+            Self::Incurred => figures.paid.is_none(),
             Self::Premium => figures.premium.is_some(),
-            Self::Case | Self::Ibnr => figures.incurred.is_some(),
+            Self::Case => figures.case.is_some(),
+            Self::Ibnr => figures.ibnr.is_some(),
             Self::LossRatio => figures.loss_ratio.is_some(),
             Self::PreviousUltimate | Self::Change => figures.previous_ultimate.is_some(),
             Self::StandardError => origin.standard_error.is_some(),
@@ -205,6 +212,7 @@ impl SelectionBlocks {
             (Figure::Premium, Some(basis.premium(row).cell() * share())),
             (Figure::Paid, Some(paid())),
             (Figure::Case, Some(incurred() - paid())),
+            (Figure::Incurred, Some(incurred())),
             (Figure::Ultimate, Some(self.ultimates.at(row, self.part_count + 1).cell() * share())),
             (Figure::Ibnr, less(Figure::Ultimate, Some(incurred()))),
             (Figure::Unpaid, less(Figure::Ultimate, cell(Figure::Paid))),
@@ -252,28 +260,30 @@ impl SelectionBlocks {
     }
 }
 
+type AmountOf = fn(&OriginReview) -> Option<f64>;
+
 /// Actual against expected, with the change in each origin's ultimate. They rest on the previous review.
 fn add_emergence(workings: &mut Workings, grid: &Grid) {
     let Some(total) = grid.segment.emergence else { return };
-    let mut headings = vec!["Actual paid", "Expected paid"];
-    if total.actual_incurred.is_some() {
-        headings.extend(["Actual incurred", "Expected incurred"]);
-    }
-    headings.extend(["Experience", "Change of assumptions"]);
-    let block = grid.add_block(workings, "Actual against expected", "", headings.iter().copied());
-    for (row, origin) in grid.segment.origins.iter().enumerate() {
-        let Some((emergence, movement)) = origin.emergence.zip(origin.movement) else { continue };
-        let incurred =
-            total.actual_incurred.map(|_| [emergence.actual_incurred, emergence.expected_incurred]);
-        let paid = [emergence.actual_paid, emergence.expected_paid].map(Some);
-        let changes = [movement.experience, movement.assumptions].map(Some);
-        for (column, amount) in
-            (1..).zip(paid.into_iter().chain(incurred.into_iter().flatten()).chain(changes))
-        {
-            workings.fixed(block.at(row, column), amount, Quantity::Amount);
+    let [has_paid, has_incurred] = [total.actual_paid, total.actual_incurred].map(|actual| actual.is_some());
+    let has_movement = grid.segment.movement.is_some();
+    let all: [(&str, bool, AmountOf); 6] = [
+        ("Actual paid", has_paid, |origin| origin.emergence?.actual_paid),
+        ("Expected paid", has_paid, |origin| origin.emergence?.expected_paid),
+        ("Actual incurred", has_incurred, |origin| origin.emergence?.actual_incurred),
+        ("Expected incurred", has_incurred, |origin| origin.emergence?.expected_incurred),
+        ("Experience", has_movement, |origin| Some(origin.emergence.and(origin.movement)?.experience)),
+        ("Change of assumptions", has_movement, |origin| {
+            Some(origin.emergence.and(origin.movement)?.assumptions)
+        }),
+    ];
+    let shown = || all.iter().filter(|(_, is_shown, _)| *is_shown);
+    let block =
+        grid.add_block(workings, "Actual against expected", "", shown().map(|&(heading, ..)| heading));
+    for (column, (_, _, amount_of)) in (1..).zip(shown()) {
+        for (row, origin) in grid.segment.origins.iter().enumerate() {
+            workings.fixed(block.at(row, column), amount_of(origin), Quantity::Amount);
         }
-    }
-    for column in 1..=headings.len() {
         grid.put_sum(workings, block, column);
     }
 }

@@ -4,10 +4,11 @@ use halley_report::worksheet::{BlockId, Emphasis, Formula, Quantity, Workings};
 
 use super::super::super::{ReserveReviewResult, SegmentReview};
 use super::super::lines::{self, Line};
+use super::super::reserve::amount_of;
 use super::selection::{Figure, SelectionTotals};
 
 const NOTE: &str =
-    "The last column is zero until an input is changed, and then shows the effect on unpaid claims.";
+    "The last column is zero until an input is changed, and then shows the effect on the reserve.";
 
 pub fn fill(
     workings: &mut Workings,
@@ -21,11 +22,13 @@ pub fn fill(
     };
     let figures: Vec<Figure> = Figure::ALL.into_iter().filter(is_shown).collect();
     let headings = ["Segment"].into_iter().chain(figures.iter().map(|figure| figure.heading()));
+    let reserve = if result.total.unpaid.is_some() { Figure::Unpaid } else { Figure::Ibnr };
+    let as_run_heading = format!("{} as run", reserve.heading());
     let block = workings.add_block(
         sheet,
         "Reserves by segment",
         NOTE,
-        headings.chain(["Unpaid as run", "Difference"]),
+        headings.chain([as_run_heading.as_str(), "Difference"]),
     );
 
     let as_run = figures.len() + 1;
@@ -40,15 +43,11 @@ pub fn fill(
                 None => {}
             }
         }
-        workings.fixed(
-            block.at(row, as_run),
-            segment.total.as_ref().map(|total| total.unpaid),
-            Quantity::Amount,
-        );
-        if let Some(unpaid) = totals.total(Figure::Unpaid) {
+        workings.fixed(block.at(row, as_run), segment.total.as_ref().map(amount_of), Quantity::Amount);
+        if let Some(live) = totals.total(reserve) {
             workings.calculate(
                 block.at(row, as_run + 1),
-                unpaid.cell() - block.at(row, as_run).cell(),
+                live.cell() - block.at(row, as_run).cell(),
                 Quantity::Amount,
             );
         }

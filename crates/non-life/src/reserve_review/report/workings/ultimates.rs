@@ -152,7 +152,7 @@ impl Basis {
     }
 
     fn of_measure(&self, row: usize, measure: ClaimsMeasure, offset: usize) -> Address {
-        let earlier_measures = usize::from(measure == ClaimsMeasure::Incurred);
+        let earlier_measures = self.measures.iter().take_while(|blocks| blocks.measure < measure).count();
         self.blocks.origins.at(row, FIRST_OF_MEASURES + COLUMNS_PER_MEASURE * earlier_measures + offset)
     }
 
