@@ -2,13 +2,31 @@
 
 use halley_render::ReportFormat;
 use halley_report::Report;
+use serde::Deserialize;
+use serde_json::value::RawValue;
 use uuid::Uuid;
 
 use super::reports::ReportSources;
 use crate::jobs::job::{JobSummary, parse_stored};
 use crate::jobs::problem::Problem;
-use crate::jobs::team::{Jobs, TABLE_MEMORY_FACTOR, TREE_MEMORY_FACTOR};
+use crate::jobs::team::{Jobs, TABLE_MEMORY_FACTOR, TEXT_MEMORY_FACTOR, TREE_MEMORY_FACTOR};
 use crate::store::{Status, StoredDocument};
+
+/// Worksheets are stored wordily, so reading and drawing them takes only this many times their size.
+const WORKSHEET_MEMORY_FACTOR: usize = 8;
+
+#[derive(Deserialize)]
+struct StoredWorksheets<'a> {
+    #[serde(borrow)]
+    worksheets: Option<&'a RawValue>,
+}
+
+/// The bytes that it takes to hold a stored report, to parse it and to draw it.
+fn memory_to_draw(json: &str) -> Result<usize, Problem> {
+    let stored: StoredWorksheets = serde_json::from_str(json).map_err(Problem::internal)?;
+    let worksheet_bytes = stored.worksheets.map_or(0, |worksheets| worksheets.get().len());
+    Ok(WORKSHEET_MEMORY_FACTOR * worksheet_bytes + TABLE_MEMORY_FACTOR * (json.len() - worksheet_bytes))
+}
 
 impl Jobs {
     /// Returns the job, and its report drawn from what was stored.
@@ -25,9 +43,11 @@ impl Jobs {
     /// Reads a job's report as data. The caller must know that the job is the team's, and has succeeded.
     pub(in crate::jobs) async fn stored_report(&self, id: Uuid) -> Result<Report, Problem> {
         let job_id = &id.to_string();
-        self.reserve_for(StoredDocument::Report { job_id }, TABLE_MEMORY_FACTOR).await?;
+        self.reserve_for(StoredDocument::Report { job_id }, TEXT_MEMORY_FACTOR).await?;
         let json = self.service.store.report(job_id).await?.ok_or_else(Problem::no_such_job)?;
-        parse_stored(&json)
+        let (bytes, json) = self.run_blocking(move || Ok((memory_to_draw(&json)?, json))).await?;
+        self.memory.grow(bytes - TEXT_MEMORY_FACTOR * json.len()).await?;
+        self.run_blocking(move || parse_stored(&json)).await
     }
 
     /// Reads what a report is drawn from, with the tables that `format` shows if one is given. The caller

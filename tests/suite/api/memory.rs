@@ -127,6 +127,31 @@ async fn answers_that_nobody_reads_stay_within_the_budget() {
 }
 
 #[tokio::test]
+async fn a_server_that_can_run_a_review_can_deliver_its_workbook() {
+    let mut claims =
+        "segment,origin,development,paid,incurred,reported_count,closed_count,premium\n".to_owned();
+    for segment in 0..5 {
+        for origin in 0..40 {
+            for age in 1..=40 - origin {
+                let paid = 1000 * age + origin * age % 97;
+                writeln!(claims, "S{segment},{origin},{age},{paid},{},90,{age},80000", paid + 500).unwrap();
+            }
+        }
+    }
+    let database = Database::sqlite();
+    let server = Process::server(&database.url, &["--process-memory-mib", "256"]).await;
+    let parts = [file_part("triangle", "claims.csv", claims.as_bytes()), text_part("cumulative", "true")];
+    let job = server.post_form("/v1/reserve-review?wait=100", &parts).await;
+    let route = format!("/v1/jobs/{}/report.xlsx", job.body["id"].as_str().unwrap());
+    server.stop().await;
+
+    let server = Process::server(&database.url, &["--process-memory-mib", "256"]).await;
+    let at_rest = server.peak_mib();
+    assert_eq!(server.get(&route).await.status, 200);
+    assert!(server.peak_mib() - at_rest < ROOM_IN_256_MIB, "{} MiB", server.peak_mib() - at_rest);
+}
+
+#[tokio::test]
 async fn requests_that_name_one_dataset_take_turns() {
     let database = Database::sqlite();
     let server = Process::server(&database.url, &["--workers", "0", "--process-memory-mib", "256"]).await;
