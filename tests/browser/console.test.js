@@ -48,6 +48,12 @@ halley.scenario("from an upload to its report and downloads", async (page) => {
   assert.match((await download(page, "Origins")).content.toString(), /^\ufefforigin,development,.*\n1981,/);
 });
 
+halley.scenario("an empty review shows where its claims go", async (page) => {
+  await page.goto("/#/methods/reserve-review");
+  await page.getByLabel("Start from").selectOption("blank");
+  assert.ok(await page.locator("legend", { hasText: /^Triangle/ }).isVisible());
+});
+
 halley.scenario("a table can be dropped or pasted, and removing it brings back the rows", async (page) => {
   await page.goto("/#/methods/loss-reserve");
   await page

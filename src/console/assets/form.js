@@ -25,6 +25,9 @@ export function fields(editor, schema, path, foldTitle) {
   const names = new Set([...Object.keys(properties), ...Object.keys(isObject(value) ? value : {})]);
   /** @type {[HTMLElement[], HTMLElement[]]} */
   const [shown, folded] = [[], []];
+  // A method's data comes first, and is optional if there are other ways to give it. An empty request shows it.
+  const startsEmpty = path.length === 0 && editor.draft.example === "blank" && required.length > 0;
+  const [firstName] = names;
   for (const name of names) {
     const known = Object.hasOwn(properties, name) ? properties[name] : undefined;
     const title = typeof schema.additionalProperties === "object" ? name : undefined;
@@ -32,7 +35,7 @@ export function fields(editor, schema, path, foldTitle) {
       ? { ...editor.schemas.actual(known), title }
       : { description: "Not a field here. Clear it to remove it." };
     const isRequired = required.includes(name);
-    const isShown = isRequired || isInUse(editor, member, [...path, name]);
+    const isShown = isRequired || (startsEmpty && name === firstName) || isInUse(editor, member, [...path, name]);
     (isShown ? shown : folded).push(field(editor, member, [...path, name], isRequired));
   }
   if (path.length > 0 && foldTitle === undefined && (shown.length === 0 || folded.length <= 2)) {
