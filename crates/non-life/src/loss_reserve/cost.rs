@@ -16,15 +16,15 @@ const TIME_PER_ORIGIN: f64 = 30_000.0;
 const TIME_PER_PAIR_OF_ORIGINS: f64 = 10.0;
 /// Each path of the bootstrap resamples every cell and draws a reserve for every origin. The draws are then
 /// summarised at every level.
-const TIME_PER_RESAMPLED_CELL: f64 = 3.0;
-const TIME_PER_DRAWN_RESERVE: f64 = 30.0;
-const TIME_PER_DRAWN_RESERVE_AND_LEVEL: f64 = 5.0;
+const TIME_PER_RESAMPLED_CELL: f64 = 2.0;
+const TIME_PER_DRAWN_RESERVE: f64 = 15.0;
+const TIME_PER_DRAWN_RESERVE_AND_LEVEL: f64 = 3.0;
 /// Re-reserving estimates every factor again on each path. Trimming the ratios sorts them too.
-const TIME_PER_REVIEWED_CELL: f64 = 15.0;
+const TIME_PER_REVIEWED_CELL: f64 = 10.0;
 const TIME_PER_TRIMMED_CELL: f64 = 40.0;
 const TIME_PER_REVIEWED_STEP: f64 = 100.0;
 /// Discounting draws each future payment on its own, and draws every path twice.
-const TIME_PER_DRAWN_PAYMENT: f64 = 20.0;
+const TIME_PER_DRAWN_PAYMENT: f64 = 13.0;
 const TIME_PER_PAID_STEP: f64 = 1.0;
 const TIME_PER_LISTED_STEP: f64 = 2000.0;
 
