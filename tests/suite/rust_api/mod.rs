@@ -67,6 +67,7 @@ macro_rules! released_method {
     };
 }
 
+mod claim_triangles;
 mod framework;
 mod functions;
 mod investment;
@@ -74,4 +75,5 @@ mod life;
 mod mortality;
 mod non_life;
 mod pension;
+mod reserve_review;
 mod vocabulary;
