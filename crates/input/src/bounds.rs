@@ -38,6 +38,15 @@ impl Bounds {
         }
     }
 
+    /// The least and the greatest number that is allowed.
+    pub fn range(&self) -> std::ops::RangeInclusive<f64> {
+        let lower_bounds = [self.minimum, self.exclusive_minimum.map(f64::next_up)];
+        let upper_bounds = [self.maximum, self.exclusive_maximum.map(f64::next_down)];
+        let least = lower_bounds.into_iter().flatten().fold(f64::MIN, f64::max);
+        least..=upper_bounds.into_iter().flatten().fold(f64::MAX, f64::min)
+    }
+
+    #[inline]
     pub fn allows(&self, number: f64) -> bool {
         self.minimum.is_none_or(|bound| number >= bound)
             && self.exclusive_minimum.is_none_or(|bound| number > bound)

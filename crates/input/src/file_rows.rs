@@ -24,15 +24,18 @@ pub struct FileRows {
 }
 
 impl FileRows {
-    /// Notes the line of the next row. The lines must rise.
+    /// Notes that the next `count` rows follow one another from this line on. The lines must rise.
     #[inline]
-    pub(crate) fn push(&mut self, line: usize) {
+    pub(crate) fn push_several(&mut self, line: usize, count: usize) {
+        if count == 0 {
+            return;
+        }
         let passed_over = line.saturating_sub(self.last_line + 1) as u32;
         match self.runs.last_mut() {
-            Some([_, taken]) if passed_over == 0 => *taken += 1,
-            _ => self.runs.push([passed_over, 1]),
+            Some([_, taken]) if passed_over == 0 => *taken += count as u32,
+            _ => self.runs.push([passed_over, count as u32]),
         }
-        self.last_line = line;
+        self.last_line = line + count - 1;
     }
 
     /// The bytes that this takes, both as it is and as JSON.
@@ -84,7 +87,7 @@ mod tests {
         let lines = [3, 4, 5, 9, 11, 12];
         let mut file_rows = FileRows::default();
         for line in lines {
-            file_rows.push(line);
+            file_rows.push_several(line, 1);
         }
         for (row, line) in lines.into_iter().enumerate() {
             assert_eq!(file_rows.line_of(row), Some(line));

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::Day;
+use crate::{Day, Span};
 
 /// What a column of a large table holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,14 +56,36 @@ impl Labels {
         self.ends.push(self.text.len() as u32);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, row: usize) -> &str {
+        self.span(row).text()
+    }
+
+    #[inline(always)]
+    pub fn span(&self, row: usize) -> Span<'_> {
         let start = if row == 0 { 0 } else { self.ends[row - 1] };
-        &self.text[start as usize..self.ends[row] as usize]
+        Span::new(&self.text, start as usize, self.ends[row] as usize)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {
-        (0..self.ends.len()).map(|row| self.get(row))
+        self.spans().map(Span::text)
+    }
+
+    #[inline]
+    pub fn spans(&self) -> impl Iterator<Item = Span<'_>> {
+        let mut start = 0;
+        self.ends
+            .iter()
+            .map(move |&end| Span::new(&self.text, std::mem::replace(&mut start, end) as usize, end as usize))
+    }
+
+    pub(crate) fn from_parts(text: String, ends: Vec<u32>) -> Self {
+        Self { text, ends }
+    }
+
+    /// Where in [`Self::text`] each label ends.
+    pub(crate) fn ends(&self) -> &[u32] {
+        &self.ends
     }
 
     /// All the labels, one after another.
@@ -92,7 +114,7 @@ impl Column {
 
     /// Adds a cell. It must be blank or of the column's own kind.
     #[inline]
-    pub(crate) fn push(&mut self, datum: Datum) {
+    pub fn push(&mut self, datum: Datum) {
         match (self, datum) {
             // Equal tables must have equal bits, so a negative zero becomes a plain one. A number that is not
             // finite becomes a blank, as it does in JSON.
@@ -113,18 +135,19 @@ impl Column {
         match self {
             Self::Numbers(numbers) if !numbers[row].is_nan() => Datum::Number(numbers[row]),
             Self::Dates(days) => days[row].map_or(Datum::Blank, Datum::Date),
-            Self::Labels(labels) if !labels.get(row).is_empty() => Datum::Label(labels.get(row)),
+            Self::Labels(labels) if !labels.span(row).is_empty() => Datum::Label(labels.get(row)),
             Self::Numbers(_) | Self::Labels(_) => Datum::Blank,
         }
     }
 
-    pub(crate) fn clear(&mut self) {
+    /// Removes every cell after the first `rows`.
+    pub fn truncate(&mut self, rows: usize) {
         match self {
-            Self::Numbers(numbers) => numbers.clear(),
-            Self::Dates(days) => days.clear(),
+            Self::Numbers(numbers) => numbers.truncate(rows),
+            Self::Dates(days) => days.truncate(rows),
             Self::Labels(labels) => {
-                labels.text.clear();
-                labels.ends.clear();
+                labels.ends.truncate(rows);
+                labels.text.truncate(labels.ends.last().map_or(0, |&end| end as usize));
             }
         }
     }

@@ -10,6 +10,7 @@ use crate::period::{YEAR, YEARS};
 /// The day of the month takes the low bits, and the month the rest.
 const DAY_BITS: u32 = 5;
 const FIRST_MONTH: u32 = 12 * *YEARS.start();
+const USUAL_MONTH_LENGTHS: [u8; 12] = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const SECONDS_PER_DAY: i64 = 86_400;
 
 /// The days from 1970-01-01 to the start of each month of the allowed years, and to the end of the last.
@@ -34,8 +35,8 @@ impl Day {
             return None;
         }
         let month_number = 12 * year + month - 1;
-        // Every month has 28 days, so the calendar is seldom needed.
-        if day > 28 && day > days_in(month_number) {
+        // The calendar is needed only for a leap day.
+        if day > u32::from(USUAL_MONTH_LENGTHS[month as usize - 1]) && day > days_in(month_number) {
             return None;
         }
         Self::packed(month_number, day)
@@ -49,11 +50,36 @@ impl Day {
     /// Reads a date that is written as YYYY-MM-DD, and in no other way.
     #[inline]
     pub fn parse_standard(text: &str) -> Option<Self> {
-        let bytes: &[u8; 10] = text.as_bytes().try_into().ok()?;
-        if bytes[4] != b'-' || bytes[7] != b'-' {
+        Self::parse_standard_bytes(text.as_bytes())
+    }
+
+    #[inline]
+    pub fn parse_standard_bytes(text: &[u8]) -> Option<Self> {
+        let bytes: &[u8; 10] = text.try_into().ok()?;
+        // Each digit becomes its value, and each dash becomes zero.
+        let start = u64::from_le_bytes(*bytes.first_chunk()?) ^ u64::from_le_bytes(*b"0000-00-");
+        let end = u16::from_le_bytes(*bytes.last_chunk()?) ^ u16::from_le_bytes(*b"00");
+        // Adding 118 sets the top bit of a byte above 9, and adding 127 that of a byte above 0.
+        let start_faults = (start.wrapping_add(0x7f76_767f_7676_7676) | start) & 0x8080_8080_8080_8080;
+        let end_faults = (end.wrapping_add(0x7676) | end) & 0x8080;
+        if start_faults != 0 || end_faults != 0 {
             return None;
         }
-        Self::new(value_of(&bytes[..4])?, value_of(&bytes[5..7])?, value_of(&bytes[8..])?)
+        // Each byte becomes the number that its digit and the next one make.
+        let pairs = (start * 10 + (start >> 8)).to_le_bytes().map(u32::from);
+        let [tens, units] = end.to_le_bytes().map(u32::from);
+        Self::new(100 * pairs[0] + pairs[2], pairs[5], 10 * tens + units)
+    }
+
+    /// Four bytes that stand for a day or, if they are all zero, for none.
+    #[inline]
+    pub(crate) fn to_bits(day: Option<Self>) -> u32 {
+        day.map_or(0, |day| day.0.get())
+    }
+
+    #[inline]
+    pub(crate) fn from_bits(bits: u32) -> Option<Self> {
+        NonZeroU32::new(bits).map(Self)
     }
 
     pub fn from_civil(date: jiff::civil::Date) -> Option<Self> {
@@ -137,18 +163,6 @@ fn days_in(month_number: u32) -> u32 {
     (MONTH_STARTS[index + 1] - MONTH_STARTS[index]) as u32
 }
 
-#[inline]
-fn value_of(digits: &[u8]) -> Option<u32> {
-    let mut value = 0;
-    for digit in digits {
-        if !digit.is_ascii_digit() {
-            return None;
-        }
-        value = 10 * value + u32::from(digit - b'0');
-    }
-    Some(value)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -174,6 +188,9 @@ mod tests {
     #[test]
     fn a_day_that_does_not_exist_is_not_read() {
         for text in ["2019-02-29", "2019-04-31", "2019-13-01", "2019-00-10", "9999-12-31", "2019-1-011"] {
+            assert_eq!(Day::parse_standard(text), None, "{text}");
+        }
+        for text in ["2019/01/01", "2019.01-01", "2019-01-0:", "201:-01-01", "2019-01-é", "2019001001"] {
             assert_eq!(Day::parse_standard(text), None, "{text}");
         }
         assert_eq!(Day::last_of(12 * 2020 + 1), Day::new(2020, 2, 29));

@@ -122,11 +122,20 @@ fn check_cell_count(body: &str, delimiter: u8) -> Result<(), TableError> {
 
 /// Turns the line ends of Windows and of old Macs into plain newlines.
 pub fn with_plain_line_ends(text: &str) -> Cow<'_, str> {
-    if text.contains('\r') {
-        Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n"))
-    } else {
-        Cow::Borrowed(text)
+    let mut returns = memchr::memchr_iter(b'\r', text.as_bytes()).peekable();
+    if returns.peek().is_none() {
+        return Cow::Borrowed(text);
     }
+    let mut plain = String::with_capacity(text.len());
+    let mut start = 0;
+    for end in returns {
+        plain.push_str(&text[start..end]);
+        start = end + 1;
+        if !text[start..].starts_with('\n') {
+            plain.push('\n');
+        }
+    }
+    Cow::Owned(plain + &text[start..])
 }
 
 /// Separates a first line such as `sep=;`, by which Excel is told the delimiter, from the rest of the text.
@@ -181,7 +190,7 @@ fn occurs_outside_quotes(delimiter: u8, line: &str) -> bool {
 
 /// Removes the quotes that the CSV reader leaves: those that follow a space, and those of `="007"`, which is
 /// written to stop Excel from turning an id into a number.
-fn without_wrapping_quotes(field: &str) -> &str {
+pub fn without_wrapping_quotes(field: &str) -> &str {
     let trimmed = field.trim();
     let without_equals_sign = trimmed.strip_prefix('=').unwrap_or(trimmed);
     match without_equals_sign.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {

@@ -9,14 +9,15 @@ use crate::delimited::{
     END_OF_FILE_MARK, MAX_LINE_BYTES, choose_delimiter, record_reader, set_record, split_declaration,
     with_plain_line_ends,
 };
+use crate::plain_lines::LineFinder;
 use crate::row_source::RowSource;
 use crate::text::{Decoding, decode_block};
-use crate::{FileData, Grid, MAX_COLUMNS, TableError};
+use crate::{FileData, Grid, MAX_COLUMNS, PlainLines, TableError};
 
 /// A piece ends once it has this many bytes of text for each cell that was asked for.
 const BYTES_PER_CELL: usize = 64;
-/// The CSV reader may have taken this many bytes beyond the record that it has reached.
-const READ_AHEAD_BYTES: usize = 1 << 16;
+/// Another block is read before plain lines are looked for, unless this many bytes of text are waiting.
+const ENOUGH_TEXT_BYTES: usize = 1 << 16;
 
 pub struct DelimitedRows {
     reader: csv::Reader<PlainText>,
@@ -25,6 +26,9 @@ pub struct DelimitedRows {
     /// Whether the first line only declares the delimiter, and has yet to be passed over.
     skips_line: bool,
     note: Option<String>,
+    line_finder: LineFinder,
+    /// The lines that were taken as plain ones, and that the CSV reader has therefore not counted.
+    plain_line_count: usize,
 }
 
 impl DelimitedRows {
@@ -43,6 +47,7 @@ impl DelimitedRows {
             bytes_left: file.len(),
             decoder: decoding.decoder(),
             text: String::new(),
+            decoded: String::new(),
             position: 0,
             ended_with_return: false,
             bytes_in_record: 0,
@@ -55,12 +60,18 @@ impl DelimitedRows {
             delimiter,
             skips_line: declared_delimiter.is_some(),
             note: decoding.note,
+            line_finder: LineFinder::default(),
+            plain_line_count: 0,
         })
+    }
+
+    fn next_line(&self) -> usize {
+        self.reader.position().line() as usize + self.plain_line_count
     }
 
     /// Reads the next record, and gives the number of the line on which it starts.
     fn next_record(&mut self) -> Result<Option<usize>, TableError> {
-        let line_before = self.reader.position().line() as usize;
+        let line_before = self.next_line();
         self.reader.get_mut().bytes_in_record = 0;
         match self.reader.read_record(&mut self.record) {
             Ok(true) => {}
@@ -72,7 +83,7 @@ impl DelimitedRows {
         }
 
         // The reader has passed over any empty lines, the record's own lines and the line end after it.
-        let line_after = self.reader.position().line() as usize;
+        let line_after = self.next_line();
         let is_one_line = line_after == line_before + 1;
         let inner_line_ends = if is_one_line { 0 } else { self.record.as_slice().matches('\n').count() };
         // The text ends with a line end, so only an open quotation mark makes the reader look beyond that.
@@ -101,9 +112,27 @@ impl RowSource for DelimitedRows {
         Ok(true)
     }
 
-    /// The longest record is held with the place of each of its cells.
+    fn take_plain_lines(
+        &mut self,
+        width: usize,
+        kept_back: usize,
+    ) -> Result<Option<PlainLines<'_>>, TableError> {
+        let first_line = self.next_line();
+        let source = self.reader.get_mut();
+        if source.text.len() - source.position < ENOUGH_TEXT_BYTES && source.bytes_left > 0 {
+            source.next_block().map_err(|error| error.in_row(first_line))?;
+        }
+        let mut lines =
+            self.line_finder.find(&source.text[source.position..], self.delimiter, width, kept_back);
+        lines.first_line = first_line;
+        source.position += lines.byte_count();
+        self.plain_line_count += lines.count();
+        Ok((lines.count() > 0).then_some(lines))
+    }
+
+    /// The longest record is held with the place of each of its cells, and so is a block of text.
     fn memory(&self) -> usize {
-        4 * MAX_LINE_BYTES
+        6 * MAX_LINE_BYTES
     }
 }
 
@@ -112,8 +141,10 @@ struct PlainText {
     blocks: Box<dyn Iterator<Item = io::Result<Bytes>> + Send>,
     bytes_left: usize,
     decoder: Decoder,
-    /// The latest block, which has been given out up to `position`.
+    /// The text that has been decoded, which has been given out up to `position`.
     text: String,
+    /// Room to decode a block.
+    decoded: String,
     position: usize,
     /// Whether the block before ended with a carriage return, to which a line feed may yet belong.
     ended_with_return: bool,
@@ -132,12 +163,11 @@ impl PlainText {
         self.bytes_left -= block.len();
         let is_last = self.bytes_left == 0;
 
-        let mut decoded = std::mem::take(&mut self.text);
-        decode_block(&mut self.decoder, &block, is_last, &mut decoded)?;
-        self.position = usize::from(self.ended_with_return && decoded.starts_with('\n'));
-        self.ended_with_return = decoded.ends_with('\r');
-        self.text =
-            if decoded.contains('\r') { with_plain_line_ends(&decoded).into_owned() } else { decoded };
+        decode_block(&mut self.decoder, &block, is_last, &mut self.decoded)?;
+        let start = usize::from(self.ended_with_return && self.decoded.starts_with('\n'));
+        self.ended_with_return = self.decoded.ends_with('\r');
+        self.text.drain(..std::mem::take(&mut self.position));
+        self.text.push_str(&with_plain_line_ends(&self.decoded[start..]));
         if is_last {
             self.text.truncate(self.text.trim_end_matches(END_OF_FILE_MARK).len());
             self.text.push('\n');
@@ -145,8 +175,9 @@ impl PlainText {
         Ok(())
     }
 
+    /// Gives at most one line, so that the CSV reader never holds any text beyond its record.
     fn give(&mut self, buffer: &mut [u8]) -> Result<usize, TableError> {
-        if self.bytes_in_record > MAX_LINE_BYTES + READ_AHEAD_BYTES {
+        if self.bytes_in_record > MAX_LINE_BYTES {
             let mut error = TableError::too_large(MAX_LINE_BYTES, "bytes in one line");
             error.message += "; a quotation mark may never be closed";
             return Err(error);
@@ -159,7 +190,8 @@ impl PlainText {
             self.next_block()?;
         }
         let rest = &self.text.as_bytes()[self.position..];
-        let length = rest.len().min(buffer.len());
+        let rest = &rest[..rest.len().min(buffer.len())];
+        let length = memchr::memchr(b'\n', rest).map_or(rest.len(), |line_end| line_end + 1);
         buffer[..length].copy_from_slice(&rest[..length]);
         self.position += length;
         self.bytes_in_record += length;
@@ -196,6 +228,9 @@ mod tests {
         loop {
             let mut grid = Grid::default();
             let has_more = source.fill(&mut grid, 1000)?;
+            if let Some(lines) = source.take_plain_lines(2, 1)? {
+                lines.copy_into(&mut grid, 0..lines.count())?;
+            }
             rows.extend(described(&grid));
             if !has_more {
                 return Ok(rows);
@@ -206,7 +241,8 @@ mod tests {
     #[test]
     fn pieces_have_the_cells_and_the_line_numbers_of_the_whole() {
         // The rows have an odd length, so that blocks end inside characters, cells and line ends.
-        let rows = "é;\"x\ny\"\n\n; =\"007\"\n 1,5 ;b\n".repeat(24_000);
+        let rows =
+            "é;\"x\ny\"\n\n; =\"007\"\n 1,5 ;b\n".repeat(24_000) + &"é;\"x;y\"\n 1,5 ;\n".repeat(48_000);
         for line_end in ["\n", "\r\n", "\r"] {
             let text = format!("sep=;\na;b\n{rows}last;é\u{1a}").replace('\n', line_end);
             let as_utf16: Vec<u8> =

@@ -6,6 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use bytes::Bytes;
+use encoding_rs::Encoding;
 use sha2::{Digest, Sha256};
 
 use crate::limits::MIB;
@@ -15,6 +16,8 @@ use crate::{MAX_BYTES_IN_MEMORY, MAX_FILE_BYTES, TableError};
 const START_BYTES: usize = 1024;
 /// A file is read in blocks of this size.
 const BLOCK_BYTES: usize = 256 << 10;
+/// A character of UTF-8 has at most this many bytes.
+const LONGEST_CHARACTER: usize = 4;
 
 /// The content of a file. Its clones share the same bytes.
 #[derive(Clone)]
@@ -32,6 +35,7 @@ struct DiskFile {
     length: usize,
     start: Vec<u8>,
     sha256: OnceLock<String>,
+    is_utf8: OnceLock<bool>,
 }
 
 enum Place {
@@ -45,9 +49,11 @@ impl Place {
     fn bytes_at(&mut self, start: usize, length: usize) -> io::Result<Bytes> {
         match self {
             Self::Open(file) => {
-                let mut bytes = vec![0; length];
+                let mut bytes = Vec::with_capacity(length);
                 file.seek(SeekFrom::Start(start as u64))?;
-                file.read_exact(&mut bytes)?;
+                if file.take(length as u64).read_to_end(&mut bytes)? < length {
+                    return Err(io::ErrorKind::UnexpectedEof.into());
+                }
                 Ok(bytes.into())
             }
             Self::Elsewhere(fetch) => {
@@ -79,7 +85,13 @@ impl FileData {
         file.rewind()?;
         file.read_exact(&mut start)?;
         let place = Mutex::new(Place::Open(file));
-        Ok(Self(Storage::Disk(Arc::new(DiskFile { place, length, start, sha256: OnceLock::new() }))))
+        Ok(Self(Storage::Disk(Arc::new(DiskFile {
+            place,
+            length,
+            start,
+            sha256: OnceLock::new(),
+            is_utf8: OnceLock::new(),
+        }))))
     }
 
     /// Stands for a stored file, which `fetch` is called for only when its bytes are first needed.
@@ -90,7 +102,13 @@ impl FileData {
         fetch: impl Fn() -> io::Result<Self> + Send + 'static,
     ) -> Self {
         let place = Mutex::new(Place::Elsewhere(Box::new(fetch)));
-        Self(Storage::Disk(Arc::new(DiskFile { place, length, start, sha256: sha256.into() })))
+        Self(Storage::Disk(Arc::new(DiskFile {
+            place,
+            length,
+            start,
+            sha256: sha256.into(),
+            is_utf8: OnceLock::new(),
+        })))
     }
 
     /// The SHA-256 of the content, in hexadecimal.
@@ -104,6 +122,26 @@ impl FileData {
             hash.update(block?);
         }
         Ok(disk.sha256.get_or_init(|| hex::encode(hash.finalize())).clone())
+    }
+
+    /// Whether the whole file is valid UTF-8.
+    pub(crate) fn is_utf8(&self) -> io::Result<bool> {
+        let Storage::Disk(disk) = &self.0 else {
+            return Ok(Encoding::utf8_valid_up_to(self.start()) == self.len());
+        };
+        if let Some(&known) = disk.is_utf8.get() {
+            return Ok(known);
+        }
+        // A block may end inside a character, and the next block then starts with that character.
+        let mut valid_length = 0;
+        loop {
+            let block = self.bytes_at(valid_length, BLOCK_BYTES.min(self.len() - valid_length))?;
+            let valid_in_block = Encoding::utf8_valid_up_to(&block);
+            valid_length += valid_in_block;
+            if block.len() < BLOCK_BYTES || valid_in_block + LONGEST_CHARACTER <= block.len() {
+                return Ok(*disk.is_utf8.get_or_init(|| valid_length == self.len()));
+            }
+        }
     }
 
     pub fn len(&self) -> usize {

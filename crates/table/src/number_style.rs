@@ -109,7 +109,13 @@ impl NumberStyle {
     }
 
     #[inline]
-    fn value_of_text(&self, text: &str, in_percent: bool) -> Result<Option<f64>, TableError> {
+    pub fn mark(&self) -> DecimalMark {
+        self.mark
+    }
+
+    /// Reads a cell of text as [`Self::value`] does.
+    #[inline]
+    pub fn value_of_text(&self, text: &str, in_percent: bool) -> Result<Option<f64>, TableError> {
         match spelling(text) {
             Spelling::Number(readings) => {
                 let value = match self.mark {

@@ -74,7 +74,7 @@ impl Decoding {
     /// Chooses as [`decode`] does, for a file that is too large to decode at once.
     pub fn of(file: &FileData, named_encoding: Option<&str>) -> Result<Self, TableError> {
         let stated = Self::stated(file.start(), named_encoding)?;
-        if !stated.is_only_assumed || is_utf8(file).map_err(TableError::from_storage)? {
+        if !stated.is_only_assumed || file.is_utf8().map_err(TableError::from_storage)? {
             return Ok(stated);
         }
         Ok(Self { encoding: WINDOWS_1252, note: Some(WINDOWS_1252_NOTE.to_owned()), ..stated })
@@ -94,21 +94,6 @@ impl Decoding {
     }
 }
 
-fn is_utf8(file: &FileData) -> std::io::Result<bool> {
-    // A block may end inside a character, whose first bytes are then carried over to the next.
-    let mut carried = Vec::new();
-    for block in file.blocks() {
-        carried.extend_from_slice(&block?);
-        let valid_length = match str::from_utf8(&carried) {
-            Ok(text) => text.len(),
-            Err(error) if error.error_len().is_none() => error.valid_up_to(),
-            Err(_) => return Ok(false),
-        };
-        carried.drain(..valid_length);
-    }
-    Ok(carried.is_empty())
-}
-
 /// Replaces `text` with the next block of a file.
 pub fn decode_block(
     decoder: &mut Decoder,
@@ -125,7 +110,7 @@ pub fn decode_block(
 }
 
 fn check_is_text(text: &str) -> Result<(), TableError> {
-    if text.contains('\0') {
+    if memchr::memchr(0, text.as_bytes()).is_some() {
         return Err(TableError::unreadable("is not text; give CSV, TSV, a workbook, Parquet, JSON or XTbML"));
     }
     Ok(())

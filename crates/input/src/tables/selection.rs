@@ -23,6 +23,8 @@ pub struct Selection {
     pub keep_columns: Vec<usize>,
     /// The columns by which `drop` chose rows.
     pub drop_columns: Vec<usize>,
+    pub translated_columns: Vec<usize>,
+    pub ignored_columns: Vec<usize>,
     pub ignored_headings: Vec<String>,
     /// There is one of these for each entry of `keep` and `drop`.
     pub unmatched: Vec<UnmatchedValues>,
@@ -171,6 +173,7 @@ impl Selector<'_> {
 
     fn translate(&mut self, name: &str, translations: &BTreeMap<String, Label>) -> Result<(), TableError> {
         let column = self.column_named("translate", name)?;
+        self.selection.translated_columns.push(column);
         let by_key: HashMap<String, &Label> =
             translations.iter().map(|(from, to)| (value_key(from), to)).collect();
         let mut cell_keys = CellKeys::default();
@@ -200,6 +203,7 @@ impl Selector<'_> {
             return Ok(());
         }
         self.selection.ignored_headings.push(name.to_owned());
+        self.selection.ignored_columns.extend(&columns);
         for column in columns {
             self.grid.rewrite(column, self.header_index, |_| Some(String::new()))?;
         }

@@ -1,16 +1,14 @@
-//! Makes a large table from its rows, and packs each chunk away as soon as it is full.
+//! Makes a large table from its rows, and puts each chunk away as soon as it is full.
 
-use bytes::Bytes;
-
+use super::spooled::{Place, SpooledChunks, write_plain};
 use super::summary::{Tally, summarise};
-use super::{CHUNK_ROWS, ChunkSource, LargeTable};
+use super::{CHUNK_ROWS, LargeTable};
 use crate::limits::MIB;
-use crate::parquet_file::packed_chunk;
-use crate::{Column, ColumnKind, Datum, FileData, Spool, StorageError};
+use crate::{Column, ColumnKind, Datum, Spool, StorageError};
 
-/// The packed chunks move to a temporary file once they are larger than this.
-const MOST_PACKED_BYTES_IN_MEMORY: usize = 4 * MIB;
-/// A cell takes up to this many bytes in its column, in the hash's buffer and in the Parquet writer.
+/// The full chunks move to a temporary file once they are larger than this.
+const MOST_SPOOLED_BYTES_IN_MEMORY: usize = 4 * MIB;
+/// A cell takes up to this many bytes in its column and, if the table is stored, in the Parquet writer.
 const BYTES_PER_CELL: usize = 20;
 /// One column of labels at a time is handed to the Parquet writer, at this many bytes a cell.
 const BYTES_PER_PACKED_LABEL: usize = 40;
@@ -23,10 +21,10 @@ pub struct TableBuilder {
     tallies: Vec<Tally>,
     rows: usize,
     chunk_text_bytes: usize,
-    packed: Spool,
-    /// The offset in `packed` at which each chunk ends.
-    chunk_ends: Vec<usize>,
-    scratch: Vec<u8>,
+    spool: Spool,
+    places: Vec<Vec<Place>>,
+    /// Room for the plain form of one column.
+    plain: Vec<u8>,
 }
 
 impl TableBuilder {
@@ -39,9 +37,9 @@ impl TableBuilder {
             tallies,
             rows: 0,
             chunk_text_bytes: 0,
-            packed: Spool::holding(MOST_PACKED_BYTES_IN_MEMORY),
-            chunk_ends: Vec::new(),
-            scratch: Vec::new(),
+            spool: Spool::holding(MOST_SPOOLED_BYTES_IN_MEMORY),
+            places: Vec::new(),
+            plain: Vec::new(),
         }
     }
 
@@ -49,12 +47,18 @@ impl TableBuilder {
     /// one chunk has.
     pub fn memory_for(rows: usize, columns: usize, chunk_text_bytes: usize) -> usize {
         let row_bytes = BYTES_PER_CELL * columns + BYTES_PER_PACKED_LABEL;
-        let packed_bytes = (2 * MOST_PACKED_BYTES_IN_MEMORY).min(rows * row_bytes + chunk_text_bytes);
-        rows.min(CHUNK_ROWS) * row_bytes + TEXT_COPIES * chunk_text_bytes + packed_bytes
+        let spooled_bytes = (2 * MOST_SPOOLED_BYTES_IN_MEMORY).min(rows * row_bytes + chunk_text_bytes);
+        rows.min(CHUNK_ROWS) * row_bytes + TEXT_COPIES * chunk_text_bytes + spooled_bytes
     }
 
     pub fn rows(&self) -> usize {
         self.rows
+    }
+
+    /// The sum of a column's numbers so far.
+    pub fn sum_of(&self, column: usize) -> f64 {
+        let Column::Numbers(numbers) = &self.columns[column] else { return 0.0 };
+        self.tallies[column].summary.sum + numbers.iter().filter(|number| !number.is_nan()).sum::<f64>()
     }
 
     /// The most bytes of text that a chunk has had, counting the one that is being filled.
@@ -71,8 +75,28 @@ impl TableBuilder {
 
     #[inline]
     pub fn end_row(&mut self) -> Result<(), StorageError> {
-        self.rows += 1;
-        if self.rows.is_multiple_of(CHUNK_ROWS) { self.pack_chunk() } else { Ok(()) }
+        self.end_rows(1)
+    }
+
+    /// The rows that have been ended in the chunk that is being filled.
+    #[inline]
+    pub fn rows_in_chunk(&self) -> usize {
+        self.rows % CHUNK_ROWS
+    }
+
+    /// A column of the chunk that is being filled. To add several rows at once, add as many cells to every
+    /// column, and then call [`Self::end_rows`]. They must all fit in the chunk.
+    #[inline]
+    pub fn column(&mut self, index: usize) -> &mut Column {
+        &mut self.columns[index]
+    }
+
+    #[inline]
+    pub fn end_rows(&mut self, count: usize) -> Result<(), StorageError> {
+        let rows_in_chunk = self.rows_in_chunk() + count;
+        assert!(rows_in_chunk <= CHUNK_ROWS, "the rows must fit in the chunk");
+        self.rows += count;
+        if rows_in_chunk == CHUNK_ROWS { self.put_chunk_away(CHUNK_ROWS) } else { Ok(()) }
     }
 
     /// Adds a whole row, which has one cell for each column.
@@ -84,50 +108,35 @@ impl TableBuilder {
         self.end_row()
     }
 
-    fn pack_chunk(&mut self) -> Result<(), StorageError> {
+    fn put_chunk_away(&mut self, rows: usize) -> Result<(), StorageError> {
         self.chunk_text_bytes = self.chunk_text_bytes();
-        let rows = (self.rows - 1) % CHUNK_ROWS + 1;
-        let mut filled_columns = Vec::new();
-        for (column, tally) in self.columns.iter().zip(&mut self.tallies) {
-            if tally.add(column, rows, &mut self.scratch) {
-                filled_columns.push((tally.summary.name.as_str(), column));
+        let mut places = Vec::new();
+        for (column, tally) in self.columns.iter_mut().zip(&mut self.tallies) {
+            write_plain(column, &mut self.plain);
+            if tally.add(column, rows, &self.plain) {
+                let start = self.spool.len();
+                self.spool.push(&self.plain)?;
+                places.push(Place { name: tally.summary.name.clone(), bytes: start..self.spool.len() });
             }
+            column.truncate(0);
         }
-        let file = packed_chunk(&filled_columns).map_err(|error| StorageError::Damaged(error.to_string()))?;
-        self.packed.push(&file)?;
-        self.chunk_ends.push(self.packed.len());
-        for column in &mut self.columns {
-            column.clear();
-        }
+        self.places.push(places);
         Ok(())
     }
 
     pub fn finish(mut self) -> Result<LargeTable, StorageError> {
-        if !self.rows.is_multiple_of(CHUNK_ROWS) {
-            self.pack_chunk()?;
+        if self.rows_in_chunk() > 0 {
+            self.put_chunk_away(self.rows_in_chunk())?;
         }
-        let source = SpooledChunks { file: self.packed.finish()?, ends: self.chunk_ends };
-        Ok(LargeTable::new(summarise(self.tallies, self.rows, self.chunk_text_bytes), source))
-    }
-}
-
-/// The chunks of a table that this process made, one after another.
-struct SpooledChunks {
-    file: FileData,
-    ends: Vec<usize>,
-}
-
-impl ChunkSource for SpooledChunks {
-    fn fetch(&self, index: usize) -> Result<Bytes, StorageError> {
-        let start = if index == 0 { 0 } else { self.ends[index - 1] };
-        Ok(self.file.bytes_at(start, self.ends[index] - start)?)
+        let chunks = SpooledChunks { file: self.spool.finish()?, places: self.places };
+        Ok(LargeTable::spooled(summarise(self.tallies, self.rows, self.chunk_text_bytes), chunks))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Day;
+    use crate::{ChunkSource, Day};
 
     const COLUMNS: [(&str, ColumnKind); 3] =
         [("id", ColumnKind::Label), ("paid", ColumnKind::Number), ("date", ColumnKind::Date)];
@@ -138,6 +147,14 @@ mod tests {
             builder.push_row(row).unwrap();
         }
         builder.finish().unwrap()
+    }
+
+    struct Stored(LargeTable);
+
+    impl ChunkSource for Stored {
+        fn fetch(&self, index: usize) -> Result<bytes::Bytes, StorageError> {
+            self.0.packed_chunk(index)
+        }
     }
 
     #[test]
@@ -157,7 +174,8 @@ mod tests {
         let table = builder.finish().unwrap();
         assert_eq!(table.summary().chunk_count(), 2);
 
-        for index in 0..2 {
+        let stored = LargeTable::new(table.summary().clone(), Stored(table.clone()));
+        for (table, index) in [(&table, 0), (&table, 1), (&stored, 0), (&stored, 1)] {
             let chunk = table.chunk(index, |_| true).unwrap();
             for offset in 0..chunk.rows {
                 let row = chunk.first_row + offset;

@@ -5,6 +5,7 @@
 
 mod builder;
 mod chunk;
+mod spooled;
 mod summary;
 mod table;
 

@@ -2,13 +2,11 @@
 //!
 //! A summary is stored with its table, so never rename or reshape a field, and give any new one a default.
 
-use std::collections::HashSet;
-
+use blake3::Hasher;
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 use super::CHUNK_ROWS;
-use crate::{Column, ColumnKind, Datum, Day, Labels};
+use crate::{Column, ColumnKind, Datum, Day, Labels, TextMap};
 
 /// A column's different labels are listed if it has no more than this many.
 const MOST_LISTED_LABELS: usize = 1000;
@@ -17,7 +15,7 @@ const LONGEST_LISTED_LABEL: usize = 800;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct TableSummary {
-    /// The SHA-256 of the columns' names and values, in hexadecimal. The order of the columns is no part of
+    /// The BLAKE3 hash of the columns' names and values, in hexadecimal. The order of the columns is no part of
     /// it, and nor is any file's format.
     pub hash: String,
     pub rows: usize,
@@ -77,8 +75,8 @@ impl ColumnSummary {
 /// A column's summary and hash while its chunks are still coming.
 pub(super) struct Tally {
     pub summary: ColumnSummary,
-    labels_met: HashSet<String, foldhash::fast::RandomState>,
-    hash: Sha256,
+    labels_met: TextMap<()>,
+    hash: Hasher,
 }
 
 impl Tally {
@@ -94,19 +92,18 @@ impl Tally {
             is_whole: true,
             labels: (kind == ColumnKind::Label).then(Vec::new),
         };
-        Self { summary, labels_met: HashSet::default(), hash: Sha256::new() }
+        Self { summary, labels_met: TextMap::default(), hash: Hasher::new() }
     }
 
-    /// Adds a chunk's cells, and returns whether any is filled. `bytes` is only room to work in.
-    pub fn add(&mut self, column: &Column, rows: usize, bytes: &mut Vec<u8>) -> bool {
+    /// Adds a chunk's cells, and returns whether any is filled. `plain` is the column's plain form.
+    pub fn add(&mut self, column: &Column, rows: usize, plain: &[u8]) -> bool {
         let filled_before = self.summary.filled;
-        bytes.clear();
         match column {
-            Column::Numbers(numbers) => self.add_numbers(numbers, bytes),
-            Column::Dates(days) => self.add_dates(days, bytes),
-            Column::Labels(labels) => self.add_labels(labels, bytes),
+            Column::Numbers(numbers) => self.add_numbers(numbers),
+            Column::Dates(days) => self.add_dates(days),
+            Column::Labels(labels) => self.add_labels(labels),
         }
-        self.hash.update(&*bytes);
+        self.hash.update(plain);
         // Until the first blank, every row has been filled.
         if self.summary.first_blank.is_none() && self.summary.filled - filled_before < rows {
             let row = (0..rows).position(|row| column.get(row) == Datum::Blank);
@@ -115,66 +112,64 @@ impl Tally {
         self.summary.filled > filled_before
     }
 
-    #[inline]
-    fn count(&mut self, value: f64) {
-        let summary = &mut self.summary;
-        summary.filled += 1;
-        if value < summary.least {
-            summary.least = value;
+    fn widen(&mut self, least: f64, greatest: f64) {
+        self.summary.least = self.summary.least.min(least);
+        self.summary.greatest = self.summary.greatest.max(greatest);
+    }
+
+    fn add_numbers(&mut self, numbers: &[f64]) {
+        let ColumnSummary { mut filled, mut least, mut greatest, mut sum, .. } = self.summary;
+        for &number in numbers.iter().filter(|number| !number.is_nan()) {
+            filled += 1;
+            sum += number;
+            least = if number < least { number } else { least };
+            greatest = if number > greatest { number } else { greatest };
         }
-        if value > summary.greatest {
-            summary.greatest = value;
+        self.summary.filled = filled;
+        self.summary.sum = sum;
+        self.widen(least, greatest);
+        // The cast settles nearly every number, and is several times as quick as taking its fraction.
+        let is_whole =
+            |&number: &f64| number as i64 as f64 == number || number.is_nan() || number.fract() == 0.0;
+        self.summary.is_whole = self.summary.is_whole && numbers.iter().all(is_whole);
+    }
+
+    fn add_dates(&mut self, days: &[Option<Day>]) {
+        let bits = || days.iter().map(|&day| Day::to_bits(day));
+        // Taking one off makes a blank the greatest of all.
+        let first = bits().map(|bits| bits.wrapping_sub(1)).fold(u32::MAX, u32::min).wrapping_add(1);
+        if let Some(first) = Day::from_bits(first)
+            && let Some(last) = Day::from_bits(bits().fold(0, u32::max))
+        {
+            self.summary.filled += days.iter().flatten().count();
+            self.widen(first.epoch_days().into(), last.epoch_days().into());
         }
     }
 
-    fn add_numbers(&mut self, numbers: &[f64], bytes: &mut Vec<u8>) {
-        for &number in numbers {
-            // The bits of a NaN differ between processors, so a blank is hashed as all ones.
-            if number.is_nan() {
-                bytes.extend_from_slice(&u64::MAX.to_le_bytes());
-                continue;
-            }
-            bytes.extend_from_slice(&number.to_le_bytes());
-            self.count(number);
-            self.summary.sum += number;
-            self.summary.is_whole = self.summary.is_whole && number.fract() == 0.0;
+    fn add_labels(&mut self, labels: &Labels) {
+        let ends = labels.ends();
+        let later_lengths = ends.iter().zip(&ends[1..]).map(|(start, end)| end - start);
+        let lengths = || ends[..1].iter().copied().chain(later_lengths.clone());
+        if labels.text().is_empty() {
+            return;
         }
-    }
-
-    fn add_dates(&mut self, days: &[Option<Day>], bytes: &mut Vec<u8>) {
-        for day in days {
-            let epoch_days = day.map(Day::epoch_days);
-            bytes.extend_from_slice(&epoch_days.unwrap_or(i32::MIN).to_le_bytes());
-            if let Some(epoch_days) = epoch_days {
-                self.count(epoch_days.into());
-            }
-        }
-    }
-
-    fn add_labels(&mut self, labels: &Labels, bytes: &mut Vec<u8>) {
-        let mut label_above = "";
-        for label in labels.iter() {
-            bytes.extend_from_slice(&(label.len() as u32).to_le_bytes());
-            if label.is_empty() {
-                continue;
-            }
-            self.count(label.len() as f64);
-            if self.summary.labels.is_some() && label != label_above && !self.labels_met.contains(label) {
-                self.list(label);
-            }
-            label_above = label;
-        }
-        bytes.extend_from_slice(labels.text().as_bytes());
+        self.summary.filled += lengths().filter(|&length| length > 0).count();
         self.summary.sum += labels.text().len() as f64;
-    }
+        // Taking one off makes a blank the longest of all.
+        let shortest = lengths().map(|length| length.wrapping_sub(1)).fold(u32::MAX, u32::min) + 1;
+        self.widen(shortest.into(), lengths().fold(0, u32::max).into());
 
-    fn list(&mut self, label: &str) {
-        if self.labels_met.len() == MOST_LISTED_LABELS || label.len() > LONGEST_LISTED_LABEL {
-            self.summary.labels = None;
-        }
-        if let Some(listed) = &mut self.summary.labels {
-            listed.push(label.to_owned());
-            self.labels_met.insert(label.to_owned());
+        let Some(listed) = &mut self.summary.labels else { return };
+        for label in labels.spans().filter(|label| !label.is_empty()) {
+            if self.labels_met.get(label).is_some() {
+                continue;
+            }
+            if listed.len() == MOST_LISTED_LABELS || label.bytes().len() > LONGEST_LISTED_LABEL {
+                self.summary.labels = None;
+                return;
+            }
+            listed.push(label.text().to_owned());
+            self.labels_met.insert(label, ());
         }
     }
 }
@@ -185,13 +180,13 @@ pub(super) fn summarise(mut tallies: Vec<Tally>, rows: usize, chunk_text_bytes: 
     let mut by_name: Vec<&Tally> = tallies.iter().collect();
     by_name.sort_by_key(|tally| &tally.summary.name);
 
-    let mut hash = Sha256::new();
-    hash.update((rows as u64).to_le_bytes());
+    let mut hash = Hasher::new();
+    hash.update(&(rows as u64).to_le_bytes());
     for Tally { summary, hash: of_column, .. } in by_name {
-        hash.update((summary.name.len() as u64).to_le_bytes());
-        hash.update(&summary.name);
-        hash.update([summary.kind as u8]);
-        hash.update(of_column.clone().finalize());
+        hash.update(&(summary.name.len() as u64).to_le_bytes());
+        hash.update(summary.name.as_bytes());
+        hash.update(&[summary.kind as u8]);
+        hash.update(of_column.finalize().as_bytes());
     }
 
     let mut columns: Vec<ColumnSummary> = tallies.into_iter().map(|tally| tally.summary).collect();
@@ -199,5 +194,5 @@ pub(super) fn summarise(mut tallies: Vec<Tally>, rows: usize, chunk_text_bytes: 
         // A sum may have overflowed, and JSON could not carry that.
         column.sum = if column.sum.is_nan() { 0.0 } else { column.sum.clamp(f64::MIN, f64::MAX) };
     }
-    TableSummary { hash: hex::encode(hash.finalize()), rows, columns, chunk_text_bytes }
+    TableSummary { hash: hash.finalize().to_string(), rows, columns, chunk_text_bytes }
 }

@@ -30,8 +30,6 @@ struct FieldConverter<'a> {
     source: &'a FieldSource,
     /// What each spelling of a date has turned out to be.
     dates: HashMap<Box<str>, Option<Day>, RandomState>,
-    /// The sum of the numbers so far, by which a total is known.
-    sum: f64,
 }
 
 impl<'a> Converter<'a> {
@@ -40,7 +38,6 @@ impl<'a> Converter<'a> {
             field: &fields.list[source.field],
             source,
             dates: HashMap::default(),
-            sum: 0.0,
         };
         let fields: Vec<FieldConverter> = plan.sources.iter().map(converter).collect();
         let of_fields = fields.iter().map(|converter| (&converter.field.name, kind_of(converter.field)));
@@ -52,10 +49,10 @@ impl<'a> Converter<'a> {
         self.fields.len() + self.plan.kept.len()
     }
 
-    /// Adds the row to the table. The outer error ends the reading, and the inner one is the row's first
-    /// fault. A cell at fault goes in as a blank.
+    /// Gives the table's current row its cells, and returns the row's first fault. A cell at fault goes in as
+    /// a blank. The caller ends the row.
     #[inline]
-    pub fn push(&mut self, row: &Row, reader: &TableReader) -> Result<Option<TableError>, TableError> {
+    pub fn push(&mut self, row: &Row, reader: &TableReader) -> Option<TableError> {
         let mut first_fault = None;
         for (index, converter) in self.fields.iter_mut().enumerate() {
             if let Err(fault) = converter.push(row, index, self.plan, reader, &mut self.builder) {
@@ -67,20 +64,19 @@ impl<'a> Converter<'a> {
         for (index, kept) in (self.fields.len()..).zip(&self.plan.kept) {
             self.builder.push(index, Datum::Label(&stored_label(row.get(kept.column)).unwrap_or_default()));
         }
-        self.builder.end_row().map_err(TableError::from_storage)?;
-        Ok(first_fault)
+        first_fault
     }
 
     /// Whether the file's last row is the total of those that have been added.
     pub fn is_total(&self, last: &Row, reader: &TableReader) -> bool {
-        let adds_up = |converter: &FieldConverter| {
+        let adds_up = |(index, converter): (usize, &FieldConverter)| {
             converter.field.kind == FieldKind::Number
                 && converter.number(last, self.plan, reader).is_ok_and(|total| {
-                    total.is_some_and(|total| is_sum(total, converter.sum, self.builder.rows()))
+                    total.is_some_and(|total| is_sum(total, self.builder.sum_of(index), self.builder.rows()))
                 })
         };
         self.builder.rows() > 0
-            && is_total_row(last, &self.plan.label_columns, || self.fields.iter().any(adds_up))
+            && is_total_row(last, &self.plan.label_columns, || self.fields.iter().enumerate().any(adds_up))
     }
 }
 
@@ -125,15 +121,11 @@ impl FieldConverter<'_> {
     }
 
     #[inline]
-    fn checked_number(&mut self, row: &Row, plan: &Plan, reader: &TableReader) -> Checked<Option<f64>> {
+    fn checked_number(&self, row: &Row, plan: &Plan, reader: &TableReader) -> Checked<Option<f64>> {
         let Some(number) = self.number(row, plan, reader)? else { return Ok(None) };
-        let is_allowed = number.is_finite()
-            && self.field.bounds.allows(number)
-            && (!self.field.is_whole || number.fract() == 0.0);
-        if !is_allowed {
+        if !allows(self.field, number) {
             return Err(not_allowed(&number.to_string()));
         }
-        self.sum += number;
         Ok(Some(number))
     }
 
@@ -204,6 +196,11 @@ impl FieldConverter<'_> {
             _ => Ok(label),
         }
     }
+}
+
+#[inline]
+pub fn allows(field: &Field, number: f64) -> bool {
+    number.is_finite() && field.bounds.allows(number) && (!field.is_whole || number.fract() == 0.0)
 }
 
 #[cold]

@@ -50,6 +50,17 @@ pub fn stored_label(cell: Cell<'_>) -> Option<Cow<'_, str>> {
     })
 }
 
+/// Whether a cell of text surely has nothing to trim, and [`stored_label`] surely leaves it as it is.
+#[inline(always)]
+pub fn is_stored_as_written(text: &[u8]) -> bool {
+    let (Some(first), Some(last)) = (text.first(), text.last()) else { return false };
+    first.is_ascii_alphanumeric()
+        && last.is_ascii_graphic()
+        && !text.ends_with(b".0")
+        && !matches!(text, b"True" | b"TRUE" | b"False" | b"FALSE")
+        && !text.iter().fold(false, |has_mark, &byte| has_mark | (byte == b'\''))
+}
+
 /// Whether the summary proves that every row is right for these fields.
 pub fn suits(table: &TableSummary, fields: &Fields, most_rows: usize) -> bool {
     let suits_column = |column: &ColumnSummary| match fields.get(&column.name) {

@@ -8,6 +8,7 @@
 //! 2. A `scan` goes through the whole file, and has `cells` convert each row by that plan.
 //! 3. If the witnesses of the whole file give another plan, which is rare, the scan is made again.
 //!
+//! Nearly every line of a large text file shows nothing new, and `quick` converts those a column at a time.
 //! A row that `cells` cannot convert becomes a witness too, so the ordinary reader words its fault.
 
 mod cells;
@@ -15,13 +16,15 @@ mod fit;
 mod inline;
 mod pieces;
 mod plan;
+mod quick;
+mod quick_column;
 mod scan;
 mod witnesses;
 
 use halley_table::{LargeTable, TableError};
 pub use inline::table_of_rows;
 
-use self::pieces::Pieces;
+use self::pieces::{Pieces, Stretch};
 use self::plan::Plan;
 use self::scan::Scan;
 use super::context::{ReadContext, RequestFacts};
@@ -82,7 +85,7 @@ pub fn read_large_table(
     let mut plan = survey(&pieces, &context)?;
     for _ in 0..MOST_SCANS {
         let mut scan = Scan::converting(&context, &plan, most_rows);
-        pieces.visit(&context, |piece| scan.add(piece).map(|()| true))?;
+        pieces.visit(&context, |stretch| scan.add(stretch).map(|()| true))?;
         let decision = scan.decide()?;
         if decision.plan == plan {
             return Ok(scan.finish(pointer, decision.witnesses?));
@@ -97,9 +100,9 @@ pub fn read_large_table(
 fn survey(pieces: &Pieces, context: &ReadContext) -> Result<Plan, TableFaults> {
     let mut scan = Scan::surveying(context);
     let mut piece_count = 0usize;
-    pieces.visit(context, |piece| {
-        let is_last = piece.is_last;
-        scan.add(piece)?;
+    pieces.visit(context, |stretch| {
+        let is_last = matches!(&stretch, Stretch::Piece(piece) if piece.is_last);
+        scan.add(stretch)?;
         piece_count += 1;
         Ok(is_last || !piece_count.is_power_of_two() || scan.decide().is_err())
     })?;

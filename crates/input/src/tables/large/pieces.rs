@@ -1,6 +1,10 @@
 //! Cuts a table's source into pieces, each of which is a grid with the row of headings above its own rows.
 
-use halley_table::{FileData, Grid, LargeTable, LargeTableRows, RowSource, TableError, open_in_pieces};
+use std::ops::Range;
+
+use halley_table::{
+    FileData, Grid, LargeTable, LargeTableRows, PlainLines, RowSource, TableError, open_in_pieces,
+};
 
 use crate::tables::context::ReadContext;
 use crate::tables::header::choose_sheet;
@@ -21,6 +25,28 @@ pub struct Piece {
     pub header_index: usize,
     pub is_first: bool,
     pub is_last: bool,
+}
+
+/// The next rows of a source.
+pub enum Stretch<'a> {
+    Piece(Box<Piece>),
+    Lines(Lines<'a>),
+}
+
+/// Plain lines of text, which are neither the first nor the last rows of their file.
+pub struct Lines<'a> {
+    pub lines: PlainLines<'a>,
+    /// A grid with only the row of headings.
+    headings: &'a Grid,
+}
+
+impl Lines<'_> {
+    /// Makes a piece of some of the lines.
+    pub fn piece(&self, lines: Range<usize>) -> Result<Piece, TableError> {
+        let mut grid = self.headings.clone();
+        self.lines.copy_into(&mut grid, lines)?;
+        Ok(Piece { grid, header_index: 0, is_first: false, is_last: false })
+    }
 }
 
 /// A source that can be gone through more than once.
@@ -45,11 +71,11 @@ impl Pieces {
         }
     }
 
-    /// Shows `visitor` each piece in turn, for as long as it returns true.
+    /// Shows `visitor` each stretch in turn, for as long as it returns true.
     pub fn visit(
         &self,
         context: &ReadContext,
-        mut visitor: impl FnMut(Piece) -> Result<bool, TableFaults>,
+        mut visitor: impl FnMut(Stretch) -> Result<bool, TableFaults>,
     ) -> Result<(), TableFaults> {
         let memory_before = context.library.memory_held();
         match self {
@@ -57,7 +83,8 @@ impl Pieces {
                 // The reading options change the cells, so they are given a copy.
                 make_room(context.library, grid.memory())?;
                 let header_index = records::find_header(grid, context.fields).unwrap_or_default();
-                visitor(Piece { grid: *grid.clone(), header_index, is_first: true, is_last: true })?;
+                let piece = Piece { grid: *grid.clone(), header_index, is_first: true, is_last: true };
+                visitor(Stretch::Piece(piece.into()))?;
             }
             Self::File(file) => {
                 visit_rows(open_in_pieces(file, &file_options(context.source))?.as_mut(), context, visitor)?;
@@ -72,7 +99,7 @@ impl Pieces {
 fn visit_rows(
     source: &mut dyn RowSource,
     context: &ReadContext,
-    mut visitor: impl FnMut(Piece) -> Result<bool, TableFaults>,
+    mut visitor: impl FnMut(Stretch) -> Result<bool, TableFaults>,
 ) -> Result<(), TableFaults> {
     make_room(context.library, source.memory())?;
     let mut grid = Grid::default();
@@ -91,13 +118,39 @@ fn visit_rows(
             }
             grid.truncate(kept_count);
         }
-        let wants_more = visitor(Piece { grid, header_index, is_first, is_last: !has_more })?;
-        if !wants_more || !has_more {
+        let piece = Piece { grid, header_index, is_first, is_last: !has_more };
+        if !visitor(Stretch::Piece(piece.into()))? || !has_more {
             return Ok(());
         }
         grid = next;
+        if !visit_plain_lines(source, &mut grid, &mut visitor)? {
+            return Ok(());
+        }
         has_more = source.fill(&mut grid, PIECE_CELLS)?;
         header_index = 0;
         is_first = false;
     }
+}
+
+/// Goes on for as long as the source has plain lines, and returns whether `visitor` wants more. `carried` has
+/// the headings and the rows that were left over, which come first.
+fn visit_plain_lines(
+    source: &mut dyn RowSource,
+    carried: &mut Grid,
+    visitor: &mut impl FnMut(Stretch) -> Result<bool, TableFaults>,
+) -> Result<bool, TableFaults> {
+    let Some(width) = carried.rows().next().map(|header| header.width) else { return Ok(true) };
+    while let Some(lines) = source.take_plain_lines(width, ROWS_CARRIED)? {
+        if carried.rows().len() > 1 {
+            let piece = Piece { grid: carried.clone(), header_index: 0, is_first: false, is_last: false };
+            carried.truncate(1);
+            if !visitor(Stretch::Piece(piece.into()))? {
+                return Ok(false);
+            }
+        }
+        if !visitor(Stretch::Lines(Lines { lines, headings: carried }))? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }

@@ -1,12 +1,13 @@
 //! One pass through the pieces of a file. It sorts out the rows of data, keeps the witnesses among them and,
 //! if it has a plan, converts them all.
 
-use halley_table::{Grid, Row, TableBuilder, TableError};
+use halley_table::{Grid, PlainLines, Row, TableBuilder, TableError};
 
 use super::LargeRead;
 use super::cells::Converter;
-use super::pieces::Piece;
+use super::pieces::{Lines, Piece, Stretch};
 use super::plan::{self, Decision, Plan};
+use super::quick::QuickConverter;
 use super::witnesses::Witnesses;
 use crate::tables::context::ReadContext;
 use crate::tables::parsed::{ParsedTable, TableFaults, column_name};
@@ -19,6 +20,9 @@ use crate::{AmountSum, ErrorCode, FileRows, RowsLeftOut, Severity};
 const MAX_CHUNK_TEXT_BYTES: usize = 128 << 20;
 /// A piece is in memory with a view of each row, and with whatever `translate` adds to it.
 const PIECE_COPIES: usize = 3;
+/// Making a piece costs about as much as reading this many of its rows. So when the quick way takes fewer
+/// lines than this before it is stuck again, the pieces grow.
+const ROWS_WORTH_A_PIECE: usize = 32;
 
 pub struct Scan<'a> {
     context: &'a ReadContext<'a>,
@@ -37,6 +41,8 @@ pub struct Scan<'a> {
 struct Conversion<'a> {
     plan: &'a Plan,
     converter: Converter<'a>,
+    /// There is none until plain lines come, and none for a table whose cells it cannot take one by one.
+    quick: Option<QuickConverter<'a>>,
     most_rows: usize,
     file_rows: FileRows,
     faults: Vec<TableError>,
@@ -58,12 +64,67 @@ impl<'a> Scan<'a> {
 
     pub fn converting(context: &'a ReadContext<'a>, plan: &'a Plan, most_rows: usize) -> Self {
         let converter = Converter::new(plan, context.fields);
-        let conversion =
-            Conversion { plan, converter, most_rows, file_rows: FileRows::default(), faults: Vec::new() };
+        let conversion = Conversion {
+            plan,
+            converter,
+            quick: None,
+            most_rows,
+            file_rows: FileRows::default(),
+            faults: Vec::new(),
+        };
         Self { conversion: Some(conversion), ..Self::surveying(context) }
     }
 
-    pub fn add(&mut self, mut piece: Piece) -> Result<(), TableFaults> {
+    pub fn add(&mut self, stretch: Stretch) -> Result<(), TableFaults> {
+        match stretch {
+            Stretch::Piece(piece) => self.add_piece(*piece, None),
+            Stretch::Lines(lines) => self.add_lines(&lines),
+        }
+    }
+
+    /// Takes the lines the quick way, and makes a piece of each one that stops it.
+    fn add_lines(&mut self, lines: &Lines) -> Result<(), TableFaults> {
+        self.reserve_memory(&Grid::default())?;
+        let line_count = lines.lines.count();
+        let mut next_line = 0;
+        let mut piece_rows = 1;
+        loop {
+            let taken = self.add_quickly(lines.lines, next_line)?;
+            next_line += taken;
+            if next_line == line_count {
+                return Ok(());
+            }
+            piece_rows = if taken < ROWS_WORTH_A_PIECE { 2 * piece_rows } else { 1 };
+            let end = line_count.min(next_line + piece_rows);
+            self.add_piece(lines.piece(next_line..end)?, Some(lines.lines))?;
+            next_line = end;
+        }
+    }
+
+    /// Returns how many lines it took, from `first` on.
+    fn add_quickly(&mut self, lines: PlainLines, first: usize) -> Result<usize, TableError> {
+        let (Some(conversion), Some(witnesses), Some(selection)) =
+            (&mut self.conversion, &self.witnesses, &self.selection)
+        else {
+            return Ok(0);
+        };
+        if conversion.quick.is_none() {
+            conversion.quick =
+                QuickConverter::new(conversion.plan, self.context.fields, selection, lines.width());
+        }
+        let Some(quick) = &mut conversion.quick else { return Ok(0) };
+        if !witnesses.has_first_rows() {
+            return Ok(0);
+        }
+        let builder = &mut conversion.converter.builder;
+        let end = lines.count().min(first + conversion.most_rows - builder.rows());
+        let taken = quick.convert(lines, first..end, witnesses, builder).map_err(TableError::from_storage)?;
+        conversion.file_rows.push_several(lines.first_line + first, taken);
+        Ok(taken)
+    }
+
+    /// `lines` are those that the piece was made from, if it was.
+    fn add_piece(&mut self, mut piece: Piece, lines: Option<PlainLines>) -> Result<(), TableFaults> {
         self.reserve_memory(&piece.grid)?;
         let ReadContext { fields, source, .. } = *self.context;
         let selection = selection::apply(&mut piece.grid, piece.header_index, fields, source)?;
@@ -85,7 +146,7 @@ impl<'a> Scan<'a> {
             reader.adopt(&plan.headings, &plan.adjustments);
             reader.skip("a total", |row| plan.is_subtotal(row));
         }
-        self.add_rows(&mut reader, piece.is_last)?;
+        self.add_rows(&mut reader, piece.is_last, lines)?;
         self.add_totals(reader);
 
         self.remarks = piece.grid.emptied();
@@ -96,7 +157,12 @@ impl<'a> Scan<'a> {
         Ok(())
     }
 
-    fn add_rows(&mut self, reader: &mut TableReader, ends_file: bool) -> Result<(), TableError> {
+    fn add_rows(
+        &mut self,
+        reader: &mut TableReader,
+        ends_file: bool,
+        lines: Option<PlainLines>,
+    ) -> Result<(), TableError> {
         let Some(witnesses) = &mut self.witnesses else { return Ok(()) };
         let row_count = reader.rows.len();
         for index in 0..row_count {
@@ -109,7 +175,7 @@ impl<'a> Scan<'a> {
             if is_last && conversion.converter.is_total(&row, reader) {
                 reader.skip("a total", |other| other.number == row.number);
             } else {
-                let is_faulty = conversion.add(&row, reader)?;
+                let is_faulty = conversion.add(&row, reader, lines)?;
                 witnesses.consider(&row, is_faulty || is_last)?;
             }
         }
@@ -147,7 +213,7 @@ impl<'a> Scan<'a> {
     fn reserve_memory(&mut self, piece: &Grid) -> Result<(), TableError> {
         let mut bytes = PIECE_COPIES * piece.memory();
         bytes += self.witnesses.as_ref().map_or(0, |witnesses| witnesses.grid.memory());
-        if let Some(Conversion { converter, file_rows, .. }) = &self.conversion {
+        if let Some(Conversion { converter, quick, file_rows, .. }) = &self.conversion {
             let text_bytes = converter.builder.chunk_text_bytes();
             if text_bytes > MAX_CHUNK_TEXT_BYTES {
                 let mut error =
@@ -155,6 +221,7 @@ impl<'a> Scan<'a> {
                 error.message += "; set `ignore` to list its columns of long text";
                 return Err(error);
             }
+            bytes += quick.as_ref().map_or(0, QuickConverter::memory);
             let rows = converter.builder.rows() + piece.rows().len();
             bytes +=
                 TableBuilder::memory_for(rows, converter.column_count(), text_bytes) + file_rows.memory();
@@ -216,7 +283,12 @@ impl<'a> Scan<'a> {
 impl Conversion<'_> {
     /// Converts the row, and returns whether it has a fault that is to be reported.
     #[inline]
-    fn add(&mut self, row: &Row, reader: &TableReader) -> Result<bool, TableError> {
+    fn add(
+        &mut self,
+        row: &Row,
+        reader: &TableReader,
+        lines: Option<PlainLines>,
+    ) -> Result<bool, TableError> {
         // The later rows are still witnesses, since they may show that the plan was wrong and the cells
         // right.
         if self.faults.len() >= MAX_ERRORS {
@@ -226,9 +298,14 @@ impl Conversion<'_> {
             let complaint = format!("has more than {} rows, which is the limit", self.most_rows);
             return Err(TableError::new(ErrorCode::TableTooLarge, complaint));
         }
-        self.file_rows.push(row.number);
-        let Some(fault) = self.converter.push(row, reader)? else { return Ok(false) };
-        self.faults.push(fault);
-        Ok(true)
+        self.file_rows.push_several(row.number, 1);
+        let fault = self.converter.push(row, reader);
+        let is_faulty = fault.is_some();
+        self.faults.extend(fault);
+        if !is_faulty && let Some((quick, lines)) = self.quick.as_mut().zip(lines) {
+            quick.learn(lines, row, &mut self.converter.builder);
+        }
+        self.converter.builder.end_row().map_err(TableError::from_storage)?;
+        Ok(is_faulty)
     }
 }

@@ -67,6 +67,21 @@ impl Witnesses {
         Self { grid, columns: columns.collect() }
     }
 
+    /// Whether a value that is new in this column no longer makes a witness for that reason alone.
+    pub fn has_many_values(&self, column: usize) -> bool {
+        self.columns.get(column).is_some_and(|clues| clues.has_many_values)
+    }
+
+    /// The ways of writing a number that the column has shown.
+    pub fn number_clues(&self, column: usize) -> &[NumberClue] {
+        self.columns.get(column).map_or(&[], |clues| &clues.numbers)
+    }
+
+    /// Whether the first rows, which are all witnesses, have gone by.
+    pub fn has_first_rows(&self) -> bool {
+        self.grid.rows().len() > FIRST_ROWS
+    }
+
     /// Keeps the row if it shows something new, or if the caller says that it `is_needed`.
     #[inline]
     pub fn consider(&mut self, row: &Row, is_needed: bool) -> Result<(), TableError> {
@@ -74,7 +89,7 @@ impl Witnesses {
             self.columns
                 .resize_with(row.columns(), || ColumnClues { role: Role::Labels, ..Default::default() });
         }
-        let mut is_witness = is_needed || self.grid.rows().len() <= FIRST_ROWS;
+        let mut is_witness = is_needed || !self.has_first_rows();
         for (column, clues) in self.columns.iter_mut().enumerate() {
             is_witness |= clues.is_new(row.get(column));
         }
