@@ -42,11 +42,26 @@ def write_ledger(path: Path) -> None:
     pandas.DataFrame(columns).sort_values("transaction_date", kind="stable").to_csv(path, index=False)
 
 
-def their_triangles(path: Path) -> Any:
+def closings(rows: pandas.DataFrame) -> Any:
+    """One where a claim ends a day with no case reserve after having had one, and minus one where it reopens."""
+    claims = rows["claim_id"]
+    by_claim = rows.groupby(claims, sort=False)
+    ends_day = ~rows.duplicated(["claim_id", "transaction_date"], keep="last")
+    is_closed = (by_claim["case_change"].cumsum()[ends_day].abs() < 0.005) * 1.0
+    was_closed = is_closed.groupby(claims[ends_day], sort=False).shift(fill_value=0.0)
+    return (is_closed - was_closed).reindex(rows.index, fill_value=0.0)
+
+
+def their_triangles(path: Path, all_measures: bool = True) -> Any:
+    """Halley always gives five measures. Without `all_measures`, the peer is spared two of them."""
     rows = pandas.read_csv(path)
     rows["incurred"] = rows["paid"] + rows["case_change"]
     rows["reported_count"] = ~rows["claim_id"].duplicated() * 1.0
     measures = ["paid", "incurred", "reported_count"]
+    if all_measures:
+        rows["case"] = rows["case_change"]
+        rows["closed_count"] = closings(rows)
+        measures += ["case", "closed_count"]
     triangles = chainladder.Triangle(
         rows, origin="accident_date", development="transaction_date", index="line", columns=measures, cumulative=False
     )
@@ -80,8 +95,9 @@ def ledger() -> None:
         write_ledger(path)
         flags = ["--file", f"transactions={path}"]
         with on_one_core():
-            run = halley("claim-triangles", REQUEST, flags, repeats=2)
-            their_seconds, theirs = fastest(lambda: their_triangles(path), repeats=1)
+            run = halley("claim-triangles", REQUEST, flags, repeats=5)
+            their_seconds, theirs = fastest(lambda: their_triangles(path), repeats=2)
+            spared_seconds, _ = fastest(lambda: their_triangles(path, all_measures=False), repeats=2)
         show("by the command line", run.seconds, peak_megabytes("claim-triangles", REQUEST, flags) * 1e6 / (1 << 20))
         for kind in ("sqlite", "postgres"):
             seconds, mebibytes, result = through_server(kind, path)
@@ -94,3 +110,4 @@ def ledger() -> None:
             for ours, row in zip(segment["triangles"][measure], cells, strict=True):
                 agree(f"A row of {measure}", numpy.abs(ours - row[: len(ours)]).max(), 0, 0.01)
     compare("The same triangles by chainladder and pandas", "s", run.seconds, their_seconds, 5, 5)
+    compare("The same, sparing the peer the case reserves and the closings", "s", run.seconds, spared_seconds, 5, 5)

@@ -46,10 +46,7 @@ fn of_ledger(plan: &LedgerPlan) -> Cost {
 
     if let Some(ids) = plan.transactions.column("claim_id") {
         nanoseconds += TIME_PER_ROW_OF_A_CLAIM * rows;
-        bytes += BYTES_PER_CLAIM * rows + ids.sum;
-    }
-    if plan.needs_histories() {
-        bytes += BYTES_PER_KEPT_ROW * rows;
+        bytes += (BYTES_PER_CLAIM + BYTES_PER_KEPT_ROW) * rows + ids.sum;
     }
     if plan.by_claim {
         nanoseconds += TIME_PER_ROW_OF_A_LISTED_CLAIM * rows;

@@ -14,9 +14,6 @@ use super::{
     SegmentTriangles,
 };
 
-/// A difference below this share of the total is only rounding.
-const ROUNDING: f64 = 1e-12;
-
 #[derive(Debug)]
 pub struct RegrainPlan {
     segments: Vec<Segment<Source>>,
@@ -239,14 +236,14 @@ fn reconcile(plan: &RegrainPlan, in_triangles: f64) -> Reconciliation {
         visible += latest_sum(&data.triangle);
         sent += latest_sum(data.outcome.as_ref().unwrap_or(&data.triangle));
     }
-    let difference = visible - in_triangles;
-    Reconciliation {
+    let line = Reconciliation {
         measure: "value".to_owned(),
         sent,
         before_start: 0.0,
         after_valuation: sent - visible,
         excess: 0.0,
         in_triangles,
-        difference: if difference.abs() <= ROUNDING * visible.abs() { 0.0 } else { difference },
-    }
+        difference: 0.0,
+    };
+    line.with_difference(sent.abs().max(visible.abs()))
 }

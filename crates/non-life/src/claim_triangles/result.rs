@@ -122,6 +122,17 @@ pub struct Reconciliation {
     pub difference: f64,
 }
 
+impl Reconciliation {
+    /// Works out the difference. `gross` is the size of the amounts that were added up.
+    pub(super) fn with_difference(self, gross: f64) -> Self {
+        /// A difference below this share of `gross` is only rounding.
+        const ROUNDING: f64 = 1e-12;
+        let difference =
+            self.sent - self.before_start - self.after_valuation - self.excess - self.in_triangles;
+        Self { difference: if difference.abs() > ROUNDING * gross { difference } else { 0.0 }, ..self }
+    }
+}
+
 /// Where a ledger's rows have gone.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[schema(as = LedgerRowCounts)]

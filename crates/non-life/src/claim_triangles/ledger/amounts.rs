@@ -6,7 +6,7 @@
 use std::ops::{Add, AddAssign, Sub};
 
 use halley_method::{Checks, ErrorCode, Records, WarningCode};
-use halley_table::{Chunk, Heading, Labels, shortened};
+use halley_table::{Chunk, Heading, Labels, TextMap, shortened};
 
 /// In order of preference, these columns give the estimate.
 const ESTIMATE_COLUMNS: [&str; 4] = ["case_change", "case_balance", "incurred_change", "incurred_to_date"];
@@ -111,7 +111,7 @@ pub struct AmountColumns {
     pub has_balances: bool,
     estimate_column: Option<&'static str>,
     /// Each spelling of a `transaction_type`, if the ledger has only the one column `amount`.
-    types: Vec<(String, AmountType)>,
+    types: TextMap<AmountType>,
 }
 
 impl AmountColumns {
@@ -140,7 +140,7 @@ impl AmountColumns {
             }
         }
 
-        if let Some(recoveries) = ledger.column("recovery") {
+        if has("recovery") {
             names.push("recovery");
             if paid_column != Some("paid") || estimate_is_incurred {
                 let complaint = "has `recovery`, which needs `paid`, and `case_change` or `case_balance` \
@@ -148,7 +148,6 @@ impl AmountColumns {
                                  of it";
                 checks.refuse("/transactions", ErrorCode::Conflict, complaint);
             }
-            check_sign_of_recoveries(recoveries.sum, checks);
         }
         if estimate_column.is_none() {
             check_no_reserve_rows(ledger, checks);
@@ -162,7 +161,7 @@ impl AmountColumns {
             has_balances: paid_is_total
                 || matches!(estimate_column, Some("case_balance" | "incurred_to_date")),
             estimate_column,
-            types: Vec::new(),
+            types: TextMap::default(),
         }
     }
 
@@ -184,18 +183,18 @@ impl AmountColumns {
         };
         for label in labels {
             match AmountType::named(label) {
-                Some(amount_type) => columns.types.push((label.clone(), amount_type)),
+                Some(amount_type) => columns.types.insert(label.as_str().into(), amount_type),
                 None => checks.refuse("/transactions", ErrorCode::UnknownValue, unknown_type(label)),
             }
         }
-        let has = |wanted: AmountType| columns.types.iter().any(|(_, amount_type)| *amount_type == wanted);
+        let has = |wanted: AmountType| labels.iter().any(|label| AmountType::named(label) == Some(wanted));
         let has_paid = has(AmountType::Paid) || has(AmountType::Recovery);
         let has_balances = has(AmountType::CaseBalance);
         Self { has_paid, has_balances, has_estimate: has_balances || has(AmountType::CaseChange), ..columns }
     }
 
     pub fn is_by_type(&self) -> bool {
-        !self.types.is_empty()
+        self.types.count() > 0
     }
 
     pub fn has_case(&self) -> bool {
@@ -274,7 +273,7 @@ pub struct ChunkAmounts<'a> {
     estimates: Option<&'a [f64]>,
     estimate_is_balance: bool,
     typed: Option<(&'a [f64], &'a Labels)>,
-    types: &'a [(String, AmountType)],
+    types: &'a TextMap<AmountType>,
 }
 
 impl ChunkAmounts<'_> {
@@ -288,14 +287,14 @@ impl ChunkAmounts<'_> {
             estimate_is_balance: self.estimate_is_balance,
         };
         if let Some((numbers, labels)) = self.typed
-            && let Some((_, amount_type)) = self.types.iter().find(|(label, _)| label == labels.get(row))
+            && let Some(amount_type) = self.types.get(labels.span(row))
         {
             match amount_type {
                 AmountType::Paid => amounts.paid = numbers[row],
                 AmountType::Recovery => amounts.recovery = numbers[row],
                 AmountType::CaseChange | AmountType::CaseBalance => amounts.estimate = numbers[row],
             }
-            amounts.estimate_is_balance = *amount_type == AmountType::CaseBalance;
+            amounts.estimate_is_balance = amount_type == AmountType::CaseBalance;
         }
         if !amounts.recovery.is_nan() {
             amounts.paid = or_zero(amounts.paid) - amounts.recovery;

@@ -1,155 +1,149 @@
-//! The claims of a ledger, found by their ids, and the rows that are kept for each.
+//! The claims of a ledger, found by their ids.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
+use std::hint::black_box;
 
 use foldhash::fast::RandomState;
-use halley_table::{Day, Labels};
-use hashbrown::HashTable;
+use halley_table::{Day, Labels, Span};
 
-use super::cells::Cohort;
+use super::claim_index::ClaimIndex;
+
+/// This is the key of every id that is too long to be its own key. No other id has it.
+const LONG_ID: u128 = u128::MAX;
 
 /// A claim is one id in one segment, so a claim with parts in two segments counts in both.
+///
+/// It is aligned so that one fetch from memory brings all of it.
 #[derive(Debug, Clone, Copy)]
+#[repr(align(32))]
 pub struct Claim {
-    pub cohort: Cohort,
+    /// The id as a number, which saves fetching its text.
+    key: u128,
+    pub segment: u32,
     pub origin_day: Day,
     /// The earliest report date on any of its rows.
     pub report_day: Option<Day>,
-    pub first_transaction_day: Day,
     /// The latest closing date on any of its rows.
     pub close_day: Option<Day>,
-    /// The date and the amount of the last row so far that had a payment.
-    pub last_payment: Option<(Day, f32)>,
-    /// The index of its last row in the ledger's order, among those that are kept.
-    last_entry: u32,
 }
-
-/// One row of a claim's history. An amount is NaN if the row does not give it.
-#[derive(Debug, Clone, Copy)]
-pub struct Entry {
-    pub paid: f64,
-    pub estimate: f64,
-    pub day: Day,
-    pub estimate_is_balance: bool,
-    pub is_closed: Option<bool>,
-}
-
-/// This stands for no entry.
-const NONE: u32 = u32::MAX;
 
 pub struct Claims {
     pub list: Vec<Claim>,
     pub ids: Labels,
-    /// The index in `list` of each claim. The ids are not held a second time.
-    index: HashTable<u32>,
+    index: ClaimIndex,
     hasher: RandomState,
     is_exact: bool,
-    latest: usize,
-    entries: Vec<Entry>,
-    /// For each entry, the index of its claim's entry before it.
-    earlier_entries: Vec<u32>,
-    /// Room for an id in capitals.
-    folded: Vec<u8>,
 }
 
-impl Claim {
-    pub fn new(cohort: Cohort, origin_day: Day, transaction_day: Day) -> Self {
-        Self {
-            cohort,
-            origin_day,
-            report_day: None,
-            first_transaction_day: transaction_day,
-            close_day: None,
-            last_payment: None,
-            last_entry: NONE,
-        }
-    }
-
-    pub fn reported_on(&self) -> Day {
-        self.report_day.unwrap_or(self.first_transaction_day)
-    }
+/// A claim's id and segment, made ready for looking up.
+#[derive(Clone, Copy)]
+pub struct Wanted<'a> {
+    pub id: Span<'a>,
+    pub segment: u32,
+    key: u128,
+    hash: u32,
 }
 
 impl Claims {
-    /// Room is made for `kept_rows` at once, since a list that grows briefly takes half as much again.
-    pub fn new(is_exact: bool, kept_rows: usize) -> Self {
+    /// Room is made for `most_claims` at once. Memory that is never written costs nothing, and a list that
+    /// grows is copied.
+    pub fn new(is_exact: bool, most_claims: usize) -> Self {
+        let list = Vec::with_capacity(most_claims);
         Self {
-            list: Vec::new(),
+            list,
             ids: Labels::default(),
-            index: HashTable::new(),
+            index: ClaimIndex::new(),
             hasher: RandomState::default(),
             is_exact,
-            latest: 0,
-            entries: Vec::with_capacity(kept_rows),
-            earlier_entries: Vec::with_capacity(kept_rows),
-            folded: Vec::new(),
         }
     }
 
-    /// Gives the index of the claim with this id in the segment of `new`, which is added if there is none.
-    #[inline]
-    pub fn find_or_add(&mut self, id: &str, new: Claim) -> usize {
-        let Self { list, ids, index, hasher, is_exact, latest, folded, .. } = self;
-        let segment = new.cohort.segment;
-        let is_wanted = |claim: usize| {
-            let known = ids.get(claim);
-            (known == id || (!*is_exact && known.eq_ignore_ascii_case(id)))
-                && list[claim].cohort.segment == segment
+    /// Ids that differ only in case have one hash, and also one key unless the labels are exact.
+    #[inline(always)]
+    pub fn wanted<'a>(&self, id: Span<'a>, segment: u32) -> Wanted<'a> {
+        let Some(as_written) = id.short_key() else {
+            return Wanted { id, segment, key: LONG_ID, hash: self.hash_of_long(id, segment) };
         };
-        // A claim's rows often follow one another.
-        if !list.is_empty() && is_wanted(*latest) {
-            return *latest;
-        }
-        let hash = hash_of(id, segment, hasher, folded);
-        if let Some(&claim) = index.find(hash, |&claim| is_wanted(claim as usize)) {
-            *latest = claim as usize;
-            return *latest;
-        }
-
-        *latest = list.len();
-        list.push(new);
-        ids.push(id);
-        let rehash = |&claim: &u32| {
-            hash_of(ids.get(claim as usize), list[claim as usize].cohort.segment, hasher, &mut Vec::new())
-        };
-        index.insert_unique(hash, *latest as u32, rehash);
-        *latest
+        let key = if self.is_exact { as_written } else { in_capitals(as_written) };
+        Wanted { id, segment, key, hash: self.hasher.hash_one((key, segment)) as u32 }
     }
 
-    #[inline]
-    pub fn keep(&mut self, claim: usize, entry: Entry) {
-        let last_entry = &mut self.list[claim].last_entry;
-        self.earlier_entries.push(std::mem::replace(last_entry, self.entries.len() as u32));
-        self.entries.push(entry);
+    fn hash_of_long(&self, id: Span, segment: u32) -> u32 {
+        let mut hasher = self.hasher.build_hasher();
+        for piece in id.bytes().chunks(size_of::<u128>()) {
+            let mut bytes = [0; size_of::<u128>()];
+            bytes[..piece.len()].copy_from_slice(piece);
+            hasher.write_u128(in_capitals(u128::from_le_bytes(bytes)));
+        }
+        hasher.write_u32(segment);
+        hasher.finish() as u32
     }
 
-    /// Replaces `history` with a claim's rows in the order of time.
+    /// Gives the index in `list` of each claim that is there already. It may miss a few.
     ///
-    /// Rows of one day stay in the ledger's order, unless the claim's rows run from the newest to the oldest.
-    pub fn history_of(&self, claim: &Claim, history: &mut Vec<Entry>) {
-        history.clear();
-        let mut index = claim.last_entry;
-        while index != NONE {
-            history.push(self.entries[index as usize]);
-            index = self.earlier_entries[index as usize];
+    /// Each step is a short loop, so that the processor waits for many fetches from memory at once.
+    pub fn find_many(&self, wanted: &[Wanted]) -> Vec<Option<u32>> {
+        self.index.fetch(wanted.iter().map(|wanted| wanted.hash));
+        let mut found: Vec<Option<u32>> =
+            wanted.iter().map(|wanted| self.index.glance(wanted.hash)).collect();
+        // Fetching the claims here, with nothing to decide, leaves them in the cache for the last step.
+        let key_of = |claim: &Option<u32>| self.list.get(claim.unwrap_or(0) as usize).map(|claim| claim.key);
+        black_box(found.iter().filter_map(key_of).fold(0, |all, key| all ^ key));
+        for (claim, wanted) in found.iter_mut().zip(wanted) {
+            *claim = claim.filter(|&claim| self.is_wanted(claim, wanted));
         }
-        // The rows have been collected from the last to the first.
-        let runs_backwards = history.is_sorted_by_key(|entry| entry.day)
-            && history.first().map(|entry| entry.day) != history.last().map(|entry| entry.day);
-        if !runs_backwards {
-            history.reverse();
-            history.sort_by_key(|entry| entry.day);
+        found
+    }
+
+    /// Gives the index in `list` of a claim, which is added if it is new.
+    pub fn find_or_add(&mut self, wanted: &Wanted, origin_day: Day) -> u32 {
+        if let Some(claim) = self.index.find(wanted.hash, |claim| self.is_wanted(claim, wanted)) {
+            return claim;
         }
+        let claim = self.list.len() as u32;
+        let Wanted { key, segment, .. } = *wanted;
+        self.list.push(Claim { key, segment, origin_day, report_day: None, close_day: None });
+        self.ids.push(wanted.id.text());
+        self.index.add(wanted.hash, claim);
+        claim
+    }
+
+    #[inline(always)]
+    fn is_wanted(&self, index: u32, wanted: &Wanted) -> bool {
+        let claim = &self.list[index as usize];
+        claim.key == wanted.key
+            && claim.segment == wanted.segment
+            && (wanted.key != LONG_ID || self.has_id(index, wanted.id.text()))
+    }
+
+    fn has_id(&self, claim: u32, id: &str) -> bool {
+        let known = self.ids.get(claim as usize);
+        known == id || (!self.is_exact && known.eq_ignore_ascii_case(id))
     }
 }
 
-/// Ids that differ only in case have one hash.
-#[inline]
-fn hash_of(id: &str, segment: u32, hasher: &RandomState, folded: &mut Vec<u8>) -> u64 {
-    if !id.bytes().any(|byte| byte.is_ascii_lowercase()) {
-        return hasher.hash_one((id.as_bytes(), segment));
+/// Turns each of sixteen bytes that is a small ASCII letter into its capital.
+#[inline(always)]
+fn in_capitals(bytes: u128) -> u128 {
+    let in_each_byte = |byte: u8| u128::from_le_bytes([byte; 16]);
+    // Each sum sets a byte's top bit if the byte has reached the letter that is named.
+    let low_bits = bytes & in_each_byte(0x7f);
+    let from_a = low_bits + in_each_byte(0x80 - b'a');
+    let after_z = low_bits + in_each_byte(0x80 - b'z' - 1);
+    let small_letters = from_a & !after_z & !bytes & in_each_byte(0x80);
+    bytes ^ (small_letters >> 2)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn capitals_are_those_of_the_standard_library() {
+        for first in 0..=u8::MAX {
+            let bytes: [u8; 16] = std::array::from_fn(|place| first.wrapping_add(place as u8));
+            let expected = bytes.map(|byte| byte.to_ascii_uppercase());
+            assert_eq!(in_capitals(u128::from_le_bytes(bytes)).to_le_bytes(), expected);
+        }
     }
-    folded.clear();
-    folded.extend(id.bytes().map(|byte| byte.to_ascii_uppercase()));
-    hasher.hash_one((folded.as_slice(), segment))
 }

@@ -2,11 +2,12 @@
 //! to the cap and lists it.
 
 use halley_method::{Checks, Context, Failure, StorageError, WarningCode};
-use halley_table::{ColumnKind, Datum, TableBuilder};
+use halley_table::{ColumnKind, Datum, Day, TableBuilder};
 
 use super::amounts::{Amounts, or_zero};
-use super::cells::Cells;
-use super::claims::{Claim, Claims, Entry};
+use super::cells::{Cells, Cohort};
+use super::claims::Claims;
+use super::entries::{CLAIMS_PER_GROUP, Entries, Entry};
 use super::plan::LedgerPlan;
 use crate::claim_triangles::ClosureRule;
 
@@ -24,10 +25,10 @@ pub const CLAIM_COLUMNS: [(&str, ColumnKind); 11] = [
     ("excess_paid", ColumnKind::Number),
     ("excess_incurred", ColumnKind::Number),
 ];
-/// A cancellation is heeded, and progress is reported, after this many claims.
-const CLAIMS_PER_STAGE: usize = 50_000;
 /// A claim's case reserve is zero if it is below this share of the movements that made it.
 const ROUNDING: f64 = 1e-12;
+/// Single payments would almost never rise this many times and not once fall.
+const SUSPICIOUS_RISES: usize = 30;
 
 pub struct ListedClaims {
     pub claims: TableBuilder,
@@ -41,6 +42,18 @@ pub struct Histories<'a> {
     origin_labels: Vec<String>,
     listed: ListedClaims,
     negative_cases: usize,
+    /// How often a claim's payment was above its previous one, and whether any was below it.
+    payment_rises: usize,
+    has_payment_fallen: bool,
+}
+
+/// What holds for a claim at all dates.
+struct Claim {
+    cohort: Cohort,
+    origin_day: Day,
+    /// Without a report date, this is the date of its first transaction.
+    report_day: Day,
+    close_day: Option<Day>,
 }
 
 /// Where a claim stands at one date.
@@ -58,36 +71,70 @@ impl<'a> Histories<'a> {
             large_losses: TableBuilder::new(CLAIM_COLUMNS),
         };
         let origin_labels = plan.calendar.labels();
-        Self { plan, cells, segment_names, origin_labels, listed, negative_cases: 0 }
+        Self {
+            plan,
+            cells,
+            segment_names,
+            origin_labels,
+            listed,
+            negative_cases: 0,
+            payment_rises: 0,
+            has_payment_fallen: false,
+        }
     }
 
     pub fn follow(
         mut self,
         claims: Claims,
+        mut entries: Entries,
         context: &Context,
         checks: &mut Checks,
     ) -> Result<ListedClaims, Failure> {
-        let counts_reports = !self.plan.has("reported_count");
-        let stages = context.stages(&vec![1.0; claims.list.len().div_ceil(CLAIMS_PER_STAGE)]);
+        let plan = self.plan;
+        let counts_reports = !plan.has("reported_count");
+        let groups = claims.list.chunks(CLAIMS_PER_GROUP);
+        let stages = context.stages(&vec![1.0; groups.len()]);
         let mut history = Vec::new();
-        for (index, claim) in claims.list.iter().enumerate() {
-            if index % CLAIMS_PER_STAGE == 0 {
-                stages[index / CLAIMS_PER_STAGE].map(1, Ok)?;
-            }
-            let is_before_start = self.plan.from_day.is_some_and(|from_day| claim.origin_day < from_day);
-            claims.history_of(claim, &mut history);
-            let mut standing = self.add_history(claim, &history, is_before_start);
-            if is_before_start {
-                continue;
-            }
-            self.add_counts(claim, counts_reports, &mut standing);
-            self.negative_cases += usize::from(standing.amounts.case < 0.0);
-            if claim.reported_on().min(claim.first_transaction_day) <= self.plan.valuation_day {
-                self.list(claims.ids.get(index), claim, standing)?;
+        for (index, (group, stage)) in groups.zip(stages).enumerate() {
+            stage.map(1, Ok)?;
+            let rows = entries.take_group(index);
+            for (place, found) in group.iter().enumerate() {
+                rows.history_of(place, &mut history);
+                let first_day = history[0].day;
+                let claim = Claim {
+                    cohort: plan.cohort_of(found.segment, found.origin_day),
+                    origin_day: found.origin_day,
+                    report_day: found.report_day.unwrap_or(first_day),
+                    close_day: found.close_day,
+                };
+                let is_before_start = plan.is_before_start(claim.origin_day);
+                self.compare_payments(&history);
+                let mut standing = self.add_history(&claim, &history, is_before_start);
+                if is_before_start {
+                    continue;
+                }
+                self.add_counts(&claim, counts_reports, &mut standing);
+                self.negative_cases += usize::from(standing.amounts.case < 0.0);
+                let is_known = claim.report_day.min(first_day) <= plan.valuation_day;
+                if is_known && (plan.by_claim || standing.has_been_large) {
+                    self.list(claims.ids.get(index * CLAIMS_PER_GROUP + place), &claim, standing)?;
+                }
             }
         }
         self.warn(checks);
         Ok(self.listed)
+    }
+
+    /// Totals to date that were taken for payments only ever rise.
+    fn compare_payments(&mut self, history: &[Entry]) {
+        if self.has_payment_fallen {
+            return;
+        }
+        let payments = || history.iter().filter(|entry| entry.paid > 0.0);
+        for (earlier, later) in payments().zip(payments().skip(1)) {
+            self.payment_rises += usize::from(later.day > earlier.day && later.paid > earlier.paid);
+            self.has_payment_fallen |= later.day > earlier.day && later.paid < earlier.paid;
+        }
     }
 
     /// Adds a claim's movements to the cells, and returns where it stands at the valuation date.
@@ -136,7 +183,7 @@ impl<'a> Histories<'a> {
         }
         // A claim cannot close before it has been reported.
         if after.is_closed != before.is_closed
-            && let Some(cell) = self.cells.at(claim.cohort, entry.day.max(claim.reported_on()))
+            && let Some(cell) = self.cells.at(claim.cohort, entry.day.max(claim.report_day))
         {
             cell.closed += if after.is_closed { 1.0 } else { -1.0 };
         }
@@ -152,12 +199,12 @@ impl<'a> Histories<'a> {
 
     /// A claim counts from its report date even if its first transaction is after the valuation date.
     fn add_counts(&mut self, claim: &Claim, counts_reports: bool, standing: &mut Standing) {
-        if counts_reports && let Some(cell) = self.cells.at(claim.cohort, claim.reported_on()) {
+        if counts_reports && let Some(cell) = self.cells.at(claim.cohort, claim.report_day) {
             cell.reported += 1.0;
         }
         if self.plan.closed_by == Some(ClosureRule::CloseDate)
             && let Some(close_day) = claim.close_day
-            && let Some(cell) = self.cells.at(claim.cohort, close_day.max(claim.reported_on()))
+            && let Some(cell) = self.cells.at(claim.cohort, close_day.max(claim.report_day))
         {
             cell.closed += 1.0;
             standing.is_closed = true;
@@ -165,9 +212,6 @@ impl<'a> Histories<'a> {
     }
 
     fn list(&mut self, id: &str, claim: &Claim, standing: Standing) -> Result<(), StorageError> {
-        if !self.plan.by_claim && !standing.has_been_large {
-            return Ok(());
-        }
         let LedgerPlan { amounts: columns, claim_cap, closed_by, .. } = self.plan;
         let amounts = standing.amounts;
         let excess = claim_cap.map(|cap| amounts - amounts.capped(cap));
@@ -185,7 +229,7 @@ impl<'a> Histories<'a> {
             Datum::Label(&self.segment_names[claim.cohort.segment as usize]),
             Datum::Label(&self.origin_labels[claim.cohort.origin as usize]),
             Datum::Date(claim.origin_day),
-            Datum::Date(claim.reported_on()),
+            Datum::Date(claim.report_day),
             Datum::Label(status),
             number(columns.has_paid, Some(amounts.paid)),
             number(columns.has_case(), Some(amounts.case)),
@@ -200,6 +244,15 @@ impl<'a> Histories<'a> {
     }
 
     fn warn(&self, checks: &mut Checks) {
+        if !self.plan.amounts.paid_is_total
+            && self.payment_rises >= SUSPICIOUS_RISES
+            && !self.has_payment_fallen
+        {
+            let message = "No claim's `paid` ever falls from one date to the next, so it may be a total to \
+                           date, which was added up. If so, set `transactions.columns.paid_to_date` to its \
+                           heading.";
+            checks.warn(WarningCode::LedgerDoubt, message);
+        }
         if self.plan.amounts.has_case() && self.negative_cases > 0 {
             let message = format!(
                 "{} claims have a case reserve below zero at the valuation date. Check that the ledger has \

@@ -1,30 +1,30 @@
 //! Turns a ledger into triangles.
 //!
 //! 1. `plan` finds from the table's summary what the ledger can give, and `amounts` which columns say so.
-//! 2. `scan` goes through the rows once. Movements go straight into the `cells`, unless each claim's own
-//!    history is needed. The rows are then kept, with their claims in `claims`.
+//! 2. `scan` goes through the rows once. If they have no claim ids, they go straight into the `cells`.
+//!    Otherwise they are kept in `entries`, and their claims in `claims`.
 //! 3. `histories` follows each claim through time, for its balances, its cap and its closing.
 //! 4. The cells are cumulated, and reconciled with the rows.
 
 mod amounts;
 mod cells;
+mod claim_index;
 mod claims;
+mod entries;
 mod histories;
 mod plan;
 mod scan;
+mod segments;
 
 use halley_method::{Checks, Context, Failure, WarningCode};
 pub use histories::CLAIM_COLUMNS;
 pub use plan::LedgerPlan;
 
-use self::amounts::Amounts;
+use self::amounts::{Amounts, check_sign_of_recoveries};
 use self::cells::Totals;
 use self::histories::Histories;
 use self::scan::Scan;
 use super::{ClaimTrianglesResult, LatestFigures, Reconciliation, SegmentTriangles};
-
-/// A difference below this share of all the movements is only rounding.
-const ROUNDING: f64 = 1e-12;
 
 pub fn run(
     plan: &LedgerPlan,
@@ -39,14 +39,16 @@ pub fn run(
         scan.add(&context.read_chunk(&plan.transactions, index, &columns)?, checks)?;
         stage.map(1, Ok)?;
     }
+    check_sign_of_recoveries(scan.recoveries, checks);
     checks.passed()?;
     scan.warn(checks);
 
-    let Scan { mut cells, claims, segments: names, rows, .. } = scan;
-    let listed = Histories::new(plan, &mut cells, names.labels()).follow(claims, &following, checks)?;
+    let Scan { mut cells, claims, entries, segments: names, rows, .. } = scan;
+    let listed =
+        Histories::new(plan, &mut cells, names.names()).follow(claims, entries, &following, checks)?;
 
     let mut segments = Vec::new();
-    for (index, name) in names.labels().iter().enumerate() {
+    for (index, name) in names.names().iter().enumerate() {
         context.check()?;
         segments.push(SegmentTriangles {
             segment: (!plan.segment_columns.is_empty()).then(|| name.clone()),
@@ -80,7 +82,7 @@ pub fn run(
 /// `sent` comes from the rows, and `in_triangles` from the cumulated cells, so the two check each other.
 fn reconcile(totals: &Totals, latest: LatestFigures, excess: LatestFigures) -> Vec<Reconciliation> {
     let line = |measure: &str, part: fn(&Amounts) -> f64, in_triangles: Option<f64>, excess: Option<f64>| {
-        let mut line = Reconciliation {
+        let line = Reconciliation {
             measure: measure.to_owned(),
             sent: part(&totals.sent),
             before_start: part(&totals.before_start),
@@ -89,12 +91,7 @@ fn reconcile(totals: &Totals, latest: LatestFigures, excess: LatestFigures) -> V
             in_triangles: in_triangles?,
             difference: 0.0,
         };
-        let difference =
-            line.sent - line.before_start - line.after_valuation - line.excess - line.in_triangles;
-        if difference.abs() > ROUNDING * totals.gross {
-            line.difference = difference;
-        }
-        Some(line)
+        Some(line.with_difference(totals.gross))
     };
     let lines = [
         line("paid", |amounts| amounts.paid, latest.paid, excess.paid),

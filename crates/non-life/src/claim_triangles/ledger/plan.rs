@@ -6,6 +6,7 @@ use halley_method::{Checks, ErrorCode, Records, WarningCode};
 use halley_table::{Day, shortened};
 
 use super::amounts::AmountColumns;
+use super::cells::Cohort;
 use crate::claim_triangles::calendar::{Calendar, Grains};
 use crate::claim_triangles::{ClaimTrianglesRequest, ClosureRule, EarlyDates};
 
@@ -83,11 +84,25 @@ impl LedgerPlan {
     }
 
     /// Whether each claim must be followed through time, and not only its movements added up.
-    pub fn needs_histories(&self) -> bool {
+    fn needs_histories(&self) -> bool {
         self.amounts.has_balances
             || self.claim_cap.is_some()
             || self.by_claim
             || matches!(self.closed_by, Some(ClosureRule::StatusAfter | ClosureRule::ZeroCase))
+    }
+
+    /// Whether claims with this origin date are left out by `from_date`.
+    #[inline]
+    pub fn is_before_start(&self, origin_day: Day) -> bool {
+        self.from_day.is_some_and(|from_day| origin_day < from_day)
+    }
+
+    /// An origin outside the triangles gets a number too, but no cell is ever looked up by it.
+    #[inline]
+    pub(super) fn cohort_of(&self, segment: u32, origin_day: Day) -> Cohort {
+        let origin =
+            if self.is_before_start(origin_day) { 0 } else { self.calendar.origin_of(origin_day.month()) };
+        Cohort { segment, origin: origin as u32 }
     }
 
     /// The columns that are read.

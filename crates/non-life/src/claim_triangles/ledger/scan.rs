@@ -1,38 +1,36 @@
 //! Goes through a ledger's rows once, a chunk at a time.
 
-use halley_input::{Spellings, child_pointer};
+use std::ops::Range;
+
+use halley_input::child_pointer;
 use halley_method::{Checks, ErrorCode, Refusal, WarningCode};
 use halley_table::{Chunk, Day, Labels, shortened};
 
-use super::amounts::{RowAmounts, check_sign_of_recoveries, or_zero};
+use super::amounts::{ChunkAmounts, RowAmounts, or_zero};
 use super::cells::{Cells, Cohort};
-use super::claims::{Claim, Claims, Entry};
+use super::claims::{Claims, Wanted};
+use super::entries::{Entries, Entry};
 use super::plan::LedgerPlan;
+use super::segments::Segments;
 use crate::claim_triangles::RowCounts;
 use crate::claim_triangles::calendar::MAX_CELLS;
 
-/// This stands in a segment's name for a cell that is blank.
-const BLANK_LABEL: &str = "(blank)";
-/// Single payments would almost never rise this many times and not once fall.
-const SUSPICIOUS_RISES: usize = 30;
+/// The claims of this many rows are looked up before any of the rows is added. The processor can then wait for
+/// many of them at once.
+const BATCH_ROWS: usize = 256;
 
 pub struct Scan<'a> {
     plan: &'a LedgerPlan,
     pub cells: Cells,
     pub claims: Claims,
-    pub segments: Spellings,
+    pub entries: Entries,
+    pub segments: Segments,
     pub rows: RowCounts,
+    pub recoveries: f64,
     segment_count: usize,
-    /// Room to join the labels of a segment.
-    joined_label: String,
-    has_blank_segment: bool,
-    recoveries: f64,
-    /// How often a claim's later payment was above an earlier one, and how often it was below.
-    rises: usize,
-    falls: usize,
 }
 
-/// The columns of one chunk, apart from its amounts.
+/// The columns of one chunk.
 struct Columns<'a> {
     first_row: usize,
     origin_days: &'a [Option<Day>],
@@ -44,6 +42,7 @@ struct Columns<'a> {
     reported_counts: Option<&'a [f64]>,
     closed_counts: Option<&'a [f64]>,
     segments: Vec<&'a Labels>,
+    amounts: ChunkAmounts<'a>,
 }
 
 /// One row's dates, of which none is before its origin date.
@@ -55,7 +54,7 @@ struct Dates {
 }
 
 impl<'a> Columns<'a> {
-    fn of(chunk: &'a Chunk, plan: &LedgerPlan) -> Self {
+    fn of(chunk: &'a Chunk, plan: &'a LedgerPlan) -> Self {
         Self {
             first_row: chunk.first_row,
             origin_days: chunk.dates(plan.origin_column).unwrap_or_default(),
@@ -67,7 +66,14 @@ impl<'a> Columns<'a> {
             reported_counts: chunk.numbers("reported_count"),
             closed_counts: chunk.numbers("closed_count"),
             segments: plan.segment_columns.iter().filter_map(|name| chunk.labels(name)).collect(),
+            amounts: plan.amounts.in_chunk(chunk),
         }
+    }
+
+    #[inline]
+    fn is_closed(&self, row: usize) -> Option<bool> {
+        let status = self.statuses?.get(row);
+        (!status.is_empty()).then(|| status == "closed")
     }
 
     fn pointer(&self, row: usize, column: &str) -> String {
@@ -81,76 +87,85 @@ impl<'a> Scan<'a> {
         Self {
             plan,
             cells: Cells::new(plan),
-            claims: Claims::new(plan.exact_labels, if plan.needs_histories() { rows } else { 0 }),
-            segments: Spellings::new(plan.exact_labels),
+            claims: Claims::new(plan.exact_labels, if plan.has("claim_id") { rows } else { 0 }),
+            entries: Entries::default(),
+            segments: Segments::new(plan.exact_labels),
             rows: RowCounts { read: rows, ..RowCounts::default() },
-            segment_count: 0,
-            joined_label: String::new(),
-            has_blank_segment: false,
             recoveries: 0.0,
-            rises: 0,
-            falls: 0,
+            segment_count: 0,
         }
     }
 
     /// A row at fault is recorded in `checks`. The scan stops only if it cannot go on.
     pub fn add(&mut self, chunk: &Chunk, checks: &mut Checks) -> Result<(), Refusal> {
         let columns = Columns::of(chunk, self.plan);
-        let amounts = self.plan.amounts.in_chunk(chunk);
-        for row in 0..chunk.rows {
-            let segment = self.segment_of(&columns, row, checks)?;
-            if let Some(dates) = self.dates_of(&columns, row, checks) {
-                self.add_row(&columns, row, segment, &dates, amounts.of_row(row), checks);
+        for start in (0..chunk.rows).step_by(BATCH_ROWS) {
+            let rows = start..chunk.rows.min(start + BATCH_ROWS);
+            let wanted = self.claims_of(&columns, rows.clone());
+            self.make_room_for_segments(checks)?;
+            let known_claims = self.claims.find_many(&wanted);
+            for ((row, wanted), known_claim) in rows.zip(&wanted).zip(known_claims) {
+                let Some(dates) = self.dates_of(&columns, row, checks) else { continue };
+                let amounts = columns.amounts.of_row(row);
+                self.count_row(&columns, row, wanted.segment, &dates);
+                self.recoveries += or_zero(amounts.recovery);
+                if columns.ids.is_none() {
+                    self.add_movement(wanted.segment, &dates, amounts);
+                    continue;
+                }
+                let claim =
+                    known_claim.unwrap_or_else(|| self.claims.find_or_add(wanted, dates.origin)) as usize;
+                if self.claims.list[claim].origin_day != dates.origin {
+                    self.check_origin(
+                        claim,
+                        dates.origin,
+                        || columns.pointer(row, self.plan.origin_column),
+                        checks,
+                    );
+                }
+                self.keep_row(claim, &dates, amounts, columns.is_closed(row));
             }
-        }
-        if self.rows.read == chunk.first_row + chunk.rows {
-            check_sign_of_recoveries(self.recoveries, checks);
         }
         if checks.is_full() { checks.passed() } else { Ok(()) }
     }
 
-    #[inline]
-    fn segment_of(&mut self, columns: &Columns, row: usize, checks: &mut Checks) -> Result<u32, Refusal> {
-        self.joined_label.clear();
-        for (index, labels) in columns.segments.iter().enumerate() {
-            let label = labels.get(row);
-            self.has_blank_segment |= label.is_empty();
-            self.joined_label.push_str(if index == 0 { "" } else { " / " });
-            self.joined_label.push_str(if label.is_empty() { BLANK_LABEL } else { label });
+    #[inline(never)]
+    fn claims_of<'c>(&mut self, columns: &Columns<'c>, rows: Range<usize>) -> Vec<Wanted<'c>> {
+        let mut wanted = Vec::with_capacity(rows.len());
+        for row in rows {
+            let segment = self.segments.number_of(&columns.segments, row);
+            wanted.push(self.claims.wanted(columns.ids.map_or("".into(), |ids| ids.span(row)), segment));
         }
-        let segment = self.segments.number_of(&self.joined_label);
-        if segment == self.segment_count {
-            self.segment_count += 1;
-            if self.segment_count * self.cells.per_segment() > MAX_CELLS {
-                let complaint = format!(
-                    "gives triangles of more than {MAX_CELLS} cells in all, which is the limit; use fewer \
-                     segments, a longer grain or a later `from_date`"
-                );
-                checks.refuse("/transactions", ErrorCode::TooLong, complaint);
-                checks.passed()?;
-            }
-            self.cells.make_room_for(self.segment_count);
-        }
-        Ok(segment as u32)
+        wanted
     }
 
-    #[inline]
+    fn make_room_for_segments(&mut self, checks: &mut Checks) -> Result<(), Refusal> {
+        if self.segment_count == self.segments.names().len() {
+            return Ok(());
+        }
+        self.segment_count = self.segments.names().len();
+        if self.segment_count * self.cells.per_segment() > MAX_CELLS {
+            let complaint = format!(
+                "gives triangles of more than {MAX_CELLS} cells in all, which is the limit; use fewer \
+                 segments, a longer grain or a later `from_date`"
+            );
+            checks.refuse("/transactions", ErrorCode::TooLong, complaint);
+            checks.passed()?;
+        }
+        self.cells.make_room_for(self.segment_count);
+        Ok(())
+    }
+
+    #[inline(always)]
     fn dates_of(&mut self, columns: &Columns, row: usize, checks: &mut Checks) -> Option<Dates> {
         let origin = columns.origin_days[row]?;
         let transaction = columns.transaction_days[row]?;
         let report = columns.report_days.and_then(|days| days[row]);
         let close = columns.close_days.and_then(|days| days[row]);
-        let given = [("transaction_date", Some(transaction)), ("report_date", report), ("close_date", close)];
-        if let Some((name, Some(day))) =
-            given.into_iter().find(|(_, day)| day.is_some_and(|day| day < origin))
-        {
+        let is_early = |day: Option<Day>| day.is_some_and(|day| day < origin);
+        if transaction < origin || is_early(report) || is_early(close) {
             if !self.plan.moves_early_dates {
-                let complaint = format!(
-                    "is {day}, which is before the row's `{}`, {origin}; correct it, or set `early_dates` to \
-                     `move_to_origin`",
-                    self.plan.origin_column
-                );
-                checks.refuse(&columns.pointer(row, name), ErrorCode::Conflict, complaint);
+                self.refuse_early_date(columns, row, origin, checks);
                 return None;
             }
             self.rows.moved_to_origin += 1;
@@ -164,58 +179,49 @@ impl<'a> Scan<'a> {
         })
     }
 
-    #[inline]
-    fn add_row(
-        &mut self,
-        columns: &Columns,
-        row: usize,
-        segment: u32,
-        dates: &Dates,
-        amounts: RowAmounts,
-        checks: &mut Checks,
-    ) {
-        let plan = self.plan;
-        let is_before_start = plan.from_day.is_some_and(|from_day| dates.origin < from_day);
-        if is_before_start {
+    #[cold]
+    fn refuse_early_date(&self, columns: &Columns, row: usize, origin: Day, checks: &mut Checks) {
+        let given = [
+            ("transaction_date", Some(columns.transaction_days)),
+            ("report_date", columns.report_days),
+            ("close_date", columns.close_days),
+        ];
+        let mut filled = given.into_iter().filter_map(|(name, days)| Some((name, days?[row]?)));
+        if let Some((name, day)) = filled.find(|&(_, day)| day < origin) {
+            let complaint = format!(
+                "is {day}, which is before the row's `{}`, {origin}; correct it, or set `early_dates` to \
+                 `move_to_origin`",
+                self.plan.origin_column
+            );
+            checks.refuse(&columns.pointer(row, name), ErrorCode::Conflict, complaint);
+        }
+    }
+
+    /// Counts the row itself, and any claims that it says were reported or closed.
+    #[inline(always)]
+    fn count_row(&mut self, columns: &Columns, row: usize, segment: u32, dates: &Dates) {
+        if self.plan.is_before_start(dates.origin) {
             self.rows.before_start += 1;
-        } else if dates.transaction > plan.valuation_day {
+            return;
+        }
+        if dates.transaction > self.plan.valuation_day {
             self.rows.after_valuation += 1;
         } else {
             self.rows.used += 1;
         }
-        self.recoveries += or_zero(amounts.recovery);
+        if columns.reported_counts.is_some() || columns.closed_counts.is_some() {
+            self.add_given_counts(columns, row, self.plan.cohort_of(segment, dates.origin), dates);
+        }
+    }
 
-        // An origin outside the triangles gets a number too, but no cell is ever looked up by it.
-        let origin = if is_before_start { 0 } else { plan.calendar.origin_of(dates.origin.month()) as u32 };
-        let cohort = Cohort { segment, origin };
-        if !is_before_start {
-            self.add_given_counts(columns, row, cohort, dates);
-        }
-        let claim = columns.ids.map(|ids| {
-            self.note_claim(ids.get(row), cohort, dates, || columns.pointer(row, plan.origin_column), checks)
-        });
-        if let Some(claim) = claim {
-            self.note_payment(claim, dates.transaction, amounts.paid as f32);
-        }
-        match claim {
-            Some(claim) if plan.needs_histories() => {
-                let status =
-                    columns.statuses.map(|statuses| statuses.get(row)).filter(|status| !status.is_empty());
-                let RowAmounts { paid, estimate, estimate_is_balance, .. } = amounts;
-                let is_closed = status.map(|status| status == "closed");
-                self.claims.keep(
-                    claim,
-                    Entry { paid, estimate, day: dates.transaction, estimate_is_balance, is_closed },
-                );
-            }
-            _ => {
-                let movement = plan.amounts.amounts(or_zero(amounts.paid), or_zero(amounts.estimate));
-                if self.cells.account_for(movement, is_before_start, dates.transaction)
-                    && let Some(cell) = self.cells.at(cohort, dates.transaction)
-                {
-                    cell.add(movement);
-                }
-            }
+    /// Adds a row that belongs to no claim straight to its cell.
+    fn add_movement(&mut self, segment: u32, dates: &Dates, amounts: RowAmounts) {
+        let plan = self.plan;
+        let movement = plan.amounts.amounts(or_zero(amounts.paid), or_zero(amounts.estimate));
+        if self.cells.account_for(movement, plan.is_before_start(dates.origin), dates.transaction)
+            && let Some(cell) = self.cells.at(plan.cohort_of(segment, dates.origin), dates.transaction)
+        {
+            cell.add(movement);
         }
     }
 
@@ -240,62 +246,36 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// Finds the row's claim, and gives it the row's dates.
-    #[inline]
-    fn note_claim(
-        &mut self,
-        id: &str,
-        cohort: Cohort,
-        dates: &Dates,
-        pointer: impl Fn() -> String,
-        checks: &mut Checks,
-    ) -> usize {
-        let index = self.claims.find_or_add(id, Claim::new(cohort, dates.origin, dates.transaction));
-        let claim = &mut self.claims.list[index];
-        let is_before_start = |day: Day| self.plan.from_day.is_some_and(|from_day| day < from_day);
-        if claim.cohort != cohort || is_before_start(claim.origin_day) != is_before_start(dates.origin) {
+    /// A claim's rows may differ in their origin date, but not in their origin.
+    #[cold]
+    fn check_origin(&self, claim: usize, day: Day, pointer: impl Fn() -> String, checks: &mut Checks) {
+        let earlier_day = self.claims.list[claim].origin_day;
+        let origin_of = |day: Day| (self.plan.is_before_start(day), self.plan.cohort_of(0, day));
+        if origin_of(day) != origin_of(earlier_day) {
             let complaint = format!(
-                "is {}, but an earlier row of claim \"{}\" has {}, in another origin; if they are two \
-                 claims, join \
-                 another column to the id, as in `transactions.columns.claim_id` = \"Number+Year\"",
-                dates.origin,
-                shortened(id),
-                claim.origin_day
+                "is {day}, but an earlier row of claim \"{}\" has {earlier_day}, in another origin; if they \
+                 are two claims, join another column to the id, as in `transactions.columns.claim_id` = \
+                 \"Number+Year\"",
+                shortened(self.claims.ids.get(claim)),
             );
             checks.refuse(&pointer(), ErrorCode::Conflict, complaint);
         }
-        claim.first_transaction_day = claim.first_transaction_day.min(dates.transaction);
-        claim.report_day = claim.report_day.into_iter().chain(dates.report).min();
-        claim.close_day = claim.close_day.max(dates.close);
-        index
     }
 
-    /// Totals to date that were taken for payments rise with time, in whatever order the rows come.
-    #[inline]
-    fn note_payment(&mut self, claim: usize, day: Day, paid: f32) {
-        if paid > 0.0
-            && let Some((other_day, other_paid)) = self.claims.list[claim].last_payment.replace((day, paid))
-            && day != other_day
-        {
-            let change = if day > other_day { paid - other_paid } else { other_paid - paid };
-            self.rises += usize::from(change > 0.0);
-            self.falls += usize::from(change < 0.0);
+    #[inline(always)]
+    fn keep_row(&mut self, index: usize, dates: &Dates, amounts: RowAmounts, is_closed: Option<bool>) {
+        if dates.report.is_some() || dates.close.is_some() {
+            let claim = &mut self.claims.list[index];
+            claim.report_day = claim.report_day.into_iter().chain(dates.report).min();
+            claim.close_day = claim.close_day.max(dates.close);
         }
+        let RowAmounts { paid, estimate, estimate_is_balance, .. } = amounts;
+        let day = dates.transaction;
+        self.entries.keep(index, Entry { paid, estimate, day, estimate_is_balance, is_closed, place: 0 });
     }
 
     pub fn warn(&self, checks: &mut Checks) {
-        if !self.plan.amounts.paid_is_total && self.rises >= SUSPICIOUS_RISES && self.falls == 0 {
-            let message = "No claim's `paid` ever falls from one date to the next, so it may be a total to \
-                           date, which was added up. If so, set `transactions.columns.paid_to_date` to its \
-                           heading.";
-            checks.warn(WarningCode::LedgerDoubt, message);
-        }
-        self.segments.warn("/transactions", "segments", checks);
-        if self.has_blank_segment {
-            let message =
-                format!("Some rows have a blank for their segment, and are kept apart as \"{BLANK_LABEL}\".");
-            checks.warn(WarningCode::BlankCells, message);
-        }
+        self.segments.warn(checks);
         if self.rows.moved_to_origin > 0 {
             let message = format!(
                 "{} rows had a date before their origin date, which took its place.",

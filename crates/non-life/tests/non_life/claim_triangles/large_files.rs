@@ -118,3 +118,97 @@ fn rows_that_are_ruled_out_are_accounted_for() {
     assert_eq!(at(&totals, "0.sums.0.sum"), kept as f64);
     assert_eq!(at(&totals, "0.sums.0.left_out"), (ROWS * (ROWS + 1) / 2 - kept) as f64);
 }
+
+/// A row in the middle of a long file is among plain lines, which are read in another way than the last.
+const MIDDLE: usize = 50_000;
+
+fn with_middle_row(row: &str) -> String {
+    let clean = file(",", rows());
+    let (before, after) = clean.split_at(clean.match_indices('\n').nth(MIDDLE).unwrap().0 + 1);
+    format!("{before}{row}\n{after}")
+}
+
+#[test]
+fn a_bad_cell_among_plain_lines_is_named() {
+    for (row, column) in [
+        ("X,Motor,Desk 1,2023-01-01,2024-01-05,12x", Some("Paid")),
+        ("X,Motor,Desk 1,2023-01-01,2024-01-05,1e300", Some("Paid")),
+        ("X,Motor,Desk 1,2023-02-30,2024-01-05,12", Some("Loss date")),
+        ("X,Motor,Desk 1,2023-01-01,,12", Some("Payment date")),
+        ("X,Motor,Desk 1,2023-01-01,2022-01-05,12", Some("Payment date")),
+        (",Motor,Desk 1,2023-01-01,2024-01-05,12", Some("Claim number")),
+        ("X,Motor,Desk 1,2023-01-01,2024-01-05,1,200", None),
+    ] {
+        let fault = fault_of(&with_middle_row(row), year_end(json!({})));
+        assert_eq!((fault.row, fault.column.as_deref()), (Some(MIDDLE + 2), column), "{fault:?}");
+    }
+}
+
+#[test]
+fn rows_that_are_not_data_are_left_out_among_plain_lines() {
+    let clean = hash_of(file(",", rows()).as_bytes(), year_end(json!({})));
+    for row in ["", ",,,,,", "\"\",\"\",,,,", HEADINGS, "# page 2,,,,,", "Total,,,,,500", ",Total,,,,500"] {
+        // The second time, each of the row's cells has been seen before.
+        let ledger = with_middle_row(&format!("{row}\n{row}"));
+        assert_eq!(hash_of(ledger.as_bytes(), year_end(json!({}))), clean, "{row}");
+    }
+}
+
+#[test]
+fn a_cell_among_plain_lines_is_tidied_as_any_other() {
+    let hash_with = |row: &str| hash_of(with_middle_row(row).as_bytes(), year_end(json!({})));
+    let clean = hash_with("101,Motor,Desk 1,2023-01-01,2024-01-05,-1200");
+    for row in [
+        "101.0,Motor,Desk 1,2023-01-01,2024-01-05,-1200.00",
+        " 101 , Motor,Desk 1 ,2023-01-01 00:00:00,2024-01-05, -1200",
+        "\"101\",\"Motor\",\"Desk 1\",\"2023-01-01\",\"2024-01-05\",\"-1,200.00\"",
+        "=\"101\",Motor,Desk 1,2023-01-01,2024-01-05,(1200)",
+    ] {
+        assert_eq!(hash_with(row), clean, "{row}");
+    }
+}
+
+#[test]
+fn a_number_among_plain_lines_can_decide_how_all_are_read() {
+    let with_cents =
+        |row: usize, mark: &str| if row == MIDDLE { format!("0{mark}5") } else { format!("7{mark}250") };
+    let ledger = |delimiter: &str, mark: &str| {
+        let changed = rows().enumerate().map(|(row, mut cells)| {
+            cells[5] = if row % 2 == 0 { with_cents(row, mark) } else { row.to_string() };
+            cells
+        });
+        hash_of(file(delimiter, changed).as_bytes(), year_end(json!({})))
+    };
+    assert_eq!(ledger(";", ","), ledger(",", "."));
+}
+
+#[test]
+fn the_reading_options_reach_every_plain_line() {
+    let options = json!({
+        "translate": {"Line": {"Home": "House"}, "Claim number": {"C60000": "Large"}},
+        "drop": {"Claim number": "C50004"},
+        "scale": {"Paid": 1000},
+        "ignore": ["Handler"]
+    });
+    let kept = rows().filter(|cells| cells[0] != "C50004");
+    let by_hand = kept.map(|[claim, line, handler, accident, payment, paid]| {
+        let claim = if claim == "C60000" { "Large".into() } else { claim };
+        [claim, line.replace("Home", "House"), handler, accident, payment, paid + "000"]
+    });
+    assert_eq!(
+        hash_of(file(",", rows()).as_bytes(), year_end(json!({"transactions": options}))),
+        hash_of(file(",", by_hand).as_bytes(), year_end(json!({"transactions": {"ignore": ["Handler"]}})))
+    );
+}
+
+#[test]
+fn ids_are_one_claim_in_either_case_however_long_they_are() {
+    let ids =
+        ["ab1", "AB1", "a-claim-with-a-long-name", "A-CLAIM-WITH-A-LONG-NAME", "a-claim-with-a-long-nome"];
+    let rows: Vec<String> = ids.iter().map(|id| format!("{id},2023-01-01,2024-01-05,1\n")).collect();
+    let ledger = format!("claim_id,accident_date,transaction_date,paid\n{}", rows.concat());
+    for (exact_labels, count) in [(false, 3.0), (true, 5.0)] {
+        let result = triangles(&ledger, year_end(json!({"exact_labels": exact_labels}))).result;
+        assert_eq!(at(&result, "total.reported_count"), count);
+    }
+}
