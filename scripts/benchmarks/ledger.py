@@ -106,7 +106,8 @@ def ledger() -> None:
 
     for segment in run.result["segments"]:
         for measure in theirs.columns:
-            cells = theirs.loc[segment["segment"]][measure].set_backend("numpy").values[0, 0]
+            # The package holds a zero as a missing value.
+            cells = numpy.nan_to_num(theirs.loc[segment["segment"]][measure].set_backend("numpy").values[0, 0])
             for ours, row in zip(segment["triangles"][measure], cells, strict=True):
                 agree(f"A row of {measure}", numpy.abs(ours - row[: len(ours)]).max(), 0, 0.01)
     compare("The same triangles by chainladder and pandas", "s", run.seconds, their_seconds, 5, 5)

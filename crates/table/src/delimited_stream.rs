@@ -3,7 +3,6 @@
 use std::io::{self, Read};
 
 use bytes::Bytes;
-use encoding_rs::Decoder;
 
 use crate::delimited::{
     END_OF_FILE_MARK, MAX_LINE_BYTES, choose_delimiter, record_reader, set_record, split_declaration,
@@ -11,8 +10,8 @@ use crate::delimited::{
 };
 use crate::plain_lines::LineFinder;
 use crate::row_source::RowSource;
-use crate::text::{Decoding, decode_block};
-use crate::{FileData, Grid, MAX_COLUMNS, PlainLines, TableError};
+use crate::text::BlockDecoder;
+use crate::{FileData, FileOptions, Grid, MAX_COLUMNS, PlainLines, TableError};
 
 /// A piece ends once it has this many bytes of text for each cell that was asked for.
 const BYTES_PER_CELL: usize = 64;
@@ -25,41 +24,33 @@ pub struct DelimitedRows {
     delimiter: u8,
     /// Whether the first line only declares the delimiter, and has yet to be passed over.
     skips_line: bool,
-    note: Option<String>,
     line_finder: LineFinder,
     /// The lines that were taken as plain ones, and that the CSV reader has therefore not counted.
     plain_line_count: usize,
 }
 
 impl DelimitedRows {
-    /// `sample` is the start of the file's text.
-    pub fn open(
-        file: &FileData,
-        decoding: Decoding,
-        sample: &str,
-        named_delimiter: Option<&str>,
-    ) -> Result<Self, TableError> {
-        let sample = with_plain_line_ends(sample);
-        let (declared_delimiter, body) = split_declaration(&sample);
-        let delimiter = choose_delimiter(named_delimiter.or(declared_delimiter), body)?;
-        let text = PlainText {
+    pub fn open(file: &FileData, options: &FileOptions) -> Result<Self, TableError> {
+        let mut text = PlainText {
             blocks: Box::new(file.blocks()),
             bytes_left: file.len(),
-            decoder: decoding.decoder(),
+            decoder: BlockDecoder::new(file, options.encoding)?,
             text: String::new(),
-            decoded: String::new(),
             position: 0,
             ended_with_return: false,
             bytes_in_record: 0,
             has_ended: false,
             failure: None,
         };
+        text.next_block()?;
+        let (declared_delimiter, body) = split_declaration(&text.text);
+        let delimiter = choose_delimiter(options.delimiter.or(declared_delimiter), body)?;
+        let skips_line = declared_delimiter.is_some();
         Ok(Self {
             reader: record_reader(text, delimiter),
             record: csv::StringRecord::new(),
             delimiter,
-            skips_line: declared_delimiter.is_some(),
-            note: decoding.note,
+            skips_line,
             line_finder: LineFinder::default(),
             plain_line_count: 0,
         })
@@ -98,13 +89,15 @@ impl DelimitedRows {
 impl RowSource for DelimitedRows {
     fn fill(&mut self, grid: &mut Grid, cells: usize) -> Result<bool, TableError> {
         grid.point_is_decimal = self.delimiter == b',';
-        grid.notes.extend(self.note.take());
         if std::mem::take(&mut self.skips_line) {
             self.next_record()?;
         }
         let mut cells_read = 0;
         while cells_read < cells {
-            let Some(row) = self.next_record()? else { return Ok(false) };
+            let Some(row) = self.next_record()? else {
+                grid.notes.extend(self.reader.get_mut().decoder.note.take());
+                return Ok(false);
+            };
             set_record(grid, row, &self.record)?;
             cells_read +=
                 self.record.len().min(MAX_COLUMNS).max(self.record.as_slice().len() / BYTES_PER_CELL);
@@ -140,11 +133,9 @@ impl RowSource for DelimitedRows {
 struct PlainText {
     blocks: Box<dyn Iterator<Item = io::Result<Bytes>> + Send>,
     bytes_left: usize,
-    decoder: Decoder,
+    decoder: BlockDecoder,
     /// The text that has been decoded, which has been given out up to `position`.
     text: String,
-    /// Room to decode a block.
-    decoded: String,
     position: usize,
     /// Whether the block before ended with a carriage return, to which a line feed may yet belong.
     ended_with_return: bool,
@@ -163,11 +154,11 @@ impl PlainText {
         self.bytes_left -= block.len();
         let is_last = self.bytes_left == 0;
 
-        decode_block(&mut self.decoder, &block, is_last, &mut self.decoded)?;
-        let start = usize::from(self.ended_with_return && self.decoded.starts_with('\n'));
-        self.ended_with_return = self.decoded.ends_with('\r');
+        let decoded = self.decoder.decode(&block, is_last)?;
+        let start = usize::from(self.ended_with_return && decoded.starts_with('\n'));
+        self.ended_with_return = decoded.ends_with('\r');
         self.text.drain(..std::mem::take(&mut self.position));
-        self.text.push_str(&with_plain_line_ends(&self.decoded[start..]));
+        self.text.push_str(&with_plain_line_ends(&decoded[start..]));
         if is_last {
             self.text.truncate(self.text.trim_end_matches(END_OF_FILE_MARK).len());
             self.text.push('\n');
@@ -211,7 +202,7 @@ impl Read for PlainText {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{FileOptions, read};
+    use crate::read;
 
     fn described(grid: &Grid) -> Vec<String> {
         grid.rows()
@@ -221,9 +212,7 @@ mod tests {
 
     fn streamed(bytes: &[u8]) -> Result<Vec<String>, TableError> {
         let file = FileData::from(bytes.to_vec());
-        let decoding = Decoding::of(&file, None)?;
-        let sample = decoding.sample(&file)?;
-        let mut source = DelimitedRows::open(&file, decoding, &sample, None)?;
+        let mut source = DelimitedRows::open(&file, &FileOptions::default())?;
         let mut rows = Vec::new();
         loop {
             let mut grid = Grid::default();
@@ -252,6 +241,16 @@ mod tests {
                 let whole = read(bytes, &FileOptions::default()).unwrap();
                 assert!(streamed(bytes).unwrap() == described(&whole[0]), "{line_end:?}");
             }
+        }
+    }
+
+    #[test]
+    fn the_encoding_is_that_of_the_whole_file_however_late_it_shows() {
+        let ascii = "a,b\n".repeat(200_000);
+        for ending in [&b"\xc3\xa9,1\n"[..], b"\xe9,1\n"] {
+            let bytes = [ascii.as_bytes(), b"\xc3\xa9,2\n", ascii.as_bytes(), ending].concat();
+            let whole = read(&bytes, &FileOptions::default()).unwrap();
+            assert!(streamed(&bytes).unwrap() == described(&whole[0]));
         }
     }
 

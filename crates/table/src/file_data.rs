@@ -49,11 +49,9 @@ impl Place {
     fn bytes_at(&mut self, start: usize, length: usize) -> io::Result<Bytes> {
         match self {
             Self::Open(file) => {
-                let mut bytes = Vec::with_capacity(length);
+                let mut bytes = vec![0; length];
                 file.seek(SeekFrom::Start(start as u64))?;
-                if file.take(length as u64).read_to_end(&mut bytes)? < length {
-                    return Err(io::ErrorKind::UnexpectedEof.into());
-                }
+                file.read_exact(&mut bytes)?;
                 Ok(bytes.into())
             }
             Self::Elsewhere(fetch) => {

@@ -5,7 +5,7 @@ use crate::limits::MIB;
 use crate::parquet_file::ParquetRows;
 use crate::{
     Cell, Chunk, Datum, FileData, FileFormat, FileOptions, Grid, LargeTable, MAX_LARGE_FILE_BYTES, RowSource,
-    TableError, space_separated, text,
+    TableError, space_separated,
 };
 
 /// A text file of up to this many bytes is read at once.
@@ -33,9 +33,7 @@ pub fn open_in_pieces(file: &FileData, options: &FileOptions) -> Result<Box<dyn 
     if file.format() == FileFormat::Parquet {
         return Ok(Box::new(ParquetRows::open(file)?));
     }
-    let decoding = text::Decoding::of(file, options.encoding)?;
-    let sample = decoding.sample(file)?;
-    Ok(Box::new(DelimitedRows::open(file, decoding, &sample, options.delimiter)?))
+    Ok(Box::new(DelimitedRows::open(file, options)?))
 }
 
 /// Reads a large table as if it were a file. Its rows count from 1, and the headings get the number 0.

@@ -36,7 +36,7 @@ pub fn unicode_form(bytes: &[u8]) -> (&'static Encoding, usize) {
 ///
 /// With neither, a file that is not valid UTF-8 is read as Windows-1252.
 pub fn decode<'a>(bytes: &'a [u8], named_encoding: Option<&str>) -> Result<Decoded<'a>, TableError> {
-    let Decoding { encoding, mark_length, is_only_assumed, .. } = Decoding::stated(bytes, named_encoding)?;
+    let Decoding { encoding, mark_length, is_only_assumed } = Decoding::stated(bytes, named_encoding)?;
     let decoded = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..]) {
         Some(text) => Decoded { text, note: None },
         None if is_only_assumed => {
@@ -50,13 +50,11 @@ pub fn decode<'a>(bytes: &'a [u8], named_encoding: Option<&str>) -> Result<Decod
 }
 
 /// How the bytes of a file are to be decoded.
-pub struct Decoding {
+struct Decoding {
     encoding: &'static Encoding,
     mark_length: usize,
     /// Whether the encoding is UTF-8 only because nothing names another.
     is_only_assumed: bool,
-    /// A remark for the user, if the encoding had to be assumed.
-    pub note: Option<String>,
 }
 
 impl Decoding {
@@ -68,44 +66,51 @@ impl Decoding {
             _ => detected,
         };
         let is_only_assumed = encoding == UTF_8 && !has_mark && named_encoding.is_none();
-        Ok(Self { encoding, mark_length, is_only_assumed, note: None })
-    }
-
-    /// Chooses as [`decode`] does, for a file that is too large to decode at once.
-    pub fn of(file: &FileData, named_encoding: Option<&str>) -> Result<Self, TableError> {
-        let stated = Self::stated(file.start(), named_encoding)?;
-        if !stated.is_only_assumed || file.is_utf8().map_err(TableError::from_storage)? {
-            return Ok(stated);
-        }
-        Ok(Self { encoding: WINDOWS_1252, note: Some(WINDOWS_1252_NOTE.to_owned()), ..stated })
-    }
-
-    pub fn decoder(&self) -> Decoder {
-        self.encoding.new_decoder_with_bom_removal()
-    }
-
-    /// Decodes the file's first block.
-    pub fn sample(&self, file: &FileData) -> Result<String, TableError> {
-        let mut text = String::new();
-        if let Some(block) = file.blocks().next() {
-            decode_block(&mut self.decoder(), &block.map_err(TableError::from_storage)?, false, &mut text)?;
-        }
-        Ok(text)
+        Ok(Self { encoding, mark_length, is_only_assumed })
     }
 }
 
-/// Replaces `text` with the next block of a file.
-pub fn decode_block(
-    decoder: &mut Decoder,
-    block: &[u8],
-    is_last: bool,
-    text: &mut String,
-) -> Result<(), TableError> {
-    text.clear();
-    text.reserve(decoder.max_utf8_buffer_length_without_replacement(block.len()).unwrap_or_default());
-    match decoder.decode_to_string_without_replacement(block, text, is_last) {
-        (DecoderResult::InputEmpty, _) => check_is_text(text),
-        _ => Err(not_in(decoder.encoding())),
+/// Decodes a file a block at a time, in the encoding that [`decode`] would choose for the whole.
+///
+/// ASCII is the same in both encodings that may be assumed, so the choice waits for the first other byte. Most
+/// large files have none, and are then read only once.
+pub struct BlockDecoder {
+    file: FileData,
+    /// There is none until the encoding has had to be chosen.
+    decoder: Option<Decoder>,
+    decoded: String,
+    /// A remark for the user, if the encoding had to be assumed.
+    pub note: Option<String>,
+}
+
+impl BlockDecoder {
+    pub fn new(file: &FileData, named_encoding: Option<&str>) -> Result<Self, TableError> {
+        let stated = Decoding::stated(file.start(), named_encoding)?;
+        let decoder = (!stated.is_only_assumed).then(|| stated.encoding.new_decoder_with_bom_removal());
+        Ok(Self { file: file.clone(), decoder, decoded: String::new(), note: None })
+    }
+
+    /// Gives the text of the file's next block.
+    pub fn decode<'a>(&'a mut self, block: &'a [u8], is_last: bool) -> Result<&'a str, TableError> {
+        let decoder = match &mut self.decoder {
+            Some(decoder) => decoder,
+            None if block.is_ascii() => {
+                let text = str::from_utf8(block).map_err(TableError::unreadable)?;
+                return check_is_text(text).map(|()| text);
+            }
+            unchosen => {
+                let is_utf8 = self.file.is_utf8().map_err(TableError::from_storage)?;
+                self.note = (!is_utf8).then(|| WINDOWS_1252_NOTE.to_owned());
+                unchosen.insert(if is_utf8 { UTF_8 } else { WINDOWS_1252 }.new_decoder_without_bom_handling())
+            }
+        };
+        let text = &mut self.decoded;
+        text.clear();
+        text.reserve(decoder.max_utf8_buffer_length_without_replacement(block.len()).unwrap_or_default());
+        match decoder.decode_to_string_without_replacement(block, text, is_last) {
+            (DecoderResult::InputEmpty, _) => check_is_text(text).map(|()| text.as_str()),
+            _ => Err(not_in(decoder.encoding())),
+        }
     }
 }
 

@@ -10,15 +10,15 @@ use super::plan::Plan;
 
 const SECONDS_PER_NANOSECOND: f64 = 1e-9;
 
-const TIME_PER_VALUE_READ: f64 = 20.0;
+const TIME_PER_VALUE_READ: f64 = 10.0;
 /// A row of a claim is looked up by its id, and is then put in order among the claim's other rows.
-const TIME_PER_ROW_OF_A_CLAIM: f64 = 300.0;
+const TIME_PER_ROW_OF_A_CLAIM: f64 = 150.0;
 const TIME_PER_ROW_OF_A_LISTED_CLAIM: f64 = 150.0;
 /// A cell is written into the result and into two tables.
 const TIME_PER_CELL: f64 = 6000.0;
 const BYTES_PER_CELL: f64 = 1500.0;
-/// Any row may be a claim of its own, with its dates and its place in the index of ids.
-const BYTES_PER_CLAIM: f64 = 56.0;
+/// Any row may be a claim of its own, with its dates and its place in an index of ids that is just growing.
+const BYTES_PER_CLAIM: f64 = 88.0;
 const BYTES_PER_KEPT_ROW: f64 = 28.0;
 /// The labels of a listed claim seldom take more than this.
 const TEXT_BYTES_PER_LISTED_CLAIM: usize = 100;

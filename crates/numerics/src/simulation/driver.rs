@@ -151,6 +151,12 @@ impl<'a> Context<'a> {
         self.control.check()
     }
 
+    /// Reports this stage as done, for work that does not go through the pool. It also checks for cancellation.
+    pub fn finish_stage(&self) -> Result<(), Cancelled> {
+        self.control.advance_to(self.progress.end);
+        self.check()
+    }
+
     /// A function that says whether the calculation is cancelled, for a library that must own its callback.
     pub(crate) fn cancellation(&self) -> impl Fn() -> bool + Send + Sync + use<> {
         let cancelled = Arc::clone(&self.control.cancelled);

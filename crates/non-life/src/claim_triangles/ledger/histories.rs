@@ -96,7 +96,7 @@ impl<'a> Histories<'a> {
         let stages = context.stages(&vec![1.0; groups.len()]);
         let mut history = Vec::new();
         for (index, (group, stage)) in groups.zip(stages).enumerate() {
-            stage.map(1, Ok)?;
+            stage.finish_stage()?;
             let rows = entries.take_group(index);
             for (place, found) in group.iter().enumerate() {
                 rows.history_of(place, &mut history);

@@ -37,7 +37,7 @@ pub fn run(
     let columns = plan.column_names();
     for (index, stage) in reading.stages(&vec![1.0; chunk_count]).iter().enumerate() {
         scan.add(&context.read_chunk(&plan.transactions, index, &columns)?, checks)?;
-        stage.map(1, Ok)?;
+        stage.finish_stage()?;
     }
     check_sign_of_recoveries(scan.recoveries, checks);
     checks.passed()?;
