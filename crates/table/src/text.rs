@@ -72,8 +72,8 @@ impl Decoding {
 
 /// Decodes a file a block at a time, in the encoding that [`decode`] would choose for the whole.
 ///
-/// ASCII is the same in both encodings that may be assumed, so the choice waits for the first other byte. Most
-/// large files have none, and are then read only once.
+/// ASCII is the same in both encodings that may be assumed, so the choice waits for the first other byte.
+/// Most large files have none, and are then read only once.
 pub struct BlockDecoder {
     file: FileData,
     /// There is none until the encoding has had to be chosen.

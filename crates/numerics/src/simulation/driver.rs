@@ -151,7 +151,8 @@ impl<'a> Context<'a> {
         self.control.check()
     }
 
-    /// Reports this stage as done, for work that does not go through the pool. It also checks for cancellation.
+    /// Reports this stage as done, for work that does not go through the pool. It also checks for
+    /// cancellation.
     pub fn finish_stage(&self) -> Result<(), Cancelled> {
         self.control.advance_to(self.progress.end);
         self.check()

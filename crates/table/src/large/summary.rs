@@ -15,8 +15,8 @@ const LONGEST_LISTED_LABEL: usize = 800;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct TableSummary {
-    /// The BLAKE3 hash of the columns' names and values, in hexadecimal. The order of the columns is no part of
-    /// it, and nor is any file's format.
+    /// The BLAKE3 hash of the columns' names and values, in hexadecimal. The order of the columns is no part
+    /// of it, and nor is any file's format.
     pub hash: String,
     pub rows: usize,
     /// A column that is blank in every row is not part of the table.

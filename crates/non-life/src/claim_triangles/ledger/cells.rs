@@ -3,7 +3,7 @@
 use halley_table::Day;
 
 use super::amounts::Amounts;
-use super::plan::LedgerPlan;
+use super::plan::{Cohort, LedgerPlan};
 use crate::claim_triangles::calendar::Calendar;
 use crate::claim_triangles::{MeasureTriangles, Rows};
 
@@ -36,13 +36,6 @@ pub struct Totals {
     pub before_start: Amounts,
     pub after_valuation: Amounts,
     pub gross: f64,
-}
-
-/// One origin of one segment. Its dates are the valuation date or earlier.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Cohort {
-    pub segment: u32,
-    pub origin: u32,
 }
 
 pub struct Cells {

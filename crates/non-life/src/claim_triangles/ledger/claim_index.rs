@@ -40,8 +40,8 @@ impl ClaimIndex {
         black_box(hashes.fold(0, |all, hash| all ^ self.slots[self.home_of(hash)].hash));
     }
 
-    /// Gives a claim with this hash if one lies at or just after its home, as nearly all do. It makes no choice
-    /// that the processor could guess wrongly.
+    /// Gives a claim with this hash if one lies at or just after its home, as nearly all do. It makes no
+    /// choice that the processor could guess wrongly.
     #[inline]
     pub fn glance(&self, hash: u32) -> Option<u32> {
         let nearby: &[Slot; GLANCED_SLOTS] = self.slots[self.home_of(hash)..].first_chunk()?;

@@ -1,7 +1,8 @@
 //! The rows that are kept for each claim's history.
 //!
-//! A claim's rows lie far apart in a ledger, and fetching them from all over memory would be slow. So each row
-//! is filed with those of a few thousand neighbouring claims, and one such group at a time is put in order.
+//! A claim's rows lie far apart in a ledger, and fetching them from all over memory would be slow. So each
+//! row is filed with those of a few thousand neighbouring claims, and one such group at a time is put in
+//! order.
 
 use halley_table::Day;
 

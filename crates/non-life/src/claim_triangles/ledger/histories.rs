@@ -5,10 +5,10 @@ use halley_method::{Checks, Context, Failure, StorageError, WarningCode};
 use halley_table::{ColumnKind, Datum, Day, TableBuilder};
 
 use super::amounts::{Amounts, or_zero};
-use super::cells::{Cells, Cohort};
+use super::cells::Cells;
 use super::claims::Claims;
 use super::entries::{CLAIMS_PER_GROUP, Entries, Entry};
-use super::plan::LedgerPlan;
+use super::plan::{Cohort, LedgerPlan};
 use crate::claim_triangles::ClosureRule;
 
 /// The columns of the tables that list claims. Their figures are as at the valuation date, before any cap.

@@ -6,7 +6,6 @@ use halley_method::{Checks, ErrorCode, Records, WarningCode};
 use halley_table::{Day, shortened};
 
 use super::amounts::AmountColumns;
-use super::cells::Cohort;
 use crate::claim_triangles::calendar::{Calendar, Grains};
 use crate::claim_triangles::{ClaimTrianglesRequest, ClosureRule, EarlyDates};
 
@@ -29,6 +28,13 @@ pub struct LedgerPlan {
     pub moves_early_dates: bool,
     pub by_claim: bool,
     pub exact_labels: bool,
+}
+
+/// One origin of one segment. Its dates are the valuation date or earlier.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Cohort {
+    pub segment: u32,
+    pub origin: u32,
 }
 
 impl LedgerPlan {

@@ -7,16 +7,16 @@ use halley_method::{Checks, ErrorCode, Refusal, WarningCode};
 use halley_table::{Chunk, Day, Labels, shortened};
 
 use super::amounts::{ChunkAmounts, RowAmounts, or_zero};
-use super::cells::{Cells, Cohort};
+use super::cells::Cells;
 use super::claims::{Claims, Wanted};
 use super::entries::{Entries, Entry};
-use super::plan::LedgerPlan;
+use super::plan::{Cohort, LedgerPlan};
 use super::segments::Segments;
 use crate::claim_triangles::RowCounts;
 use crate::claim_triangles::calendar::MAX_CELLS;
 
-/// The claims of this many rows are looked up before any of the rows is added. The processor can then wait for
-/// many of them at once.
+/// The claims of this many rows are looked up before any of the rows is added. The processor can then wait
+/// for many of them at once.
 const BATCH_ROWS: usize = 256;
 
 pub struct Scan<'a> {
