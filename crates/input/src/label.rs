@@ -111,6 +111,17 @@ impl Spellings {
         &self.labels
     }
 
+    /// Does what [`Self::warn`] does, for a method that has no `exact_labels` to offer.
+    pub fn warn_without_remedy(&self, table_pointer: &str, checks: &mut Checks) {
+        for (given, number) in &self.respelt {
+            let table = field_name(table_pointer);
+            let taken_as = shortened(&self.labels[*number]);
+            let message =
+                format!("{table} has \"{}\", which was taken to be \"{taken_as}\".", shortened(given));
+            checks.warn(WarningCode::SimilarLabels, message);
+        }
+    }
+
     /// Warns of each spelling that was taken to be another. `things` says in the plural what the labels name.
     pub fn warn(&self, table_pointer: &str, things: &str, checks: &mut Checks) {
         for (given, number) in &self.respelt {

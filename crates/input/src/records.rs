@@ -69,6 +69,21 @@ impl Records {
         self.label_columns().nth(find_label(name, self.label_names()).or_else(by_key)?)
     }
 
+    /// The names by which a user knows all the columns.
+    #[doc(hidden)]
+    pub fn column_names(&self) -> impl Iterator<Item = &str> + Clone {
+        let columns = self.summary.columns.iter();
+        columns.map(|column| column.name.strip_prefix(LABEL_PREFIX).unwrap_or(&column.name))
+    }
+
+    /// Finds a column of any kind by one of the [`Self::column_names`], in any case or spacing.
+    #[doc(hidden)]
+    pub fn column_named(&self, name: &str) -> Option<&ColumnSummary> {
+        let key = halley_table::Heading::key_of(name);
+        let by_key = || self.column_names().position(|known| halley_table::Heading::key_of(known) == key);
+        self.summary.columns.get(find_label(name, self.column_names()).or_else(by_key)?)
+    }
+
     fn label_columns(&self) -> impl Iterator<Item = &ColumnSummary> + Clone {
         self.summary.columns.iter().filter(|column| column.kind == halley_table::ColumnKind::Label)
     }

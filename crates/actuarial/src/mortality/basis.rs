@@ -1,5 +1,7 @@
 //! A mortality basis: a table or a law with its adjustments, and the death rates that it gives one life.
 
+use std::ops::Range;
+
 use super::laws::MortalityLaw;
 use super::table::{LifeTable, RatesByAge};
 
@@ -86,9 +88,23 @@ impl MortalityBasis {
     /// assert_eq!(basis.death_rates(60, 3, 0).unwrap().rates, [0.125, 1.0, 1.0]);
     /// ```
     pub fn death_rates(&self, age: u32, years: u32, delay: i32) -> Result<DeathRates, MissingRate> {
+        self.death_rates_in(age, 0..years, delay)
+    }
+
+    /// Gives only some of the [`Self::death_rates`], and needs nothing from the source for the earlier years.
+    ///
+    /// ```
+    /// # use halley_actuarial::mortality::{LifeTable, MortalityBasis, RateSource};
+    /// let mut table = LifeTable::default();
+    /// table.ultimate.insert(60, None, 0.25);
+    /// let source = RateSource::Table(table);
+    /// let basis = MortalityBasis { source, multiplier: 1.0, improvement: None, valuation_year: 2030 };
+    /// assert_eq!(basis.death_rates_in(40, 20..21, -20).unwrap().rates, [0.25]);
+    /// ```
+    pub fn death_rates_in(&self, age: u32, years: Range<u32>, delay: i32) -> Result<DeathRates, MissingRate> {
         // Every rate starts as 1, so leaving the loop early makes death certain from then on.
-        let mut life = DeathRates { rates: vec![1.0; years as usize], closed_after: None };
-        for elapsed in 0..years {
+        let mut life = DeathRates { rates: vec![1.0; years.len()], closed_after: None };
+        for (index, elapsed) in years.enumerate() {
             let attained_age = age + elapsed;
             let year = self.valuation_year + delay + elapsed.cast_signed();
             let Some(source_rate) = self.source.rate(age, elapsed, year)? else {
@@ -102,7 +118,7 @@ impl MortalityBasis {
             if rate >= 1.0 {
                 break;
             }
-            life.rates[elapsed as usize] = rate;
+            life.rates[index] = rate;
         }
         Ok(life)
     }

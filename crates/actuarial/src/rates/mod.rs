@@ -1,6 +1,7 @@
 //! Yield curves, and the models of interest rates and investment returns.
 //!
 //! - **Today's curve.** [`curve`] holds zero rates, and [`smith_wilson`] extends them to long terms.
+//!   [`shocks`] stresses them.
 //! - **Short-rate models**, which price bonds at later dates. [`cir`] is the Cox-Ingersoll-Ross model.
 //!   [`cir_step`] simulates it, [`cir_calibration`] fits it, and [`shifted_cir`] makes it match a curve.
 //!   [`vasicek`] and [`integrated_rate`] are the Gaussian counterparts. [`term_structure`] puts a curve and
@@ -21,6 +22,7 @@ pub mod integrated_rate;
 pub mod returns;
 pub mod scenario_generator;
 pub mod shifted_cir;
+pub mod shocks;
 pub mod smith_wilson;
 pub mod term_structure;
 pub mod vasicek;

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use super::SchemaChecker;
 use super::across_tables::TableField;
 use crate::json::{Packed, is_list};
+use crate::rules::Layout;
 use crate::schema::{EARLIER_JOB, Schemas, TABLE_SOURCE};
 use crate::tables::{self, ParsedTable, Rows};
 use crate::typed::placeholder;
@@ -26,6 +27,8 @@ impl SchemaChecker<'_> {
         }
         self.refuse_unknown_fields(fields, properties);
 
+        self.expand_lone_numbers(fields, properties);
+
         // Tables are read first, because a file may imply the value of another field.
         let mut tables_read = self.read_tables(fields, properties);
         for (name, property) in properties {
@@ -42,6 +45,18 @@ impl SchemaChecker<'_> {
                     self.check_large_table(fields, name, property);
                 }
                 None => self.check_field(fields, name, property, schema),
+            }
+        }
+    }
+
+    /// A number in place of an assumption's table becomes its only row. A form sends that number as text.
+    fn expand_lone_numbers(&self, fields: &mut Map<String, Value>, properties: &Map<String, Value>) {
+        for (name, value) in fields {
+            let row_type = properties.get(name).and_then(|property| self.schemas.table_rows(property));
+            if row_type.is_some_and(|row_type| self.schemas.layout_of(row_type) == Layout::Keyed)
+                && let Some(number) = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok())
+            {
+                *value = json!([{"value": number}]);
             }
         }
     }

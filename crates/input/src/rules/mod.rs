@@ -44,6 +44,9 @@ pub enum Layout {
     MarketShares,
     /// A figure for each pair of names, which may come as a square matrix.
     Pairs,
+    /// An assumption, with one `value` in each row. Its other columns are keys, and are kept under the field
+    /// `labels`. One number may stand for the whole table.
+    Keyed,
     /// A whole book, with one record in each row. It is read a piece at a time, into a
     /// [`Records`](crate::Records), and its other columns are kept under the field `labels`. Its fields may
     /// be numbers, dates, labels and choices, and may have no `default`.

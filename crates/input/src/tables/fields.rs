@@ -155,8 +155,8 @@ impl Fields {
         for variant in &variants {
             let Some(properties) = variant["properties"].as_object() else { continue };
             for (name, property) in properties {
-                // The labels of a large table are its other columns, and no column of their own.
-                if fields.rules.layout == Layout::Large && name == LABELS_FIELD {
+                // The labels of such a table are its other columns, and no column of their own.
+                if matches!(fields.rules.layout, Layout::Large | Layout::Keyed) && name == LABELS_FIELD {
                     continue;
                 }
                 fields.add(Field::new(name, property, fields.rules.rule_for(name), &variants, schemas));

@@ -9,8 +9,8 @@ use super::Severity;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
 pub enum WarningCode {
-    /// A saver's account falls below zero, and the debt then grows at the account's return. Check the balance
-    /// and the contributions.
+    /// An account falls below zero, and the debt then grows at the account's return. Check the balance, and
+    /// what goes in and out.
     AccountInDebt,
     /// The oldest ages in the data were not used. Set `last_age` to use them.
     AgesLeftOut,
@@ -127,6 +127,9 @@ pub enum WarningCode {
     /// The portfolio is protected only against the rate shocks that were listed. Add any other shock that you
     /// fear.
     GuaranteeLimits,
+    /// A figure for accounts with guarantees leaves out their time value. Give `guarantees` for the best
+    /// estimate, and allow for them outside the capital.
+    GuaranteesAtForwardRates,
     /// The paper's `loss_development` method uses simple averages, which practitioners seldom do. Read
     /// `chain_ladder` for the form in daily use.
     HandicappedEstimator,
@@ -197,7 +200,7 @@ pub enum WarningCode {
     /// Some markets are absent from the base year, so their changes are null. Add that year's premiums, or
     /// choose another base year.
     MissingInBase,
-    /// The previous review's request gives another figure today than the one that was stored. Read the change
+    /// The previous job's request gives another figure today than the one that was stored. Read the change
     /// of model in the movement, and the notes on upgrading.
     ModelChanged,
     /// The improvement rates make mortality rise over time. Check their sign, since a positive rate lowers
@@ -262,6 +265,9 @@ pub enum WarningCode {
     /// In the back-test, repeating last year's rate forecast better than the model did. Try other drivers, or
     /// treat the forecast with care.
     NoSkill,
+    /// Policies that usually have a cash value lapse with no payment. Give `surrender_value`, or set it to 0
+    /// if that is right.
+    NoSurrenderValue,
     /// Some claims are still open at the last age, and nothing is reserved for them. Set `tail_years`.
     NoTail,
     /// Bühlmann's method takes all origins to be of one size. Set `buhlmann_rate` to their growth.
@@ -346,6 +352,9 @@ pub enum WarningCode {
     /// Resampled triangles were often unusable, or a few nearly unusable ones decide the spread, so the
     /// bootstrap's mean and tail are unstable. Compare it with Mack's error.
     RedrawnPaths,
+    /// Several rows have one id, so a policy may have been counted twice. Check that they are riders or parts
+    /// of one policy.
+    RepeatedPolicies,
     /// No candidate model for a series passed the tests of its residuals, so the one with the lowest BIC was
     /// taken. Look at the series with `series-diagnostics`.
     ResidualTests,
@@ -465,6 +474,9 @@ pub enum WarningCode {
     UnpricedLayer,
     /// Some bonds have no quote, and were priced on the model's curve. Give their market prices.
     UnquotedBonds,
+    /// No premium gives some policies the target margin, because each further premium costs more than that
+    /// leaves. Lower the target, or the commission.
+    UnsolvedPremiums,
     /// A field has no effect under the objective that was chosen. Remove it, or change the objective. Other
     /// methods send `unused_input`.
     UnusedField,
@@ -542,6 +554,7 @@ const CAVEATS: &[WarningCode] = &[
     WarningCode::FirmsNotShown,
     WarningCode::FlatRate,
     WarningCode::GuaranteeLimits,
+    WarningCode::GuaranteesAtForwardRates,
     WarningCode::HandicappedEstimator,
     WarningCode::HeavyTail,
     WarningCode::IncurredBasis,

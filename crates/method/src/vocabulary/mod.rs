@@ -4,6 +4,7 @@
 //! and returns the form that the calculations use. A function that takes a `pointer` is told where the field
 //! is in the request, as a JSON Pointer such as `/curve`, so that a fault can name it.
 
+mod assumption;
 mod bond;
 mod cash_flows;
 mod checked_mortality;
@@ -12,6 +13,7 @@ mod cir_calibration;
 pub mod columns;
 mod curve;
 mod day_count;
+mod earlier_job;
 mod history;
 mod mortality;
 mod mortality_bases;
@@ -21,13 +23,17 @@ mod scenario_model;
 mod simulation;
 mod triangle;
 
+pub use assumption::{
+    AssumptionLookup, AssumptionRange, AssumptionRow, CheckedAssumption, PolicyFacts, YearlyValues,
+};
 pub use bond::{BondTerms, Quote, QuotedBond, QuotedPrices};
 pub use cash_flows::{CashFlow, DatedCashFlow, Timing};
-pub use checked_mortality::CheckedMortality;
+pub use checked_mortality::{CheckedMortality, PolicyYears};
 pub use checked_scenarios::CheckedScenarios;
 pub use cir_calibration::{CirCalibration, CirFit};
 pub use curve::{CheckedCurve, Curve, SmithWilson, ZERO_RATE_RANGE, ZeroRate, check_last_tenor};
 pub use day_count::{ValuationDate, check_in_future, years_between};
+pub use earlier_job::earlier_job_schema;
 pub use halley_actuarial::mortality::{
     BuiltinTable, CarriereInverseWeibullLaw, CarriereLaw, GompertzLaw, HeligmanPollardLaw, KannistoLaw,
     MakehamLaw, ModifiedHeligmanPollardLaw, MortalityLaw, WeibullLaw,

@@ -62,13 +62,15 @@ impl Compounding {
 
 /// How the curve is filled in between two tenors. With `log_linear`, the logarithm of the discount factor
 /// follows a straight line, so the forward rate is level. With `linear`, the zero rate as quoted follows a
-/// straight line. Before the first tenor, the first rate applies.
+/// straight line. With `step`, which only `life-projection` takes, each zero rate holds until the next tenor.
+/// Before the first tenor, the first rate applies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Interpolation {
     LogLinear,
     Linear,
+    Step,
 }
 
 /// What happens beyond the last tenor. With `none`, a request that needs a longer curve is refused. With

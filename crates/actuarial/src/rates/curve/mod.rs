@@ -204,6 +204,11 @@ impl ZeroCurve {
         match self.conventions.interpolation {
             Interpolation::LogLinear => linear(&self.log_discounts, time),
             Interpolation::Linear => -time * self.conventions.compounding.force_of(linear(&self.rates, time)),
+            Interpolation::Step => {
+                let passed_count = self.rates.partition_point(|&(tenor, _)| tenor <= time);
+                let (_, rate) = self.rates[passed_count.saturating_sub(1)];
+                -time * self.conventions.compounding.force_of(rate)
+            }
         }
     }
 

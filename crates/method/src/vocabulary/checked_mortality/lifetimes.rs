@@ -10,9 +10,9 @@ use crate::{Checks, ErrorCode, WarningCode};
 /// A table that reaches this age has ended because lives do. A shorter one is only an extract.
 const LAST_AGE_OF_A_WHOLE_TABLE: u32 = 99;
 /// A lifetime without a term ends at this age at the latest.
-const OLDEST_AGE: u32 = 150;
+pub(super) const OLDEST_AGE: u32 = 150;
 /// If no more than this share of lives would outlive `OLDEST_AGE`, ending their lives needs no warning.
-const NEGLIGIBLE_SURVIVAL: f64 = 1e-6;
+pub(super) const NEGLIGIBLE_SURVIVAL: f64 = 1e-6;
 
 /// A mortality basis that has passed its checks.
 ///
@@ -151,7 +151,7 @@ impl CheckedMortality {
         Some(life.rates)
     }
 
-    fn may_close_after(&self, last_age: u32) -> bool {
+    pub(super) fn may_close_after(&self, last_age: u32) -> bool {
         match self.closure {
             Closure::Auto => last_age >= LAST_AGE_OF_A_WHOLE_TABLE,
             Closure::Close => true,
@@ -179,7 +179,7 @@ impl CheckedMortality {
         checks.refuse(&self.pointer, ErrorCode::TooShort, complaint);
     }
 
-    fn warn_of_closure(&self, last_age: u32, checks: &mut Checks) {
+    pub(super) fn warn_of_closure(&self, last_age: u32, checks: &mut Checks) {
         let basis = field_name(&self.pointer);
         let message = format_args!(
             "{basis} ends at age {last_age} with a rate below 1, so everyone left dies in the next year."
@@ -187,13 +187,13 @@ impl CheckedMortality {
         checks.warn(WarningCode::TableClosed, message);
     }
 
-    fn warn_of_lives_past_oldest_age(&self, checks: &mut Checks) {
+    pub(super) fn warn_of_lives_past_oldest_age(&self, checks: &mut Checks) {
         let basis = field_name(&self.pointer);
         let message = format_args!("{basis} leaves lives past age {OLDEST_AGE}, and they all die then.");
         checks.warn(WarningCode::TableClosed, message);
     }
 
-    fn warn_of_falling_rates(&self, peak_age: u32, checks: &mut Checks) {
+    pub(super) fn warn_of_falling_rates(&self, peak_age: u32, checks: &mut Checks) {
         let basis = field_name(&self.pointer);
         let message = format_args!(
             "{basis} has a law whose death rate falls after age {peak_age}, so too many lives reach the \

@@ -4,10 +4,12 @@
 
 mod laws;
 mod lifetimes;
+mod policy_years;
 mod tables;
 
 use halley_actuarial::mortality::{MortalityBasis, RateSource};
 pub use lifetimes::CheckedMortality;
+pub use policy_years::PolicyYears;
 
 use super::{Mortality, check_one_of};
 use crate::{Checks, ErrorCode};

@@ -8,8 +8,8 @@ use halley_input::rules::{Assumption, ColumnRule, Layout, TableRules, Unit, colu
 
 use super::{CASH_FLOW_ASSUMPTIONS, FIXED_PAYMENTS, OBSERVED, SPOT_RATES, YEARLY_DEATH_RATES};
 use crate::vocabulary::{
-    DatedCashFlow, ForceDeviation, ImprovementRate, MortalityRate, QuotedBond, SeriesValue, TriangleCell,
-    YearlyReturn, ZeroRate,
+    AssumptionRow, DatedCashFlow, ForceDeviation, ImprovementRate, MortalityRate, QuotedBond, SeriesValue,
+    TriangleCell, YearlyReturn, ZeroRate,
 };
 
 /// A clean price per 100 of face value is rarely below this, so an unread column of lower values is not one.
@@ -20,6 +20,7 @@ const HIGHEST_USUAL_PRICE: f64 = 300.0;
 /// The rules of every shared table. Each method gets them all, and keeps those of the types that it uses.
 pub fn rules() -> Vec<TableRules> {
     vec![
+        assumption_rows(),
         death_rates(),
         improvement_rates(),
         zero_rates(),
@@ -30,6 +31,16 @@ pub fn rules() -> Vec<TableRules> {
         yearly_returns(),
         force_deviations(),
     ]
+}
+
+fn assumption_rows() -> TableRules {
+    TableRules::of::<AssumptionRow>()
+        .laid_out_as(Layout::Keyed)
+        .with(column("age").also(&["attained age"]))
+        .with(column("entry_age").also(&["age at entry", "issue age"]))
+        .with(column("term").also(&["policy term"]))
+        .with(column("sex").also(&["gender"]))
+        .with(column("value").also(&["rate"]).unit(Unit::Rate))
 }
 
 fn death_rates() -> TableRules {

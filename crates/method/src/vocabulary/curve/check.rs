@@ -10,6 +10,9 @@ use super::{Curve, ZeroRate};
 use crate::vocabulary::{Date, ValuationDate, check_one_of};
 use crate::{Checks, ErrorCode, WarningCode};
 
+/// A rate at a shorter tenor than this, in years, says nothing about any discount factor.
+const SHORTEST_TENOR: f64 = 0.001;
+
 /// A curve that is ready to discount with.
 #[derive(Debug, Clone)]
 pub struct CheckedCurve {
@@ -30,6 +33,23 @@ impl Curve {
     /// date of the request that holds the curve, if it has one.
     #[doc(hidden)]
     pub fn check_with_bonds(
+        &self,
+        pointer: &str,
+        years: f64,
+        request_date: Option<Date>,
+        checks: &mut Checks,
+    ) -> Option<CheckedCurve> {
+        if self.interpolation == Interpolation::Step {
+            let complaint = "is `step`, whose jumps this method cannot use; choose `log_linear` or `linear`";
+            checks.refuse(&format!("{pointer}/interpolation"), ErrorCode::Conflict, complaint);
+            return None;
+        }
+        self.check_allowing_steps(pointer, years, request_date, checks)
+    }
+
+    /// Does what [`Self::check_with_bonds`] does, for a method that can use a curve with jumps.
+    #[doc(hidden)]
+    pub fn check_allowing_steps(
         &self,
         pointer: &str,
         years: f64,
@@ -85,7 +105,8 @@ impl Curve {
             return Some(CheckedCurve { curve, bonds: Vec::new() });
         }
         if let Some(rates) = &self.zero_rates {
-            let rates = sorted_by_tenor(rates, &quotes_pointer, checks)?;
+            let may_start_at_zero = self.interpolation == Interpolation::Step && rates.len() > 1;
+            let rates = sorted_from(rates, may_start_at_zero, &quotes_pointer, checks)?;
             let curve = ZeroCurve::new(zero_quotes(&rates), conventions);
             return Some(CheckedCurve { curve, bonds: Vec::new() });
         }
@@ -168,6 +189,22 @@ impl CheckedCurve {
 /// Sorts the table of rates at `pointer` by tenor. It refuses a tenor that is repeated, and warns if the
 /// highest rate looks like a percentage.
 pub fn sorted_by_tenor(rates: &[ZeroRate], pointer: &str, checks: &mut Checks) -> Option<Vec<ZeroRate>> {
+    sorted_from(rates, false, pointer, checks)
+}
+
+fn sorted_from(
+    rates: &[ZeroRate],
+    may_start_at_zero: bool,
+    pointer: &str,
+    checks: &mut Checks,
+) -> Option<Vec<ZeroRate>> {
+    let is_too_short = |tenor: f64| tenor < SHORTEST_TENOR && !(may_start_at_zero && tenor == 0.0);
+    if let Some(row) = rates.iter().position(|quote| is_too_short(quote.tenor)) {
+        let complaint = format_args!("is {}; it must be at least {SHORTEST_TENOR}", rates[row].tenor);
+        checks.refuse(&format!("{pointer}/{row}/tenor"), ErrorCode::OutOfRange, complaint);
+        return None;
+    }
+
     // The rows' indices are sorted in place of the rows, so that a fault can name the row as it was given.
     let mut rows: Vec<usize> = (0..rates.len()).collect();
     rows.sort_by(|&first, &second| rates[first].tenor.total_cmp(&rates[second].tenor));

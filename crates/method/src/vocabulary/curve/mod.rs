@@ -93,8 +93,8 @@ pub struct SmithWilson {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ZeroRate {
-    /// The years from today until the payment.
-    #[schema(minimum = 0.001, maximum = 200)]
+    /// The years from today until the payment. It is at least 0.001, or with `step` interpolation may be 0.
+    #[schema(minimum = 0, maximum = 200)]
     #[schema(extensions(("x-unit" = json!("years"))))]
     pub tenor: f64,
     /// The yearly zero rate, or spot rate, for that tenor, as a decimal: 0.03 for 3%.

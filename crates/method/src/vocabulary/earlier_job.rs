@@ -1,0 +1,19 @@
+//! Marks the schema of a field that takes an earlier job, such as `previous`.
+
+use halley_input::schema::{EARLIER_JOB, OWN_REQUEST};
+use utoipa::PartialSchema;
+use utoipa::openapi::extensions::Extensions;
+use utoipa::openapi::{RefOr, Schema};
+
+/// The schema of `Source`, marked so that Halley looks up a job of this `method` and checks its request. The
+/// derive cannot put those marks on a struct or on a plain object.
+pub fn earlier_job_schema<Source: PartialSchema>(method: &str) -> RefOr<Schema> {
+    let mut schema = Source::schema();
+    if let RefOr::T(Schema::Object(object)) = &mut schema {
+        object.extensions = Some(Extensions::from_iter([(EARLIER_JOB, method)]));
+        if let Some(RefOr::T(Schema::Object(request))) = object.properties.get_mut("request") {
+            request.extensions = Some(Extensions::from_iter([(OWN_REQUEST, true)]));
+        }
+    }
+    schema
+}
