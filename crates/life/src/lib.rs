@@ -5,6 +5,7 @@
 
 pub mod annuity_risk;
 mod benefits;
+pub mod life_projection;
 pub mod life_settlement;
 pub mod life_surplus;
 pub mod participating_policy;
@@ -21,6 +22,7 @@ pub use pooling::{RiskAtSize, RiskSplit};
 pub fn methods() -> Vec<Box<dyn AnyMethod>> {
     vec![
         entry::<reserve_risk::ReserveRisk>(),
+        entry::<life_projection::LifeProjection>(),
         entry::<participating_policy::ParticipatingPolicy>(),
         entry::<life_surplus::LifeSurplus>(),
         entry::<annuity_risk::AnnuityRisk>(),

@@ -1,0 +1,126 @@
+//! Totals the policies by the columns of `group_by`.
+
+use std::collections::HashMap;
+
+use foldhash::fast::RandomState;
+use halley_input::Spellings;
+use halley_method::{Checks, ErrorCode, FieldError, Refusal};
+use halley_table::{Chunk, Column, Datum, TextMap};
+
+use super::{ByBusiness, Totals};
+use crate::life_projection::GroupValue;
+use crate::life_projection::engine::{FlowValues, Policy};
+
+const MOST_GROUPS: usize = 10_000;
+const MOST_COLUMNS: usize = 5;
+/// This stands in a group's keys for a cell that is blank.
+const BLANK_LABEL: &str = "(blank)";
+
+/// A group is known by the number of its label in each column.
+type Key = [u32; MOST_COLUMNS];
+
+pub struct Groups<'a> {
+    names: &'a [String],
+    columns: Vec<GroupColumn>,
+    indices: HashMap<Key, usize, RandomState>,
+    groups: Vec<(Key, ByBusiness<Totals>)>,
+}
+
+#[derive(Default)]
+struct GroupColumn {
+    /// The column's index in the current chunk.
+    index: usize,
+    labels: Spellings,
+    by_text: TextMap<u32>,
+    by_bits: HashMap<u64, u32, RandomState>,
+}
+
+impl GroupColumn {
+    #[inline]
+    fn number_of(&mut self, chunk: &Chunk, row: usize) -> u32 {
+        let (_, column) = &chunk.columns[self.index];
+        let mut number_of_new = || match column.get(row) {
+            Datum::Blank => self.labels.number_of(BLANK_LABEL),
+            Datum::Label(label) => self.labels.number_of(label),
+            Datum::Number(number) => self.labels.number_of(&number.to_string()),
+            Datum::Date(day) => self.labels.number_of(&day.to_string()),
+        } as u32;
+        let bits = match column {
+            Column::Labels(labels) => {
+                return self.by_text.get(labels.span(row)).unwrap_or_else(|| {
+                    let number = number_of_new();
+                    self.by_text.insert(labels.span(row), number);
+                    number
+                });
+            }
+            Column::Numbers(numbers) => numbers[row].to_bits(),
+            Column::Dates(days) => days[row].map_or(u64::MAX / 2, |day| day.epoch_days() as u64),
+        };
+        *self.by_bits.entry(bits).or_insert_with(number_of_new)
+    }
+}
+
+impl<'a> Groups<'a> {
+    pub fn new(names: &'a [String]) -> Self {
+        let columns = names.iter().map(|_| GroupColumn::default()).collect();
+        Self { names, columns, indices: HashMap::default(), groups: Vec::new() }
+    }
+
+    pub fn start_block(&mut self, chunk: &Chunk) {
+        for (column, name) in self.columns.iter_mut().zip(self.names) {
+            column.index = chunk.columns.iter().position(|(own, _)| own == name).unwrap_or_default();
+        }
+    }
+
+    #[inline]
+    pub fn add(&mut self, chunk: &Chunk, policy: &Policy, values: &FlowValues) -> Result<(), Refusal> {
+        let mut key = Key::default();
+        for (number, column) in key.iter_mut().zip(&mut self.columns) {
+            *number = column.number_of(chunk, policy.row);
+        }
+        // Labels are numbered as they first appear, so with one column the label's number is the group's.
+        let index = match self.columns.len() {
+            0 => return Ok(()),
+            1 => key[0] as usize,
+            _ => *self.indices.entry(key).or_insert(self.groups.len()),
+        };
+        if index == self.groups.len() {
+            if index == MOST_GROUPS {
+                let complaint =
+                    format!("gives more than {MOST_GROUPS} groups, which is the limit; use fewer columns");
+                return Err(FieldError::new("/group_by", ErrorCode::TooLong, complaint).into());
+            }
+            self.groups.push((key, Default::default()));
+        }
+        self.groups[index].1[usize::from(policy.contract.is_new())].add(&policy.contract, values);
+        Ok(())
+    }
+
+    /// The groups come in the order of their keys, with numbers by their size.
+    pub fn finish(self, checks: &mut Checks) -> Vec<GroupValue> {
+        let mut values = Vec::new();
+        for (key, by_business) in &self.groups {
+            let label_of =
+                |(column, &number): (&GroupColumn, &u32)| column.labels.labels()[number as usize].clone();
+            let keys: Vec<String> = self.columns.iter().zip(key).map(label_of).collect();
+            for (is_new_business, totals) in [false, true].into_iter().zip(by_business) {
+                if totals.rows > 0 {
+                    values.push(GroupValue { keys: keys.clone(), is_new_business, value: totals.reported() });
+                }
+            }
+        }
+        values.sort_by(|first, second| {
+            let size = |key: &String| key.parse().unwrap_or(f64::INFINITY);
+            let orders = first
+                .keys
+                .iter()
+                .zip(&second.keys)
+                .map(|(own, other)| size(own).total_cmp(&size(other)).then(own.cmp(other)));
+            orders.fold(std::cmp::Ordering::Equal, std::cmp::Ordering::then)
+        });
+        for column in &self.columns {
+            column.labels.warn_without_remedy("/policies", checks);
+        }
+        values
+    }
+}
