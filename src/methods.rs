@@ -22,11 +22,11 @@ pub use {
 pub mod vocabulary {
     #[doc(inline)]
     pub use halley_method::vocabulary::{
-        AgeFill, Ar1Returns, BuiltinTable, CarriereInverseWeibullLaw, CarriereLaw, CashFlow, ChiSquareTest,
-        CirCalibration, CirModel, Closure, Compounding, Curve, Dash, Date, DateOrder, DatedCashFlow,
-        DecimalMark, Extrapolation, ForceDeviation, GompertzLaw, HeligmanPollardLaw, Improvement,
-        ImprovementRate, Innovations, Interpolation, InvalidDate, KannistoLaw, Label, MakehamLaw,
-        ModifiedHeligmanPollardLaw, Mortality, MortalityLaw, MortalityRate, MovingAverageReturns,
+        AgeFill, Ar1Returns, AssumptionRow, BuiltinTable, CarriereInverseWeibullLaw, CarriereLaw, CashFlow,
+        ChiSquareTest, CirCalibration, CirModel, Closure, Compounding, Curve, Dash, Date, DateOrder,
+        DatedCashFlow, DecimalMark, Extrapolation, ForceDeviation, GompertzLaw, HeligmanPollardLaw,
+        Improvement, ImprovementRate, Innovations, Interpolation, InvalidDate, KannistoLaw, Label,
+        MakehamLaw, ModifiedHeligmanPollardLaw, Mortality, MortalityLaw, MortalityRate, MovingAverageReturns,
         OrnsteinUhlenbeckReturns, QuotedBond, RateModel, RateSpan, ReturnFit, ReturnModel, Rounding,
         ScenarioFactor, ScenarioModel, ScenarioSeries, SeriesSummary, SeriesTransform, SeriesValue,
         Simulation, SmithWilson, TableSource, Timing, TriangleCell, UnitRootTest, VasicekModel, WeibullLaw,

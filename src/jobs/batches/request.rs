@@ -44,6 +44,11 @@ pub const EXAMPLES: &[Example] = &[
     ),
     example!(
         "batches",
+        "life-book",
+        "A synthetic life book's projection, capital and guarantees, and the bonds that match its payments"
+    ),
+    example!(
+        "batches",
         "quarter-end",
         "Two lines' reserves, their payments added and discounted on one curve, and checks on the figures"
     ),

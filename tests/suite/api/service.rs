@@ -71,6 +71,17 @@ async fn with_no_database_setting_jobs_go_to_a_file_in_the_working_folder() {
     assert!(folder.path().join("halley.db").is_file());
 }
 
+/// A projection of every type of policy, with its capital and its guarantees.
+fn life_book() -> serde_json::Value {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/batches/life-book.json");
+    let mut batch: serde_json::Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+    let changes = json!({
+        "guarantees": {"simulation": {"paths": 20}}, "target_margin": 0.05, "empty_account": "lapse",
+        "assumptions": {"dynamic_lapse": {"sensitivity": 1}, "risk_charge": 1},
+    });
+    merged(merged(batch["steps"][0]["request"].take(), batch["parameters"].take()), changes)
+}
+
 /// A processor that lacks an instruction set uses its best one, and logs which. Each set is tested only once.
 #[tokio::test]
 async fn every_instruction_set_gives_the_same_results() {
@@ -98,6 +109,9 @@ async fn every_instruction_set_gives_the_same_results() {
             assert_eq!(answer.status, 200, "{method} {example}");
             texts.push(answer.body["result"].to_string());
         }
+        let book = server.post_json("/v1/life-projection?wait=100", &life_book()).await;
+        assert_eq!(book.status, 200);
+        texts.push(book.body["result"].to_string());
         results.insert(texts);
     }
     assert!(used.contains("\"sse2\"") || cfg!(not(target_arch = "x86_64")), "{used:?}");

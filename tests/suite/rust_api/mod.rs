@@ -72,6 +72,7 @@ mod framework;
 mod functions;
 mod investment;
 mod life;
+mod life_projection;
 mod mortality;
 mod non_life;
 mod pension;

@@ -123,7 +123,7 @@ released_enums! {
     DecimalMark: Document + Copy + Eq { Point, Comma }
     Extrapolation: Document + Copy + Eq { None, FlatForward, FlatZero }
     Innovations: Document + Copy + Eq { Normal, StudentT, Resampled }
-    Interpolation: Document + Copy + Eq { LogLinear, Linear }
+    Interpolation: Document + Copy + Eq { LogLinear, Linear, Step }
     MortalityLaw: Document + Copy {
         Makeham(MakehamLaw), Weibull(WeibullLaw), Gompertz(GompertzLaw), Kannisto(KannistoLaw),
         HeligmanPollard(HeligmanPollardLaw), ModifiedHeligmanPollard(ModifiedHeligmanPollardLaw),

@@ -1,4 +1,4 @@
-//! Projects every policy of a life book month by month, for its best estimate, its capital and its guarantees.
+//! Projects every policy of a life book month by month, for its best estimate, capital and guarantees.
 //!
 //! `docs/methods/life-projection.md` gives the rules.
 //!
@@ -8,7 +8,7 @@
 //! | Checking it | `plan`, `basis`, `mortalities` |
 //! | Turning rows into policies | `book` |
 //! | Projecting them | `engine` |
-//! | The analyses, each a pass through the book | `valuation`, `solved_premiums`, `capital`, `guarantees`, `movement` |
+//! | The analyses | `valuation`, `solved_premiums`, `capital`, `guarantees`, `movement` |
 //! | Presenting the answer | `run`, `result`, `report` |
 
 mod basis;
@@ -60,12 +60,23 @@ use self::plan::Plan;
 #[derive(Debug)]
 pub struct LifeProjection;
 
-const EXAMPLES: &[Example] =
-    &[example!("life-projection", "headline", "A small synthetic book of every type of policy")];
+const EXAMPLES: &[Example] = &[
+    example!("life-projection", "headline", "A small synthetic book of every type of policy"),
+    example!(
+        "life-projection",
+        "savings_samples",
+        "lifelib's four sample accounts, with a test of their profit"
+    ),
+    example!("life-projection", "capital", "The stresses and the risk margin of term cover and annuities"),
+    example!("life-projection", "guarantees", "Guaranteed bonds over 1,000 scenarios, with dynamic lapses"),
+];
 
 impl Method for LifeProjection {
     const INFO: MethodInfo = MethodInfo::new("life-projection", "Life projection", Family::Life)
-        .with_summary("The monthly cash flows and the best estimate of every policy in a life book, with its capital and the value of its guarantees.")
+        .with_summary(
+            "The monthly cash flows and the best estimate of every policy in a life book, with its capital \
+             and the value of its guarantees.",
+        )
         .with_examples(EXAMPLES)
         .with_tables(&[
             "by_policy",

@@ -1,6 +1,7 @@
 //! Each life method against its reference cases, by a second route, and on damaged requests.
 
 mod annuity_risk;
+mod life_projection;
 mod life_settlement;
 mod life_surplus;
 mod mutations;

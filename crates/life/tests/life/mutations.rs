@@ -21,6 +21,7 @@ fn effort(method: &str) -> Effort {
             Effort::new(merged(few_paths(), json!({"years": [2], "target_deficit_probability": null})), 400)
         }
         "annuity-risk" => Effort::new(few_paths(), 500),
+        "life-projection" => Effort::new(json!({}), 500),
         "stochastic-discounting" => Effort::new(few_paths(), 400),
         "safe-side" => Effort::new(json!({"simulation": {"paths": 200, "seed": 1}}), 600),
         "life-settlement" => {

@@ -24,16 +24,18 @@ impl Row<'_> {
 
         let start = self.annuity_start(contract, calendar)?;
         let own_timing = cells.annuity_timing.get(index).map(|timing| timing.text() == "arrears");
-        let first_payment =
-            start + if own_timing.or(product.is_in_arrears) == Some(true) { interval } else { 0 };
+        let is_in_arrears = own_timing.or(product.is_in_arrears) == Some(true);
+        let first_payment = start + if is_in_arrears { interval } else { 0 };
         let guarantee_years =
             cells.guarantee_years.get(index).or(product.guarantee_years).unwrap_or_default();
         let guaranteed_months = whole_months(guarantee_years, "guarantee_years")?;
+        // In arrears, the last payment of the guarantee falls on the day that it ends.
+        let guarantee_end = start + guaranteed_months + i32::from(is_in_arrears && guaranteed_months > 0);
         Ok(Annuity {
             start,
             first_payment,
             interval,
-            guarantee_end: if guaranteed_months > 0 { first_payment + guaranteed_months } else { start },
+            guarantee_end,
             payment: amount * f64::from(interval) / 12.0,
             escalation: cells.escalation.get(index).or(product.escalation).unwrap_or_default(),
             reversion: self.reversion(has_second_life)?,

@@ -1,7 +1,8 @@
 //! Turns dates into months from the valuation date, and gives each life its age at issue.
 //!
-//! The projection starts at the end of the valuation date. Month 0 takes in the next day of every monthly cycle,
-//! so at 31 December a policy of 15 January has its anniversary in month 0, and one of 15 December is in force.
+//! The projection starts at the end of the valuation date. Month 0 takes in the next day of every monthly
+//! cycle, so at 31 December a policy of 15 January has its anniversary in month 0, and one of 15 December is
+//! in force.
 
 use halley_method::ErrorCode;
 use halley_table::Day;
@@ -84,10 +85,7 @@ impl Calendar {
         let Some(day) = event.day else { return Ok(by_years) };
         // Many systems date the end of a term on the day before its anniversary.
         let months = match issue_day {
-            Some(issue_day) => {
-                let days = f64::from(day.day_of_month()) - f64::from(issue_day.day_of_month());
-                (day.month() - issue_day.month()) as i32 + (days / MEAN_DAYS_IN_MONTH).round() as i32
-            }
+            Some(issue_day) => nearest_months_between(issue_day, day),
             None => self.month_of_cell(day, event.day_field)? - issue,
         };
         if !(0..=12 * OLDEST_AGE).contains(&months) {
@@ -185,6 +183,13 @@ pub(super) fn whole_months(years: f64, field: &'static str) -> Checked<i32> {
         return Err(fault(field, ErrorCode::OutOfRange, complaint));
     }
     Ok(months)
+}
+
+/// The time from one day to another, rounded to whole months.
+#[inline]
+pub fn nearest_months_between(from: Day, to: Day) -> i32 {
+    let days = f64::from(to.day_of_month()) - f64::from(from.day_of_month());
+    (to.month() - from.month()) as i32 + (days / MEAN_DAYS_IN_MONTH).round() as i32
 }
 
 fn is_month_end(day: Day) -> bool {

@@ -60,6 +60,13 @@ impl<'a> LifeCells<'a> {
             fields,
         }
     }
+
+    /// Files often give an age of 0 for a second life that a policy does not have.
+    #[inline(always)]
+    pub fn is_absent(&self, row: usize) -> bool {
+        let has_age = |ages: Numbers| ages.get(row).is_some_and(|age| age > 0.0);
+        !has_age(self.entry_age) && !has_age(self.age) && self.birth_date.get(row).is_none()
+    }
 }
 
 const FIRST_LIFE: [&str; 5] = ["entry_age", "age", "birth_date", "sex", "mortality_basis"];

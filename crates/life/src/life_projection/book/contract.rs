@@ -7,23 +7,12 @@ use super::Book;
 use super::calendar::Event;
 use super::cells::{Cells, Numbers};
 use super::fault::{Checked, conflict, fault, missing};
-use super::products::{Product, months_between_payments, type_name, type_named};
+use super::products::{FIELDS_OF_SOME_TYPES, Product, months_between_payments, type_name, type_named};
 use crate::life_projection::PolicyType::{
     self, Annuity, DecreasingTerm, Endowment, Savings, Term, WholeLife,
 };
 use crate::life_projection::engine::{Contract, NEVER};
 
-/// Each of these fields means something for only some types. In any other it must be blank or zero.
-const FIELDS_OF_SOME_TYPES: [(&str, &[PolicyType]); 8] = [
-    ("maturity_benefit", &[WholeLife, Endowment, Savings]),
-    ("loan_rate", &[DecreasingTerm]),
-    ("account_value", &[Savings]),
-    ("annuity_amount", &[Annuity]),
-    ("deferral_years", &[Annuity]),
-    ("escalation", &[Annuity]),
-    ("guarantee_years", &[Annuity]),
-    ("reversion", &[Annuity]),
-];
 /// The terms of this many spellings of products are remembered.
 const MOST_PRODUCTS: usize = 20_000;
 
@@ -120,7 +109,11 @@ impl<'a> ContractReader<'a> {
         };
         set_benefits(&row, &mut contract)?;
 
-        let second_entry_age = calendar.entry_age(&cells.second_life, index, issue, row.issue_day)?;
+        let second_entry_age = if cells.second_life.is_absent(index) {
+            None
+        } else {
+            calendar.entry_age(&cells.second_life, index, issue, row.issue_day)?
+        };
         if kind == Annuity {
             contract.annuity =
                 Some(row.annuity(&contract, second_entry_age.is_some(), calendar, frequencies)?);
@@ -230,7 +223,9 @@ impl<'a> ContractReader<'a> {
 #[inline(always)]
 fn set_benefits(row: &Row, contract: &mut Contract) -> Checked<()> {
     let Row { cells, index, product, .. } = *row;
-    let stated_maturity = cells.maturity_benefit.get(index);
+    // A file of several types may have 0 here for all but its accounts, in which 0 means no guarantee.
+    let stated_maturity =
+        cells.maturity_benefit.get(index).filter(|&amount| amount > 0.0 || contract.kind == Savings);
     let needs_sum_assured = match contract.kind {
         Term | DecreasingTerm | WholeLife => true,
         Endowment => stated_maturity.is_none(),
@@ -253,11 +248,7 @@ fn set_benefits(row: &Row, contract: &mut Contract) -> Checked<()> {
                 .or(product.loan_rate)
                 .ok_or_else(|| missing("loan_rate", complaint))?;
         }
-        // A file of several types has 0 here for whole life, which pays its sum assured if it has an end at all.
-        WholeLife => {
-            contract.maturity_benefit = stated_maturity.filter(|&amount| amount > 0.0).unwrap_or(share(1.0))
-        }
-        Endowment => contract.maturity_benefit = stated_maturity.unwrap_or(share(1.0)),
+        WholeLife | Endowment => contract.maturity_benefit = stated_maturity.unwrap_or(share(1.0)),
         Savings => {
             contract.maturity_benefit = stated_maturity.unwrap_or(share(0.0));
             contract.account = opening_account(cells.account_value.get(index), contract.is_new())?;

@@ -19,7 +19,7 @@ mod premiums;
 mod products;
 mod rates;
 
-pub use calendar::Calendar;
+pub use calendar::{Calendar, nearest_months_between};
 use halley_method::Records;
 pub use pass::{Block, Pass};
 pub use products::Products;

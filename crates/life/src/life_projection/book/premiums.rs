@@ -22,9 +22,8 @@ impl Row<'_> {
         if let Some(annuity) = contract.annuity {
             contract.premium_end = annuity.start.max(contract.issue + 1);
         }
-        if let Some(years) =
-            cells.premium_years.get(index).or(product.premium_years).filter(|&years| years > 0.0)
-        {
+        let given_years = [cells.premium_years.get(index), product.premium_years];
+        if let Some(years) = given_years.into_iter().flatten().find(|&years| years > 0.0) {
             contract.premium_end =
                 contract.premium_end.min(contract.issue + whole_months(years, "premium_years")?);
         }
@@ -34,7 +33,7 @@ impl Row<'_> {
             (Some(interval), ..) => interval,
             _ if is_immediate => NEVER,
             (_, None, Some(_)) => 12,
-            (_, Some(0.0), _) if !contract.is_new() => NEVER,
+            (_, Some(0.0), None | Some(0.0)) if !contract.is_new() => NEVER,
             (_, None, None) if has_stopped => NEVER,
             _ => {
                 let complaint = "is required, since it says what period a premium is for; give it in \
@@ -46,7 +45,7 @@ impl Row<'_> {
         let is_paid_up = has_stopped || (is_single && !contract.is_new());
         let share_of_year = f64::from(contract.premium_interval) / 12.0;
         contract.premium = match (each, yearly.filter(|&yearly| yearly > 0.0 || !is_single)) {
-            (None, Some(_)) if is_single => {
+            (None | Some(0.0), Some(_)) if is_single => {
                 return Err(conflict(
                     "annual_premium",
                     "is given for a single premium; give that as `premium`",

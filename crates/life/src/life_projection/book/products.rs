@@ -4,16 +4,22 @@ use halley_input::find_label;
 use halley_method::{Checks, ErrorCode, Records};
 use halley_table::{Heading, shortened};
 
+use crate::life_projection::PolicyType::{Annuity, DecreasingTerm, Endowment, Savings, Term, WholeLife};
 use crate::life_projection::engine::NEVER;
 use crate::life_projection::{AnnuityTiming, LifeProductTerms, PolicyType};
 
-const TYPES: [PolicyType; 6] = [
-    PolicyType::Term,
-    PolicyType::DecreasingTerm,
-    PolicyType::WholeLife,
-    PolicyType::Endowment,
-    PolicyType::Annuity,
-    PolicyType::Savings,
+const TYPES: [PolicyType; 6] = [Term, DecreasingTerm, WholeLife, Endowment, Annuity, Savings];
+
+/// Each of these fields means something for only some types. In any other it must be blank or zero.
+pub const FIELDS_OF_SOME_TYPES: [(&str, &[PolicyType]); 8] = [
+    ("maturity_benefit", &[WholeLife, Endowment, Savings]),
+    ("loan_rate", &[DecreasingTerm]),
+    ("account_value", &[Savings]),
+    ("annuity_amount", &[Annuity]),
+    ("deferral_years", &[Annuity]),
+    ("escalation", &[Annuity]),
+    ("guarantee_years", &[Annuity]),
+    ("reversion", &[Annuity]),
 ];
 
 /// The months between two payments, and the keys of the words that files have for them.
@@ -55,6 +61,7 @@ impl Products {
                 let complaint = "repeats an earlier product; give each once";
                 checks.refuse(&format!("{pointer}/{index}/product"), ErrorCode::Duplicate, complaint);
             }
+            check_terms_suit(row, &format!("{pointer}/{index}"), checks);
             let mut interval = |field: &str, words: Option<&str>| {
                 let found = months_between_payments(words?);
                 let cell = format!("{pointer}/{index}/{field}");
@@ -113,14 +120,38 @@ impl Products {
     }
 }
 
+/// A term that the product's type has no use for is a sign that the type is wrong.
+fn check_terms_suit(product: &LifeProductTerms, pointer: &str, checks: &mut Checks) {
+    let terms: [(&str, Option<f64>, &[PolicyType]); 5] = [
+        ("maturity_share", product.maturity_share, &[WholeLife, Endowment, Savings]),
+        ("loan_rate", product.loan_rate, &[DecreasingTerm]),
+        ("escalation", product.escalation, &[Annuity]),
+        ("guarantee_years", product.guarantee_years, &[Annuity]),
+        ("reversion", product.reversion, &[Annuity]),
+    ];
+    for (field, given, types) in terms {
+        if let Some(number) = given
+            && number != 0.0
+            && !types.contains(&product.kind)
+        {
+            let complaint = format!("is {number}, which the type {} cannot have", type_name(product.kind));
+            checks.refuse(&format!("{pointer}/{field}"), ErrorCode::Conflict, complaint);
+        }
+    }
+    if product.kind == Endowment && product.maturity_share == Some(0.0) {
+        let complaint = "is 0, but an endowment pays at its end; leave it blank for the whole sum assured";
+        checks.refuse(&format!("{pointer}/maturity_share"), ErrorCode::Conflict, complaint);
+    }
+}
+
 pub fn type_name(kind: PolicyType) -> &'static str {
     match kind {
-        PolicyType::Term => "term",
-        PolicyType::DecreasingTerm => "decreasing_term",
-        PolicyType::WholeLife => "whole_life",
-        PolicyType::Endowment => "endowment",
-        PolicyType::Annuity => "annuity",
-        PolicyType::Savings => "savings",
+        Term => "term",
+        DecreasingTerm => "decreasing_term",
+        WholeLife => "whole_life",
+        Endowment => "endowment",
+        Annuity => "annuity",
+        Savings => "savings",
     }
 }
 

@@ -1,7 +1,7 @@
 //! The standard formula's stresses of the policies in force, and the risk margin.
 //!
-//! Each life stress projects every row again. Its capital is the sum of the rises in the net best estimate, over
-//! the rows in which that rises. With s the five risks' capitals and C their correlations:
+//! Each life stress projects every row again. Its capital is the sum of the rises in the net best estimate,
+//! over the rows in which that rises. With s the five risks' capitals and C their correlations:
 //!
 //! ```text
 //! life capital = √(s′Cs)
@@ -9,22 +9,18 @@
 //!
 //! The interest-rate stresses are netted over the book, and are no part of the life capital.
 
-mod plan;
 mod risk_margin;
-mod sizes;
 
 use std::array::from_fn;
 
 use halley_actuarial::rates::shocks::Direction;
 use halley_method::{Cancelled, Checks, Context, Failure};
-pub use plan::CapitalPlan;
 
-use self::plan::{LIFE_STRESSES, StressAmounts};
 use super::book::{Block, Pass};
 use super::engine::{
     Batch, Conduct, Contract, Lanes, Market, MonthTotals, Rate, Recorder, Run, State, Stress, add_months,
 };
-use super::plan::Plan;
+use super::plan::{CapitalPlan, LIFE_STRESSES, Plan, StressAmounts};
 use super::valuation::id_and_count_columns;
 use super::{LifeCapital, StressOutcome};
 

@@ -1,22 +1,21 @@
 //! Values the savings policies over risk-neutral scenarios.
 //!
 //! Every policy is projected through every scenario. A *sample* is one scenario, or the mean of an antithetic
-//! pair. A figure is the mean of the samples, and its standard error is their standard deviation over the square
-//! root of their number. The policies of a book are added up within each sample first.
+//! pair. A figure is the mean of the samples, and its standard error is their standard deviation over the
+//! square root of their number. The policies of a book are added up within each sample first.
 
 mod martingale;
-mod plan;
+mod scenarios;
 mod uploaded;
 
 use std::array::from_fn;
 
 use halley_method::{Cancelled, Checks, Context, ErrorCode, Failure, SimulatedValue};
 use halley_numerics::vector::LANES;
-pub use plan::GuaranteePlan;
 
 use super::book::{Block, Pass};
 use super::engine::{Conduct, Contract, Flow, FlowValues, Market, Run, Stress};
-use super::plan::Plan;
+use super::plan::{GuaranteePlan, Plan};
 use super::valuation::{ByBusiness, Totals, Valuation, id_and_count_columns};
 use super::{GuaranteeValuation, PolicyType, ScenarioValue};
 

@@ -1,18 +1,22 @@
 //! Checks the request as far as the summary of its policies allows. Each row is checked when it is read.
 
+mod capital;
 mod cost;
+mod guarantees;
+mod movement;
+mod stress_sizes;
 
+pub use capital::{CapitalPlan, LIFE_STRESSES, StressAmounts};
 pub use cost::estimate;
+pub use guarantees::{GuaranteePlan, ScenarioSource};
 use halley_input::{LABEL_PREFIX, suggestion};
 use halley_method::vocabulary::{Curve, Date, Label};
 use halley_method::{Checks, ErrorCode, Records, WarningCode};
 use halley_table::{ColumnKind, Day, shortened};
+pub use movement::MovementPlan;
 
 use super::basis::Basis;
 use super::book::{Book, Calendar, Products};
-use super::capital::CapitalPlan;
-use super::guarantees::GuaranteePlan;
-use super::movement::MovementPlan;
 use super::{Business, FundReturn, LifeProjectionRequest, PolicyType};
 
 #[derive(Debug)]

@@ -155,7 +155,11 @@ fn groups(result: &LifeProjectionResult) -> Exhibit {
 }
 
 fn capital_tables(capital: &LifeCapital) -> [Exhibit; 2] {
-    let total = |stress: &str, capital: Option<f64>, netted: Option<f64>| json!({"stress": stress, "capital": capital, "netted": netted});
+    let total = |stress: &str, capital: Option<f64>, netted: Option<f64>| {
+        json!({
+            "stress": stress, "capital": capital, "netted": netted,
+        })
+    };
     let mut rows: Vec<Value> = capital.stresses.iter().map(|outcome| json!(outcome)).collect();
     rows.extend([
         total("life_capital", Some(capital.life_capital), None),
@@ -183,7 +187,10 @@ fn guarantee_tables(guarantees: &GuaranteeValuation) -> [Exhibit; 2] {
     let [in_force, new_business, total] = by_figure;
     let row = |index: usize| {
         let (figure, total) = total[index];
-        json!({"figure": figure, "in_force": in_force[index].1.value, "new_business": new_business[index].1.value, "total": total})
+        json!({
+            "figure": figure, "in_force": in_force[index].1.value,
+            "new_business": new_business[index].1.value, "total": total,
+        })
     };
     let table = without_zero_columns(Table::new("guarantees", (0..total.len()).map(row)), 1);
     [
@@ -215,7 +222,9 @@ fn monthly_payments(name: &str, months: &[ProjectedMonth]) -> Table {
 fn trace(name: &str, traces: &[PolicyTrace]) -> Table {
     let rows = traces.iter().flat_map(|trace| {
         trace.months.iter().map(|month| {
-            let key = json!({"id": trace.id, "month": month.month, "policy_month": month.policy_month, "age": month.age});
+            let key = json!({
+                "id": trace.id, "month": month.month, "policy_month": month.policy_month, "age": month.age,
+            });
             tagged(tagged(tagged(key, month.workings), month.counts), month.amounts)
         })
     });

@@ -180,8 +180,8 @@ impl Accounts {
     fn warn(&self, checks: &mut Checks) {
         if let Some((count, first)) = &self.in_debt {
             let message = format!(
-                "The account falls below zero in {count} rows, first {first}, and they stay in force. To end \
-                 them, set `empty_account` to `lapse`."
+                "The account falls below zero in {count} of the rows, starting with {first}. Such policies \
+                 stay in force unless you set `empty_account` to `lapse`."
             );
             checks.warn(WarningCode::AccountInDebt, message);
         }

@@ -32,6 +32,9 @@ fn named(own: SizesUsed, usual: SizesUsed, is_changed: bool) -> SizesUsed {
     match (is_unnamed, is_changed) {
         (false, _) => own,
         (true, false) => usual,
+        (true, true) if own.source.is_some() && own.source != usual.source => {
+            SizesUsed { name: OWN_NAME.to_owned(), ..own }
+        }
         (true, true) => SizesUsed {
             name: OWN_NAME.to_owned(),
             source: Some(format!("The request. Any size that it left out is from: {}.", usual.name)),

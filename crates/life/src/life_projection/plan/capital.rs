@@ -33,16 +33,16 @@ pub type StressAmounts = [f64; LIFE_STRESSES.len()];
 
 #[derive(Debug)]
 pub struct CapitalPlan {
-    pub(super) projected: [Stress; LIFE_STRESSES.len() - 1],
-    pub(super) mass_lapse: Arc<CheckedAssumption>,
+    pub projected: [Stress; LIFE_STRESSES.len() - 1],
+    pub mass_lapse: Arc<CheckedAssumption>,
     correlation: Correlation,
-    pub(super) shocks: RelativeShocks,
-    pub(super) life_sizes: SizesUsed,
-    pub(super) interest_sizes: SizesUsed,
-    pub(super) risk_margin: Option<LifeRiskMarginTerms>,
+    pub shocks: RelativeShocks,
+    pub life_sizes: SizesUsed,
+    pub interest_sizes: SizesUsed,
+    pub risk_margin: Option<LifeRiskMarginTerms>,
 }
 
-pub(super) struct Combined {
+pub struct Combined {
     pub capital: f64,
     pub undiversified: f64,
 }
@@ -71,7 +71,7 @@ impl CapitalPlan {
         self.risk_margin.is_some_and(|terms| terms.future_capital == FutureCapital::Reprojected)
     }
 
-    pub(super) fn combine(&self, capitals: &StressAmounts) -> Combined {
+    pub fn combine(&self, capitals: &StressAmounts) -> Combined {
         let [mortality, longevity, expense, lapse_up, lapse_down, catastrophe, mass_lapse] = *capitals;
         // These are in the order of `LifeRisk`.
         let risks = [mortality, longevity, expense, lapse_up.max(lapse_down).max(mass_lapse), catastrophe];

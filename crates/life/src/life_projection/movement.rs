@@ -1,14 +1,12 @@
 //! Explains the change in the net best estimate of the policies in force.
 //!
 //! 1. The earlier book is rolled forward on its own basis. That gives the payments that were expected, the
-//!    interest, and for each row an expected value V and an expected count L.
-//! 2. A row that has N policies today should be worth V × N/L. The difference from V is due to *exits*.
-//! 3. Today's rows are valued on the earlier basis. Any further difference is due to *changes* in their terms,
-//!    their ages or their accounts.
+//!    interest, and for each row the expected value V of one policy that survives.
+//! 2. A row that has N policies today should be worth N × V. The change to that is due to *exits*.
+//! 3. Today's rows are valued on the earlier basis. Any further difference is due to *changes* in their
+//!    terms, their ages or their accounts.
 //! 4. The basis is changed one field at a time, for the rows that are in both books.
 //! 5. The *new policies* are added on today's basis.
-
-mod plan;
 
 use std::collections::HashMap;
 
@@ -16,11 +14,11 @@ use foldhash::fast::RandomState;
 use halley_method::reporting::amount;
 use halley_method::{Checks, Context, ErrorCode, Failure, FieldError, Refusal, WarningCode};
 use halley_table::shortened;
-pub use plan::MovementPlan;
 
 use super::basis::Basis;
 use super::book::{Block, Book, Pass};
 use super::engine::{Contract, Policy, Recorder, Run, Stress};
+use super::plan::MovementPlan;
 use super::{BookMovement, MovementStep};
 
 /// A stored figure that differs from today's by less than this share of the book's size is the same figure.
@@ -31,6 +29,9 @@ const ROUNDING: f64 = 1e-9;
 struct Expected {
     count: f64,
     value: f64,
+    /// The part of `value` that is for those `count` policies. The rest is for annuities that go on after a
+    /// death.
+    value_of_survivors: f64,
 }
 
 #[derive(Default)]
@@ -83,7 +84,7 @@ pub fn explain(
         value(&plan.new_book, &plan.rolled_basis, &continues, &stages[1], checks, |block, policy| {
             let expected = rolled.rows[block.id_of(policy)];
             if expected.count > 0.0 {
-                at_actual_counts += expected.value * (policy.contract.count / expected.count);
+                at_actual_counts += expected.value_of_survivors * (policy.contract.count / expected.count);
             }
             movement.continuing_rows += 1;
             meet(block, policy)
@@ -129,12 +130,14 @@ fn roll_forward(plan: &MovementPlan, context: &Context, checks: &mut Checks) -> 
                 Some(&mut recorder),
             );
             let periods = batch.periods(Stress::NONE, today..batch.month_count);
-            let future =
-                batch.project(Run { periods: &periods, market, conduct }, &past.closing, None).net_outgo();
+            let run = Run { periods: &periods, market, conduct };
+            let future = batch.project(run, &past.closing, None).net_outgo();
+            let of_survivors = batch.project(run, &past.closing.with_survivors_only(), None).net_outgo();
             for (lane, index) in batch.members() {
                 let expected = Expected {
                     count: past.closing.lives[lane],
                     value: future[lane] / market.discount[today],
+                    value_of_survivors: of_survivors[lane] / market.discount[today],
                 };
                 rows[index] = (past.values_in(lane).net_outgo() + future[lane], expected);
             }
@@ -178,7 +181,10 @@ fn value(
     let mut total = 0.0;
     Pass { wants, ..Pass::new(book, basis, &market) }.run(context, checks, work, |block, value| {
         total += value;
-        Ok(block.policies.iter().try_for_each(|policy| visit(block, policy))?)
+        for policy in block.policies {
+            visit(block, policy)?;
+        }
+        Ok(())
     })?;
     Ok(total)
 }

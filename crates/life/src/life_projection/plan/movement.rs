@@ -4,7 +4,7 @@ use halley_method::{Checks, ErrorCode};
 
 use crate::life_projection::LifeProjectionRequest;
 use crate::life_projection::basis::Basis;
-use crate::life_projection::book::Book;
+use crate::life_projection::book::{Book, nearest_months_between};
 use crate::life_projection::engine::Rate;
 
 /// Two valuations may be at most fifty years apart.
@@ -14,13 +14,13 @@ const MOST_MONTHS: i32 = 600;
 pub struct MovementPlan {
     /// The earlier policies and their basis.
     pub book: Book,
-    pub(super) basis: Basis,
-    pub(super) stored_opening: Option<f64>,
-    pub(super) elapsed_months: usize,
+    pub basis: Basis,
+    pub stored_opening: Option<f64>,
+    pub elapsed_months: usize,
     /// Today's policies, with a calendar that also serves the earlier basis.
-    pub(super) new_book: Book,
+    pub new_book: Book,
     /// The earlier basis as it would stand today.
-    pub(super) rolled_basis: Basis,
+    pub rolled_basis: Basis,
     /// Each field that has changed, with the basis once it has.
     pub steps: Vec<(&'static str, Basis)>,
 }
@@ -82,8 +82,7 @@ fn check_ids(book: &Book, checks: &mut Checks) {
 fn elapsed_months(earlier: &Book, later: &Book, checks: &mut Checks) -> Option<usize> {
     let months = match (earlier.calendar.valuation_day, later.calendar.valuation_day) {
         (None, None) => Some(0),
-        // A day up to the valuation date falls in a month below zero, and that date itself in month -1.
-        (Some(_), Some(today)) => earlier.calendar.month_of(today).map(|month| month + 1),
+        (Some(then), Some(today)) => (then <= today).then(|| nearest_months_between(then, today)),
         _ => None,
     };
     let allowed = months.filter(|months| (0..=MOST_MONTHS).contains(months));

@@ -1,0 +1,118 @@
+//! Takes a batch through the months of a run, on the chosen instruction set.
+//!
+//! No closure is used in the loop, because only what is inlined is compiled for that set.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+use halley_numerics::vector::level;
+
+use super::month::{Month, Rates, Standing};
+use super::periods::Periods;
+use super::{Batch, Conduct, Flow, FlowValues, Lanes, Market, Recorder, State, Stress};
+
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    pub periods: &'a Periods,
+    pub market: &'a Market,
+    pub conduct: Conduct,
+}
+
+pub struct Outcome {
+    /// The value at the valuation date of each kind of payment in the run.
+    values: [Lanes; Flow::COUNT],
+    pub closing: State,
+    /// The lowest that each account was while its policy was in force, or 0 if it was never below that.
+    pub lowest_account: Lanes,
+}
+
+impl Outcome {
+    /// The value of each lane's payments, net of its premiums and of reinsurance.
+    pub fn net_outgo(&self) -> Lanes {
+        std::array::from_fn(|lane| self.values_in(lane).net_outgo())
+    }
+
+    #[inline]
+    pub fn values_in(&self, lane: usize) -> FlowValues {
+        FlowValues(std::array::from_fn(|flow| self.values[flow][lane]))
+    }
+}
+
+impl Batch {
+    /// Projects the policies from the valuation date to their end, with no stress.
+    pub fn project_whole(
+        &self,
+        market: &Market,
+        conduct: Conduct,
+        recorder: Option<&mut Recorder>,
+    ) -> Outcome {
+        let periods = self.periods(Stress::NONE, 0..self.month_count);
+        self.project(Run { periods: &periods, market, conduct }, &self.opening(), recorder)
+    }
+
+    /// Projects the policies from `opening`, which must be their state when the run's periods start.
+    pub fn project(&self, run: Run, opening: &State, mut recorder: Option<&mut Recorder>) -> Outcome {
+        if let Some(recorder) = &mut recorder {
+            recorder.make_room(self.month_count);
+        }
+        // Each family of policies gets its own copy of the loop, without the steps that it has no use for.
+        match (self.has_account, &self.annuities) {
+            (true, _) => {
+                dispatch!(level(), simd => project::<_, true, false>(simd, self, run, opening, recorder))
+            }
+            (_, Some(_)) => {
+                dispatch!(level(), simd => project::<_, false, true>(simd, self, run, opening, recorder))
+            }
+            _ => dispatch!(level(), simd => project::<_, false, false>(simd, self, run, opening, recorder)),
+        }
+    }
+}
+
+#[inline(always)]
+fn project<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool>(
+    simd: S,
+    batch: &Batch,
+    run: Run,
+    opening: &State,
+    mut recorder: Option<&mut Recorder>,
+) -> Outcome {
+    let zero = f64x8::splat(simd, 0.0);
+    let mut values = [zero; Flow::COUNT];
+    let mut standing = Standing::of(simd, opening);
+    let mut next_month = opening.month;
+    for period in &run.periods.list {
+        let rates = Rates::of(simd, batch, period, run.periods.stress);
+        for index in period.months.clone() {
+            let (totals, workings) = match &mut recorder {
+                Some(Recorder { months, workings: Some(workings) }) => {
+                    (Some(&mut months[index]), Some(&mut workings[index][..]))
+                }
+                Some(Recorder { months, workings: None }) => (Some(&mut months[index]), None),
+                None => (None, None),
+            };
+            let mut month = Month::<S, HAS_ACCOUNT, HAS_ANNUITY> {
+                simd,
+                batch,
+                rates: &rates,
+                conduct: &run.conduct,
+                now: f64x8::splat(simd, index as f64),
+                discount: run.market.discount[index],
+                claim_discount: run.market.claim_discount[index],
+                fund_return: if HAS_ACCOUNT { run.market.returns[index] } else { 0.0 },
+                values: &mut values,
+                totals,
+                workings,
+            };
+            month.apply(&mut standing);
+        }
+        next_month = period.months.end;
+    }
+    let mut outcome = Outcome {
+        values: Default::default(),
+        closing: standing.as_state(next_month),
+        lowest_account: standing.lowest_account.to_array(),
+    };
+    for (lanes, value) in outcome.values.iter_mut().zip(values) {
+        *lanes = value.to_array();
+    }
+    outcome
+}

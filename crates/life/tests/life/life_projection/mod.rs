@@ -1,0 +1,118 @@
+//! Tests of the `life-projection` method through the library, and the helpers that they share.
+
+mod accounts;
+mod annuities;
+mod assurances;
+mod books;
+mod capital;
+mod cases;
+mod dates;
+mod identities;
+mod makeham;
+mod movement;
+mod properties;
+mod reference;
+mod refusals;
+
+use std::collections::BTreeMap;
+
+use halley_life::life_projection::LifeProjection;
+use halley_method::{ComputePool, Control, Failure, FieldError, Limits, Method, Prepared, Warning, WarningCode};
+use halley_testkit::valuation::{Files, number};
+use halley_testkit::{assert_near, merged};
+use serde_json::{Value, json};
+
+/// The flat yearly rate of interest in [`request_for`].
+const INTEREST: f64 = 0.04;
+
+/// One row of a table by policy, as its cells are written.
+type Row = BTreeMap<String, String>;
+
+#[derive(Debug)]
+struct Projected {
+    result: Value,
+    tables: BTreeMap<&'static str, Vec<Row>>,
+    warnings: Vec<Warning>,
+}
+
+impl Projected {
+    fn has_warning(&self, code: WarningCode) -> bool {
+        self.warnings.iter().any(|warning| warning.code == code)
+    }
+
+    #[track_caller]
+    fn number(&self, path: &str) -> f64 {
+        number(&self.result, path)
+    }
+
+    /// The present value of one kind of payment, over the whole book.
+    #[track_caller]
+    fn value_of(&self, payment: &str) -> f64 {
+        self.number(&format!("total.present_values.{payment}"))
+    }
+
+    #[track_caller]
+    fn cell(&self, table: &str, id: &str, column: &str) -> f64 {
+        self.tables[table].iter().find(|row| row["id"] == id).unwrap()[column].parse().unwrap()
+    }
+}
+
+fn attempt(request: &Value, files: Files, threads: usize) -> Result<Projected, Vec<FieldError>> {
+    let prepared = Prepared::<LifeProjection>::with_files(request, files, &Limits::DEFAULT)
+        .map_err(|refusal| refusal.errors)?;
+    let pool = ComputePool::new(threads.try_into().unwrap()).unwrap();
+    let outcome = match prepared.run(&pool, &Control::default()) {
+        Ok(outcome) => outcome,
+        Err(Failure::Refused(refusal)) => return Err(refusal.errors),
+        Err(other) => panic!("{other}"),
+    };
+    let report = LifeProjection::report(&prepared.request, &outcome.result);
+    assert!(report.tables().iter().all(|table| LifeProjection::INFO.tables.contains(&table.name.as_str())));
+
+    let mut tables = BTreeMap::new();
+    for &name in LifeProjection::INFO.tables {
+        if let Some(pieces) = outcome.large_table_as_csv(name) {
+            tables.insert(name, rows_of(&pieces.flat_map(Result::unwrap).collect::<Vec<u8>>()));
+        }
+    }
+    Ok(Projected { result: json!(outcome.result), tables, warnings: outcome.warnings })
+}
+
+#[track_caller]
+fn project(request: &Value) -> Projected {
+    attempt(request, &[], 2).unwrap()
+}
+
+/// Reads a CSV file in which no cell is quoted.
+fn rows_of(file: &[u8]) -> Vec<Row> {
+    let mut lines = str::from_utf8(file).unwrap().lines().map(|line| line.split(',').map(str::to_owned));
+    let headings: Vec<String> = lines.next().unwrap().collect();
+    lines.map(|cells| headings.iter().cloned().zip(cells).collect()).collect()
+}
+
+/// A request for one policy, on Makeham's law and [`INTEREST`], with `changes` merged in. Unless the policy
+/// says otherwise, it is sold today.
+fn request_for(policy: Value, changes: Value) -> Value {
+    let request = json!({
+        "policies": [merged(json!({"id": "P", "duration_months": 0}), policy)],
+        "mortality": makeham::mortality(),
+        "curve": {"flat_rate": INTEREST},
+    });
+    merged(request, changes)
+}
+
+/// The value today, at [`INTEREST`], of 1 that is paid after this many months.
+fn discount(months: impl Into<f64>) -> f64 {
+    (1.0 + INTEREST).powf(-months.into() / 12.0)
+}
+
+/// The chance that a policy has not lapsed after some months, at a level yearly rate.
+fn persistency(lapse_rate: f64, months: i32) -> f64 {
+    (1.0 - lapse_rate).powf(f64::from(months) / 12.0)
+}
+
+/// Asserts that two amounts differ by no more than rounding.
+#[track_caller]
+fn assert_same(actual: f64, expected: f64) {
+    assert_near(actual, expected, 1e-7 + 1e-10 * expected.abs());
+}
