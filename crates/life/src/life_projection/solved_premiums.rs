@@ -55,7 +55,8 @@ pub fn solve(
     if solved.unsolved_rows > 0 {
         let count = solved.unsolved_rows;
         let message = format!(
-            "No premium gives `target_margin` in {count} of the rows. They are blank in the table `solved_premiums`."
+            "No premium gives `target_margin` in {count} of the rows. They are blank in the table \
+             `solved_premiums`."
         );
         checks.warn(WarningCode::UnsolvedPremiums, message);
     } else if solved.solved_rows == 0 {

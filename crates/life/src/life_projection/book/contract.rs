@@ -205,8 +205,8 @@ impl<'a> ContractReader<'a> {
             Some(0) => Err(conflict(field, "ends the policy in the month of its issue")),
             Some(months) if issue + months < 0 => {
                 let complaint = format_args!(
-                    "ended the policy {} months before the valuation date; correct it, or set `policies.drop` \
-                     to leave such rows out",
+                    "ended the policy {} months before the valuation date; correct it, or set \
+                     `policies.drop` to leave such rows out",
                     -issue - months
                 );
                 Err(conflict(field, complaint))

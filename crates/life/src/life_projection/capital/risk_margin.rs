@@ -6,7 +6,8 @@ use crate::life_projection::basis::Basis;
 use crate::life_projection::engine::{Flow, Market, MonthTotals};
 use crate::life_projection::{CapitalYear, FutureCapital, LifeRiskMargin, LifeRiskMarginTerms};
 
-/// `later` is the capital at each anniversary if it was reprojected, and `months` are the unstressed payments.
+/// `later` is the capital at each anniversary if it was reprojected, and `months` are the unstressed
+/// payments.
 pub fn margin(
     terms: LifeRiskMarginTerms,
     opening: f64,

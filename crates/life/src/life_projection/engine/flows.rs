@@ -16,7 +16,8 @@ pub enum Flow {
     Expenses,
     Commission,
     CededPremiums,
-    /// The reinsurer's part of the deaths and the surrenders, which are paid later in the month than the rest.
+    /// The reinsurer's part of the deaths and the surrenders, which are paid later in the month than the
+    /// rest.
     CededClaims,
     CededPayments,
     ReinsuranceCommission,

@@ -21,8 +21,8 @@ pub struct Market {
 impl Market {
     /// The market in which accounts earn the forward rates, v(t)/v(t + 1) - 1.
     ///
-    /// `log_discount` gives ln v at a time in months, and `claim_delay` is the share of its month after which a
-    /// claim is paid.
+    /// `log_discount` gives ln v at a time in months, and `claim_delay` is the share of its month after which
+    /// a claim is paid.
     pub fn of_curve(log_discount: impl Fn(f64) -> f64, claim_delay: f64) -> Self {
         let months = || (0..=MOST_MONTHS).map(|month| month as f64);
         Self {

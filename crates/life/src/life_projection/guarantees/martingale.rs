@@ -8,8 +8,8 @@ use super::Scenarios;
 use crate::life_projection::MartingalePoint;
 use crate::life_projection::engine::Market;
 
-/// A ratio fails if it misses 1 by more than this many standard errors. Many dates are tested, so the usual two
-/// would often fail by chance.
+/// A ratio fails if it misses 1 by more than this many standard errors. Many dates are tested, so the usual
+/// two would often fail by chance.
 const MOST_ERRORS: f64 = 4.0;
 /// A smaller miss than this may only be the rounding of a file.
 const LEAST_MISS: f64 = 1e-4;
@@ -59,8 +59,8 @@ fn warn_of_first_miss(
     };
     if let Some((month, ratio)) = ratios.find(misses) {
         let message = format!(
-            "Held for {month} months, {holding} is worth {} in the scenarios, with a standard error of {}. They \
-             may be too few, or not risk-neutral on this curve.",
+            "Held for {month} months, {holding} is worth {} in the scenarios, with a standard error of {}. \
+             They may be too few, or not risk-neutral on this curve.",
             amount(ratio.value),
             amount(ratio.standard_error)
         );

@@ -22,8 +22,9 @@ const TIME_PER_MONTH_OF_AN_ACCOUNT: f64 = 3.0;
 const TIME_PER_REPORTED_MONTH: f64 = 30_000.0;
 const TIME_PER_DRAWN_MONTH: f64 = 15.0;
 const TIME_PER_UPLOADED_MONTH: f64 = 60.0;
-/// Solving a premium takes about this many runs.
-const RUNS_TO_SOLVE: f64 = 4.0;
+/// Solving a premium takes about this many runs, without an account and with one.
+const RUNS_TO_SOLVE: f64 = 3.0;
+const RUNS_TO_SOLVE_AN_ACCOUNT: f64 = 90.0;
 /// The capital takes the base run, six life stresses and two interest-rate stresses.
 const CAPITAL_RUNS: f64 = 9.0;
 const RUNS_AT_EACH_ANNIVERSARY: f64 = 7.0;
@@ -44,7 +45,7 @@ struct Size {
     /// The months that a policy still has to run, on average and at most.
     mean_months: f64,
     most_months: f64,
-    time_per_month: f64,
+    has_accounts: bool,
 }
 
 impl Size {
@@ -73,18 +74,18 @@ impl Size {
         let longest_term =
             records.column("term").filter(|column| column.least > 0.0 && column.filled == records.rows());
         let latest_sale = records.column("duration_months").map_or(0.0, |column| -column.least.min(0.0));
-        let has_accounts = book.products.may_have(PolicyType::Savings, records);
         Self {
             rows,
             mean_months: share_with_term * with_term + (1.0 - share_with_term) * for_life,
             most_months: latest_sale + 12.0 * longest_term.map_or(LAST_AGE, |column| column.greatest),
-            time_per_month: if has_accounts { TIME_PER_MONTH_OF_AN_ACCOUNT } else { TIME_PER_MONTH },
+            has_accounts: book.products.may_have(PolicyType::Savings, records),
         }
     }
 
     /// The time of one pass through the book, in which each policy is projected this many times.
     fn pass(&self, runs: f64) -> f64 {
-        self.rows * (TIME_PER_ROW + runs * self.mean_months * self.time_per_month)
+        let time_per_month = if self.has_accounts { TIME_PER_MONTH_OF_AN_ACCOUNT } else { TIME_PER_MONTH };
+        self.rows * (TIME_PER_ROW + runs * self.mean_months * time_per_month)
     }
 }
 
@@ -99,7 +100,8 @@ pub fn estimate(plan: &Plan) -> Cost {
     let mut remedy = "send fewer policies";
 
     if plan.basis.target_margin.is_some() {
-        time += size.pass(2.0 * RUNS_TO_SOLVE);
+        let runs = if size.has_accounts { RUNS_TO_SOLVE_AN_ACCOUNT } else { RUNS_TO_SOLVE };
+        time += size.pass(2.0 * runs);
     }
     if let Some(movement) = &plan.movement {
         let earlier = Size::of(&movement.book);

@@ -35,11 +35,14 @@ fn payments(years: &[Year]) -> Chart {
         }
         series.push(Series::new(&names[kind], Colour::Nth(kind - 1), [Mark::Bars(bars)]));
     }
-    let premiums = years.iter().enumerate().map(|(index, year)| [index as f64 + 0.5, year.amounts[0]]);
-    series.push(Series::line("Premiums", Colour::Neutral, premiums));
+    let premiums = years
+        .iter()
+        .zip(0..)
+        .map(|(year, index)| [f64::from(index), f64::from(index + 1), -year.amounts[0], 0.0]);
+    series.push(Series::new("Premiums", Colour::Neutral, [Mark::Bars(premiums.collect())]));
     Chart::new("Payments in each year", Axis::years("Time from the valuation"), Axis::amount("Amount"))
         .with(series)
-        .with_note("For all the policies, before reinsurance and discounting.".to_owned())
+        .with_note("Before reinsurance and discounting. Premiums are below the line.".to_owned())
 }
 
 fn policies(years: &[Year]) -> Chart {

@@ -27,9 +27,10 @@ fn figures(result: &LifeProjectionResult) -> Vec<Figure> {
     if let Some(new) = result.new_business_value {
         let margin =
             new.margin.map(|margin| format!("{} of the value of its premiums", rough_percent(margin)));
-        figures.push(match &result.guarantees {
-            Some(guarantees) => {
-                let liability = guarantees.new_business.net_best_estimate;
+        let simulated =
+            result.guarantees.as_ref().map(|guarantees| guarantees.new_business.net_best_estimate);
+        figures.push(match simulated.filter(|liability| liability.value != -new.value) {
+            Some(liability) => {
                 let figure = Figure::new("Value of new business", -liability.value)
                     .with_error(liability.standard_error);
                 figure.with_note(format!("{} at forward rates", amount(new.value)))
@@ -44,14 +45,15 @@ fn figures(result: &LifeProjectionResult) -> Vec<Figure> {
     }
     if let Some(solved) = &result.solved_premiums {
         let figure = Figure::new("Value of solved premiums", solved.premiums);
-        figures.push(figure.with_note(format!("For {} rows", amount(solved.solved_rows as f64))));
+        figures.push(figure.with_note(format!("Rows solved: {}", amount(solved.solved_rows as f64))));
     }
     figures.extend(result.capital.iter().flat_map(capital_figures));
     if let Some(movement) = &result.movement {
         let figure = Figure::new("Change since last time", movement.closing - movement.opening);
-        figures.push(figure.with_note(format!("From {}", amount(movement.opening))));
+        figures.push(figure.with_note(format!("Net, at forward rates; from {}", amount(movement.opening))));
     }
-    let rows = format!("In {} rows", amount(result.total.rows as f64));
+    let row_count = result.total.rows as f64;
+    let rows = (row_count != result.total.policies).then(|| format!("Rows: {}", amount(row_count)));
     figures.push(Figure::new("Policies", result.total.policies).with_note(rows));
     figures
 }

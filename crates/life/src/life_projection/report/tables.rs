@@ -18,8 +18,13 @@ pub const COLUMNS: Columns = Columns {
     mixed: &[],
 };
 
+/// These count the accounts as the only reserves, so the page shows them only beside a profit test.
+const PROFIT_ITEMS: [&str; 3] = ["investment_income", "change_in_account", "profit"];
+
 pub fn tables(result: &LifeProjectionResult, years: &[Year]) -> Vec<Exhibit> {
-    let mut exhibits = vec![Exhibit::new("Present values", present_values(result)), groups(result)];
+    let title =
+        if result.guarantees.is_some() { "Present values at forward rates" } else { "Present values" };
+    let mut exhibits = vec![Exhibit::new(title, present_values(result)), groups(result)];
     if let Some(movement) = &result.movement {
         let opening = json!({"cause": "opening", "change": null, "balance": movement.opening});
         let rows = std::iter::once(opening).chain(movement.steps.iter().map(|step| json!(step)));
@@ -99,10 +104,11 @@ fn present_values(result: &LifeProjectionResult) -> Table {
             "net_best_estimate" => book.net_best_estimate,
             _ => items_of(book)[index].1,
         };
-        if total != 0.0
-            || item == "best_estimate"
-            || result.profit_test.as_ref().is_some_and(|test| items_of(&test.total)[index].1 != 0.0)
-        {
+        let is_shown = match &result.profit_test {
+            Some(test) => total != 0.0 || figure_in(&test.total) != 0.0,
+            None => total != 0.0 && !PROFIT_ITEMS.contains(&item),
+        };
+        if is_shown || item == "best_estimate" {
             rows.push(
                 std::iter::once(item.into())
                     .chain(books.iter().map(|(_, book)| figure_in(book).into()))
@@ -201,12 +207,12 @@ fn guarantee_tables(guarantees: &GuaranteeValuation) -> [Exhibit; 2] {
 
 fn yearly_payments(years: &[Year]) -> Table {
     let names = ProjectedAmounts::default().by_name().map(|(name, _)| name);
-    let columns = ["year", "opening_policies"].into_iter().chain(names).map(str::to_owned).collect();
+    let kinds = 0..names.len() - PROFIT_ITEMS.len();
+    let columns = [&["year", "opening_policies"], &names[kinds.clone()]].concat();
+    let columns = columns.into_iter().map(str::to_owned).collect();
     let row = |(index, year): (usize, &Year)| {
-        [Value::from(index + 1), year.policies.into()]
-            .into_iter()
-            .chain(year.amounts.map(Value::from))
-            .collect()
+        let amounts = year.amounts[kinds.clone()].iter().copied().map(Value::from);
+        [Value::from(index + 1), year.policies.into()].into_iter().chain(amounts).collect()
     };
     without_zero_columns(Table::from_cells("years", columns, years.iter().enumerate().map(row).collect()), 1)
 }

@@ -7,7 +7,8 @@ use utoipa::{PartialSchema, ToSchema};
 
 use super::LifeProjectionRequest;
 
-/// The field `previous`. It has the schema of its [`ProjectionSource`], marked so that Halley looks the job up.
+/// The field `previous`. It has the schema of its [`ProjectionSource`], marked so that Halley looks the job
+/// up.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct PreviousProjection(pub ProjectionSource);

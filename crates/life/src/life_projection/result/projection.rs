@@ -62,7 +62,7 @@ pub struct ProjectedAmounts {
     /// The rise in the accounts.
     pub change_in_account: f64,
     /// Premiums and investment income, less benefits, expenses, commission and the rise in the accounts. It
-    /// is net of reinsurance.
+    /// is net of reinsurance, and allows for no reserve but the accounts.
     pub profit: f64,
 }
 

@@ -20,7 +20,8 @@ pub fn id_and_count_columns(names: &[&str]) -> TableBuilder {
 }
 
 impl Block<'_> {
-    /// Adds a policy's row to a table that [`id_and_count_columns`] started. A figure that is NaN is left blank.
+    /// Adds a policy's row to a table that [`id_and_count_columns`] started. A figure that is NaN is left
+    /// blank.
     pub fn list(
         &self,
         policy: &Policy,

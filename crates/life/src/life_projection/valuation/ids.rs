@@ -41,7 +41,8 @@ impl Ids {
             let mut ids = chunk.labels("id").into_iter().flat_map(|ids| ids.iter());
             if let Some(id) = ids.find(|id| repeated.binary_search(&hash_of(id)).is_ok()) {
                 let message = format!(
-                    "The id of an earlier row, such as \"{}\", is repeated in {} of the rows of `policies`. Each was valued.",
+                    "The id of an earlier row, such as \"{}\", is repeated in {} of the rows of `policies`. \
+                     Each was valued.",
                     shortened(id),
                     repeated.len()
                 );

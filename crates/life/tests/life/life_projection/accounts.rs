@@ -106,3 +106,16 @@ fn without_volatility_a_guarantee_has_no_time_value() {
         1500.0 * discount(60) - 1000.0,
     );
 }
+
+#[test]
+fn a_premium_is_solved_even_if_a_small_one_would_empty_the_account() {
+    let policy = json!({
+        "type": "savings", "entry_age": 51, "term": 19, "sum_assured": 50_000, "premium_frequency": "single",
+    });
+    let assumptions = json!({
+        "acquisition_expense": 200, "maintenance_expense": 36, "commission": 0.1, "account_fee": 0.012,
+        "risk_charge": 1.2,
+    });
+    let changes = json!({"assumptions": assumptions, "empty_account": "lapse", "target_margin": 0.05});
+    assert_near(project(&request_for(policy, changes)).number("new_business_value.margin"), 0.05, 1e-9);
+}

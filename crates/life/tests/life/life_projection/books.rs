@@ -111,11 +111,13 @@ impl Policy {
         let years = |months: i32| f64::from(months) / 12.0;
         let mut row = json!({
             "id": self.id.to_string(), "type": self.kind, "count": self.count, "entry_age": self.entry_age,
-            "mortality_multiplier": self.rating, "duration_months": self.duration, "term": self.term.map(years),
-            "sum_assured": self.sum_assured, "maturity_benefit": self.maturity_benefit, "premium": self.premium,
+            "mortality_multiplier": self.rating, "duration_months": self.duration,
+            "term": self.term.map(years), "sum_assured": self.sum_assured,
+            "maturity_benefit": self.maturity_benefit, "premium": self.premium,
             "premium_frequency": self.premium_interval.map_or(0, |interval| 12 / interval),
             "premium_years": years(self.premium_months), "loan_rate": self.loan_rate,
-            "account_value": self.account, "labels": {"channel": if self.is_direct { "direct" } else { "broker" }},
+            "account_value": self.account,
+            "labels": {"channel": if self.is_direct { "direct" } else { "broker" }},
         });
         if let Some(annuity) = self.annuity {
             row["annuity_amount"] = annuity.amount.into();
@@ -145,7 +147,12 @@ pub fn request(book: &[Policy]) -> Value {
         (20..=FATAL_AGE).map(|age| json!({"age": age, "rate": death_rate(age)})).collect();
     let zero_rates =
         [10.0, 150.0].map(|tenor| json!({"tenor": tenor, "rate": -discount(tenor).ln() / tenor}));
-    let by_year = |first: f64, later: f64| json!([{"policy_year": "1-2", "value": first}, {"policy_year": "3+", "value": later}]);
+    let by_year = |first: f64, later: f64| {
+        json!([
+            {"policy_year": "1-2", "value": first},
+            {"policy_year": "3+", "value": later},
+        ])
+    };
     json!({
         "policies": book.iter().map(Policy::row).collect::<Vec<_>>(),
         "mortality": {"table": table},

@@ -90,7 +90,7 @@ fn with_no_margin_or_expenses_the_solved_premium_is_the_net_premium() {
 
 #[test]
 fn a_policy_that_pays_its_solved_premium_has_the_target_margin() {
-    let mut book = random_book(6, 500);
+    let mut book = random_book(6, 2000);
     book.retain(|policy| policy.duration <= 0 && policy.count > 0.0);
     let solved = project(&merged(request(&book), json!({"target_margin": 0.03})));
     for (policy, row) in book.iter_mut().zip(&solved.tables["solved_premiums"]) {

@@ -17,7 +17,9 @@ mod refusals;
 use std::collections::BTreeMap;
 
 use halley_life::life_projection::LifeProjection;
-use halley_method::{ComputePool, Control, Failure, FieldError, Limits, Method, Prepared, Warning, WarningCode};
+use halley_method::{
+    ComputePool, Control, Failure, FieldError, Limits, Method, Prepared, Warning, WarningCode,
+};
 use halley_testkit::valuation::{Files, number};
 use halley_testkit::{assert_near, merged};
 use serde_json::{Value, json};

@@ -20,7 +20,8 @@ proptest! {
             for (column, expected) in reference::project(policy, NO_SHOCK) {
                 let actual = row.get(column).map_or(0.0, |cell| cell.parse().unwrap());
                 let tolerance = 1e-6 + 1e-10 * expected.abs();
-                prop_assert!((actual - expected).abs() < tolerance, "{column}: {actual}, {expected}, {policy:?}");
+                prop_assert!((actual - expected).abs() < tolerance, "{column}: {actual}, {expected}, \
+                    {policy:?}");
             }
         }
     }
@@ -31,8 +32,10 @@ proptest! {
         let forwards = project(&request(&book));
         book.reverse();
         let backwards = project(&request(&book));
-        for (row, other) in forwards.tables["by_policy"].iter().zip(backwards.tables["by_policy"].iter().rev()) {
-            assert_same(row["net_best_estimate"].parse().unwrap(), other["net_best_estimate"].parse().unwrap());
+        for policy in &book {
+            let id = policy.id.to_string();
+            let value = forwards.cell("by_policy", &id, "net_best_estimate");
+            assert_same(backwards.cell("by_policy", &id, "net_best_estimate"), value);
         }
         assert_near(forwards.number("total.best_estimate"), backwards.number("total.best_estimate"), 1e-6);
     }
