@@ -36,7 +36,7 @@ const PAYING: Kinds = Kinds {
 const OTHER_BENEFITS: &[&str] =
     &["bonus", "bonuses", "dividend", "dividends", "critical illness", "disability", "waiver", "policy loan"];
 const NOT_OF_THE_FIRST_LIFE: &[&str] = &["spouse", "partner", "beneficiary", "owner", "second", "joint", "2"];
-const SECOND_LIFE_WORDS: &[&str] = &["spouse", "partner", "second", "joint", "reversionary"];
+const SECOND_LIFE_WORDS: &[&str] = &["spouse", "partner", "second", "joint", "reversionary", "dependant", "dependent"];
 
 pub(super) fn rules() -> Vec<TableRules> {
     let policies = TableRules::of::<LifePolicy>()
@@ -73,7 +73,7 @@ pub(super) fn rules() -> Vec<TableRules> {
 }
 
 fn product() -> ColumnRule {
-    column("product").also(&["product code", "product name", "plan", "plan code"])
+    column("product").also(&["product code", "product id", "product name", "plan", "plan code"])
 }
 
 /// The method itself refuses a row with no age, so no age is ever missed in silence.
@@ -172,7 +172,7 @@ fn shared_terms() -> [ColumnRule; 9] {
         column("guarantee_years")
             .also(&["guarantee period", "guaranteed period"])
             .unit(Unit::Exposure)
-            .hinted_by(&["certain"])
+            .hinted_by(&["certain", "guarantee months", "guaranteed months"])
             .neutral_at(&[0.0]),
         column("reversion").also(&["reversion rate", "spouse share"]).neutral_at(&[0.0]),
     ]

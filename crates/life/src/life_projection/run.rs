@@ -116,12 +116,12 @@ fn warn_of_guarantees(plan: &Plan, valuation: &Valuation, checks: &mut Checks) {
         return;
     }
     if plan.guarantees.is_none() {
-        let message = "Some accounts have guarantees, which were valued at forward rates alone. Give `guarantees` for \
-             their time value.";
+        let message = "Some accounts have guarantees, which were valued at forward rates alone. Give \
+                       `guarantees` for their time value.";
         checks.warn(WarningCode::GuaranteesAtForwardRates, message);
     } else if plan.capital.is_some() || plan.movement.is_some() {
-        let message = "The capital and the movement are at forward rates, and so leave out the time value of the \
-             guarantees.";
+        let message = "The capital and the movement are at forward rates, and so leave out the time \
+                       value of the guarantees.";
         checks.warn(WarningCode::GuaranteesAtForwardRates, message);
     }
 }

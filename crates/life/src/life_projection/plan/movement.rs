@@ -87,8 +87,8 @@ fn elapsed_months(earlier: &Book, later: &Book, checks: &mut Checks) -> Option<u
     };
     let allowed = months.filter(|months| (0..=MOST_MONTHS).contains(months));
     if allowed.is_none() {
-        let complaint = "must be given in both projections or in neither, and be from 0 to 50 years after the earlier \
-             one";
+        let complaint = "must be given in both projections or in neither, and be from 0 to 50 years after \
+                         the earlier one";
         checks.refuse("/valuation_date", ErrorCode::Conflict, complaint);
     }
     allowed.map(|months| months as usize)

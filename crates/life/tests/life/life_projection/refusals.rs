@@ -183,3 +183,17 @@ fn a_movement_needs_one_id_for_each_row() {
         (with_ids([json!("P"), json!(null)]), "/policies/1/id".to_owned(), MissingField),
     ]);
 }
+
+#[test]
+fn an_unread_column_that_would_change_an_annuity_is_refused() {
+    let mut request = request_for(json!({}), json!({}));
+    request.as_object_mut().unwrap().remove("policies");
+    for heading in ["dependant_age", "spouse_age_at_entry", "guarantee_months"] {
+        let file = format!(
+            "type,entry_age,duration_months,annuity_amount,{heading}\n\
+             annuity,65,9,100,60\nannuity,70,9,100,72\n"
+        );
+        let faults = attempt(&request, &[("policies", file.as_bytes())], 1).expect_err(heading);
+        assert!(faults[0].message.contains(heading), "{faults:?}");
+    }
+}
