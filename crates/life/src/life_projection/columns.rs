@@ -36,7 +36,8 @@ const PAYING: Kinds = Kinds {
 const OTHER_BENEFITS: &[&str] =
     &["bonus", "bonuses", "dividend", "dividends", "critical illness", "disability", "waiver", "policy loan"];
 const NOT_OF_THE_FIRST_LIFE: &[&str] = &["spouse", "partner", "beneficiary", "owner", "second", "joint", "2"];
-const SECOND_LIFE_WORDS: &[&str] = &["spouse", "partner", "second", "joint", "reversionary", "dependant", "dependent"];
+const SECOND_LIFE_WORDS: &[&str] =
+    &["spouse", "partner", "second", "joint", "reversionary", "dependant", "dependent"];
 
 pub(super) fn rules() -> Vec<TableRules> {
     let policies = TableRules::of::<LifePolicy>()

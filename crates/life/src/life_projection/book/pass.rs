@@ -148,7 +148,7 @@ impl BookReader<'_> {
         let contracts = ContractReader::new(book, chunk);
         self.finder.start_chunk(book, chunk);
         policies.clear();
-        let mut reported: Vec<Box<Fault>> = Vec::new();
+        let mut reported: Vec<Fault> = Vec::new();
         for row in 0..chunk.rows {
             // A row whose keys are new may need a long table searched for every year.
             if row % 256 == 0 {
@@ -162,10 +162,10 @@ impl BookReader<'_> {
                 Ok(())
             });
             if let Err(fault) = outcome {
-                let is_alike = |other: &&Box<Fault>| other.field == fault.field && other.code == fault.code;
+                let is_alike = |other: &&Fault| other.field == fault.field && other.code == fault.code;
                 if reported.iter().filter(is_alike).count() < MOST_LIKE_FAULTS {
                     book.refuse(chunk.first_row + row, id, &fault, checks);
-                    reported.push(fault);
+                    reported.push(*fault);
                 }
             }
         }

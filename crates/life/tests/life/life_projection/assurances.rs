@@ -41,9 +41,9 @@ fn an_endowment_is_term_cover_and_a_payment_at_its_end() {
 
 #[test]
 fn decreasing_cover_is_the_value_of_the_instalments_that_are_left() {
-    for loan_rate in [0.0, 0.06] {
+    for loan_rate in [0.0_f64, 0.06] {
         let instalments = |count: i32| -> f64 {
-            (1..=count).map(|month| (1.0 + loan_rate as f64).powf(-f64::from(month) / 12.0)).sum()
+            (1..=count).map(|month| (1.0 + loan_rate).powf(-f64::from(month) / 12.0)).sum()
         };
         let balance = |month: i32| COVER * instalments(240 - month) / instalments(240);
         let value_at = |duration: i32| {
