@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use crate::cli::run;
 use crate::support::halley;
+use crate::support::source::{files_under, root};
 
 fn committed_text() -> String {
     std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/openapi/openapi.json")).unwrap()
@@ -98,11 +99,12 @@ fn only_what_differs_by_method_or_field_is_untyped() {
     let mut pointers: Vec<String> = schemas.iter().flat_map(|(name, schema)| untyped(schema, name)).collect();
     // A swept value has the type of whichever field is swept.
     pointers.retain(|pointer| !(pointer.contains("BatchStep/") && pointer.contains("/sweep/")));
-    // A previous review's request is a request of the same method, which a schema could only repeat.
+    // A previous job's request is a request of the same method, which a schema could only repeat.
     let expected = [
         "BatchRequest/parameters/additionalProperties",
         "Job/result",
         "JobRequest",
+        "PreviousProjection/request",
         "PreviousReview/request",
         "StepRequest",
         "StepSweep/additionalProperties/items",
@@ -113,8 +115,7 @@ fn only_what_differs_by_method_or_field_is_untyped() {
 
 #[test]
 fn every_example_runs_and_keeps_to_its_schemas() {
-    let folders = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
-    let files: usize = folders.map(|folder| folder.unwrap().path().read_dir().unwrap().count()).sum();
+    let files = files_under(&root().join("examples"), "json").len();
     assert_eq!(run_examples(committed()), files, "an example file is not registered");
 }
 

@@ -26,7 +26,7 @@ released_structs! {
         rows: usize, policies: f64, sum_assured: f64, account_value: f64, present_values: ProjectedAmounts,
         best_estimate: f64, reinsurance_recoverable: f64, net_best_estimate: f64,
     }
-    CapitalYear: Document + Copy + Default {
+    LifeCapitalYear: Document + Copy + Default {
         year: usize, capital: f64, remaining_benefits: f64, weight: f64, charge: f64,
     }
     DynamicLapse: Document + Copy {
@@ -104,7 +104,7 @@ released_structs! {
         solved_premiums: Option<SolvedPremiums>, capital: Option<LifeCapital>,
         guarantees: Option<GuaranteeValuation>, movement: Option<BookMovement>,
     }
-    LifeRiskMargin: Document { value: f64, years: Vec<CapitalYear> }
+    LifeRiskMargin: Document { value: f64, years: Vec<LifeCapitalYear> }
     LifeRiskMarginTerms: Document + Copy {
         cost_of_capital: f64, decay: f64, floor: f64, future_capital: FutureCapital,
     }
@@ -148,7 +148,7 @@ released_structs! {
         result: Option<OpeningProjection>,
     }
     RiskCorrelation: Document + Copy { first: LifeRisk, second: LifeRisk, correlation: f64 }
-    ScenarioReturn: Document {
+    FundScenarioMonth: Document {
         scenario: Label, month: u32, rate: f64, discount_factor: Option<f64>,
         labels: Option<BTreeMap<String, Label>>,
     }

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use halley_actuarial::rates::curve::ZeroCurve;
+use halley_input::child_pointer;
 use halley_method::Checks;
 use halley_method::vocabulary::{AssumptionRange, AssumptionRow, CheckedAssumption};
 
@@ -96,8 +97,9 @@ impl Basis {
             request.valuation_date,
             checks,
         );
+        let assumptions_pointer = format!("{pointer}/assumptions");
         let mut checked = |name: &str, rows: Option<&[AssumptionRow]>, range: &AssumptionRange| {
-            CheckedAssumption::new(rows?, &format!("{pointer}/assumptions/{name}"), range, checks)
+            CheckedAssumption::new(rows?, &child_pointer(&assumptions_pointer, name), range, checks)
                 .map(Arc::new)
         };
         let mut rates: [_; Rate::COUNT] = Default::default();

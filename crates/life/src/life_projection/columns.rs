@@ -6,7 +6,7 @@
 use halley_input::rules::{Assumption, ColumnRule, Kinds, Layout, TableRules, Unit, column};
 use halley_method::vocabulary::columns::{IN_FORCE, count, policy_id};
 
-use super::{FundReturn, InterestStressSize, LifePolicy, LifeProductTerms, ScenarioReturn};
+use super::{FundReturn, FundScenarioMonth, InterestStressSize, LifePolicy, LifeProductTerms};
 
 /// A policy that is paid up must say so by a premium of 0, so that status is not taken on trust.
 const PAYING: Kinds = Kinds {
@@ -58,7 +58,7 @@ pub(super) fn rules() -> Vec<TableRules> {
         ]);
     let products = TableRules::of::<LifeProductTerms>().with(product()).with_all(shared_terms());
     let returns = column("rate").also(&["return", "fund return"]).unit(Unit::Rate);
-    let scenarios = TableRules::of::<ScenarioReturn>()
+    let scenarios = TableRules::of::<FundScenarioMonth>()
         .laid_out_as(Layout::Large)
         .with(column("scenario").also(&["path", "simulation", "trial"]))
         .with(returns)

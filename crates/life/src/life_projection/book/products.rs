@@ -171,7 +171,7 @@ pub fn months_between_payments(frequency: &str) -> Result<i32, String> {
     let found = FREQUENCIES.iter().find(|(_, words)| words.contains(&key.as_str()));
     found.map(|(months, _)| *months).ok_or_else(|| {
         format!(
-            "is \"{}\"; it must be single, yearly, half_yearly, quarterly or monthly, or 1, 2, 4 or 12 \
+            "is \"{}\"; it must be single, yearly, half-yearly, quarterly or monthly, or 1, 2, 4 or 12 \
              payments a year, and a file's own words can be changed with `translate`",
             shortened(frequency)
         )

@@ -4,7 +4,7 @@ use halley_actuarial::margins::cost_of_capital::{MarginTerms, capital_in_proport
 
 use crate::life_projection::basis::Basis;
 use crate::life_projection::engine::{Flow, Market, MonthTotals};
-use crate::life_projection::{CapitalYear, FutureCapital, LifeRiskMargin, LifeRiskMarginTerms};
+use crate::life_projection::{FutureCapital, LifeCapitalYear, LifeRiskMargin, LifeRiskMarginTerms};
 
 /// `later` is the capital at each anniversary if it was reprojected, and `months` are the unstressed
 /// payments.
@@ -28,7 +28,7 @@ pub fn margin(
 
     let charging = MarginTerms { rate: terms.cost_of_capital, decay: terms.decay, floor: terms.floor };
     let charges = charging.discounted_charges(&capital, |years| basis.log_discount(12.0 * years));
-    let year_at = |year: usize| CapitalYear {
+    let year_at = |year: usize| LifeCapitalYear {
         year,
         capital: capital[year],
         remaining_benefits: benefits[year],

@@ -26,14 +26,14 @@ pub struct GuaranteeScenarios {
     pub antithetic: Option<bool>,
     /// Your own scenarios, with a row for each month of each. It is a large table.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(value_type = Option<Vec<ScenarioReturn>>, min_items = 2, max_items = 50_000_000)]
+    #[schema(value_type = Option<Vec<FundScenarioMonth>>, min_items = 2, max_items = 50_000_000)]
     pub scenarios: Option<Records>,
 }
 
 /// One month of one risk-neutral scenario.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
-pub struct ScenarioReturn {
+pub struct FundScenarioMonth {
     /// The scenario's number or name.
     pub scenario: Label,
     /// The month, counted from 0 at the valuation date.

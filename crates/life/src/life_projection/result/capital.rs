@@ -75,13 +75,13 @@ pub struct LifeRiskMargin {
     /// The margin.
     pub value: f64,
     /// The capital and its cost in each year.
-    pub years: Vec<CapitalYear>,
+    pub years: Vec<LifeCapitalYear>,
 }
 
 /// One year of the risk margin.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
-pub struct CapitalYear {
+pub struct LifeCapitalYear {
     /// The years from the valuation date to its start.
     pub year: usize,
     /// The life capital at its start.
