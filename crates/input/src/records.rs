@@ -1,12 +1,15 @@
 //! The type of a request's field that can hold a whole book, such as a ledger or a file of policies.
 
-use halley_table::{ColumnSummary, Datum, LargeTable, StorageError, TableSummary};
+use std::collections::BTreeMap;
+
+use halley_table::{ColumnSummary, Datum, Heading, LargeTable, StorageError, TableSummary};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
 use crate::label::find_label;
+use crate::rules::TableRules;
 
 /// A table of up to this many rows is written into its request. A larger one is stored apart.
 pub const MAX_INLINE_ROWS: usize = 10_000;
@@ -24,14 +27,21 @@ pub struct Records {
     summary: TableSummary,
     /// The rows as a JSON list, if they are few enough.
     inline_rows: Option<String>,
+    /// The field that the key of each other heading stands for.
+    synonyms: BTreeMap<String, String>,
 }
 
 impl Records {
     /// Makes the value that stands for the table in a request, until the request is given its type.
-    pub(crate) fn placeholder(table: &LargeTable) -> Result<Value, StorageError> {
+    pub(crate) fn placeholder(table: &LargeTable, rules: Option<&TableRules>) -> Result<Value, StorageError> {
         let is_inline = table.summary().rows <= MAX_INLINE_ROWS;
         let inline_rows = if is_inline { Some(rows_as_json(table)?) } else { None };
-        Ok(json!({"summary": table.summary(), "inline_rows": inline_rows}))
+        let mut synonyms = BTreeMap::new();
+        for rule in rules.iter().flat_map(|rules| &rules.columns) {
+            let headings = rule.synonyms.iter().chain(rule.last_resorts);
+            synonyms.extend(headings.map(|heading| (Heading::key_of(heading), rule.field)));
+        }
+        Ok(json!({"summary": table.summary(), "inline_rows": inline_rows, "synonyms": synonyms}))
     }
 
     /// The number of rows.
@@ -61,12 +71,10 @@ impl Records {
         self.label_columns().map(|column| column.name.strip_prefix(LABEL_PREFIX).unwrap_or(&column.name))
     }
 
-    /// Finds a column of labels by one of the [`Self::label_names`], in any case or spacing.
+    /// Finds a column as [`Self::column_named`] does, provided that it is one of labels.
     #[doc(hidden)]
     pub fn label_column(&self, name: &str) -> Option<&ColumnSummary> {
-        let key = halley_table::Heading::key_of(name);
-        let by_key = || self.label_names().position(|known| halley_table::Heading::key_of(known) == key);
-        self.label_columns().nth(find_label(name, self.label_names()).or_else(by_key)?)
+        self.column_named(name).filter(|column| column.kind == halley_table::ColumnKind::Label)
     }
 
     /// The names by which a user knows all the columns.
@@ -76,12 +84,16 @@ impl Records {
         columns.map(|column| column.name.strip_prefix(LABEL_PREFIX).unwrap_or(&column.name))
     }
 
-    /// Finds a column of any kind by one of the [`Self::column_names`], in any case or spacing.
+    /// Finds a column by one of the [`Self::column_names`] in any case or spacing, or by another heading that
+    /// its field may have.
     #[doc(hidden)]
     pub fn column_named(&self, name: &str) -> Option<&ColumnSummary> {
-        let key = halley_table::Heading::key_of(name);
-        let by_key = || self.column_names().position(|known| halley_table::Heading::key_of(known) == key);
-        self.summary.columns.get(find_label(name, self.column_names()).or_else(by_key)?)
+        let key = Heading::key_of(name);
+        let by_key = || self.column_names().position(|known| Heading::key_of(known) == key);
+        match find_label(name, self.column_names()).or_else(by_key) {
+            Some(index) => self.summary.columns.get(index),
+            None => self.column(self.synonyms.get(&key)?),
+        }
     }
 
     fn label_columns(&self) -> impl Iterator<Item = &ColumnSummary> + Clone {

@@ -79,6 +79,9 @@ pub struct TableSource {
     /// How many years of age each death rate covers, in a table that skips ages. If it is left out, the rates
     /// are taken to be for one year, and a table that seems to be abridged is refused.
     pub rate_span: Option<RateSpan>,
+    /// For an assumption whose values stand in several columns, the key that their headings give, such as
+    /// `term` or `product`.
+    pub across: Option<Label>,
     /// The decimal mark. By default the numbers themselves decide, and a table in which they cannot is
     /// refused.
     pub decimal: Option<DecimalMark>,

@@ -52,7 +52,8 @@ impl<'a> PlainLines<'a> {
     #[inline]
     pub fn column(self, column: usize, lines: Range<usize>) -> impl Iterator<Item = Span<'a>> {
         let first = lines.start * self.width + column;
-        (0..lines.len()).map(move |line| self.between(&self.starts[first + line * self.width..]))
+        let pairs = self.starts[first.min(self.starts.len())..].windows(2).step_by(self.width);
+        pairs.take(lines.len()).map(move |pair| self.between(pair))
     }
 
     #[inline]

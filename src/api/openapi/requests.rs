@@ -6,7 +6,7 @@ use halley_method::Example;
 use serde_json::{Map, Value, json};
 
 /// Returns the request's schemas with two changes. An object may have no fields but those that are named,
-/// and any table may be a source object in place of a list of rows.
+/// and any table may be a source object in place of a list of rows. An assumption may also be a number.
 pub fn published(schemas: &Schemas) -> Map<String, Value> {
     let mut components = schemas.components.clone();
     for schema in components.values_mut() {
@@ -41,7 +41,11 @@ fn rows_or_source(table: &Value, layout: Layout) -> Value {
         let row_of_values = json!({"type": "array", "items": {"type": ["number", "string", "null"]}});
         rows["items"] = json!({"anyOf": [rows["items"], row_of_values]});
     }
-    choice.insert("anyOf".to_owned(), json!([rows, {"$ref": reference(TABLE_SOURCE)}]));
+    let mut forms = vec![rows.into(), json!({"$ref": reference(TABLE_SOURCE)})];
+    if layout == Layout::Keyed {
+        forms.push(json!({"type": "number"}));
+    }
+    choice.insert("anyOf".to_owned(), forms.into());
     choice.into()
 }
 

@@ -90,7 +90,10 @@ function field(editor, schema, path, isRequired) {
     const attributes = { class: isLong ? "field long" : "field", "data-pointer": pointer(path) };
     return element("div", attributes, element("label", { for: id }, title), input, hint);
   }
-  const content = row ? tableField(editor, row, path, fields) : (isMap ? map : group)(editor, schema, path, isRequired);
+  const mayBeNumber = schema.anyOf?.some((form) => form.type === "number") ?? false;
+  const content = row
+    ? tableField(editor, row, path, fields, mayBeNumber)
+    : (isMap ? map : group)(editor, schema, path, isRequired);
   const attributes = { id, class: "field whole", tabindex: -1, "data-pointer": pointer(path) };
   return element("fieldset", attributes, element("legend", {}, title), hint, content);
 }

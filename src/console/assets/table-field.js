@@ -1,6 +1,6 @@
 // A table of the request: rows typed in, a file chosen, dropped or pasted, or a stored source.
 
-import { controlId } from "./controls.js";
+import { control, controlId } from "./controls.js";
 import { button, element } from "./dom.js";
 import { grid } from "./grid.js";
 import { isObject } from "./schema.js";
@@ -14,8 +14,9 @@ const SOURCES = ["rows", "dataset", "job", "table"];
  * @param {Schema} row
  * @param {Path} path
  * @param {typeof import("./form.js").fields} fields lays out the reading options
+ * @param {boolean} mayBeNumber says whether one number can stand for the table
  */
-export function tableField(editor, row, path, fields) {
+export function tableField(editor, row, path, fields, mayBeNumber) {
   const { draft, schemas } = editor;
   const [id, name, value] = [controlId(path), path.join("."), draft.get(path)];
   const file = draft.files.get(name);
@@ -52,6 +53,10 @@ export function tableField(editor, row, path, fields) {
       fields(editor, { properties: except(value.rows ? [] : ["rows"]) }, path),
       button("Use typed rows", restore, { class: "quiet" }),
     ];
+  } else if (mayBeNumber && !Array.isArray(value)) {
+    const useRows = () => become([typeof value === "number" ? { value } : {}]);
+    const number = control(editor, { type: "number" }, path, { id: `${id}-number`, "aria-label": `Number for ${name}` });
+    content = [element("div", { class: "actions" }, number, button("Use a table", useRows, { class: "quiet" }))];
   } else {
     const stored = button("Use a dataset or an earlier job", useStored, { class: "quiet" });
     content = [grid(editor, row, path, stored)];

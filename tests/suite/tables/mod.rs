@@ -4,6 +4,7 @@
 //! so they also check the words that tell the user which cell is at fault, or which option to set.
 
 mod ambiguity;
+mod assumptions;
 mod damage;
 mod forms;
 mod limits;

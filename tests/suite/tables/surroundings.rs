@@ -56,6 +56,7 @@ fn what_cannot_be_skipped_safely_is_refused_with_its_cause() {
         (yearly_triangle().replace(",12,", ",１２,"), AmbiguousTable, "in column 2 the heading \"１２\""),
         (format!("1,2,3\n{}\n300,500,220", VALUES.join("\n")), AmbiguousTable, "may be a total"),
         (yearly_triangle().replace(",36", ",36+"), AmbiguousTable, "\"36+\", which may be an age"),
+        (yearly_triangle().replacen(",12", ",First", 1), AmbiguousTable, "\"First\", which may be an age"),
         (uneven_dates, Conflict, "unevenly spaced dates"),
         (triangle("age,2021,2022,2023", ["12", "24", "36"]), Conflict, "transpose it"),
     ] {

@@ -3,8 +3,8 @@
 //! A row applies if each of its keys is blank or matches. If several apply, a row that fills in more of the
 //! keys overrides one that fills in only some of the same. Any rows that are left must agree.
 //!
-//! Each key's values fall into a few *places*, within which the same rows match. The table keeps a set of rows
-//! for each place, as bits, so a search is the intersection of one set for each key.
+//! Each key's values fall into a few *places*, within which the same rows match. The table keeps a set of
+//! rows for each place, as bits, so a search is the intersection of one set for each key.
 
 use std::collections::HashMap;
 
@@ -46,8 +46,8 @@ pub struct KeyedTable {
     filled_keys: Vec<u32>,
 }
 
-/// The places of one key are that of the unknown values, then one for each text, and then one for each stretch
-/// of numbers.
+/// The places of one key are that of the unknown values, then one for each text, and then one for each
+/// stretch of numbers.
 #[derive(Debug, Clone)]
 struct Axis {
     texts: HashMap<String, Place>,
@@ -63,8 +63,8 @@ impl KeyedTable {
     /// ```
     /// # use halley_actuarial::assumptions::*;
     /// let key = |text: &str| Some(Key { text: text.into(), band: Band::parse(text) });
-    /// let rows = [KeyedRow { keys: vec![key("1-5")], value: 0.1 }, KeyedRow { keys: vec![None], value: 0.02 }];
-    /// let table = KeyedTable::new(&rows, 1000).unwrap();
+    /// let rows = [KeyedRow { keys: vec![key("1-5")], value: 0.1 }, KeyedRow { keys: vec![None], value: 0.02
+    /// }]; let table = KeyedTable::new(&rows, 1000).unwrap();
     /// assert_eq!(table.find(&[table.place_of_number(0, 5.0)]), Ok(0.1));
     /// assert_eq!(table.find(&[table.place_of_number(0, 6.0)]), Ok(0.02));
     /// ```

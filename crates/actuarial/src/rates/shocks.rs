@@ -9,7 +9,8 @@
 
 use halley_numerics::integration::interpolation::linear;
 
-/// The sizes of the two shocks. A share is linear between two tenors, and level beyond the first and the last.
+/// The sizes of the two shocks. A share is linear between two tenors, and level beyond the first and the
+/// last.
 #[derive(Debug, Clone)]
 pub struct RelativeShocks {
     /// The points (tenor, share) of the rise, in rising order of tenor. There is at least one.

@@ -73,7 +73,7 @@ impl SchemaChecker<'_> {
             property,
             self.schemas,
             self.sources,
-            self.facts,
+            &self.facts.with_label_names(&self.label_names),
         )? {
             LargeRead::Unchanged(table) => return Ok(Some(table)),
             LargeRead::Converted { witnesses, outcome } => (witnesses, outcome),
@@ -100,7 +100,8 @@ impl SchemaChecker<'_> {
                 + INLINE_MEMORY_PER_TEXT_BYTE * (summary.chunk_text_bytes + names);
             tables::make_room(self.sources.library, bytes)?;
         }
-        let placeholder = Records::placeholder(&table).map_err(TableError::from_storage)?;
+        let rules = self.schemas.table_rows(property).and_then(|row_type| self.schemas.rules_for(row_type));
+        let placeholder = Records::placeholder(&table, rules).map_err(TableError::from_storage)?;
 
         let name = field_name(pointer);
         let all_totals = &mut self.reading.control_totals;
@@ -109,7 +110,6 @@ impl SchemaChecker<'_> {
             all_totals.len() - 1
         });
         all_totals[index].hash = Some(summary.hash.clone());
-        let rules = self.schemas.table_rows(property).and_then(|row_type| self.schemas.rules_for(row_type));
         for rule in rules.iter().flat_map(|rules| &rules.columns).filter(|rule| rule.is_amount) {
             if let Some(column) = summary.column(rule.field) {
                 all_totals[index].set_sum(rule.field, column.sum);

@@ -13,6 +13,7 @@ mod lists;
 mod objects;
 mod quick_check;
 
+use std::collections::BTreeSet;
 use std::fmt::{Display, Write};
 
 use halley_table::shortened;
@@ -47,6 +48,7 @@ pub fn conform(
         pointer: String::new(),
         tables: Vec::new(),
         table_fields: Vec::new(),
+        label_names: BTreeSet::new(),
     };
     checker.check_value(request, schemas.resolve(&schemas.root));
 
@@ -73,6 +75,8 @@ struct SchemaChecker<'a> {
     tables: Vec<Rows>,
     /// Every table that the request has, whether its rows are in `tables` or still in the request.
     table_fields: Vec<TableField<'a>>,
+    /// The names under any `labels` so far, such as the columns of a book on which an assumption is keyed.
+    label_names: BTreeSet<String>,
 }
 
 /// The fewest and the most items that a list may have, or characters that a text may have.

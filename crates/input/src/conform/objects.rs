@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 use super::SchemaChecker;
 use super::across_tables::TableField;
 use crate::json::{Packed, is_list};
+use crate::records::LABELS_FIELD;
 use crate::rules::Layout;
 use crate::schema::{EARLIER_JOB, Schemas, TABLE_SOURCE};
 use crate::tables::{self, ParsedTable, Rows};
@@ -25,6 +26,7 @@ impl SchemaChecker<'_> {
         if schema.get(EARLIER_JOB).is_some() && !self.fill_in_earlier_job(fields, schema) {
             return;
         }
+        self.resolve_aliases(fields, properties);
         self.refuse_unknown_fields(fields, properties);
 
         self.expand_lone_numbers(fields, properties);
@@ -49,6 +51,23 @@ impl SchemaChecker<'_> {
         }
     }
 
+    /// Moves each field that was given under an alias to its own name.
+    fn resolve_aliases(&mut self, fields: &mut Map<String, Value>, properties: &Map<String, Value>) {
+        let renaming = |name: &String| Some((name.clone(), Schemas::field_with_alias(properties, name)?));
+        for (alias, field) in fields.keys().filter_map(renaming).collect::<Vec<_>>() {
+            let Some(value) = fields.swap_remove(&alias).filter(|value| !value.is_null()) else { continue };
+            if fields.get(field).is_some_and(|own| !own.is_null()) {
+                self.refuse_field(
+                    &alias,
+                    ErrorCode::Conflict,
+                    format_args!("is another name for `{field}`; give only one"),
+                );
+            } else {
+                fields.insert(field.clone(), value);
+            }
+        }
+    }
+
     /// A number in place of an assumption's table becomes its only row. A form sends that number as text.
     fn expand_lone_numbers(&self, fields: &mut Map<String, Value>, properties: &Map<String, Value>) {
         for (name, value) in fields {
@@ -63,6 +82,9 @@ impl SchemaChecker<'_> {
 
     /// Checks an object whose names the user chooses, such as `mortality_bases`.
     fn check_map(&mut self, entries: &mut Map<String, Value>, value_schema: &Value) {
+        if self.pointer.rsplit('/').next() == Some(LABELS_FIELD) {
+            self.label_names.extend(entries.keys().cloned());
+        }
         for (name, value) in entries {
             let escaped_name = &child_pointer("", name)[1..];
             self.check_member(escaped_name, value, value_schema);

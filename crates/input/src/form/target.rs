@@ -59,7 +59,11 @@ impl<'a> Target<'a> {
             return Err(ParseError::unusable(&self.pointer, ErrorCode::WrongType, complaint));
         }
         let variants = schemas.variants(object_schema);
-        let property = variants.into_iter().find_map(|variant| variant["properties"].get(name));
+        let property_in = |variant: &'a Value| {
+            let properties = variant["properties"].as_object()?;
+            properties.get(Schemas::field_with_alias(properties, name).map_or(name, String::as_str))
+        };
+        let property = variants.into_iter().find_map(property_in);
         Ok(Self {
             value: &mut self.value[name],
             schema: property.unwrap_or(&object_schema["additionalProperties"]),

@@ -100,6 +100,7 @@ pub struct Suspicion {
 pub struct ColumnRule {
     pub field: &'static str,
     pub synonyms: &'static [&'static str],
+    pub aliases: &'static [&'static str],
     pub last_resorts: &'static [&'static str],
     pub unit: Unit,
     pub is_amount: bool,
@@ -118,6 +119,12 @@ impl ColumnRule {
     /// Gives other headings under which the field is read.
     pub fn also(self, synonyms: &'static [&'static str]) -> Self {
         Self { synonyms, ..self }
+    }
+
+    /// Gives other names that the field may have in JSON and in forms. In a file they come after its
+    /// synonyms.
+    pub fn also_named(self, aliases: &'static [&'static str]) -> Self {
+        Self { aliases, ..self }
     }
 
     /// Gives headings that are read only if the table has no better one, and if the column's values fit.
@@ -233,12 +240,16 @@ impl ColumnRule {
         self
     }
 
-    /// Words the sentence that is added to the field's published description, if it has other headings.
+    /// Words what is added to the field's published description, if it has other names or headings.
     pub fn sentence(&self) -> Option<String> {
-        if self.synonyms.is_empty() && self.last_resorts.is_empty() {
-            return None;
+        let headings = || self.synonyms.iter().chain(self.last_resorts).copied();
+        let mut sentences = Vec::new();
+        if !self.aliases.is_empty() {
+            sentences.push(format!("It may also be named {}.", listed(self.aliases.iter().copied())));
         }
-        let headings = self.synonyms.iter().chain(self.last_resorts).copied();
-        Some(format!("In files also {}.", listed(headings)))
+        if headings().next().is_some() {
+            sentences.push(format!("In files also {}.", listed(headings())));
+        }
+        (!sentences.is_empty()).then(|| sentences.join(" "))
     }
 }

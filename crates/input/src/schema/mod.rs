@@ -27,6 +27,8 @@ pub const EARLIER_JOB: &str = "x-earlier-job";
 pub const OWN_REQUEST: &str = "x-own-request";
 /// A list of objects whose schema has this extension is no table, so no file can give it.
 const NO_TABLE: &str = "x-no-table";
+/// This extension of a field lists the other names that it may be given.
+const ALIASES: &str = "x-also-named";
 /// In a tagged union, this field says which variant an object is.
 pub(crate) const TYPE_FIELD: &str = "type";
 
@@ -94,6 +96,10 @@ impl Schemas {
                     && let Some(sentence) = rule.sentence()
                 {
                     *description = format!("{description} {sentence}");
+                    if !rule.aliases.is_empty() {
+                        self.components[&schema_name]["properties"][rule.field][ALIASES] =
+                            json!(rule.aliases);
+                    }
                 }
             }
         }
@@ -177,6 +183,16 @@ impl Schemas {
     /// several. The type is empty if the schema states none.
     pub fn type_of(schema: &Value) -> &str {
         schema["type"].as_str().or(schema["type"][0].as_str()).unwrap_or_default()
+    }
+
+    /// Gives the field that may also be given under this name, if no field has it as its own.
+    pub(crate) fn field_with_alias<'a>(properties: &'a Map<String, Value>, name: &str) -> Option<&'a String> {
+        if properties.contains_key(name) {
+            return None;
+        }
+        let has_alias =
+            |property: &Value| property[ALIASES].as_array().is_some_and(|names| names.contains(&name.into()));
+        properties.iter().find(|(_, property)| has_alias(property)).map(|(field, _)| field)
     }
 
     /// Whether an object's schema says that the field must be given.

@@ -48,9 +48,10 @@ impl Columns {
     /// 1. the heading that the user named in `columns`;
     /// 2. the column that the file's format is `known` to use;
     /// 3. a heading that is the field's own name;
-    /// 4. a heading that is one of the field's synonyms.
+    /// 4. a heading that is one of the field's synonyms;
+    /// 5. a heading that is one of its aliases.
     ///
-    /// The last two pass over the columns in `reserved`, which the layout uses for something else.
+    /// The last three pass over the columns in `reserved`, which the layout uses for something else.
     pub fn assign(
         fields: &[&Field],
         headings: &[Heading],
@@ -80,6 +81,9 @@ impl Columns {
         }
         for field in &open_fields {
             columns.assign_by_keys(field, field.synonym_keys(), headings, reserved)?;
+        }
+        for field in &open_fields {
+            columns.assign_by_keys(field, &field.alias_keys(), headings, reserved)?;
         }
         Ok(columns)
     }

@@ -1,6 +1,6 @@
 //! Everything that the reading of one table goes by, besides its cells.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use halley_table::Century;
 use serde_json::Value;
@@ -35,12 +35,14 @@ impl ReadContext<'_> {
 }
 
 /// What the reader of a table needs to know about the rest of the request.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct RequestFacts {
     /// The name of every field that the request gives, at any depth but outside any list.
     field_names: HashSet<String>,
     /// The items of every list of texts that the request gives, under the name of its field.
     texts: HashMap<String, Vec<String>>,
+    /// The columns of a large table on which the request's other tables are keyed.
+    pub label_names: Vec<String>,
     pub valuation_date: Option<Date>,
 }
 
@@ -49,6 +51,10 @@ impl RequestFacts {
         let mut facts = Self::default();
         facts.gather(request);
         facts
+    }
+
+    pub fn with_label_names(&self, names: &BTreeSet<String>) -> Self {
+        Self { label_names: names.iter().cloned().collect(), ..self.clone() }
     }
 
     fn gather(&mut self, value: &Value) {

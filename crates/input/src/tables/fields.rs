@@ -108,6 +108,12 @@ impl Field {
         &self.keys[1..]
     }
 
+    /// A field that matters only with some setting is not read for its alias alone.
+    pub fn alias_keys(&self) -> Vec<String> {
+        let aliases = if self.rule.suspicion.setting.is_none() { self.rule.aliases } else { &[] };
+        aliases.iter().map(|alias| Heading::key_of(alias)).collect()
+    }
+
     /// Gives the first sentence of the description, for a message to quote in brackets.
     pub fn first_sentence(&self) -> &str {
         self.description.split(". ").next().unwrap_or_default().trim_end_matches('.')

@@ -7,7 +7,8 @@
 //!
 //! 1. `sources` fetches the file and reads it into a grid of cells.
 //! 2. `selection` applies the options `keep`, `drop`, `translate` and `ignore`.
-//! 3. The module of the table's layout (`records`, `triangle`, `history` or `market_shares`) finds the
+//! 3. The module of the table's layout (`records`, `triangle`, `history`, `keyed` or `market_shares`) finds
+//! the
 //!    header, and has `columns` match the fields to columns. `formats` adds what is special about the trade's
 //!    own files.
 //! 4. `unread` asks whether any column that is left over could change the answer.
@@ -27,6 +28,7 @@ mod fields;
 mod formats;
 mod header;
 mod history;
+mod keyed;
 mod large;
 mod market_shares;
 mod matrix;
@@ -56,7 +58,7 @@ pub use triangle::needs_reading;
 
 use self::context::ReadContext;
 use self::fields::Fields;
-use self::formats::{annual_statement, par_yields};
+use self::formats::{annual_statement, par_yields, select_table};
 use self::header::{choose_sheet, find_header};
 use crate::rules::Layout;
 use crate::schema::Schemas;
@@ -115,6 +117,11 @@ fn read_layout(grid: &Grid, header: usize, context: &ReadContext) -> Result<Pars
         Layout::MarketShares => market_shares::read(grid, context),
         Layout::Pairs => match matrix::name_column(grid, header) {
             Some(name_column) => matrix::read(grid, header, name_column, context),
+            None => records::read(grid, context),
+        },
+        Layout::Keyed => keyed::read(grid, context),
+        Layout::DeathRates => match select_table::recognise(grid, header, context) {
+            Some(select) => select_table::read(grid, header, &select, context),
             None => records::read(grid, context),
         },
         Layout::QuotedBonds if has_only_par_yields() => par_yields::read(grid, header, context),

@@ -36,8 +36,15 @@ pub fn make_room_for_records(
 ) -> Result<(), TableError> {
     let fields = context.fields;
     let wide_column_count = numbers.wide(columns).len();
-    let may_be_wide =
-        matches!(context.layout(), Layout::Triangle | Layout::History | Layout::MarketShares | Layout::Pairs);
+    let may_be_wide = matches!(
+        context.layout(),
+        Layout::Triangle
+            | Layout::History
+            | Layout::MarketShares
+            | Layout::Pairs
+            | Layout::Keyed
+            | Layout::DeathRates
+    );
     let is_wide = may_be_wide && wide_column_count > 0;
     let text_columns = text_columns(fields, columns);
     let constants = fields.list.iter().filter_map(|field| field.constant.as_ref());

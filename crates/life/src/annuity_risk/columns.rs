@@ -58,6 +58,7 @@ fn annuitants() -> TableRules {
         .with(count("count").also(&["lives", "number", "policies"]))
         .with(
             column("amount")
+                .also_named(&["annuity_amount"])
                 .also(&["annuity", "pension", "annual amount", "annual pension", "annual payment", "payment"])
                 .amount(),
         )

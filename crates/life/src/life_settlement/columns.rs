@@ -35,6 +35,7 @@ fn policies() -> TableRules {
         .with(column("acquisition_cost").also(&["cost", "price", "purchase price"]).amount())
         .with(
             column("death_benefit")
+                .also_named(&["sum_assured"])
                 .also(&["face", "face amount", "face value", "net death benefit"])
                 .amount()
                 .harmless(),

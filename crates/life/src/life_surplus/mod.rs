@@ -17,6 +17,7 @@ mod run;
 mod scenarios;
 mod target;
 
+use halley_input::rules::{TableRules, column};
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -85,6 +86,17 @@ impl Method for LifeSurplus {
     type Request = LifeSurplusRequest;
     type Plan = plan::Plan;
     type Output = LifeSurplusResult;
+
+    /// The request is one policy, and takes the names that a policy has in `life-projection`.
+    fn table_rules() -> Vec<TableRules> {
+        vec![
+            TableRules::of::<LifeSurplusRequest>()
+                .with(column("age").also_named(&["entry_age"]))
+                .with(column("death_benefit").also_named(&["sum_assured"]))
+                .with(column("premium").also_named(&["annual_premium"]))
+                .with(column("policy_count").also_named(&["count"])),
+        ]
+    }
 
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
         Some(&mut request.simulation)

@@ -67,7 +67,7 @@ fn model_points() -> TableRules {
     let rules = TableRules::of::<ModelPoint>()
         .with(policy_id())
         .with(count("count").also(&["policies", "lives"]))
-        .with(column("age").also(&["issue age", "entry age"]))
+        .with(column("age").also_named(&["entry_age"]).also(&["issue age", "entry age"]))
         .with(
             column("term")
                 .or_else(&["policy term"])
@@ -102,6 +102,7 @@ fn with_benefit_columns(rules: TableRules) -> TableRules {
     rules
         .with(
             column("death_benefit")
+                .also_named(&["sum_assured"])
                 .also(&["sum assured", "sum insured", "face amount"])
                 .amount()
                 .hinted_by(&["sum", "cover", "face", "death", "sa", "capital"])
@@ -125,6 +126,7 @@ fn with_benefit_columns(rules: TableRules) -> TableRules {
         )
         .with(
             column("first_payment_time")
+                .also_named(&["deferral_years"])
                 .hinted_by(&["defer", "vesting", "start", "retirement age"])
                 .only_beside("annuity_amount"),
         )

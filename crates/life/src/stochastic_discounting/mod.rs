@@ -11,6 +11,7 @@ mod request;
 mod result;
 mod run;
 
+use halley_input::rules::{TableRules, column};
 use halley_method::vocabulary::Simulation;
 use halley_method::{
     Checks, Context, Cost, Example, Failure, Family, Method, MethodInfo, Refusal, Report, example,
@@ -79,6 +80,16 @@ impl Method for StochasticDiscounting {
     type Request = StochasticDiscountingRequest;
     type Plan = plan::Plan;
     type Output = StochasticDiscountingResult;
+
+    /// The request is one policy, and takes the names that a policy has in `life-projection`.
+    fn table_rules() -> Vec<TableRules> {
+        vec![
+            TableRules::of::<StochasticDiscountingRequest>()
+                .with(column("age").also_named(&["entry_age"]))
+                .with(column("amount").also_named(&["sum_assured", "annuity_amount"]))
+                .with(column("policy_count").also_named(&["count"])),
+        ]
+    }
 
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
         Some(&mut request.simulation)

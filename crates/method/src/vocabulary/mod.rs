@@ -31,7 +31,9 @@ pub use cash_flows::{CashFlow, DatedCashFlow, Timing};
 pub use checked_mortality::{CheckedMortality, PolicyYears};
 pub use checked_scenarios::CheckedScenarios;
 pub use cir_calibration::{CirCalibration, CirFit};
-pub use curve::{CheckedCurve, Curve, SmithWilson, ZERO_RATE_RANGE, ZeroRate, check_last_tenor};
+pub use curve::{
+    CheckedCurve, Curve, SmithWilson, ZERO_RATE_RANGE, ZeroRate, check_has_no_steps, check_last_tenor,
+};
 pub use day_count::{ValuationDate, check_in_future, years_between};
 pub use earlier_job::earlier_job_schema;
 pub use halley_actuarial::mortality::{

@@ -29,6 +29,7 @@ pub(super) fn rules() -> Vec<TableRules> {
         .with(
             column("segment")
                 .also(&["line", "line of business", "lob", "reserving class"])
+                .groups("segments")
                 .hinted_by(&["segment", "line", "lob", "class"])
                 .but_not(&["no", "number", "item"]),
         )

@@ -23,6 +23,8 @@ pub enum Content {
     DeathRates,
     /// The yearly fall in death rates.
     ImprovementRates,
+    /// The yearly chances of a lapse.
+    LapseRates,
     /// Deaths per year lived, m, as the title of a Human Mortality Database file says.
     CentralDeathRates,
     /// The number of deaths.

@@ -25,6 +25,7 @@ pub struct Document {
 
 #[derive(Default)]
 pub struct RawTable {
+    pub description: String,
     /// The names are in lower case, with the outer axis first.
     pub axis_names: Vec<String>,
     pub cells: Vec<RawCell>,
@@ -105,6 +106,7 @@ impl Parser {
         }
         match (element, document.tables.last_mut()) {
             ("TableName", _) => document.name = text.to_owned(),
+            ("TableDescription", Some(table)) => table.description = text.to_owned(),
             ("AxisName", Some(table)) => table.axis_names.push(text.to_lowercase()),
             ("ScalingFactor", _) if text.parse() != Ok(0.0) => {
                 let complaint = "has a ScalingFactor other than 0, whose meaning is not defined";

@@ -4,6 +4,7 @@
 //! by its own attributes, and what a table is said to hold is checked against its values.
 
 mod document;
+mod lapses;
 mod plausibility;
 mod rates;
 mod restate;
@@ -16,6 +17,8 @@ use crate::{Cell, Content, Grid, TableError};
 const DEATH_RATE_TYPES: [u32; 8] = [1, 2, 3, 4, 78, 83, 84, 85];
 /// This code of `ContentType` marks a scale of mortality improvement.
 const IMPROVEMENT_SCALE_TYPE: u32 = 22;
+/// These codes of `ContentType` mark tables of lapses, and of premiums that cease.
+const LAPSE_TYPES: [u32; 2] = [5, 18];
 /// This code of `ContentType` marks a table of the numbers who survive to each age.
 const SURVIVORS_TYPE: u32 = 57;
 
@@ -36,6 +39,10 @@ pub fn read(text: &str, chosen: Option<&str>) -> Result<Grid, TableError> {
     grid.content = Some(content);
     grid.is_abridged = document.mentions(&["abridged"]);
     grid.notes.push(name_note(&document));
+    if content == Content::LapseRates {
+        lapses::fill(&mut grid, &document, chosen)?;
+        return Ok(grid);
+    }
 
     let mut rates = rates::merge_tables(&document, chosen)?;
     if content == Content::DeathRates {
@@ -54,8 +61,9 @@ fn content_of(document: &Document) -> Result<Content, TableError> {
     match document.content_type {
         Some(code) if DEATH_RATE_TYPES.contains(&code) || code == SURVIVORS_TYPE => Ok(Content::DeathRates),
         Some(IMPROVEMENT_SCALE_TYPE) => Ok(Content::ImprovementRates),
+        Some(code) if LAPSE_TYPES.contains(&code) => Ok(Content::LapseRates),
         Some(code) => Err(TableError::unreadable(format_args!(
-            "has XTbML content type {code}, which is neither mortality nor improvement"
+            "has XTbML content type {code}, which is not mortality, improvement or lapses"
         ))),
         None => Err(TableError::unreadable("is XML, but not XTbML with a ContentType")),
     }
@@ -150,7 +158,7 @@ mod tests {
         assert_eq!(rows(&twice, Some("2")).len(), 2);
         for (text, code, cause) in [
             (twice.clone(), AmbiguousTable, "set `sheet`"),
-            (file(5, &[table(&["Age"], ULTIMATE)]), UnreadableTable, "content type 5"),
+            (file(80, &[table(&["Age"], ULTIMATE)]), UnreadableTable, "content type 80"),
             (file(1, &[table(&["Week", "Age"], ULTIMATE)]), UnreadableTable, "by week and age"),
             (twice.replace(">0</Scaling", ">3</Scaling"), UnreadableTable, "ScalingFactor"),
             (format!("<!DOCTYPE x>{twice}"), UnreadableTable, "DOCTYPE"),

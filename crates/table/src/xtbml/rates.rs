@@ -44,20 +44,14 @@ pub type Rates = BTreeMap<RateKey, f64>;
 ///
 /// Two tables that give a rate in the same place are refused.
 pub fn merge_tables(document: &Document, chosen: Option<&str>) -> Result<Rates, TableError> {
-    let table_count = document.tables.len();
-    let remedy =
-        format!("set `sheet` to the tables to use, from 1 to {table_count}, such as \"1\" or \"1,2\"");
-    let Some(positions) = chosen_positions(chosen, table_count) else {
-        return Err(TableError::new(ErrorCode::UnknownValue, format_args!("has no such table; {remedy}")));
-    };
-
     let mut rates = Rates::new();
-    for position in positions {
+    for position in chosen_tables(document, chosen)? {
         for (key, rate) in rates_of_table(&document.tables[position - 1], position)? {
             if rates.insert(key, rate).is_some() {
                 return Err(TableError::ambiguous(format_args!(
-                    "has two rates for age {}; {remedy}",
-                    key.age
+                    "has two rates for age {}; {}",
+                    key.age,
+                    advice_to_choose(document)
                 )));
             }
         }
@@ -65,13 +59,22 @@ pub fn merge_tables(document: &Document, chosen: Option<&str>) -> Result<Rates, 
     Ok(rates)
 }
 
-/// Gives positions from 1, or `None` if the list names a table that the file does not have.
-fn chosen_positions(chosen: Option<&str>, table_count: usize) -> Option<Vec<usize>> {
-    let all_positions = 1..=table_count;
-    let Some(list) = chosen else { return Some(all_positions.collect()) };
+/// Gives the positions, from 1, of the tables that `chosen` lists, or else of them all.
+pub fn chosen_tables(document: &Document, chosen: Option<&str>) -> Result<Vec<usize>, TableError> {
+    let all_positions = 1..=document.tables.len();
+    let Some(list) = chosen else { return Ok(all_positions.collect()) };
     let position_of =
         |text: &str| text.trim().parse().ok().filter(|position| all_positions.contains(position));
-    list.split(',').map(position_of).collect()
+    list.split(',').map(position_of).collect::<Option<_>>().ok_or_else(|| {
+        TableError::new(
+            ErrorCode::UnknownValue,
+            format_args!("has no such table; {}", advice_to_choose(document)),
+        )
+    })
+}
+
+fn advice_to_choose(document: &Document) -> String {
+    format!("set `sheet` to the tables to use, from 1 to {}, such as \"1\" or \"1,2\"", document.tables.len())
 }
 
 /// What the outer and the inner axis of a table are, if it has two.

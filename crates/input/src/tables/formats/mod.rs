@@ -11,6 +11,7 @@ mod eiopa;
 mod life_table;
 pub mod par_yields;
 mod population;
+pub mod select_table;
 
 use halley_table::{Content, Grid, TableError};
 
@@ -34,6 +35,9 @@ pub fn check_options(layout: Layout, source: &TableSource) -> Result<(), TableEr
             "has `rate_span`, which is only for death rates by age",
         ));
     }
+    if source.across.is_some() && layout != Layout::Keyed {
+        return Err(TableError::new(ErrorCode::Conflict, "has `across`, which is only for an assumption"));
+    }
     let is_by_age = has_death_rates(layout) || matches!(layout, Layout::ImprovementRates | Layout::ByAge);
     if source.fill_ages.is_some() && !is_by_age {
         return Err(TableError::new(ErrorCode::Conflict, "has `fill_ages`, which is only for rates by age"));
@@ -46,6 +50,7 @@ pub fn check_content(grid: &Grid, layout: Layout) -> Result<(), TableError> {
     let content = match grid.content {
         Some(Content::DeathRates) if !has_death_rates(layout) => "death rates",
         Some(Content::ImprovementRates) if layout != Layout::ImprovementRates => "an improvement scale",
+        Some(Content::LapseRates) if layout != Layout::Keyed => "lapse rates",
         Some(Content::BareNumbers) if layout != Layout::Triangle => "rows with no headings",
         _ => return Ok(()),
     };

@@ -48,7 +48,9 @@ fn check_title_of_counts(content: Content, reader: &mut TableReader) -> Result<(
         (Content::Exposures, _) => "exposures",
         (Content::Population, _) => "a population",
         // A file of any other content has been refused before its rows are looked at.
-        (Content::DeathRates | Content::ImprovementRates | Content::BareNumbers, _) => return Ok(()),
+        (Content::DeathRates | Content::ImprovementRates | Content::LapseRates | Content::BareNumbers, _) => {
+            return Ok(());
+        }
     };
     let complaint = format!("is a file whose title says that it holds {what_it_holds}");
     Err(TableError::new(ErrorCode::WrongType, complaint))

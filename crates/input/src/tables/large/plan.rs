@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::fit::check_column_count;
 use crate::ErrorCode;
 use crate::records::LABEL_PREFIX;
+use crate::rules::LabelRole;
 use crate::tables::adjustments::{Adjustments, NumberColumns};
 use crate::tables::body::{columns_where, is_subtotal};
 use crate::tables::columns::Columns;
@@ -126,12 +127,18 @@ impl FieldSource {
 /// questioned. Either the heading says so, or the request names the column, as `segment_by` does.
 fn columns_named_as_labels(reader: &TableReader) -> Vec<usize> {
     let fields = reader.context.fields;
-    let mut named_keys = HashSet::new();
+    let mut named_keys: HashSet<String> =
+        reader.context.request.label_names.iter().map(|name| Heading::key_of(name)).collect();
     for setting in fields.rules.labels_named_by {
         named_keys.extend(reader.context.request.texts_of(setting).iter().map(|name| Heading::key_of(name)));
     }
     for field in &fields.list {
-        named_keys.remove(&field.own_key()[0]);
+        // A field that only groups the rows gives way. Any other keeps its column, and is found by its
+        // heading.
+        let only_groups = matches!(field.rule.label_role, Some(LabelRole::Groups(_)));
+        for key in if only_groups { field.own_key() } else { &field.keys } {
+            named_keys.remove(key);
+        }
     }
     columns_where(&reader.headings, |heading| {
         heading.text.starts_with(LABEL_PREFIX) || named_keys.contains(&Heading::key_of(&heading.text))

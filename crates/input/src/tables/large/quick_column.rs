@@ -143,8 +143,16 @@ impl<'a> QuickColumn<'a> {
 
     #[inline(never)]
     fn add_dates<'c>(&self, cells: impl Iterator<Item = Span<'c>>, days: &mut Vec<Option<Day>>) -> usize {
+        // A ledger is usually in the order of one of its dates, so a cell often repeats the one above.
+        let mut above = None;
         count_while(cells, |cell| {
-            if let Some(day) = Day::parse_standard_bytes(cell.bytes()) {
+            let spelling = <[u8; 10]>::try_from(cell.bytes()).ok();
+            if let Some((spelling_above, day)) = above
+                && spelling == Some(spelling_above)
+            {
+                days.push(Some(day));
+            } else if let Some(day) = Day::parse_standard_bytes(cell.bytes()) {
+                above = spelling.map(|spelling| (spelling, day));
                 days.push(Some(day));
             } else {
                 days.push(if let Datum::Date(day) = self.recall(cell)? { Some(day) } else { None });

@@ -20,6 +20,9 @@ const VALUATION_KEYS: [&str; 8] = [
     "evaluationdate",
     "paymentyear",
 ];
+/// A column just before the ages with one of these keys is the first of them, in words.
+const FIRST_AGE_KEYS: [&str; 9] =
+    ["first", "firstyear", "initial", "one", "yearone", "zero", "sameyear", "current", "currentyear"];
 /// A number in a heading may be an age if it has at most this many digits. With more, it is a year.
 const MOST_DIGITS_OF_AN_AGE: usize = 3;
 
@@ -110,7 +113,8 @@ fn check_no_lost_age(
         let lacks_heading = is_unreadable(&heading.text)
             && column < last_age_column
             && reader.rows.iter().any(|row| NumberStyle::is_number(row.get(column)));
-        if lacks_heading || has_one_small_number(&heading.text) {
+        let names_first_age = column < age_columns[0] && FIRST_AGE_KEYS.contains(&heading.key.as_str());
+        if lacks_heading || names_first_age || has_one_small_number(&heading.text) {
             return Err(TableError::ambiguous(format_args!(
                 "has in column {} the heading {}, which may be an age; \
                  head it with the age alone, or remove it",

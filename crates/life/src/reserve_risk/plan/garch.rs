@@ -2,7 +2,7 @@
 
 use halley_actuarial::rates::curve::Conventions;
 use halley_actuarial::rates::scenario_generator::Generator;
-use halley_method::vocabulary::{Label, check_last_tenor};
+use halley_method::vocabulary::{Label, check_has_no_steps, check_last_tenor};
 use halley_method::{Checks, ErrorCode, WarningCode};
 
 use crate::reserve_risk::GarchWorld;
@@ -52,6 +52,7 @@ pub fn world(
     }
 
     let GarchWorld { compounding, interpolation, extrapolation, .. } = *given;
+    check_has_no_steps(interpolation, "/real_world", checks)?;
     let conventions = Conventions { compounding, interpolation, extrapolation };
     let steps_per_year = given.model.steps_per_year;
     let world = GeneratedWorld { generator, steps_per_year, yields, index, conventions, curve_years };

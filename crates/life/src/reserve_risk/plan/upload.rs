@@ -7,7 +7,7 @@ use std::fmt::Display;
 
 use halley_actuarial::rates::curve::{Conventions, ZeroCurve, ZeroQuote};
 use halley_input::Cause;
-use halley_method::vocabulary::{ZERO_RATE_RANGE, check_last_tenor};
+use halley_method::vocabulary::{ZERO_RATE_RANGE, check_has_no_steps, check_last_tenor};
 use halley_method::{Checks, ErrorCode, WarningCode};
 use halley_numerics::statistics::moments::mean;
 use indexmap::IndexMap;
@@ -35,6 +35,7 @@ pub fn scenarios(
     book: &PolicyBook,
     checks: &mut Checks,
 ) -> Option<OuterScenarios> {
+    check_has_no_steps(upload.interpolation, "/real_world", checks)?;
     let horizon = pricing.horizon();
     let curve_years = book.curve_years_by_kept_year(horizon);
     if let Some(tenors) = &upload.tenors {

@@ -132,8 +132,8 @@ impl CheckedAssumption {
                     let kind = book.column_named(wanted).map(|column| column.kind);
                     if kind.is_none_or(|kind| kind == ColumnKind::Date) {
                         let complaint = format!(
-                            "is keyed on \"{name}\", but `{}` has no such column of labels or numbers; {}; if \
-                             it is no key, set `{}.ignore` to list it",
+                            "is keyed on \"{name}\", but `{}` has no such column of labels or numbers; {}; \
+                             if it is one of our keys, such as `policy_year`, set `{}.columns` to say so",
                             field_name(book_pointer),
                             suggestion(wanted, book.column_names()),
                             field_name(&self.pointer)
@@ -188,7 +188,8 @@ fn key_of(text: &str, source: &Source, pointer: impl Fn() -> String, checks: &mu
         }
         Some(band) if *source == Source::PolicyYear && (0.0..1.0).contains(&band.least) => {
             let complaint = format!(
-                "is {text}, but policy years count from 1; if yours count from 0, give them as `completed_years`"
+                "is {text}, but policy years count from 1; if yours count from 0, give them as \
+                 `completed_years`"
             );
             checks.refuse(&pointer(), ErrorCode::OutOfRange, complaint);
         }

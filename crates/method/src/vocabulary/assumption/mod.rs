@@ -15,9 +15,12 @@ use utoipa::ToSchema;
 
 use super::Label;
 
+/// A key that is one of these matches every policy.
+const MATCHING_ALL: [&str; 4] = ["", "*", "all", "any"];
+
 /// One row of an assumption. A key is a text, a number, or a band such as `1-5`, `6+` or `<30`, and a key
-/// that is left out matches every policy. If two rows match, one that has further keys overrides the other.
-/// In place of the whole table you can give one number.
+/// that is left out, or is `all`, matches every policy. If two rows match, one that has further keys
+/// overrides the other. In place of the whole table you can give one number.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct AssumptionRow {
@@ -94,6 +97,6 @@ impl AssumptionRow {
         let others = self.labels.iter().flatten().map(|(name, key)| (name.as_str(), key));
         own.chain(others)
             .map(|(name, key)| (name, key.0.trim()))
-            .filter(|(_, text)| !matches!(*text, "" | "*"))
+            .filter(|(_, text)| !MATCHING_ALL.iter().any(|word| text.eq_ignore_ascii_case(word)))
     }
 }

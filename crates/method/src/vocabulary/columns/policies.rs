@@ -91,6 +91,7 @@ pub fn policy_id() -> ColumnRule {
 /// It is not missed if the request has no such bases.
 pub fn mortality_basis() -> ColumnRule {
     column("mortality_basis")
+        .also_named(&["sex"])
         .also(&["basis", "sex", "gender"])
         .or_else(&["sex code", "gender code"])
         .hinted_by(&["mortality", "smoker", "smoking", "risk class", "table", "sexe", "geschlecht", "m f"])

@@ -39,6 +39,7 @@ fn assumption_rows() -> TableRules {
         .with(column("age").also(&["attained age"]))
         .with(column("entry_age").also(&["age at entry", "issue age"]))
         .with(column("term").also(&["policy term"]))
+        .with(column("product").also(&["product code", "product name", "plan", "plan code"]))
         .with(column("sex").also(&["gender"]))
         .with(column("value").also(&["rate"]).unit(Unit::Rate))
 }

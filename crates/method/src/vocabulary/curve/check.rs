@@ -39,11 +39,7 @@ impl Curve {
         request_date: Option<Date>,
         checks: &mut Checks,
     ) -> Option<CheckedCurve> {
-        if self.interpolation == Interpolation::Step {
-            let complaint = "is `step`, whose jumps this method cannot use; choose `log_linear` or `linear`";
-            checks.refuse(&format!("{pointer}/interpolation"), ErrorCode::Conflict, complaint);
-            return None;
-        }
+        check_has_no_steps(self.interpolation, pointer, checks)?;
         self.check_allowing_steps(pointer, years, request_date, checks)
     }
 
@@ -184,6 +180,16 @@ impl CheckedCurve {
         };
         self.curve.tenors().map(zero_coupon_bond).collect()
     }
+}
+
+/// Refuses the `interpolation` of the object at `pointer` if it is `step`.
+pub fn check_has_no_steps(interpolation: Interpolation, pointer: &str, checks: &mut Checks) -> Option<()> {
+    if interpolation == Interpolation::Step {
+        let complaint = "is `step`, whose jumps this method cannot use; choose `log_linear` or `linear`";
+        checks.refuse(&format!("{pointer}/interpolation"), ErrorCode::Conflict, complaint);
+        return None;
+    }
+    Some(())
 }
 
 /// Sorts the table of rates at `pointer` by tenor. It refuses a tenor that is repeated, and warns if the

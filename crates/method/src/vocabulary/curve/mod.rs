@@ -9,7 +9,7 @@ mod smith_wilson;
 
 use std::ops::Range;
 
-pub use check::{CheckedCurve, check_last_tenor};
+pub use check::{CheckedCurve, check_has_no_steps, check_last_tenor};
 pub(super) use check::{sorted_by_tenor, zero_quotes};
 use halley_actuarial::rates::curve::{Compounding, Extrapolation, Interpolation};
 use serde::{Deserialize, Serialize};

@@ -29,7 +29,9 @@ pub struct Claim {
 
 pub struct Claims {
     pub list: Vec<Claim>,
+    /// An id that is its own key is left blank here, unless the claims are to be listed.
     pub ids: Labels,
+    lists_ids: bool,
     index: ClaimIndex,
     hasher: RandomState,
     is_exact: bool,
@@ -37,8 +39,7 @@ pub struct Claims {
 
 /// A claim's id and segment, made ready for looking up.
 #[derive(Clone, Copy)]
-pub struct Wanted<'a> {
-    pub id: Span<'a>,
+pub struct Wanted {
     pub segment: u32,
     key: u128,
     hash: u32,
@@ -47,11 +48,12 @@ pub struct Wanted<'a> {
 impl Claims {
     /// Room is made for `most_claims` at once. Memory that is never written costs nothing, and a list that
     /// grows is copied.
-    pub fn new(is_exact: bool, most_claims: usize) -> Self {
+    pub fn new(is_exact: bool, lists_ids: bool, most_claims: usize) -> Self {
         let list = Vec::with_capacity(most_claims);
         Self {
             list,
             ids: Labels::default(),
+            lists_ids,
             index: ClaimIndex::new(),
             hasher: RandomState::default(),
             is_exact,
@@ -60,12 +62,12 @@ impl Claims {
 
     /// Ids that differ only in case have one hash, and also one key unless the labels are exact.
     #[inline(always)]
-    pub fn wanted<'a>(&self, id: Span<'a>, segment: u32) -> Wanted<'a> {
+    pub fn wanted(&self, id: Span, segment: u32) -> Wanted {
         let Some(as_written) = id.short_key() else {
-            return Wanted { id, segment, key: LONG_ID, hash: self.hash_of_long(id, segment) };
+            return Wanted { segment, key: LONG_ID, hash: self.hash_of_long(id, segment) };
         };
         let key = if self.is_exact { as_written } else { in_capitals(as_written) };
-        Wanted { id, segment, key, hash: self.hasher.hash_one((key, segment)) as u32 }
+        Wanted { segment, key, hash: self.hasher.hash_one((key, segment)) as u32 }
     }
 
     fn hash_of_long(&self, id: Span, segment: u32) -> u32 {
@@ -82,38 +84,38 @@ impl Claims {
     /// Gives the index in `list` of each claim that is there already. It may miss a few.
     ///
     /// Each step is a short loop, so that the processor waits for many fetches from memory at once.
-    pub fn find_many(&self, wanted: &[Wanted]) -> Vec<Option<u32>> {
+    pub fn find_many<'a>(&self, wanted: &[Wanted], id_at: impl Fn(usize) -> &'a str) -> Vec<Option<u32>> {
         self.index.fetch(wanted.iter().map(|wanted| wanted.hash));
         let mut found: Vec<Option<u32>> =
             wanted.iter().map(|wanted| self.index.glance(wanted.hash)).collect();
         // Fetching the claims here, with nothing to decide, leaves them in the cache for the last step.
         let key_of = |claim: &Option<u32>| self.list.get(claim.unwrap_or(0) as usize).map(|claim| claim.key);
         black_box(found.iter().filter_map(key_of).fold(0, |all, key| all ^ key));
-        for (claim, wanted) in found.iter_mut().zip(wanted) {
-            *claim = claim.filter(|&claim| self.is_wanted(claim, wanted));
+        for (position, (claim, wanted)) in found.iter_mut().zip(wanted).enumerate() {
+            *claim = claim.filter(|&claim| self.is_wanted(claim, wanted, || id_at(position)));
         }
         found
     }
 
     /// Gives the index in `list` of a claim, which is added if it is new.
-    pub fn find_or_add(&mut self, wanted: &Wanted, origin_day: Day) -> u32 {
-        if let Some(claim) = self.index.find(wanted.hash, |claim| self.is_wanted(claim, wanted)) {
+    pub fn find_or_add(&mut self, wanted: &Wanted, id: &str, origin_day: Day) -> u32 {
+        if let Some(claim) = self.index.find(wanted.hash, |claim| self.is_wanted(claim, wanted, || id)) {
             return claim;
         }
         let claim = self.list.len() as u32;
         let Wanted { key, segment, .. } = *wanted;
         self.list.push(Claim { key, segment, origin_day, report_day: None, close_day: None });
-        self.ids.push(wanted.id.text());
+        self.ids.push(if self.lists_ids || key == LONG_ID { id } else { "" });
         self.index.add(wanted.hash, claim);
         claim
     }
 
     #[inline(always)]
-    fn is_wanted(&self, index: u32, wanted: &Wanted) -> bool {
+    fn is_wanted<'a>(&self, index: u32, wanted: &Wanted, id: impl Fn() -> &'a str) -> bool {
         let claim = &self.list[index as usize];
         claim.key == wanted.key
             && claim.segment == wanted.segment
-            && (wanted.key != LONG_ID || self.has_id(index, wanted.id.text()))
+            && (wanted.key != LONG_ID || self.has_id(index, id()))
     }
 
     fn has_id(&self, claim: u32, id: &str) -> bool {

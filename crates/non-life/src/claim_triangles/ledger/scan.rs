@@ -71,6 +71,11 @@ impl<'a> Columns<'a> {
     }
 
     #[inline]
+    fn id(&self, row: usize) -> &'a str {
+        self.ids.map_or("", |ids| ids.get(row))
+    }
+
+    #[inline]
     fn is_closed(&self, row: usize) -> Option<bool> {
         let status = self.statuses?.get(row);
         (!status.is_empty()).then(|| status == "closed")
@@ -87,7 +92,11 @@ impl<'a> Scan<'a> {
         Self {
             plan,
             cells: Cells::new(plan),
-            claims: Claims::new(plan.exact_labels, if plan.has("claim_id") { rows } else { 0 }),
+            claims: Claims::new(
+                plan.exact_labels,
+                plan.by_claim || plan.claim_cap.is_some(),
+                if plan.has("claim_id") { rows } else { 0 },
+            ),
             entries: Entries::default(),
             segments: Segments::new(plan.exact_labels),
             rows: RowCounts { read: rows, ..RowCounts::default() },
@@ -103,7 +112,7 @@ impl<'a> Scan<'a> {
             let rows = start..chunk.rows.min(start + BATCH_ROWS);
             let wanted = self.claims_of(&columns, rows.clone());
             self.make_room_for_segments(checks)?;
-            let known_claims = self.claims.find_many(&wanted);
+            let known_claims = self.claims.find_many(&wanted, |position| columns.id(start + position));
             for ((row, wanted), known_claim) in rows.zip(&wanted).zip(known_claims) {
                 let Some(dates) = self.dates_of(&columns, row, checks) else { continue };
                 let amounts = columns.amounts.of_row(row);
@@ -113,15 +122,11 @@ impl<'a> Scan<'a> {
                     self.add_movement(wanted.segment, &dates, amounts);
                     continue;
                 }
-                let claim =
-                    known_claim.unwrap_or_else(|| self.claims.find_or_add(wanted, dates.origin)) as usize;
+                let claim = known_claim
+                    .unwrap_or_else(|| self.claims.find_or_add(wanted, columns.id(row), dates.origin))
+                    as usize;
                 if self.claims.list[claim].origin_day != dates.origin {
-                    self.check_origin(
-                        claim,
-                        dates.origin,
-                        || columns.pointer(row, self.plan.origin_column),
-                        checks,
-                    );
+                    self.check_origin(&columns, row, claim, dates.origin, checks);
                 }
                 self.keep_row(claim, &dates, amounts, columns.is_closed(row));
             }
@@ -130,7 +135,7 @@ impl<'a> Scan<'a> {
     }
 
     #[inline(never)]
-    fn claims_of<'c>(&mut self, columns: &Columns<'c>, rows: Range<usize>) -> Vec<Wanted<'c>> {
+    fn claims_of(&mut self, columns: &Columns, rows: Range<usize>) -> Vec<Wanted> {
         let mut wanted = Vec::with_capacity(rows.len());
         for row in rows {
             let segment = self.segments.number_of(&columns.segments, row);
@@ -248,7 +253,7 @@ impl<'a> Scan<'a> {
 
     /// A claim's rows may differ in their origin date, but not in their origin.
     #[cold]
-    fn check_origin(&self, claim: usize, day: Day, pointer: impl Fn() -> String, checks: &mut Checks) {
+    fn check_origin(&self, columns: &Columns, row: usize, claim: usize, day: Day, checks: &mut Checks) {
         let earlier_day = self.claims.list[claim].origin_day;
         let origin_of = |day: Day| (self.plan.is_before_start(day), self.plan.cohort_of(0, day));
         if origin_of(day) != origin_of(earlier_day) {
@@ -256,9 +261,9 @@ impl<'a> Scan<'a> {
                 "is {day}, but an earlier row of claim \"{}\" has {earlier_day}, in another origin; if they \
                  are two claims, join another column to the id, as in `transactions.columns.claim_id` = \
                  \"Number+Year\"",
-                shortened(self.claims.ids.get(claim)),
+                shortened(columns.id(row)),
             );
-            checks.refuse(&pointer(), ErrorCode::Conflict, complaint);
+            checks.refuse(&columns.pointer(row, self.plan.origin_column), ErrorCode::Conflict, complaint);
         }
     }
 
