@@ -65,6 +65,13 @@ def halley(
         return Run(seconds, json.load(printed)["result"])
 
 
+def seconds_to_read(method: str, request: object, flags: Sequence[str], repeats: int = 3) -> float:
+    """The time of a run that stops once it has read and checked its request."""
+    command = [BINARY, "run", method, "-", "--estimate", "--threads", "1", *flags]
+    text = json.dumps(request)
+    return fastest(lambda: subprocess.run(command, input=text, text=True, capture_output=True, check=True), repeats)[0]
+
+
 def peak_megabytes(method: str, request: object, flags: Sequence[str] = ()) -> float:
     """A child's peak counts its parent's size, so a bare interpreter of under 10 MB stands between."""
     launcher = (
