@@ -12,15 +12,14 @@ import numpy
 import pandas
 import polars
 
-from .life_loops import Accounts, Basis, Book, compiled_savings, compiled_term
+from .life_loops import Accounts, Basis, Book, best_estimate, compiled_savings, compiled_term
 from .measure import agree, compare, fastest, halley, on_one_core, peak_megabytes, seconds_to_read
 
 METHOD = "life-projection"
 LAPSE_RATES = [0.1, 0.08, 0.06, 0.04, 0.02, 0.02]
 # lifelib ends a whole-life policy at the first age whose rates are all 1.
 LAST_AGE = 115
-TERM_COPIES = 100
-SAVINGS_COPIES = 20
+COPIES = 100
 SCENARIOS = 1000
 
 
@@ -97,10 +96,10 @@ def beside_the_loop(name: str, request: object, policies: Any, loop: Any) -> Non
             reading = seconds_to_read(METHOD, request, flags_for(path), repeats=5)
             their_reading, _ = fastest(lambda: polars.read_csv(path), repeats=5)
             loop(book)
-            their_seconds, (best_estimates, _) = fastest(lambda: loop(book), repeats=5)
+            their_seconds, (values, _) = fastest(lambda: loop(book))
         mebibytes = peak_megabytes(METHOD, request, flags_for(path)) * 1e6 / (1 << 20)
         assert halley(METHOD, request, flags_for(path), threads=2, repeats=1).result == run.result
-    agree(name, run.result["total"]["best_estimate"] / best_estimates.sum(), 1, 1e-9)
+    agree(name, run.result["total"]["best_estimate"] / best_estimate(values), 1, 1e-9)
     print(f"{name}, {len(policies):,} rows: {run.seconds:.3g} s and {mebibytes:.0f} MiB in all")
     ours, theirs = (1e9 * seconds / policy_months for seconds in (run.seconds - reading, their_seconds))
     compare(f"{name}, a policy-month, beside numba", "ns", ours, theirs, 1, 3)
@@ -121,7 +120,7 @@ def term() -> None:
     compare("Term, 10,000 rows from the file, beside lifelib", "s", run.seconds, their_seconds, 1, 1)
 
     basis = basis_of(projection)
-    beside_the_loop("Term", request, pandas.concat([policies] * TERM_COPIES), lambda book: compiled_term(book, basis))
+    beside_the_loop("Term", request, pandas.concat([policies] * COPIES), lambda book: compiled_term(book, basis))
 
 
 def savings_book() -> tuple[Any, Any, dict[str, Any]]:
@@ -161,7 +160,7 @@ def savings() -> None:
     agree("Savings", profit / theirs["Net Cashflow"].sum(), 1, 1e-9)
     compare("Savings, 10,000 rows from the file, beside lifelib", "s", run.seconds, their_seconds, 1, 1)
 
-    many = pandas.concat([policies] * SAVINGS_COPIES)
+    many = pandas.concat([policies] * COPIES)
     specifications = projection.product_spec_table.loc[many["product"]]
     charges = projection.surr_charge_table.T.reindex(specifications["surr_charge_id"], fill_value=0.0)
     is_single = (specifications["premium_type"] == "SINGLE").to_numpy()

@@ -113,7 +113,7 @@ impl Column {
     }
 
     /// Adds a cell. It must be blank or of the column's own kind.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, datum: Datum) {
         match (self, datum) {
             // Equal tables must have equal bits, so a negative zero becomes a plain one. A number that is not

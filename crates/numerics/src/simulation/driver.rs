@@ -144,6 +144,11 @@ impl<'a> Context<'a> {
         std::array::from_fn(|index| stages[index])
     }
 
+    /// The number of threads that share the work. It may decide how much is held at once, but never a result.
+    pub fn threads(&self) -> usize {
+        self.pool.0.current_num_threads()
+    }
+
     /// Fails once the calculation is cancelled. The driver checks between blocks. A kernel whose block can
     /// outlast a tenth of a second must also call this as it goes.
     #[inline]

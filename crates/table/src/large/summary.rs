@@ -118,20 +118,25 @@ impl Tally {
     }
 
     fn add_numbers(&mut self, numbers: &[f64]) {
-        let ColumnSummary { mut filled, mut least, mut greatest, mut sum, .. } = self.summary;
-        for &number in numbers.iter().filter(|number| !number.is_nan()) {
-            filled += 1;
-            sum += number;
-            least = if number < least { number } else { least };
-            greatest = if number > greatest { number } else { greatest };
+        // Eight separate extremes let the compiler use vectors. A blank is NaN, and fails every comparison.
+        let mut least = [f64::INFINITY; 8];
+        let mut greatest = [f64::NEG_INFINITY; 8];
+        let (groups, rest) = numbers.as_chunks::<8>();
+        let padded_rest = std::array::from_fn(|place| rest.get(place).copied().unwrap_or(f64::NAN));
+        let mut sum = self.summary.sum;
+        for group in groups.iter().chain([&padded_rest]) {
+            for (place, &number) in group.iter().enumerate() {
+                least[place] = if number < least[place] { number } else { least[place] };
+                greatest[place] = if number > greatest[place] { number } else { greatest[place] };
+                sum += if number.is_nan() { 0.0 } else { number };
+            }
         }
-        self.summary.filled = filled;
+        self.summary.filled += numbers.iter().filter(|number| !number.is_nan()).count();
         self.summary.sum = sum;
-        self.widen(least, greatest);
-        // The cast settles nearly every number, and is several times as quick as taking its fraction.
-        let is_whole =
-            |&number: &f64| number as i64 as f64 == number || number.is_nan() || number.fract() == 0.0;
-        self.summary.is_whole = self.summary.is_whole && numbers.iter().all(is_whole);
+        for (least, greatest) in least.into_iter().zip(greatest) {
+            self.widen(least, greatest);
+        }
+        self.summary.is_whole = self.summary.is_whole && numbers.chunks(256).all(are_whole);
     }
 
     fn add_dates(&mut self, days: &[Option<Day>]) {
@@ -172,6 +177,13 @@ impl Tally {
             self.labels_met.insert(label, ());
         }
     }
+}
+
+/// A double has no fraction from 2⁵² up, so adding that to a smaller one and taking it off again rounds it.
+fn are_whole(numbers: &[f64]) -> bool {
+    const WHOLE_FROM: f64 = 4_503_599_627_370_496.0;
+    let has_fraction = |size: f64| (size < WHOLE_FROM) & ((size + WHOLE_FROM) - WHOLE_FROM != size);
+    !numbers.iter().fold(false, |any, number| any | has_fraction(number.abs()))
 }
 
 /// Ends the tallies of a whole table.

@@ -1,5 +1,7 @@
 //! Goes through the book a chunk at a time, and shares out blocks of its policies among the threads.
 
+use std::ops::Range;
+
 use halley_input::LABEL_PREFIX;
 use halley_method::{Cancelled, Checks, Context, Failure};
 use halley_table::{Chunk, shortened};
@@ -14,6 +16,8 @@ use crate::life_projection::engine::{Batch, Contract, Market, Policy, Rate, batc
 /// The more policies a block has, the more alike are those that share a batch. The sums of a book are taken
 /// block by block, so changing this changes their last bits.
 const USUAL_BLOCK_POLICIES: usize = 4096;
+/// Several threads are each given about this many blocks at a time, so that few wait for the slowest.
+const BLOCKS_PER_THREAD: usize = 4;
 /// A fault of one kind is reported for this many rows, since it is usually in them all.
 const MOST_LIKE_FAULTS: usize = 3;
 
@@ -92,28 +96,41 @@ impl<'a> Pass<'a> {
         let columns = self.columns();
         let mut reader =
             BookReader { pass: self, meanings: Meanings::default(), finder: RateFinder::new(basis) };
+        let stretch_policies = self.stretch_policies(context);
         let mut policies = Vec::new();
         for (index, stage) in
             context.stages(&vec![1.0; book.records.summary().chunk_count()]).iter().enumerate()
         {
             let chunk = context.read_chunk(&book.records, index, &columns)?;
-            reader.read(&chunk, &mut policies, context, checks)?;
-            let values = &reader.finder.values;
-            let block_of = |range| Block { chunk: &chunk, policies: &policies[range], values, basis, market };
-            let mut outcome = Ok(());
-            stage.simulate(
-                policies.len(),
-                block_policies,
-                |task| Ok((work(&block_of(task.paths.clone()))?, task.paths)),
-                |(output, range)| {
-                    if outcome.is_ok() {
-                        outcome = fold(&block_of(range), output);
-                    }
-                },
-            )?;
-            outcome?;
+            reader.finder.start_chunk(book, &chunk);
+            let mut unread = 0..chunk.rows;
+            for stretch in stage.stages(&vec![1.0; chunk.rows.div_ceil(stretch_policies)]) {
+                reader.read(&chunk, &mut unread, stretch_policies, &mut policies, context, checks)?;
+                let values = &reader.finder.values;
+                let block_of =
+                    |range| Block { chunk: &chunk, policies: &policies[range], values, basis, market };
+                let mut outcome = Ok(());
+                stretch.simulate(
+                    policies.len(),
+                    block_policies,
+                    |task| Ok((work(&block_of(task.paths.clone()))?, task.paths)),
+                    |(output, range)| {
+                        if outcome.is_ok() {
+                            outcome = fold(&block_of(range), output);
+                        }
+                    },
+                )?;
+                outcome?;
+            }
         }
         Ok(())
+    }
+
+    /// The policies that are read at a time. The fewer they are, the likelier they are to be in the cache
+    /// when they are projected. They make whole blocks, so their number changes no result.
+    fn stretch_policies(&self, context: &Context) -> usize {
+        let blocks = if context.threads() == 1 { 1 } else { BLOCKS_PER_THREAD * context.threads() };
+        (blocks * self.block_policies).max(USUAL_BLOCK_POLICIES.next_multiple_of(self.block_policies))
     }
 
     fn columns(&self) -> Vec<&str> {
@@ -136,20 +153,24 @@ struct BookReader<'a> {
 }
 
 impl BookReader<'_> {
-    /// Replaces `policies` with the wanted ones of a chunk.
+    /// Replaces `policies` with up to `most` wanted ones from the `unread` rows of a chunk. After a fault it
+    /// reads on to the chunk's end, so as to report any others.
     fn read(
         &mut self,
         chunk: &Chunk,
+        unread: &mut Range<usize>,
+        most: usize,
         policies: &mut Vec<Policy>,
         context: &Context,
         checks: &mut Checks,
     ) -> Result<(), Failure> {
         let Pass { book, wants, .. } = *self.pass;
         let contracts = ContractReader::new(book, chunk);
-        self.finder.start_chunk(book, chunk);
         policies.clear();
         let mut reported: Vec<Fault> = Vec::new();
-        for row in 0..chunk.rows {
+        while (policies.len() < most || !reported.is_empty())
+            && let Some(row) = unread.next()
+        {
             // A row whose keys are new may need a long table searched for every year.
             if row % 256 == 0 {
                 context.check()?;

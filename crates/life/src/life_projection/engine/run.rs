@@ -54,53 +54,68 @@ impl Batch {
         if let Some(recorder) = &mut recorder {
             recorder.make_room(self.month_count);
         }
-        // Each family of policies gets its own copy of the loop, without the steps that it has no use for.
+        if recorder.as_ref().is_some_and(|recorder| recorder.workings.is_some()) {
+            self.project_family::<true>(run, opening, recorder)
+        } else {
+            self.project_family::<false>(run, opening, recorder)
+        }
+    }
+
+    /// Each family of policies gets its own copy of the loop, without the steps that it has no use for.
+    fn project_family<const IS_TRACED: bool>(
+        &self,
+        run: Run,
+        opening: &State,
+        recorder: Option<&mut Recorder>,
+    ) -> Outcome {
+        macro_rules! project {
+            ($has_account:literal, $has_annuity:literal) => {
+                dispatch!(level(), simd => {
+                    project::<_, $has_account, $has_annuity, IS_TRACED>(simd, self, run, opening, recorder)
+                })
+            };
+        }
         match (self.has_account, &self.annuities) {
-            (true, _) => {
-                dispatch!(level(), simd => project::<_, true, false>(simd, self, run, opening, recorder))
-            }
-            (_, Some(_)) => {
-                dispatch!(level(), simd => project::<_, false, true>(simd, self, run, opening, recorder))
-            }
-            _ => dispatch!(level(), simd => project::<_, false, false>(simd, self, run, opening, recorder)),
+            (true, _) => project!(true, false),
+            (_, Some(_)) => project!(false, true),
+            _ => project!(false, false),
         }
     }
 }
 
 #[inline(always)]
-fn project<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool>(
+fn project<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool, const IS_TRACED: bool>(
     simd: S,
     batch: &Batch,
     run: Run,
     opening: &State,
-    mut recorder: Option<&mut Recorder>,
+    recorder: Option<&mut Recorder>,
 ) -> Outcome {
     let zero = f64x8::splat(simd, 0.0);
     let mut values = [zero; Flow::COUNT];
     let mut standing = Standing::of(simd, opening);
     let mut next_month = opening.month;
+    let Market { discount, claim_discount, returns } = run.market;
+    let [discount, claim_discount, returns] = [&discount[..], &claim_discount[..], &returns[..]];
+    let (all_totals, all_workings) = match recorder {
+        Some(Recorder { months, workings }) => (&mut months[..], workings.as_deref_mut().unwrap_or_default()),
+        None => Default::default(),
+    };
     for period in &run.periods.list {
         let rates = Rates::of(simd, batch, period, run.periods.stress);
         for index in period.months.clone() {
-            let (totals, workings) = match &mut recorder {
-                Some(Recorder { months, workings: Some(workings) }) => {
-                    (Some(&mut months[index]), Some(&mut workings[index][..]))
-                }
-                Some(Recorder { months, workings: None }) => (Some(&mut months[index]), None),
-                None => (None, None),
-            };
             let mut month = Month::<S, HAS_ACCOUNT, HAS_ANNUITY> {
                 simd,
                 batch,
                 rates: &rates,
                 conduct: &run.conduct,
                 now: f64x8::splat(simd, index as f64),
-                discount: run.market.discount[index],
-                claim_discount: run.market.claim_discount[index],
-                fund_return: if HAS_ACCOUNT { run.market.returns[index] } else { 0.0 },
+                discount: discount[index],
+                claim_discount: claim_discount[index],
+                fund_return: if HAS_ACCOUNT { returns[index] } else { 0.0 },
                 values: &mut values,
-                totals,
-                workings,
+                totals: all_totals.get_mut(index),
+                workings: if IS_TRACED { Some(&mut all_workings[index]) } else { None },
             };
             month.apply(&mut standing);
         }

@@ -73,27 +73,30 @@ impl<'a> PolicyTable<'a> {
         }
     }
 
+    /// The table has a row for every policy, so a block never straddles two of its chunks.
     pub fn add<'v>(
         &mut self,
         block: &Block,
-        values: impl Iterator<Item = &'v FlowValues>,
+        values: impl Iterator<Item = &'v FlowValues> + Clone,
     ) -> Result<(), StorageError> {
         let ids = block.chunk.labels("id");
         let copied: Vec<_> = self.copied.iter().filter_map(|name| block.chunk.column(name)).collect();
         let first_copied = FIRST_COLUMNS.len() + 1;
-        for (policy, values) in block.policies.iter().zip(values) {
+        for policy in block.policies {
             block.name_row(policy, ids.map_or("", |ids| ids.get(policy.row)), &mut self.builder);
             let business = if policy.contract.is_new() { "new_business" } else { "in_force" };
             self.builder.push(FIRST_COLUMNS.len(), Datum::Label(business));
             for (index, column) in copied.iter().enumerate() {
                 self.builder.push(first_copied + index, column.get(policy.row));
             }
-            for (index, figure) in self.figures.iter().enumerate() {
-                self.builder.push(first_copied + copied.len() + index, Datum::Number(figure(values)));
-            }
-            self.builder.end_row()?;
         }
-        Ok(())
+        for (index, figure) in self.figures.iter().enumerate() {
+            let column = self.builder.column(first_copied + copied.len() + index);
+            for values in values.clone() {
+                column.push(Datum::Number(figure(values)));
+            }
+        }
+        self.builder.end_rows(block.policies.len())
     }
 }
 

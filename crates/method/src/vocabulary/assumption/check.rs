@@ -9,7 +9,7 @@ use halley_table::{ColumnKind, Heading, shortened};
 use super::AssumptionRow;
 use crate::{Checks, ErrorCode};
 
-const MOST_KEYS: usize = 8;
+pub(super) const MOST_KEYS: usize = 8;
 /// The index of one table may take this many bytes. That allows 100,000 rows with 1,300 different keys.
 const MOST_INDEX_BYTES: usize = 48 << 20;
 

@@ -4,6 +4,7 @@
 //! for them all.
 
 use std::collections::HashMap;
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use foldhash::fast::RandomState;
@@ -11,7 +12,7 @@ use halley_actuarial::assumptions::{Band, Miss, Place};
 use halley_input::{Records, field_name, label_key};
 use halley_table::{Chunk, Column, Datum, Heading, TextMap, shortened};
 
-use super::check::{CheckedAssumption, Source};
+use super::check::{CheckedAssumption, MOST_KEYS, Source};
 use crate::ErrorCode;
 
 /// A key's places are remembered for this many spellings, since a column may differ in every row.
@@ -61,9 +62,19 @@ pub struct AssumptionLookup<'a> {
     columns: Vec<Option<usize>>,
     /// For each key, the place of each spelling that has been met.
     places: Vec<TextMap<Place>>,
-    known: HashMap<Box<[Place]>, YearlyValues, RandomState>,
-    /// The places of the current policy, and then whatever else its values depend on.
-    class: Vec<Place>,
+    known: HashMap<Class, YearlyValues, RandomState>,
+}
+
+/// The places of a policy's keys, and then the first and the last of its years if they matter.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Class([u32; MOST_KEYS + 2]);
+
+impl Hash for Class {
+    /// Most of the places are not in use, so one word that mixes them all is quicker to hash.
+    #[inline]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.0.iter().fold(0, |word: u64, &place| word.rotate_left(13) ^ u64::from(place)));
+    }
 }
 
 impl<'a> AssumptionLookup<'a> {
@@ -74,7 +85,6 @@ impl<'a> AssumptionLookup<'a> {
             columns: Vec::new(),
             places: vec![TextMap::default(); assumption.sources.len()],
             known: HashMap::default(),
-            class: Vec::new(),
         }
     }
 
@@ -102,7 +112,7 @@ impl<'a> AssumptionLookup<'a> {
         facts: &PolicyFacts,
         shared: &mut Vec<f64>,
     ) -> Result<YearlyValues, (ErrorCode, String)> {
-        self.class.clear();
+        let mut class = Class([0; MOST_KEYS + 2]);
         for (key, source) in self.assumption.sources.iter().enumerate() {
             // A key that changes yearly stands here for the number that it counts from.
             let place = match source {
@@ -113,16 +123,16 @@ impl<'a> AssumptionLookup<'a> {
                 Source::Column(_) => self.place_in_column(key, chunk, row),
                 _ => self.place_of_fact(key, facts, 0),
             };
-            self.class.push(place);
+            class.0[key] = place.0;
         }
         if self.changes_yearly {
-            self.class.extend([Place(facts.years.start), Place(facts.years.end)]);
+            class.0[MOST_KEYS..].copy_from_slice(&[facts.years.start, facts.years.end]);
         }
-        if let Some(&values) = self.known.get(self.class.as_slice()) {
+        if let Some(&values) = self.known.get(&class) {
             return Ok(values);
         }
-        let values = YearlyValues::push(&self.search(chunk, row, facts)?, shared);
-        self.known.insert(self.class.as_slice().into(), values);
+        let values = YearlyValues::push(&self.search(class, chunk, row, facts)?, shared);
+        self.known.insert(class, values);
         Ok(values)
     }
 
@@ -159,12 +169,13 @@ impl<'a> AssumptionLookup<'a> {
     #[cold]
     fn search(
         &self,
+        class: Class,
         chunk: &Chunk,
         row: usize,
         facts: &PolicyFacts,
     ) -> Result<Vec<f64>, (ErrorCode, String)> {
         let CheckedAssumption { sources, table, .. } = self.assumption;
-        let mut places = self.class[..sources.len()].to_vec();
+        let mut places = class.0.map(Place)[..sources.len()].to_vec();
         let mut values = Vec::new();
         for year in facts.years.clone().take(if self.changes_yearly { usize::MAX } else { 1 }) {
             for (key, source) in sources.iter().enumerate() {

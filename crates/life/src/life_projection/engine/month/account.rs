@@ -63,7 +63,7 @@ impl<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool> Month<'_, S, HAS
     /// multiplier.
     #[inline(always)]
     fn lapse_rate_of_account(&self, account: f64x8<S>) -> f64x8<S> {
-        let usual = self.load(self.rates.period.lapse_rate);
+        let usual = self.rates.lapse_rate;
         let Some(rule) = &self.conduct.dynamic_lapse else { return usual };
         let at_maturity = self.load(self.batch.terms.maturity_benefit);
         let guarantee = at_maturity.simd_gt(0.0).select(at_maturity, self.load(self.batch.terms.sum_assured));

@@ -14,7 +14,7 @@ impl<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool> Month<'_, S, HAS
         let mut exits = Exits {
             death_benefit: standing.cover,
             surrender_benefit: self.rates.surrender_value + self.rates.refund * standing.premiums_paid,
-            lapse_rate: self.load(self.rates.period.lapse_rate),
+            lapse_rate: self.rates.lapse_rate,
         };
         if HAS_ANNUITY {
             exits.death_benefit = self.only_if(self.is_deferred(), exits.death_benefit);

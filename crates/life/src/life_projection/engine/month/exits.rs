@@ -23,7 +23,7 @@ impl<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool> Month<'_, S, HAS
     #[inline(always)]
     pub(super) fn end_policies(&mut self, standing: &mut Standing<S>, exits: &Exits<S>) -> Ended<S> {
         let period = self.rates.period;
-        let death_rate = self.load(period.death_rate);
+        let death_rate = self.rates.death_rate;
         let one = self.load([1.0; 8]);
         let died = standing.lives * death_rate;
         let lapsed = (standing.lives - died) * exits.lapse_rate;

@@ -72,7 +72,7 @@ impl<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool> Month<'_, S, HAS
             + (paid_deaths + paid_maturities) * self.rates.claim_expense;
         self.pay(Flow::Expenses, expenses + upkeep * standing.inflation_index);
         self.show(Working::InflationIndex, standing.inflation_index);
-        standing.inflation_index *= self.load(self.rates.period.inflation_growth);
+        standing.inflation_index *= self.rates.inflation_growth;
     }
 
     /// Returns the number of policies that are paid something.

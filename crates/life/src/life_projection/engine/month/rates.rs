@@ -9,6 +9,9 @@ use crate::life_projection::engine::{Batch, Rate, Stress};
 /// The rates of one period, in the form in which each month uses them.
 pub struct Rates<'a, S: Simd> {
     pub period: &'a Period,
+    pub death_rate: f64x8<S>,
+    pub lapse_rate: f64x8<S>,
+    pub inflation_growth: f64x8<S>,
     pub acquisition: f64x8<S>,
     pub monthly_maintenance: f64x8<S>,
     pub claim_expense: f64x8<S>,
@@ -43,6 +46,9 @@ impl<'a, S: Simd> Rates<'a, S> {
             f64x8::load_array(simd, terms.sum_assured).max(f64x8::load_array(simd, terms.maturity_benefit));
         Self {
             period,
+            death_rate: f64x8::load_array(simd, period.death_rate),
+            lapse_rate: f64x8::load_array(simd, period.lapse_rate),
+            inflation_growth: f64x8::load_array(simd, period.inflation_growth),
             acquisition: rate!(AcquisitionExpense) * stress.expense,
             monthly_maintenance: rate!(MaintenanceExpense) * (stress.expense / 12.0),
             claim_expense: rate!(ClaimExpense) * stress.expense,
