@@ -3,9 +3,9 @@
 //! - **Today's curve.** [`curve`] holds zero rates, and [`smith_wilson`] extends them to long terms.
 //!   [`shocks`] stresses them.
 //! - **Short-rate models**, which price bonds at later dates. [`cir`] is the Cox-Ingersoll-Ross model.
-//!   [`cir_step`] simulates it, [`cir_calibration`] fits it, and [`shifted_cir`] makes it match a curve.
-//!   [`vasicek`] and [`integrated_rate`] are the Gaussian counterparts. [`term_structure`] puts a curve and
-//!   the models behind one interface.
+//!   [`cir_step`] simulates it, and [`cir_calibration`] fits it. [`vasicek`], [`gaussian_step`] and
+//!   [`integrated_rate`] are the Gaussian counterparts. [`short_rate`] puts the two models behind one
+//!   interface, and [`shifted_model`] makes either match a curve. [`term_structure`] prices along a base path.
 //! - **Random returns.** Each model in [`returns`] gives a [`cumulative_force`], which discounts payments.
 //! - **Real-world scenarios** of many yields and prices together come from [`scenario_generator`].
 //!
@@ -18,11 +18,13 @@ pub mod cir_calibration;
 pub mod cir_step;
 pub mod cumulative_force;
 pub mod curve;
+pub mod gaussian_step;
 pub mod integrated_rate;
 pub mod returns;
 pub mod scenario_generator;
-pub mod shifted_cir;
+pub mod shifted_model;
 pub mod shocks;
+pub mod short_rate;
 pub mod smith_wilson;
 pub mod term_structure;
 pub mod vasicek;

@@ -21,13 +21,33 @@ pub struct Vasicek {
 }
 
 impl Vasicek {
+    /// The random part of the rate.
+    pub(crate) fn noise(&self) -> IntegratedRate {
+        IntegratedRate { mean_reversion: self.mean_reversion, volatility: self.volatility }
+    }
+
+    /// ln E exp(-u·r(t) - ∫r), for the `terminal_weight` u. The exponent is normal, so this is half of its
+    /// variance less its mean.
+    pub(crate) fn transform(&self, time: f64, terminal_weight: f64) -> Affine {
+        let bond = self.log_bond(time);
+        let noise = self.noise();
+        let exponent = -self.mean_reversion * time;
+        let per_weight = self.long_run_mean * exponent.exp_m1()
+            + noise.cross_covariance(time)
+            + 0.5 * terminal_weight * noise.rate_variance(time);
+        Affine {
+            intercept: bond.intercept + terminal_weight * per_weight,
+            loading: bond.loading + terminal_weight * exponent.exp(),
+        }
+    }
+
     /// The logarithm of the price of a zero-coupon bond with the `tenor` t, as a function of the short rate
     /// r.
     ///
     /// The integral of the rate is normal, with the mean b·(t - B) + B·r, where B = (1 - exp(-at))/a. So the
     /// log price is half of that integral's variance, less its mean.
     pub(crate) fn log_bond(&self, tenor: f64) -> Affine {
-        let noise = IntegratedRate { mean_reversion: self.mean_reversion, volatility: self.volatility };
+        let noise = self.noise();
         let loading = noise.loading(tenor);
         Affine { intercept: 0.5 * noise.variance(tenor) - self.long_run_mean * (tenor - loading), loading }
     }
@@ -41,6 +61,14 @@ impl Vasicek {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_transform_of_a_later_bond_is_the_longer_bond() {
+        let model = Vasicek { mean_reversion: 0.15, long_run_mean: 0.02, volatility: 0.02 };
+        let later = model.log_bond(7.0);
+        let rolled = model.transform(3.0, later.loading).at(-0.01) + later.intercept;
+        assert!((rolled - model.log_bond(10.0).at(-0.01)).abs() < 1e-14);
+    }
 
     #[test]
     fn the_series_meets_the_closed_form_and_the_random_walk() {

@@ -1,11 +1,12 @@
 //! Fills in a field that names an earlier job, such as `previous`, so that the request stands alone.
 //!
 //! The field's schema has the extension `x-earlier-job`, which names the method of that job. Its object has
-//! four fields. The user gives `job` or `step`, and those are replaced by `request` and `result`.
+//! up to four fields. The user gives `job` or `step`, and those are replaced by `request` and `result`.
 //!
-//! - `request` is the earlier job's, less any earlier job of its own. Its schema has the extension
-//!   `x-own-request`, and it is checked as a request of this method.
+//! - `request` is the earlier job's, less any earlier job of its own. If its schema has the extension
+//!   `x-own-request`, it is checked as a request of this method.
 //! - `result` keeps only the figures that its schema names, so a user may also give a whole saved job there.
+//!   A method that needs no figures has no such field.
 
 use halley_table::shortened;
 use serde_json::{Map, Value};
@@ -28,7 +29,7 @@ impl SchemaChecker<'_> {
             return false;
         }
         if let Some(Value::Object(request)) = fields.get_mut("request") {
-            let own_fields = &self.schemas.resolve(&self.schemas.root)["properties"];
+            let own_fields = &self.schemas.to_check_by(&schema["properties"]["request"])["properties"];
             request.retain(|name, _| self.schemas.actual(&own_fields[name]).get(EARLIER_JOB).is_none());
         }
         if let Some(result) = fields.get_mut("result") {
@@ -58,7 +59,11 @@ impl SchemaChecker<'_> {
         };
         let wanted_method = schema[EARLIER_JOB].as_str().unwrap_or_default();
         match fetched {
-            Ok(Some(job)) if job.method == wanted_method => return self.take_documents(fields, &job),
+            Ok(Some(job)) if job.method == wanted_method => {
+                let is_taken = self.take_documents(fields, &job);
+                fields.retain(|name, _| schema["properties"].get(name).is_some());
+                return is_taken;
+            }
             Ok(Some(job)) => {
                 let complaint =
                     format!("names a {field} of {}; it must be of {wanted_method}", shortened(&job.method));

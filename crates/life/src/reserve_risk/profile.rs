@@ -149,14 +149,15 @@ impl DriverExtremes {
                 }
                 ScenarioSource::Generated(_) => {
                     for scale in [-root_horizon, root_horizon] {
-                        extremes.short_rates.push((todays_rate + GENERATED_RATE_REACH * scale).max(0.0));
+                        let short_rate = todays_rate + GENERATED_RATE_REACH * scale;
+                        extremes.short_rates.push(plan.pricing.model.nearest_allowed(short_rate));
                         extremes.log_indices.push(GENERATED_LOG_INDEX_REACH * scale);
                     }
                 }
                 ScenarioSource::Uploaded(scenarios) => {
                     let ends = |values: &[f64]| <[f64; 2]>::from(range(values.iter().copied()));
                     extremes.short_rates.extend(ends(scenarios.horizon_rates()));
-                    extremes.log_indices.extend(ends(&scenarios.log_indices));
+                    extremes.log_indices.extend(ends(scenarios.horizon_log_indices()));
                 }
             }
         }

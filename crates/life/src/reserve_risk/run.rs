@@ -1,6 +1,6 @@
 //! Runs each requested method, and assembles the result.
 
-use halley_method::vocabulary::{CirModel, RateModel, ZeroRate};
+use halley_method::vocabulary::{RateModel, ZeroRate};
 use halley_method::{Cancelled, Checks, Context};
 use halley_numerics::statistics::distribution::SimulatedValue;
 
@@ -44,7 +44,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Reserv
     let result = ReserveRiskResult {
         portfolio: findings.valuation(PolicyBook::PORTFOLIO),
         contracts: (1..plan.book.positions.len()).map(|index| findings.valuation(index)).collect(),
-        rate_model: RateModel::Cir(CirModel::new(plan.pricing.short_rate, plan.pricing.cir)),
+        rate_model: RateModel::new(plan.pricing.short_rate, plan.pricing.model),
         calibration: plan.calibration.clone(),
         zero_rates: zero_rates(&plan.pricing),
         histogram: findings.histogram(),

@@ -1,5 +1,6 @@
 //! Looks over a finished result for anything that its reader should be told.
 
+use halley_actuarial::rates::short_rate::RateStep;
 use halley_method::{Checks, WarningCode};
 use halley_numerics::laws::normal;
 use halley_table::shortened;
@@ -84,10 +85,10 @@ fn warn_of_wide_run_off(plan: &Plan, world: &World, checks: &mut Checks) {
 fn warn_of_rate_floor(plan: &Plan, method: RiskMethod, world: &World, checks: &mut Checks) {
     let highest_level = plan.levels.iter().copied().fold(0.0, f64::max);
     let low_rate = world.to_horizon.at_score(plan.pricing.short_rate, -normal::inverse_cdf(highest_level));
-    if low_rate < NEAR_ZERO_RATE {
+    if low_rate < NEAR_ZERO_RATE && matches!(world.yearly, RateStep::Cir(_)) {
         let message = format!(
             "Under {} at level {highest_level} the short rate falls to {:.1} basis points. CIR cannot go \
-             below zero, which caps the loss from falling rates; uploaded curves can go further.",
+             below zero, which caps the loss from falling rates; `vasicek` can go further.",
             method.name(),
             basis_points(low_rate)
         );

@@ -1,6 +1,7 @@
 //! The field `rate_model`: a random model of interest rates, whose parameters the caller gives.
 
 use halley_actuarial::rates::cir::Cir;
+use halley_actuarial::rates::short_rate::ShortRate;
 use halley_actuarial::rates::term_structure::TermStructure;
 use halley_actuarial::rates::vasicek::Vasicek;
 use halley_input::field_name;
@@ -76,30 +77,40 @@ pub struct CirModel {
 }
 
 impl RateModel {
-    /// The model's `type`, as a request writes it.
+    /// The model that starts from `short_rate`.
     #[doc(hidden)]
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Cir(_) => "cir",
-            Self::Vasicek(_) => "vasicek",
+    pub fn new(short_rate: f64, model: ShortRate) -> Self {
+        match model {
+            ShortRate::Cir(cir) => Self::Cir(CirModel::new(short_rate, cir)),
+            ShortRate::Gaussian(Vasicek { mean_reversion, long_run_mean, volatility }) => {
+                Self::Vasicek(VasicekModel { short_rate, mean_reversion, long_run_mean, volatility })
+            }
         }
+    }
+
+    /// Today's short rate and the dynamics of the model at `pointer`. It warns of surprising parameters.
+    #[doc(hidden)]
+    pub fn check(self, pointer: &str, checks: &mut Checks) -> (f64, ShortRate) {
+        let (short_rate, model) = match self {
+            Self::Cir(model) => {
+                check_cir(&model.dynamics(), pointer, checks);
+                (model.short_rate, ShortRate::Cir(model.dynamics()))
+            }
+            Self::Vasicek(VasicekModel { short_rate, mean_reversion, long_run_mean, volatility }) => {
+                checks.warn_if_high_rate(&format!("{pointer}/long_run_mean"), long_run_mean);
+                (short_rate, ShortRate::Gaussian(Vasicek { mean_reversion, long_run_mean, volatility }))
+            }
+        };
+        checks.warn_if_high_rate(&format!("{pointer}/short_rate"), short_rate);
+        (short_rate, model)
     }
 
     /// The bond prices that the model at `pointer` implies. It warns of parameters that are surprising.
     #[doc(hidden)]
     pub fn term_structure(self, pointer: &str, checks: &mut Checks) -> TermStructure {
-        match self {
-            Self::Cir(model) => {
-                check_cir(&model.dynamics(), pointer, checks);
-                checks.warn_if_high_rate(&format!("{pointer}/short_rate"), model.short_rate);
-                TermStructure::Cir { model: model.dynamics(), short_rate: model.short_rate }
-            }
-            Self::Vasicek(VasicekModel { short_rate, mean_reversion, long_run_mean, volatility }) => {
-                checks.warn_if_high_rate(&format!("{pointer}/long_run_mean"), long_run_mean);
-                checks.warn_if_high_rate(&format!("{pointer}/short_rate"), short_rate);
-                let model = Vasicek { mean_reversion, long_run_mean, volatility };
-                TermStructure::Vasicek { model, short_rate }
-            }
+        match self.check(pointer, checks) {
+            (short_rate, ShortRate::Cir(model)) => TermStructure::Cir { model, short_rate },
+            (short_rate, ShortRate::Gaussian(model)) => TermStructure::Vasicek { model, short_rate },
         }
     }
 }

@@ -6,9 +6,9 @@
 //! A *draw* is one path, or with antithetics a mirrored pair of paths. Draws are made a *tile* at a time. The
 //! lanes of a tile hold the first path of each draw, and then each of their partners.
 
-use halley_actuarial::rates::cir_step::CirStep;
+use halley_actuarial::rates::short_rate::RateStep;
 use halley_method::{Cancelled, Context};
-use halley_numerics::simulation::random::{ChiSquareChain, Stream};
+use halley_numerics::simulation::random::Stream;
 use halley_numerics::vector;
 
 use crate::reserve_risk::instruments::{CONTROL_COUNT, InnerTile, PerControl};
@@ -39,7 +39,7 @@ pub struct PathSets {
 /// The simulator, with the work space that it uses again for each state.
 pub struct InnerSimulator<'a> {
     valuer: &'a Valuer<'a>,
-    chain: ChiSquareChain,
+    step: RateStep,
     /// This is 2 with antithetics, and otherwise 1.
     paths_per_draw: usize,
     tile: InnerTile,
@@ -49,7 +49,7 @@ impl<'a> InnerSimulator<'a> {
     pub fn new(valuer: &'a Valuer<'a>, antithetic: bool) -> Self {
         Self {
             valuer,
-            chain: CirStep::forward(&valuer.date.pricing.cir, 1.0).chain(),
+            step: valuer.date.pricing.model.forward_step(1.0),
             paths_per_draw: if antithetic { 2 } else { 1 },
             tile: InnerTile::default(),
         }
@@ -134,7 +134,7 @@ impl<'a> InnerSimulator<'a> {
 
         let lanes = self.paths_per_draw * draws;
         let tile = &mut self.tile;
-        tile.rates.draw(state.short_rate, rate_years, lanes, draws, &self.chain, stream);
+        tile.rates.draw(state.short_rate, rate_years, lanes, draws, &self.step, stream);
         tile.log_discounts.clear();
         tile.payoffs.resize(lanes, 0.0);
         for control in &mut tile.controls {

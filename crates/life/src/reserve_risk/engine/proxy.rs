@@ -148,10 +148,10 @@ struct FittingDesign<'a> {
     uniform_box: Option<UniformBox>,
 }
 
-/// A box in √r and the equity driver. The short rate r itself is so skewed that scenarios would fall far
-/// outside a box in r, and a polynomial is unreliable outside the region where it was fitted.
+/// A box in the short rate's coordinate and the equity driver. A CIR rate itself is so skewed that scenarios
+/// would fall far outside a box in it, and a polynomial is unreliable outside the region where it was fitted.
 struct UniformBox {
-    root_rate: Range<f64>,
+    rate_coordinate: Range<f64>,
     log_index: Range<f64>,
 }
 
@@ -160,11 +160,13 @@ impl<'a> FittingDesign<'a> {
         if outer.plan.settings.proxy.design == ProxyDesign::Scenarios || outer.has_own_curves {
             return Self { outer, uniform_box: None };
         }
-        let roots: Vec<f64> = outer.scenarios.horizon_rates().iter().map(|rate| rate.sqrt()).collect();
-        let mut root_rate = design_span(&roots);
-        root_rate.start = root_rate.start.max(0.0);
-        let log_index = design_span(&outer.scenarios.log_indices);
-        Self { outer, uniform_box: Some(UniformBox { root_rate, log_index }) }
+        let model = outer.plan.pricing.model;
+        let rates = outer.scenarios.horizon_rates().iter();
+        let coordinates: Vec<f64> = rates.map(|&rate| model.coordinate_of(rate)).collect();
+        let mut rate_coordinate = design_span(&coordinates);
+        rate_coordinate.start = model.nearest_allowed(rate_coordinate.start);
+        let log_index = design_span(outer.scenarios.horizon_log_indices());
+        Self { outer, uniform_box: Some(UniformBox { rate_coordinate, log_index }) }
     }
 
     /// The fitting states with these `indices`, out of `count` in all.
@@ -176,9 +178,9 @@ impl<'a> FittingDesign<'a> {
         let mut draw_in = |span: &Range<f64>| span.start + (span.end - span.start) * stream.uniform();
         let mut states = Vec::with_capacity(indices.len());
         for _ in indices {
-            let root_rate = draw_in(&uniform_box.root_rate);
+            let (short_rate, _) = date.pricing.model.rate_and_slope_at(draw_in(&uniform_box.rate_coordinate));
             let log_index = draw_in(&uniform_box.log_index);
-            states.push(date.pricing.state(date.elapsed, root_rate * root_rate, log_index));
+            states.push(date.pricing.state(date.elapsed, short_rate, log_index));
         }
         states
     }

@@ -47,7 +47,7 @@ pub trait Behaviour {
     /// horizon.
     fn curve_years_before_horizon(&self) -> usize;
 
-    /// Whether its part of X depends on rates between today and `horizon`. Scenarios keep those years only if
+    /// Whether its part of X depends on the market between today and `horizon`. Scenarios keep those years only if
     /// some instrument says so.
     fn is_path_dependent(&self, horizon: usize) -> bool;
 

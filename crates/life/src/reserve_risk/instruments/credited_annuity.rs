@@ -8,8 +8,9 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
-use halley_actuarial::rates::cir::{Affine, Cir};
-use halley_actuarial::rates::shifted_cir::ShiftedCir;
+use halley_actuarial::rates::cir::Affine;
+use halley_actuarial::rates::shifted_model::ShiftedModel;
+use halley_actuarial::rates::short_rate::ShortRate;
 use halley_numerics::vector::{LANES, exp_lanes, lanes_at, level};
 
 use super::behaviour::{Behaviour, EXACT_VALUE_NANOSECONDS, PAYOFF_NANOSECONDS};
@@ -75,7 +76,7 @@ impl Behaviour for CreditedAnnuity {
 
     /// The first year's credit is known today. Each later one depends on that year's rates.
     fn is_path_dependent(&self, horizon: usize) -> bool {
-        horizon > 1
+        horizon.min(self.term) > 1
     }
 
     /// In the last year the credit is already known, so the floor is no longer an option.
@@ -110,7 +111,10 @@ impl Behaviour for CreditedAnnuity {
 
     fn log_path_weight(&self, horizon: &PricingDate, scenarios: &OuterScenarios, path: usize) -> f64 {
         let credit_in = |year| self.credit(&scenarios.state(horizon.pricing, year, path));
-        let later_credits: f64 = (1..horizon.elapsed).map(credit_in).sum();
+        let later_credits: f64 = (1..horizon.elapsed.min(self.term)).map(credit_in).sum();
+        if self.term < horizon.elapsed {
+            return scenarios.log_deflator_to(horizon.pricing, self.term, path) + later_credits;
+        }
         scenarios.log_deflator(path) + later_credits
     }
 
@@ -192,7 +196,7 @@ impl CreditedAnnuity {
     /// The value with no floor: exp(K - U r + the effect of the shift), where r is the short rate.
     fn unfloored_value(&self, date: &PricingDate, state: &MarketState) -> f64 {
         let remaining = self.remaining(date.elapsed);
-        let log_values = self.log_values.get_or_init(|| self.unshifted_log_values(&date.pricing.cir));
+        let log_values = self.log_values.get_or_init(|| self.unshifted_log_values(&date.pricing.model));
         (log_values[remaining].at(state.short_rate) + self.shift_effect(remaining, state.curve)).exp()
     }
 
@@ -203,14 +207,14 @@ impl CreditedAnnuity {
     /// U(t) = ψ(1, U(t + 1)) - ψ(n, 0) / n
     /// ```
     ///
-    /// Here φ and ψ are the intercept and the loading of [`Cir::transform`].
-    fn unshifted_log_values(&self, cir: &Cir) -> Vec<Affine> {
+    /// Here φ and ψ are the intercept and the loading of [`ShortRate::transform`].
+    fn unshifted_log_values(&self, model: &ShortRate) -> Vec<Affine> {
         let tenor = self.tenor as f64;
-        let crediting_bond = cir.log_bond(tenor);
+        let crediting_bond = model.log_bond(tenor);
         let mut log_values = vec![Affine::default()];
         for remaining in 1..=self.term {
             let year_later = log_values[remaining - 1];
-            let discounted = cir.transform(1.0, year_later.loading);
+            let discounted = model.transform(1.0, year_later.loading);
             log_values.push(Affine {
                 intercept: year_later.intercept + discounted.intercept - crediting_bond.intercept / tenor,
                 loading: discounted.loading - crediting_bond.loading / tenor,
@@ -223,7 +227,7 @@ impl CreditedAnnuity {
     ///
     /// It adds h(τ) - h(0) to the discounting, and Σ (h(k) - h(k + n)) / n over k < τ to the credits. That
     /// sum telescopes into Σ (h(k) - h(k + τ)) / n over k < n.
-    fn shift_effect(&self, remaining: usize, curve: &ShiftedCir) -> f64 {
+    fn shift_effect(&self, remaining: usize, curve: &ShiftedModel) -> f64 {
         if remaining == 0 {
             return 0.0;
         }
@@ -240,7 +244,7 @@ impl CreditedAnnuity {
         &self,
         paths: &RatePaths,
         years: usize,
-        curve: &ShiftedCir,
+        curve: &ShiftedModel,
         outputs: &mut [&mut [f64]],
     ) {
         let credits: Vec<Affine> = (0..years).map(|year| curve.zero_force(year, self.tenor)).collect();

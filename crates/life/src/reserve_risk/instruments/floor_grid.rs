@@ -1,5 +1,6 @@
-//! Values accounts that have a crediting floor, by backward induction on a grid in u = √r.
+//! Values accounts that have a crediting floor, by backward induction on a grid of short rates.
 //!
+//! The grid is even in the rate's coordinate u, which is √r under CIR and r under the Gaussian model.
 //! Per unit of account, and from v(T) = 1 at the term T:
 //!
 //! ```text
@@ -11,7 +12,7 @@
 //! one-year forward measure. The continuation value c is smooth, and the floor's kink is integrated exactly,
 //! so a few hundred nodes give about nine digits.
 
-use halley_actuarial::rates::cir_step::CirStep;
+use halley_actuarial::rates::short_rate::ShortRate;
 use halley_method::{Cancelled, Context};
 use halley_numerics::integration::panels::{NODES_PER_PANEL, Panels};
 use halley_numerics::statistics::sample::range;
@@ -26,7 +27,7 @@ const COARSE_WIDTH: f64 = 2.25;
 const MAX_DEVIATION: f64 = 0.05;
 /// A grid with more panels than this would take too long, and inner simulation is used instead.
 const MAX_PANELS: f64 = 1000.0;
-/// With fewer degrees of freedom, zero all but absorbs the rate, and the grid cannot weigh that mass.
+/// With fewer degrees of freedom in a CIR model, zero all but absorbs the rate, and the grid cannot weigh that mass.
 const MIN_DEGREES: f64 = 0.01;
 /// The density is singular at zero, so the grid starts either there or at least this many deviations above.
 const CLEARANCE_FROM_ZERO: f64 = 5.0;
@@ -46,7 +47,7 @@ pub struct FlooredAccount {
     pub floor_force: f64,
 }
 
-/// The span of u = √r that the grid covers.
+/// The span of u that the grid covers.
 #[derive(Debug, Clone, Copy)]
 pub struct GridDomain {
     from: f64,
@@ -61,21 +62,27 @@ impl GridDomain {
     /// There is no domain if the volatility is so small against that span that the grid would be too fine, or
     /// if it reaches zero and the model has fewer than [`MIN_DEGREES`] degrees of freedom.
     pub fn covering(pricing: &Pricing, lowest_start: f64, highest_start: f64, years: usize) -> Option<Self> {
-        let cir = &pricing.cir;
+        let model = &pricing.model;
         let mut reached = vec![lowest_start, highest_start];
         for year in 1..=years {
-            let (lowest, _) = CirStep::forward(cir, year as f64).bounds(lowest_start, REACHABLE_SCORE);
-            let (_, highest) = CirStep::ordinary(cir, year as f64).bounds(highest_start, REACHABLE_SCORE);
+            let (lowest, _) = model.forward_step(year as f64).bounds(lowest_start, REACHABLE_SCORE);
+            let (_, highest) = model.step(year as f64).bounds(highest_start, REACHABLE_SCORE);
             reached.extend([lowest, highest]);
         }
         let (lowest, highest) = range(reached);
 
-        let deviation = CirStep::forward(cir, 1.0).root_deviation().min(MAX_DEVIATION);
-        let from = if lowest.sqrt() < CLEARANCE_FROM_ZERO * deviation { 0.0 } else { lowest.sqrt() };
-        let domain = Self { from, to: highest.sqrt(), deviation };
-
-        let is_resolved = from > 0.0 || cir.degrees_of_freedom() >= MIN_DEGREES;
-        (is_resolved && domain.panel_count(FINE_WIDTH) <= MAX_PANELS).then_some(domain)
+        let deviation = model.forward_step(1.0).coordinate_deviation().min(MAX_DEVIATION);
+        let mut domain =
+            Self { from: model.coordinate_of(lowest), to: model.coordinate_of(highest), deviation };
+        if let ShortRate::Cir(cir) = model
+            && domain.from < CLEARANCE_FROM_ZERO * deviation
+        {
+            domain.from = 0.0;
+            if cir.degrees_of_freedom() < MIN_DEGREES {
+                return None;
+            }
+        }
+        (deviation > 0.0 && domain.panel_count(FINE_WIDTH) <= MAX_PANELS).then_some(domain)
     }
 
     /// The number of nodes on both grids together.
@@ -105,6 +112,7 @@ struct AccountValues {
 /// The continuation values of every instrument that the grid covers.
 #[derive(Debug)]
 pub struct FloorValues {
+    model: ShortRate,
     panels: Panels,
     by_instrument: Vec<Option<AccountValues>>,
 }
@@ -121,11 +129,11 @@ impl FloorValues {
         let fine = RateGrid::new(domain, FINE_WIDTH, pricing, &on_fine)?;
         let coarse = RateGrid::new(domain, COARSE_WIDTH, pricing, &on_coarse)?;
 
-        let to_horizon = CirStep::ordinary(&pricing.cir, pricing.horizon() as f64);
+        let to_horizon = pricing.model.step(pricing.horizon() as f64);
         let tested_rates = TESTED_SCORES.map(|score| to_horizon.at_score(pricing.short_rate, score));
         let difference = |on_fine: &[f64], on_coarse: &[f64], short_rate: f64| {
-            let root = short_rate.sqrt();
-            (fine.panels.interpolate(on_fine, root) - coarse.panels.interpolate(on_coarse, root)).abs()
+            let place = pricing.model.coordinate_of(short_rate);
+            (fine.panels.interpolate(on_fine, place) - coarse.panels.interpolate(on_coarse, place)).abs()
         };
 
         let by_instrument = on_values.map(accounts.len(), |instrument| {
@@ -139,7 +147,7 @@ impl FloorValues {
             }
             Ok(Some(AccountValues { continuation, error }))
         })?;
-        Ok(Self { panels: fine.panels, by_instrument })
+        Ok(Self { model: pricing.model, panels: fine.panels, by_instrument })
     }
 
     /// c(t, `short_rate`), today if `elapsed` is 0 and otherwise at the horizon. It is `None` for an
@@ -148,7 +156,7 @@ impl FloorValues {
     pub fn continuation(&self, instrument: usize, elapsed: usize, short_rate: f64) -> Option<f64> {
         let continuation = &self.by_instrument[instrument].as_ref()?.continuation;
         let at_nodes = if elapsed == 0 { &continuation.today } else { &continuation.at_horizon };
-        Some(self.panels.interpolate(at_nodes, short_rate.sqrt()))
+        Some(self.panels.interpolate(at_nodes, self.model.coordinate_of(short_rate)))
     }
 
     /// The estimated error in an instrument's value, which is zero if the grid does not cover it.
@@ -176,26 +184,32 @@ struct RateGrid {
 
 impl RateGrid {
     fn new(domain: &GridDomain, width: f64, pricing: &Pricing, context: &Context) -> Result<Self, Cancelled> {
-        let degrees = pricing.cir.degrees_of_freedom();
-        let starts_at_singularity = domain.from == 0.0 && degrees < SMOOTH_DEGREES;
+        let model = pricing.model;
+        let first_power = match model {
+            ShortRate::Cir(cir) if domain.from == 0.0 && cir.degrees_of_freedom() < SMOOTH_DEGREES => {
+                Some(cir.degrees_of_freedom() - 1.0)
+            }
+            ShortRate::Cir(_) | ShortRate::Gaussian(_) => None,
+        };
         let panels = Panels {
             start: domain.from,
             width: width * domain.deviation,
             count: domain.panel_count(width) as usize,
-            first_power: starts_at_singularity.then_some(degrees - 1.0),
+            first_power,
         };
-        let roots = panels.nodes();
+        let (short_rates, slopes): (Vec<f64>, Vec<f64>) =
+            panels.nodes().into_iter().map(|node| model.rate_and_slope_at(node)).unzip();
         let weights = panels.weights_up_to(f64::INFINITY);
 
-        let step = CirStep::forward(&pricing.cir, 1.0);
-        let transitions = context.map(roots.len(), |node| {
-            let rate = roots[node].powi(2);
+        let step = model.forward_step(1.0);
+        let transitions = context.map(short_rates.len(), |node| {
+            let rate = short_rates[node];
             let (lowest, highest) = step.bounds(rate, REACHABLE_SCORE);
-            let reached = panels.nodes_between(lowest.sqrt(), highest.sqrt());
+            let reached = panels.nodes_between(model.coordinate_of(lowest), model.coordinate_of(highest));
 
-            // Since r = u², the density of u is 2u times the density of r.
-            let density = |root: &f64| 2.0 * root * step.density(rate, root * root);
-            let mut densities: Vec<f64> = roots[reached.clone()].iter().map(density).collect();
+            // The density of u is the density of r times the slope dr/du.
+            let density = |next: usize| slopes[next] * step.density(rate, short_rates[next]);
+            let mut densities: Vec<f64> = reached.clone().map(density).collect();
 
             // A step from near the grid's edge loses probability over it, so the total is scaled back to 1.
             let total = dot(&densities, &weights[reached.clone()]).max(f64::MIN_POSITIVE);
@@ -205,7 +219,6 @@ impl RateGrid {
             Ok(Transition { first_node: reached.start, densities })
         })?;
 
-        let short_rates = roots.iter().map(|root| root * root).collect();
         Ok(Self { panels, short_rates, weights, transitions })
     }
 
@@ -236,7 +249,7 @@ impl RateGrid {
         let credit = pricing.todays_curve().zero_force(year, account.tenor);
         let bond = pricing.todays_curve().log_bond(year, 1);
         let floor = account.floor_force;
-        let kink = ((credit.intercept - floor) / credit.loading).max(0.0).sqrt();
+        let kink = pricing.model.coordinate_of((credit.intercept - floor) / credit.loading);
         let weights_below_kink = self.panels.weights_up_to(kink);
 
         let weighted_value = |node: usize| {

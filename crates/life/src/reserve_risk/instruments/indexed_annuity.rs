@@ -113,8 +113,9 @@ impl Behaviour for IndexedAnnuity {
         0
     }
 
-    fn is_path_dependent(&self, _horizon: usize) -> bool {
-        false
+    /// If it matures before the horizon, its payment depends on the index then.
+    fn is_path_dependent(&self, horizon: usize) -> bool {
+        self.term < horizon
     }
 
     fn has_closed_form(&self, _elapsed: usize) -> bool {
@@ -125,8 +126,11 @@ impl Behaviour for IndexedAnnuity {
         None
     }
 
-    /// V(t) = P(t, T) × the mean payoff.
+    /// V(t) = P(t, T) × the mean payoff. A payment that has been made is in the path's weight.
     fn exact_value(&self, date: &PricingDate, state: &MarketState, _continuation: Option<f64>) -> f64 {
+        if self.term < date.elapsed {
+            return 1.0;
+        }
         let forward = self.forward(date, state);
         forward.log_discount.exp() * self.expected_payoff(forward.log_forward, forward.deviation)
     }
@@ -139,8 +143,18 @@ impl Behaviour for IndexedAnnuity {
         0.0
     }
 
-    fn log_path_weight(&self, _horizon: &PricingDate, scenarios: &OuterScenarios, path: usize) -> f64 {
-        if self.has_flat_rate() { 0.0 } else { scenarios.log_deflator(path) }
+    fn log_path_weight(&self, horizon: &PricingDate, scenarios: &OuterScenarios, path: usize) -> f64 {
+        if self.term >= horizon.elapsed {
+            return if self.has_flat_rate() { 0.0 } else { scenarios.log_deflator(path) };
+        }
+        let maturity = PricingDate { elapsed: self.term, ..*horizon };
+        let index = self.forward(&maturity, &scenarios.state(horizon.pricing, self.term, path));
+        let log_deflator = if self.has_flat_rate() {
+            0.0
+        } else {
+            scenarios.log_deflator_to(horizon.pricing, self.term, path)
+        };
+        self.payoff(index.log_forward.exp()).ln() + log_deflator
     }
 
     fn run_off(&self, paths: &mut RunOffPaths, values: &mut [f64]) {

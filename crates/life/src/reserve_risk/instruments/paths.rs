@@ -2,7 +2,7 @@
 //!
 //! Paths are handled many at a time. Each list of numbers has one entry, called a lane, for each path.
 
-use halley_actuarial::rates::shifted_cir::ShiftedCir;
+use halley_actuarial::rates::shifted_model::ShiftedModel;
 
 use crate::reserve_risk::market::{LogDiscounts, RatePaths};
 
@@ -41,7 +41,7 @@ impl InnerTile {
 #[derive(Debug)]
 pub struct RunOffPaths<'a> {
     /// The pricing model as seen from today, which turns a path's short rate into bond prices.
-    pub curve: &'a ShiftedCir,
+    pub curve: &'a ShiftedModel,
     pub rates: RatePaths,
     pub log_discounts: LogDiscounts,
     /// Entry t - 1 holds ln(S(t) / S(0)) for each path, where S is the index.

@@ -74,17 +74,18 @@ impl GeneratedWorld {
             }
             if year >= first_kept_year {
                 let curve_years = self.curve_years[year - first_kept_year];
-                drawn.years.push(self.rates(&paths, lanes, curve_years, pricing));
+                let mut states = self.rates(&paths, lanes, curve_years, pricing);
+                states.log_indices = (0..lanes).map(|lane| self.log_index(&paths, lane)).collect();
+                drawn.years.push(states);
             }
         }
-        drawn.log_indices = (0..lanes).map(|lane| self.log_index(&paths, lane)).collect();
         Ok(drawn)
     }
 
     /// The rates that the first `lanes` of the paths have reached.
     fn rates(&self, paths: &Paths, lanes: usize, curve_years: usize, pricing: &Pricing) -> YearStates {
         if self.yields.is_empty() {
-            return YearStates::of_short_rates(vec![pricing.short_rate; lanes]);
+            return YearStates::new(vec![pricing.short_rate; lanes], Vec::new());
         }
         let mut states = YearStates::default();
         for lane in 0..lanes {

@@ -1,17 +1,17 @@
 //! The pricing measure Q, and the state of the market on one date.
 
-use halley_actuarial::rates::cir::Cir;
 use halley_actuarial::rates::curve::ZeroCurve;
-use halley_actuarial::rates::shifted_cir::ShiftedCir;
+use halley_actuarial::rates::shifted_model::ShiftedModel;
+use halley_actuarial::rates::short_rate::ShortRate;
 use halley_numerics::laws::one_factor::SCORE_LIMIT;
 
 /// A short rate whose normal score is further from zero than this is taken never to occur.
 pub const REACHABLE_SCORE: f64 = SCORE_LIMIT - 1.0;
 
-/// The pricing model: a CIR short rate, shifted to today's curve, and a lognormal index.
+/// The pricing model: a short rate, shifted to today's curve, and a lognormal index.
 #[derive(Debug, Clone)]
 pub struct Pricing {
-    pub cir: Cir,
+    pub model: ShortRate,
     /// Today's short rate, continuously compounded.
     pub short_rate: f64,
     /// The yearly volatility of the index's forward price.
@@ -19,20 +19,20 @@ pub struct Pricing {
     /// The index's yearly dividend yield, continuously compounded.
     pub dividend_yield: f64,
     /// Entry t gives bond prices at time t from the short rate then. The last entry is the horizon's.
-    pub curves: Vec<ShiftedCir>,
+    pub curves: Vec<ShiftedModel>,
 }
 
 /// The pricing model after it has been shifted to one scenario's curve.
 pub struct ScenarioCurve {
     pub short_rate: f64,
-    pub curve: ShiftedCir,
+    pub curve: ShiftedModel,
 }
 
 impl Pricing {
     /// Shifts the model so that it reprices a scenario's curve for maturities up to `years`. The short rate
-    /// is the curve's shortest yield, or zero if that is negative, because a CIR rate cannot be.
+    /// is the curve's shortest yield, or the nearest rate that the model allows.
     pub fn shifted_to(&self, zero_curve: &ZeroCurve, years: usize) -> ScenarioCurve {
-        let short_rate = zero_curve.shortest_force().max(0.0);
+        let short_rate = self.model.nearest_allowed(zero_curve.shortest_force());
         let curve = self.todays_curve().fitted(short_rate, years, |time| zero_curve.log_discount(time));
         ScenarioCurve { short_rate, curve }
     }
@@ -42,7 +42,7 @@ impl Pricing {
         self.curves.len() - 1
     }
 
-    pub fn todays_curve(&self) -> &ShiftedCir {
+    pub fn todays_curve(&self) -> &ShiftedModel {
         &self.curves[0]
     }
 
@@ -80,7 +80,7 @@ pub struct PricingDate<'a> {
 #[derive(Debug, Clone, Copy)]
 pub struct MarketState<'a> {
     /// This gives that date's bond prices from the short rate.
-    pub curve: &'a ShiftedCir,
+    pub curve: &'a ShiftedModel,
     pub short_rate: f64,
     /// The equity driver. An [`IndexBasis`] says how the index follows from it.
     pub log_index: f64,

@@ -1,7 +1,8 @@
 //! A block of yearly paths of the short rate, and the discount factors along them.
 
-use halley_actuarial::rates::shifted_cir::ShiftedCir;
-use halley_numerics::simulation::random::{ChiSquareChain, Stream};
+use halley_actuarial::rates::shifted_model::ShiftedModel;
+use halley_actuarial::rates::short_rate::RateStep;
+use halley_numerics::simulation::random::Stream;
 use halley_numerics::vector::{self, LANES};
 
 /// The short rate at the start of each year, with one entry, called a lane, for each path.
@@ -41,19 +42,19 @@ impl RatePaths {
         years: usize,
         lanes: usize,
         independent_lanes: usize,
-        chain: &ChiSquareChain,
+        step: &RateStep,
         stream: &mut Stream,
     ) {
         self.lanes = lanes;
         self.short_rates.resize(years * lanes + LANES, 0.0);
         if years > 0 {
             self.short_rates[..lanes].fill(short_rate);
-            chain.walk(&mut self.short_rates[..years * lanes], lanes, independent_lanes, stream);
+            step.walk(&mut self.short_rates[..years * lanes], lanes, independent_lanes, stream);
         }
     }
 
     /// Adds ln P(t, t + 1) to each lane's sum, for the year that starts at t = `year`.
-    fn add_log_discounts(&self, year: usize, curve: &ShiftedCir, sums: &mut [f64]) {
+    fn add_log_discounts(&self, year: usize, curve: &ShiftedModel, sums: &mut [f64]) {
         let bond = curve.log_bond(year, 1);
         let short_rates = &self.short_rates[year * self.lanes..];
         vector::update(sums, [short_rates], move |sum, [rate]| sum + bond.at(rate));
@@ -75,7 +76,7 @@ impl LogDiscounts {
     }
 
     /// For each path, ln Π P(t, t + 1) over the first `years`.
-    pub fn over(&mut self, years: usize, paths: &RatePaths, curve: &ShiftedCir) -> &[f64] {
+    pub fn over(&mut self, years: usize, paths: &RatePaths, curve: &ShiftedModel) -> &[f64] {
         let lanes = paths.lanes;
         if self.sums.is_empty() {
             self.sums.resize(lanes, 0.0);

@@ -1,6 +1,6 @@
 //! Outer scenarios, which are the ways in which the market may reach the horizon.
 
-use halley_actuarial::rates::shifted_cir::ShiftedCir;
+use halley_actuarial::rates::shifted_model::ShiftedModel;
 use halley_method::{Cancelled, Context};
 use halley_numerics::simulation::driver::{BLOCK_PATHS, Block};
 
@@ -8,18 +8,20 @@ use super::pricing::{IndexBasis, MarketState, Pricing, ScenarioCurve};
 use super::world::{MarketPaths, World};
 use crate::reserve_risk::HorizonState;
 
-/// Every scenario's rates in one year.
+/// Every scenario's market in one year.
 #[derive(Debug, Clone, Default)]
 pub struct YearStates {
     pub short_rates: Vec<f64>,
+    /// Each scenario's equity driver. It may be empty in a year in which nothing depends on it.
+    pub log_indices: Vec<f64>,
     /// The pricing model shifted to each scenario's own curve. It is empty if the model gives the curve.
-    curves: Vec<ShiftedCir>,
+    curves: Vec<ShiftedModel>,
 }
 
 impl YearStates {
     /// States in which the pricing model gives the curve from the short rate.
-    pub fn of_short_rates(short_rates: Vec<f64>) -> Self {
-        Self { short_rates, curves: Vec::new() }
+    pub fn new(short_rates: Vec<f64>, log_indices: Vec<f64>) -> Self {
+        Self { short_rates, log_indices, curves: Vec::new() }
     }
 
     /// Adds a scenario that has a curve of its own.
@@ -35,8 +37,6 @@ pub struct OuterScenarios {
     pub basis: IndexBasis,
     /// The years that are kept, of which the last is the horizon.
     pub years: Vec<YearStates>,
-    /// Each scenario's equity driver at the horizon.
-    pub log_indices: Vec<f64>,
     /// This is empty except under the forward measure. See [`Self::log_deflator`].
     log_deflators: Vec<f64>,
 }
@@ -44,12 +44,7 @@ pub struct OuterScenarios {
 impl OuterScenarios {
     /// A set that has no scenarios yet.
     pub fn new(basis: IndexBasis, kept_years: usize) -> Self {
-        Self {
-            basis,
-            years: vec![YearStates::default(); kept_years],
-            log_indices: Vec::new(),
-            log_deflators: Vec::new(),
-        }
+        Self { basis, years: vec![YearStates::default(); kept_years], log_deflators: Vec::new() }
     }
 
     /// Steps a year at a time to the horizon, and keeps the last `kept_years` of each path.
@@ -78,10 +73,9 @@ impl OuterScenarios {
                 }
                 market.advance(world, with_index, &mut block.stream);
                 if horizon - year <= kept_years {
-                    drawn.years.push(YearStates::of_short_rates(market.short_rates.clone()));
+                    drawn.years.push(YearStates::new(market.short_rates.clone(), market.log_indices.clone()));
                 }
             }
-            drawn.log_indices = market.log_indices;
             Ok(drawn)
         };
 
@@ -90,16 +84,16 @@ impl OuterScenarios {
         Ok(all)
     }
 
-    /// One scenario for each of the `states`, in which the short rate moves there in a straight line.
+    /// One scenario for each of the `states`, in which the short rate and the log index move there in a straight line.
     pub fn straight_to(pricing: &Pricing, states: &[HorizonState]) -> Self {
         let horizon = pricing.horizon();
         let mut scenarios = Self::new(IndexBasis::Spot, 0);
         for year in 1..=horizon {
             let share = year as f64 / horizon as f64;
             let rate = |state: &HorizonState| (1.0 - share) * pricing.short_rate + share * state.short_rate;
-            scenarios.years.push(YearStates::of_short_rates(states.iter().map(rate).collect()));
+            let log_indices = states.iter().map(|state| share * state.index_ratio.ln()).collect();
+            scenarios.years.push(YearStates::new(states.iter().map(rate).collect(), log_indices));
         }
-        scenarios.log_indices = states.iter().map(|state| state.index_ratio.ln()).collect();
         scenarios
     }
 
@@ -107,19 +101,24 @@ impl OuterScenarios {
     pub fn append(&mut self, more: Self) {
         for (year, more_of_year) in self.years.iter_mut().zip(more.years) {
             year.short_rates.extend(more_of_year.short_rates);
+            year.log_indices.extend(more_of_year.log_indices);
             year.curves.extend(more_of_year.curves);
         }
-        self.log_indices.extend(more.log_indices);
         self.log_deflators.extend(more.log_deflators);
     }
 
     pub fn count(&self) -> usize {
-        self.log_indices.len()
+        self.horizon_rates().len()
     }
 
     /// Each scenario's short rate at the horizon.
     pub fn horizon_rates(&self) -> &[f64] {
         self.years.last().map_or(&[], |year| &year.short_rates)
+    }
+
+    /// Each scenario's equity driver at the horizon.
+    pub fn horizon_log_indices(&self) -> &[f64] {
+        self.years.last().map_or(&[], |year| &year.log_indices)
     }
 
     /// Whether each scenario has a whole curve, and not just a short rate.
@@ -133,14 +132,23 @@ impl OuterScenarios {
         self.log_deflators.get(path).copied().unwrap_or_default()
     }
 
-    /// The market in scenario `path` in a `year` that was kept. Its index is always the horizon's.
+    /// Does what [`Self::log_deflator`] does, along the path to an earlier `year`. Every year must be kept.
+    pub fn log_deflator_to(&self, pricing: &Pricing, year: usize, path: usize) -> f64 {
+        if self.basis != IndexBasis::Forward {
+            return 0.0;
+        }
+        let later_years: f64 = (1..year).map(|year| self.state(pricing, year, path).log_discount(1)).sum();
+        later_years + pricing.today().log_discount(1) - pricing.today().log_discount(year)
+    }
+
+    /// The market in scenario `path` in a `year` that was kept.
     pub fn state<'a>(&'a self, pricing: &'a Pricing, year: usize, path: usize) -> MarketState<'a> {
         let years_before_horizon = pricing.horizon() - year;
         let states = &self.years[self.years.len() - 1 - years_before_horizon];
         MarketState {
             curve: states.curves.get(path).unwrap_or(&pricing.curves[year]),
             short_rate: states.short_rates[path],
-            log_index: self.log_indices[path],
+            log_index: states.log_indices.get(path).copied().unwrap_or_default(),
         }
     }
 }

@@ -1,7 +1,6 @@
 //! The laws by which the market can move to the horizon, and blocks of paths that follow them.
 
-use halley_actuarial::rates::cir::Cir;
-use halley_actuarial::rates::cir_step::CirStep;
+use halley_actuarial::rates::short_rate::{RateStep, ShortRate};
 use halley_numerics::simulation::random::Stream;
 
 use super::pricing::{IndexBasis, Pricing};
@@ -13,13 +12,13 @@ pub struct IndexLaw {
     pub volatility: f64,
 }
 
-/// A CIR short rate and a lognormal index, joined each year by a Gaussian copula.
+/// A short rate and a lognormal index, joined each year by a Gaussian copula.
 #[derive(Debug, Clone, Copy)]
 pub struct World {
     /// The law of the short rate after one year.
-    pub yearly: CirStep,
+    pub yearly: RateStep,
     /// The law of the short rate at the horizon.
-    pub to_horizon: CirStep,
+    pub to_horizon: RateStep,
     pub index: IndexLaw,
     /// The correlation between the normal scores of a year's steps in the rate and in the index.
     pub correlation: f64,
@@ -28,9 +27,9 @@ pub struct World {
 
 impl World {
     /// The real-world measure P, for the P and QPQ methods.
-    pub fn real(cir: &Cir, index: IndexLaw, correlation: f64, horizon: usize) -> Self {
-        let yearly = CirStep::ordinary(cir, 1.0);
-        let to_horizon = CirStep::ordinary(cir, horizon as f64);
+    pub fn real(model: &ShortRate, index: IndexLaw, correlation: f64, horizon: usize) -> Self {
+        let yearly = model.step(1.0);
+        let to_horizon = model.step(horizon as f64);
         Self { yearly, to_horizon, index, correlation, basis: IndexBasis::Spot }
     }
 
@@ -40,13 +39,13 @@ impl World {
         let volatility = pricing.equity_volatility;
         let log_drift = -pricing.dividend_yield - 0.5 * volatility * volatility;
         let index = IndexLaw { log_drift, volatility };
-        Self { basis: IndexBasis::Pricing, ..Self::real(&pricing.cir, index, 0.0, pricing.horizon()) }
+        Self { basis: IndexBasis::Pricing, ..Self::real(&pricing.model, index, 0.0, pricing.horizon()) }
     }
 
     /// The forward measure, under which the mean discounted value is exactly today's value.
     pub fn forward(pricing: &Pricing) -> Self {
-        let yearly = CirStep::forward(&pricing.cir, 1.0);
-        let to_horizon = CirStep::forward(&pricing.cir, pricing.horizon() as f64);
+        let yearly = pricing.model.forward_step(1.0);
+        let to_horizon = pricing.model.forward_step(pricing.horizon() as f64);
         Self { yearly, to_horizon, basis: IndexBasis::Forward, ..Self::pricing(pricing) }
     }
 
@@ -78,7 +77,7 @@ impl MarketPaths {
     /// Moves every path on by one year.
     pub fn advance(&mut self, world: &World, with_index: bool, stream: &mut Stream) {
         self.previous_rates.copy_from_slice(&self.short_rates);
-        world.yearly.chain().advance(&mut self.short_rates, stream);
+        world.yearly.advance(&mut self.short_rates, stream);
         if !with_index {
             return;
         }

@@ -66,9 +66,6 @@ pub fn book(request: &ReserveRiskRequest, checks: &mut Checks) -> Option<PolicyB
         if !ids.insert(id.clone()) {
             refuse_repeated_id(&id, &pointer, checks);
         }
-        if common.term < request.horizon {
-            refuse_horizon_beyond_term(request.horizon, index, common.term, checks);
-        }
 
         let policy = match contract {
             Contract::Endowment(terms) => endowment(terms, &bases, &mut instruments, &pointer, checks),
@@ -83,9 +80,7 @@ pub fn book(request: &ReserveRiskRequest, checks: &mut Checks) -> Option<PolicyB
             refuse_too_many_instruments(checks);
             return None;
         }
-        if let Some(policy) = policy
-            && common.term >= request.horizon
-        {
+        if let Some(policy) = policy {
             positions.push(position(id, common.count, common.term, policy));
         }
     }
@@ -216,11 +211,6 @@ fn refuse_repeated_id(id: &str, pointer: &str, checks: &mut Checks) {
     let id = shortened(id);
     let complaint = format!("repeats \"{id}\"; ids must differ from each other and from \"{PORTFOLIO_ID}\"");
     checks.refuse(&format!("{pointer}/id"), ErrorCode::Duplicate, complaint);
-}
-
-fn refuse_horizon_beyond_term(horizon: usize, index: usize, term: usize, checks: &mut Checks) {
-    let complaint = format!("is {horizon}, beyond the term of contracts[{index}]; it must be at most {term}");
-    checks.refuse("/horizon", ErrorCode::OutOfRange, complaint);
 }
 
 fn refuse_too_many_instruments(checks: &mut Checks) {

@@ -2,6 +2,7 @@
 //!
 //! "Work" is time in nanoseconds on one core. Each instrument gives the work of its own values and payoffs.
 
+use halley_actuarial::rates::short_rate::RateStep;
 use halley_method::Cost;
 
 use super::{MethodRun, Plan, ScenarioSource};
@@ -118,11 +119,12 @@ fn outer_usage(plan: &Plan, source: &ScenarioSource, years: usize) -> Usage {
         ScenarioSource::Uploaded(_) => 0.0,
     };
     let paths = plan.scenario_count(source) as f64;
-    // Besides a value for each position and a rate for each kept year, a path needs some work space.
+    // Besides a value for each position and a rate and an index for each kept year, a path needs some work space.
     let work_space = 4.0;
     Usage {
         work: paths * (drawing_work + valuation_work(plan, years) + summaries_work(plan)),
-        numbers: paths * ((plan.reported_positions + plan.kept_years()) as f64 + curve_numbers + work_space),
+        numbers: paths
+            * ((plan.reported_positions + 2 * plan.kept_years()) as f64 + curve_numbers + work_space),
     }
 }
 
@@ -176,20 +178,21 @@ fn reported_holdings(plan: &Plan) -> impl Iterator<Item = &InstrumentHolding> {
     plan.book.positions[..plan.reported_positions].iter().flat_map(|position| &position.holdings)
 }
 
-/// The work of one normal score or one density of the law of a year's step. Both sum a series whose length
+/// The work of one normal score or one density of the law of a year's step. Under CIR, both sum a series whose length
 /// grows with the square root of the law's size, up to a limit.
 fn series_work(plan: &Plan, world: &World) -> f64 {
     const FIXED_WORK: f64 = 300.0;
     const WORK_PER_ROOT_OF_SIZE: f64 = 60.0;
     const LARGEST_SIZE: f64 = 2e4;
 
+    let RateStep::Cir(step) = world.yearly else { return RATE_STEP_WORK };
     let (_, typical_rate) = world.to_horizon.bounds(plan.pricing.short_rate, 0.0);
-    FIXED_WORK + WORK_PER_ROOT_OF_SIZE * world.yearly.law_size(typical_rate).min(LARGEST_SIZE).sqrt()
+    FIXED_WORK + WORK_PER_ROOT_OF_SIZE * step.law_size(typical_rate).min(LARGEST_SIZE).sqrt()
 }
 
 /// The size of the step's law at a zero rate is its degrees of freedom.
 fn needs_mixture(world: &World) -> bool {
-    world.yearly.law_size(0.0) <= 1.0
+    matches!(world.yearly, RateStep::Cir(step) if step.law_size(0.0) <= 1.0)
 }
 
 fn rate_step_work(world: &World) -> f64 {

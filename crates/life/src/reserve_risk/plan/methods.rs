@@ -1,14 +1,18 @@
 //! Decides which of the P, Q and QPQ methods run, and where each gets its scenarios.
 
 use halley_actuarial::rates::cir::Cir;
+use halley_actuarial::rates::short_rate::ShortRate;
+use halley_actuarial::rates::vasicek::Vasicek;
 use halley_method::vocabulary::check_cir;
 use halley_method::{Checks, ErrorCode};
 
-use super::pricing_model::check_index_spread;
+use super::pricing_model::{check_index_spread, warn_of_wide_gaussian};
 use super::{MethodRun, ScenarioSource, garch, upload};
 use crate::reserve_risk::book::PolicyBook;
 use crate::reserve_risk::market::{IndexLaw, Pricing, World};
-use crate::reserve_risk::{ParametricWorld, RealWorld, RealWorldRates, ReserveRiskRequest, RiskMethod};
+use crate::reserve_risk::{
+    ParametricWorld, RateFamily, RealWorld, RealWorldRates, ReserveRiskRequest, RiskMethod,
+};
 
 /// The requested methods that can run. If none is named, all that can run are written into the request.
 pub fn choose(request: &mut ReserveRiskRequest, checks: &mut Checks) -> Vec<RiskMethod> {
@@ -66,9 +70,7 @@ fn real_world_source(
     checks: &mut Checks,
 ) -> Option<ScenarioSource> {
     Some(match real_world {
-        RealWorld::Parametric(model) => {
-            ScenarioSource::Model(parametric_world(model, pricing.horizon(), book, checks))
-        }
+        RealWorld::Parametric(model) => ScenarioSource::Model(parametric_world(model, pricing, book, checks)),
         RealWorld::OrthogonalGarch(model) => {
             ScenarioSource::Generated(Box::new(garch::world(model, pricing, book, checks)?))
         }
@@ -80,14 +82,12 @@ fn real_world_source(
 
 fn parametric_world(
     model: &ParametricWorld,
-    horizon: usize,
+    pricing: &Pricing,
     book: &PolicyBook,
     checks: &mut Checks,
 ) -> World {
-    let RealWorldRates { mean_reversion, long_run_mean, volatility } = model.rates;
-    let cir = Cir { mean_reversion, long_run_mean, volatility };
-    check_cir(&cir, "/real_world/rates", checks);
-
+    let horizon = pricing.horizon();
+    let rates = real_world_rates(model.rates, pricing, checks);
     let mut index = IndexLaw::default();
     if let Some(equity) = model.equity {
         check_index_spread(equity.volatility, horizon, "/real_world/equity/volatility", checks);
@@ -97,5 +97,42 @@ fn parametric_world(
         let complaint = "is required for equity-indexed annuities; give its `log_drift` and `volatility`";
         checks.refuse("/real_world/equity", ErrorCode::MissingField, complaint);
     }
-    World::real(&cir, index, model.correlation, horizon)
+    World::real(&rates, index, model.correlation, horizon)
+}
+
+/// The rate starts where the pricing model's does, and must stay where that model can price from it.
+fn real_world_rates(rates: RealWorldRates, pricing: &Pricing, checks: &mut Checks) -> ShortRate {
+    const POINTER: &str = "/real_world/rates";
+    const LEAST_CIR_MEAN: f64 = 0.000_001;
+    const GREATEST_GAUSSIAN_VOLATILITY: f64 = 0.2;
+
+    let RealWorldRates { kind, mean_reversion, long_run_mean, volatility } = rates;
+    let prices_by_cir = matches!(pricing.model, ShortRate::Cir(_));
+    let mut refuse = |field: &str, code, complaint: &str| {
+        checks.refuse(&format!("{POINTER}/{field}"), code, complaint);
+    };
+    if kind.map_or(prices_by_cir, |kind| kind == RateFamily::Cir) {
+        if long_run_mean < LEAST_CIR_MEAN {
+            let complaint = format!("is {long_run_mean}; under `cir` it must be at least {LEAST_CIR_MEAN}");
+            refuse("long_run_mean", ErrorCode::OutOfRange, &complaint);
+        } else if pricing.short_rate < 0.0 {
+            refuse("type", ErrorCode::Conflict, "is `cir`, which cannot start below zero; use `vasicek`");
+        }
+        let cir = Cir { mean_reversion, long_run_mean, volatility };
+        check_cir(&cir, POINTER, checks);
+        return ShortRate::Cir(cir);
+    }
+    if prices_by_cir {
+        let complaint =
+            "is `vasicek`, whose rates can be negative, so the pricing model must be Gaussian too";
+        refuse("type", ErrorCode::Conflict, complaint);
+    }
+    if volatility > GREATEST_GAUSSIAN_VOLATILITY {
+        let complaint =
+            format!("is {volatility}; under `vasicek` it must be at most {GREATEST_GAUSSIAN_VOLATILITY}");
+        refuse("volatility", ErrorCode::OutOfRange, &complaint);
+    }
+    checks.warn_if_high_rate(&format!("{POINTER}/long_run_mean"), long_run_mean);
+    warn_of_wide_gaussian(volatility, &format!("{POINTER}/volatility"), checks);
+    ShortRate::Gaussian(Vasicek { mean_reversion, long_run_mean, volatility })
 }

@@ -47,7 +47,7 @@ pub struct MethodRun {
 
 #[derive(Debug)]
 pub enum ScenarioSource {
-    /// A CIR short rate and a lognormal index, which can be integrated over as well as drawn from.
+    /// A short rate and a lognormal index, which can be integrated over as well as drawn from.
     Model(World),
     /// An orthogonal GARCH model.
     Generated(Box<GeneratedWorld>),

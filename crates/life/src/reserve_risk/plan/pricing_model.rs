@@ -1,13 +1,16 @@
 //! Builds the pricing model, which is given or calibrated, and then shifted to today's curve.
 
-use halley_actuarial::rates::cir::Cir;
-use halley_actuarial::rates::shifted_cir::ShiftedCir;
+use halley_actuarial::rates::curve::ZeroCurve;
+use halley_actuarial::rates::shifted_model::ShiftedModel;
+use halley_actuarial::rates::short_rate::ShortRate;
+use halley_actuarial::rates::vasicek::Vasicek;
+use halley_input::field_name;
 use halley_method::vocabulary::{CirCalibration, CirFit, RateModel, ZeroRate, check_cir};
 use halley_method::{Checks, ErrorCode, WarningCode};
 
 use crate::reserve_risk::book::PolicyBook;
 use crate::reserve_risk::market::{Pricing, basis_points};
-use crate::reserve_risk::{CalibrationFit, FittedRate, ReserveRiskRequest};
+use crate::reserve_risk::{CalibrationFit, FittedRate, HullWhite, ReserveRiskRequest};
 
 /// A calibrated model that misses its quotes by more than this, five basis points, misprices visibly unless
 /// it is shifted to a curve.
@@ -15,42 +18,66 @@ const POOR_FIT: f64 = 0.0005;
 /// If the log index has a larger standard deviation than this at the horizon, means are set by scenarios that
 /// are too rare to integrate over or to draw.
 const MAX_INDEX_DEVIATION: f64 = 4.0;
+/// A Gaussian rate that moves by more than this in a year, three points, more likely has the volatility of a
+/// CIR model, which multiplies √r.
+const HIGHEST_USUAL_VOLATILITY: f64 = 0.03;
 
-/// The CIR model before any shift.
+/// The model before any shift.
 pub struct PricingRates {
-    pub cir: Cir,
-    pub short_rate: f64,
+    model: ShortRate,
+    /// It is `None` if it is to be read from the curve, as is then the model's long-run mean.
+    short_rate: Option<f64>,
     pub calibration: Option<CalibrationFit>,
 }
 
 pub fn rate_model(request: &ReserveRiskRequest, checks: &mut Checks) -> Option<PricingRates> {
-    match (&request.rate_model, &request.calibration) {
-        (Some(model), None) => given_rates(model, checks),
-        (None, Some(calibration)) => calibrated_rates(calibration, request.curve.is_some(), checks),
-        (None, None) => {
-            let complaint = "is required, unless `calibration` finds it from yields";
+    let has_curve = request.curve.is_some();
+    match (request.rate_model, &request.calibration, request.hull_white) {
+        (Some(model), None, None) => Some(given_rates(model, checks)),
+        (None, Some(calibration), None) => calibrated_rates(calibration, has_curve, checks),
+        (None, None, Some(HullWhite { mean_reversion, volatility })) => {
+            if !has_curve {
+                checks.refuse("/curve", ErrorCode::MissingField, "is required with `hull_white`");
+            }
+            warn_of_wide_gaussian(volatility, "/hull_white/volatility", checks);
+            let model = ShortRate::Gaussian(Vasicek { mean_reversion, long_run_mean: 0.0, volatility });
+            has_curve.then_some(PricingRates { model, short_rate: None, calibration: None })
+        }
+        (None, None, None) => {
+            let complaint = "is required, unless there is a `calibration` or `hull_white`";
             checks.refuse("/rate_model", ErrorCode::MissingField, complaint);
             None
         }
-        (Some(_), Some(_)) => {
-            let complaint = "takes the place of `rate_model`; give only one";
-            checks.refuse("/calibration", ErrorCode::Conflict, complaint);
+        (_, _, hull_white) => {
+            let pointer = if hull_white.is_some() { "/hull_white" } else { "/calibration" };
+            checks.refuse(
+                pointer,
+                ErrorCode::Conflict,
+                "takes the place of `rate_model`; give only one model",
+            );
             None
         }
     }
 }
 
-fn given_rates(model: &RateModel, checks: &mut Checks) -> Option<PricingRates> {
-    let RateModel::Cir(model) = model else {
-        let name = model.name();
-        let complaint =
-            format!("is `{name}`, but this method takes only `cir`; a `curve` gives it negative rates");
-        checks.refuse("/rate_model/type", ErrorCode::UnknownValue, complaint);
-        return None;
-    };
-    check_cir(&model.dynamics(), "/rate_model", checks);
-    checks.warn_if_high_rate("/rate_model/short_rate", model.short_rate);
-    Some(PricingRates { cir: model.dynamics(), short_rate: model.short_rate, calibration: None })
+fn given_rates(given: RateModel, checks: &mut Checks) -> PricingRates {
+    let (short_rate, model) = given.check("/rate_model", checks);
+    if let ShortRate::Gaussian(model) = model {
+        warn_of_wide_gaussian(model.volatility, "/rate_model/volatility", checks);
+    }
+    PricingRates { model, short_rate: Some(short_rate), calibration: None }
+}
+
+pub fn warn_of_wide_gaussian(volatility: f64, pointer: &str, checks: &mut Checks) {
+    if volatility > HIGHEST_USUAL_VOLATILITY {
+        let message = format!(
+            "{} is {volatility}, which in a Gaussian model moves rates by {:.1} points a year. It is not \
+             multiplied by the rate's root, as a CIR volatility is.",
+            field_name(pointer),
+            100.0 * volatility
+        );
+        checks.warn(WarningCode::HighRate, message);
+    }
 }
 
 fn calibrated_rates(
@@ -69,7 +96,11 @@ fn calibrated_rates(
         );
         checks.warn(WarningCode::PoorFit, message);
     }
-    Some(PricingRates { cir: model.cir, short_rate: model.short_rate, calibration: Some(fit) })
+    Some(PricingRates {
+        model: ShortRate::Cir(model.cir),
+        short_rate: Some(model.short_rate),
+        calibration: Some(fit),
+    })
 }
 
 fn compare_with_quotes(quotes: &[ZeroRate], fitted_rates: &[f64]) -> CalibrationFit {
@@ -81,8 +112,7 @@ fn compare_with_quotes(quotes: &[ZeroRate], fitted_rates: &[f64]) -> Calibration
     CalibrationFit { rmse: (sum_of_squares / rates.len() as f64).sqrt(), rates }
 }
 
-/// Adds the index to the rate model, and shifts it to reprice any `curve`. That shift is known as CIR++, and
-/// is not in the paper.
+/// Adds the index to the rate model, and shifts it to reprice any `curve`. That shift is not in the paper.
 pub fn pricing(
     request: &ReserveRiskRequest,
     rates: &PricingRates,
@@ -97,18 +127,52 @@ pub fn pricing(
     }
 
     let years = book.longest(|instrument| instrument.curve_years(0)).max(request.horizon);
-    let mut todays_curve = ShiftedCir::plain(&rates.cir, years);
-    if let Some(curve) = &request.curve {
-        let curve = curve.check("/curve", years as f64, checks)?;
-        todays_curve = todays_curve.fitted(rates.short_rate, years, |time| curve.log_discount(time));
+    let mut curve = None;
+    if let Some(given) = &request.curve {
+        curve = Some(given.check("/curve", years as f64, checks)?);
+    }
+    let (short_rate, model) = rates.starting_on(curve.as_ref());
+    for (index, state) in request.horizon_states.iter().enumerate() {
+        check_short_rate(state.short_rate, model, || format!("/horizon_states/{index}/short_rate"), checks);
+    }
+    let mut todays_curve = ShiftedModel::plain(model, years);
+    if let Some(curve) = curve {
+        todays_curve = todays_curve.fitted_throughout(short_rate, years, curve.into());
     }
     Some(Pricing {
-        cir: rates.cir,
-        short_rate: rates.short_rate,
+        model,
+        short_rate,
         equity_volatility: request.equity.map_or(0.0, |equity| equity.volatility),
         dividend_yield: request.equity.map_or(0.0, |equity| equity.dividend_yield),
         curves: (0..=request.horizon).map(|year| todays_curve.rolled(year)).collect(),
     })
+}
+
+impl PricingRates {
+    fn starting_on(&self, curve: Option<&ZeroCurve>) -> (f64, ShortRate) {
+        match (self.short_rate, self.model, curve) {
+            (None, ShortRate::Gaussian(model), Some(curve)) => {
+                let short_rate = curve.shortest_force();
+                (short_rate, ShortRate::Gaussian(Vasicek { long_run_mean: short_rate, ..model }))
+            }
+            (short_rate, model, _) => (short_rate.unwrap_or_default(), model),
+        }
+    }
+}
+
+/// Refuses a short rate from which the model cannot price.
+pub fn check_short_rate(
+    rate: f64,
+    model: ShortRate,
+    pointer: impl Fn() -> String,
+    checks: &mut Checks,
+) -> Option<f64> {
+    if model.nearest_allowed(rate) == rate {
+        return Some(rate);
+    }
+    let complaint = format!("is {rate}; under `cir` it must be at least 0, so price by `vasicek`");
+    checks.refuse(&pointer(), ErrorCode::OutOfRange, complaint);
+    None
 }
 
 /// Refuses an index `volatility` for which volatility × √horizon exceeds [`MAX_INDEX_DEVIATION`].

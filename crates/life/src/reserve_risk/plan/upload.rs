@@ -12,6 +12,7 @@ use halley_method::{Checks, ErrorCode, WarningCode};
 use halley_numerics::statistics::moments::mean;
 use indexmap::IndexMap;
 
+use super::pricing_model::check_short_rate;
 use crate::reserve_risk::book::PolicyBook;
 use crate::reserve_risk::market::{IndexBasis, OuterScenarios, Pricing, YearStates};
 use crate::reserve_risk::{ScenarioRow, UploadedScenarios};
@@ -46,25 +47,26 @@ pub fn scenarios(
 
     let rows_by_year = arrange(&upload.scenarios, curve_years.len(), horizon, checks)?;
     let mut scenarios = OuterScenarios::new(IndexBasis::Spot, 0);
-    for (rows, &years) in rows_by_year.iter().zip(&curve_years) {
+    let first_year = horizon + 1 - curve_years.len();
+    for (year, (rows, &years)) in (first_year..).zip(rows_by_year.iter().zip(&curve_years)) {
         let mut states = YearStates::default();
         for &row in rows {
             push_rates(upload, row, years, pricing, &mut states, checks)?;
         }
+        let needs_index =
+            book.any(|instrument| instrument.needs_index() && instrument.term().min(horizon) == year);
+        for &row in rows {
+            let index_ratio = upload.scenarios[row].index_ratio;
+            if needs_index && index_ratio.is_none() {
+                let complaint = "is required for equity-indexed annuities";
+                return refuse_cell(row, "index_ratio", ErrorCode::MissingField, complaint, checks);
+            }
+            states.log_indices.push(index_ratio.map_or(0.0, f64::ln));
+        }
         scenarios.years.push(states);
     }
 
-    let needs_index = book.needs_index();
-    for &row in rows_by_year.last()? {
-        let index_ratio = upload.scenarios[row].index_ratio;
-        if needs_index && index_ratio.is_none() {
-            let complaint = "is required for equity-indexed annuities";
-            return refuse_cell(row, "index_ratio", ErrorCode::MissingField, complaint, checks);
-        }
-        scenarios.log_indices.push(index_ratio.map_or(0.0, f64::ln));
-    }
-
-    warn_of_unlikely_units(&scenarios, needs_index, horizon, checks);
+    warn_of_unlikely_units(&scenarios, book.needs_index(), horizon, checks);
     Some(scenarios)
 }
 
@@ -85,7 +87,7 @@ fn warn_of_unlikely_units(
         checks.warn(WarningCode::HighRate, message);
     }
 
-    let log_index = mean(&scenarios.log_indices);
+    let log_index = mean(scenarios.horizon_log_indices());
     if needs_index && log_index.abs() > USUAL_LOG_INDEX + USUAL_LOG_INDEX_PER_YEAR * horizon as f64 {
         let ratio = log_index.exp();
         let message = format!(
@@ -189,7 +191,9 @@ fn push_rates(
         let complaint = "is required, or `zero_rates` with `tenors`";
         return refuse_cell(index, "short_rate", ErrorCode::MissingField, complaint, checks);
     }
-    states.short_rates.push(row.short_rate.unwrap_or(pricing.short_rate));
+    let short_rate = row.short_rate.unwrap_or(pricing.short_rate);
+    let pointer = || format!("{ROWS_POINTER}/{index}/short_rate");
+    states.short_rates.push(check_short_rate(short_rate, pricing.model, pointer, checks)?);
     Some(())
 }
 
@@ -225,7 +229,7 @@ fn checked_zero_rates<'a>(
 }
 
 fn refuse_missing_year(first_row: usize, year: usize, horizon: usize, checks: &mut Checks) {
-    let reason = if year == horizon { "the horizon" } else { "an annuity's account depends on each year" };
+    let reason = if year == horizon { "the horizon" } else { "an annuity depends on the earlier years" };
     let complaint = format!(
         "starts a scenario that has no row at time {year} ({reason}); tie rows by `scenario` and `time`"
     );

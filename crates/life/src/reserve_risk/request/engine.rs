@@ -54,7 +54,7 @@ pub struct ProxyOptions {
 }
 
 /// `uniform` spreads the fitting states evenly over 4 standard deviations on each side of the means of
-/// √(short rate) and ln(index), which helps in the tail. `scenarios` uses the outer scenarios themselves, and
+/// the short rate (or under CIR its root) and ln(index), which helps in the tail. `scenarios` uses the outer scenarios themselves, and
 /// is always used when the scenarios have curves of their own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]

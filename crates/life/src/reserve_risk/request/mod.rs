@@ -27,13 +27,15 @@ pub struct ReserveRiskRequest {
     /// its `mortality_basis`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mortality_bases: Option<BTreeMap<String, Mortality>>,
-    /// The model of the short rate under the pricing measure Q, which must be of type `cir`. Give this or
-    /// `calibration`.
+    /// The model of the short rate under the pricing measure Q. Give this, `calibration` or `hull_white`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rate_model: Option<RateModel>,
     /// Yields to which the pricing model is fitted, in place of `rate_model`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub calibration: Option<CirCalibration>,
+    /// The Gaussian model on today's curve, in place of `rate_model`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hull_white: Option<HullWhite>,
     /// Today's curve, to which the pricing model is shifted so that it reprices it exactly. It must reach
     /// each contract's term, and for an interest-sensitive annuity term + crediting_tenor - 1. If it is left
     /// out, the model's own curve is used.
@@ -46,7 +48,7 @@ pub struct ReserveRiskRequest {
     /// run.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub real_world: Option<RealWorld>,
-    /// The whole years until the policies are valued again. It may not exceed the shortest term.
+    /// The whole years until the policies are valued again.
     #[schema(minimum = 1, maximum = 100, default = 1)]
     #[schema(extensions(("x-unit" = json!("years"))))]
     pub horizon: usize,
@@ -108,6 +110,21 @@ impl RiskMethod {
     }
 }
 
+/// The model of Hull and White, which is Vasicek's shifted to today's curve. Its short rate starts at the
+/// curve's shortest yield, and is pulled back towards it.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct HullWhite {
+    /// The speed, per year, at which a move in the short rate fades.
+    #[schema(minimum = 0.000001, maximum = 20)]
+    #[schema(extensions(("x-unit" = json!("force_per_year"))))]
+    pub mean_reversion: f64,
+    /// The yearly size of the short rate's moves, as a decimal: 0.01 is one percentage point.
+    #[schema(minimum = 0, maximum = 0.2)]
+    #[schema(extensions(("x-unit" = json!("rate_per_year"))))]
+    pub volatility: f64,
+}
+
 /// The equity index under the pricing measure.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
@@ -127,8 +144,8 @@ pub struct PricingEquity {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct HorizonState {
-    /// The pricing model's short rate at the horizon, as a decimal.
-    #[schema(minimum = 0, maximum = 1)]
+    /// The pricing model's short rate at the horizon, as a decimal. Under CIR it cannot be negative.
+    #[schema(minimum = -0.2, maximum = 1)]
     #[schema(extensions(("x-unit" = json!("force_per_year"))))]
     pub short_rate: f64,
     /// The index at the horizon divided by the index today, so 1.05 is a rise of 5%.

@@ -16,8 +16,7 @@ pub enum RealWorld {
     Scenarios(UploadedScenarios),
 }
 
-/// A short rate that follows the model of Cox, Ingersoll and Ross (CIR) and a lognormal index, which are
-/// joined each year by a Gaussian copula.
+/// A short rate and a lognormal index, which are joined each year by a Gaussian copula.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ParametricWorld {
@@ -32,22 +31,36 @@ pub struct ParametricWorld {
     pub correlation: f64,
 }
 
-/// The parameters of the CIR model under the real-world measure.
+/// The parameters of the short rate under the real-world measure.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct RealWorldRates {
+    /// The kind of model. By default it is that of the pricing model.
+    #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
+    pub kind: Option<RateFamily>,
     /// The speed, per year, at which the short rate is pulled towards its long-run mean.
     #[schema(minimum = 0.000001, maximum = 20)]
     #[schema(extensions(("x-unit" = json!("force_per_year"))))]
     pub mean_reversion: f64,
-    /// The level to which the short rate returns, as a decimal.
-    #[schema(minimum = 0.000001, maximum = 1)]
+    /// The level to which the short rate returns, as a decimal. Under CIR it must be above zero.
+    #[schema(minimum = -0.2, maximum = 1)]
     #[schema(extensions(("x-unit" = json!("force_per_year"))))]
     pub long_run_mean: f64,
-    /// The factor σ in the short rate's random move σ √r dW, as a decimal. It is not a variance.
+    /// The factor σ in the short rate's random move, as a decimal. That move is σ √r dW under CIR, and σ dW
+    /// under Vasicek.
     #[schema(minimum = 0.000001, maximum = 1)]
     #[schema(extensions(("x-unit" = json!("rate_per_year"))))]
     pub volatility: f64,
+}
+
+/// Under `cir`, the model of Cox, Ingersoll and Ross, the short rate cannot fall below zero. Under `vasicek`
+/// it can.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum RateFamily {
+    Cir,
+    Vasicek,
 }
 
 /// A price index whose yearly log return is normal.
@@ -145,19 +158,19 @@ pub struct ScenarioRow {
     #[schema(extensions(("x-unit" = json!("years"))))]
     pub time: Option<usize>,
     /// The pricing model's short rate, as a decimal, from which the model gives the curve. Give this or
-    /// `zero_rates`, unless no contract has rate risk.
+    /// `zero_rates`, unless no contract has rate risk. Under CIR it cannot be negative.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 0, maximum = 1)]
+    #[schema(minimum = -0.2, maximum = 1)]
     #[schema(extensions(("x-unit" = json!("force_per_year"))))]
     pub short_rate: Option<f64>,
     /// The spot rates at `tenors`, as decimals. The pricing model is shifted to this curve, and its short
-    /// rate is the shortest yield, or 0 if that is negative.
+    /// rate is the shortest yield, or under CIR 0 if that is negative.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(max_items = 500)]
     #[schema(extensions(("x-unit" = json!("rate_per_year"))))]
     pub zero_rates: Option<Vec<f64>>,
-    /// The price index divided by its value today, so 1.05 is a rise of 5%. It is required at the horizon for
-    /// equity-indexed annuities.
+    /// The price index divided by its value today, so 1.05 is a rise of 5%. It is required at the horizon if
+    /// anything depends on the index, and at the term of an indexed annuity that matures earlier.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(exclusive_minimum = 0, maximum = 1000)]
     #[schema(extensions(("x-unit" = json!("multiple"))))]
