@@ -9,6 +9,7 @@
 //! | Turning rows into policies | `book` |
 //! | Projecting them | `engine` |
 //! | The analyses | `valuation`, `solved_premiums`, `capital`, `guarantees`, `movement` |
+//! | The book as `reserve-risk` takes it | `reduction` |
 //! | Presenting the answer | `run`, `result`, `report` |
 
 mod basis;
@@ -20,6 +21,7 @@ mod guarantees;
 mod mortalities;
 mod movement;
 mod plan;
+pub(crate) mod reduction;
 mod report;
 mod request;
 mod result;

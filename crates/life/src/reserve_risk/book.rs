@@ -1,6 +1,30 @@
-//! Contracts and the portfolio, as holdings of shared instruments.
+//! The portfolio and its parts, as holdings of shared instruments.
+
+use indexmap::IndexSet;
 
 use super::instruments::Instrument;
+
+/// The distinct instruments, in the order in which they were first held.
+#[derive(Default)]
+pub struct SharedInstruments(pub IndexSet<Instrument>);
+
+impl SharedInstruments {
+    /// A holding of `instrument`, which is added unless an equal one is already there.
+    pub fn hold(&mut self, amount: f64, instrument: Instrument) -> InstrumentHolding {
+        let (instrument, _) = self.0.insert_full(instrument);
+        InstrumentHolding { instrument, amount }
+    }
+}
+
+/// A position that is neither the portfolio nor a contract.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Product,
+    OtherLiabilities,
+    Assets,
+    /// The portfolio without its assets.
+    Liabilities,
+}
 
 /// An amount of one instrument.
 #[derive(Debug, Clone, Copy)]
@@ -11,7 +35,7 @@ pub struct InstrumentHolding {
     pub amount: f64,
 }
 
-/// A contract times its count, or the whole portfolio.
+/// A contract times its count, a [`Part`], or the whole portfolio.
 #[derive(Debug, Clone)]
 pub struct Position {
     pub id: String,
@@ -44,13 +68,24 @@ impl Position {
 #[derive(Debug)]
 pub struct PolicyBook {
     pub instruments: Vec<Instrument>,
-    /// The portfolio comes first, and then each contract in the order of the request.
+    /// The portfolio comes first, then its parts with the products first, and then each contract in the order
+    /// of the request.
     pub positions: Vec<Position>,
+    pub parts: Vec<Part>,
 }
 
 impl PolicyBook {
     /// The portfolio's index among the positions.
     pub const PORTFOLIO: usize = 0;
+
+    pub fn part_of(&self, position: usize) -> Option<Part> {
+        self.parts.get(position.checked_sub(1)?).copied()
+    }
+
+    /// The index of the first contract among the positions.
+    pub fn first_contract(&self) -> usize {
+        1 + self.parts.len()
+    }
 
     /// Whether any instrument passes the test.
     pub fn any(&self, is_wanted: impl Fn(&Instrument) -> bool) -> bool {

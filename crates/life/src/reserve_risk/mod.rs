@@ -3,7 +3,7 @@
 //!
 //! Throughout, X is the *outcome* whose distribution is wanted. Under Q and QPQ it is the value at the
 //! horizon and any earlier payments, discounted on today's curve. Under P it is all the payments, discounted
-//! along a real-world path. A *position* is one contract times its count, or the whole portfolio.
+//! along a real-world path. A *position* is one contract times its count, another part such as a product, or the whole portfolio.
 //!
 //! | Module | Its job |
 //! |---|---|
@@ -13,7 +13,8 @@
 //! | `book`, `valuer` | Positions as holdings of instruments, and the instruments' values on one date |
 //! | `plan` | Checks the request, breaks its contracts into instruments, and chooses the engine |
 //! | `engine` | Finds the distribution of each position's X |
-//! | `risk`, `profile`, `run` | Turn distributions and values into the result |
+//! | `whole_book`, `grouping` | Reduce a real book to instruments, and measure what that loses |
+//! | `risk`, `split`, `profile`, `run` | Turn distributions and values into the result |
 //!
 //! `docs/adding-a-product.md` explains how to add a kind of contract.
 
@@ -21,6 +22,7 @@ mod book;
 mod columns;
 mod effort;
 mod engine;
+mod grouping;
 mod instruments;
 mod market;
 mod plan;
@@ -30,8 +32,10 @@ mod request;
 mod result;
 mod risk;
 mod run;
+mod split;
 mod valuer;
 mod warnings;
+mod whole_book;
 
 use halley_input::rules::TableRules;
 use halley_method::vocabulary::Simulation;
@@ -40,6 +44,8 @@ use halley_method::{
 };
 pub use request::*;
 pub use result::*;
+
+use crate::life_projection::LifeProjection;
 
 /// The `reserve-risk` method.
 ///
@@ -94,10 +100,12 @@ impl Method for ReserveRisk {
         .with_tables(&[
             "best_estimates",
             "calibration",
+            "drivers",
             "histogram",
             "horizon_values",
             "nested_convergence",
             "risk",
+            "stresses",
             "value_profile",
             "zero_rates",
         ]);
@@ -107,7 +115,7 @@ impl Method for ReserveRisk {
     type Output = ReserveRiskResult;
 
     fn table_rules() -> Vec<TableRules> {
-        columns::rules()
+        columns::rules().into_iter().chain(LifeProjection::table_rules()).collect()
     }
 
     fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
@@ -124,7 +132,10 @@ impl Method for ReserveRisk {
     }
 
     fn run(plan: &Self::Plan, context: &Context, checks: &mut Checks) -> Result<Self::Output, Failure> {
-        Ok(run::run(plan, context, checks)?)
+        match &plan.unreduced {
+            Some(unreduced) => whole_book::run(plan, unreduced, context, checks),
+            None => Ok(run::run(plan, &run::BookFindings::default(), context, checks)?),
+        }
     }
 
     fn report(request: &Self::Request, result: &Self::Output) -> Report {

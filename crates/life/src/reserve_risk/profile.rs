@@ -9,10 +9,11 @@ use halley_numerics::statistics::sample::range;
 use super::book::{PolicyBook, Position};
 use super::effort::PROFILE_POINTS;
 use super::engine::accurate_value;
+use super::instruments::Instrument;
 use super::market::OuterScenarios;
 use super::plan::{Plan, ScenarioSource};
 use super::valuer::Valuer;
-use super::{HorizonState, MarketDriver, ProfilePoint};
+use super::{HorizonState, MarketDriver, ProfilePoint, RiskDriver};
 
 /// Under a model, a profile spans the states whose normal score is no further from zero than this.
 const PROFILE_SCORE: f64 = 3.0;
@@ -42,7 +43,8 @@ impl UnitValues {
         context: &Context,
     ) -> Result<Vec<Self>, Cancelled> {
         let scenarios = OuterScenarios::straight_to(today.date.pricing, states);
-        let valuer = today.for_scenarios(&scenarios);
+        let mut valuer = today.for_scenarios(&scenarios);
+        valuer.date.counts_earlier_payments = false;
         let context = context.named("states");
         context.map(states.len(), |path| Self::in_scenario(&valuer, &scenarios, path, &context))
     }
@@ -54,11 +56,12 @@ impl UnitValues {
         context: &Context,
     ) -> Result<Self, Cancelled> {
         let state = valuer.state(scenarios, path);
-        let mut stream = context.stream(path);
+        // A profile of accounts would be ragged unless all its states shared their inner paths.
+        let follows_fund = valuer.instruments.iter().any(Instrument::follows_fund);
+        let mut stream = context.stream(if follows_fund { 0 } else { path });
         let mut values = Vec::with_capacity(valuer.instruments.len());
         for (index, instrument) in valuer.instruments.iter().enumerate() {
-            let is_already_paid = instrument.term() < valuer.date.elapsed;
-            if is_already_paid {
+            if instrument.is_paid_before(valuer.date.elapsed) {
                 values.push(SimulatedValue::default());
                 continue;
             }
@@ -89,14 +92,10 @@ impl UnitValues {
 /// The portfolio's value at the horizon as each driver that matters moves, and the other stays as it is
 /// today.
 pub fn value_profile(plan: &Plan, today: &Valuer, context: &Context) -> Result<Vec<ProfilePoint>, Cancelled> {
-    let horizon = plan.horizon();
     let extremes = DriverExtremes::of(plan);
-    let depends_on_rates = plan
-        .book
-        .any(|instrument| instrument.curve_years(horizon) > 0 || instrument.is_path_dependent(horizon));
 
     let mut states = Vec::new();
-    if depends_on_rates {
+    if plan.drivers().contains(&RiskDriver::InterestRates) {
         for short_rate in points_across(extremes.short_rates) {
             states.push(HorizonState { short_rate, index_ratio: 1.0 });
         }

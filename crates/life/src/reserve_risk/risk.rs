@@ -17,6 +17,7 @@ use halley_method::SimulatedValue;
 
 use super::book::Position;
 use super::engine::{NestedWorkings, PositionDistribution};
+use super::grouping::ReductionError;
 use super::plan::EngineSettings;
 use super::{MethodRisk, NestedEstimate, NestedReport, RiskAtLevel, RiskFigure, RiskMethod};
 
@@ -26,6 +27,7 @@ pub struct RiskBaseline<'a> {
     pub best_estimate: SimulatedValue,
     /// The error that the grid for crediting floors leaves in the position's value.
     pub grid_error: f64,
+    pub reduction: ReductionError,
 }
 
 /// A quantile or a tail mean of X.
@@ -66,7 +68,8 @@ impl RiskBaseline<'_> {
             measured_from,
             levels,
             distribution: distribution.clone(),
-            numerical_error: found.integration_error + grid_error,
+            numerical_error: found.integration_error + grid_error + self.reduction.interpolation,
+            grouping_error: self.reduction.grouping_at_horizon,
             nested,
             proxy: found.proxy,
         }
@@ -103,7 +106,7 @@ impl RiskBaseline<'_> {
     fn figure(&self, method: RiskMethod, found: &PositionDistribution, estimate: TailEstimate) -> RiskFigure {
         let is_run_off = method == RiskMethod::P;
         let risk = estimate.value - self.measured_from(method, found);
-        let standard_error = if is_run_off {
+        let noise = if is_run_off {
             estimate.error_from_mean
         } else {
             estimate.standard_error.hypot(self.best_estimate.standard_error)
@@ -114,7 +117,7 @@ impl RiskBaseline<'_> {
         };
         RiskFigure {
             risk,
-            standard_error,
+            standard_error: noise.hypot(self.reduction.grouping_at_horizon),
             risk_from_mean: estimate.value - found.summary.distribution.mean,
             share_of_best_estimate: share_of(self.best_estimate.value),
             share_of_premium: self.position.premium.and_then(share_of),

@@ -4,15 +4,19 @@ use halley_method::vocabulary::{RateModel, ZeroRate};
 use halley_method::{Cancelled, Checks, Context};
 use halley_numerics::statistics::distribution::SimulatedValue;
 
-use super::book::{PolicyBook, Position};
-use super::engine::{self, PositionDistribution};
+use super::book::{Part, PolicyBook, Position};
+use super::engine::{self, RunFindings};
+use super::grouping::ReductionErrors;
 use super::instruments::FloorValues;
 use super::market::Pricing;
 use super::plan::{Plan, cost};
 use super::profile::{UnitValues, value_profile};
 use super::risk::RiskBaseline;
 use super::valuer::Valuer;
-use super::{HorizonValue, MartingaleCheck, ReserveRiskResult, ReserveValuation, RiskBin, warnings};
+use super::{
+    DriverRisk, HorizonValue, MartingaleCheck, ReserveRiskResult, ReserveValuation, RiskBin, StandardFormula,
+    split, warnings,
+};
 
 /// The martingale check allows this many standard errors, which keeps false alarms rare even among hundreds
 /// of contracts.
@@ -20,7 +24,19 @@ const MARTINGALE_STANDARD_ERRORS: f64 = 5.0;
 /// It also allows this share of the position's gross value, for rounding and numerical integration.
 const MARTINGALE_ROUNDING: f64 = 1e-6;
 
-pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<ReserveRiskResult, Cancelled> {
+/// What is known of a book before its risk is measured. The default is for a request with none.
+#[derive(Default)]
+pub struct BookFindings {
+    pub errors: ReductionErrors,
+    pub formula: Option<StandardFormula>,
+}
+
+pub fn run(
+    plan: &Plan,
+    book: &BookFindings,
+    context: &Context,
+    checks: &mut Checks,
+) -> Result<ReserveRiskResult, Cancelled> {
     let stages = context.stages(&cost::stage_weights(plan));
     let [on_grid, on_runs @ .., on_martingale, on_states] = stages.as_slice() else {
         unreachable!("there is a stage for each run, and three more")
@@ -31,7 +47,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Reserv
 
     let mut by_run = Vec::with_capacity(plan.runs.len());
     for (run, on_run) in plan.runs.iter().zip(on_runs) {
-        by_run.push(engine::distributions(plan, run, &today, on_run)?);
+        by_run.push(engine::run(plan, run, &today, on_run)?);
     }
     let forward_means = engine::forward_means(plan, &today, on_martingale)?;
 
@@ -40,10 +56,19 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Reserv
     let state_values = UnitValues::at_horizon(&today, &plan.horizon_states, &on_requested)?;
     let value_profile = value_profile(plan, &today, &on_profile)?;
 
-    let findings = Findings { plan, today, todays_values, state_values, by_run, forward_means };
+    let findings = Findings { plan, book, today, todays_values, state_values, by_run, forward_means };
+    let portfolio = findings.valuation(PolicyBook::PORTFOLIO);
+    let contracts = plan.book.first_contract()..plan.book.positions.len();
     let result = ReserveRiskResult {
-        portfolio: findings.valuation(PolicyBook::PORTFOLIO),
-        contracts: (1..plan.book.positions.len()).map(|index| findings.valuation(index)).collect(),
+        drivers: findings.drivers(&portfolio),
+        portfolio,
+        contracts: contracts.map(|index| findings.valuation(index)).collect(),
+        products: findings.valuations(Part::Product).collect(),
+        other_liabilities: findings.valuations(Part::OtherLiabilities).next(),
+        assets: findings.valuations(Part::Assets).next(),
+        liabilities: findings.valuations(Part::Liabilities).next(),
+        book: None,
+        standard_formula: None,
         rate_model: RateModel::new(plan.pricing.short_rate, plan.pricing.model),
         calibration: plan.calibration.clone(),
         zero_rates: zero_rates(&plan.pricing),
@@ -64,31 +89,48 @@ fn floor_values(plan: &Plan, context: &Context) -> Result<Option<FloorValues>, C
 /// Everything that was calculated, before it is arranged by position.
 struct Findings<'a> {
     plan: &'a Plan,
+    book: &'a BookFindings,
     today: Valuer<'a>,
     todays_values: UnitValues,
     /// The instruments' values in each of the request's `horizon_states`.
     state_values: Vec<UnitValues>,
-    /// For each run, the distribution of each reported position.
-    by_run: Vec<Vec<PositionDistribution>>,
+    by_run: Vec<RunFindings>,
     /// For each reported position, the mean of its outcome under the forward measure.
     forward_means: Vec<SimulatedValue>,
 }
 
 impl Findings<'_> {
+    fn valuations(&self, part: Part) -> impl Iterator<Item = ReserveValuation> {
+        let book = &self.plan.book;
+        let positions = (1..book.first_contract()).filter(move |&index| book.part_of(index) == Some(part));
+        positions.map(|index| self.valuation(index))
+    }
+
+    fn drivers(&self, portfolio: &ReserveValuation) -> Vec<DriverRisk> {
+        let errors = self.book.errors.of(self.plan, PolicyBook::PORTFOLIO);
+        let runs = portfolio.risk.iter().zip(&self.by_run);
+        runs.flat_map(|(whole, run)| split::rows(whole, &run.drivers, errors, self.book.formula.as_ref()))
+            .collect()
+    }
+
     /// The figures of the position with this index in the book.
     fn valuation(&self, index: usize) -> ReserveValuation {
         let position = &self.plan.book.positions[index];
-        let baseline = self.baseline(position);
+        let baseline = self.baseline(index);
         let best_estimate = baseline.best_estimate;
 
         let mut risk = Vec::new();
         let mut martingale = None;
         if index < self.plan.reported_positions {
-            for (run, distributions) in self.plan.runs.iter().zip(&self.by_run) {
-                risk.push(baseline.risk(run.method, &distributions[index], &self.plan.settings));
+            for (run, found) in self.plan.runs.iter().zip(&self.by_run) {
+                risk.push(baseline.risk(run.method, &found.positions[index], &self.plan.settings));
             }
             let gross_value = self.todays_values.gross_value(position);
-            martingale = Some(martingale_check(self.forward_means[index], best_estimate, gross_value));
+            martingale = Some(martingale_check(
+                self.forward_means[index],
+                self.todays_values.of(position),
+                gross_value,
+            ));
         }
 
         ReserveValuation {
@@ -103,10 +145,14 @@ impl Findings<'_> {
         }
     }
 
-    fn baseline<'a>(&self, position: &'a Position) -> RiskBaseline<'a> {
+    fn baseline(&self, index: usize) -> RiskBaseline<'_> {
+        let position = &self.plan.book.positions[index];
+        let reduction = self.book.errors.of(self.plan, index);
+        let SimulatedValue { value, standard_error, .. } = self.todays_values.of(position);
         RiskBaseline {
             position,
-            best_estimate: self.todays_values.of(position),
+            best_estimate: SimulatedValue::new(value, standard_error.hypot(reduction.grouping_today)),
+            reduction,
             grid_error: position.absolute_total(|instrument| self.today.grid_error(instrument)),
         }
     }
@@ -127,11 +173,11 @@ impl Findings<'_> {
 
     /// The portfolio's histogram under each method, with the amount that risk is measured from as its zero.
     fn histogram(&self) -> Vec<RiskBin> {
-        let baseline = self.baseline(&self.plan.book.positions[PolicyBook::PORTFOLIO]);
+        let baseline = self.baseline(PolicyBook::PORTFOLIO);
         let mut bins = Vec::new();
-        for (run, distributions) in self.plan.runs.iter().zip(&self.by_run) {
+        for (run, found) in self.plan.runs.iter().zip(&self.by_run) {
             let method = run.method;
-            let portfolio = &distributions[PolicyBook::PORTFOLIO];
+            let portfolio = &found.positions[PolicyBook::PORTFOLIO];
             let origin = baseline.measured_from(method, portfolio);
             for bin in &portfolio.histogram {
                 let probability = bin.probability;

@@ -22,13 +22,13 @@ impl<'a> Valuer<'a> {
         instruments: &'a [Instrument],
         floors: Option<&'a FloorValues>,
     ) -> Self {
-        Self { date: PricingDate { pricing, elapsed: 0, basis: IndexBasis::Spot }, instruments, floors }
+        Self { date: PricingDate::new(pricing, 0, IndexBasis::Spot), instruments, floors }
     }
 
     /// A valuer for states at the horizon whose curve is the pricing model's own.
     pub fn at_horizon(&self, basis: IndexBasis) -> Self {
         let pricing = self.date.pricing;
-        Self { date: PricingDate { pricing, elapsed: pricing.horizon(), basis }, ..*self }
+        Self { date: PricingDate::new(pricing, pricing.horizon(), basis), ..*self }
     }
 
     /// A valuer for the states that these scenarios reach at the horizon.

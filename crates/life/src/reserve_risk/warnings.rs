@@ -22,21 +22,21 @@ const HEAVY_TAIL_DEVIATION: f64 = 2.0;
 
 pub fn review(plan: &Plan, result: &ReserveRiskResult, checks: &mut Checks) {
     review_market(plan, checks);
-    if plan.reported_positions == 1 {
+    if plan.reported_positions < plan.book.positions.len() {
         let message = "Risk is given for the portfolio only; set by_contract to true for each contract's.";
         checks.warn(WarningCode::PortfolioOnly, message);
     }
-    if result.portfolio.equivalent_single_premium.is_none() {
+    if result.contracts.iter().any(|contract| contract.equivalent_single_premium.is_none()) {
         let message =
             "Risk as a share of premium is null wherever an endowment has no gross_premium and pricing_rate.";
         checks.warn(WarningCode::PremiumUnknown, message);
     }
 
     review_position("the portfolio", &result.portfolio, checks);
-    // A single contract's figures are the portfolio's, so its warnings would be repeats.
-    if result.contracts.len() > 1 {
-        for contract in result.contracts.iter().filter(|contract| !contract.risk.is_empty()) {
-            review_position(&format!("\"{}\"", shortened(&contract.id)), contract, checks);
+    // A single part's figures are the portfolio's, so its warnings would be repeats.
+    if result.parts().count() > 1 {
+        for part in result.parts().filter(|part| !part.risk.is_empty()) {
+            review_position(&format!("\"{}\"", shortened(&part.id)), part, checks);
         }
     }
 }
@@ -131,7 +131,9 @@ fn warn_of_low_precision(name: &str, risk: &MethodRisk, best_estimate: f64, chec
 
     if largest_error > NOTABLE_ERROR_SHARE * largest_risk {
         let remedy = if largest_error == risk.numerical_error {
-            "a less extreme pricing model"
+            "a less extreme model"
+        } else if risk.grouping_error > largest_error / 2.0 {
+            "more `model_points`"
         } else if risk.nested.is_some() {
             "more scenarios and inner paths"
         } else if risk.proxy.is_some() {

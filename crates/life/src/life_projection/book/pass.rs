@@ -65,6 +65,11 @@ impl<'a> Block<'a> {
         })
     }
 
+    /// The same block with other policies, which must come from it.
+    pub fn with_policies<'b>(&'b self, policies: &'b [Policy]) -> Block<'b> {
+        Block { policies, ..*self }
+    }
+
     /// A policy's id, which is empty if it has none.
     #[inline]
     pub fn id_of(&self, policy: &Policy) -> &'a str {

@@ -14,11 +14,13 @@ mod risk_margin;
 use std::array::from_fn;
 
 use halley_actuarial::rates::shocks::Direction;
-use halley_method::{Cancelled, Checks, Context, Failure};
+use halley_method::{Cancelled, Checks, Context, Failure, StorageError};
 
-use super::book::{Block, Pass};
+use super::basis::Basis;
+use super::book::{Block, Book, Pass};
 use super::engine::{
-    Batch, Conduct, Contract, Lanes, Market, MonthTotals, Rate, Recorder, Run, State, Stress, add_months,
+    Batch, Conduct, Contract, Lanes, Market, MonthTotals, Policy, Rate, Recorder, Run, State, Stress,
+    add_months,
 };
 use super::plan::{CapitalPlan, LIFE_STRESSES, Plan, StressAmounts};
 use super::valuation::id_and_count_columns;
@@ -60,7 +62,23 @@ pub fn assess(
     context: &Context,
     checks: &mut Checks,
 ) -> Result<LifeCapital, Failure> {
-    let mut basis = plan.basis.clone();
+    let mut table = id_and_count_columns(&[&LIFE_COLUMNS[..], &OTHER_COLUMNS].concat());
+    let list = |block: &Block, policy: &Policy, changes: &[f64]| block.list(policy, changes, &mut table);
+    let totals = stress(&plan.book, &plan.basis, capital, market, context, checks, list)?;
+    Ok(LifeCapital { by_policy: context.keep_table("capital_by_policy", table)?, ..totals })
+}
+
+/// Gives the capital without its table by policy. Each policy's changes are handed to `list`.
+pub fn stress(
+    policies: &Book,
+    basis: &Basis,
+    capital: &CapitalPlan,
+    market: &Market,
+    context: &Context,
+    checks: &mut Checks,
+    mut list: impl FnMut(&Block, &Policy, &[f64]) -> Result<(), StorageError>,
+) -> Result<LifeCapital, Failure> {
+    let mut basis = basis.clone();
     basis.rates[Rate::MassLapse as usize] = Some(capital.mass_lapse.clone());
     let shocked = [Direction::Up, Direction::Down].map(|direction| {
         let log_discount =
@@ -72,10 +90,9 @@ pub fn assess(
     let mut rises = StressAmounts::default();
     let mut netted = PolicyChanges::default();
     let mut book = BlockChanges::default();
-    let mut table = id_and_count_columns(&[&LIFE_COLUMNS[..], &OTHER_COLUMNS].concat());
     let pass = Pass {
         wants: &|contract: &Contract, _: &str| !contract.is_new(),
-        ..Pass::new(&plan.book, &basis, market)
+        ..Pass::new(policies, &basis, market)
     };
     pass.run(
         context,
@@ -88,7 +105,7 @@ pub fn assess(
                 rises = from_fn(|stress| rises[stress] + life[stress].max(0.0));
                 netted.life = from_fn(|stress| netted.life[stress] + life[stress]);
                 netted.interest = from_fn(|direction| netted.interest[direction] + interest[direction]);
-                block.list(policy, &[&life[..], &interest, &[unstressed]].concat(), &mut table)?;
+                list(block, policy, &[&life[..], &interest, &[unstressed]].concat())?;
             }
             add_months(&mut book.months, &changes.months);
             add_years(&mut book.later, &changes.later);
@@ -114,7 +131,7 @@ pub fn assess(
             let later: Vec<f64> = book.later.iter().map(|rises| capital.combine(rises).capital).collect();
             risk_margin::margin(terms, combined.capital, &later, &book.months, &basis, market)
         }),
-        by_policy: context.keep_table("capital_by_policy", table)?,
+        by_policy: None,
     })
 }
 

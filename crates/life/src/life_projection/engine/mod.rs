@@ -15,6 +15,7 @@ mod loan;
 mod market;
 mod mass_lapse;
 mod month;
+mod paths;
 mod periods;
 mod policy;
 mod pricing;
@@ -28,7 +29,8 @@ pub use flows::{Count, Flow, FlowValues, MonthTotals, Recorder, Working, add_mon
 use halley_actuarial::life::monthly::MONTHS_PER_YEAR;
 use halley_numerics::vector::LANES;
 pub use market::{MOST_MONTHS, Market};
-pub use periods::Stress;
+pub use paths::PathMonth;
+pub use periods::{Levels, Periods, Stress};
 pub use policy::{Annuity, Contract, NEVER, Policy, Rate};
 pub use run::Run;
 pub use state::State;

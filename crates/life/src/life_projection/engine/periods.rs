@@ -7,7 +7,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
 use halley_actuarial::life::monthly::{MONTHS_PER_YEAR, monthly_growth, monthly_rate};
-use halley_numerics::vector::level;
+use halley_numerics::vector::{LANES, level};
 
 use super::{Batch, Lanes, Rate};
 
@@ -40,6 +40,19 @@ impl Stress {
     };
 }
 
+/// The factors on the yearly rates in each lane, for the whole of a run.
+#[derive(Debug, Clone, Copy)]
+pub struct Levels {
+    pub mortality: Lanes,
+    pub lapse: Lanes,
+}
+
+impl Levels {
+    pub fn shared([mortality, lapse]: [f64; 2]) -> Self {
+        Self { mortality: [mortality; LANES], lapse: [lapse; LANES] }
+    }
+}
+
 /// The rates are monthly, unless their names say otherwise.
 #[derive(Debug, Clone, Default)]
 pub struct Period {
@@ -61,16 +74,37 @@ pub struct Periods {
     pub(super) stress: Stress,
 }
 
+impl Periods {
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+}
+
 impl Batch {
     /// The periods of those of the `months` in which anything happens.
     pub fn periods(&self, stress: Stress, months: Range<usize>) -> Periods {
+        self.periods_under(stress, &Levels::shared([stress.mortality, stress.lapse]), months)
+    }
+
+    pub fn periods_at(&self, levels: &Levels, months: Range<usize>) -> Periods {
+        self.periods_under(Stress::NONE, levels, months)
+    }
+
+    /// The `levels` take the place of the stress's own factors on deaths and lapses.
+    fn periods_under(&self, stress: Stress, levels: &Levels, months: Range<usize>) -> Periods {
         let months = months.start..months.end.min(self.month_count);
-        Periods { list: dispatch!(level(), simd => periods_of(simd, self, stress, months)), stress }
+        Periods { list: dispatch!(level(), simd => periods_of(simd, self, stress, levels, months)), stress }
     }
 }
 
 #[inline(always)]
-fn periods_of<S: Simd>(simd: S, batch: &Batch, stress: Stress, months: Range<usize>) -> Vec<Period> {
+fn periods_of<S: Simd>(
+    simd: S,
+    batch: &Batch,
+    stress: Stress,
+    levels: &Levels,
+    months: Range<usize>,
+) -> Vec<Period> {
     let catastrophe_end = if stress.catastrophe > 0.0 { months.start + MONTHS_PER_YEAR } else { 0 };
     let mut periods = Vec::with_capacity(months.len() / MONTHS_PER_YEAR + 3);
     let mut period = Period::default();
@@ -85,12 +119,13 @@ fn periods_of<S: Simd>(simd: S, batch: &Batch, stress: Stress, months: Range<usi
         }
         period.months = start..end;
         period.year = year;
-        set_death_rates(simd, batch, stress.mortality, extra_deaths, &mut period);
+        set_death_rates(simd, batch, levels.mortality, extra_deaths, &mut period);
 
         // The other rates are those of the period before, unless they have changed.
         if periods.is_empty() || batch.changes_in(Rate::Lapse, year) {
             let yearly = f64x8::load_array(simd, batch.rate(Rate::Lapse, year));
-            let stressed = (yearly * stress.lapse).max(yearly - stress.lapse_fall_limit);
+            let stressed =
+                (yearly * f64x8::load_array(simd, levels.lapse)).max(yearly - stress.lapse_fall_limit);
             period.lapse_rate = monthly_rate(simd, stressed).to_array();
         }
         if periods.is_empty() || batch.changes_in(Rate::ExpenseInflation, year) {
@@ -104,17 +139,17 @@ fn periods_of<S: Simd>(simd: S, batch: &Batch, stress: Stress, months: Range<usi
 }
 
 #[inline(always)]
-fn set_death_rates<S: Simd>(simd: S, batch: &Batch, factor: f64, extra: f64, period: &mut Period) {
+fn set_death_rates<S: Simd>(simd: S, batch: &Batch, factor: Lanes, extra: f64, period: &mut Period) {
     let multiplier = f64x8::load_array(simd, batch.rate(Rate::MortalityMultiplier, period.year))
         * f64x8::load_array(simd, batch.terms.mortality_multiplier);
     let usual = scaled(f64x8::load_array(simd, batch.rate(Rate::Death, period.year)), multiplier);
-    let stress_factor = f64x8::splat(simd, factor);
+    let stress_factor = f64x8::load_array(simd, factor);
     let stressed = scaled(usual, stress_factor) + extra;
     period.yearly_death_rate = stressed.to_array();
     period.death_rate = monthly_rate(simd, stressed).to_array();
 
     if batch.has_account {
-        let is_stressed = factor != 1.0 || extra != 0.0;
+        let is_stressed = factor != [1.0; LANES] || extra != 0.0;
         period.charged_death_rate =
             if is_stressed { monthly_rate(simd, usual).to_array() } else { period.death_rate };
     }

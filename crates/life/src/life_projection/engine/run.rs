@@ -6,9 +6,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
 use halley_numerics::vector::level;
 
-use super::month::{Month, Rates, Standing};
+use super::month::{Month, MonthMarket, Rates, Standing};
 use super::periods::Periods;
-use super::{Batch, Conduct, Flow, FlowValues, Lanes, Market, Recorder, State, Stress};
+use super::{Batch, Conduct, Flow, FlowValues, Lanes, Market, PathMonth, Recorder, State, Stress};
 
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
@@ -23,6 +23,34 @@ pub struct Outcome {
     pub closing: State,
     /// The lowest that each account was while its policy was in force, or 0 if it was never below that.
     pub lowest_account: Lanes,
+    /// The value of what the accounts earned above the risk-free rate. It is found only along paths.
+    pub excess_gains: Lanes,
+}
+
+/// Where a run finds each month's discount factors and return.
+pub(super) trait MonthlyMarket: Copy {
+    fn month<S: Simd>(self, simd: S, index: usize) -> MonthMarket<S>;
+}
+
+/// The lists of a [`Market`], which all the lanes share.
+#[derive(Clone, Copy)]
+struct SharedMarket<'a> {
+    discount: &'a [f64],
+    claim_discount: &'a [f64],
+    /// It may be too short for a batch that has no accounts.
+    returns: &'a [f64],
+}
+
+impl MonthlyMarket for SharedMarket<'_> {
+    #[inline(always)]
+    fn month<S: Simd>(self, simd: S, index: usize) -> MonthMarket<S> {
+        MonthMarket {
+            discount: f64x8::splat(simd, self.discount[index]),
+            claim_discount: f64x8::splat(simd, self.claim_discount[index]),
+            fund_return: f64x8::splat(simd, self.returns.get(index).copied().unwrap_or(f64::NAN)),
+            excess_return: None,
+        }
+    }
 }
 
 impl Outcome {
@@ -61,6 +89,19 @@ impl Batch {
         }
     }
 
+    /// Projects a batch of accounts, each lane along a path of its own.
+    pub fn follow_paths(
+        &self,
+        periods: &Periods,
+        paths: &[PathMonth],
+        conduct: Conduct,
+        opening: &State,
+    ) -> Outcome {
+        dispatch!(level(), simd => {
+            project::<_, true, false, false>(simd, self, periods, paths, conduct, opening, None)
+        })
+    }
+
     /// Each family of policies gets its own copy of the loop, without the steps that it has no use for.
     fn project_family<const IS_TRACED: bool>(
         &self,
@@ -68,10 +109,14 @@ impl Batch {
         opening: &State,
         recorder: Option<&mut Recorder>,
     ) -> Outcome {
+        let Run { periods, market: Market { discount, claim_discount, returns }, conduct } = run;
+        let market = SharedMarket { discount, claim_discount, returns };
         macro_rules! project {
             ($has_account:literal, $has_annuity:literal) => {
                 dispatch!(level(), simd => {
-                    project::<_, $has_account, $has_annuity, IS_TRACED>(simd, self, run, opening, recorder)
+                    project::<_, $has_account, $has_annuity, IS_TRACED>(
+                        simd, self, periods, market, conduct, opening, recorder,
+                    )
                 })
             };
         }
@@ -87,7 +132,9 @@ impl Batch {
 fn project<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool, const IS_TRACED: bool>(
     simd: S,
     batch: &Batch,
-    run: Run,
+    periods: &Periods,
+    market: impl MonthlyMarket,
+    conduct: Conduct,
     opening: &State,
     recorder: Option<&mut Recorder>,
 ) -> Outcome {
@@ -95,24 +142,20 @@ fn project<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool, const IS_T
     let mut values = [zero; Flow::COUNT];
     let mut standing = Standing::of(simd, opening);
     let mut next_month = opening.month;
-    let Market { discount, claim_discount, returns } = run.market;
-    let [discount, claim_discount, returns] = [&discount[..], &claim_discount[..], &returns[..]];
     let (all_totals, all_workings) = match recorder {
         Some(Recorder { months, workings }) => (&mut months[..], workings.as_deref_mut().unwrap_or_default()),
         None => Default::default(),
     };
-    for period in &run.periods.list {
-        let rates = Rates::of(simd, batch, period, run.periods.stress);
+    for period in &periods.list {
+        let rates = Rates::of(simd, batch, period, periods.stress);
         for index in period.months.clone() {
             let mut month = Month::<S, HAS_ACCOUNT, HAS_ANNUITY> {
                 simd,
                 batch,
                 rates: &rates,
-                conduct: &run.conduct,
+                conduct: &conduct,
                 now: f64x8::splat(simd, index as f64),
-                discount: discount[index],
-                claim_discount: claim_discount[index],
-                fund_return: if HAS_ACCOUNT { returns[index] } else { 0.0 },
+                market: market.month(simd, index),
                 values: &mut values,
                 totals: all_totals.get_mut(index),
                 workings: if IS_TRACED { Some(&mut all_workings[index]) } else { None },
@@ -124,6 +167,7 @@ fn project<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool, const IS_T
     let mut outcome = Outcome {
         values: Default::default(),
         closing: standing.as_state(next_month),
+        excess_gains: standing.excess_gains.to_array(),
         lowest_account: standing.lowest_account.to_array(),
     };
     for (lanes, value) in outcome.values.iter_mut().zip(values) {

@@ -43,6 +43,11 @@ impl State {
         }
     }
 
+    /// The sum of each lane's accounts.
+    pub fn balances(&self) -> Lanes {
+        std::array::from_fn(|lane| self.lives[lane] * self.account[lane])
+    }
+
     /// The same state, once it is known that no annuity is being paid for a life that has died.
     pub fn with_survivors_only(&self) -> Self {
         Self { vested: self.lives, second_survival: [1.0; LANES], ..*self }

@@ -26,7 +26,6 @@ pub const LIFE_STRESSES: [LifeStress; 7] = [
     LifeStress::MassLapse,
 ];
 const RISK_COUNT: usize = 5;
-const POINTER: &str = "/capital/life_stresses";
 
 /// An amount for each of the [`LIFE_STRESSES`].
 pub type StressAmounts = [f64; LIFE_STRESSES.len()];
@@ -47,24 +46,51 @@ pub struct Combined {
     pub undiversified: f64,
 }
 
+impl LifeCapitalSettings {
+    /// What a request means by `{}`.
+    pub(in crate::life_projection) fn standard() -> Self {
+        Self {
+            life_stresses: LifeStresses::default(),
+            interest_stresses: InterestStresses::default(),
+            stresses_commission: true,
+            risk_margin: None,
+        }
+    }
+}
+
 impl CapitalPlan {
-    pub fn new(settings: &mut LifeCapitalSettings, book: &Book, checks: &mut Checks) -> Option<Self> {
+    /// `pointer` is that of the request.
+    pub fn new(
+        settings: &mut LifeCapitalSettings,
+        book: &Book,
+        pointer: &str,
+        checks: &mut Checks,
+    ) -> Option<Self> {
+        let life_pointer = format!("{pointer}/capital/life_stresses");
         let life_sizes = settings.life_stresses.complete();
         let interest_sizes = settings.interest_stresses.complete();
         let life = &settings.life_stresses;
         let mass_lapse = life.mass_lapse.as_deref().unwrap_or_default();
         let mass_lapse =
-            CheckedAssumption::new(mass_lapse, &format!("{POINTER}/mass_lapse"), &SHARE, checks)?;
+            CheckedAssumption::new(mass_lapse, &format!("{life_pointer}/mass_lapse"), &SHARE, checks)?;
         mass_lapse.check_keys(&book.records, &book.pointer, book.calendar.first_month.is_some(), checks);
         Some(Self {
             projected: projected(life, settings.stresses_commission),
             mass_lapse: Arc::new(mass_lapse),
-            shocks: shocks(&settings.interest_stresses, checks),
-            correlation: correlation(life.correlations.as_deref().unwrap_or_default(), checks)?,
+            shocks: shocks(&settings.interest_stresses, pointer, checks),
+            correlation: correlation(
+                life.correlations.as_deref().unwrap_or_default(),
+                &life_pointer,
+                checks,
+            )?,
             life_sizes,
             interest_sizes,
             risk_margin: settings.risk_margin,
         })
+    }
+
+    pub fn without_risk_margin(self) -> Self {
+        Self { risk_margin: None, ..self }
     }
 
     pub fn reprojects(&self) -> bool {
@@ -97,8 +123,8 @@ fn projected(sizes: &LifeStresses, stresses_commission: bool) -> [Stress; LIFE_S
     ]
 }
 
-fn correlation(pairs: &[RiskCorrelation], checks: &mut Checks) -> Option<Correlation> {
-    let pointer = format!("{POINTER}/correlations");
+fn correlation(pairs: &[RiskCorrelation], life_pointer: &str, checks: &mut Checks) -> Option<Correlation> {
+    let pointer = format!("{life_pointer}/correlations");
     let mut matrix = vec![vec![0.0; RISK_COUNT]; RISK_COUNT];
     let mut is_given = [[false; RISK_COUNT]; RISK_COUNT];
     for risk in 0..RISK_COUNT {
@@ -123,10 +149,10 @@ fn correlation(pairs: &[RiskCorrelation], checks: &mut Checks) -> Option<Correla
     Correlation::of_matrix(&matrix).map_err(|_| checks.refuse(&pointer, ErrorCode::Conflict, complaint)).ok()
 }
 
-fn shocks(stresses: &InterestStresses, checks: &mut Checks) -> RelativeShocks {
+fn shocks(stresses: &InterestStresses, pointer: &str, checks: &mut Checks) -> RelativeShocks {
     let mut sizes = stresses.sizes.clone().unwrap_or_default();
     let tenors: Vec<f64> = sizes.iter().map(|size| size.tenor).collect();
-    checks.check_distinct("/capital/interest_stresses/sizes", &tenors);
+    checks.check_distinct(&format!("{pointer}/capital/interest_stresses/sizes"), &tenors);
     sizes.sort_by(|first, second| first.tenor.total_cmp(&second.tenor));
     RelativeShocks {
         up: sizes.iter().map(|size| (size.tenor, size.up)).collect(),

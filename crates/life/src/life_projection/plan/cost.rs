@@ -6,6 +6,7 @@ use halley_table::{CHUNK_ROWS, TableBuilder};
 
 use super::Plan;
 use crate::life_projection::PolicyType;
+use crate::life_projection::basis::Basis;
 use crate::life_projection::book::Book;
 use crate::life_projection::engine::MOST_MONTHS;
 
@@ -40,16 +41,16 @@ const BYTES_PER_ROW_OF_AN_ASSUMPTION: f64 = 600.0;
 const MOST_RESULT_COLUMNS: usize = 30;
 
 /// What the summary of a book says about its length.
-struct Size {
-    rows: f64,
+pub struct Size {
+    pub rows: f64,
     /// The months that a policy still has to run, on average and at most.
-    mean_months: f64,
-    most_months: f64,
+    pub mean_months: f64,
+    pub most_months: f64,
     has_accounts: bool,
 }
 
 impl Size {
-    fn of(book: &Book) -> Self {
+    pub fn of(book: &Book) -> Self {
         let records = &book.records;
         let rows = records.rows() as f64;
         let mean = |field: &str| records.column(field).map(|column| column.sum / column.filled as f64);
@@ -83,9 +84,26 @@ impl Size {
     }
 
     /// The time of one pass through the book, in which each policy is projected this many times.
-    fn pass(&self, runs: f64) -> f64 {
+    pub fn pass(&self, runs: f64) -> f64 {
         let time_per_month = if self.has_accounts { TIME_PER_MONTH_OF_AN_ACCOUNT } else { TIME_PER_MONTH };
         self.rows * (TIME_PER_ROW + runs * self.mean_months * time_per_month)
+    }
+
+    /// At most this many rows have an account.
+    pub fn account_rows(&self, book: &Book) -> f64 {
+        book.records.column("account_value").map_or(self.rows, |column| column.filled as f64)
+    }
+
+    pub fn memory_of_pass(&self, book: &Book, basis: &Basis) -> f64 {
+        let summary = book.records.summary();
+        let chunk_rows = summary.rows.min(CHUNK_ROWS) as f64;
+        let table_rows: usize = basis.assumptions().map(|(_, assumption)| assumption.row_count()).sum();
+        summary.chunk_memory() as f64
+            + TableBuilder::memory_for(summary.rows, MOST_RESULT_COLUMNS, summary.chunk_text_bytes) as f64
+            + BYTES_PER_ROW_OF_A_CHUNK * chunk_rows
+            + BYTES_FOR_RATES_AND_SUMS * (0.2 + 0.8 * chunk_rows / CHUNK_ROWS as f64)
+            + BYTES_PER_ROW_OF_AN_ASSUMPTION * table_rows as f64
+            + BYTES_PER_ID * self.rows
     }
 }
 
@@ -95,7 +113,7 @@ pub fn estimate(plan: &Plan) -> Cost {
     let reported_months =
         projections * (2 + plan.traced_ids.len()) as f64 * size.most_months.min(MOST_MONTHS as f64);
     let mut time = projections * size.pass(1.0) + TIME_PER_REPORTED_MONTH * reported_months;
-    let mut bytes = memory_of_pass(plan, &size) + BYTES_PER_REPORTED_MONTH * reported_months;
+    let mut bytes = size.memory_of_pass(&plan.book, &plan.basis) + BYTES_PER_REPORTED_MONTH * reported_months;
     let mut pointer = "/policies";
     let mut remedy = "send fewer policies";
 
@@ -122,8 +140,7 @@ pub fn estimate(plan: &Plan) -> Cost {
         let scenario_months = guarantees.scenario_months(size.most_months);
         let time_per_month =
             if guarantees.is_drawn() { TIME_PER_DRAWN_MONTH } else { TIME_PER_UPLOADED_MONTH };
-        let share_of_savings =
-            plan.book.records.column("account_value").map_or(1.0, |column| column.filled as f64 / size.rows);
+        let share_of_savings = size.account_rows(&plan.book) / size.rows;
         let scenario_time = share_of_savings * size.pass(guarantees.most_scenarios() as f64 / 2.0)
             + time_per_month * scenario_months;
         if scenario_time > time {
@@ -134,16 +151,4 @@ pub fn estimate(plan: &Plan) -> Cost {
         bytes += BYTES_PER_SCENARIO_MONTH * scenario_months;
     }
     Cost::new(SECONDS_PER_NANOSECOND * time, bytes, pointer, remedy)
-}
-
-fn memory_of_pass(plan: &Plan, size: &Size) -> f64 {
-    let summary = plan.book.records.summary();
-    let chunk_rows = summary.rows.min(CHUNK_ROWS) as f64;
-    let table_rows: usize = plan.basis.assumptions().map(|(_, assumption)| assumption.row_count()).sum();
-    summary.chunk_memory() as f64
-        + TableBuilder::memory_for(summary.rows, MOST_RESULT_COLUMNS, summary.chunk_text_bytes) as f64
-        + BYTES_PER_ROW_OF_A_CHUNK * chunk_rows
-        + BYTES_FOR_RATES_AND_SUMS * (0.2 + 0.8 * chunk_rows / CHUNK_ROWS as f64)
-        + BYTES_PER_ROW_OF_AN_ASSUMPTION * table_rows as f64
-        + BYTES_PER_ID * size.rows
 }

@@ -7,7 +7,7 @@ mod movement;
 mod stress_sizes;
 
 pub use capital::{CapitalPlan, LIFE_STRESSES, StressAmounts};
-pub use cost::estimate;
+pub use cost::{Size, estimate};
 pub use guarantees::{GuaranteePlan, ScenarioSource};
 use halley_input::{LABEL_PREFIX, suggestion};
 use halley_method::vocabulary::{Curve, Date, Label};
@@ -45,7 +45,7 @@ pub fn build(request: &mut LifeProjectionRequest, checks: &mut Checks) -> Option
         checks.refuse("/trace", ErrorCode::MissingField, "names policies, but `policies` has no `id`");
     }
 
-    let capital = request.capital.as_mut().map(|settings| CapitalPlan::new(settings, &book, checks));
+    let capital = request.capital.as_mut().map(|settings| CapitalPlan::new(settings, &book, "", checks));
     let guarantees = request.guarantees.as_mut().map(|settings| GuaranteePlan::new(settings, checks));
     let previous = request.previous.as_mut().map(|previous| {
         let Some(earlier) = previous.0.request.as_deref_mut() else {
@@ -59,7 +59,7 @@ pub fn build(request: &mut LifeProjectionRequest, checks: &mut Checks) -> Option
         None => None,
     };
     Some(Plan {
-        group_columns: group_columns(request.group_by.as_deref(), &book.records, checks),
+        group_columns: group_columns(request.group_by.as_deref(), &book.records, "", checks),
         curve: request.curve.clone(),
         valuation_date: request.valuation_date,
         cash_flows_of: request.cash_flows_of,
@@ -73,7 +73,7 @@ pub fn build(request: &mut LifeProjectionRequest, checks: &mut Checks) -> Option
     })
 }
 
-fn book_and_basis(
+pub fn book_and_basis(
     request: &mut LifeProjectionRequest,
     pointer: &str,
     checks: &mut Checks,
@@ -131,7 +131,12 @@ fn calendar(request: &mut LifeProjectionRequest, pointer: &str, checks: &mut Che
     Some(calendar)
 }
 
-fn group_columns(given: Option<&[Label]>, book: &Records, checks: &mut Checks) -> Vec<String> {
+pub fn group_columns(
+    given: Option<&[Label]>,
+    book: &Records,
+    pointer: &str,
+    checks: &mut Checks,
+) -> Vec<String> {
     let Some(given) = given else {
         return ["product", "type"]
             .into_iter()
@@ -142,7 +147,7 @@ fn group_columns(given: Option<&[Label]>, book: &Records, checks: &mut Checks) -
     };
     let mut columns = Vec::new();
     for (index, Label(name)) in given.iter().enumerate() {
-        let pointer = format!("/group_by/{index}");
+        let pointer = format!("{pointer}/group_by/{index}");
         match book.column_named(name) {
             Some(column) if columns.contains(&column.name) => {
                 checks.refuse(&pointer, ErrorCode::Duplicate, "repeats an earlier column; give each once");
@@ -177,7 +182,7 @@ fn returns_in_order(rows: &[FundReturn], checks: &mut Checks) -> Vec<f64> {
     order.into_iter().map(|row| rows[row].rate).collect()
 }
 
-fn warn_of_unused_input(request: &LifeProjectionRequest, book: &Book, checks: &mut Checks) {
+pub fn warn_of_unused_input(request: &LifeProjectionRequest, book: &Book, checks: &mut Checks) {
     let assumptions = &request.assumptions;
     if !book.products.may_have(PolicyType::Savings, &book.records) {
         let for_accounts = [

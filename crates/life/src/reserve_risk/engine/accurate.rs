@@ -5,8 +5,8 @@ use halley_numerics::simulation::random::Stream;
 use halley_numerics::statistics::distribution::SimulatedValue;
 
 use super::controls::fit_coefficients;
-use super::inner::{ControlledInstrument, InnerSimulator, PathSets};
-use crate::reserve_risk::effort::{ACCURATE_PATHS_IN_A_SET, ACCURATE_SETS};
+use super::inner::{ControlledInstrument, InnerSimulator, NO_CONTROLS, PathSets};
+use crate::reserve_risk::effort::{ACCURATE_SETS, accurate_paths_in_a_set};
 use crate::reserve_risk::market::MarketState;
 use crate::reserve_risk::valuer::Valuer;
 
@@ -23,9 +23,16 @@ pub fn accurate_value(
         return Ok(SimulatedValue::exact(valuer.exact_value(instrument, state)));
     }
     let mut simulator = InnerSimulator::new(valuer, true);
-    let coefficients = fit_coefficients(&mut simulator, state, instrument, stream);
+    let elapsed = valuer.date.elapsed;
+    let terms = &valuer.instruments[instrument];
+    let coefficients = if terms.has_controls(elapsed) {
+        fit_coefficients(&mut simulator, state, instrument, stream)
+    } else {
+        NO_CONTROLS
+    };
     let controlled = ControlledInstrument { instrument, coefficients };
-    let sets = PathSets { count: ACCURATE_SETS, paths_each: ACCURATE_PATHS_IN_A_SET };
+    let sets =
+        PathSets { count: ACCURATE_SETS, paths_each: accurate_paths_in_a_set(terms.follows_fund(), elapsed) };
     let set_means = simulator.value(state, &[controlled], sets, stream, context)?;
     Ok(SimulatedValue::of_sample(&set_means))
 }

@@ -125,10 +125,12 @@ impl<'a> InnerSimulator<'a> {
         stream: &mut Stream,
     ) {
         let mut rate_years = 0;
+        let mut fund_months = 0;
         let mut needs_index = false;
         for index in instruments {
             let instrument = &self.valuer.instruments[index];
             rate_years = rate_years.max(instrument.inner_rate_years(self.valuer.date.elapsed));
+            fund_months = fund_months.max(instrument.fund_months(self.valuer.date.elapsed));
             needs_index |= instrument.needs_index();
         }
 
@@ -136,6 +138,7 @@ impl<'a> InnerSimulator<'a> {
         let tile = &mut self.tile;
         tile.rates.draw(state.short_rate, rate_years, lanes, draws, &self.step, stream);
         tile.log_discounts.clear();
+        tile.fund_draws.draw(fund_months, lanes, draws, stream);
         tile.payoffs.resize(lanes, 0.0);
         for control in &mut tile.controls {
             control.resize(lanes, 0.0);

@@ -7,11 +7,13 @@
 //! | `outer` | For a position that is valued exactly in each of many outer scenarios |
 //! | `nested` | When some instrument is valued by inner paths in each outer scenario |
 //! | `proxy` | When a polynomial, fitted to inner paths, stands in for that instrument's value |
+//! | `drivers` | For the portfolio's risk from each driver alone |
 
 mod accurate;
 mod allocation;
 mod controls;
 mod distribution;
+mod drivers;
 mod inner;
 mod jackknife;
 mod ledger;
@@ -23,46 +25,66 @@ mod quadrature;
 mod run_off;
 mod validation;
 
+use std::borrow::Cow;
+
 pub use accurate::accurate_value;
 pub use distribution::{NestedWorkings, PositionDistribution};
+pub use drivers::DriverTail;
 use halley_method::{Cancelled, Context};
 pub use martingale::forward_means;
 
 use self::outer::OuterValuation;
+use self::proxy::Proxy;
 use super::market::{OuterScenarios, World};
 use super::plan::{MethodRun, Plan, ScenarioSource};
 use super::valuer::Valuer;
 use super::{Engine, Integration, RiskMethod};
 
-/// The distribution of each reported position under one method.
-pub fn distributions(
+/// What one method finds.
+pub struct RunFindings {
+    /// The distribution of each reported position.
+    pub positions: Vec<PositionDistribution>,
+    /// This is empty unless the risk is split by driver.
+    pub drivers: Vec<DriverTail>,
+}
+
+pub fn run(
     plan: &Plan,
     run: &MethodRun,
     today: &Valuer,
     context: &Context,
-) -> Result<Vec<PositionDistribution>, Cancelled> {
+) -> Result<RunFindings, Cancelled> {
     let simulated = plan.simulated(&run.source);
-    let positions: Vec<usize> = (0..plan.reported_positions).collect();
-    match &run.source {
+    let unsplit = |positions| RunFindings { positions, drivers: Vec::new() };
+    let valuing_share = if simulated.is_empty() { 1.0 } else { 20.0 };
+    let [on_draws, on_values] = context.split([1.0, valuing_share]);
+    let with_levels = |scenarios: OuterScenarios| Cow::Owned(scenarios.with_levels(&plan.level_law, context));
+    let scenarios = match &run.source {
         ScenarioSource::Model(world) if run.method == RiskMethod::P => {
-            run_off::distributions(plan, world, &context.named("run-off"))
+            return run_off::distributions(plan, world, &context.named("run-off")).map(unsplit);
         }
-        ScenarioSource::Model(world) => under_model(plan, world, today, &simulated, context),
+        ScenarioSource::Model(world) if !plan.by_driver => {
+            return under_model(plan, world, today, &simulated, context).map(unsplit);
+        }
+        ScenarioSource::Model(world) => {
+            with_levels(draw_scenarios(plan, world, plan.settings.paths, &on_draws)?)
+        }
         ScenarioSource::Generated(world) => {
-            let valuing_share = if simulated.is_empty() { 1.0 } else { 20.0 };
-            let [on_draws, on_values] = context.split([1.0, valuing_share]);
-            let scenarios = world.draw(&plan.pricing, plan.settings.paths, &on_draws.named("outer"))?;
-            in_scenarios(&OuterValuation::new(plan, today, &scenarios, &positions, &simulated), &on_values)
+            with_levels(world.draw(&plan.pricing, plan.settings.paths, &on_draws.named("outer"))?)
         }
-        ScenarioSource::Uploaded(scenarios) => {
-            let outer = OuterValuation::new(plan, today, scenarios, &positions, &simulated);
-            let mut distributions = in_scenarios(&outer, context)?;
-            for distribution in &mut distributions {
-                distribution.integration = Integration::Scenarios;
-            }
-            Ok(distributions)
+        ScenarioSource::Uploaded(scenarios) if plan.level_law.moves() => with_levels(scenarios.clone()),
+        ScenarioSource::Uploaded(scenarios) => Cow::Borrowed(scenarios),
+    };
+
+    let positions: Vec<usize> = (0..plan.reported_positions).collect();
+    let mut findings =
+        in_scenarios(&OuterValuation::new(plan, today, &scenarios, &positions, &simulated), &on_values)?;
+    if !run.source.is_drawn() {
+        for distribution in &mut findings.positions {
+            distribution.integration = Integration::Scenarios;
         }
     }
+    Ok(findings)
 }
 
 /// Uses quadrature for the positions that it can serve, and draws scenarios for the rest.
@@ -83,8 +105,10 @@ fn under_model(
         quadrature::distributions(plan, world, today, simulated, &plan.levels, &on_quadrature)?
     };
     fill_gaps(integrated, |positions| {
-        let scenarios = draw_scenarios(plan, world, plan.settings.paths, &on_draws)?;
-        in_scenarios(&OuterValuation::new(plan, today, &scenarios, positions, simulated), &on_values)
+        let scenarios = draw_scenarios(plan, world, plan.settings.paths, &on_draws)?
+            .with_levels(&plan.level_law, context);
+        Ok(in_scenarios(&OuterValuation::new(plan, today, &scenarios, positions, simulated), &on_values)?
+            .positions)
     })
 }
 
@@ -98,14 +122,24 @@ fn draw_scenarios(
     OuterScenarios::draw(world, &plan.pricing, paths, plan.kept_years(), with_index, &context.named("outer"))
 }
 
-fn in_scenarios(outer: &OuterValuation, context: &Context) -> Result<Vec<PositionDistribution>, Cancelled> {
-    if outer.simulated.is_empty() {
-        return outer.exact_distributions(context);
-    }
-    match outer.plan.settings.engine {
-        Engine::Proxy => proxy::distributions(outer, context),
-        Engine::Nested | Engine::Exact => nested::distributions(outer, context),
-    }
+fn in_scenarios(outer: &OuterValuation, context: &Context) -> Result<RunFindings, Cancelled> {
+    let Plan { settings, by_driver, .. } = *outer.plan;
+    let is_exact = outer.simulated.is_empty();
+    let needs_proxy = by_driver || settings.engine == Engine::Proxy;
+    let [on_fit, on_positions, on_drivers] =
+        context.split([f64::from(needs_proxy && !is_exact), 1.0, f64::from(by_driver) / 2.0]);
+    let proxy = needs_proxy.then(|| Proxy::fit(outer, &on_fit)).transpose()?;
+
+    let positions = match &proxy {
+        _ if is_exact => outer.exact_distributions(&on_positions)?,
+        Some(proxy) if settings.engine == Engine::Proxy => proxy::distributions(outer, proxy, &on_positions)?,
+        _ => nested::distributions(outer, &on_positions)?,
+    };
+    let drivers = match &proxy {
+        Some(proxy) if by_driver => drivers::split(outer, proxy, &on_drivers)?,
+        _ => Vec::new(),
+    };
+    Ok(RunFindings { positions, drivers })
 }
 
 /// Replaces each `None` in `known`. `find` is given the indices of those gaps, and returns a value for each.

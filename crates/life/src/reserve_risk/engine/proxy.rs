@@ -19,6 +19,8 @@ use super::distribution::PositionDistribution;
 use super::inner::{InnerSimulator, PathSets};
 use super::outer::OuterValuation;
 use super::validation::validate;
+use crate::reserve_risk::effort::FITTING_STATES_MERGED_FOR_ACCOUNTS;
+use crate::reserve_risk::instruments::Instrument;
 use crate::reserve_risk::market::MarketState;
 use crate::reserve_risk::{Engine, ProxyDesign};
 
@@ -26,9 +28,7 @@ use crate::reserve_risk::{Engine, ProxyDesign};
 const DESIGN_DEVIATIONS: f64 = 4.0;
 /// A polynomial's variables are standardised by their spread over this many fitting states.
 const STANDARDISING_STATES: usize = 512;
-const PATHS_PER_FITTING_STATE: PathSets = PathSets { count: 1, paths_each: 2 };
-/// A fitting state takes about this many times as long as an outer scenario. It serves to report progress.
-const FITTING_EFFORT: f64 = 8.0;
+const PATHS_PER_FITTING_STATE: usize = 2;
 
 /// The fitted stand-in for one instrument's value.
 struct Polynomial {
@@ -45,27 +45,40 @@ impl Polynomial {
     }
 }
 
+/// A polynomial for each of the simulated instruments.
+pub struct Proxy(Vec<Polynomial>);
+
+impl Proxy {
+    pub fn fit(outer: &OuterValuation, context: &Context) -> Result<Self, Cancelled> {
+        if outer.simulated.is_empty() {
+            return Ok(Self(Vec::new()));
+        }
+        Ok(Self(fit_polynomials(outer, &context.named("fit"))?))
+    }
+
+    /// Each position's outcome X in every scenario. `outer` must simulate the instruments that were fitted.
+    pub fn tabulate(&self, outer: &OuterValuation, context: &Context) -> Result<Vec<Vec<f64>>, Cancelled> {
+        outer.ledger.tabulate(outer.scenarios.count(), BLOCK_PATHS, 1, context, |block, sheet| {
+            let mut terms = Vec::new();
+            for (&instrument, polynomial) in outer.simulated.iter().zip(&self.0) {
+                context.check()?;
+                outer.post(instrument, block.paths.clone(), sheet, |state| {
+                    let fitted = polynomial.at(&variables(outer, instrument, state), &mut terms);
+                    outer.valuer.instruments[instrument].proxy_factor(state) * fitted
+                });
+            }
+            outer.post_exact(block.paths, sheet, context)
+        })
+    }
+}
+
 pub fn distributions(
     outer: &OuterValuation,
+    proxy: &Proxy,
     context: &Context,
 ) -> Result<Vec<PositionDistribution>, Cancelled> {
-    let paths = outer.scenarios.count();
-    let fitting_work = FITTING_EFFORT * outer.plan.settings.proxy.fitting_paths as f64;
-    let [on_fit, on_values, on_summaries] = context.split([fitting_work, paths as f64, paths as f64]);
-    let polynomials = fit_polynomials(outer, &on_fit.named("fit"))?;
-
-    let samples = outer.ledger.tabulate(paths, BLOCK_PATHS, 1, &on_values, |block, sheet| {
-        let mut terms = Vec::new();
-        for (&instrument, polynomial) in outer.simulated.iter().zip(&polynomials) {
-            context.check()?;
-            outer.post(instrument, block.paths.clone(), sheet, |state| {
-                let fitted = polynomial.at(&variables(outer, instrument, state), &mut terms);
-                outer.valuer.instruments[instrument].proxy_factor(state) * fitted
-            });
-        }
-        outer.post_exact(block.paths, sheet, context)
-    })?;
-
+    let [on_values, on_summaries] = context.split([1.0, 2.0]);
+    let samples = proxy.tabulate(outer, &on_values)?;
     let mut distributions = on_summaries.map(samples.len(), |column| {
         let values = &samples[column];
         let mut distribution = outer.plain_distribution(column, values, context)?;
@@ -97,7 +110,7 @@ fn fit_polynomials(outer: &OuterValuation, context: &Context) -> Result<Vec<Poly
     // Each block of fitting states is regressed by itself, and the regressions are then merged.
     let mut regressions: Vec<_> = bases.iter().map(|basis| Regression::new(basis.terms(), &[])).collect();
     let regress = |block: Block| regress_block(block, &design, &controls, &bases, context);
-    on_paths.simulate(outer.plan.settings.proxy.fitting_paths, BLOCK_PATHS, regress, |of_block| {
+    on_paths.simulate(design.state_count, BLOCK_PATHS / design.merged, regress, |of_block| {
         for (regression, part) in regressions.iter_mut().zip(&of_block) {
             *regression = regression.merged(part);
         }
@@ -119,13 +132,14 @@ fn regress_block(
     let outer = design.outer;
     let settings = &outer.plan.settings;
     let stream = &mut block.stream;
-    let states = design.states(block.paths, settings.proxy.fitting_paths, stream);
+    let states = design.states(block.paths, design.state_count, stream);
+    let sets = PathSets { count: 1, paths_each: PATHS_PER_FITTING_STATE * design.merged };
 
     let mut simulator = InnerSimulator::new(&outer.valuer, settings.inner.antithetic);
     let mut noisy_values = Vec::with_capacity(states.len());
     for state in &states {
         let instruments = controls.at(outer, state);
-        noisy_values.push(simulator.value(state, &instruments, PATHS_PER_FITTING_STATE, stream, context)?);
+        noisy_values.push(simulator.value(state, &instruments, sets, stream, context)?);
     }
 
     let mut regressions = Vec::with_capacity(bases.len());
@@ -146,6 +160,9 @@ struct FittingDesign<'a> {
     outer: &'a OuterValuation<'a>,
     /// If this is `None`, the fitting states are the outer scenarios themselves.
     uniform_box: Option<UniformBox>,
+    /// Each state takes the inner paths of this many of the request's `fitting_paths`.
+    merged: usize,
+    state_count: usize,
 }
 
 /// A box in the short rate's coordinate and the equity driver. A CIR rate itself is so skewed that scenarios
@@ -157,8 +174,15 @@ struct UniformBox {
 
 impl<'a> FittingDesign<'a> {
     fn new(outer: &'a OuterValuation<'a>) -> Self {
-        if outer.plan.settings.proxy.design == ProxyDesign::Scenarios || outer.has_own_curves {
-            return Self { outer, uniform_box: None };
+        let options = outer.plan.settings.proxy;
+        let merged = if outer.plan.book.any(Instrument::follows_fund) {
+            FITTING_STATES_MERGED_FOR_ACCOUNTS
+        } else {
+            1
+        };
+        let design = Self { outer, uniform_box: None, merged, state_count: options.fitting_paths / merged };
+        if options.design == ProxyDesign::Scenarios || outer.has_own_curves {
+            return design;
         }
         let model = outer.plan.pricing.model;
         let rates = outer.scenarios.horizon_rates().iter();
@@ -166,7 +190,7 @@ impl<'a> FittingDesign<'a> {
         let mut rate_coordinate = design_span(&coordinates);
         rate_coordinate.start = model.nearest_allowed(rate_coordinate.start);
         let log_index = design_span(outer.scenarios.horizon_log_indices());
-        Self { outer, uniform_box: Some(UniformBox { rate_coordinate, log_index }) }
+        Self { uniform_box: Some(UniformBox { rate_coordinate, log_index }), ..design }
     }
 
     /// The fitting states with these `indices`, out of `count` in all.
@@ -180,7 +204,11 @@ impl<'a> FittingDesign<'a> {
         for _ in indices {
             let (short_rate, _) = date.pricing.model.rate_and_slope_at(draw_in(&uniform_box.rate_coordinate));
             let log_index = draw_in(&uniform_box.log_index);
-            states.push(date.pricing.state(date.elapsed, short_rate, log_index));
+            let mut state = date.pricing.state(date.elapsed, short_rate, log_index);
+            if self.outer.plan.level_law.moves() {
+                state.level_scores = [(); 2].map(|()| draw_in(&(-DESIGN_DEVIATIONS..DESIGN_DEVIATIONS)));
+            }
+            states.push(state);
         }
         states
     }

@@ -50,6 +50,7 @@ pub fn distributions(
         let instrument = &plan.book.instruments[index];
         simulated.binary_search(&index).is_ok()
             || instrument.is_path_dependent(plan.horizon())
+            || instrument.needs_levels()
             || instrument.can_fall_as_index_rises()
     };
     context.map(plan.reported_positions, |index| {

@@ -10,7 +10,7 @@ use super::allocation::allocate_if_asked;
 use super::distribution::PositionDistribution;
 use super::ledger::PositionLedger;
 use crate::reserve_risk::instruments::RunOffPaths;
-use crate::reserve_risk::market::{LogDiscounts, MarketPaths, Pricing, RatePaths, World};
+use crate::reserve_risk::market::{FundDraws, LogDiscounts, MarketPaths, RatePaths, World};
 use crate::reserve_risk::plan::Plan;
 
 pub fn distributions(
@@ -21,13 +21,11 @@ pub fn distributions(
     let book = &plan.book;
     let positions: Vec<usize> = (0..plan.reported_positions).collect();
     let ledger = PositionLedger::new(book, &positions);
-    let rate_years = book.longest(|instrument| instrument.curve_years(0).min(instrument.term()));
-    let index_years = book.index_years();
     let [on_paths, on_summaries] = context.split([book.term() as f64, positions.len() as f64]);
 
     let samples = ledger.tabulate(plan.settings.paths, BLOCK_PATHS, 1, &on_paths, |block, sheet| {
         let mut values = vec![0.0; block.paths.len()];
-        let mut paths = draw_paths(block, world, &plan.pricing, rate_years, index_years, context)?;
+        let mut paths = draw_paths(block, world, plan, context)?;
         for (index, instrument) in book.instruments.iter().enumerate() {
             context.check()?;
             instrument.run_off(&mut paths, &mut values);
@@ -43,16 +41,16 @@ pub fn distributions(
     Ok(distributions)
 }
 
-/// Keeps the short rate at the start of each of `rate_years`, and the index at the end of each of
-/// `index_years`.
+/// Keeps the short rate at the start of each year that any instrument needs, and the index at its end.
 fn draw_paths<'a>(
     mut block: Block,
     world: &World,
-    pricing: &'a Pricing,
-    rate_years: usize,
-    index_years: usize,
+    plan: &'a Plan,
     context: &Context,
 ) -> Result<RunOffPaths<'a>, Cancelled> {
+    let Plan { book, pricing, .. } = plan;
+    let rate_years = book.longest(|instrument| instrument.curve_years(0).min(instrument.term()));
+    let index_years = book.index_years();
     let lanes = block.paths.len();
     let mut market = MarketPaths::new(lanes, pricing.short_rate);
     let mut rates = RatePaths::new(lanes);
@@ -68,10 +66,16 @@ fn draw_paths<'a>(
             log_indices.push(market.log_indices.clone());
         }
     }
+    let mut fund_draws = FundDraws::default();
+    fund_draws.draw(book.longest(|instrument| instrument.fund_months(0)), lanes, lanes, &mut block.stream);
     Ok(RunOffPaths {
         curve: pricing.todays_curve(),
         rates,
         log_discounts: LogDiscounts::default(),
         log_indices,
+        index_volatility: world.index.volatility,
+        dividend_yield: pricing.dividend_yield,
+        fund_draws,
+        level_scores: plan.level_law.draw(lanes, &mut block.stream),
     })
 }

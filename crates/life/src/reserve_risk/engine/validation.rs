@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 use halley_method::{Cancelled, Context};
 use halley_numerics::integration::interpolation::evenly_spaced;
 use halley_numerics::laws::normal;
+use halley_numerics::simulation::random::Stream;
 use halley_numerics::statistics::distribution::{Summary, TailPair};
 use halley_numerics::statistics::sample::quantile_index;
 use halley_numerics::statistics::selection::order_statistics;
@@ -64,15 +65,27 @@ fn check_scenarios(
 
     let mut checked = Vec::with_capacity(scores.len());
     for (&score, path) in scores.iter().zip(paths_at(&scores, values, context)?) {
-        let state = outer.state(path);
-        let mut accurate = 0.0;
-        for held in &outer.position(column).holdings {
-            let estimate = accurate_value(&outer.valuer, held.instrument, &state, &mut stream, context)?;
-            accurate += held.amount * outer.weight(held.instrument, path) * estimate.value;
-        }
+        let accurate = accurate_outcome(outer, column, path, &mut stream, context)?;
         checked.push(CheckedScenario { score, error: values[path] - accurate });
     }
     Ok(checked)
+}
+
+/// The outcome X of the position in `column` in one scenario, from the best value of each instrument.
+pub fn accurate_outcome(
+    outer: &OuterValuation,
+    column: usize,
+    path: usize,
+    stream: &mut Stream,
+    context: &Context,
+) -> Result<f64, Cancelled> {
+    let state = outer.state(path);
+    let mut outcome = 0.0;
+    for held in &outer.position(column).holdings {
+        let estimate = accurate_value(&outer.valuer, held.instrument, &state, stream, context)?;
+        outcome += held.amount * outer.weight(held.instrument, path) * estimate.value;
+    }
+    Ok(outcome)
 }
 
 /// √(Σ w e² / Σ w) over the checked scenarios within `scores`, where e is the error and w is the normal
@@ -93,7 +106,7 @@ fn root_mean_square_error(checked: &[CheckedScenario], scores: RangeInclusive<f6
 }
 
 /// For each of the rising `scores`, a scenario whose value has the matching rank.
-fn paths_at(scores: &[f64], values: &[f64], context: &Context) -> Result<Vec<usize>, Cancelled> {
+pub fn paths_at(scores: &[f64], values: &[f64], context: &Context) -> Result<Vec<usize>, Cancelled> {
     let ranks: Vec<usize> =
         scores.iter().map(|&score| quantile_index(values.len(), normal::cdf(score))).collect();
     let wanted_values = order_statistics(values, &ranks, context)?;

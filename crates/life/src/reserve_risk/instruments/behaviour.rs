@@ -11,7 +11,7 @@ pub const PAYOFF_NANOSECONDS: f64 = 12.0;
 
 /// Everything that differs from one kind of instrument to another.
 ///
-/// An instrument makes one payment, at its term T. With the horizon H, its part of the outcome X under the Q
+/// An instrument makes its last payment, and most make their only one, at its term T. With the horizon H, its part of the outcome X under the Q
 /// and QPQ methods is
 ///
 /// ```text
@@ -25,12 +25,21 @@ pub const PAYOFF_NANOSECONDS: f64 = 12.0;
 pub trait Behaviour {
     // Its terms, and the risk drivers that it depends on.
 
-    /// The whole years from today to its payment.
+    /// The whole years from today that cover its last payment.
     fn term(&self) -> usize;
+
+    /// Whether it has nothing left to pay after `elapsed` years, not even on that day.
+    fn is_paid_before(&self, elapsed: usize) -> bool;
 
     /// Whether its payment depends on the equity index. The index is drawn, and required of the request, only
     /// if some instrument says so.
     fn needs_index(&self) -> bool;
+
+    /// Whether its payment depends on the levels of mortality and lapses.
+    fn needs_levels(&self) -> bool;
+
+    /// The months from today for which it needs the fund's draws, on an inner path or a real-world one.
+    fn fund_months(&self, elapsed: usize) -> usize;
 
     /// Whether its value can fall when the index rises, as a put's does. Quadrature takes a high index to
     /// mean a high value, so a position that holds such an instrument is simulated instead.

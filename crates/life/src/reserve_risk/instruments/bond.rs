@@ -40,8 +40,20 @@ impl Behaviour for Bond {
         self.term
     }
 
+    fn is_paid_before(&self, elapsed: usize) -> bool {
+        self.term < elapsed
+    }
+
     fn needs_index(&self) -> bool {
         false
+    }
+
+    fn needs_levels(&self) -> bool {
+        false
+    }
+
+    fn fund_months(&self, _elapsed: usize) -> usize {
+        0
     }
 
     fn can_fall_as_index_rises(&self) -> bool {
@@ -87,8 +99,7 @@ impl Behaviour for Bond {
     }
 
     fn log_path_weight(&self, horizon: &PricingDate, scenarios: &OuterScenarios, path: usize) -> f64 {
-        let is_paid_before_horizon = self.term < horizon.elapsed;
-        if is_paid_before_horizon { 0.0 } else { scenarios.log_deflator(path) }
+        if self.is_paid_before(horizon.elapsed) { 0.0 } else { scenarios.log_deflator(path) }
     }
 
     /// The discounted payment is Π P(t, t + 1) over t < T.

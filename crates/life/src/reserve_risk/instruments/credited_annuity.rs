@@ -50,8 +50,20 @@ impl Behaviour for CreditedAnnuity {
         self.term
     }
 
+    fn is_paid_before(&self, elapsed: usize) -> bool {
+        self.term < elapsed
+    }
+
     fn needs_index(&self) -> bool {
         false
+    }
+
+    fn needs_levels(&self) -> bool {
+        false
+    }
+
+    fn fund_months(&self, _elapsed: usize) -> usize {
+        0
     }
 
     fn can_fall_as_index_rises(&self) -> bool {

@@ -4,6 +4,7 @@
 //! be left out of it.
 
 use std::hash::{Hash, Hasher};
+use std::ops::Deref;
 use std::sync::OnceLock;
 
 /// A number that is compared and hashed by its bits.
@@ -46,4 +47,36 @@ impl<T> Eq for Cached<T> {}
 
 impl<T> Hash for Cached<T> {
     fn hash<H: Hasher>(&self, _hasher: &mut H) {}
+}
+
+/// Terms that are too long to compare, so that they equal only themselves.
+#[derive(Debug)]
+pub struct ByIdentity<T>(Box<T>);
+
+impl<T> ByIdentity<T> {
+    pub fn new(terms: T) -> Self {
+        Self(Box::new(terms))
+    }
+}
+
+impl<T> Deref for ByIdentity<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> PartialEq for ByIdentity<T> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq::<T>(&*self.0, &*other.0)
+    }
+}
+
+impl<T> Eq for ByIdentity<T> {}
+
+impl<T> Hash for ByIdentity<T> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        std::ptr::hash::<T, H>(&*self.0, hasher);
+    }
 }

@@ -6,6 +6,7 @@
 
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+mod accounts;
 mod behaviour;
 mod bond;
 mod credited_annuity;
@@ -13,12 +14,16 @@ mod fields;
 mod floor_grid;
 mod indexed_annuity;
 mod paths;
+mod payments;
 
 use std::ops::Deref;
 
+pub use accounts::AccountSide;
 pub use behaviour::{Behaviour, EXACT_VALUE_NANOSECONDS};
 pub use floor_grid::{FloorValues, GridDomain};
 pub use paths::{CONTROL_COUNT, InnerTile, PerControl, RunOffPaths};
+
+use self::fields::ByIdentity;
 
 /// Something that is valued once in each scenario, however many contracts hold it.
 ///
@@ -32,6 +37,8 @@ enum Kind {
     Bond(bond::Bond),
     CreditedAnnuity(credited_annuity::CreditedAnnuity),
     IndexedAnnuity(indexed_annuity::IndexedAnnuity),
+    Payments(ByIdentity<payments::Payments>),
+    Accounts(ByIdentity<accounts::Accounts>),
 }
 
 /// This is the only dispatch on the kind. Through it, a call such as `instrument.term()` reaches the kind's
@@ -45,6 +52,8 @@ impl Deref for Instrument {
             Kind::Bond(bond) => bond,
             Kind::CreditedAnnuity(annuity) => annuity,
             Kind::IndexedAnnuity(annuity) => annuity,
+            Kind::Payments(payments) => &**payments,
+            Kind::Accounts(accounts) => &**accounts,
         }
     }
 }
@@ -53,6 +62,11 @@ impl Instrument {
     /// The years left to run after `elapsed` years. It is zero once the instrument has matured.
     pub fn remaining(&self, elapsed: usize) -> usize {
         self.term().saturating_sub(elapsed)
+    }
+
+    /// Whether its payoff follows the fund month by month. Such a path is slow, and is taken eight at a time.
+    pub fn follows_fund(&self) -> bool {
+        self.fund_months(0) > 0
     }
 
     /// Whether there is a value without simulation after `elapsed` years. `has_grid` says whether the grid

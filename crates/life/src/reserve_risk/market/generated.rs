@@ -90,7 +90,7 @@ impl GeneratedWorld {
         let mut states = YearStates::default();
         for lane in 0..lanes {
             let curve = self.curve(|series| paths.states[series][lane]);
-            states.push_curve(pricing.shifted_to(&curve, curve_years));
+            states.push_curve(pricing.shifted_to(curve, curve_years));
         }
         states
     }

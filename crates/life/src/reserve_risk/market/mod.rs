@@ -2,16 +2,22 @@
 //!
 //! Nothing here knows of contracts or instruments.
 
+mod fund;
 mod generated;
+mod levels;
 mod pricing;
 mod rate_paths;
 mod scenarios;
+mod schedule;
 mod world;
 
+pub use fund::{FundCalendar, FundDraws, MONTHS_PER_YEAR, PricedFund, run_off_paths};
 pub use generated::{GeneratedWorld, GeneratedYield};
+pub use levels::{LevelLaw, LevelScores};
 pub use pricing::{IndexBasis, MarketState, Pricing, PricingDate, REACHABLE_SCORE};
 pub use rate_paths::{LogDiscounts, RatePaths};
 pub use scenarios::{OuterScenarios, YearStates};
+pub use schedule::Schedule;
 pub use world::{IndexLaw, MarketPaths, World};
 
 /// A decimal rate in basis points, which are hundredths of a percentage point.

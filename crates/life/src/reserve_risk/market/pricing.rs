@@ -5,6 +5,8 @@ use halley_actuarial::rates::shifted_model::ShiftedModel;
 use halley_actuarial::rates::short_rate::ShortRate;
 use halley_numerics::laws::one_factor::SCORE_LIMIT;
 
+use super::levels::LevelScores;
+
 /// A short rate whose normal score is further from zero than this is taken never to occur.
 pub const REACHABLE_SCORE: f64 = SCORE_LIMIT - 1.0;
 
@@ -20,6 +22,8 @@ pub struct Pricing {
     pub dividend_yield: f64,
     /// Entry t gives bond prices at time t from the short rate then. The last entry is the horizon's.
     pub curves: Vec<ShiftedModel>,
+    /// Whether a scenario's own curve must be kept, to price payments between whole years.
+    pub keeps_curves: bool,
 }
 
 /// The pricing model after it has been shifted to one scenario's curve.
@@ -31,9 +35,13 @@ pub struct ScenarioCurve {
 impl Pricing {
     /// Shifts the model so that it reprices a scenario's curve for maturities up to `years`. The short rate
     /// is the curve's shortest yield, or the nearest rate that the model allows.
-    pub fn shifted_to(&self, zero_curve: &ZeroCurve, years: usize) -> ScenarioCurve {
+    pub fn shifted_to(&self, zero_curve: ZeroCurve, years: usize) -> ScenarioCurve {
         let short_rate = self.model.nearest_allowed(zero_curve.shortest_force());
-        let curve = self.todays_curve().fitted(short_rate, years, |time| zero_curve.log_discount(time));
+        let curve = if self.keeps_curves {
+            self.todays_curve().fitted_throughout(short_rate, years, zero_curve.into())
+        } else {
+            self.todays_curve().fitted(short_rate, years, |time| zero_curve.log_discount(time))
+        };
         ScenarioCurve { short_rate, curve }
     }
 
@@ -52,7 +60,7 @@ impl Pricing {
 
     /// The market in `year`, with the curve that the model itself gives for that short rate.
     pub fn state(&self, year: usize, short_rate: f64, log_index: f64) -> MarketState<'_> {
-        MarketState { curve: &self.curves[year], short_rate, log_index }
+        MarketState { curve: &self.curves[year], short_rate, log_index, level_scores: LevelScores::default() }
     }
 }
 
@@ -74,6 +82,14 @@ pub struct PricingDate<'a> {
     /// The whole years from today, which is either 0 or the horizon.
     pub elapsed: usize,
     pub basis: IndexBasis,
+    /// Whether the value of accounts includes their payments before the date, as the outcome X does.
+    pub counts_earlier_payments: bool,
+}
+
+impl<'a> PricingDate<'a> {
+    pub fn new(pricing: &'a Pricing, elapsed: usize, basis: IndexBasis) -> Self {
+        Self { pricing, elapsed, basis, counts_earlier_payments: true }
+    }
 }
 
 /// The market on one date, in one scenario.
@@ -84,6 +100,7 @@ pub struct MarketState<'a> {
     pub short_rate: f64,
     /// The equity driver. An [`IndexBasis`] says how the index follows from it.
     pub log_index: f64,
+    pub level_scores: LevelScores,
 }
 
 impl MarketState<'_> {

@@ -1,5 +1,6 @@
 //! A block of yearly paths of the short rate, and the discount factors along them.
 
+use halley_actuarial::rates::cir::Affine;
 use halley_actuarial::rates::shifted_model::ShiftedModel;
 use halley_actuarial::rates::short_rate::RateStep;
 use halley_numerics::simulation::random::Stream;
@@ -53,9 +54,8 @@ impl RatePaths {
         }
     }
 
-    /// Adds ln P(t, t + 1) to each lane's sum, for the year that starts at t = `year`.
-    fn add_log_discounts(&self, year: usize, curve: &ShiftedModel, sums: &mut [f64]) {
-        let bond = curve.log_bond(year, 1);
+    /// Adds the log price of a bond that is bought at the start of `year` to each lane's sum.
+    pub(super) fn add_log_prices(&self, year: usize, bond: Affine, sums: &mut [f64]) {
         let short_rates = &self.short_rates[year * self.lanes..];
         vector::update(sums, [short_rates], move |sum, [rate]| sum + bond.at(rate));
     }
@@ -84,7 +84,7 @@ impl LogDiscounts {
         let known_years = self.sums.len() / lanes - 1;
         for year in known_years..years {
             self.sums.extend_from_within(year * lanes..);
-            paths.add_log_discounts(year, curve, &mut self.sums[(year + 1) * lanes..]);
+            paths.add_log_prices(year, curve.log_bond(year, 1), &mut self.sums[(year + 1) * lanes..]);
         }
         &self.sums[years * lanes..][..lanes]
     }

@@ -4,17 +4,19 @@ use halley_actuarial::rates::shifted_model::ShiftedModel;
 use halley_method::{Cancelled, Context};
 use halley_numerics::simulation::driver::{BLOCK_PATHS, Block};
 
+use super::levels::{LevelLaw, LevelScores};
 use super::pricing::{IndexBasis, MarketState, Pricing, ScenarioCurve};
 use super::world::{MarketPaths, World};
-use crate::reserve_risk::HorizonState;
+use crate::reserve_risk::{HorizonState, RiskDriver};
 
 /// Every scenario's market in one year.
 #[derive(Debug, Clone, Default)]
 pub struct YearStates {
     pub short_rates: Vec<f64>,
-    /// Each scenario's equity driver. It may be empty in a year in which nothing depends on it.
+    /// Each scenario's equity driver.
     pub log_indices: Vec<f64>,
-    /// The pricing model shifted to each scenario's own curve. It is empty if the model gives the curve.
+    /// The pricing model shifted to each scenario's own curve. It is empty if the model gives the curve,
+    /// and has one entry if every scenario has the same.
     curves: Vec<ShiftedModel>,
 }
 
@@ -37,6 +39,8 @@ pub struct OuterScenarios {
     pub basis: IndexBasis,
     /// The years that are kept, of which the last is the horizon.
     pub years: Vec<YearStates>,
+    /// This is empty unless the levels of mortality and lapses move.
+    level_scores: Vec<LevelScores>,
     /// This is empty except under the forward measure. See [`Self::log_deflator`].
     log_deflators: Vec<f64>,
 }
@@ -44,7 +48,12 @@ pub struct OuterScenarios {
 impl OuterScenarios {
     /// A set that has no scenarios yet.
     pub fn new(basis: IndexBasis, kept_years: usize) -> Self {
-        Self { basis, years: vec![YearStates::default(); kept_years], log_deflators: Vec::new() }
+        Self {
+            basis,
+            years: vec![YearStates::default(); kept_years],
+            level_scores: Vec::new(),
+            log_deflators: Vec::new(),
+        }
     }
 
     /// Steps a year at a time to the horizon, and keeps the last `kept_years` of each path.
@@ -97,6 +106,51 @@ impl OuterScenarios {
         scenarios
     }
 
+    /// Gives each scenario its levels of mortality and lapses, independently of its market.
+    pub fn with_levels(mut self, law: &LevelLaw, context: &Context) -> Self {
+        self.level_scores = law.draw(self.count(), &mut context.named("levels").stream(0));
+        self
+    }
+
+    /// One scenario, with the rates of the path whose yield is the median, the index of the path whose index
+    /// is, and no change in the levels. The yield is that for half of `curve_years`.
+    pub fn central(&self, pricing: &Pricing, curve_years: usize) -> Self {
+        let median_by = |figure: &dyn Fn(MarketState) -> f64| {
+            let figure_of = |path: usize| (figure(self.state(pricing, pricing.horizon(), path)), path);
+            let mut figures: Vec<(f64, usize)> = (0..self.count()).map(figure_of).collect();
+            figures.select_nth_unstable_by(self.count() / 2, |first, second| first.0.total_cmp(&second.0)).1.1
+        };
+        let rate_path = median_by(&|state| state.log_discount(curve_years.div_ceil(2)));
+        let index_path = median_by(&|state| state.log_index);
+        let central_year = |year: &YearStates| YearStates {
+            short_rates: vec![year.short_rates[rate_path]],
+            log_indices: vec![year.log_indices[index_path]],
+            curves: year.curves.get(rate_path).cloned().into_iter().collect(),
+        };
+        Self { years: self.years.iter().map(central_year).collect(), ..Self::new(self.basis, 0) }
+    }
+
+    /// The same scenarios, with every driver but one held as it is in the `central` one.
+    pub fn with_only(&self, driver: RiskDriver, central: &Self) -> Self {
+        let mixed_year = |(own, central): (&YearStates, &YearStates)| {
+            let rates = if driver == RiskDriver::InterestRates { own } else { central };
+            let index = if driver == RiskDriver::Equity { own } else { central };
+            let for_all = |values: &[f64]| values.repeat(self.count() / values.len());
+            YearStates {
+                short_rates: for_all(&rates.short_rates),
+                log_indices: for_all(&index.log_indices),
+                curves: rates.curves.clone(),
+            }
+        };
+        let moving = [RiskDriver::Mortality, RiskDriver::Lapse].map(|level| f64::from(level == driver));
+        let moved = |scores: &LevelScores| [scores[0] * moving[0], scores[1] * moving[1]];
+        Self {
+            years: self.years.iter().zip(&central.years).map(mixed_year).collect(),
+            level_scores: self.level_scores.iter().map(moved).collect(),
+            ..Self::new(self.basis, 0)
+        }
+    }
+
     /// Adds more scenarios, which keep the same years.
     pub fn append(&mut self, more: Self) {
         for (year, more_of_year) in self.years.iter_mut().zip(more.years) {
@@ -146,9 +200,10 @@ impl OuterScenarios {
         let years_before_horizon = pricing.horizon() - year;
         let states = &self.years[self.years.len() - 1 - years_before_horizon];
         MarketState {
-            curve: states.curves.get(path).unwrap_or(&pricing.curves[year]),
+            curve: states.curves.get(path).or(states.curves.first()).unwrap_or(&pricing.curves[year]),
             short_rate: states.short_rates[path],
-            log_index: states.log_indices.get(path).copied().unwrap_or_default(),
+            level_scores: self.level_scores.get(path).copied().unwrap_or_default(),
+            log_index: states.log_indices[path],
         }
     }
 }

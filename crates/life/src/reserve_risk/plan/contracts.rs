@@ -1,4 +1,4 @@
-//! Breaks each contract into holdings of shared instruments.
+//! Breaks each contract into holdings of shared instruments, and adds all the positions up.
 //!
 //! This is the only place that knows both the kinds of contract and the constructors of instruments.
 
@@ -10,9 +10,10 @@ use halley_actuarial::life::{LifePayments, Lifetime};
 use halley_method::vocabulary::Bases;
 use halley_method::{Checks, ErrorCode};
 use halley_table::shortened;
-use indexmap::IndexSet;
 
-use crate::reserve_risk::book::{InstrumentHolding, PolicyBook, Position};
+use super::parts;
+use crate::life_projection::reduction::ReducedProduct;
+use crate::reserve_risk::book::{InstrumentHolding, Part, PolicyBook, Position, SharedInstruments};
 use crate::reserve_risk::instruments::Instrument;
 use crate::reserve_risk::{
     Contract, Endowment, EquityIndexedAnnuity, InterestSensitiveAnnuity, ReserveRiskRequest,
@@ -29,17 +30,7 @@ struct UnitPolicy {
     single_premium: Option<f64>,
 }
 
-/// The distinct instruments, in the order in which contracts first held them.
-#[derive(Default)]
-struct SharedInstruments(IndexSet<Instrument>);
-
 impl SharedInstruments {
-    /// A holding of `instrument`, which is added unless an equal one is already there.
-    fn hold(&mut self, amount: f64, instrument: Instrument) -> InstrumentHolding {
-        let (instrument, _) = self.0.insert_full(instrument);
-        InstrumentHolding { instrument, amount }
-    }
-
     /// Holds a zero-coupon bond for each future year, for that year's entry of `cash_flows`. The entry for
     /// time 0 is skipped, because today's premium has already been received.
     fn hold_bonds(&mut self, cash_flows: &[f64]) -> Vec<InstrumentHolding> {
@@ -53,10 +44,49 @@ impl SharedInstruments {
     }
 }
 
-pub fn book(request: &ReserveRiskRequest, checks: &mut Checks) -> Option<PolicyBook> {
-    let bases = Bases::new("", request.mortality.as_ref(), request.mortality_bases.as_ref(), checks);
+pub fn book(
+    request: &ReserveRiskRequest,
+    products: &[ReducedProduct],
+    checks: &mut Checks,
+) -> Option<PolicyBook> {
+    if request.contracts.is_empty() && request.book.is_none() && request.cash_flows.is_none() {
+        let complaint = "is required, unless there is a `book` or there are `cash_flows`";
+        checks.refuse("/contracts", ErrorCode::MissingField, complaint);
+        return None;
+    }
     let mut instruments = SharedInstruments::default();
-    let mut positions = Vec::with_capacity(request.contracts.len() + 1);
+    let parts = parts::positions(request, products, &mut instruments, checks);
+    let contracts = contracts(request, &mut instruments, checks)?;
+    let (mut parts, mut positions): (Vec<Part>, Vec<Position>) = parts?.into_iter().unzip();
+
+    let instruments: Vec<Instrument> = instruments.0.into_iter().collect();
+    let portfolio = sum(PORTFOLIO_ID, positions.iter().chain(&contracts), instruments.len());
+    if let Some(assets) = parts.iter().position(|&part| part == Part::Assets) {
+        let mut liabilities =
+            sum("liabilities", positions[..assets].iter().chain(&contracts), instruments.len());
+        liabilities.holdings.retain(|held| held.amount != 0.0);
+        parts.push(Part::Liabilities);
+        positions.push(liabilities);
+    }
+    for (index, contract) in contracts.iter().enumerate() {
+        if positions.iter().any(|part| part.id == contract.id) {
+            let complaint =
+                format!("is \"{}\", which names another part of the portfolio", shortened(&contract.id));
+            checks.refuse(&format!("/contracts/{index}/id"), ErrorCode::Duplicate, complaint);
+        }
+    }
+    positions.insert(PolicyBook::PORTFOLIO, portfolio);
+    positions.extend(contracts);
+    Some(PolicyBook { instruments, positions, parts })
+}
+
+fn contracts(
+    request: &ReserveRiskRequest,
+    instruments: &mut SharedInstruments,
+    checks: &mut Checks,
+) -> Option<Vec<Position>> {
+    let bases = Bases::new("", request.mortality.as_ref(), request.mortality_bases.as_ref(), checks);
+    let mut positions = Vec::with_capacity(request.contracts.len());
     let mut ids = HashSet::from([PORTFOLIO_ID.to_owned()]);
 
     for (index, contract) in request.contracts.iter().enumerate() {
@@ -68,12 +98,12 @@ pub fn book(request: &ReserveRiskRequest, checks: &mut Checks) -> Option<PolicyB
         }
 
         let policy = match contract {
-            Contract::Endowment(terms) => endowment(terms, &bases, &mut instruments, &pointer, checks),
+            Contract::Endowment(terms) => endowment(terms, &bases, instruments, &pointer, checks),
             Contract::InterestSensitiveAnnuity(terms) => {
-                Some(interest_sensitive_annuity(terms, &mut instruments, &pointer, checks))
+                Some(interest_sensitive_annuity(terms, instruments, &pointer, checks))
             }
             Contract::EquityIndexedAnnuity(terms) => {
-                Some(equity_indexed_annuity(terms, &mut instruments, &pointer, checks))
+                Some(equity_indexed_annuity(terms, instruments, &pointer, checks))
             }
         };
         if instruments.0.len() > MAX_INSTRUMENTS {
@@ -84,13 +114,7 @@ pub fn book(request: &ReserveRiskRequest, checks: &mut Checks) -> Option<PolicyB
             positions.push(position(id, common.count, common.term, policy));
         }
     }
-    if positions.len() < request.contracts.len() {
-        return None;
-    }
-
-    let instruments: Vec<Instrument> = instruments.0.into_iter().collect();
-    positions.insert(PolicyBook::PORTFOLIO, portfolio(&positions, instruments.len()));
-    Some(PolicyBook { instruments, positions })
+    (positions.len() == request.contracts.len()).then_some(positions)
 }
 
 fn position(id: String, count: f64, term: usize, policy: UnitPolicy) -> Position {
@@ -101,18 +125,18 @@ fn position(id: String, count: f64, term: usize, policy: UnitPolicy) -> Position
     Position { id, count, term, premium: policy.single_premium.map(|premium| count * premium), holdings }
 }
 
-/// The sum of all the contracts. Its premium is unknown if any contract's is.
-fn portfolio(contracts: &[Position], instrument_count: usize) -> Position {
+/// The sum holds every instrument, if only in an amount of zero. Its premium is unknown if any part's is.
+fn sum<'a>(id: &str, parts: impl Iterator<Item = &'a Position> + Clone, instrument_count: usize) -> Position {
     let mut holdings: Vec<InstrumentHolding> =
         (0..instrument_count).map(|instrument| InstrumentHolding { instrument, amount: 0.0 }).collect();
-    for held in contracts.iter().flat_map(|contract| &contract.holdings) {
+    for held in parts.clone().flat_map(|part| &part.holdings) {
         holdings[held.instrument].amount += held.amount;
     }
     Position {
-        id: PORTFOLIO_ID.to_owned(),
-        count: contracts.iter().map(|contract| contract.count).sum(),
-        term: contracts.iter().map(|contract| contract.term).max().unwrap_or_default(),
-        premium: contracts.iter().map(|contract| contract.premium).sum(),
+        id: id.to_owned(),
+        count: parts.clone().map(|part| part.count).sum(),
+        term: parts.clone().map(|part| part.term).max().unwrap_or_default(),
+        premium: parts.clone().map(|part| part.premium).sum(),
         holdings,
     }
 }

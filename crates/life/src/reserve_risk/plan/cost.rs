@@ -6,12 +6,13 @@ use halley_actuarial::rates::short_rate::RateStep;
 use halley_method::Cost;
 
 use super::{MethodRun, Plan, ScenarioSource};
+use crate::life_projection::reduction::ReducedProduct;
 use crate::reserve_risk::book::InstrumentHolding;
 use crate::reserve_risk::effort::{
-    ACCURATE_PATHS, MARTINGALE_INNER_PATHS, MARTINGALE_PATHS, PILOT_PATHS, PILOT_STATES, PROFILE_POINTS,
-    VALIDATION_STATES,
+    ACCURATE_SETS, GROUPING_MARKETS, GROUPING_MONTHS, GROUPING_PAIRS, MARTINGALE_INNER_PATHS,
+    MARTINGALE_PATHS, PILOT_PATHS, PILOT_STATES, PROFILE_POINTS, VALIDATION_STATES, accurate_paths_in_a_set,
 };
-use crate::reserve_risk::instruments::EXACT_VALUE_NANOSECONDS;
+use crate::reserve_risk::instruments::{EXACT_VALUE_NANOSECONDS, Instrument};
 use crate::reserve_risk::market::World;
 use crate::reserve_risk::{Engine, RiskMethod};
 
@@ -53,6 +54,17 @@ struct Usage {
 }
 
 pub fn estimate(plan: &Plan) -> Cost {
+    let risk = of_risk(plan);
+    let Some(unreduced) = &plan.unreduced else { return risk };
+    let reading = unreduced.book.cost(&unreduced.reducing);
+    let mut cost = if reading.seconds > risk.seconds { reading } else { risk };
+    cost.seconds = reading.seconds + unreduced.grouping_seconds + risk.seconds;
+    cost.bytes = reading.bytes + risk.bytes;
+    cost
+}
+
+/// The cost once any book has been reduced.
+pub fn of_risk(plan: &Plan) -> Cost {
     let runs: Vec<Usage> = plan.runs.iter().map(|run| run_usage(plan, run)).collect();
     let runs_work: f64 = runs.iter().map(|run| run.work).sum();
     let work = runs_work + grid_work(plan) + martingale_work(plan) + single_states_work(plan);
@@ -88,17 +100,25 @@ fn run_usage(plan: &Plan, run: &MethodRun) -> Usage {
     if run.method == RiskMethod::P {
         return outer_usage(plan, &run.source, plan.book.term());
     }
-    let outer = outer_usage(plan, &run.source, plan.horizon());
+    let mut outer = outer_usage(plan, &run.source, plan.horizon());
+    if plan.by_driver {
+        // With one driver alone, most of the levels' nodes have no weight.
+        outer.work *= 1.0 + 0.5 * plan.drivers().len() as f64;
+        outer.numbers *= 2.0;
+    }
     let simulated = plan.simulated(&run.source);
     if simulated.is_empty() {
         // Whether quadrature can serve is known only later, so allow for the slower of the two routes.
         return Usage { work: outer.work.max(quadrature_work(plan)), ..outer };
     }
 
-    let separate_paths: f64 = simulated.iter().map(|&instrument| inner_path_work(plan, &[instrument])).sum();
+    let with_controls = simulated.iter().filter(|&&index| !plan.book.instruments[index].follows_fund());
+    let separate_paths: f64 = with_controls.map(|&instrument| inner_path_work(plan, &[instrument])).sum();
     let pilot_work = (PILOT_STATES * PILOT_PATHS) as f64 * separate_paths;
     let engine = if plan.settings.engine == Engine::Nested {
-        nested_usage(plan, &run.source, &simulated)
+        let nested = nested_usage(plan, &run.source, &simulated);
+        let for_drivers = if plan.by_driver { proxy_work(plan, &run.source, &simulated) } else { 0.0 };
+        Usage { work: nested.work + for_drivers, ..nested }
     } else {
         Usage { work: proxy_work(plan, &run.source, &simulated), numbers: 0.0 }
     };
@@ -160,15 +180,21 @@ fn proxy_work(plan: &Plan, source: &ScenarioSource, simulated: &[usize]) -> f64 
     if source.has_own_curves() {
         terms *= (degree + 3.0) / 3.0;
     }
+    for variables in 0..plan.level_law.moving([0.0; 2]).count() {
+        terms *= 1.0 + degree / (3 + variables) as f64;
+    }
     let polynomials = simulated.len() as f64;
 
     let regression_work = polynomials * (EXACT_VALUE_NANOSECONDS + terms * terms);
-    let fitting_state_work = FITTING_STATE_PATHS * inner_path_work(plan, simulated) + regression_work;
+    let mut fitting_state_work = FITTING_STATE_PATHS * inner_path_work(plan, simulated) + regression_work;
+    if plan.book.any(Instrument::follows_fund) {
+        fitting_state_work *= 0.6;
+    }
     let fitting_work = plan.settings.proxy.fitting_paths as f64 * fitting_state_work;
 
     let validation_state_work: f64 = reported_holdings(plan)
         .filter(|held| plan.must_simulate(&plan.book.instruments[held.instrument], source))
-        .map(|held| accurate_value_work(plan, held.instrument))
+        .map(|held| accurate_value_work(plan, held.instrument, plan.horizon()))
         .sum();
     let evaluation_work = plan.scenario_count(source) as f64 * polynomials * POLYNOMIAL_TERM_WORK * terms;
     fitting_work + VALIDATION_STATES as f64 * validation_state_work + evaluation_work
@@ -228,8 +254,11 @@ fn inner_path_work(plan: &Plan, instruments: &[usize]) -> f64 {
     rate_years as f64 * step_work + payoffs_work
 }
 
-fn accurate_value_work(plan: &Plan, instrument: usize) -> f64 {
-    (ACCURATE_PATHS + PILOT_PATHS) as f64 * inner_path_work(plan, &[instrument])
+fn accurate_value_work(plan: &Plan, instrument: usize, elapsed: usize) -> f64 {
+    let follows_fund = plan.book.instruments[instrument].follows_fund();
+    let pilot_paths = if follows_fund { 0 } else { PILOT_PATHS };
+    let paths = ACCURATE_SETS * accurate_paths_in_a_set(follows_fund, elapsed) + pilot_paths;
+    paths as f64 * inner_path_work(plan, &[instrument])
 }
 
 /// The term of each account that the grid values.
@@ -262,12 +291,39 @@ fn martingale_work(plan: &Plan) -> f64 {
 
 /// The work of today's best estimates, of the value profile along both drivers, and of `horizon_states`.
 fn single_states_work(plan: &Plan) -> f64 {
-    let mut simulation_work = 0.0;
-    for (index, instrument) in plan.book.instruments.iter().enumerate() {
-        if !instrument.has_exact_value(0, plan.grid.is_some()) {
-            simulation_work += accurate_value_work(plan, index);
+    let simulation_work = |elapsed: usize| -> f64 {
+        let instruments = plan.book.instruments.iter().enumerate();
+        let simulated =
+            instruments.filter(|(_, instrument)| !instrument.has_exact_value(elapsed, plan.grid.is_some()));
+        simulated.map(|(index, _)| accurate_value_work(plan, index, elapsed)).sum()
+    };
+    let states = 1 + 2 * PROFILE_POINTS + plan.horizon_states.len();
+    simulation_work(0)
+        + states as f64 * (valuation_work(plan, plan.horizon()) + simulation_work(plan.horizon()))
+}
+
+/// The size of the check on a book's model points, which takes every account along some pairs of paths.
+pub struct GroupingCheck {
+    /// The months of all the accounts. It is zero if each is its own model point.
+    pub months: f64,
+}
+
+impl GroupingCheck {
+    pub fn of(products: &[ReducedProduct]) -> Self {
+        let accounts = || products.iter().filter_map(|product| product.accounts.as_deref());
+        let is_grouped = accounts().any(|accounts| accounts.points.batch_count() < accounts.rows);
+        Self {
+            months: if is_grouped { accounts().map(|accounts| accounts.account_months).sum() } else { 0.0 },
         }
     }
-    let states = 1 + 2 * PROFILE_POINTS + plan.horizon_states.len();
-    states as f64 * (valuation_work(plan, plan.horizon()) + simulation_work)
+
+    pub fn pair_count(&self) -> usize {
+        let fitting = GROUPING_MONTHS / (2.0 * GROUPING_MARKETS as f64 * self.months);
+        (fitting as usize).clamp(*GROUPING_PAIRS.start(), *GROUPING_PAIRS.end())
+    }
+
+    pub fn seconds(&self) -> f64 {
+        const SECONDS_PER_MONTH: f64 = 2.5e-9;
+        SECONDS_PER_MONTH * self.months * (2 * GROUPING_MARKETS * self.pair_count()) as f64
+    }
 }

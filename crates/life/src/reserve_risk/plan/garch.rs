@@ -39,7 +39,7 @@ pub fn world(
     }
 
     if index.is_none() && book.needs_index() {
-        let complaint = "is required for equity-indexed annuities";
+        let complaint = "is required for equity-indexed annuities and accounts";
         checks.refuse("/real_world/index", ErrorCode::MissingField, complaint);
     }
     let curve_years = book.curve_years_by_kept_year(pricing.horizon());

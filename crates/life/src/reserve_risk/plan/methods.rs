@@ -94,7 +94,8 @@ fn parametric_world(
         checks.warn_if_high_rate("/real_world/equity/log_drift", equity.log_drift);
         index = IndexLaw { log_drift: equity.log_drift, volatility: equity.volatility };
     } else if book.needs_index() {
-        let complaint = "is required for equity-indexed annuities; give its `log_drift` and `volatility`";
+        let complaint =
+            "is required for equity-indexed annuities and accounts; give its `log_drift` and `volatility`";
         checks.refuse("/real_world/equity", ErrorCode::MissingField, complaint);
     }
     World::real(&rates, index, model.correlation, horizon)

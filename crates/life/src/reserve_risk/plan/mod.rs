@@ -3,7 +3,9 @@
 mod contracts;
 pub mod cost;
 mod garch;
+mod life_book;
 mod methods;
+mod parts;
 mod pricing_model;
 mod sizes;
 mod upload;
@@ -12,12 +14,16 @@ use halley_method::vocabulary::check_levels;
 use halley_method::{Checks, ErrorCode};
 use halley_numerics::statistics::sample::range;
 
+pub use self::life_book::UnreducedBook;
+pub use self::parts::Flows;
 use super::book::PolicyBook;
 use super::instruments::{GridDomain, Instrument};
-use super::market::{GeneratedWorld, OuterScenarios, Pricing, REACHABLE_SCORE, World};
+use super::market::{GeneratedWorld, LevelLaw, OuterScenarios, Pricing, REACHABLE_SCORE, World};
 use super::{
-    CalibrationFit, Engine, HorizonState, InnerSimulation, ProxyOptions, ReserveRiskRequest, RiskMethod,
+    CalibrationFit, Engine, HorizonState, InnerSimulation, ProxyOptions, ReserveRiskRequest, RiskDriver,
+    RiskMethod,
 };
+use crate::life_projection::reduction::ReducedProduct;
 
 /// With more contracts than this, each one's own risk is reported only on request.
 const MAX_CONTRACTS_BY_DEFAULT: usize = 200;
@@ -25,9 +31,12 @@ const MAX_CONTRACTS_BY_DEFAULT: usize = 200;
 #[derive(Debug)]
 pub struct Plan {
     pub(super) book: PolicyBook,
-    /// How many of the book's positions have their risk reported. It is all of them, or only the portfolio.
+    /// How many of the book's positions have their risk reported. It is all of them, or all but the contracts.
     pub(super) reported_positions: usize,
     pub(super) allocate_cte: bool,
+    pub(super) by_driver: bool,
+    pub(super) holds_account_units: bool,
+    pub(super) level_law: LevelLaw,
     pub(super) pricing: Pricing,
     pub(super) calibration: Option<CalibrationFit>,
     pub(super) runs: Vec<MethodRun>,
@@ -36,6 +45,16 @@ pub struct Plan {
     /// This is `None` if no account has a crediting floor, or if no grid can cover the rates.
     pub(super) grid: Option<GridDomain>,
     pub(super) settings: EngineSettings,
+    pub(super) unreduced: Option<Box<UnreducedBook>>,
+}
+
+/// What is known of the products of a request's book.
+#[derive(Clone, Copy)]
+pub enum Products<'a> {
+    /// They have the right size, but no amounts and no true dates.
+    Outlined(&'a [ReducedProduct]),
+    /// It is empty if there is no book.
+    Reduced(&'a [ReducedProduct]),
 }
 
 /// One requested method, and where its scenarios come from.
@@ -86,25 +105,43 @@ pub struct EngineSettings {
 
 /// Records every fault that it finds in `checks`, and writes the defaults that it chooses into the request.
 pub fn build(request: &mut ReserveRiskRequest, checks: &mut Checks) -> Option<Plan> {
+    if request.book.is_none() {
+        life_book::check_absent(request, checks);
+        return build_on(request, Products::Reduced(&[]), checks);
+    }
+    let (book, reducing) = life_book::check(request, checks)?;
+    let outline = book.outline(&reducing);
+    let plan = build_on(request, Products::Outlined(&outline), checks)?;
+    let grouping_seconds = cost::GroupingCheck::of(&outline).seconds();
+    let unreduced = UnreducedBook { request: request.clone(), book, reducing, grouping_seconds };
+    Some(Plan { unreduced: Some(Box::new(unreduced)), ..plan })
+}
+
+pub fn build_on(request: &mut ReserveRiskRequest, products: Products, checks: &mut Checks) -> Option<Plan> {
     // These checks do not depend on each other, so all of them run before any stops the planning.
     check_levels(&request.levels, checks);
     let rates = pricing_model::rate_model(request, checks);
     let methods = methods::choose(request, checks);
-    let book = contracts::book(request, checks)?;
+    let (Products::Outlined(list) | Products::Reduced(list)) = products;
+    let book = contracts::book(request, list, checks)?;
 
     let rates = rates?;
-    let pricing = pricing_model::pricing(request, &rates, &book, checks)?;
+    let pricing = pricing_model::pricing(request, &rates, &book, products, checks)?;
     let runs = methods::runs(&methods, request, &pricing, &book, checks)?;
     checks.passed().ok()?;
 
     let mut plan = Plan {
-        reported_positions: reported_positions(request, checks),
+        reported_positions: reported_positions(request, &book, checks),
         grid: grid_domain(&book, &pricing, &runs, &request.horizon_states),
         allocate_cte: request.allocate_cte,
+        by_driver: request.by_driver == Some(true),
+        holds_account_units: request.holds_account_units == Some(true),
+        level_law: request.level_law(),
+        unreduced: None,
         calibration: rates.calibration,
         levels: request.levels.clone(),
         horizon_states: request.horizon_states.clone(),
-        settings: sizes::provisional_settings(request),
+        settings: sizes::provisional_settings(request, &book),
         book,
         pricing,
         runs,
@@ -113,14 +150,14 @@ pub fn build(request: &mut ReserveRiskRequest, checks: &mut Checks) -> Option<Pl
     Some(plan)
 }
 
-fn reported_positions(request: &mut ReserveRiskRequest, checks: &mut Checks) -> usize {
+fn reported_positions(request: &mut ReserveRiskRequest, book: &PolicyBook, checks: &mut Checks) -> usize {
     let contract_count = request.contracts.len();
     let by_default = request.allocate_cte || contract_count <= MAX_CONTRACTS_BY_DEFAULT;
     let by_contract = *request.by_contract.get_or_insert(by_default);
     if request.allocate_cte && !by_contract {
         checks.refuse("/allocate_cte", ErrorCode::Conflict, "needs `by_contract`");
     }
-    if by_contract { 1 + contract_count } else { 1 }
+    if by_contract { book.positions.len() } else { book.first_contract() }
 }
 
 /// The grid must cover every short rate at which an account with a crediting floor can be valued.
@@ -154,6 +191,22 @@ fn grid_domain(
 impl Plan {
     pub(super) fn horizon(&self) -> usize {
         self.pricing.horizon()
+    }
+
+    /// The drivers that can move the portfolio by the horizon.
+    pub(super) fn drivers(&self) -> Vec<RiskDriver> {
+        let horizon = self.horizon();
+        let [mortality, lapse] = self.level_law.volatilities;
+        let has_rate_risk = self
+            .book
+            .any(|instrument| instrument.curve_years(horizon) > 0 || instrument.is_path_dependent(horizon));
+        let all = [
+            (RiskDriver::InterestRates, has_rate_risk),
+            (RiskDriver::Equity, self.book.needs_index()),
+            (RiskDriver::Mortality, mortality > 0.0),
+            (RiskDriver::Lapse, lapse > 0.0),
+        ];
+        all.into_iter().filter(|(_, moves)| *moves).map(|(driver, _)| driver).collect()
     }
 
     /// How many years of each outer scenario must be kept.

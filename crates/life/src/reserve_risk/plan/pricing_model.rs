@@ -8,6 +8,8 @@ use halley_input::field_name;
 use halley_method::vocabulary::{CirCalibration, CirFit, RateModel, ZeroRate, check_cir};
 use halley_method::{Checks, ErrorCode, WarningCode};
 
+use super::Products;
+use super::life_book::BOOK_POINTER;
 use crate::reserve_risk::book::PolicyBook;
 use crate::reserve_risk::market::{Pricing, basis_points};
 use crate::reserve_risk::{CalibrationFit, FittedRate, HullWhite, ReserveRiskRequest};
@@ -31,7 +33,7 @@ pub struct PricingRates {
 }
 
 pub fn rate_model(request: &ReserveRiskRequest, checks: &mut Checks) -> Option<PricingRates> {
-    let has_curve = request.curve.is_some();
+    let has_curve = request.curve.is_some() || request.book.is_some();
     match (request.rate_model, &request.calibration, request.hull_white) {
         (Some(model), None, None) => Some(given_rates(model, checks)),
         (None, Some(calibration), None) => calibrated_rates(calibration, has_curve, checks),
@@ -117,20 +119,27 @@ pub fn pricing(
     request: &ReserveRiskRequest,
     rates: &PricingRates,
     book: &PolicyBook,
+    products: Products,
     checks: &mut Checks,
 ) -> Option<Pricing> {
     if let Some(equity) = request.equity {
         check_index_spread(equity.volatility, request.horizon, "/equity/volatility", checks);
     } else if book.needs_index() {
-        let complaint = "is required for equity-indexed annuities; give its `volatility`";
+        let complaint = "is required for equity-indexed annuities and accounts; give its `volatility`";
         checks.refuse("/equity", ErrorCode::MissingField, complaint);
     }
 
     let years = book.longest(|instrument| instrument.curve_years(0)).max(request.horizon);
-    let mut curve = None;
-    if let Some(given) = &request.curve {
-        curve = Some(given.check("/curve", years as f64, checks)?);
-    }
+    let needed_years = if matches!(products, Products::Outlined(_)) { 0.0 } else { years as f64 };
+    let date = request.valuation_day();
+    let curve = match (&request.curve, request.book.as_ref().and_then(|book| book.0.request.as_ref())) {
+        (Some(given), _) => Some(given.check_with_bonds("/curve", needed_years, date, checks)?.curve),
+        (None, Some(projection)) => {
+            let pointer = format!("{BOOK_POINTER}/curve");
+            Some(projection.curve.check_allowing_steps(&pointer, needed_years, date, checks)?.curve)
+        }
+        (None, None) => None,
+    };
     let (short_rate, model) = rates.starting_on(curve.as_ref());
     for (index, state) in request.horizon_states.iter().enumerate() {
         check_short_rate(state.short_rate, model, || format!("/horizon_states/{index}/short_rate"), checks);
@@ -144,6 +153,7 @@ pub fn pricing(
         short_rate,
         equity_volatility: request.equity.map_or(0.0, |equity| equity.volatility),
         dividend_yield: request.equity.map_or(0.0, |equity| equity.dividend_yield),
+        keeps_curves: !book.parts.is_empty(),
         curves: (0..=request.horizon).map(|year| todays_curve.rolled(year)).collect(),
     })
 }

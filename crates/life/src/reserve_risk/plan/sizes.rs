@@ -4,6 +4,8 @@ use halley_method::vocabulary::check_tail_size;
 use halley_method::{Checks, ErrorCode, WarningCode};
 
 use super::{EngineSettings, Plan, ScenarioSource, cost};
+use crate::reserve_risk::book::PolicyBook;
+use crate::reserve_risk::instruments::Instrument;
 use crate::reserve_risk::{Engine, EngineChoice, ReserveRiskRequest, RiskMethod};
 
 const DEFAULT_PATHS: usize = 100_000;
@@ -16,9 +18,11 @@ const INNER_PATH_MULTIPLE: usize = 8;
 const MAX_AUTO_NESTED_SECONDS: f64 = 60.0;
 
 /// The settings that [`choose_engine_and_paths`] starts from. They have no numbers of paths yet.
-pub fn provisional_settings(request: &ReserveRiskRequest) -> EngineSettings {
+pub fn provisional_settings(request: &ReserveRiskRequest, book: &PolicyBook) -> EngineSettings {
+    let takes_proxy = request.engine == EngineChoice::Proxy
+        || (request.engine == EngineChoice::Auto && book.any(Instrument::follows_fund));
     EngineSettings {
-        engine: if request.engine == EngineChoice::Proxy { Engine::Proxy } else { Engine::Nested },
+        engine: if takes_proxy { Engine::Proxy } else { Engine::Nested },
         is_forced: matches!(request.engine, EngineChoice::Nested | EngineChoice::Proxy),
         paths: 0,
         inner_paths: 0,
@@ -43,7 +47,7 @@ pub fn choose_engine_and_paths(plan: &mut Plan, request: &mut ReserveRiskRequest
     if needs_inner_paths {
         if request.engine == EngineChoice::Exact {
             refuse_exact_engine(plan, checks);
-        } else if !plan.settings.is_forced && cost::estimate(plan).seconds > MAX_AUTO_NESTED_SECONDS {
+        } else if !plan.settings.is_forced && cost::of_risk(plan).seconds > MAX_AUTO_NESTED_SECONDS {
             plan.settings.engine = Engine::Proxy;
         }
     }
@@ -77,13 +81,14 @@ fn default_inner_paths(scenarios: usize) -> usize {
 }
 
 fn refuse_exact_engine(plan: &Plan, checks: &mut Checks) {
-    let cause = if plan.grid.is_some() {
-        "on uploaded or generated curves"
+    let obstacle = if plan.book.any(Instrument::follows_fund) {
+        "a book's accounts"
+    } else if plan.grid.is_some() {
+        "a crediting floor on uploaded or generated curves"
     } else {
-        "under a pricing model this extreme"
+        "a crediting floor under a pricing model this extreme"
     };
-    let complaint =
-        format!("is `exact`, which cannot value a crediting floor {cause}; use `auto`, `nested` or `proxy`");
+    let complaint = format!("is `exact`, which cannot value {obstacle}; use `auto`, `nested` or `proxy`");
     checks.refuse("/engine", ErrorCode::Conflict, complaint);
 }
 

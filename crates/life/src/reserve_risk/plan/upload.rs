@@ -53,12 +53,14 @@ pub fn scenarios(
         for &row in rows {
             push_rates(upload, row, years, pricing, &mut states, checks)?;
         }
-        let needs_index =
-            book.any(|instrument| instrument.needs_index() && instrument.term().min(horizon) == year);
+        let needs_index = book.any(|instrument| {
+            let last_year = if instrument.is_paid_before(horizon) { instrument.term() } else { horizon };
+            instrument.needs_index() && year == last_year
+        });
         for &row in rows {
             let index_ratio = upload.scenarios[row].index_ratio;
             if needs_index && index_ratio.is_none() {
-                let complaint = "is required for equity-indexed annuities";
+                let complaint = "is required for equity-indexed annuities and accounts";
                 return refuse_cell(row, "index_ratio", ErrorCode::MissingField, complaint, checks);
             }
             states.log_indices.push(index_ratio.map_or(0.0, f64::ln));
@@ -175,7 +177,7 @@ fn push_rates(
         let quotes = tenors.iter().zip(rates).map(|(&tenor, &rate)| ZeroQuote { tenor, rate }).collect();
         let UploadedScenarios { compounding, interpolation, extrapolation, .. } = *upload;
         let curve = ZeroCurve::new(quotes, Conventions { compounding, interpolation, extrapolation });
-        states.push_curve(pricing.shifted_to(&curve, curve_years));
+        states.push_curve(pricing.shifted_to(curve, curve_years));
         return Some(());
     }
 

@@ -6,7 +6,7 @@ use halley_report::{Axis, BarSeries, Chart, Colour, Mark, Series, keyword};
 
 use super::highest_level;
 use crate::reserve_risk::{
-    MarketDriver, MethodRisk, NestedEstimate, ReserveRiskResult, ReserveValuation, RiskMethod,
+    DriverRisk, MarketDriver, MethodRisk, NestedEstimate, ReserveRiskResult, ReserveValuation, RiskMethod,
 };
 
 /// The chart of risk by contract shows no more than this many, so that its bars can be read.
@@ -16,13 +16,11 @@ const VAR_DASHES: usize = 1;
 const CTE_DASHES: usize = 2;
 
 pub fn charts(result: &ReserveRiskResult) -> Vec<Chart> {
-    let mut charts = vec![
-        distributions(result),
-        profile(result, MarketDriver::ShortRate),
-        profile(result, MarketDriver::IndexRatio),
-    ];
+    let mut charts = vec![distributions(result)];
+    charts.extend(by_driver(&result.drivers));
+    charts.extend([profile(result, MarketDriver::ShortRate), profile(result, MarketDriver::IndexRatio)]);
     charts.extend(result.portfolio.risk.iter().filter_map(convergence));
-    charts.extend(by_contract(&result.contracts));
+    charts.extend(by_part(result));
     charts.push(calibration(result));
     charts
 }
@@ -59,13 +57,13 @@ fn distributions(result: &ReserveRiskResult) -> Chart {
 
     let has_run_off = result.portfolio.risk.iter().any(|risk| risk.method == RiskMethod::P);
     let run_off = if has_run_off { " P is measured from its own mean, over the whole term." } else { "" };
-    Chart::new(
-        "Distribution of the rise in value",
-        Axis::amount("Rise above the best estimate"),
-        density.axis(),
-    )
-    .with_note(format!("The central 99.8% of the portfolio's outcomes.{run_off}"))
-    .with(series)
+    let (title, change) = match result.assets {
+        Some(_) => ("Distribution of the fall in the surplus", "Fall from today's surplus"),
+        None => ("Distribution of the rise in value", "Rise above the best estimate"),
+    };
+    Chart::new(title, Axis::amount(change), density.axis())
+        .with_note(format!("The central 99.8% of the portfolio's outcomes.{run_off}"))
+        .with(series)
 }
 
 fn profile(result: &ReserveRiskResult, driver: MarketDriver) -> Chart {
@@ -104,10 +102,40 @@ fn convergence(risk: &MethodRisk) -> Option<Chart> {
     )
 }
 
-/// The VaR of the contracts with the most risk under the last method. A single contract gets no such chart.
-fn by_contract(contracts: &[ReserveValuation]) -> Option<Chart> {
-    let [_, second_contract, ..] = contracts else { return None };
-    let methods = &second_contract.risk;
+/// The VaR from each driver alone at the highest level, beside the standard formula's capital.
+fn by_driver(rows: &[DriverRisk]) -> Option<Chart> {
+    let level = rows.iter().map(|row| row.level).reduce(f64::max)?;
+    let rows: Vec<&DriverRisk> = rows.iter().filter(|row| row.level == level).collect();
+    let methods: Vec<&[&DriverRisk]> = rows.chunk_by(|first, second| first.method == second.method).collect();
+    let bars_of = |rows: &&[&DriverRisk]| {
+        let spans = rows.iter().map(|row| Some([0.0, row.var.value])).collect();
+        BarSeries::new(keyword(rows[0].method), colour(rows[0].method), spans)
+    };
+    let mut bars: Vec<_> = methods.iter().map(bars_of).collect();
+    let capitals: Vec<_> = methods[0].iter().map(|row| Some([0.0, row.standard_formula?])).collect();
+    if capitals.iter().any(Option::is_some) {
+        bars.push(BarSeries::new("Standard formula", Colour::Nth(3), capitals));
+    }
+    let names = Axis::categories("Driver", methods[0].iter().map(|row| keyword(row.driver)));
+    Some(
+        Chart::new(format!("VaR at {} by driver", percent(level)), names, Axis::amount("Risk"))
+            .with_note(
+                "Each driver alone. With the diversification, the bars add up to the portfolio.".to_owned(),
+            )
+            .sideways()
+            .with(Series::grouped_bars(bars)),
+    )
+}
+
+/// The VaR of the parts with the most risk under the last method. A single part gets no such chart.
+fn by_part(result: &ReserveRiskResult) -> Option<Chart> {
+    let parts: Vec<&ReserveValuation> = result.parts().filter(|part| !part.risk.is_empty()).collect();
+    let (noun, plural, axis_name) = if parts.len() == result.contracts.len() {
+        ("contract", "contracts", "Contract")
+    } else {
+        ("part", "parts", "Part")
+    };
+    let methods = &parts.get(1)?.risk;
     let level = highest_level(methods.first()?)?.level;
     let var = |contract: &ReserveValuation, method_index: usize| {
         let at_level = highest_level(contract.risk.get(method_index)?)?;
@@ -115,20 +143,19 @@ fn by_contract(contracts: &[ReserveValuation]) -> Option<Chart> {
     };
 
     let size = |contract: &&ReserveValuation| var(contract, methods.len() - 1).unwrap_or_default().abs();
-    let Selection { items: shown, note: omitted } =
-        largest_in_order(contracts, MOST_CONTRACTS, "contracts", size);
+    let Selection { items: shown, note: omitted } = largest_in_order(parts, MOST_CONTRACTS, plural, size);
 
     let mut bars = Vec::new();
     for (method_index, risk) in methods.iter().enumerate() {
         let spans = shown.iter().map(|contract| var(contract, method_index).map(|risk| [0.0, risk]));
         bars.push(BarSeries::new(keyword(risk.method), colour(risk.method), spans.collect()));
     }
-    let names = Axis::categories("Contract", shown.iter().map(|contract| &contract.id));
+    let names = Axis::categories(axis_name, shown.iter().map(|contract| &contract.id));
     Some(
-        Chart::new(format!("VaR at {} by contract", percent(level)), names, Axis::amount("Risk"))
+        Chart::new(format!("VaR at {} by {noun}", percent(level)), names, Axis::amount("Risk"))
             .with_note(join_notes(
                 omitted,
-                "Each contract by itself, so the bars need not add up to the portfolio.",
+                &format!("Each {noun} by itself, so the bars need not add up to the portfolio."),
             ))
             .sideways()
             .with(Series::grouped_bars(bars)),

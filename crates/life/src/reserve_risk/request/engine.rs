@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 /// How contracts are valued at the horizon. `exact` uses closed forms, and numerical integration for a
 /// crediting floor. `nested` values every contract by inner simulation in each scenario, and `proxy` values
 /// it by a fitted polynomial. `auto` is exact wherever it can be. For the rest it is nested, or proxy if
-/// nesting would take over a minute.
+/// nesting would take over a minute or a book has accounts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(as = HorizonEngineChoice)]
@@ -45,6 +45,7 @@ pub struct ProxyOptions {
     #[schema(extensions(("x-unit" = json!("count"))))]
     pub degree: usize,
     /// The number of market states to which the polynomials are fitted. Each is valued by two inner paths.
+    /// If a book has accounts, a quarter as many states are each valued by eight.
     #[schema(minimum = 1000, maximum = 10_000_000, default = 100_000)]
     #[schema(extensions(("x-unit" = json!("count"))))]
     pub fitting_paths: usize,

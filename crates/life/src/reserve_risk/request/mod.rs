@@ -1,25 +1,58 @@
 //! The request. Its doc comments become the API's descriptions and the manual's tables.
 
+mod book;
 mod contract;
 mod engine;
 mod real_world;
 
 use std::collections::BTreeMap;
 
+pub use book::*;
 pub use contract::*;
 pub use engine::*;
-use halley_method::vocabulary::{CirCalibration, Curve, Mortality, RateModel, Simulation};
+use halley_method::vocabulary::{
+    CirCalibration, Curve, Date, DatedCashFlow, Mortality, RateModel, Simulation,
+};
 pub use real_world::*;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-/// A book of policies, the model that prices it, and how the market may move by the horizon.
+/// Liabilities and any assets, the model that prices them, and how the market may move by the horizon.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ReserveRiskRequest {
-    /// The policies, or groups of identical policies. Amounts may be in any one currency.
-    #[schema(min_items = 1, max_items = 1_000_000)]
+    /// A real book of policies, with its lapses, expenses and guarantees. Give at least one of this,
+    /// `contracts` and `cash_flows`. All amounts must be in one currency.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub book: Option<ProjectedBook>,
+    /// Simple policies, or groups of identical ones.
+    #[schema(max_items = 1_000_000, default = json!([]))]
     pub contracts: Vec<Contract>,
+    /// Any other liabilities, as payments that the market does not move.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_items = 1, max_items = 100_000)]
+    pub cash_flows: Option<Vec<DatedCashFlow>>,
+    /// What the assets pay to the insurer, as positive amounts. Cash is a payment at time 0. With assets, the
+    /// portfolio's risk is the fall in the surplus.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_items = 1, max_items = 100_000)]
+    pub asset_cash_flows: Option<Vec<DatedCashFlow>>,
+    /// Whether the assets include the fund's units that back the book's accounts. The default is true if
+    /// there are `asset_cash_flows`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub holds_account_units: Option<bool>,
+    /// The date from which dated payments are timed. The default is the book's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub valuation_date: Option<Date>,
+    /// Makes the book's mortality and lapses uncertain.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub insurance_risk: Option<InsuranceRisk>,
+    /// The most accounts that stand for all of the book's, though each product has at least one. The default
+    /// is 100.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 2000)]
+    #[schema(extensions(("x-unit" = json!("count"))))]
+    pub model_points: Option<usize>,
     /// The mortality of the endowments that name no `mortality_basis`. It is required if there are any such.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mortality: Option<Mortality>,
@@ -38,10 +71,11 @@ pub struct ReserveRiskRequest {
     pub hull_white: Option<HullWhite>,
     /// Today's curve, to which the pricing model is shifted so that it reprices it exactly. It must reach
     /// each contract's term, and for an interest-sensitive annuity term + crediting_tenor - 1. If it is left
-    /// out, the model's own curve is used.
+    /// out, the book's curve is used, or else the model's own.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub curve: Option<Curve>,
-    /// The equity index under the pricing measure Q. It is required for equity-indexed annuities.
+    /// The equity index under the pricing measure Q. It is required for equity-indexed annuities
+    /// and for accounts, unless the book's `guarantees` have a `volatility`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub equity: Option<PricingEquity>,
     /// How the market really moves. It is required for the `qpq` and `p` methods, so without it only `q` can
@@ -65,7 +99,11 @@ pub struct ReserveRiskRequest {
     /// up to 200 contracts. Best estimates are always listed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub by_contract: Option<bool>,
-    /// Whether to share the portfolio's CTE among the contracts by Euler's rule. Every figure is then
+    /// Whether to give the portfolio's risk from each driver alone, under `q` and `qpq`. Every figure is then
+    /// simulated. The default is true with a `book`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by_driver: Option<bool>,
+    /// Whether to share the portfolio's CTE among its parts by Euler's rule. Every figure is then
     /// simulated, and none is integrated.
     #[schema(default = false)]
     pub allocate_cte: bool,

@@ -22,7 +22,7 @@ pub enum RealWorld {
 pub struct ParametricWorld {
     /// The model of the short rate, which starts where the pricing model's does.
     pub rates: RealWorldRates,
-    /// The model of the price index. It is required for equity-indexed annuities.
+    /// The model of the price index. It is required for equity-indexed annuities and accounts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub equity: Option<RealWorldEquity>,
     /// The correlation between the normal scores of each year's moves in the short rate and in the index.
@@ -92,7 +92,7 @@ pub struct GarchWorld {
     /// risk.
     #[schema(max_items = 300, default = json!([]))]
     pub yields: Vec<YieldSeries>,
-    /// The name of the series that is the price index. It is required for equity-indexed annuities.
+    /// The name of the series that is the price index. It is required for equity-indexed annuities and accounts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub index: Option<Label>,
     /// How the yields compound.

@@ -33,7 +33,7 @@ impl<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool> Month<'_, S, HAS
             lapse_rate = is_empty.select(self.load([1.0; 8]), lapse_rate);
         }
         let charged = funded - fee - risk_charge;
-        let growth = self.only_if(is_running, charged * self.fund_return);
+        let growth = self.only_if(is_running, charged * self.market.fund_return);
         let mid_month = charged + growth * 0.5;
         self.show(Working::OpeningAccount, standing.account);
         standing.account = charged + growth;
@@ -47,6 +47,11 @@ impl<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool> Month<'_, S, HAS
         self.pay(Flow::RiskCharges, lives * risk_charge);
         self.pay(Flow::DeathGuarantee, ended.died * above_account);
         self.pay(Flow::InvestmentIncome, growth * (lives + standing.lives) * 0.5);
+        if let Some(excess_return) = self.market.excess_return {
+            // A policy that ends in the month earns half of its return.
+            let invested = self.only_if(is_running, charged) * (lives + standing.lives) * 0.5;
+            standing.excess_gains += invested * excess_return * self.market.discount;
+        }
         self.pay(Flow::ChangeInAccount, standing.lives * standing.account - opening_accounts);
         self.cede_premiums(lives * risk_charge);
         self.cede(Flow::CededClaims, ended.died * above_account);

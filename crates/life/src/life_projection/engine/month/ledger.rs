@@ -24,7 +24,7 @@ impl<S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool> Month<'_, S, HAS
     #[inline(always)]
     pub(super) fn pay(&mut self, flow: Flow, amount: f64x8<S>) {
         self.values[flow as usize] +=
-            amount * if flow.is_claim() { self.claim_discount } else { self.discount };
+            amount * if flow.is_claim() { self.market.claim_discount } else { self.market.discount };
         if let Some(totals) = &mut self.totals {
             let total = &mut totals.flows[flow as usize];
             *total = (f64x8::load_array(self.simd, *total) + amount).to_array();

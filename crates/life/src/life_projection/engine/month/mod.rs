@@ -25,6 +25,14 @@ pub use standing::Standing;
 use super::flows::MonthLanes;
 use super::{Batch, Conduct, Count, Flow, Lanes, Working};
 
+pub struct MonthMarket<S: Simd> {
+    pub discount: f64x8<S>,
+    pub claim_discount: f64x8<S>,
+    pub fund_return: f64x8<S>,
+    /// It is given only if the accounts' gains above the risk-free rate are wanted.
+    pub excess_return: Option<f64x8<S>>,
+}
+
 pub struct Month<'a, S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool> {
     pub simd: S,
     pub batch: &'a Batch,
@@ -32,9 +40,7 @@ pub struct Month<'a, S: Simd, const HAS_ACCOUNT: bool, const HAS_ANNUITY: bool> 
     pub conduct: &'a Conduct,
     /// The months since the valuation date.
     pub now: f64x8<S>,
-    pub discount: f64,
-    pub claim_discount: f64,
-    pub fund_return: f64,
+    pub market: MonthMarket<S>,
     pub values: &'a mut [f64x8<S>; Flow::COUNT],
     pub totals: Option<&'a mut MonthLanes>,
     pub workings: Option<&'a mut [f64]>,

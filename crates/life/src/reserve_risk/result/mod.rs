@@ -1,7 +1,10 @@
 //! The result. Amounts are in the request's currency, and money that the insurer pays out is positive.
 
-use halley_method::Distribution;
+mod book;
+
+pub use book::*;
 use halley_method::vocabulary::{RateModel, ZeroRate};
+use halley_method::{Distribution, SimulatedValue};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -11,10 +14,32 @@ use super::RiskMethod;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ReserveRiskResult {
-    /// The figures for all the contracts together, which are summed within each scenario.
+    /// The figures for all the liabilities less any assets, which are summed within each scenario.
     pub portfolio: ReserveValuation,
     /// The figures for each contract times its count, in the order of the request.
     pub contracts: Vec<ReserveValuation>,
+    /// The figures for each of the book's products, in the order of their names.
+    #[serde(default)]
+    pub products: Vec<ReserveValuation>,
+    /// The figures for `cash_flows`, if there are any.
+    #[serde(default)]
+    pub other_liabilities: Option<ReserveValuation>,
+    /// The figures for the assets, if there are any. Their value is negative, and their risk is a fall in
+    /// them.
+    #[serde(default)]
+    pub assets: Option<ReserveValuation>,
+    /// The figures for the portfolio without its assets, if it has any.
+    #[serde(default)]
+    pub liabilities: Option<ReserveValuation>,
+    /// The portfolio's risk from each driver alone. It is empty without `by_driver`.
+    #[serde(default)]
+    pub drivers: Vec<DriverRisk>,
+    /// How the book was reduced, and how its value ties to its projection.
+    #[serde(default)]
+    pub book: Option<ReducedBook>,
+    /// The standard formula's capital for the book.
+    #[serde(default)]
+    pub standard_formula: Option<StandardFormula>,
     /// The pricing model, as given or as calibrated.
     pub rate_model: RateModel,
     /// How well the calibrated model fits its quotes. It is null if the request has no `calibration`.
@@ -27,17 +52,25 @@ pub struct ReserveRiskResult {
     pub value_profile: Vec<ProfilePoint>,
 }
 
+impl ReserveRiskResult {
+    /// The positions that add up to the portfolio.
+    pub(super) fn parts(&self) -> impl Iterator<Item = &ReserveValuation> + Clone {
+        self.products.iter().chain(&self.contracts).chain(&self.other_liabilities).chain(&self.assets)
+    }
+}
+
 /// The value and the risk of a contract or of the portfolio.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ReserveValuation {
-    /// The contract's id, or `portfolio`.
+    /// The contract's id, the product's name, or a word such as `portfolio`.
     pub id: String,
     /// The number of policies.
     pub count: f64,
     /// Today's value under the pricing measure.
     pub best_estimate: f64,
-    /// The standard error of `best_estimate`. It is zero unless the value had to be simulated.
+    /// The standard error of `best_estimate`. It is zero unless the value had to be simulated, and it
+    /// includes what a book's model points miss.
     pub best_estimate_standard_error: f64,
     /// The account, the single premium, or an endowment's gross premiums discounted at its pricing rate. It
     /// is null for an endowment that lacks them, and for a portfolio that holds such an endowment.
@@ -70,8 +103,13 @@ pub struct MethodRisk {
     /// The distribution of X itself. Its standard errors include the proxy's error, or the bias that the
     /// jackknife may leave.
     pub distribution: Distribution,
-    /// The estimated size of the error from numerical integration, in money. It is zero if none was used.
+    /// The estimated size of the error from numerical integration, and from interpolating between levels of
+    /// mortality and lapses, in money. It is zero if neither was used.
     pub numerical_error: f64,
+    /// The most that a book's model points missed in four bad markets at the horizon, in money. The standard
+    /// errors of the risk include it.
+    #[serde(default)]
+    pub grouping_error: f64,
     /// The nested engine's workings. It is null for the other engines.
     pub nested: Option<NestedReport>,
     /// The accuracy of the proxy engine. It is null for the other engines.
@@ -114,9 +152,9 @@ pub struct RiskAtLevel {
     /// The risk by conditional tail expectation (CTE), which is the mean of X above that quantile less
     /// `measured_from`.
     pub cte: RiskFigure,
-    /// The mean of X over the scenarios in the portfolio's tail, less `measured_from`. The contracts' shares
+    /// The mean of X over the scenarios in the portfolio's tail, less `measured_from`. The parts' shares
     /// sum to the portfolio's CTE risk. It is null without `allocate_cte`.
-    pub cte_allocation: Option<halley_method::SimulatedValue>,
+    pub cte_allocation: Option<SimulatedValue>,
 }
 
 /// One measure of risk, in money and in proportion.
