@@ -183,7 +183,7 @@ impl BookReader<'_> {
             let id = contracts.cells.id.get(row).map_or("", |id| id.text());
             let outcome = contracts.read(row, &mut self.meanings).and_then(|draft| {
                 if wants(&draft.contract, id) {
-                    policies.push(self.finder.complete(draft, chunk, &contracts.cells, row, checks)?);
+                    self.finder.complete(&draft, chunk, &contracts.cells, row, policies, checks)?;
                 }
                 Ok(())
             });

@@ -31,7 +31,8 @@ pub(super) struct RateFinder<'a> {
     premium_rate: Option<AssumptionLookup<'a>>,
     /// The index of the mortality that each label chooses.
     mortality_choices: TextMap<usize>,
-    lifetimes: HashMap<(usize, PolicyYears), DeathRates, RandomState>,
+    /// The keys come from [`lifetime_key`].
+    lifetimes: HashMap<u128, DeathRates, RandomState>,
 }
 
 #[derive(Clone, Copy)]
@@ -87,16 +88,18 @@ impl<'a> RateFinder<'a> {
         }
     }
 
+    /// Adds the policy to `policies`, and completes it there, since it is too large to move cheaply.
     #[inline(always)]
     pub fn complete(
         &mut self,
-        draft: Draft,
+        draft: &Draft,
         chunk: &Chunk,
         cells: &Cells,
         row: usize,
+        policies: &mut Vec<Policy>,
         checks: &mut Checks,
-    ) -> Checked<Policy> {
-        let Draft { contract, issue_year, .. } = &draft;
+    ) -> Checked<()> {
+        let Draft { contract, issue_year, .. } = draft;
         let term = (contract.end != NEVER).then(|| f64::from(contract.end - contract.issue) / 12.0);
         let mut facts = PolicyFacts {
             entry_age: contract.entry_age,
@@ -105,9 +108,9 @@ impl<'a> RateFinder<'a> {
             type_name: type_name(contract.kind),
             years: 0..1,
         };
-        let mut policy = Policy { row, rates: self.constants, contract: contract.clone() };
-        self.set_mortality(&mut policy, &draft, cells, checks)?;
-        let Policy { contract, rates, .. } = &mut policy;
+        let policy = policies.push_mut(Policy { row, rates: self.constants, contract: contract.clone() });
+        self.set_mortality(policy, draft, cells, checks)?;
+        let Policy { contract, rates, .. } = policy;
         if contract.premium.is_nan() {
             contract.premium = self.missing_premium(contract, chunk, row, &facts)?;
         }
@@ -125,7 +128,7 @@ impl<'a> RateFinder<'a> {
             let values = lookup.values_of(chunk, row, &facts, &mut self.values);
             rates[*rate as usize] = values.map_err(|(code, complaint)| fault("", code, complaint))?;
         }
-        Ok(policy)
+        Ok(())
     }
 
     /// It also ends a policy that lasts for life, in the month after its last possible payment.
@@ -178,7 +181,7 @@ impl<'a> RateFinder<'a> {
         let choice = self.mortality_of(life, row)?;
         let mortality = self.basis.mortalities.get(choice);
         let years = if mortality.changes_by_year() { years } else { PolicyYears { issue_year: 0, ..years } };
-        if let Some(&known) = self.lifetimes.get(&(choice, years)) {
+        if let Some(&known) = self.lifetimes.get(&lifetime_key(choice, years)) {
             return Ok(known);
         }
         let rates = mortality.rates_by_policy_year(years, checks);
@@ -187,7 +190,7 @@ impl<'a> RateFinder<'a> {
             values: YearlyValues::push(&rates, &mut self.values),
             fatal_year: (rates.last() == Some(&1.0)).then(|| years.first + rates.len() as u32 - 1),
         };
-        self.lifetimes.insert((choice, years), found);
+        self.lifetimes.insert(lifetime_key(choice, years), found);
         Ok(found)
     }
 
@@ -237,6 +240,13 @@ impl<'a> RateFinder<'a> {
             }
         }
     }
+}
+
+/// Packs a mortality and some years into one number, which is quick to hash. No age or policy year nears 2¹⁶.
+#[inline(always)]
+fn lifetime_key(choice: usize, PolicyYears { entry_age, issue_year, first, end }: PolicyYears) -> u128 {
+    let parts = [choice as u32, issue_year as u32, entry_age << 16 | first, end.unwrap_or(u32::MAX)];
+    parts.into_iter().fold(0, |key, part| key << 32 | u128::from(part))
 }
 
 /// The month before which a contract needs a rate, if it needs the rate at all.

@@ -1,6 +1,7 @@
 //! Lays policies side by side, one in each lane of a vector.
 
 use std::array::from_fn;
+use std::hint::black_box;
 
 use halley_actuarial::life::monthly::MONTHS_PER_YEAR;
 use halley_numerics::vector::LANES;
@@ -57,8 +58,19 @@ pub fn batches<'a>(policies: &'a [Policy], values: &'a [f64]) -> impl Iterator<I
         let member_count = keys[next..].iter().take(LANES).take_while(|&&key| key >> 48 == kind).count();
         let members = from_fn(|lane| keys[next + if lane < member_count { lane } else { 0 }] as u32 as usize);
         next += member_count;
+        fetch(keys[next..].iter().take(LANES).map(|&key| &policies[key as u32 as usize]), values);
         Some(Batch::new(policies, members, member_count, values))
     })
+}
+
+/// Brings the next batch's policies into the cache. The loop decides nothing, so the processor waits for them
+/// all at once, where building a batch would wait for each in turn.
+#[inline]
+fn fetch<'a>(policies: impl Iterator<Item = &'a Policy>, values: &[f64]) {
+    for Policy { contract, rates, .. } in policies {
+        black_box((contract.count, contract.kind, rates[Rate::COUNT / 2], rates[Rate::COUNT - 1]));
+        black_box(rates[Rate::Death as usize].in_list(values)[0]);
+    }
 }
 
 impl Batch {
@@ -94,7 +106,7 @@ impl Batch {
     fn gather_rates(&mut self, policies: &[&Policy; LANES], values: &[f64]) {
         let years_to_issue = policies.map(|policy| (policy.contract.issue.max(0) as usize).div_ceil(12));
         let year_count = (self.month_count + self.months_into_year).div_ceil(MONTHS_PER_YEAR);
-        self.rate_values.reserve(Rate::COUNT + 2 * year_count);
+        self.rate_values.reserve(2 * Rate::COUNT + 2 * year_count);
         for rate in 0..Rate::COUNT {
             let start = self.rate_values.len();
             let first = policies[0].rates[rate];
@@ -106,10 +118,11 @@ impl Batch {
             } else {
                 let lists = policies.map(|policy| policy.rates[rate].in_list(values));
                 let changing_years = (0..LANES).map(|lane| years_to_issue[lane] + lists[lane].len()).max();
-                for year in 0..year_count.min(changing_years.unwrap_or(1)) {
-                    let own_year =
-                        |lane: usize| year.saturating_sub(years_to_issue[lane]).min(lists[lane].len() - 1);
-                    self.rate_values.push(from_fn(|lane| lists[lane][own_year(lane)]));
+                self.rate_values.resize(start + year_count.min(changing_years.unwrap_or(1)), [0.0; LANES]);
+                for (lane, list) in lists.into_iter().enumerate() {
+                    for (year, lanes) in self.rate_values[start..].iter_mut().enumerate() {
+                        lanes[lane] = list[year.saturating_sub(years_to_issue[lane]).min(list.len() - 1)];
+                    }
                 }
             }
             self.rate_places[rate] = start..self.rate_values.len();

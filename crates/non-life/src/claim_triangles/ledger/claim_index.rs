@@ -34,10 +34,14 @@ impl ClaimIndex {
         ((u64::from(hash) * self.slots.len() as u64) >> u32::BITS) as usize
     }
 
-    /// Brings the slots of these hashes into the cache.
+    /// Brings the slots of these hashes into the cache. Those that a glance reads may lie in two of its
+    /// lines.
     #[inline]
     pub fn fetch(&self, hashes: impl Iterator<Item = u32>) {
-        black_box(hashes.fold(0, |all, hash| all ^ self.slots[self.home_of(hash)].hash));
+        let last = self.slots.len() - 1;
+        let ends_of =
+            |home: usize| self.slots[home].hash ^ self.slots[last.min(home + GLANCED_SLOTS - 1)].hash;
+        black_box(hashes.fold(0, |all, hash| all ^ ends_of(self.home_of(hash))));
     }
 
     /// Gives a claim with this hash if one lies at or just after its home, as nearly all do. It makes no
