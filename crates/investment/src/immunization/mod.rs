@@ -78,6 +78,7 @@ impl Method for Immunization {
         )
         .with_examples(EXAMPLES)
         .with_tables(&[
+            "asset_cash_flows",
             "bonds",
             "cost_sweep",
             "cost_sweep_steps",

@@ -1,5 +1,6 @@
 //! Lays out the result as flat tables, for the report and for export.
 
+use halley_method::vocabulary::CashFlow;
 use halley_method::{Table, tagged};
 use halley_report::{Columns, Exhibit};
 use serde::Serialize;
@@ -23,6 +24,8 @@ pub fn tables(result: &ImmunizationResult) -> Vec<Exhibit> {
     let key_rates = strategy_table("key_rates", result, |strategy| &strategy.key_rates);
     let shock_profile = strategy_table("shock_profile", result, |strategy| &strategy.shock_profile);
     let payment_ladder = strategy_table("payment_ladder", result, |strategy| &strategy.payment_ladder);
+    let rungs = result.strategy.iter().flat_map(|strategy| &strategy.payment_ladder);
+    let receipts = rungs.filter(|rung| rung.assets != 0.0).map(|rung| CashFlow::new(rung.time, rung.assets));
 
     let key = |level: &CostLevel| json!({"cost_level": level.transaction_cost});
     let sweep_outcomes = result.cost_sweep.iter().map(|level| tagged(key(level), &level.outcome));
@@ -38,6 +41,7 @@ pub fn tables(result: &ImmunizationResult) -> Vec<Exhibit> {
         Exhibit::new("Key-rate durations", key_rates),
         Exhibit::new("Shock profile", shock_profile).workbook_only(),
         Exhibit::new("Payment ladder", payment_ladder).workbook_only(),
+        Exhibit::new("What today's portfolio pays", Table::new("asset_cash_flows", receipts)).workbook_only(),
         Exhibit::new("Bonds today", Table::new("bonds", &result.bonds)),
         Exhibit::new("Your portfolios", Table::new("portfolios", &result.portfolios)),
         Exhibit::new("Outcome by dealing cost", Table::new("cost_sweep", sweep_outcomes)),
