@@ -74,10 +74,11 @@ fn a_file_gives_the_same_result_on_any_number_of_threads() {
 
 #[test]
 fn a_refused_request_exits_with_2_and_names_the_field() {
-    let request = example("headline", json!({"horizon": 8}));
+    let request = example("headline", json!({"horizon_states": [{"short_rate": -0.01}]}));
     let ran = run(&["run", "reserve-risk"], request.to_string().as_bytes());
-    ran.assert_fault("/horizon", ErrorCode::OutOfRange);
-    assert_eq!(ran.errors, "error: horizon is 8, beyond the term of contracts[2]; it must be at most 7\n");
+    ran.assert_fault("/horizon_states/0/short_rate", ErrorCode::OutOfRange);
+    let complaint = "is -0.01; under `cir` it must be at least 0, so price by `vasicek`";
+    assert_eq!(ran.errors, format!("error: horizon_states[0].short_rate {complaint}\n"));
 }
 
 /// These mistakes have no codes, so their wording is all that a user gets.
@@ -106,7 +107,8 @@ fn the_catalogue_lists_methods_and_examples() {
     assert!(listed.contains("nested"));
     assert!(listed.contains("random-returns  Monthly"));
     let fields = run(&["methods", "reserve-risk"], b"").output;
-    assert!(fields.contains("\ncontracts [table, required] "));
+    assert!(fields.contains("\ncontracts [table, default []] "));
+    assert!(fields.contains("\n    term [integer, required] "));
     assert!(fields.contains("\n    count [number, default 1] "));
 }
 

@@ -42,9 +42,13 @@ fn is_kept(old: &Value, new: &Value, ignored: &[&str]) -> bool {
         (Value::Object(fields), _) => fields.iter().all(|(name, field)| {
             // An object named `summary` is the schema of a result's field, and not prose, so it is compared.
             let is_prose = !field.is_object() || name == "examples";
-            // A limit that has been raised still takes every request that it took.
-            let is_limit = ["maxItems", "maximum"].contains(&name.as_str()) && field.is_number();
-            let allows_more = is_limit && new[name].as_f64() > field.as_f64();
+            // A limit that has been widened still takes every request that it took.
+            let allows_more = field.is_number()
+                && match name.as_str() {
+                    "maxItems" | "maximum" => new[name].as_f64() > field.as_f64(),
+                    "minItems" | "minimum" => new[name].as_f64() < field.as_f64(),
+                    _ => false,
+                };
             (is_prose && ignored.contains(&name.as_str()))
                 || allows_more
                 || (name == "pattern" && has_more_choices(field, &new[name]))
@@ -164,11 +168,16 @@ fn its_routes_fields_choices_and_defaults_remain() {
         for section in ["/paths", "/components/schemas"] {
             for (name, before) in old.pointer(section).unwrap().as_object().unwrap() {
                 let now = &committed().pointer(section).unwrap()[name];
-                assert!(is_kept(before, now, &["description", "summary", "examples"]), "{name}");
-                // Only a request's schema forbids unknown fields. It must not come to require another field.
-                if before["additionalProperties"] == false {
+                // Only a request's schema forbids unknown fields. It may require fewer fields, but no more.
+                let is_request = before["additionalProperties"] == false;
+                let mut kept = before.clone();
+                if is_request && now.get("required").is_some() {
                     assert!(is_kept(&now["required"], &before["required"], &[]), "{name} requires more");
                 }
+                if is_request {
+                    kept.as_object_mut().unwrap().remove("required");
+                }
+                assert!(is_kept(&kept, now, &["description", "summary", "examples"]), "{name}");
             }
         }
     }

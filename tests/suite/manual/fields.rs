@@ -135,6 +135,9 @@ impl<'a> FieldTables<'a> {
 
     /// Says where the fields of an inner type are described, and lines it up for a table if it has none.
     fn nested(&mut self, noun: &str, type_name: &str, path: &str) -> String {
+        if type_name == "LifeProjectionRequest" {
+            return format!("[{noun}](life-projection.md#fields)");
+        }
         if let Some(heading) = self.shared_types.get(type_name) {
             let anchor = heading.to_lowercase().replace(['`', ','], "").replace(' ', "-");
             return format!("[{noun}]({}#{anchor})", self.shared_page);

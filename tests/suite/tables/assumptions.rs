@@ -145,12 +145,12 @@ fn a_select_table_is_read_by_attained_age_or_by_issue_age_and_never_guessed() {
 fn the_other_life_methods_take_the_names_of_the_policy_row() {
     let with_contracts =
         |contracts: Value| example_of::<SafeSide>("headline", json!({"contracts": contracts}));
-    let own_names = with_contracts(json!([{"age": 40, "term": 10, "death_benefit": 1000}]));
+    let own_names = with_contracts(json!([{"age": 50, "term": 15, "death_benefit": 1000}]));
     let expected = at(&read_files::<SafeSide>(&own_names, &[]).request, "contracts");
-    let shared_names = with_contracts(json!([{"entry_age": 40, "term": 10, "sum_assured": 1000}]));
+    let shared_names = with_contracts(json!([{"entry_age": 50, "term": 15, "sum_assured": 1000}]));
     assert_eq!(at(&read_files::<SafeSide>(&shared_names, &[]).request, "contracts"), expected);
     let from_file =
-        read_file::<SafeSide>(&own_names, "contracts", "entry_age,term,sum_assured\n40,10,1000\n");
+        read_file::<SafeSide>(&own_names, "contracts", "entry_age,term,sum_assured\n50,15,1000\n");
     assert_eq!(at(&from_file.request, "contracts"), expected);
 
     let renamed = example_of::<LifeSurplus>("headline", json!({"age": null, "entry_age": 41}));

@@ -206,11 +206,16 @@ fn refuses_column(outcome: &Outcome, heading: &str) -> bool {
         && fault.message.contains("`table.ignore`")
 }
 
+/// In an assumption, any other column is a key, which the policies must then have too.
+fn has_only_its_own_fields(kind: &RowKind) -> bool {
+    kind.rules.layout != Layout::Keyed
+}
+
 #[test]
 fn harmless_columns_change_nothing_unless_the_source_is_strict() {
     let kinds = row_kinds();
     assert!(kinds.len() > 60);
-    for kind in kinds {
+    for kind in kinds.into_iter().filter(has_only_its_own_fields) {
         let plain = kind.plain_columns();
         let expected = kind.read(&plain, json!({"strict": true}));
         assert!(expected.is_ok(), "{}: {expected:?}", kind.name);
@@ -262,7 +267,8 @@ fn a_column_that_could_be_a_field_is_read_or_refused_and_both_remedies_work() {
 
 #[test]
 fn no_table_takes_rows_in_several_currencies() {
-    for kind in row_kinds().into_iter().filter(|kind| kind.rules.compared_within.is_none()) {
+    let kinds = row_kinds().into_iter().filter(has_only_its_own_fields);
+    for kind in kinds.filter(|kind| kind.rules.compared_within.is_none()) {
         let currencies = ["EUR", "USD", "EUR", "EUR"].map(Value::from).into();
         let outcome = kind.read(&with_column(&kind.plain_columns(), "Ccy", currencies), json!({}));
         assert!(refuses_column(&outcome, "Ccy"), "{}: {outcome:?}", kind.name);

@@ -5,7 +5,7 @@
 //! - **Short-rate models**, which price bonds at later dates. [`cir`] is the Cox-Ingersoll-Ross model.
 //!   [`cir_step`] simulates it, and [`cir_calibration`] fits it. [`vasicek`], [`gaussian_step`] and
 //!   [`integrated_rate`] are the Gaussian counterparts. [`short_rate`] puts the two models behind one
-//!   interface, and [`shifted_model`] makes either match a curve. [`term_structure`] prices along a base path.
+//!   interface, and [`shifted_model`] makes either match a curve. [`term_structure`] prices along a path.
 //! - **Random returns.** Each model in [`returns`] gives a [`cumulative_force`], which discounts payments.
 //! - **Real-world scenarios** of many yields and prices together come from [`scenario_generator`].
 //!

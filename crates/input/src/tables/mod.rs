@@ -8,9 +8,8 @@
 //! 1. `sources` fetches the file and reads it into a grid of cells.
 //! 2. `selection` applies the options `keep`, `drop`, `translate` and `ignore`.
 //! 3. The module of the table's layout (`records`, `triangle`, `history`, `keyed` or `market_shares`) finds
-//! the
-//!    header, and has `columns` match the fields to columns. `formats` adds what is special about the trade's
-//!    own files.
+//!    the header, and has `columns` match the fields to columns. `formats` adds what is special about the
+//!    trade's own files.
 //! 4. `unread` asks whether any column that is left over could change the answer.
 //! 5. The cells become compact [`Rows`] through a `TableReader`, which all the layouts share.
 //!

@@ -163,7 +163,7 @@ fn shared_terms() -> [ColumnRule; 9] {
             .unit(Unit::Exposure)
             .hinted_by(&["premium period", "payment term", "paying term", "ppt"]),
         column("loan_rate").also(&["mortgage rate"]).unit(Unit::Rate).harmless(),
-        column("annuity_frequency").hinted_by(&["payment frequency"]).only_beside("annuity_amount"),
+        column("annuity_frequency").hinted_by(&["payment frequency"]),
         column("annuity_timing").hinted_by(&["arrears", "advance", "timing"]),
         column("escalation")
             .also(&["escalation rate"])

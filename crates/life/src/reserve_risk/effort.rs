@@ -1,25 +1,10 @@
-//! The sample sizes that no request can change. The engines use them, and the estimate of cost counts them.
+//! The sample sizes that a request does not give. The engines use them, and the estimate of cost counts them.
 
 use std::ops::RangeInclusive;
 
 /// A value in a single state that has no exact route is found from this many independent sets of inner paths.
 pub const ACCURATE_SETS: usize = 32;
-const ACCURATE_PATHS_IN_A_SET: usize = 256;
-/// A path of accounts is slow and has little noise, so a set at the horizon has fewer. Today's has more, since
-/// it is needed only once.
-const ACCOUNT_PATHS_IN_A_SET: usize = 64;
-const ACCOUNT_PATHS_IN_A_SET_TODAY: usize = 1024;
-
-pub fn accurate_paths_in_a_set(follows_fund: bool, elapsed: usize) -> usize {
-    match (follows_fund, elapsed) {
-        (false, _) => ACCURATE_PATHS_IN_A_SET,
-        (true, 0) => ACCOUNT_PATHS_IN_A_SET_TODAY,
-        (true, _) => ACCOUNT_PATHS_IN_A_SET,
-    }
-}
-
-/// Accounts take eight paths at a time, so they are fitted on this many times fewer states, with more paths.
-pub const FITTING_STATES_MERGED_FOR_ACCOUNTS: usize = 4;
+pub const ACCURATE_PATHS_IN_A_SET: usize = 256;
 
 /// The coefficients of control variates are fitted on this many inner paths from each pilot state.
 pub const PILOT_PATHS: usize = 1024;
@@ -43,3 +28,24 @@ pub const GROUPING_MARKETS: usize = 5;
 /// The check takes as many pairs of paths, within these limits, as fit into so many months of accounts.
 pub const GROUPING_PAIRS: RangeInclusive<usize> = 4..=128;
 pub const GROUPING_MONTHS: f64 = 4e9;
+
+/// A path of a book's accounts is slow, so all their samples follow the request's `fitting_paths`.
+#[derive(Debug, Clone, Copy)]
+pub struct AccountEffort {
+    pub fitting_paths: usize,
+}
+
+impl AccountEffort {
+    /// Accounts take eight paths at a time, so each fitting state has this many times the usual two.
+    pub const MERGED_STATES: usize = 4;
+
+    /// It is 32 by default. Today's value is needed only once, and has 32 times as many.
+    pub fn accurate_paths_in_a_set(self, elapsed: usize) -> usize {
+        let at_horizon = 2 * self.fitting_paths.div_ceil(6250).min(256);
+        if elapsed == 0 { 32 * at_horizon } else { at_horizon }
+    }
+
+    pub fn martingale_paths(self) -> usize {
+        (self.fitting_paths / 20).clamp(500, MARTINGALE_PATHS)
+    }
+}

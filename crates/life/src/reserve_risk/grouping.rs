@@ -1,8 +1,8 @@
 //! Measures what is lost by reducing a book: by its model points, and by interpolating between its levels.
 //!
 //! Every account and every model point is taken along the same few paths, from today's market and from four
-//! bad ones at the horizon. What the points *miss* is the mean difference, less the part at forward rates, which
-//! the product's payments already hold.
+//! bad ones at the horizon. What the points *miss* is the mean difference, less the part at forward rates,
+//! which the product's payments already hold.
 
 use halley_method::{Cancelled, Checks, Context, Failure, SimulatedValue};
 use halley_numerics::vector::{self, LANES};

@@ -3,7 +3,8 @@
 //!
 //! Throughout, X is the *outcome* whose distribution is wanted. Under Q and QPQ it is the value at the
 //! horizon and any earlier payments, discounted on today's curve. Under P it is all the payments, discounted
-//! along a real-world path. A *position* is one contract times its count, another part such as a product, or the whole portfolio.
+//! along a real-world path. A *position* is one contract times its count, another part such as a product, or
+//! the whole portfolio.
 //!
 //! | Module | Its job |
 //! |---|---|
@@ -88,6 +89,12 @@ const EXAMPLES: &[Example] = &[
         "scenarios",
         "Synthetic horizon scenarios in place of a real-world model, and a calibrated pricing model"
     ),
+    example!(
+        "reserve-risk",
+        "book",
+        "A small synthetic book with guarantees and its assets, by every driver"
+    ),
+    example!("reserve-risk", "surplus", "Plain cash flows of liabilities and assets, with negative rates"),
 ];
 
 impl Method for ReserveRisk {

@@ -43,7 +43,7 @@ pub fn run(
     };
 
     let floors = floor_values(plan, on_grid)?;
-    let today = Valuer::today(&plan.pricing, &plan.book.instruments, floors.as_ref());
+    let today = Valuer::today(&plan.pricing, &plan.book.instruments, floors.as_ref(), plan.account_effort());
 
     let mut by_run = Vec::with_capacity(plan.runs.len());
     for (run, on_run) in plan.runs.iter().zip(on_runs) {
@@ -151,7 +151,8 @@ impl Findings<'_> {
         let SimulatedValue { value, standard_error, .. } = self.todays_values.of(position);
         RiskBaseline {
             position,
-            best_estimate: SimulatedValue::new(value, standard_error.hypot(reduction.grouping_today)),
+            // Adding zero turns the -0 of assets that are worth nothing into 0.
+            best_estimate: SimulatedValue::new(value + 0.0, standard_error.hypot(reduction.grouping_today)),
             reduction,
             grid_error: position.absolute_total(|instrument| self.today.grid_error(instrument)),
         }

@@ -4,6 +4,7 @@
 //! Under the Q and QPQ methods, an instrument's part of X is
 //! [`Valuer::known_weight`] × [`Valuer::path_weight`] × its value at the horizon.
 
+use super::effort::{ACCURATE_PATHS_IN_A_SET, AccountEffort};
 use super::instruments::{FloorValues, Instrument};
 use super::market::{IndexBasis, MarketState, OuterScenarios, Pricing, PricingDate};
 
@@ -14,6 +15,7 @@ pub struct Valuer<'a> {
     pub instruments: &'a [Instrument],
     /// This is `None` if there is no grid, or if the scenarios bring curves that it was not built for.
     floors: Option<&'a FloorValues>,
+    account_effort: AccountEffort,
 }
 
 impl<'a> Valuer<'a> {
@@ -21,8 +23,9 @@ impl<'a> Valuer<'a> {
         pricing: &'a Pricing,
         instruments: &'a [Instrument],
         floors: Option<&'a FloorValues>,
+        account_effort: AccountEffort,
     ) -> Self {
-        Self { date: PricingDate::new(pricing, 0, IndexBasis::Spot), instruments, floors }
+        Self { date: PricingDate::new(pricing, 0, IndexBasis::Spot), instruments, floors, account_effort }
     }
 
     /// A valuer for states at the horizon whose curve is the pricing model's own.
@@ -40,6 +43,14 @@ impl<'a> Valuer<'a> {
     /// The market in scenario `path` on this valuer's date.
     pub fn state(&self, scenarios: &'a OuterScenarios, path: usize) -> MarketState<'a> {
         scenarios.state(self.date.pricing, self.date.elapsed, path)
+    }
+
+    /// The size of each set of inner paths from which an instrument's best value is found.
+    pub fn accurate_paths_in_a_set(&self, instrument: usize) -> usize {
+        if self.instruments[instrument].follows_fund() {
+            return self.account_effort.accurate_paths_in_a_set(self.date.elapsed);
+        }
+        ACCURATE_PATHS_IN_A_SET
     }
 
     pub fn has_exact_value(&self, instrument: usize) -> bool {

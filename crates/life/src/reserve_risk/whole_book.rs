@@ -15,7 +15,7 @@ pub fn run(
     checks: &mut Checks,
 ) -> Result<ReserveRiskResult, Failure> {
     let UnreducedBook { request, book, reducing, grouping_seconds } = unreduced;
-    let reading = book.cost(reducing).seconds;
+    let reading = unreduced.reading_cost().seconds;
     let [on_reduction, on_formula, on_errors, on_risk] =
         context.split([0.75 * reading, 0.25 * reading, *grouping_seconds, cost::of_risk(outline).seconds]);
 
@@ -23,10 +23,11 @@ pub fn run(
     let plan = plan::build_on(&mut request.clone(), Products::Reduced(&products), checks);
     let plan = checks.finish(plan)?;
     let flows = Flows::of_request(request, checks).unwrap_or_default();
-    let formula = standard_formula(book, &flows, &on_formula, checks)?;
+    let is_in_force = products.iter().any(|product| product.rows_in_force > 0);
+    let formula = is_in_force.then(|| standard_formula(book, &flows, &on_formula, checks)).transpose()?;
     let errors = ReductionErrors::measure(&plan, book, &products, &on_errors, checks)?;
 
-    let findings = BookFindings { errors, formula: Some(formula) };
+    let findings = BookFindings { errors, formula };
     let mut result = run::run(&plan, &findings, &on_risk, checks)?;
     result.book = Some(summary(&products, &result.products));
     result.standard_formula = findings.formula;

@@ -8,7 +8,8 @@ use utoipa::openapi::{RefOr, Schema};
 /// The schema of `Source`, marked so that Halley looks up a job of this `method`. The derive cannot put that
 /// mark on a struct.
 ///
-/// A `request` whose schema is a plain object is marked too, and is checked as one of the asking method's own.
+/// A `request` whose schema is a plain object is marked too, and is checked as one of the asking method's
+/// own.
 pub fn earlier_job_schema<Source: PartialSchema>(method: &str) -> RefOr<Schema> {
     let mut schema = Source::schema();
     if let RefOr::T(Schema::Object(object)) = &mut schema {

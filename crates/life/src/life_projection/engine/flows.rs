@@ -21,6 +21,7 @@ pub enum Flow {
     CededClaims,
     CededPayments,
     ReinsuranceCommission,
+    /// This and those after it are no part of the net outgo.
     Fees,
     RiskCharges,
     DeathGuarantee,

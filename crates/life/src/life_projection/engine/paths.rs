@@ -4,8 +4,7 @@ use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
 use super::Lanes;
-use super::month::MonthMarket;
-use super::run::MonthlyMarket;
+use super::month::{MonthMarket, MonthlyMarket};
 
 /// One month's market, on the path of each lane.
 #[derive(Debug, Clone, Copy)]

@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
 use halley_numerics::vector::level;
 
-use super::month::{Month, MonthMarket, Rates, Standing};
+use super::month::{Month, MonthMarket, MonthlyMarket, Rates, Standing};
 use super::periods::Periods;
 use super::{Batch, Conduct, Flow, FlowValues, Lanes, Market, PathMonth, Recorder, State, Stress};
 
@@ -25,11 +25,6 @@ pub struct Outcome {
     pub lowest_account: Lanes,
     /// The value of what the accounts earned above the risk-free rate. It is found only along paths.
     pub excess_gains: Lanes,
-}
-
-/// Where a run finds each month's discount factors and return.
-pub(super) trait MonthlyMarket: Copy {
-    fn month<S: Simd>(self, simd: S, index: usize) -> MonthMarket<S>;
 }
 
 /// The lists of a [`Market`], which all the lanes share.
@@ -89,7 +84,8 @@ impl Batch {
         }
     }
 
-    /// Projects a batch of accounts, each lane along a path of its own.
+    /// Projects a batch of accounts, each lane along a path of its own. It gives only the flows that make up
+    /// the net outgo, so that the compiler can leave the others out of the loop.
     pub fn follow_paths(
         &self,
         periods: &Periods,
@@ -98,7 +94,10 @@ impl Batch {
         opening: &State,
     ) -> Outcome {
         dispatch!(level(), simd => {
-            project::<_, true, false, false>(simd, self, periods, paths, conduct, opening, None)
+            let mut outcome =
+                project::<_, true, false, false>(simd, self, periods, paths, conduct, opening, None);
+            outcome.values[Flow::Fees as usize..].fill(Lanes::default());
+            Outcome { lowest_account: Lanes::default(), ..outcome }
         })
     }
 

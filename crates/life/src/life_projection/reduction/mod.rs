@@ -63,6 +63,7 @@ pub struct Reducing {
 pub struct ReducedProduct {
     pub name: String,
     pub rows: usize,
+    pub rows_in_force: usize,
     pub policies: f64,
     /// The projection's net best estimate, in which accounts earn the forward rates.
     pub best_estimate: f64,
@@ -153,8 +154,8 @@ impl LifeBook {
         products
     }
 
-    /// What [`Self::reduce`] and [`Self::standard_formula`] take together.
-    pub fn cost(&self, reducing: &Reducing) -> Cost {
+    /// What [`Self::reduce`] and [`Self::standard_formula`] take together. `pointer` is the field to refuse.
+    pub fn cost(&self, reducing: &Reducing, pointer: &'static str) -> Cost {
         const OTHER_RUNS: f64 = 12.0;
         let size = Size::of(&self.book);
         let time = size.pass(reducing.levels.len() as f64 + OTHER_RUNS) + 3.0 * size.pass(0.0);
@@ -162,7 +163,7 @@ impl LifeBook {
         let bytes = size.memory_of_pass(&self.book, &self.basis)
             + BYTES_PER_ACCOUNT * size.account_rows(&self.book)
             + 4.0 * BYTES_PER_THREAD * chunk_share;
-        Cost::new(1e-9 * time, bytes, "/book", "send fewer policies")
+        Cost::new(1e-9 * time, bytes, pointer, "send fewer policies")
     }
 
     /// The products come in the order of their names.
@@ -176,7 +177,9 @@ impl LifeBook {
         let market = self.basis.market();
         let mut projected = self.project(reducing, &market, &projecting, checks)?;
         projected.sort_by(|first, second| first.name.cmp(&second.name));
-        let points = self.model_points(&mut projected, reducing, &market, &choosing, checks)?;
+        let candidates =
+            projected.iter_mut().map(|product| std::mem::take(&mut product.candidates)).collect();
+        let points = self.model_points(candidates, reducing, &market, &choosing, checks)?;
 
         let products = projected.into_iter().zip(points);
         let products: Vec<ReducedProduct> = products

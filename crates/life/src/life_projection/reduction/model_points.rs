@@ -1,8 +1,9 @@
 //! Chooses a few accounts to stand for them all.
 //!
-//! Each account is projected in a few markets, and its *traits* are how much its value moves in each, for 1 of
-//! its size. Each product starts as one cluster. The cluster that could cause the largest error is split in two,
-//! until there are enough. The account nearest to a cluster's mean is then scaled up to the cluster's size.
+//! Each account is projected in a few markets, and its *traits* are how much its value moves in each, for 1
+//! of its size. Each product starts as one cluster. The cluster that could cause the largest error is split
+//! in two, until there are enough. The account nearest to a cluster's mean is then scaled up to the cluster's
+//! size.
 
 use std::array::from_fn;
 use std::collections::HashMap;
@@ -10,7 +11,6 @@ use std::collections::HashMap;
 use halley_method::{Cancelled, Checks, Context, Failure};
 use halley_numerics::vector::LANES;
 
-use super::payments::ProjectedProduct;
 use super::{LifeBook, Reducing};
 use crate::life_projection::basis::Basis;
 use crate::life_projection::book::{Block, Pass};
@@ -158,14 +158,13 @@ impl Cluster {
 
 /// For the row of each model point, its product and the factor on its count.
 fn choose(
-    products: &mut [ProjectedProduct],
+    products: Vec<Vec<Candidate>>,
     most: usize,
     context: &Context,
 ) -> Result<HashMap<usize, (usize, f64)>, Cancelled> {
-    let candidate_count: usize = products.iter().map(|product| product.candidates.len()).sum();
+    let candidate_count: usize = products.iter().map(Vec::len).sum();
     let mut clusters = Vec::new();
-    for (index, product) in products.iter_mut().enumerate() {
-        let candidates = std::mem::take(&mut product.candidates);
+    for (index, candidates) in products.into_iter().enumerate() {
         if candidate_count <= most {
             clusters.extend(candidates.into_iter().map(|candidate| Cluster::new(index, vec![candidate])));
         } else if !candidates.is_empty() {
@@ -193,14 +192,14 @@ impl LifeBook {
     /// For each product, a batch for each of its model points, which has that account in every lane.
     pub(super) fn model_points(
         &self,
-        products: &mut [ProjectedProduct],
+        products: Vec<Vec<Candidate>>,
         reducing: &Reducing,
         market: &Market,
         context: &Context,
         checks: &mut Checks,
     ) -> Result<Vec<Vec<Batch>>, Failure> {
-        let chosen = choose(products, reducing.most_model_points, context)?;
         let mut points = vec![Vec::new(); products.len()];
+        let chosen = choose(products, reducing.most_model_points, context)?;
         if chosen.is_empty() {
             return Ok(points);
         }

@@ -23,6 +23,7 @@ const DATES_PER_MONTH: usize = 2;
 pub(super) struct ProjectedProduct {
     pub name: String,
     rows: usize,
+    rows_in_force: usize,
     policies: f64,
     /// For each level, the payments at each half month.
     payments: Vec<Vec<f64>>,
@@ -129,6 +130,7 @@ impl Projector<'_> {
 impl ProjectedProduct {
     fn count(&mut self, contract: &Contract) {
         self.rows += 1;
+        self.rows_in_force += usize::from(!contract.is_new());
         self.policies += contract.count;
         if contract.kind == PolicyType::Savings {
             self.account_rows += 1;
@@ -141,6 +143,7 @@ impl ProjectedProduct {
 
     fn add(&mut self, more: Self) {
         self.rows += more.rows;
+        self.rows_in_force += more.rows_in_force;
         self.policies += more.policies;
         for (payments, more_payments) in self.payments.iter_mut().zip(&more.payments) {
             add_to(payments, more_payments);
@@ -192,6 +195,7 @@ impl ProjectedProduct {
         ReducedProduct {
             name: self.name,
             rows: self.rows,
+            rows_in_force: self.rows_in_force,
             policies: self.policies,
             best_estimate,
             times: dates.iter().map(|&date| months_of(date) / 12.0).collect(),

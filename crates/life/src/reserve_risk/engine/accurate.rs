@@ -6,7 +6,7 @@ use halley_numerics::statistics::distribution::SimulatedValue;
 
 use super::controls::fit_coefficients;
 use super::inner::{ControlledInstrument, InnerSimulator, NO_CONTROLS, PathSets};
-use crate::reserve_risk::effort::{ACCURATE_SETS, accurate_paths_in_a_set};
+use crate::reserve_risk::effort::ACCURATE_SETS;
 use crate::reserve_risk::market::MarketState;
 use crate::reserve_risk::valuer::Valuer;
 
@@ -23,16 +23,11 @@ pub fn accurate_value(
         return Ok(SimulatedValue::exact(valuer.exact_value(instrument, state)));
     }
     let mut simulator = InnerSimulator::new(valuer, true);
-    let elapsed = valuer.date.elapsed;
-    let terms = &valuer.instruments[instrument];
-    let coefficients = if terms.has_controls(elapsed) {
-        fit_coefficients(&mut simulator, state, instrument, stream)
-    } else {
-        NO_CONTROLS
-    };
+    let has_controls = valuer.instruments[instrument].has_controls(valuer.date.elapsed);
+    let coefficients =
+        if has_controls { fit_coefficients(&mut simulator, state, instrument, stream) } else { NO_CONTROLS };
     let controlled = ControlledInstrument { instrument, coefficients };
-    let sets =
-        PathSets { count: ACCURATE_SETS, paths_each: accurate_paths_in_a_set(terms.follows_fund(), elapsed) };
+    let sets = PathSets { count: ACCURATE_SETS, paths_each: valuer.accurate_paths_in_a_set(instrument) };
     let set_means = simulator.value(state, &[controlled], sets, stream, context)?;
     Ok(SimulatedValue::of_sample(&set_means))
 }

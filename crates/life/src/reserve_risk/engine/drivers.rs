@@ -1,8 +1,9 @@
 //! Finds the portfolio's risk from each driver alone.
 //!
-//! The scenarios are valued again with one driver as it was drawn, and the others held in a *central* scenario
-//! in which each is at its median. The risk is measured from the outcome in that scenario. An instrument with
-//! no exact value is valued by its polynomial, which is checked by inner paths at each quantile.
+//! The scenarios are valued again with one driver as it was drawn, and the others held in a *central*
+//! scenario in which each is at its median. The risk is measured from the outcome in that scenario. An
+//! instrument with no exact value is valued by its polynomial, which is checked by inner paths at each
+//! quantile.
 
 use halley_method::{Cancelled, Context, SimulatedValue};
 use halley_numerics::laws::normal;

@@ -9,7 +9,7 @@ use halley_numerics::statistics::distribution::SimulatedValue;
 use super::inner::PathSets;
 use super::outer::OuterValuation;
 use super::{draw_scenarios, fill_gaps, nested, quadrature};
-use crate::reserve_risk::effort::{MARTINGALE_INNER_PATHS, MARTINGALE_PATHS};
+use crate::reserve_risk::effort::MARTINGALE_INNER_PATHS;
 use crate::reserve_risk::market::World;
 use crate::reserve_risk::plan::{Plan, ScenarioSource};
 use crate::reserve_risk::valuer::Valuer;
@@ -30,7 +30,7 @@ pub fn forward_means(
         exact_means.push(integrated.map(|found| SimulatedValue::exact(found.summary.distribution.mean)));
     }
     fill_gaps(exact_means, |positions| {
-        let scenarios = draw_scenarios(plan, &world, MARTINGALE_PATHS, &on_draws)?;
+        let scenarios = draw_scenarios(plan, &world, plan.martingale_paths(), &on_draws)?;
         let outer = OuterValuation::new(plan, today, &scenarios, positions, &simulated);
         let sets = PathSets { count: 1, paths_each: MARTINGALE_INNER_PATHS };
         let samples = nested::tabulate(&outer, sets, &on_values)?;

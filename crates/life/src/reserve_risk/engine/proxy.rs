@@ -19,7 +19,7 @@ use super::distribution::PositionDistribution;
 use super::inner::{InnerSimulator, PathSets};
 use super::outer::OuterValuation;
 use super::validation::validate;
-use crate::reserve_risk::effort::FITTING_STATES_MERGED_FOR_ACCOUNTS;
+use crate::reserve_risk::effort::AccountEffort;
 use crate::reserve_risk::instruments::Instrument;
 use crate::reserve_risk::market::MarketState;
 use crate::reserve_risk::{Engine, ProxyDesign};
@@ -175,11 +175,8 @@ struct UniformBox {
 impl<'a> FittingDesign<'a> {
     fn new(outer: &'a OuterValuation<'a>) -> Self {
         let options = outer.plan.settings.proxy;
-        let merged = if outer.plan.book.any(Instrument::follows_fund) {
-            FITTING_STATES_MERGED_FOR_ACCOUNTS
-        } else {
-            1
-        };
+        let merged =
+            if outer.plan.book.any(Instrument::follows_fund) { AccountEffort::MERGED_STATES } else { 1 };
         let design = Self { outer, uniform_box: None, merged, state_count: options.fitting_paths / merged };
         if options.design == ProxyDesign::Scenarios || outer.has_own_curves {
             return design;

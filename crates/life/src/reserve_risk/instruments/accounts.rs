@@ -2,9 +2,11 @@
 //!
 //! The points are projected month by month by the engine of `life-projection`. Their value at the horizon is
 //! the mean of all their payments from today on, given the market then. What the accounts earn above the
-//! risk-free rate after the horizon has a mean of zero, and is taken off each path to remove most of its noise.
+//! risk-free rate after the horizon has a mean of zero, and is taken off each path to remove most of its
+//! noise.
 //!
-//! The units are worth the accounts' balance today, which is held as cash, plus that excess up to the horizon.
+//! The units are worth the accounts' balance today, which is held as cash, plus that excess up to the
+//! horizon.
 
 use std::array::from_fn;
 use std::sync::Arc;
@@ -22,7 +24,7 @@ use crate::reserve_risk::market::{
 };
 
 /// The time to take one model point through one month of one path, with its share of the monthly rates.
-const MONTH_NANOSECONDS: f64 = 2.5;
+const MONTH_NANOSECONDS: f64 = 3.5;
 
 /// Which side of the balance sheet an instrument is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -195,7 +197,8 @@ impl Behaviour for Accounts {
         state.log_index
     }
 
-    /// A scenario's own curve enters by a near point and a far one.
+    /// A scenario's own curve enters by a near point and a far one. The units have the same variables as the
+    /// liability, so that the noise which they share cancels in the surplus.
     fn proxy_variables(&self, date: &PricingDate, state: &MarketState, has_own_curve: bool) -> Vec<f64> {
         const NEAR_YEARS: usize = 5;
         const FAR_YEARS: usize = 20;
@@ -203,13 +206,11 @@ impl Behaviour for Accounts {
         let mut variables = vec![state.log_index];
         variables.extend(self.levels.moving(state.level_scores));
         let longest = self.curve_years(date.elapsed);
-        match (self.side, has_own_curve) {
-            (AccountSide::Units, _) => {}
-            (AccountSide::Liability, false) => variables.push(state.short_rate),
-            (AccountSide::Liability, true) => {
-                let tenors = [longest.div_ceil(3).min(NEAR_YEARS), longest.min(FAR_YEARS)];
-                variables.extend(tenors.map(|tenor| state.log_discount(tenor)));
-            }
+        if has_own_curve {
+            let tenors = [longest.div_ceil(3).min(NEAR_YEARS), longest.min(FAR_YEARS)];
+            variables.extend(tenors.map(|tenor| state.log_discount(tenor)));
+        } else {
+            variables.push(state.short_rate);
         }
         variables
     }

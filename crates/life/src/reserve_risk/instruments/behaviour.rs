@@ -11,8 +11,8 @@ pub const PAYOFF_NANOSECONDS: f64 = 12.0;
 
 /// Everything that differs from one kind of instrument to another.
 ///
-/// An instrument makes its last payment, and most make their only one, at its term T. With the horizon H, its part of the outcome X under the Q
-/// and QPQ methods is
+/// An instrument makes its last payment, and most make their only one, at its term T. With the horizon H, its
+/// part of the outcome X under the Q and QPQ methods is
 ///
 /// ```text
 /// exp(log_discount_to_horizon) × exp(known_log_growth) × exp(log_path_weight) × (its value at H)
@@ -56,8 +56,8 @@ pub trait Behaviour {
     /// horizon.
     fn curve_years_before_horizon(&self) -> usize;
 
-    /// Whether its part of X depends on the market between today and `horizon`. Scenarios keep those years only if
-    /// some instrument says so.
+    /// Whether its part of X depends on the market between today and `horizon`. Scenarios keep those years
+    /// only if some instrument says so.
     fn is_path_dependent(&self, horizon: usize) -> bool;
 
     // Its value today and at the horizon.

@@ -27,7 +27,8 @@ const COARSE_WIDTH: f64 = 2.25;
 const MAX_DEVIATION: f64 = 0.05;
 /// A grid with more panels than this would take too long, and inner simulation is used instead.
 const MAX_PANELS: f64 = 1000.0;
-/// With fewer degrees of freedom in a CIR model, zero all but absorbs the rate, and the grid cannot weigh that mass.
+/// With fewer degrees of freedom in a CIR model, zero all but absorbs the rate, and the grid cannot weigh
+/// that mass.
 const MIN_DEGREES: f64 = 0.01;
 /// The density is singular at zero, so the grid starts either there or at least this many deviations above.
 const CLEARANCE_FROM_ZERO: f64 = 5.0;

@@ -1,7 +1,7 @@
 //! The levels of mortality and of lapses, which are drivers of a book's value as the market is.
 //!
-//! At the normal score z, every yearly rate is multiplied by exp(σz), from today on. The book is projected at a
-//! few scores of each, and its payments at any others lie on the polynomial through those.
+//! At the normal score z, every yearly rate is multiplied by exp(σz), from today on. The book is projected at
+//! a few scores of each, and its payments at any others lie on the polynomial through those.
 
 use halley_numerics::simulation::random::Stream;
 

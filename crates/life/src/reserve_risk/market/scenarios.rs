@@ -93,7 +93,8 @@ impl OuterScenarios {
         Ok(all)
     }
 
-    /// One scenario for each of the `states`, in which the short rate and the log index move there in a straight line.
+    /// One scenario for each of the `states`, in which the short rate and the log index move there in a
+    /// straight line.
     pub fn straight_to(pricing: &Pricing, states: &[HorizonState]) -> Self {
         let horizon = pricing.horizon();
         let mut scenarios = Self::new(IndexBasis::Spot, 0);

@@ -67,8 +67,8 @@ impl Schedule {
     }
 
     /// Hands `visit` the index of each time, and its log discount factor on each path. The paths start after
-    /// `elapsed` years, and no time may be earlier. Each whole year is discounted by its own one-year bond, and
-    /// the part that is left by the bond that runs from that year's start.
+    /// `elapsed` years, and no time may be earlier. Each whole year is discounted by its own one-year bond,
+    /// and the part that is left by the bond that runs from that year's start.
     pub fn visit_along(
         &self,
         elapsed: usize,

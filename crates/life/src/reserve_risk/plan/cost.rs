@@ -9,8 +9,8 @@ use super::{MethodRun, Plan, ScenarioSource};
 use crate::life_projection::reduction::ReducedProduct;
 use crate::reserve_risk::book::InstrumentHolding;
 use crate::reserve_risk::effort::{
-    ACCURATE_SETS, GROUPING_MARKETS, GROUPING_MONTHS, GROUPING_PAIRS, MARTINGALE_INNER_PATHS,
-    MARTINGALE_PATHS, PILOT_PATHS, PILOT_STATES, PROFILE_POINTS, VALIDATION_STATES, accurate_paths_in_a_set,
+    ACCURATE_PATHS_IN_A_SET, ACCURATE_SETS, GROUPING_MARKETS, GROUPING_MONTHS, GROUPING_PAIRS,
+    MARTINGALE_INNER_PATHS, MARTINGALE_PATHS, PILOT_PATHS, PILOT_STATES, PROFILE_POINTS, VALIDATION_STATES,
 };
 use crate::reserve_risk::instruments::{EXACT_VALUE_NANOSECONDS, Instrument};
 use crate::reserve_risk::market::World;
@@ -56,7 +56,7 @@ struct Usage {
 pub fn estimate(plan: &Plan) -> Cost {
     let risk = of_risk(plan);
     let Some(unreduced) = &plan.unreduced else { return risk };
-    let reading = unreduced.book.cost(&unreduced.reducing);
+    let reading = unreduced.reading_cost();
     let mut cost = if reading.seconds > risk.seconds { reading } else { risk };
     cost.seconds = reading.seconds + unreduced.grouping_seconds + risk.seconds;
     cost.bytes = reading.bytes + risk.bytes;
@@ -139,7 +139,8 @@ fn outer_usage(plan: &Plan, source: &ScenarioSource, years: usize) -> Usage {
         ScenarioSource::Uploaded(_) => 0.0,
     };
     let paths = plan.scenario_count(source) as f64;
-    // Besides a value for each position and a rate and an index for each kept year, a path needs some work space.
+    // Besides a value for each position and a rate and an index for each kept year, a path needs some work
+    // space.
     let work_space = 4.0;
     Usage {
         work: paths * (drawing_work + valuation_work(plan, years) + summaries_work(plan)),
@@ -204,8 +205,8 @@ fn reported_holdings(plan: &Plan) -> impl Iterator<Item = &InstrumentHolding> {
     plan.book.positions[..plan.reported_positions].iter().flat_map(|position| &position.holdings)
 }
 
-/// The work of one normal score or one density of the law of a year's step. Under CIR, both sum a series whose length
-/// grows with the square root of the law's size, up to a limit.
+/// The work of one normal score or one density of the law of a year's step. Under CIR, both sum a series
+/// whose length grows with the square root of the law's size, up to a limit.
 fn series_work(plan: &Plan, world: &World) -> f64 {
     const FIXED_WORK: f64 = 300.0;
     const WORK_PER_ROOT_OF_SIZE: f64 = 60.0;
@@ -255,9 +256,11 @@ fn inner_path_work(plan: &Plan, instruments: &[usize]) -> f64 {
 }
 
 fn accurate_value_work(plan: &Plan, instrument: usize, elapsed: usize) -> f64 {
-    let follows_fund = plan.book.instruments[instrument].follows_fund();
-    let pilot_paths = if follows_fund { 0 } else { PILOT_PATHS };
-    let paths = ACCURATE_SETS * accurate_paths_in_a_set(follows_fund, elapsed) + pilot_paths;
+    let paths = if plan.book.instruments[instrument].follows_fund() {
+        ACCURATE_SETS * plan.account_effort().accurate_paths_in_a_set(elapsed)
+    } else {
+        ACCURATE_SETS * ACCURATE_PATHS_IN_A_SET + PILOT_PATHS
+    };
     paths as f64 * inner_path_work(plan, &[instrument])
 }
 
@@ -286,7 +289,7 @@ fn martingale_work(plan: &Plan) -> f64 {
     let simulated = plan.simulated(&ScenarioSource::Model(world));
     let drawing_work = plan.horizon() as f64 * rate_step_work(&world);
     let inner_work = MARTINGALE_INNER_PATHS as f64 * inner_path_work(plan, &simulated);
-    MARTINGALE_PATHS as f64 * (drawing_work + valuation_work(plan, plan.horizon()) + inner_work)
+    plan.martingale_paths() as f64 * (drawing_work + valuation_work(plan, plan.horizon()) + inner_work)
 }
 
 /// The work of today's best estimates, of the value profile along both drivers, and of `horizon_states`.
@@ -323,7 +326,7 @@ impl GroupingCheck {
     }
 
     pub fn seconds(&self) -> f64 {
-        const SECONDS_PER_MONTH: f64 = 2.5e-9;
+        const SECONDS_PER_MONTH: f64 = 3.5e-9;
         SECONDS_PER_MONTH * self.months * (2 * GROUPING_MARKETS * self.pair_count()) as f64
     }
 }

@@ -1,7 +1,7 @@
 //! Checks the field `book`, and the fields that have a meaning only beside it.
 
 use halley_method::vocabulary::Date;
-use halley_method::{Checks, ErrorCode, WarningCode};
+use halley_method::{Checks, Cost, ErrorCode, WarningCode};
 
 use crate::life_projection::reduction::{LifeBook, Reducing};
 use crate::reserve_risk::market::{LevelLaw, MONTHS_PER_YEAR};
@@ -19,6 +19,12 @@ pub struct UnreducedBook {
     pub reducing: Reducing,
     /// The estimated time to measure the error of the model points.
     pub grouping_seconds: f64,
+}
+
+impl UnreducedBook {
+    pub fn reading_cost(&self) -> Cost {
+        self.book.cost(&self.reducing, "/book")
+    }
 }
 
 impl ReserveRiskRequest {

@@ -17,6 +17,7 @@ use halley_numerics::statistics::sample::range;
 pub use self::life_book::UnreducedBook;
 pub use self::parts::Flows;
 use super::book::PolicyBook;
+use super::effort::{AccountEffort, MARTINGALE_PATHS};
 use super::instruments::{GridDomain, Instrument};
 use super::market::{GeneratedWorld, LevelLaw, OuterScenarios, Pricing, REACHABLE_SCORE, World};
 use super::{
@@ -31,7 +32,8 @@ const MAX_CONTRACTS_BY_DEFAULT: usize = 200;
 #[derive(Debug)]
 pub struct Plan {
     pub(super) book: PolicyBook,
-    /// How many of the book's positions have their risk reported. It is all of them, or all but the contracts.
+    /// How many of the book's positions have their risk reported. It is all of them, or all but the
+    /// contracts.
     pub(super) reported_positions: usize,
     pub(super) allocate_cte: bool,
     pub(super) by_driver: bool,
@@ -191,6 +193,18 @@ fn grid_domain(
 impl Plan {
     pub(super) fn horizon(&self) -> usize {
         self.pricing.horizon()
+    }
+
+    pub(super) fn account_effort(&self) -> AccountEffort {
+        AccountEffort { fitting_paths: self.settings.proxy.fitting_paths }
+    }
+
+    pub(super) fn martingale_paths(&self) -> usize {
+        if self.book.any(Instrument::follows_fund) {
+            self.account_effort().martingale_paths()
+        } else {
+            MARTINGALE_PATHS
+        }
     }
 
     /// The drivers that can move the portfolio by the horizon.

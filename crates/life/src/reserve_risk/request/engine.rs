@@ -45,7 +45,8 @@ pub struct ProxyOptions {
     #[schema(extensions(("x-unit" = json!("count"))))]
     pub degree: usize,
     /// The number of market states to which the polynomials are fitted. Each is valued by two inner paths.
-    /// If a book has accounts, a quarter as many states are each valued by eight.
+    /// If a book has accounts, a quarter as many states are each valued by eight, and their
+    /// best estimate and their checks take paths in proportion to this number.
     #[schema(minimum = 1000, maximum = 10_000_000, default = 100_000)]
     #[schema(extensions(("x-unit" = json!("count"))))]
     pub fitting_paths: usize,
@@ -55,8 +56,8 @@ pub struct ProxyOptions {
 }
 
 /// `uniform` spreads the fitting states evenly over 4 standard deviations on each side of the means of
-/// the short rate (or under CIR its root) and ln(index), which helps in the tail. `scenarios` uses the outer scenarios themselves, and
-/// is always used when the scenarios have curves of their own.
+/// the short rate (or under CIR its root) and ln(index), which helps in the tail. `scenarios` uses the outer
+/// scenarios themselves, and is always used when the scenarios have curves of their own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]

@@ -92,7 +92,8 @@ pub struct GarchWorld {
     /// risk.
     #[schema(max_items = 300, default = json!([]))]
     pub yields: Vec<YieldSeries>,
-    /// The name of the series that is the price index. It is required for equity-indexed annuities and accounts.
+    /// The name of the series that is the price index. It is required for equity-indexed annuities and
+    /// accounts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub index: Option<Label>,
     /// How the yields compound.

@@ -37,7 +37,7 @@ pub struct ReserveRiskResult {
     /// How the book was reduced, and how its value ties to its projection.
     #[serde(default)]
     pub book: Option<ReducedBook>,
-    /// The standard formula's capital for the book.
+    /// The standard formula's capital for the book. It is null unless some policies are in force.
     #[serde(default)]
     pub standard_formula: Option<StandardFormula>,
     /// The pricing model, as given or as calibrated.

@@ -1,12 +1,17 @@
 //! Tests of the `reserve-risk` method through the library, and the helpers that they share.
 
 mod allocation;
+mod book;
 mod brute_force;
 mod cases;
+mod cash_flows;
+mod early_maturity;
 mod engines;
 mod garch;
+mod gaussian;
 mod identities;
 mod inputs;
+mod nested_book;
 mod properties;
 mod refusals;
 

@@ -114,7 +114,6 @@ fn a_message_suggests_the_name_or_the_decimal_that_was_meant() {
 
 #[test]
 fn a_message_says_how_much_is_needed() {
-    assert_advice(json!({"horizon": 8}), "/horizon", OutOfRange, "at most 7");
     assert_advice(json!({"simulation": {"paths": 1999}}), "/simulation/paths", TooFewPaths, "at least 2000");
     assert_advice(json!({"curve": zero_rates(&[1, 19])}), "/curve/zero_rates", TooShort, "needs 20");
 

@@ -25,6 +25,11 @@ pub use standing::Standing;
 use super::flows::MonthLanes;
 use super::{Batch, Conduct, Count, Flow, Lanes, Working};
 
+/// Where a run finds each month's discount factors and return.
+pub trait MonthlyMarket: Copy {
+    fn month<S: Simd>(self, simd: S, index: usize) -> MonthMarket<S>;
+}
+
 pub struct MonthMarket<S: Simd> {
     pub discount: f64x8<S>,
     pub claim_discount: f64x8<S>,
