@@ -4,6 +4,7 @@ from pathlib import Path
 
 from . import (
     agreement,
+    book_risk,
     comparison,
     fitting,
     immunization,
@@ -34,6 +35,7 @@ PARTS = {
         life.term,
         life.savings,
         life.guarantees,
+        book_risk.book_risk,
         scaling.threads,
         scaling.memory,
         scaling.growth,

@@ -106,13 +106,19 @@ def beside_the_loop(name: str, request: object, policies: Any, loop: Any) -> Non
     compare(f"{name}, reading the file, beside Polars", "s", reading, their_reading, 0.5, 1)
 
 
-def term() -> None:
+def term_book() -> tuple[Any, Any, dict[str, Any]]:
+    """lifelib's projection of its 10,000 term policies, and those policies and a request for Halley."""
     projection = projection_of("basiclife", "BasicTerm_ME")
     points = projection.model_point()
     policies = policies_of(points, "term", points["policy_term"], projection.premium_pp())
     commission = [{"policy_year": 1, "value": 1}, {"policy_year": "2+", "value": 0}]
     request = request_of(projection, {"acquisition_expense": 300, "maintenance_expense": 60, "commission": commission})
     request["products"] = [{"product": "term", "type": "term", "premium_frequency": "monthly"}]
+    return projection, policies, request
+
+
+def term() -> None:
+    projection, policies, request = term_book()
     with policy_file(policies) as path, on_one_core():
         run = halley(METHOD, request, flags_for(path))
         their_seconds, theirs = timed_lifelib(projection)
