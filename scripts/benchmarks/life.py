@@ -136,7 +136,7 @@ def savings_book() -> tuple[Any, Any, dict[str, Any]]:
     points = projection.model_point()
     terms = points["policy_term"].where(~points["is_wl"], LAST_AGE - points["age_at_entry"])
     specifications = projection.product_spec_table
-    charges = [{"value": 0.0}]
+    charges: list[dict[str, Any]] = [{"value": 0.0}]
     for product, scale in specifications["surr_charge_id"].dropna().items():
         rates = projection.surr_charge_table[scale].tolist()
         years = [*range(len(rates) - 1), f"{len(rates) - 1}+"]
