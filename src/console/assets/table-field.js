@@ -55,7 +55,10 @@ export function tableField(editor, row, path, fields, mayBeNumber) {
     ];
   } else if (mayBeNumber && !Array.isArray(value)) {
     const useRows = () => become([typeof value === "number" ? { value } : {}]);
-    const number = control(editor, { type: "number" }, path, { id: `${id}-number`, "aria-label": `Number for ${name}` });
+    const number = control(editor, { type: "number" }, path, {
+      id: `${id}-number`,
+      "aria-label": `Number for ${name}`,
+    });
     content = [element("div", { class: "actions" }, number, button("Use a table", useRows, { class: "quiet" }))];
   } else {
     const stored = button("Use a dataset or an earlier job", useStored, { class: "quiet" });
