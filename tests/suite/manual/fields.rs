@@ -136,7 +136,7 @@ impl<'a> FieldTables<'a> {
     /// Says where the fields of an inner type are described, and lines it up for a table if it has none.
     fn nested(&mut self, noun: &str, type_name: &str, path: &str) -> String {
         if type_name == "LifeProjectionRequest" {
-            return format!("[{noun}](life-projection.md#fields)");
+            return format!("[{noun}](life-projection.md#inputs)");
         }
         if let Some(heading) = self.shared_types.get(type_name) {
             let anchor = heading.to_lowercase().replace(['`', ','], "").replace(' ', "-");
