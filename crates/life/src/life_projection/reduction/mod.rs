@@ -87,6 +87,8 @@ pub struct ReducedAccounts {
     pub point_months: f64,
     /// The sum of the accounts at the valuation date.
     pub balance: f64,
+    /// The share of the accounts that mature before the horizon, by their balances or their guarantees.
+    pub early_share: f64,
     pub has_guarantees: bool,
     /// The values at forward rates of all the accounts, and of the model points.
     pub value: f64,
@@ -145,6 +147,7 @@ impl LifeBook {
                 account_months: rows * size.mean_months,
                 point_months: rows.min(reducing.most_model_points as f64) * size.mean_months,
                 balance: 0.0,
+                early_share: 0.0,
                 has_guarantees: true,
                 value: 0.0,
                 value_of_points: 0.0,

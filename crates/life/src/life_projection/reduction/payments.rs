@@ -32,6 +32,8 @@ pub(super) struct ProjectedProduct {
     account_rows: usize,
     account_months: f64,
     balance: f64,
+    exposure: f64,
+    early_exposure: f64,
     has_guarantees: bool,
     last_account_month: usize,
     pub candidates: Vec<Candidate>,
@@ -90,7 +92,7 @@ impl Projector<'_> {
     fn product(&self, name: String, block: &Block, context: &Context) -> Result<ProjectedProduct, Cancelled> {
         let mut product = ProjectedProduct { name, ..ProjectedProduct::default() };
         for policy in block.policies {
-            product.count(&policy.contract);
+            product.count(&policy.contract, self.reducing.horizon_months);
         }
         let (accounts, others): (Vec<Batch>, Vec<Batch>) =
             block.batches().partition(|batch| batch.has_account);
@@ -128,7 +130,7 @@ impl Projector<'_> {
 }
 
 impl ProjectedProduct {
-    fn count(&mut self, contract: &Contract) {
+    fn count(&mut self, contract: &Contract, horizon_months: usize) {
         self.rows += 1;
         self.rows_in_force += usize::from(!contract.is_new());
         self.policies += contract.count;
@@ -136,6 +138,12 @@ impl ProjectedProduct {
             self.account_rows += 1;
             self.account_months += f64::from(contract.end);
             self.balance += contract.count * contract.account;
+            let exposure =
+                contract.count * contract.account.max(contract.maturity_benefit).max(contract.premium);
+            self.exposure += exposure;
+            if (1..horizon_months).contains(&(contract.end as usize)) {
+                self.early_exposure += exposure;
+            }
             self.has_guarantees |= contract.sum_assured > 0.0 || contract.maturity_benefit > 0.0;
             self.last_account_month = self.last_account_month.max(contract.end as usize);
         }
@@ -152,6 +160,8 @@ impl ProjectedProduct {
         self.account_rows += more.account_rows;
         self.account_months += more.account_months;
         self.balance += more.balance;
+        self.exposure += more.exposure;
+        self.early_exposure += more.early_exposure;
         self.has_guarantees |= more.has_guarantees;
         self.last_account_month = self.last_account_month.max(more.last_account_month);
         self.candidates.extend(more.candidates);
@@ -186,6 +196,7 @@ impl ProjectedProduct {
             account_months: self.account_months,
             point_months,
             balance: self.balance,
+            early_share: if self.exposure > 0.0 { self.early_exposure / self.exposure } else { 0.0 },
             has_guarantees: self.has_guarantees,
             value: self.account_values[0],
             value_of_points: values_of_points[0],

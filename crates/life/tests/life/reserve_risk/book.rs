@@ -13,7 +13,7 @@ use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
 use super::gaussian::TAIL_SCORE;
-use super::{risk, try_value, value};
+use super::{outcome, risk, try_value, value};
 
 fn projected(book: &Value) -> Value {
     valuation::value::<LifeProjection>(book, &[]).result
@@ -233,6 +233,20 @@ fn the_grouping_error_covers_what_the_model_points_miss() {
             assert_near(own.var.risk, truth.var.risk, 2.0 * (found.grouping_error + error));
         }
     }
+}
+
+#[test]
+fn accounts_that_pay_much_before_the_horizon_bring_a_warning() {
+    let is_warned = |months_in_force: u32, horizon: usize| {
+        let mut book = accounts(1, true);
+        book["policies"][0]["term"] = json!(5);
+        book["policies"][0]["duration_months"] = json!(months_in_force);
+        let warnings = outcome(request(&book, json!({"horizon": horizon}))).warnings;
+        warnings.iter().any(|warning| warning.message.contains("understated"))
+    };
+    assert!(!is_warned(48, 1));
+    assert!(is_warned(54, 1));
+    assert!(is_warned(1, 3));
 }
 
 #[test]
