@@ -153,8 +153,8 @@ fn the_other_life_methods_take_the_names_of_the_policy_row() {
         read_file::<SafeSide>(&own_names, "contracts", "entry_age,term,sum_assured\n50,15,1000\n");
     assert_eq!(at(&from_file.request, "contracts"), expected);
 
-    let renamed = example_of::<LifeSurplus>("headline", json!({"age": null, "entry_age": 41}));
-    assert_eq!(at(&read_files::<LifeSurplus>(&renamed, &[]).request, "age"), 41);
-    let both = example_of::<LifeSurplus>("headline", json!({"age": 40, "entry_age": 41}));
+    let renamed = example_of::<LifeSurplus>("headline", json!({"age": null, "entry_age": 30}));
+    assert_eq!(at(&read_files::<LifeSurplus>(&renamed, &[]).request, "age"), 30);
+    let both = example_of::<LifeSurplus>("headline", json!({"age": 40, "entry_age": 30}));
     assert_fault_saying::<LifeSurplus>(&both, &[], "/entry_age", ErrorCode::Conflict, "another name");
 }
