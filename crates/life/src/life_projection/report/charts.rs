@@ -51,23 +51,27 @@ fn policies(years: &[Year]) -> Chart {
         .with([Series::line("", Colour::Nth(0), points)])
 }
 
-fn bars(title: &str, quantity: &str, bars: Vec<(String, [f64; 2])>) -> Chart {
+fn bars(title: &str, category: &str, quantity: &str, bars: Vec<(String, [f64; 2])>) -> Chart {
     let series = BarSeries::new("", Colour::Nth(0), bars.iter().map(|(_, bar)| Some(*bar)).collect());
-    Chart::new(title, Axis::categories("", bars.into_iter().map(|(name, _)| name)), Axis::amount(quantity))
-        .with(Series::grouped_bars(vec![series]))
-        .sideways()
+    Chart::new(
+        title,
+        Axis::categories(category, bars.into_iter().map(|(name, _)| name)),
+        Axis::amount(quantity),
+    )
+    .with(Series::grouped_bars(vec![series]))
+    .sideways()
 }
 
 fn groups(result: &LifeProjectionResult) -> Chart {
     let in_force = result.groups.iter().filter(|group| !group.is_new_business && result.groups.len() > 1);
     let shown = largest_in_order(in_force, MOST_GROUPS, "groups", |group| group.value.best_estimate.abs());
     let values = shown.items.iter().map(|group| (group.keys.join(" / "), [0.0, group.value.best_estimate]));
-    bars("Best estimate in force, by group", "Best estimate", values.collect()).with_note(shown.note)
+    bars("Best estimate in force, by group", "Group", "Best estimate", values.collect()).with_note(shown.note)
 }
 
 fn movement(movement: &BookMovement) -> Chart {
     let steps = movement.steps.iter().map(|step| (keyword(&step.cause), [0.0, step.change]));
-    bars("Causes of the change", "Rise in the net best estimate", steps.collect())
+    bars("Causes of the change", "Cause", "Rise in the net best estimate", steps.collect())
 }
 
 fn stresses(capital: &LifeCapital) -> Chart {
@@ -75,7 +79,7 @@ fn stresses(capital: &LifeCapital) -> Chart {
     let mut values: Vec<_> =
         capital.stresses.iter().map(|outcome| (name_of(outcome.stress), [0.0, outcome.capital])).collect();
     values.push(("All together".to_owned(), [0.0, capital.life_capital]));
-    bars("Capital for each life stress", "Capital", values)
+    bars("Capital for each life stress", "Stress", "Capital", values)
         .with_note("Only the largest of the three lapse stresses counts.".to_owned())
 }
 
