@@ -45,7 +45,7 @@ pub use result::*;
 /// let outcome = Prepared::<ReserveReview>::new(request, &Limits::DEFAULT)?.run(&pool, &Control::default())?;
 ///
 /// // The second origin takes the chain ladder, with 140 × (176/160 - 1) to pay. The third has 180 - 100.
-/// assert!((outcome.result.total.unpaid - 94.0).abs() < 1e-9);
+/// assert!((outcome.result.total.unpaid.unwrap_or_default() - 94.0).abs() < 1e-9);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug)]
