@@ -63,8 +63,8 @@ impl KeyedTable {
     /// ```
     /// # use halley_actuarial::assumptions::*;
     /// let key = |text: &str| Some(Key { text: text.into(), band: Band::parse(text) });
-    /// let rows = [KeyedRow { keys: vec![key("1-5")], value: 0.1 }, KeyedRow { keys: vec![None], value: 0.02
-    /// }]; let table = KeyedTable::new(&rows, 1000).unwrap();
+    /// let early = KeyedRow { keys: vec![key("1-5")], value: 0.1 };
+    /// let table = KeyedTable::new(&[early, KeyedRow { keys: vec![None], value: 0.02 }], 1000).unwrap();
     /// assert_eq!(table.find(&[table.place_of_number(0, 5.0)]), Ok(0.1));
     /// assert_eq!(table.find(&[table.place_of_number(0, 6.0)]), Ok(0.02));
     /// ```

@@ -21,8 +21,11 @@ pub const MONTHS_PER_YEAR: usize = 12;
 /// # use halley_actuarial::life::monthly::monthly_rate;
 /// // Half of the lives leave each month if 1 in 4,096 is left after the year.
 /// let yearly = [4095.0 / 4096.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-/// let monthly = dispatch!(Level::new(), simd => monthly_rate(simd, f64x8::load_array(simd,
-/// yearly)).to_array()); assert!((monthly[0] - 0.5).abs() < 1e-15); assert_eq!(monthly[1..3], [0.0, 1.0]);
+/// let monthly = dispatch!(Level::new(), simd => {
+///     monthly_rate(simd, f64x8::load_array(simd, yearly)).to_array()
+/// });
+/// assert!((monthly[0] - 0.5).abs() < 1e-15);
+/// assert_eq!(monthly[1..3], [0.0, 1.0]);
 /// ```
 #[inline(always)]
 pub fn monthly_rate<S: Simd>(simd: S, yearly: f64x8<S>) -> f64x8<S> {
@@ -36,8 +39,10 @@ pub fn monthly_rate<S: Simd>(simd: S, yearly: f64x8<S>) -> f64x8<S> {
 /// ```
 /// # use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 /// # use halley_actuarial::life::monthly::monthly_growth;
-/// let monthly = dispatch!(Level::new(), simd => monthly_growth(simd, f64x8::splat(simd,
-/// 4096.0)).to_array()); assert!((monthly[0] - 2.0).abs() < 1e-15);
+/// let monthly = dispatch!(Level::new(), simd => {
+///     monthly_growth(simd, f64x8::splat(simd, 4096.0)).to_array()
+/// });
+/// assert!((monthly[0] - 2.0).abs() < 1e-15);
 /// ```
 #[inline(always)]
 pub fn monthly_growth<S: Simd>(simd: S, yearly: f64x8<S>) -> f64x8<S> {

@@ -156,10 +156,10 @@ impl ShiftedModel {
     /// # use halley_actuarial::rates::{cir::Cir, shifted_model::ShiftedModel, short_rate::ShortRate};
     /// let cir = Cir { mean_reversion: 0.2, long_run_mean: 0.05, volatility: 0.1 };
     /// let plain = ShiftedModel::plain(ShortRate::Cir(cir), 10);
-    /// // If the unshifted rate is still 3% in a year, a one-year bond has the plain -0.031829, plus h(2) -
-    /// h(1). // On a flat force of 4%, that shift is (-0.08 + 0.066715) - (-0.04 + 0.031829) = -0.005114. let
-    /// model = plain.fitted(0.03, 10, |years| -0.04 * years); assert!((model.log_bond(1, 1).at(0.03) +
-    /// 0.036_943).abs() < 2e-6);
+    /// // If that rate is still 3% in a year, a one-year bond has the plain -0.031829, plus h(2) - h(1).
+    /// // On a flat force of 4%, that shift is (-0.08 + 0.066715) - (-0.04 + 0.031829) = -0.005114.
+    /// let model = plain.fitted(0.03, 10, |years| -0.04 * years);
+    /// assert!((model.log_bond(1, 1).at(0.03) + 0.036_943).abs() < 2e-6);
     /// ```
     #[inline]
     pub fn log_bond(&self, start: usize, tenor: usize) -> Affine {
