@@ -61,6 +61,11 @@ impl Contract {
         self.issue >= 0
     }
 
+    /// An account has a guarantee if it pays a least amount on death or at maturity.
+    pub fn has_guarantee(&self) -> bool {
+        self.sum_assured > 0.0 || self.maturity_benefit > 0.0
+    }
+
     /// The whole policy years that have passed at the valuation date.
     pub fn completed_years(&self) -> u32 {
         (-self.issue).max(0) as u32 / 12

@@ -18,7 +18,6 @@ use halley_actuarial::rates::curve::ZeroCurve;
 use halley_actuarial::rates::shocks::Direction;
 use halley_input::Spellings;
 use halley_method::{Cancelled, Checks, Context, Cost, ErrorCode, Failure, FieldError};
-use halley_table::Datum;
 use indexmap::IndexMap;
 
 use super::basis::Basis;
@@ -26,6 +25,7 @@ use super::book::{Block, Book, Pass};
 use super::engine::{Contract, Market, Policy};
 pub use super::engine::{Lanes, Levels, PathMonth};
 use super::plan::{self, CapitalPlan, Size};
+use super::valuation::group_label;
 use super::{Business, LifeCapital, LifeCapitalSettings, LifeProjectionRequest, PolicyType, capital};
 
 /// Each product is valued in every scenario of the market.
@@ -271,12 +271,7 @@ impl LifeBook {
         let columns: Vec<_> = self.group_columns.iter().filter_map(|name| block.chunk.column(name)).collect();
         let mut products: IndexMap<String, Vec<Policy>> = IndexMap::new();
         for policy in block.policies {
-            let keys = columns.iter().map(|column| match column.get(policy.row) {
-                Datum::Blank => "(blank)".to_owned(),
-                Datum::Label(label) => label.to_owned(),
-                Datum::Number(number) => number.to_string(),
-                Datum::Date(day) => day.to_string(),
-            });
+            let keys = columns.iter().map(|column| group_label(column.get(policy.row)).into_owned());
             let name = keys.reduce(|name, key| format!("{name}, {key}"));
             let name = name.unwrap_or_else(|| NAME_OF_A_WHOLE_BOOK.to_owned());
             products.entry(name).or_default().push(policy.clone());

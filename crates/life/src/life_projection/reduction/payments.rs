@@ -144,7 +144,7 @@ impl ProjectedProduct {
             if (1..horizon_months).contains(&(contract.end as usize)) {
                 self.early_exposure += exposure;
             }
-            self.has_guarantees |= contract.sum_assured > 0.0 || contract.maturity_benefit > 0.0;
+            self.has_guarantees |= contract.has_guarantee();
             self.last_account_month = self.last_account_month.max(contract.end as usize);
         }
     }

@@ -1,5 +1,6 @@
 //! Totals the policies by the columns of `group_by`.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use foldhash::fast::RandomState;
@@ -18,6 +19,16 @@ const BLANK_LABEL: &str = "(blank)";
 
 /// A group is known by the number of its label in each column.
 type Key = [u32; MOST_COLUMNS];
+
+/// The text that stands for a cell in its group's keys.
+pub fn group_label(cell: Datum<'_>) -> Cow<'_, str> {
+    match cell {
+        Datum::Blank => BLANK_LABEL.into(),
+        Datum::Label(label) => label.into(),
+        Datum::Number(number) => number.to_string().into(),
+        Datum::Date(day) => day.to_string().into(),
+    }
+}
 
 pub struct Groups<'a> {
     names: &'a [String],
@@ -39,12 +50,7 @@ impl GroupColumn {
     #[inline]
     fn number_of(&mut self, chunk: &Chunk, row: usize) -> u32 {
         let (_, column) = &chunk.columns[self.index];
-        let mut number_of_new = || match column.get(row) {
-            Datum::Blank => self.labels.number_of(BLANK_LABEL),
-            Datum::Label(label) => self.labels.number_of(label),
-            Datum::Number(number) => self.labels.number_of(&number.to_string()),
-            Datum::Date(day) => self.labels.number_of(&day.to_string()),
-        } as u32;
+        let mut number_of_new = || self.labels.number_of(&group_label(column.get(row))) as u32;
         let bits = match column {
             Column::Labels(labels) => {
                 return self.by_text.get(labels.span(row)).unwrap_or_else(|| {

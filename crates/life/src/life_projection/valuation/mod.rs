@@ -16,6 +16,7 @@ pub use trace::traces;
 pub use self::amounts::Totals;
 use self::by_policy::PolicyTable;
 use self::groups::Groups;
+pub use self::groups::group_label;
 use self::ids::Ids;
 use super::book::{Block, Pass};
 use super::engine::{FlowValues, Market, MonthTotals, Policy, Recorder, add_months};
@@ -167,7 +168,7 @@ impl Accounts {
             return;
         }
         self.months = self.months.max(contract.end as usize);
-        self.have_guarantees |= contract.sum_assured > 0.0 || contract.maturity_benefit > 0.0;
+        self.have_guarantees |= contract.has_guarantee();
         if outcome.falls_into_debt {
             let name = || match block.id_of(policy) {
                 "" => format!("policies[{}]", block.chunk.first_row + policy.row),

@@ -7,14 +7,13 @@
 
 use std::array::from_fn;
 
+pub use halley_actuarial::life::monthly::MONTHS_PER_YEAR;
 use halley_numerics::simulation::random::Stream;
 use halley_numerics::vector::{self, LANES};
 
 use super::pricing::{IndexBasis, MarketState, PricingDate};
 use super::schedule::Schedule;
 use crate::life_projection::reduction::{Lanes, PathMonth};
-
-pub const MONTHS_PER_YEAR: usize = 12;
 
 /// Standard normal draws for the fund's months, with one lane for each path.
 #[derive(Debug, Default)]

@@ -1,5 +1,6 @@
 //! The last review, as the request holds it. The figures mirror the paths of the result.
 
+use halley_method::vocabulary::earlier_job_schema;
 use serde::{Deserialize, Serialize};
 use utoipa::openapi::extensions::Extensions;
 use utoipa::openapi::{RefOr, Schema};
@@ -15,14 +16,7 @@ pub struct PreviousReview(pub ReviewSource);
 
 impl PartialSchema for PreviousReview {
     fn schema() -> RefOr<Schema> {
-        let mut schema = ReviewSource::schema();
-        if let RefOr::T(Schema::Object(object)) = &mut schema {
-            object.extensions = Some(Extensions::from_iter([("x-earlier-job", "reserve-review")]));
-            if let Some(RefOr::T(Schema::Object(request))) = object.properties.get_mut("request") {
-                request.extensions = Some(Extensions::from_iter([("x-own-request", true)]));
-            }
-        }
-        schema
+        earlier_job_schema::<ReviewSource>("reserve-review")
     }
 }
 
