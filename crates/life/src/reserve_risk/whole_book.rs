@@ -1,18 +1,12 @@
 //! Runs a request that has a `book`: it reduces the book, plans again on what it found, and runs that plan.
 
-use halley_method::{Checks, Context, Failure, SimulatedValue, WarningCode};
-use halley_table::shortened;
+use halley_method::{Checks, Context, Failure, SimulatedValue};
 
 use super::grouping::ReductionErrors;
 use super::plan::{self, Flows, Plan, Products, UnreducedBook, cost};
 use super::run::{self, BookFindings};
-use super::{ReducedBook, ReserveRiskResult, ReserveValuation, RiskMethod, StandardFormula};
+use super::{ReducedBook, ReserveRiskResult, ReserveValuation, StandardFormula};
 use crate::life_projection::reduction::{LifeBook, ReducedProduct};
-
-/// With a longer horizon, or a larger share of accounts that mature before it, the way in which the fund gets
-/// there matters as well as where it ends.
-const LONGEST_BRIDGED_YEARS: usize = 2;
-const MOST_BRIDGED_SHARE: f64 = 0.25;
 
 pub fn run(
     outline: &Plan,
@@ -28,7 +22,6 @@ pub fn run(
     let products = book.reduce(reducing, &on_reduction, checks)?;
     let plan = plan::build_on(&mut request.clone(), Products::Reduced(&products), checks);
     let plan = checks.finish(plan)?;
-    warn_of_early_payments(&plan, &products, checks);
     let flows = Flows::of_request(request, checks).unwrap_or_default();
     let is_in_force = products.iter().any(|product| product.rows_in_force > 0);
     let formula = is_in_force.then(|| standard_formula(book, &flows, &on_formula, checks)).transpose()?;
@@ -39,25 +32,6 @@ pub fn run(
     result.book = Some(summary(&products, &result.products));
     result.standard_formula = findings.formula;
     Ok(result)
-}
-
-fn warn_of_early_payments(plan: &Plan, products: &[ReducedProduct], checks: &mut Checks) {
-    if plan.runs.iter().all(|run| run.method == RiskMethod::P) {
-        return;
-    }
-    for product in products {
-        if let Some(accounts) = &product.accounts
-            && (plan.horizon() > LONGEST_BRIDGED_YEARS || accounts.early_share > MOST_BRIDGED_SHARE)
-        {
-            let message = format!(
-                "Much of \"{}\" may be paid before the horizon. Under q and qpq those payments are averaged \
-                 over \
-                 the fund's ways of getting there, so their risk is understated. Method p has all of it.",
-                shortened(&product.name)
-            );
-            checks.warn(WarningCode::LowPrecision, message);
-        }
-    }
 }
 
 fn standard_formula(

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use halley_numerics::vector::LANES;
 
+use super::add_each;
 use crate::life_projection::engine::{Batch, Conduct, Lanes, Levels, Market, PathMonth, Periods, Run};
 
 #[derive(Debug)]
@@ -56,7 +57,7 @@ impl AccountBatches {
         for batch in &self.batches {
             let periods = batch.periods_at(levels, 0..batch.month_count);
             let run = Run { periods: &periods, market, conduct: self.conduct };
-            add_lanes(&mut values, batch.project(run, &batch.opening(), None).net_outgo());
+            add_each(&mut values, &batch.project(run, &batch.opening(), None).net_outgo());
         }
         values
     }
@@ -69,22 +70,16 @@ impl AccountRun<'_> {
             let mut state = batch.opening();
             for (stage, periods) in stages.iter().enumerate() {
                 if stage == 1 {
-                    add_lanes(&mut sums.balance_at_horizon, state.balances());
+                    add_each(&mut sums.balance_at_horizon, &state.balances());
                 }
                 if !periods.is_empty() {
                     let outcome = batch.follow_paths(periods, market, self.accounts.conduct, &state);
-                    add_lanes(&mut sums.outgo[stage], outcome.net_outgo());
-                    add_lanes(&mut sums.excess_gains[stage], outcome.excess_gains);
+                    add_each(&mut sums.outgo[stage], &outcome.net_outgo());
+                    add_each(&mut sums.excess_gains[stage], &outcome.excess_gains);
                     state = outcome.closing;
                 }
             }
         }
         sums
-    }
-}
-
-fn add_lanes(sums: &mut Lanes, more: Lanes) {
-    for (sum, amount) in sums.iter_mut().zip(more) {
-        *sum += amount;
     }
 }

@@ -87,8 +87,6 @@ pub struct ReducedAccounts {
     pub point_months: f64,
     /// The sum of the accounts at the valuation date.
     pub balance: f64,
-    /// The share of the accounts that mature before the horizon, by their balances or their guarantees.
-    pub early_share: f64,
     pub has_guarantees: bool,
     /// The values at forward rates of all the accounts, and of the model points.
     pub value: f64,
@@ -147,7 +145,6 @@ impl LifeBook {
                 account_months: rows * size.mean_months,
                 point_months: rows.min(reducing.most_model_points as f64) * size.mean_months,
                 balance: 0.0,
-                early_share: 0.0,
                 has_guarantees: true,
                 value: 0.0,
                 value_of_points: 0.0,
@@ -288,6 +285,11 @@ impl LifeBook {
 /// Adds each of `more` to the sum at the same index, and lengthens the sums if need be.
 fn add_to(sums: &mut Vec<f64>, more: &[f64]) {
     sums.resize(sums.len().max(more.len()), 0.0);
+    add_each(sums, more);
+}
+
+#[inline]
+fn add_each(sums: &mut [f64], more: &[f64]) {
     for (sum, amount) in sums.iter_mut().zip(more) {
         *sum += amount;
     }

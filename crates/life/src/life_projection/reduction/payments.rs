@@ -32,8 +32,6 @@ pub(super) struct ProjectedProduct {
     account_rows: usize,
     account_months: f64,
     balance: f64,
-    exposure: f64,
-    early_exposure: f64,
     has_guarantees: bool,
     last_account_month: usize,
     pub candidates: Vec<Candidate>,
@@ -92,7 +90,7 @@ impl Projector<'_> {
     fn product(&self, name: String, block: &Block, context: &Context) -> Result<ProjectedProduct, Cancelled> {
         let mut product = ProjectedProduct { name, ..ProjectedProduct::default() };
         for policy in block.policies {
-            product.count(&policy.contract, self.reducing.horizon_months);
+            product.count(&policy.contract);
         }
         let (accounts, others): (Vec<Batch>, Vec<Batch>) =
             block.batches().partition(|batch| batch.has_account);
@@ -130,7 +128,7 @@ impl Projector<'_> {
 }
 
 impl ProjectedProduct {
-    fn count(&mut self, contract: &Contract, horizon_months: usize) {
+    fn count(&mut self, contract: &Contract) {
         self.rows += 1;
         self.rows_in_force += usize::from(!contract.is_new());
         self.policies += contract.count;
@@ -138,12 +136,6 @@ impl ProjectedProduct {
             self.account_rows += 1;
             self.account_months += f64::from(contract.end);
             self.balance += contract.count * contract.account;
-            let exposure =
-                contract.count * contract.account.max(contract.maturity_benefit).max(contract.premium);
-            self.exposure += exposure;
-            if (1..horizon_months).contains(&(contract.end as usize)) {
-                self.early_exposure += exposure;
-            }
             self.has_guarantees |= contract.has_guarantee();
             self.last_account_month = self.last_account_month.max(contract.end as usize);
         }
@@ -160,8 +152,6 @@ impl ProjectedProduct {
         self.account_rows += more.account_rows;
         self.account_months += more.account_months;
         self.balance += more.balance;
-        self.exposure += more.exposure;
-        self.early_exposure += more.early_exposure;
         self.has_guarantees |= more.has_guarantees;
         self.last_account_month = self.last_account_month.max(more.last_account_month);
         self.candidates.extend(more.candidates);
@@ -196,7 +186,6 @@ impl ProjectedProduct {
             account_months: self.account_months,
             point_months,
             balance: self.balance,
-            early_share: if self.exposure > 0.0 { self.early_exposure / self.exposure } else { 0.0 },
             has_guarantees: self.has_guarantees,
             value: self.account_values[0],
             value_of_points: values_of_points[0],

@@ -35,6 +35,7 @@ pub use martingale::forward_means;
 
 use self::outer::OuterValuation;
 use self::proxy::Proxy;
+use super::instruments::Instrument;
 use super::market::{OuterScenarios, World};
 use super::plan::{MethodRun, Plan, ScenarioSource};
 use super::valuer::Valuer;
@@ -58,7 +59,10 @@ pub fn run(
     let unsplit = |positions| RunFindings { positions, drivers: Vec::new() };
     let valuing_share = if simulated.is_empty() { 1.0 } else { 20.0 };
     let [on_draws, on_values] = context.split([1.0, valuing_share]);
-    let with_levels = |scenarios: OuterScenarios| Cow::Owned(scenarios.with_levels(&plan.level_law, context));
+    // Scenarios that are generated or uploaded say nothing of the months, so those are as they are under Q.
+    let pricing_volatility = plan.pricing.equity_volatility;
+    let completed =
+        |scenarios, volatility| Cow::Owned(with_book_drivers(scenarios, plan, volatility, context));
     let scenarios = match &run.source {
         ScenarioSource::Model(world) if run.method == RiskMethod::P => {
             return run_off::distributions(plan, world, &context.named("run-off")).map(unsplit);
@@ -67,12 +71,15 @@ pub fn run(
             return under_model(plan, world, today, &simulated, context).map(unsplit);
         }
         ScenarioSource::Model(world) => {
-            with_levels(draw_scenarios(plan, world, plan.settings.paths, &on_draws)?)
+            completed(draw_scenarios(plan, world, plan.settings.paths, &on_draws)?, world.index.volatility)
         }
         ScenarioSource::Generated(world) => {
-            with_levels(world.draw(&plan.pricing, plan.settings.paths, &on_draws.named("outer"))?)
+            let drawn = world.draw(&plan.pricing, plan.settings.paths, &on_draws.named("outer"))?;
+            completed(drawn, pricing_volatility)
         }
-        ScenarioSource::Uploaded(scenarios) if plan.level_law.moves() => with_levels(scenarios.clone()),
+        ScenarioSource::Uploaded(scenarios) if plan.level_law.moves() || has_accounts(plan) => {
+            completed(scenarios.clone(), pricing_volatility)
+        }
         ScenarioSource::Uploaded(scenarios) => Cow::Borrowed(scenarios),
     };
 
@@ -105,11 +112,26 @@ fn under_model(
         quadrature::distributions(plan, world, today, simulated, &plan.levels, &on_quadrature)?
     };
     fill_gaps(integrated, |positions| {
-        let scenarios = draw_scenarios(plan, world, plan.settings.paths, &on_draws)?
-            .with_levels(&plan.level_law, context);
+        let scenarios = draw_scenarios(plan, world, plan.settings.paths, &on_draws)?;
+        let scenarios = with_book_drivers(scenarios, plan, world.index.volatility, context);
         Ok(in_scenarios(&OuterValuation::new(plan, today, &scenarios, positions, simulated), &on_values)?
             .positions)
     })
+}
+
+fn has_accounts(plan: &Plan) -> bool {
+    plan.book.any(Instrument::follows_fund)
+}
+
+/// Adds what only a book depends on: the levels of mortality and lapses, and the route of its accounts' fund.
+fn with_book_drivers(
+    scenarios: OuterScenarios,
+    plan: &Plan,
+    fund_volatility: f64,
+    context: &Context,
+) -> OuterScenarios {
+    let scenarios = scenarios.with_levels(&plan.level_law, context);
+    if has_accounts(plan) { scenarios.with_fund_routes(fund_volatility, context) } else { scenarios }
 }
 
 fn draw_scenarios(

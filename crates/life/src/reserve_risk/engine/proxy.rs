@@ -3,7 +3,7 @@
 //! It values each instrument roughly, by two inner paths, in each of many fitting states. It regresses those
 //! noisy values on a polynomial in the instrument's own variables, and then uses the polynomial in place of
 //! the value in every outer scenario. A factor of the value that is known exactly stays outside the
-//! polynomial.
+//! polynomial, and so does a part that is: the value is offset + factor × polynomial.
 
 use std::ops::Range;
 
@@ -12,6 +12,7 @@ use halley_numerics::simulation::driver::{BLOCK_PATHS, Block};
 use halley_numerics::simulation::random::Stream;
 use halley_numerics::statistics::moments::{SampleMoments, moments};
 use halley_numerics::statistics::regression::{PolynomialBasis, Regression};
+use halley_numerics::vector::LANES;
 
 use super::allocation::allocate_if_asked;
 use super::controls::Controls;
@@ -21,7 +22,7 @@ use super::outer::OuterValuation;
 use super::validation::validate;
 use crate::reserve_risk::effort::AccountEffort;
 use crate::reserve_risk::instruments::Instrument;
-use crate::reserve_risk::market::MarketState;
+use crate::reserve_risk::market::{FundRoute, MarketState};
 use crate::reserve_risk::{Engine, ProxyDesign};
 
 /// The uniform design covers this many standard deviations on each side of the mean.
@@ -60,11 +61,13 @@ impl Proxy {
     pub fn tabulate(&self, outer: &OuterValuation, context: &Context) -> Result<Vec<Vec<f64>>, Cancelled> {
         outer.ledger.tabulate(outer.scenarios.count(), BLOCK_PATHS, 1, context, |block, sheet| {
             let mut terms = Vec::new();
-            for (&instrument, polynomial) in outer.simulated.iter().zip(&self.0) {
-                context.check()?;
-                outer.post(instrument, block.paths.clone(), sheet, |state| {
-                    let fitted = polynomial.at(&variables(outer, instrument, state), &mut terms);
-                    outer.valuer.instruments[instrument].proxy_factor(state) * fitted
+            let states: Vec<MarketState> = block.paths.clone().map(|path| outer.state(path)).collect();
+            for (&index, polynomial) in outer.simulated.iter().zip(&self.0) {
+                let instrument = &outer.valuer.instruments[index];
+                let mut offsets = offsets(outer, index, &states, context)?.into_iter();
+                outer.post(index, block.paths.clone(), sheet, |state| {
+                    let fitted = polynomial.at(&variables(outer, index, state), &mut terms);
+                    offsets.next().unwrap_or_default() + instrument.proxy_factor(state) * fitted
                 });
             }
             outer.post_exact(block.paths, sheet, context)
@@ -96,6 +99,23 @@ pub fn distributions(
 fn variables(outer: &OuterValuation, instrument: usize, state: &MarketState) -> Vec<f64> {
     let valuer = &outer.valuer;
     valuer.instruments[instrument].proxy_variables(&valuer.date, state, outer.has_own_curves)
+}
+
+/// An instrument's offset in each of the `states`.
+fn offsets(
+    outer: &OuterValuation,
+    instrument: usize,
+    states: &[MarketState],
+    context: &Context,
+) -> Result<Vec<f64>, Cancelled> {
+    let valuer = &outer.valuer;
+    let mut offsets = Vec::with_capacity(states.len() + LANES);
+    for group in states.chunks(LANES) {
+        context.check()?;
+        let lanes = std::array::from_fn(|lane| &group[lane.min(group.len() - 1)]);
+        offsets.extend(valuer.instruments[instrument].proxy_offsets(&valuer.date, lanes));
+    }
+    Ok(offsets)
 }
 
 /// The polynomial of each simulated instrument.
@@ -145,9 +165,10 @@ fn regress_block(
     let mut regressions = Vec::with_capacity(bases.len());
     for (index, (&instrument, basis)) in outer.simulated.iter().zip(bases).enumerate() {
         let mut rows = Vec::with_capacity(states.len() * (basis.terms() + 1));
-        for (state, values) in states.iter().zip(&noisy_values) {
+        let offsets = offsets(outer, instrument, &states, context)?;
+        for ((state, values), offset) in states.iter().zip(&noisy_values).zip(offsets) {
             basis.extend_row(&variables(outer, instrument, state), &mut rows);
-            rows.push(values[index] / outer.valuer.instruments[instrument].proxy_factor(state));
+            rows.push((values[index] - offset) / outer.valuer.instruments[instrument].proxy_factor(state));
         }
         context.check()?;
         regressions.push(Regression::new(basis.terms(), &rows));
@@ -196,15 +217,17 @@ impl<'a> FittingDesign<'a> {
             return indices.map(|index| self.outer.spread_state(index, count)).collect();
         };
         let date = self.outer.valuer.date;
-        let mut draw_in = |span: &Range<f64>| span.start + (span.end - span.start) * stream.uniform();
+        let usual_route = self.outer.state(0).fund_route;
         let mut states = Vec::with_capacity(indices.len());
         for _ in indices {
+            let mut draw_in = |span: &Range<f64>| span.start + (span.end - span.start) * stream.uniform();
             let (short_rate, _) = date.pricing.model.rate_and_slope_at(draw_in(&uniform_box.rate_coordinate));
             let log_index = draw_in(&uniform_box.log_index);
             let mut state = date.pricing.state(date.elapsed, short_rate, log_index);
             if self.outer.plan.level_law.moves() {
                 state.level_scores = [(); 2].map(|()| draw_in(&(-DESIGN_DEVIATIONS..DESIGN_DEVIATIONS)));
             }
+            state.fund_route = usual_route.map(|route| FundRoute::draw(route.volatility, stream));
             states.push(state);
         }
         states

@@ -1,7 +1,7 @@
 //! The model points of one product's accounts, and the units of the fund that back them.
 //!
 //! The points are projected month by month by the engine of `life-projection`. Their value at the horizon is
-//! the mean of all their payments from today on, given the market then. What the accounts earn above the
+//! the mean of all their payments from today on, given the market then and the fund's route to it. What the accounts earn above the
 //! risk-free rate after the horizon has a mean of zero, and is taken off each path to remove most of its
 //! noise.
 //!
@@ -20,7 +20,8 @@ use super::paths::{InnerTile, PerControl, RunOffPaths};
 use super::{Instrument, Kind};
 use crate::life_projection::reduction::{AccountOutcome, Lanes, Levels, ReducedAccounts};
 use crate::reserve_risk::market::{
-    FundCalendar, LevelLaw, MONTHS_PER_YEAR, MarketState, OuterScenarios, PricingDate, run_off_paths,
+    FundCalendar, LevelLaw, LevelScores, MONTHS_PER_YEAR, MarketState, OuterScenarios, PricingDate,
+    run_off_paths,
 };
 
 /// The time to take one model point through one month of one path, with its share of the monthly rates.
@@ -153,9 +154,7 @@ impl Behaviour for Accounts {
         let months = points.month_count();
         for (group, (values, prices)) in values.chunks_mut(LANES).zip(&prices).enumerate() {
             let lanes: [usize; LANES] = from_fn(|lane| group * LANES + lane.min(values.len() - 1));
-            let factors = lanes.map(|path| self.levels.factors(paths.level_scores_of(path)));
-            let levels =
-                Levels { mortality: factors.map(|pair| pair[0]), lapse: factors.map(|pair| pair[1]) };
+            let levels = self.levels_at(lanes.map(|path| paths.level_scores_of(path)));
             let growth = (0..self.term()).map(|year| lanes.map(|path| paths.fund_growth(year, path)));
             let draws = paths.fund_draws.of_paths(group * LANES, self.fund_months(0));
             let market = run_off_paths(prices, growth, paths.index_volatility, draws, months);
@@ -219,19 +218,45 @@ impl Behaviour for Accounts {
         1.0
     }
 
-    /// Only the P method, whose scenarios last the whole term, projects the accounts in each.
+    /// What has been paid along the route, and the balance at its end, are known. The polynomial is left with
+    /// the later charges and guarantees.
+    fn proxy_offsets(&self, date: &PricingDate, states: [&MarketState; LANES]) -> Lanes {
+        let points = &self.reduced.points;
+        let months = points.month_count().min(MONTHS_PER_YEAR * date.elapsed);
+        let levels = self.levels_at(states.map(|state| state.level_scores));
+        let so_far =
+            points.at_levels(&levels, months..months).follow(&self.calendar.routes(date, states, months));
+        match self.side {
+            AccountSide::Liability => from_fn(|lane| so_far.outgo[0][lane] + so_far.balance_at_horizon[lane]),
+            AccountSide::Units => so_far.excess_gains[0],
+        }
+    }
+
     fn valuation_nanoseconds(&self, years: usize) -> f64 {
-        if years >= self.term() { 1.5 * MONTH_NANOSECONDS * self.reduced.point_months } else { 0.0 }
+        1.5 * MONTH_NANOSECONDS * self.months_within(years)
     }
 
     fn inner_payoff_nanoseconds(&self, elapsed: usize) -> f64 {
-        /// A model point has about this many months to run.
-        const USUAL_MONTHS: f64 = 240.0;
-
-        let share = match self.side {
-            AccountSide::Units => ((MONTHS_PER_YEAR * (elapsed + 1)) as f64 / USUAL_MONTHS).min(1.0),
-            AccountSide::Liability => 1.0,
+        let years = match self.side {
+            AccountSide::Units => elapsed + 1,
+            AccountSide::Liability => self.term(),
         };
-        MONTH_NANOSECONDS * share * self.reduced.point_months
+        MONTH_NANOSECONDS * self.months_within(years)
+    }
+}
+
+impl Accounts {
+    fn levels_at(&self, scores: [LevelScores; LANES]) -> Levels {
+        let factors = scores.map(|scores| self.levels.factors(scores));
+        Levels { mortality: factors.map(|pair| pair[0]), lapse: factors.map(|pair| pair[1]) }
+    }
+
+    /// About how many of the model points' months fall in the first `years`.
+    fn months_within(&self, years: usize) -> f64 {
+        /// A model point has about this many years to run.
+        const USUAL_YEARS: f64 = 20.0;
+
+        let share = if years >= self.term() { 1.0 } else { (years as f64 / USUAL_YEARS).min(1.0) };
+        share * self.reduced.point_months
     }
 }

@@ -3,7 +3,7 @@
 //! Deaths follow the mortality table exactly, so an endowment's cash flows are certain, and it is a ladder of
 //! these bonds.
 
-use halley_numerics::vector;
+use halley_numerics::vector::{self, LANES};
 
 use super::behaviour::{Behaviour, EXACT_VALUE_NANOSECONDS, PAYOFF_NANOSECONDS};
 use super::floor_grid::FlooredAccount;
@@ -139,6 +139,10 @@ impl Behaviour for Bond {
 
     fn proxy_factor(&self, _state: &MarketState) -> f64 {
         1.0
+    }
+
+    fn proxy_offsets(&self, _date: &PricingDate, _states: [&MarketState; LANES]) -> [f64; LANES] {
+        [0.0; LANES]
     }
 
     fn valuation_nanoseconds(&self, _years: usize) -> f64 {

@@ -181,6 +181,10 @@ impl Behaviour for CreditedAnnuity {
         self.credit(state).exp()
     }
 
+    fn proxy_offsets(&self, _date: &PricingDate, _states: [&MarketState; LANES]) -> [f64; LANES] {
+        [0.0; LANES]
+    }
+
     fn valuation_nanoseconds(&self, years: usize) -> f64 {
         EXACT_VALUE_NANOSECONDS + OUTER_CREDIT_NANOSECONDS * (years + self.tenor) as f64
     }

@@ -5,7 +5,7 @@
 //! a bond plus a call option.
 
 use halley_actuarial::instruments::black;
-use halley_numerics::vector;
+use halley_numerics::vector::{self, LANES};
 
 use super::behaviour::{Behaviour, EXACT_VALUE_NANOSECONDS, PAYOFF_NANOSECONDS};
 use super::fields::Bitwise;
@@ -227,6 +227,10 @@ impl Behaviour for IndexedAnnuity {
 
     fn proxy_factor(&self, _state: &MarketState) -> f64 {
         1.0
+    }
+
+    fn proxy_offsets(&self, _date: &PricingDate, _states: [&MarketState; LANES]) -> [f64; LANES] {
+        [0.0; LANES]
     }
 
     fn valuation_nanoseconds(&self, _years: usize) -> f64 {

@@ -3,7 +3,7 @@
 //! They may fall at any times. Their amounts may depend on the levels of mortality and lapses.
 
 use halley_actuarial::rates::shifted_model::ShiftedModel;
-use halley_numerics::vector;
+use halley_numerics::vector::{self, LANES};
 
 use super::behaviour::{Behaviour, EXACT_VALUE_NANOSECONDS};
 use super::fields::ByIdentity;
@@ -175,6 +175,10 @@ impl Behaviour for Payments {
 
     fn proxy_factor(&self, _state: &MarketState) -> f64 {
         1.0
+    }
+
+    fn proxy_offsets(&self, _date: &PricingDate, _states: [&MarketState; LANES]) -> [f64; LANES] {
+        [0.0; LANES]
     }
 
     fn valuation_nanoseconds(&self, _years: usize) -> f64 {

@@ -3,15 +3,16 @@
 //! Each month's log return is the risk-free one plus an *excess* of σε/√12 - σ²/24, where ε is standard
 //! normal. The risk-free returns are the forward rates of the curve on the valuation date, as they are in
 //! `life-projection`. Where the index at the end of a period is known, the period's months are a Brownian
-//! bridge: their draws lose their mean, and share the known excess equally.
+//! bridge: their draws lose their mean, and share the known excess equally. Each outer scenario has one such
+//! *route* to the horizon, which all its inner paths share.
 
 use std::array::from_fn;
 
 pub use halley_actuarial::life::monthly::MONTHS_PER_YEAR;
-use halley_numerics::simulation::random::Stream;
+use halley_numerics::simulation::random::{Stream, StreamKey};
 use halley_numerics::vector::{self, LANES};
 
-use super::pricing::{IndexBasis, MarketState, PricingDate};
+use super::pricing::{FundRoute, IndexBasis, MarketState, PricingDate};
 use super::schedule::Schedule;
 use crate::life_projection::reduction::{Lanes, PathMonth};
 
@@ -65,6 +66,8 @@ pub struct PricedFund {
     /// The months from today to the valuation date, and the log excess over them.
     pub known_months: usize,
     known_excess: f64,
+    /// The log excess in each of those months. Without it, each path takes a route of its own.
+    route: Option<Vec<f64>>,
     monthly_deviation: f64,
 }
 
@@ -83,22 +86,27 @@ impl FundCalendar {
 
     /// Under the forward measure the driver moves the fund's forward price, and rates are left as they are.
     pub fn priced(&self, date: &PricingDate, state: &MarketState) -> PricedFund {
-        let pricing = date.pricing;
         let mut prices = match date.basis {
-            IndexBasis::Forward => self.schedule.forward_log_prices(pricing, date.elapsed),
+            IndexBasis::Forward => self.schedule.forward_log_prices(date.pricing, date.elapsed),
             IndexBasis::Spot | IndexBasis::Pricing => self.schedule.log_prices(date, state),
         };
         vector::exp(&mut prices);
-        let interest = match date.basis {
-            IndexBasis::Spot => -pricing.today().log_discount(date.elapsed),
-            IndexBasis::Pricing | IndexBasis::Forward => 0.0,
-        };
         PricedFund {
             prices,
             known_months: MONTHS_PER_YEAR * date.elapsed,
-            known_excess: state.log_index + pricing.dividend_yield * date.elapsed as f64 - interest,
-            monthly_deviation: pricing.equity_volatility / (MONTHS_PER_YEAR as f64).sqrt(),
+            known_excess: excess_so_far(date, state),
+            route: state.fund_route.map(|route| excesses_along(route, date, state)),
+            monthly_deviation: monthly_deviation(date.pricing.equity_volatility),
         }
+    }
+
+    /// The first `months` up to the valuation date, along the route of each lane's state.
+    pub fn routes(&self, date: &PricingDate, states: [&MarketState; LANES], months: usize) -> Vec<PathMonth> {
+        let mut prices = self.schedule.forward_log_prices(date.pricing, date.elapsed);
+        prices.truncate(2 * months + 1);
+        vector::exp(&mut prices);
+        let by_lane = states.map(|state| excesses_along(state.fund_route.unwrap_or_default(), date, state));
+        priced_months(&prices, (0..months).map(|month| from_fn(|lane| by_lane[lane][month])).collect())
     }
 }
 
@@ -107,24 +115,56 @@ impl PricedFund {
     pub fn paths(&self, mut draws: Vec<Lanes>, months: usize) -> Vec<PathMonth> {
         let deviation = self.monthly_deviation;
         let (known, later) = draws.split_at_mut(self.known_months);
-        bridge(known, [self.known_excess; LANES], deviation);
+        match &self.route {
+            Some(route) => {
+                for (month, &excess) in known.iter_mut().zip(route) {
+                    *month = [excess; LANES];
+                }
+            }
+            None => bridge(known, [self.known_excess; LANES], deviation),
+        }
         vector::update(later.as_flattened_mut(), [], move |normal, []| {
             deviation * (normal - 0.5 * deviation)
         });
         draws.truncate(months);
-        vector::exp(draws.as_flattened_mut());
-
-        let month_of = |(month, excess): (usize, &Lanes)| {
-            let risk_free = self.prices[2 * month] / self.prices[2 * month + 2];
-            PathMonth {
-                discount: [self.prices[2 * month]; LANES],
-                claim_discount: [self.prices[2 * month + 1]; LANES],
-                fund_return: excess.map(|growth| risk_free * growth - 1.0),
-                excess_return: excess.map(|growth| growth - 1.0),
-            }
-        };
-        draws.iter().enumerate().map(month_of).collect()
+        priced_months(&self.prices, draws)
     }
+}
+
+fn monthly_deviation(yearly_volatility: f64) -> f64 {
+    yearly_volatility / (MONTHS_PER_YEAR as f64).sqrt()
+}
+
+/// The fund's log excess from today to the valuation date.
+fn excess_so_far(date: &PricingDate, state: &MarketState) -> f64 {
+    let interest = match date.basis {
+        IndexBasis::Spot => -date.pricing.today().log_discount(date.elapsed),
+        IndexBasis::Pricing | IndexBasis::Forward => 0.0,
+    };
+    state.log_index + date.pricing.dividend_yield * date.elapsed as f64 - interest
+}
+
+/// The log excess in each month of a route.
+fn excesses_along(route: FundRoute, date: &PricingDate, state: &MarketState) -> Vec<f64> {
+    let mut draws = vec![[0.0]; MONTHS_PER_YEAR * date.elapsed];
+    StreamKey::new(route.seed).stream(0).fill_normal(draws.as_flattened_mut());
+    bridge(&mut draws, [excess_so_far(date, state)], monthly_deviation(route.volatility));
+    draws.into_flattened()
+}
+
+/// `prices` has the value of 1 at each time of the calendar.
+fn priced_months(prices: &[f64], mut log_excesses: Vec<Lanes>) -> Vec<PathMonth> {
+    vector::exp(log_excesses.as_flattened_mut());
+    let month_of = |(month, excess): (usize, &Lanes)| {
+        let risk_free = prices[2 * month] / prices[2 * month + 2];
+        PathMonth {
+            discount: [prices[2 * month]; LANES],
+            claim_discount: [prices[2 * month + 1]; LANES],
+            fund_return: excess.map(|growth| risk_free * growth - 1.0),
+            excess_return: excess.map(|growth| growth - 1.0),
+        }
+    };
+    log_excesses.iter().enumerate().map(month_of).collect()
 }
 
 /// The first `months` of real-world paths. `prices` has each path's discount factor at each time of the
@@ -137,7 +177,7 @@ pub fn run_off_paths(
     months: usize,
 ) -> Vec<PathMonth> {
     for (year, growth) in draws.chunks_mut(MONTHS_PER_YEAR).zip(yearly_growth) {
-        bridge(year, growth, volatility / (MONTHS_PER_YEAR as f64).sqrt());
+        bridge(year, growth, monthly_deviation(volatility));
     }
     draws.truncate(months);
     vector::exp(draws.as_flattened_mut());
@@ -153,9 +193,9 @@ pub fn run_off_paths(
 }
 
 /// Turns standard normal draws into steps with this `deviation`, given that they add up to `total`.
-fn bridge(draws: &mut [Lanes], total: Lanes, deviation: f64) {
+fn bridge<const PATHS: usize>(draws: &mut [[f64; PATHS]], total: [f64; PATHS], deviation: f64) {
     let count = draws.len() as f64;
-    let shift: Lanes = from_fn(|lane| {
+    let shift: [f64; PATHS] = from_fn(|lane| {
         (total[lane] - deviation * draws.iter().map(|month| month[lane]).sum::<f64>()) / count
     });
     for month in draws {

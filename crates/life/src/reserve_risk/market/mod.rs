@@ -14,7 +14,7 @@ mod world;
 pub use fund::{FundCalendar, FundDraws, MONTHS_PER_YEAR, PricedFund, run_off_paths};
 pub use generated::{GeneratedWorld, GeneratedYield};
 pub use levels::{LevelLaw, LevelScores};
-pub use pricing::{IndexBasis, MarketState, Pricing, PricingDate, REACHABLE_SCORE};
+pub use pricing::{FundRoute, IndexBasis, MarketState, Pricing, PricingDate, REACHABLE_SCORE};
 pub use rate_paths::{LogDiscounts, RatePaths};
 pub use scenarios::{OuterScenarios, YearStates};
 pub use schedule::Schedule;

@@ -4,6 +4,7 @@ use halley_actuarial::rates::curve::ZeroCurve;
 use halley_actuarial::rates::shifted_model::ShiftedModel;
 use halley_actuarial::rates::short_rate::ShortRate;
 use halley_numerics::laws::one_factor::SCORE_LIMIT;
+use halley_numerics::simulation::random::Stream;
 
 use super::levels::LevelScores;
 
@@ -60,7 +61,8 @@ impl Pricing {
 
     /// The market in `year`, with the curve that the model itself gives for that short rate.
     pub fn state(&self, year: usize, short_rate: f64, log_index: f64) -> MarketState<'_> {
-        MarketState { curve: &self.curves[year], short_rate, log_index, level_scores: LevelScores::default() }
+        let level_scores = LevelScores::default();
+        MarketState { curve: &self.curves[year], short_rate, log_index, level_scores, fund_route: None }
     }
 }
 
@@ -101,6 +103,22 @@ pub struct MarketState<'a> {
     /// The equity driver. An [`IndexBasis`] says how the index follows from it.
     pub log_index: f64,
     pub level_scores: LevelScores,
+    /// Without it, the accounts' value is the mean over all the routes.
+    pub fund_route: Option<FundRoute>,
+}
+
+/// The way by which the accounts' fund got from today to a state. The default is a straight line.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct FundRoute {
+    /// The seed of its monthly draws.
+    pub seed: u64,
+    pub volatility: f64,
+}
+
+impl FundRoute {
+    pub fn draw(volatility: f64, stream: &mut Stream) -> Self {
+        Self { seed: stream.uniform().to_bits(), volatility }
+    }
 }
 
 impl MarketState<'_> {

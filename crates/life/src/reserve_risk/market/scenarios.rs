@@ -5,7 +5,7 @@ use halley_method::{Cancelled, Context};
 use halley_numerics::simulation::driver::{BLOCK_PATHS, Block};
 
 use super::levels::{LevelLaw, LevelScores};
-use super::pricing::{IndexBasis, MarketState, Pricing, ScenarioCurve};
+use super::pricing::{FundRoute, IndexBasis, MarketState, Pricing, ScenarioCurve};
 use super::world::{MarketPaths, World};
 use crate::reserve_risk::{HorizonState, RiskDriver};
 
@@ -41,6 +41,8 @@ pub struct OuterScenarios {
     pub years: Vec<YearStates>,
     /// This is empty unless the levels of mortality and lapses move.
     level_scores: Vec<LevelScores>,
+    /// This is empty unless there are accounts.
+    fund_routes: Vec<FundRoute>,
     /// This is empty except under the forward measure. See [`Self::log_deflator`].
     log_deflators: Vec<f64>,
 }
@@ -52,6 +54,7 @@ impl OuterScenarios {
             basis,
             years: vec![YearStates::default(); kept_years],
             level_scores: Vec::new(),
+            fund_routes: Vec::new(),
             log_deflators: Vec::new(),
         }
     }
@@ -113,8 +116,15 @@ impl OuterScenarios {
         self
     }
 
+    /// Gives each scenario the route by which its fund reaches the horizon.
+    pub fn with_fund_routes(mut self, volatility: f64, context: &Context) -> Self {
+        let mut stream = context.named("routes").stream(0);
+        self.fund_routes = (0..self.count()).map(|_| FundRoute::draw(volatility, &mut stream)).collect();
+        self
+    }
+
     /// One scenario, with the rates of the path whose yield is the median, the index of the path whose index
-    /// is, and no change in the levels. The yield is that for half of `curve_years`.
+    /// is, a straight route there and no change in the levels. The yield is that for half of `curve_years`.
     pub fn central(&self, pricing: &Pricing, curve_years: usize) -> Self {
         let median_by = |figure: &dyn Fn(MarketState) -> f64| {
             let figure_of = |path: usize| (figure(self.state(pricing, pricing.horizon(), path)), path);
@@ -128,7 +138,15 @@ impl OuterScenarios {
             log_indices: vec![year.log_indices[index_path]],
             curves: year.curves.get(rate_path).cloned().into_iter().collect(),
         };
-        Self { years: self.years.iter().map(central_year).collect(), ..Self::new(self.basis, 0) }
+        Self {
+            years: self.years.iter().map(central_year).collect(),
+            fund_routes: self.straight_routes(1),
+            ..Self::new(self.basis, 0)
+        }
+    }
+
+    fn straight_routes(&self, count: usize) -> Vec<FundRoute> {
+        vec![FundRoute::default(); count.min(self.fund_routes.len())]
     }
 
     /// The same scenarios, with every driver but one held as it is in the `central` one.
@@ -148,6 +166,11 @@ impl OuterScenarios {
         Self {
             years: self.years.iter().zip(&central.years).map(mixed_year).collect(),
             level_scores: self.level_scores.iter().map(moved).collect(),
+            fund_routes: if driver == RiskDriver::Equity {
+                self.fund_routes.clone()
+            } else {
+                self.straight_routes(self.count())
+            },
             ..Self::new(self.basis, 0)
         }
     }
@@ -205,6 +228,7 @@ impl OuterScenarios {
             short_rate: states.short_rates[path],
             level_scores: self.level_scores.get(path).copied().unwrap_or_default(),
             log_index: states.log_indices[path],
+            fund_route: self.fund_routes.get(path).copied(),
         }
     }
 }

@@ -13,7 +13,7 @@ use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
 use super::gaussian::TAIL_SCORE;
-use super::{outcome, risk, try_value, value};
+use super::{risk, try_value, value};
 
 fn projected(book: &Value) -> Value {
     valuation::value::<LifeProjection>(book, &[]).result
@@ -235,18 +235,29 @@ fn the_grouping_error_covers_what_the_model_points_miss() {
     }
 }
 
+/// With no interest, exits or charges, the insurer loses 100 × max(1 - S, 0), where S is the fund's growth by
+/// the maturity. Where the fund goes after that is nothing to it.
 #[test]
-fn accounts_that_pay_much_before_the_horizon_bring_a_warning() {
-    let is_warned = |months_in_force: u32, horizon: usize| {
-        let mut book = accounts(1, true);
-        book["policies"][0]["term"] = json!(5);
-        book["policies"][0]["duration_months"] = json!(months_in_force);
-        let warnings = outcome(request(&book, json!({"horizon": horizon}))).warnings;
-        warnings.iter().any(|warning| warning.message.contains("understated"))
+fn a_guarantee_that_falls_due_before_the_horizon_has_the_risk_of_a_put() {
+    let policy = json!({"type": "savings", "entry_age": 40, "term": 5, "duration_months": 56, "premium": 0,
+                        "account_value": 100, "maturity_benefit": 100});
+    let book = json!({"policies": [policy], "mortality": {"builtin": "us-ssa-2017-male"},
+                      "assumptions": {"mortality_multiplier": 0}, "curve": {"flat_rate": 0}});
+    let years: f64 = 4.0 / 12.0;
+    let loss = |log_drift: f64, volatility: f64| {
+        -100.0 * (log_drift * years - TAIL_SCORE * volatility * years.sqrt()).exp_m1()
     };
-    assert!(!is_warned(48, 1));
-    assert!(is_warned(54, 1));
-    assert!(is_warned(1, 3));
+    let nested = json!({"engine": "nested", "simulation": {"inner_paths": 8}});
+    for changes in [json!({}), json!({"horizon": 3}), nested] {
+        let market = json!({"holds_account_units": true, "real_world": real_world(), "methods": ["q", "qpq"],
+                            "simulation": {"paths": 20_000}});
+        let result = value(request(&book, merged(market, changes)));
+        for (method, expected) in [(Q, loss(-0.5 * 0.15 * 0.15, 0.15)), (Qpq, loss(0.04, 0.2))] {
+            let found = &risk(&result.portfolio, method).distribution.levels[0];
+            assert!(found.quantile_standard_error < 0.02 * expected);
+            assert_near(found.quantile, expected, 3.0 * found.quantile_standard_error);
+        }
+    }
 }
 
 #[test]

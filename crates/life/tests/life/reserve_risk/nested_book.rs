@@ -143,16 +143,20 @@ fn scenario(book: &[Policy], chance: &mut StdRng) -> [f64; 2] {
     };
     let discounts: Vec<f64> = (0..=MONTHS).map(discount).collect();
 
+    // The first year is the scenario's own: twelve real-world months that add up to its index.
+    let first_year: [f64; 12] =
+        std::array::from_fn(|_| REAL_VOLATILITY / 12f64.sqrt() * chance.sample::<f64, _>(StandardNormal));
+    let first_year_shift = (log_index + discounts[12].ln() - first_year.iter().sum::<f64>()) / 12.0;
+
     let mut halves = [0.0; 2];
     for pair in 0..INNER_PAIRS {
         let shocks: Vec<f64> = (0..MONTHS)
             .map(|_| VOLATILITY / 12f64.sqrt() * chance.sample::<f64, _>(StandardNormal))
             .collect();
-        let first_year_mean = shocks[..12].iter().sum::<f64>() / 12.0;
         for sign in [1.0, -1.0] {
             let growth_in = |month: usize| {
                 let excess = if month < 12 {
-                    (log_index + discounts[12].ln()) / 12.0 + sign * (shocks[month] - first_year_mean)
+                    first_year[month] + first_year_shift
                 } else {
                     sign * shocks[month] - VOLATILITY.powi(2) / 24.0
                 };
