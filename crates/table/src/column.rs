@@ -116,17 +116,22 @@ impl Column {
     #[inline(always)]
     pub fn push(&mut self, datum: Datum) {
         match (self, datum) {
-            // Equal tables must have equal bits, so a negative zero becomes a plain one. A number that is not
-            // finite becomes a blank, as it does in JSON.
-            (Self::Numbers(numbers), Datum::Number(number)) => {
-                numbers.push(if number.is_finite() { number + 0.0 } else { f64::NAN });
-            }
+            (Self::Numbers(numbers), Datum::Number(number)) => numbers.push(as_stored(number)),
             (Self::Dates(days), Datum::Date(day)) => days.push(Some(day)),
             (Self::Labels(labels), Datum::Label(label)) => labels.push(label),
             (Self::Numbers(numbers), Datum::Blank) => numbers.push(f64::NAN),
             (Self::Dates(days), Datum::Blank) => days.push(None),
             (Self::Labels(labels), Datum::Blank) => labels.push(""),
             (column, datum) => unreachable!("{datum:?} was put into a column of {:?}", column.kind()),
+        }
+    }
+
+    /// Adds several cells to a column of numbers, more quickly than one at a time.
+    #[inline]
+    pub fn push_numbers(&mut self, more: impl Iterator<Item = f64>) {
+        match self {
+            Self::Numbers(numbers) => numbers.extend(more.map(as_stored)),
+            column => unreachable!("numbers were put into a column of {:?}", column.kind()),
         }
     }
 
@@ -155,4 +160,11 @@ impl Column {
     pub(crate) fn text_bytes(&self) -> usize {
         if let Self::Labels(labels) = self { labels.text.len() } else { 0 }
     }
+}
+
+/// Equal tables must have equal bits, so a negative zero becomes a plain one. A number that is not finite
+/// becomes a blank, as it does in JSON.
+#[inline]
+fn as_stored(number: f64) -> f64 {
+    if number.is_finite() { number + 0.0 } else { f64::NAN }
 }

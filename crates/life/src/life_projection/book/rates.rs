@@ -32,14 +32,14 @@ pub(super) struct RateFinder<'a> {
     /// The index of the mortality that each label chooses.
     mortality_choices: TextMap<usize>,
     /// The keys come from [`lifetime_key`].
-    lifetimes: HashMap<u128, DeathRates, RandomState>,
+    lifetimes: HashMap<u64, DeathRates, RandomState>,
 }
 
 #[derive(Clone, Copy)]
 struct DeathRates {
     values: YearlyValues,
     /// The policy year, counted from 0, in which death is certain, if the rates reach one.
-    fatal_year: Option<u32>,
+    fatal_year: Option<u16>,
 }
 
 impl<'a> RateFinder<'a> {
@@ -164,7 +164,7 @@ impl<'a> RateFinder<'a> {
             && contract.end == NEVER
         {
             // Certain death takes everyone in the year's first month, or in month 0 if the year has begun.
-            let last_death = (contract.issue + 12 * fatal_year as i32).max(0);
+            let last_death = (contract.issue + 12 * i32::from(fatal_year)).max(0);
             contract.end = (last_death + 1).max(guarantee_end);
         }
         Ok(())
@@ -188,7 +188,7 @@ impl<'a> RateFinder<'a> {
         let rates = rates.map_err(|complaint| fault("", ErrorCode::MissingRate, complaint))?;
         let found = DeathRates {
             values: YearlyValues::push(&rates, &mut self.values),
-            fatal_year: (rates.last() == Some(&1.0)).then(|| years.first + rates.len() as u32 - 1),
+            fatal_year: (rates.last() == Some(&1.0)).then(|| (years.first as usize + rates.len() - 1) as u16),
         };
         self.lifetimes.insert(lifetime_key(choice, years), found);
         Ok(found)
@@ -242,11 +242,12 @@ impl<'a> RateFinder<'a> {
     }
 }
 
-/// Packs a mortality and some years into one number, which is quick to hash. No age or policy year nears 2¹⁶.
+/// Packs a mortality and some years into one number, which is quick to hash. No age or policy year reaches
+/// 2¹⁰, and no calendar year or count of mortalities 2¹⁶.
 #[inline(always)]
-fn lifetime_key(choice: usize, PolicyYears { entry_age, issue_year, first, end }: PolicyYears) -> u128 {
-    let parts = [choice as u32, issue_year as u32, entry_age << 16 | first, end.unwrap_or(u32::MAX)];
-    parts.into_iter().fold(0, |key, part| key << 32 | u128::from(part))
+fn lifetime_key(choice: usize, PolicyYears { entry_age, issue_year, first, end }: PolicyYears) -> u64 {
+    let years = entry_age << 20 | first << 10 | end.unwrap_or(0);
+    (choice as u64) << 48 | u64::from(issue_year as u16) << 32 | u64::from(years)
 }
 
 /// The month before which a contract needs a rate, if it needs the rate at all.

@@ -27,13 +27,14 @@ pub struct Batch {
     pub(super) months_into_year: usize,
     /// The first month in which nothing more happens.
     pub month_count: usize,
-    pub terms: Terms,
-    pub(super) annuities: Option<AnnuityTerms>,
+    /// The large fields are boxed, since a batch is moved several times.
+    pub terms: Box<Terms>,
+    pub(super) annuities: Option<Box<AnnuityTerms>>,
     /// For each [`Rate`], where its years lie in `rate_values`. The last serves for all later years.
     rate_places: [std::ops::Range<usize>; Rate::COUNT],
     rate_values: Vec<Lanes>,
     pub(super) is_rate_zero: [bool; Rate::COUNT],
-    opening: State,
+    opening: Box<State>,
     /// The number of premiums that were paid before the valuation date.
     premiums_paid: Lanes,
 }
@@ -77,7 +78,7 @@ impl Batch {
     fn new(policies: &[Policy], members: [usize; LANES], member_count: usize, values: &[f64]) -> Self {
         let contracts = members.map(|index| &policies[index].contract);
         let first = contracts[0];
-        let mut terms = Terms::of(&contracts);
+        let mut terms = Box::new(Terms::of(&contracts));
         terms.count[member_count..].fill(0.0);
         let mut batch = Self {
             members,
@@ -89,11 +90,11 @@ impl Batch {
                 .any(|contract| contract.kind == PolicyType::DecreasingTerm),
             months_into_year: (-first.issue).rem_euclid(YEAR) as usize,
             month_count: first.end as usize + 1,
-            annuities: first.annuity.map(|_| AnnuityTerms::of(&contracts)),
+            annuities: first.annuity.map(|_| Box::new(AnnuityTerms::of(&contracts))),
             rate_places: Default::default(),
             rate_values: Vec::new(),
             is_rate_zero: [false; Rate::COUNT],
-            opening: State::opening(&contracts),
+            opening: Box::new(State::opening(&contracts)),
             premiums_paid: contracts.map(|contract| premiums_before_valuation(contract).into()),
             terms,
         };
@@ -118,12 +119,12 @@ impl Batch {
             } else {
                 let lists = policies.map(|policy| policy.rates[rate].in_list(values));
                 let changing_years = (0..LANES).map(|lane| years_to_issue[lane] + lists[lane].len()).max();
-                self.rate_values.resize(start + year_count.min(changing_years.unwrap_or(1)), [0.0; LANES]);
-                for (lane, list) in lists.into_iter().enumerate() {
-                    for (year, lanes) in self.rate_values[start..].iter_mut().enumerate() {
-                        lanes[lane] = list[year.saturating_sub(years_to_issue[lane]).min(list.len() - 1)];
-                    }
-                }
+                let lanes_in = |year: usize| -> Lanes {
+                    from_fn(|lane| {
+                        lists[lane][year.saturating_sub(years_to_issue[lane]).min(lists[lane].len() - 1)]
+                    })
+                };
+                self.rate_values.extend((0..year_count.min(changing_years.unwrap_or(1))).map(lanes_in));
             }
             self.rate_places[rate] = start..self.rate_values.len();
         }
@@ -166,7 +167,7 @@ impl Batch {
             lives: if self.is_new { [0.0; LANES] } else { self.terms.count },
             vested: if self.is_new { [0.0; LANES] } else { self.terms.count },
             premiums_paid: from_fn(|lane| self.terms.premium[lane] * self.premiums_paid[lane]),
-            ..self.opening
+            ..*self.opening
         }
     }
 }

@@ -37,7 +37,7 @@ const BYTES_PER_REPORTED_MONTH: f64 = 8000.0;
 const BYTES_PER_ID: f64 = 16.0;
 const BYTES_PER_ID_IN_A_MOVEMENT: f64 = 150.0;
 const BYTES_PER_SCENARIO_MONTH: f64 = 24.0;
-const BYTES_PER_ROW_OF_AN_ASSUMPTION: f64 = 600.0;
+const BYTES_PER_ROW_OF_AN_ASSUMPTION: f64 = 900.0;
 const MOST_RESULT_COLUMNS: usize = 30;
 
 /// What the summary of a book says about its length.

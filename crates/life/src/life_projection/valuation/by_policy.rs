@@ -91,10 +91,7 @@ impl<'a> PolicyTable<'a> {
             }
         }
         for (index, figure) in self.figures.iter().enumerate() {
-            let column = self.builder.column(first_copied + copied.len() + index);
-            for values in values.clone() {
-                column.push(Datum::Number(figure(values)));
-            }
+            self.builder.column(first_copied + copied.len() + index).push_numbers(values.clone().map(figure));
         }
         self.builder.end_rows(block.policies.len())
     }

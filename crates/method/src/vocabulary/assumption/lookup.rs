@@ -63,6 +63,9 @@ pub struct AssumptionLookup<'a> {
     /// For each key, the place of each spelling that has been met.
     places: Vec<TextMap<Place>>,
     known: HashMap<Class, YearlyValues, RandomState>,
+    /// Most tables go by policy year alone. Their values are also kept here, by a policy's last year and then
+    /// its first, which is quicker than a hash. It is `None` for any other table.
+    known_by_years: Option<Vec<Vec<Option<YearlyValues>>>>,
 }
 
 /// The places of a policy's keys, and then the first and the last of its years if they matter.
@@ -79,12 +82,14 @@ impl Hash for Class {
 
 impl<'a> AssumptionLookup<'a> {
     pub fn new(assumption: &'a CheckedAssumption) -> Self {
+        let counts_years = |source| matches!(source, &Source::PolicyYear | &Source::CompletedYears);
         Self {
             assumption,
             changes_yearly: assumption.sources.iter().any(Source::changes_yearly),
             columns: Vec::new(),
             places: vec![TextMap::default(); assumption.sources.len()],
             known: HashMap::default(),
+            known_by_years: assumption.sources.iter().all(counts_years).then(Vec::new),
         }
     }
 
@@ -101,11 +106,36 @@ impl<'a> AssumptionLookup<'a> {
     /// Call this whenever the shared list is emptied.
     pub fn forget(&mut self) {
         self.known.clear();
+        if let Some(by_end) = &mut self.known_by_years {
+            by_end.clear();
+        }
     }
 
     /// A fault is its code, and words that continue a sentence about the policy.
-    #[inline]
+    #[inline(always)]
     pub fn values_of(
+        &mut self,
+        chunk: &Chunk,
+        row: usize,
+        facts: &PolicyFacts,
+        shared: &mut Vec<f64>,
+    ) -> Result<YearlyValues, (ErrorCode, String)> {
+        let first = facts.years.start as usize;
+        let end = facts.years.end as usize;
+        let known = self.known_by_years.as_ref().and_then(|by_end| *by_end.get(end)?.get(first)?);
+        if let Some(values) = known {
+            return Ok(values);
+        }
+        let values = self.values_by_class(chunk, row, facts, shared)?;
+        if let Some(by_end) = &mut self.known_by_years {
+            by_end.resize(by_end.len().max(end + 1), Vec::new());
+            by_end[end].resize(end.max(first + 1), None);
+            by_end[end][first] = Some(values);
+        }
+        Ok(values)
+    }
+
+    fn values_by_class(
         &mut self,
         chunk: &Chunk,
         row: usize,
