@@ -22,14 +22,15 @@ pub use {
 pub mod vocabulary {
     #[doc(inline)]
     pub use halley_method::vocabulary::{
-        AgeFill, Ar1Returns, AssumptionRow, BuiltinTable, CarriereInverseWeibullLaw, CarriereLaw, CashFlow,
-        ChiSquareTest, CirCalibration, CirModel, Closure, Compounding, Curve, Dash, Date, DateOrder,
-        DatedCashFlow, DecimalMark, Extrapolation, ForceDeviation, GompertzLaw, HeligmanPollardLaw,
-        Improvement, ImprovementRate, Innovations, Interpolation, InvalidDate, KannistoLaw, Label,
-        MakehamLaw, ModifiedHeligmanPollardLaw, Mortality, MortalityLaw, MortalityRate, MovingAverageReturns,
+        AgeBasis, AgeFill, Ar1Returns, AssumptionRow, Bond, BuiltinTable, CarriereInverseWeibullLaw,
+        CarriereLaw, CashFlow, ChiSquareTest, CirCalibration, CirModel, Closure, Compounding, Curve, Dash,
+        Date, DateOrder, DatedCashFlow, DecimalMark, Extrapolation, FittedWorld, ForceDeviation, GarchWorld,
+        GompertzLaw, HeligmanPollardLaw, Improvement, ImprovementRate, Innovations, InterestStressSize,
+        InterestStresses, Interpolation, InvalidDate, KannistoLaw, Label, MakehamLaw,
+        ModifiedHeligmanPollardLaw, Mortality, MortalityLaw, MortalityRate, MovingAverageReturns,
         OrnsteinUhlenbeckReturns, QuotedBond, RateModel, RateSpan, ReturnFit, ReturnModel, Rounding,
         ScenarioFactor, ScenarioModel, ScenarioSeries, SeriesSummary, SeriesTransform, SeriesValue,
-        Simulation, SmithWilson, TableSource, Timing, TriangleCell, UnitRootTest, VasicekModel, WeibullLaw,
-        YearlyReturn, ZeroRate,
+        Simulation, SizesUsed, SmithWilson, Svensson, TableSource, Timing, TriangleCell, UnitRootTest,
+        VasicekModel, WeibullLaw, YearlyReturn, YieldSeries, ZeroRate,
     };
 }

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from .measure import agree, compare, fastest, halley, on_one_core
+from .measure import agree, compare, fastest, halley, on_one_core, peak_megabytes
 
 RATE, COST, PENALTY, WEALTH, HORIZON = 0.04, 0.001, 0.001, 1e8, 20
 SHOCKS = [0.0, -0.01, 0.01]
@@ -100,4 +100,38 @@ def immunization() -> None:
         optimum = -solution.fun * WEALTH
         agree("objective", run.result["outcome"]["objective_value"], optimum, 1e-6 * abs(optimum))
         print(f"  HiGHS by default {solves[0][0]:.3g} s, and by interior point {solves[1][0]:.3g} s; the faster counts")
-        compare(f"Immunization, {len(matrices['c']):,} variables", "s", run.seconds, seconds, 1, 3)
+        compare(f"Immunization, {len(matrices['c']):,} variables", "s", run.seconds, seconds, *((3, 10) if repeats == 1 else (1, 3)))
+
+
+def desk() -> None:
+    """A thousand quoted bonds against sixty years of monthly payments, with yearly trades and limits."""
+    chance = np.random.default_rng(2)
+    spreads = {"AAA": 0.0, "AA": 0.004, "A": 0.008, "BBB-": 0.014}
+    bonds = [
+        {
+            "coupon_rate": round(chance.uniform(0.01, 0.07), 4),
+            "frequency": 2,
+            "maturity": round(chance.uniform(0.3, 30 if index % 4 else 65), 2),
+            "yield": round(RATE + spreads[rating] + chance.normal(0, 0.001), 5),
+            "rating": rating,
+        }
+        for index, rating in enumerate(list(spreads) * 250)
+    ]
+    given = {
+        "objective": "min_cost",
+        "curve": {"flat_rate": RATE},
+        "bonds": bonds,
+        "cash_flows": [{"time": month / 12, "amount": 1e6 * (1 - month / 730)} for month in range(1, 721)],
+        "rebalancing_interval": 1,
+        "transaction_cost": COST,
+        "dispersion_penalty": 0,
+        "max_units": 50_000,
+        "share_limits": [{"group": "BBB", "max_share": 0.2}],
+        "credit_risks": [{"loss_share_of_spread": 0.35, "spread_rise_share": 0.5}],
+    }
+    with on_one_core():
+        run = halley("immunization", given, repeats=1)
+    strategy = run.result["strategy"]
+    agree("The worst surplus", min(row["surplus"] for row in strategy["surpluses"]), 0, 1e-6 * WEALTH)
+    megabytes = peak_megabytes("immunization", given)
+    print(f"Immunization of a desk, {strategy['solver']['variables']:,} variables: {run.seconds:.3g} s, {megabytes:.0f} MB")

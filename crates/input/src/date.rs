@@ -21,6 +21,11 @@ impl Date {
         self.0
     }
 
+    #[doc(hidden)]
+    pub fn of_civil(date: jiff::civil::Date) -> Self {
+        Self(date)
+    }
+
     /// Moves the date on by years of 365 days, to the nearest day.
     #[doc(hidden)]
     pub fn plus_years(self, years: f64) -> Self {

@@ -114,11 +114,10 @@ impl Spellings {
     /// Does what [`Self::warn`] does, for a method that has no `exact_labels` to offer.
     pub fn warn_without_remedy(&self, table_pointer: &str, checks: &mut Checks) {
         for (given, number) in &self.respelt {
-            let table = field_name(table_pointer);
-            let taken_as = shortened(&self.labels[*number]);
-            let message =
-                format!("{table} has \"{}\", which was taken to be \"{taken_as}\".", shortened(given));
-            checks.warn(WarningCode::SimilarLabels, message);
+            checks.warn(
+                WarningCode::SimilarLabels,
+                respelling(table_pointer, given, &self.labels[*number]) + ".",
+            );
         }
     }
 
@@ -137,13 +136,16 @@ pub(crate) fn warn_of_respelling(
     things: &str,
     checks: &mut Checks,
 ) {
-    let message = format!(
-        "{} has \"{}\", which was taken to be \"{}\"; set `exact_labels` to keep such {things} apart.",
-        field_name(table_pointer),
-        shortened(given),
-        shortened(taken_as)
+    let event = respelling(table_pointer, given, taken_as);
+    checks.warn(
+        WarningCode::SimilarLabels,
+        format_args!("{event}; set `exact_labels` to keep such {things} apart."),
     );
-    checks.warn(WarningCode::SimilarLabels, message);
+}
+
+fn respelling(table_pointer: &str, given: &str, taken_as: &str) -> String {
+    let table = field_name(table_pointer);
+    format!("{table} has \"{}\", which was taken to be \"{}\"", shortened(given), shortened(taken_as))
 }
 
 /// Gives the index of the item that matches, provided that no other does.

@@ -8,6 +8,7 @@
 #![doc = include_str!("writing_a_method.md")]
 
 mod any_method;
+pub mod book;
 mod catalogue;
 mod context;
 mod cost;

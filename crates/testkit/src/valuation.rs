@@ -1,5 +1,6 @@
 //! Runs any method on a JSON request, with no server, and reads figures out of its result as JSON.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
 
@@ -24,6 +25,8 @@ pub struct Valued {
     pub result: Value,
     /// The warnings from reading the request's tables, followed by those of the method.
     pub warnings: Vec<Warning>,
+    /// The large tables, by name.
+    pub tables: BTreeMap<&'static str, Vec<Row>>,
 }
 
 impl Valued {
@@ -46,8 +49,24 @@ pub fn attempt<M: Method>(
     let outcome = prepared.run(&pool, &Control::default()).map_err(faults_of)?;
 
     assert_rows_fit_their_columns(&M::report(&prepared.request, &outcome.result));
+    let mut tables = BTreeMap::new();
+    for &name in M::INFO.tables {
+        if let Some(pieces) = outcome.large_table_as_csv(name) {
+            tables.insert(name, rows_of(&pieces.flat_map(Result::unwrap).collect::<Vec<u8>>()));
+        }
+    }
     let warnings = [prepared.reading_warnings, outcome.warnings].concat();
-    Ok(Valued { result: json!(outcome.result), warnings })
+    Ok(Valued { result: json!(outcome.result), warnings, tables })
+}
+
+/// One row of a table, as its cells are written.
+pub type Row = BTreeMap<String, String>;
+
+/// Reads a CSV file in which no cell is quoted.
+pub fn rows_of(file: &[u8]) -> Vec<Row> {
+    let mut lines = str::from_utf8(file).unwrap().lines().map(|line| line.split(',').map(str::to_owned));
+    let headings: Vec<String> = lines.next().unwrap().collect();
+    lines.map(|cells| headings.iter().cloned().zip(cells).collect()).collect()
 }
 
 /// The faults of a run that was refused. No test cancels its run, so any other failure is a bug.

@@ -49,6 +49,11 @@ pub const EXAMPLES: &[Example] = &[
     ),
     example!(
         "batches",
+        "pension-scheme",
+        "A synthetic scheme's valuation, its contributions, and the bonds that match its payments"
+    ),
+    example!(
+        "batches",
         "quarter-end",
         "Two lines' reserves, their payments added and discounted on one curve, and checks on the figures"
     ),

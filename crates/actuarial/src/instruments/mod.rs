@@ -2,5 +2,8 @@
 
 pub mod black;
 pub mod bond;
+pub mod bond_yield;
+pub mod dated_bond;
+pub mod day_count;
 pub mod flows;
 pub mod yields;

@@ -26,5 +26,6 @@ pub mod shifted_model;
 pub mod shocks;
 pub mod short_rate;
 pub mod smith_wilson;
+pub mod svensson;
 pub mod term_structure;
 pub mod vasicek;

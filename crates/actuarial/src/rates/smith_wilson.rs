@@ -54,10 +54,10 @@ fn wilson(speed: f64, t: f64, u: f64) -> f64 {
 /// Every time at which any of the bonds pays, in rising order. The work of a fit grows with their number.
 ///
 /// ```
-/// # use halley_actuarial::instruments::bond::{BondPayments, PricedBond};
+/// # use halley_actuarial::instruments::bond::{BondSchedule, PricedBond};
 /// # use halley_actuarial::rates::smith_wilson::payment_dates;
 /// let yearly_bond = |years| {
-///     let flows = BondPayments::by_term(0.04, 1, years).flows;
+///     let flows = BondSchedule::by_term(0.04, 1, years).flows();
 ///     PricedBond { id: String::new(), flows, price: 100.0 }
 /// };
 /// // The bonds pay at 1, at 0.5 and 1.5, and at 1 and 2.

@@ -7,6 +7,7 @@ use halley_numerics::integration::interpolation::linear;
 
 use super::cir::{Affine, Cir};
 use super::curve::ZeroCurve;
+use super::shocks::{Direction, RelativeShocks};
 use super::vasicek::Vasicek;
 
 /// Today's interest rates, and how they move along the base path.
@@ -29,6 +30,8 @@ pub enum Shock {
     /// The continuous zero rate moves by an amount that depends on the term. These are the points
     /// (term, shift) of a broken line, which stays level beyond its ends.
     Shaped(Vec<(f64, f64)>),
+    /// Each zero rate changes by a share of itself.
+    Relative(RelativeShocks, Direction),
 }
 
 /// The price of a payment of 1.
@@ -114,6 +117,9 @@ impl TermStructure {
         match shock {
             Shock::Level(shift) => self.level_shock_factor(*shift, unit),
             Shock::Shaped(shifts) => (-unit.term * linear(shifts, unit.term)).exp(),
+            Shock::Relative(sizes, direction) => {
+                (sizes.log_discount(*direction, unit.term, unit.log_price) - unit.log_price).exp()
+            }
         }
     }
 

@@ -63,7 +63,7 @@ pub struct TableRules {
     pub assumptions: Vec<Assumption>,
     /// Amounts are added up only among rows that share this field, so only those must share a currency.
     pub compared_within: Option<&'static str>,
-    /// These fields of the request list columns of a large table by their headings.
+    /// These fields of the request list columns of the table by their headings.
     pub labels_named_by: &'static [&'static str],
 }
 

@@ -39,7 +39,8 @@ impl ReadContext<'_> {
 pub struct RequestFacts {
     /// The name of every field that the request gives, at any depth but outside any list.
     field_names: HashSet<String>,
-    /// The items of every list of texts that the request gives, under the name of its field.
+    /// The items of every list of texts that the request gives, under the name of its field. A row that has
+    /// a `column` counts as that text.
     texts: HashMap<String, Vec<String>>,
     /// The columns of a large table on which the request's other tables are keyed.
     pub label_names: Vec<String>,
@@ -69,8 +70,10 @@ impl RequestFacts {
                 self.field_names.insert(name.clone());
                 self.gather(member);
             }
-            for text in member.as_array().into_iter().flatten().filter_map(Value::as_str) {
-                self.texts.entry(name.clone()).or_default().push(text.to_owned());
+            for item in member.as_array().into_iter().flatten() {
+                if let Some(text) = item.get("column").unwrap_or(item).as_str() {
+                    self.texts.entry(name.clone()).or_default().push(text.to_owned());
+                }
             }
         }
     }

@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::units;
 use crate::bounds::Bounds;
 use crate::records::LABELS_FIELD;
-use crate::rules::{ColumnRule, Layout, TableRules};
+use crate::rules::{ColumnRule, TableRules};
 use crate::schema::{Schemas, TYPE_FIELD};
 use crate::{ErrorCode, TableSource, suggestion};
 
@@ -161,8 +161,8 @@ impl Fields {
         for variant in &variants {
             let Some(properties) = variant["properties"].as_object() else { continue };
             for (name, property) in properties {
-                // The labels of such a table are its other columns, and no column of their own.
-                if matches!(fields.rules.layout, Layout::Large | Layout::Keyed) && name == LABELS_FIELD {
+                // The labels of a table are its other columns, and no column of their own.
+                if name == LABELS_FIELD {
                     continue;
                 }
                 fields.add(Field::new(name, property, fields.rules.rule_for(name), &variants, schemas));

@@ -12,6 +12,7 @@ use super::columns::{Columns, label_of};
 use super::context::ReadContext;
 use super::entries::constant_of;
 use super::fields::{Field, Fields};
+use super::labels::MEMORY_PER_LABEL;
 use super::parsed::{ParsedTable, TableFaults};
 use super::reader::TableReader;
 use super::rows::Entry;
@@ -26,8 +27,6 @@ const VALUE: &str = "value";
 const BAND_WORDS: [[&str; 2]; 4] = [["from", "to"], ["min", "max"], ["lower", "upper"], ["first", "last"]];
 /// A column with one of these headings is no key.
 const REMARK_KEYS: [&str; 7] = ["note", "notes", "comment", "comments", "remarks", "source", "description"];
-/// A record's other keys are held as a JSON object, at this many bytes for each.
-const MEMORY_PER_LABEL: usize = 600;
 
 /// One key of the table. Its name is that of a field, or else the heading.
 struct KeySource {

@@ -28,6 +28,7 @@ mod formats;
 mod header;
 mod history;
 mod keyed;
+mod labels;
 mod large;
 mod market_shares;
 mod matrix;

@@ -9,6 +9,7 @@ use super::context::ReadContext;
 use super::dates::move_dates_to_date_fields;
 use super::entries::{CURVE_FIELD, RecordBuilder};
 use super::fields::{Field, FieldKind, Fields};
+use super::labels::LabelColumns;
 use super::parsed::{ParsedTable, TableFaults};
 use super::reader::TableReader;
 use super::{formats, units, unread};
@@ -66,9 +67,10 @@ pub fn read_rows(reader: &mut TableReader) -> Result<Columns, TableError> {
     number_columns.extend(&curve.columns);
     let numbers = NumberColumns { all: &number_columns, wide_field: CURVE_FIELD };
     let style = reader.prepare_numbers(&columns, &label_columns, numbers)?;
-    unread::examine(reader, &columns, &curve.columns);
+    let labels = LabelColumns::find(reader, &columns)?;
+    unread::examine(reader, &columns, &[&curve.columns[..], &labels.named].concat());
 
-    RecordBuilder::new(&columns, &curve.columns, style, reader)?.push_all(reader);
+    RecordBuilder::new(&columns, &curve.columns, style, reader)?.push_all_with(&labels, reader);
     if !curve.tenors.is_empty() {
         reader.imply("tenors", curve.tenors);
     }

@@ -352,8 +352,8 @@ pub enum WarningCode {
     /// Resampled triangles were often unusable, or a few nearly unusable ones decide the spread, so the
     /// bootstrap's mean and tail are unstable. Compare it with Mack's error.
     RedrawnPaths,
-    /// Several rows have one id, so a policy may have been counted twice. Check that they are riders or parts
-    /// of one policy.
+    /// Several rows have one id, so a policy or a member may have been counted twice. Check that they are
+    /// parts of one, such as riders.
     RepeatedPolicies,
     /// No candidate model for a series passed the tests of its residuals, so the one with the lowest BIC was
     /// taken. Look at the series with `series-diagnostics`.
@@ -361,6 +361,9 @@ pub enum WarningCode {
     /// Some cells differ from those that the previous review had. Check them in `restated_cells`, since the
     /// movement shows their effect on a line of its own.
     Restated,
+    /// The fund's mean return under the scenario model is far from the one for which the best rule was found.
+    /// Make `return_mean` agree with the model.
+    ReturnsDiffer,
     /// Returns are so volatile that a later payment is worth more today than an earlier one. Check the
     /// volatility and the autocorrelation.
     RisingDiscountFactor,
@@ -417,7 +420,7 @@ pub enum WarningCode {
     /// Only one of the searches found the best fit, so a better one may exist. Raise `starts`.
     SingleStart,
     /// Each bond's spread is treated as riskless, so the portfolio favours the widest. Check the spreads, and
-    /// set `max_units` or `share_limits`.
+    /// set `credit_risks`, `max_units` or `share_limits`.
     SpreadsTakenAsCertain,
     /// The mortality table ends well before the valuation year, and has no improvement. Give a newer table,
     /// or an `improvement`.

@@ -3,10 +3,10 @@
 
 use halley_actuarial::instruments::flows::{Flow, after, merged};
 use halley_actuarial::rates::term_structure::{Shock, UnitPrice};
-use halley_numerics::integration::interpolation::linear;
 
 use super::market::{BASIS_POINT, Market};
 use super::{KeyRateDuration, LadderRung, RedingtonCheck, ShockedSurplus};
+use crate::key_rates::key_rate_weight;
 
 /// Two durations count as matched if they differ by no more than this share of the target.
 const DURATION_TOLERANCE: f64 = 0.01;
@@ -109,19 +109,14 @@ impl<'a> Exposure<'a> {
         }
     }
 
-    /// The key-rate duration at a tenor is Σ value × t × h(t) / Σ value, where t is the time of a payment.
-    /// The shape h is 1 at that tenor and 0 at the others. It is linear between them, and level beyond the
-    /// ends.
     pub fn key_rates(&self, tenors: &[f64]) -> Vec<KeyRateDuration> {
         let asset_value = total_value(&self.assets);
         let liability_value = total_value(&self.liabilities);
 
         let mut key_rates = Vec::new();
         for &tenor in tenors {
-            let shape: Vec<(f64, f64)> =
-                tenors.iter().map(|&other| (other, if other == tenor { 1.0 } else { 0.0 })).collect();
-            let weight = |time: f64| time * linear(&shape, time);
-            let asset_sensitivity = weighted_value(&self.assets, weight);
+            let weight = key_rate_weight(tenors, tenor);
+            let asset_sensitivity = weighted_value(&self.assets, &weight);
             let liability_sensitivity = weighted_value(&self.liabilities, weight);
             key_rates.push(KeyRateDuration {
                 tenor,

@@ -7,13 +7,14 @@ use halley_actuarial::rates::term_structure::{Shock, TermStructure};
 use halley_method::vocabulary::Date;
 
 use super::Objective;
+use super::solver::Solver;
 
 /// The face value of one unit of a bond. Every price and every payment of a bond is for one unit.
 pub const UNIT_FACE_VALUE: f64 = 100.0;
 
 pub const BASIS_POINT: f64 = 1e-4;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Market {
     pub structure: TermStructure,
     /// The first scenario is the base, in which there is no shock.
@@ -32,20 +33,32 @@ impl Market {
     }
 }
 
-/// One sudden change of interest rates that the portfolio must withstand.
-#[derive(Debug)]
+/// One sudden change of interest rates or of spreads that the portfolio must withstand.
+#[derive(Debug, Clone)]
 pub struct Scenario {
     pub name: String,
     pub shock: Shock,
+    pub widens_spreads: bool,
+}
+
+impl Scenario {
+    pub fn of_rates(name: impl Into<String>, shock: Shock) -> Self {
+        Self { name: name.into(), shock, widens_spreads: false }
+    }
 }
 
 /// A bond that may be held.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Security {
     pub id: String,
+    /// What one unit is expected to pay, after any indexation and any defaults.
     pub payments: BondPayments,
     /// The continuous rate that is added to the model's rates to give the bond's quoted price.
     pub spread: f64,
+    /// The continuous rate at which its holdings are lost by default.
+    pub loss_force: f64,
+    /// What is added to the spread in a scenario that widens them.
+    pub spread_rise: f64,
     /// Half of the gap between the bid and the ask, as a share of the mid price.
     pub quote_cost: f64,
     pub initial_units: f64,
@@ -62,8 +75,9 @@ impl Security {
 /// A ceiling on the share of the portfolio that is in one group of bonds.
 #[derive(Debug, Clone)]
 pub struct GroupLimit {
-    /// For each bond of the market, this says whether the bond is in the group.
-    pub is_member: Vec<bool>,
+    pub name: String,
+    /// The indices of its bonds in the market, in rising order.
+    pub members: Vec<usize>,
     pub max_share: f64,
 }
 
@@ -81,6 +95,9 @@ pub struct Terms {
     pub share_limits: Vec<GroupLimit>,
     pub max_turnover: Option<f64>,
     pub reinvestment_rate: f64,
+    /// For each date, whether the request lets bonds be traded then.
+    pub is_trading_date: Vec<bool>,
+    pub solver: Solver,
 }
 
 impl Terms {
@@ -127,13 +144,14 @@ impl Terms {
 
     /// Whether bonds may be traded at the date with this index, where 0 is today.
     pub fn trades_at(&self, date: usize) -> bool {
-        date == 0 || !self.buys_and_holds()
+        date == 0 || (!self.buys_and_holds() && self.is_trading_date[date])
     }
 
     /// Whether money may wait in cash after the date with this index. It always may if there is no trading,
-    /// because it has nowhere else to go.
+    /// because it has nowhere else to go. It also may before a liability for which nothing can be sold.
     pub fn holds_cash_at(&self, date: usize) -> bool {
-        self.allow_cash || !self.trades_at(date)
+        let saves_for_next = !self.buys_and_holds() && self.is_trading_date.get(date + 1) == Some(&false);
+        self.allow_cash || !self.trades_at(date) || saves_for_next
     }
 
     /// The yearly rate that waiting money earns, if it is fixed. Otherwise such money earns the forward

@@ -7,15 +7,18 @@
 //! 1. `plan` checks the request, and gives the `market` and the terms of the program.
 //! 2. `stage` prices the bonds and the liabilities at each date, under each shock.
 //! 3. `program` states the linear program in full, and builds it.
-//! 4. `solve` solves it, and `account` recomputes the trades and the surpluses from its holdings.
+//! 4. `solve` solves it, and `account` recomputes the trades and the surpluses from its holdings. If it is
+//!    infeasible, `obstacles` says why.
 //! 5. `exposure` describes today's portfolio, and `run` assembles the result.
 //!
 //! The manual's page is `docs/methods/immunization.md`.
 
 mod account;
 mod columns;
+mod drawn_shocks;
 mod exposure;
 mod market;
+mod obstacles;
 mod plan;
 mod program;
 mod report;
@@ -23,6 +26,7 @@ mod request;
 mod result;
 mod run;
 mod solve;
+mod solver;
 mod stage;
 mod warnings;
 
@@ -68,6 +72,11 @@ const EXAMPLES: &[Example] = &[
         "treasuries",
         "The least wealth in US Treasuries of 25 June 2024 that immunizes eight synthetic payments"
     ),
+    example!(
+        "immunization",
+        "credit",
+        "Synthetic corporate bonds, with limits, defaults and regulatory shocks"
+    ),
 ];
 
 impl Method for Immunization {
@@ -82,6 +91,7 @@ impl Method for Immunization {
             "bonds",
             "cost_sweep",
             "cost_sweep_steps",
+            "drawn_shocks",
             "holdings",
             "key_rates",
             "outcome",
@@ -101,8 +111,9 @@ impl Method for Immunization {
         columns::rules()
     }
 
-    fn simulation(_: &mut Self::Request) -> Option<&mut Simulation> {
-        None
+    fn simulation(request: &mut Self::Request) -> Option<&mut Simulation> {
+        request.real_world.as_ref()?;
+        Some(request.simulation.get_or_insert_default())
     }
 
     fn plan(request: &mut Self::Request, checks: &mut Checks) -> Result<Self::Plan, Refusal> {

@@ -58,6 +58,8 @@
 //! - `dedication` minimises W too, with budgets as in `min_cost`, but has no penalty and no guarantee. It
 //!   buys only at date 0 and never sells, not even at the horizon. After date 0 it may always keep cash.
 //!
+//! At a date with no trading, the holdings stay as they are and there is no guarantee.
+//!
 //! # How it is put to the solver
 //!
 //! The solver minimises, so the objective of `maximin` is negated.
@@ -70,12 +72,21 @@
 
 use halley_numerics::optimisation::linear_program::{Expression, LinearProgram};
 
+use super::ObstacleKind;
 use super::market::{Market, Terms, UNIT_FACE_VALUE};
 use super::stage::{BondValue, Stage};
 
 /// A limit on a holding of this many times the scale cannot bind. It is left out, because so large a number
 /// would cost the solver precision.
 const NON_BINDING_LIMIT: f64 = 1e6;
+
+/// When the limits are loosened, cash counts this many times, so that a limit which was set is named first.
+const CASH_EXCESS_WEIGHT: f64 = 10.0;
+/// The wealth then has this small cost, which keeps it from growing without bound.
+const LOOSENED_WEALTH_WEIGHT: f64 = 1e-5;
+/// Money that is added later is cheaper by this force, beyond what any bond earns, so that it comes when it
+/// is needed and no sooner.
+const TOP_UP_IMPATIENCE: f64 = 0.01;
 
 /// Everything that a program is built from.
 #[derive(Clone, Copy)]
@@ -112,6 +123,16 @@ pub struct Program {
     pub opening_cash: Expression,
     /// The wealth W.
     pub wealth: Expression,
+    pub excesses: Vec<Excess>,
+}
+
+/// The amount by which a limit is broken at one date, in a variant that allows that.
+pub struct Excess {
+    pub kind: ObstacleKind,
+    pub date: usize,
+    /// The index of the bond or of the group, if the limit is on one.
+    pub index: usize,
+    pub amount: Expression,
 }
 
 /// Which version of the program to build.
@@ -125,12 +146,17 @@ pub enum Variant<'a> {
     /// A program for the least wealth that pays the liabilities before the horizon, with no guarantee. It
     /// serves to explain why the full program is infeasible.
     OnlyPayments,
+    /// A program for the least sum by which the limits, and any ban on cash, must be broken.
+    Loosened,
+    /// A program for the least money that must be added to the wealth, each part as late as it can be.
+    ToppedUp,
 }
 
 /// Builds the program date by date, with each date's income passing into the next date's budget.
 pub fn build(problem: Problem, variant: Variant) -> Program {
     let Problem { market, terms, stages, scale } = problem;
-    let has_surpluses = variant != Variant::OnlyPayments;
+    let is_full = matches!(variant, Variant::Full | Variant::OnlyHoldings(_));
+    let has_surpluses = is_full || terms.finds_wealth();
     let initial_holdings = market.bonds.iter().map(|bond| UNIT_FACE_VALUE * bond.initial_units / scale);
     let mut builder = Builder {
         linear: LinearProgram::default(),
@@ -138,9 +164,10 @@ pub fn build(problem: Problem, variant: Variant) -> Program {
         terms,
         scale,
         variant,
-        maximises_surplus: has_surpluses && !terms.finds_wealth(),
-        penalty_weight: if has_surpluses { terms.penalty_weight() } else { 0.0 },
+        is_wealth_given: variant != Variant::OnlyPayments && !terms.finds_wealth(),
+        penalty_weight: if is_full { terms.penalty_weight() } else { 0.0 },
         held: initial_holdings.map(Expression::from).collect(),
+        excesses: Vec::new(),
     };
 
     let wealth = builder.wealth();
@@ -158,7 +185,7 @@ pub fn build(problem: Problem, variant: Variant) -> Program {
         }
 
         let cash = builder.add_budget(date, stage, available);
-        if has_surpluses && terms.guards_against_shocks() {
+        if has_surpluses && terms.guards_against_shocks() && terms.trades_at(date) {
             builder.add_guarantee(stage, &cash);
         }
 
@@ -168,7 +195,7 @@ pub fn build(problem: Problem, variant: Variant) -> Program {
             opening_cash = cash;
         }
     }
-    Program { linear: builder.linear, holdings, opening_cash, wealth }
+    Program { linear: builder.linear, holdings, opening_cash, wealth, excesses: builder.excesses }
 }
 
 /// A program that is being built. The argument of each new variable is its coefficient in the objective.
@@ -179,31 +206,55 @@ struct Builder<'a> {
     scale: f64,
     variant: Variant<'a>,
     /// Whether W is given and the surpluses V(s) are maximised. Otherwise they are 0, and W is minimised.
-    maximises_surplus: bool,
+    is_wealth_given: bool,
     penalty_weight: f64,
     /// The latest holding of each bond of the market.
     held: Vec<Expression>,
+    excesses: Vec<Excess>,
 }
 
 impl Builder<'_> {
     /// The wealth W, which is either a constant or a variable to be minimised.
     fn wealth(&mut self) -> Expression {
-        if self.maximises_surplus {
+        if self.is_wealth_given {
             Expression::from(self.terms.wealth / self.scale)
         } else {
-            self.linear.free_variable(1.0)
+            let is_loosened = self.variant == Variant::Loosened;
+            self.linear.free_variable(if is_loosened { LOOSENED_WEALTH_WEIGHT } else { 1.0 })
         }
     }
 
     /// A new surplus V(s), which is either a variable to be maximised or the constant 0.
     fn new_surplus(&mut self) -> Expression {
-        if self.maximises_surplus { self.linear.free_variable(-1.0) } else { Expression::default() }
+        if self.is_wealth_given { self.linear.free_variable(-1.0) } else { Expression::default() }
+    }
+
+    /// The amount by which a limit may be broken, which is 0 unless this variant loosens it. `bond` is any
+    /// bond of a limit that has some.
+    fn excess(&mut self, kind: ObstacleKind, date: usize, index: usize, bond: Option<usize>) -> Expression {
+        let cost = match (self.variant, kind) {
+            (Variant::ToppedUp, ObstacleKind::Wealth) => {
+                let time = self.market.dates[date];
+                let widest = self.market.bonds.iter().map(|bond| bond.spread).fold(0.0, f64::max);
+                (self.market.structure.prices_at(0.0)(time).log_price - (widest + TOP_UP_IMPATIENCE) * time)
+                    .exp()
+            }
+            (Variant::Loosened, ObstacleKind::AllowCash) => CASH_EXCESS_WEIGHT,
+            (Variant::Loosened, kind) if kind != ObstacleKind::Wealth => 1.0,
+            _ => return Expression::default(),
+        };
+        let amount = match bond {
+            Some(bond) => self.linear.variable_in_block(self.terms.solver.block_of(bond), cost),
+            None => self.linear.nonnegative_variable(cost),
+        };
+        self.excesses.push(Excess { kind, date, index, amount: amount.clone() });
+        amount
     }
 
     /// The right side of the next date's budget: g(s+1) w(s) + Σᵢ c(s+1, i) x(s, i).
     fn next_income(&self, stage: &Stage, cash: &Expression) -> Expression {
         let mut income = Expression::default().plus(stage.cash_growth, cash);
-        for bond in &stage.bonds {
+        for bond in stage.bonds.iter().filter(|bond| bond.income != 0.0) {
             income.add(bond.income / UNIT_FACE_VALUE, &self.held[bond.index]);
         }
         income
@@ -215,15 +266,16 @@ impl Builder<'_> {
         let cash = if self.terms.holds_cash_at(date) {
             self.linear.nonnegative_variable(0.0)
         } else {
-            Expression::default()
+            self.excess(ObstacleKind::AllowCash, date, 0, None)
         };
 
-        let mut left_over = available.plus(-1.0, &cash);
+        let top_up = self.excess(ObstacleKind::Wealth, date, 0, None);
+        let mut left_over = available.plus(1.0, &top_up).plus(-1.0, &cash);
         if self.terms.trades_at(date) {
             let spending = self.add_trades(date, stage);
             left_over.add(-1.0, &spending);
         }
-        if self.maximises_surplus {
+        if self.is_wealth_given && self.variant != Variant::ToppedUp {
             self.linear.require_zero(left_over);
         } else {
             self.linear.require_nonnegative(left_over);
@@ -232,7 +284,7 @@ impl Builder<'_> {
         // The share limits add an equation. It must follow the budget, because the shadow price of the
         // program's first equation is reported as the marginal value of wealth.
         if self.terms.trades_at(date) {
-            self.add_share_limits(stage, &cash);
+            self.add_share_limits(date, stage, &cash);
         }
         cash
     }
@@ -246,42 +298,45 @@ impl Builder<'_> {
         for (position, bond) in stage.bonds.iter().enumerate() {
             let price = bond.valuation.base_value() / UNIT_FACE_VALUE;
             let cost_rate = self.terms.cost_rate(&self.market.bonds[bond.index]);
+            // A sale needs a variable of its own only if there is something to sell, and if it costs
+            // something or is limited.
+            let was_held = !self.held[bond.index].is_zero();
+            let has_sale = was_held && self.terms.may_sell() && (cost_rate > 0.0 || max_turnover.is_some());
+            let block = self.terms.solver.block_of(bond.index);
+            let sold = has_sale.then(|| self.linear.variable_in_block(block, 0.0));
+
             let holding = match self.variant {
                 Variant::OnlyHoldings(is_marked) if !is_marked[date][position] => Expression::default(),
-                _ => self.new_holding(bond),
+                _ => self.new_holding(date, bond),
             };
             let previous = std::mem::replace(&mut self.held[bond.index], holding.clone());
             let change = holding.plus(-1.0, &previous);
             spending.add(price * (1.0 + cost_rate), &change);
 
-            // If none of the bond was held, then none can be sold.
-            if previous.is_zero() {
-                continue;
-            }
-            // A sale needs a variable of its own only if it costs something or is limited.
-            if !self.terms.may_sell() {
-                self.linear.require_nonnegative(change);
-            } else if cost_rate > 0.0 || max_turnover.is_some() {
-                let sold = self.linear.nonnegative_variable(0.0);
+            if let Some(sold) = sold {
                 spending.add(2.0 * cost_rate * price, &sold);
                 unused_turnover.add(price * max_turnover.unwrap_or_default(), &previous);
                 unused_turnover.add(-price, &sold);
 
                 let bought = change.plus(1.0, &sold);
                 self.linear.require_nonnegative(bought);
+            } else if was_held && !self.terms.may_sell() {
+                self.linear.require_nonnegative(change);
             }
         }
 
         if max_turnover.is_some() {
-            self.linear.require_nonnegative(unused_turnover);
+            let excess = self.excess(ObstacleKind::MaxTurnover, date, 0, None);
+            self.linear.require_nonnegative(unused_turnover.plus(1.0, &excess));
         }
         spending
     }
 
     /// A new holding x(s, i), with its penalty Q M²(s, i) in the objective and its limit on units.
-    fn new_holding(&mut self, bond: &BondValue) -> Expression {
+    fn new_holding(&mut self, date: usize, bond: &BondValue) -> Expression {
         let dispersion = bond.valuation.dispersion().unwrap_or_default();
-        let holding = self.linear.nonnegative_variable(self.penalty_weight * dispersion / UNIT_FACE_VALUE);
+        let penalty = self.penalty_weight * dispersion / UNIT_FACE_VALUE;
+        let holding = self.linear.variable_in_block(self.terms.solver.block_of(bond.index), penalty);
 
         let security = &self.market.bonds[bond.index];
         if let Some(max_units) = security.max_units {
@@ -289,14 +344,16 @@ impl Builder<'_> {
             let unsellable_units = if self.terms.may_sell() { 0.0 } else { security.initial_units };
             let limit = UNIT_FACE_VALUE * max_units.max(unsellable_units) / self.scale;
             if limit < NON_BINDING_LIMIT {
-                self.linear.require_nonnegative(Expression::from(limit).plus(-1.0, &holding));
+                let excess = self.excess(ObstacleKind::MaxUnits, date, bond.index, Some(bond.index));
+                self.linear
+                    .require_nonnegative(Expression::from(limit).plus(1.0, &excess).plus(-1.0, &holding));
             }
         }
         holding
     }
 
     /// Adds a row for each group, which keeps the group's value within its share of the bonds and the cash.
-    fn add_share_limits(&mut self, stage: &Stage, cash: &Expression) {
+    fn add_share_limits(&mut self, date: usize, stage: &Stage, cash: &Expression) {
         if self.terms.share_limits.is_empty() {
             return;
         }
@@ -310,12 +367,17 @@ impl Builder<'_> {
         }
         self.linear.require_zero(total_less_parts);
 
-        for limit in &self.terms.share_limits {
-            let mut headroom = Expression::default().plus(limit.max_share, &total);
-            for bond in stage.bonds.iter().filter(|bond| limit.is_member[bond.index]) {
-                headroom.add(-bond.valuation.base_value() / UNIT_FACE_VALUE, &self.held[bond.index]);
+        let position_of = |&bond: &usize| stage.bonds.binary_search_by_key(&bond, |value| value.index).ok();
+        for (index, limit) in self.terms.share_limits.iter().enumerate() {
+            let mut held = Expression::default();
+            for bond in limit.members.iter().filter_map(position_of).map(|position| &stage.bonds[position]) {
+                held.add(bond.valuation.base_value() / UNIT_FACE_VALUE, &self.held[bond.index]);
             }
-            self.linear.require_nonnegative(headroom);
+            if !held.is_zero() {
+                let excess =
+                    self.excess(ObstacleKind::ShareLimits, date, index, limit.members.first().copied());
+                self.linear.require_nonnegative(excess.plus(limit.max_share, &total).plus(-1.0, &held));
+            }
         }
     }
 

@@ -1,6 +1,9 @@
 //! The request of `immunization`. Its doc comments become the descriptions in the API and in the manual.
 
-use halley_method::vocabulary::{Curve, Date, DatedCashFlow, Label, RateModel};
+pub use halley_method::vocabulary::Bond;
+use halley_method::vocabulary::{
+    Curve, Date, DatedCashFlow, FittedWorld, InterestStresses, Label, RateModel, Simulation,
+};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -35,6 +38,20 @@ pub struct ImmunizationRequest {
     /// today, divided by 365.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub valuation_date: Option<Date>,
+    /// The date on which today's trades are paid for, to which the quotes' interest accrues. The default is
+    /// `valuation_date`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub settlement_date: Option<Date>,
+    /// The weekdays that do not count among a bond's `ex_dividend_days`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(max_items = 2000)]
+    pub holidays: Option<Vec<Date>>,
+    /// The yearly rise in the prices that index-linked bonds follow, as a decimal. It is required with such
+    /// bonds, and no shock changes it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = -0.1, maximum = 0.3)]
+    #[schema(extensions(("x-unit" = json!("rate_per_year"))))]
+    pub inflation: Option<f64>,
     /// The new money to invest today, besides any `initial_units`. It is used by `maximin` and `static`,
     /// which need it unless some bonds are already held.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -57,6 +74,17 @@ pub struct ImmunizationRequest {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(max_items = 2000)]
     pub rebalancing_dates: Option<Vec<Date>>,
+    /// The years between two trades, such as 1 for yearly rebalancing. Any `rebalancing_times` and
+    /// `rebalancing_dates` are added to those.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0.01, maximum = 150)]
+    #[schema(extensions(("x-unit" = json!("years"))))]
+    pub rebalancing_interval: Option<f64>,
+    /// Whether bonds may also be traded whenever a liability falls due. If not, such a liability is paid from
+    /// cash and income, and cash is allowed for that. The default is true, unless there is a
+    /// `rebalancing_interval`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trade_at_liabilities: Option<bool>,
     /// The sudden changes of rates to guard against, as decimals. Each shifts the short rate, or the whole
     /// curve in its own compounding. The default is one percentage point down and one up.
     #[schema(max_items = 50, default = json!([-0.01, 0.01]))]
@@ -65,6 +93,27 @@ pub struct ImmunizationRequest {
     /// Further shocks to guard against, whose shifts differ by term. There are none by default.
     #[schema(max_items = 50, default = json!([]))]
     pub curve_shocks: Vec<CurveShock>,
+    /// Regulatory shocks to guard against as well. There are none by default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(max_items = 2)]
+    pub named_shocks: Option<Vec<NamedShock>>,
+    /// The sizes of the `named_shocks`, in place of those that come with Halley.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interest_stresses: Option<InterestStresses>,
+    /// A fitted scenario model, from whose yields further shocks are drawn.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub real_world: Option<FittedWorld>,
+    /// How the shocks are drawn from `real_world`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scenario_shocks: Option<ScenarioShocks>,
+    /// The number of paths and the seed, for `real_world`. `paths` defaults to 20,000.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub simulation: Option<Simulation>,
+    /// What the bonds are expected to lose by default, and how far their spreads may rise. By default every
+    /// bond is certain to pay, and keeps its spread.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(max_items = 500)]
+    pub credit_risks: Option<Vec<CreditRisk>>,
     /// The cost of a purchase or a sale as a share of its value, such as 0.002 for 0.2%. It comes on top of
     /// half of any gap between the bid and the ask. The default is 0.
     #[schema(minimum = 0, exclusive_maximum = 1, default = 0)]
@@ -89,8 +138,8 @@ pub struct ImmunizationRequest {
     #[schema(minimum = 0, maximum = 1e16)]
     #[schema(extensions(("x-unit" = json!("number"))))]
     pub max_units: Option<f64>,
-    /// Limits on the share of the portfolio that has one issuer or one rating. They hold at every trading
-    /// date. There are none by default.
+    /// Limits on the share of the portfolio that has one issuer, one rating or one value of any column. They
+    /// hold at every trading date. There are none by default.
     #[schema(max_items = 200, default = json!([]))]
     pub share_limits: Vec<ShareLimit>,
     /// The most that may be sold at any one date before the horizon, as a share of the value of the bonds
@@ -132,66 +181,6 @@ pub enum Objective {
     Static,
     MinCost,
     Dedication,
-}
-
-/// A bond that may be held. Give its `coupon_rate` with a `maturity` or a `maturity_date`, or else list its
-/// payments in `bond_payments`. A bond with no `bid` and `ask` and no `price` takes the model's price. Quoted
-/// prices are clean: they leave out the interest that has accrued since the last coupon.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-#[non_exhaustive]
-pub struct Bond {
-    /// The bond's name or code. The default is the number of its row.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub id: Option<Label>,
-    /// A year's coupons as a decimal share of the face value, such as 0.04 for 4%. It is 0 for a zero-coupon
-    /// bond. Leave it out only if the bond has rows in `bond_payments`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 0, maximum = 0.5)]
-    #[schema(extensions(("x-unit" = json!("rate_per_year"))))]
-    pub coupon_rate: Option<f64>,
-    /// The number of coupons in a year: 1, 2, 3, 4, 6 or 12. It is required if `coupon_rate` is above 0.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 1, maximum = 12)]
-    #[schema(extensions(("x-unit" = json!("count"))))]
-    pub frequency: Option<u32>,
-    /// The years until the face value is repaid.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 0.001, maximum = 150)]
-    #[schema(extensions(("x-unit" = json!("years"))))]
-    pub maturity: Option<f64>,
-    /// The date on which the face value is repaid, in place of `maturity`. It needs a `valuation_date`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub maturity_date: Option<Date>,
-    /// The clean price, per 100 of face value, at which the bond can be sold. Give `ask` with it.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 0.01, maximum = 10_000)]
-    #[schema(extensions(("x-unit" = json!("number"))))]
-    pub bid: Option<f64>,
-    /// The clean price, per 100 of face value, at which the bond can be bought. Give `bid` with it.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 0.01, maximum = 10_000)]
-    #[schema(extensions(("x-unit" = json!("number"))))]
-    pub ask: Option<f64>,
-    /// A single clean price, per 100 of face value. It is used only if there is no `bid` and `ask`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 0.01, maximum = 10_000)]
-    #[schema(extensions(("x-unit" = json!("number"))))]
-    pub price: Option<f64>,
-    /// The units that are already held, each of 100 of face value. The default is 0.
-    #[schema(minimum = 0, maximum = 1e16, default = 0)]
-    #[schema(extensions(("x-unit" = json!("number"))))]
-    pub initial_units: f64,
-    /// The most units of this bond that may be held. The default is the request's own `max_units`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 0, maximum = 1e16)]
-    #[schema(extensions(("x-unit" = json!("number"))))]
-    pub max_units: Option<f64>,
-    /// The bond's issuer, which `share_limits` can name. It may be left out.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub issuer: Option<Label>,
-    /// The bond's credit rating, which `share_limits` can name. It may be left out.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub rating: Option<Label>,
 }
 
 /// One payment of one unit of a bond. A bond that is given in this way has no accrued interest, so its quotes
@@ -237,10 +226,78 @@ pub struct CurveShock {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ShareLimit {
-    /// The `issuer` or the `rating` that the group's bonds have.
+    /// The value that the group's bonds have. A rating with no notch is a band, so BBB covers BBB- and Baa1.
+    /// With a `column`, `*` sets this limit on each of its values that has no row of its own.
     pub group: Label,
+    /// The column of `bonds` in which to look for `group`. By default it is either `issuer` or `rating`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub column: Option<Label>,
     /// The most that the group may be worth, as a decimal share of all the bonds and the cash together.
     #[schema(minimum = 0, maximum = 1)]
     #[schema(extensions(("x-unit" = json!("fraction"))))]
     pub max_share: f64,
+}
+
+/// The rise and the fall in interest rates of Solvency II's standard formula, in which each rate changes by a
+/// share of itself.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum NamedShock {
+    SolvencyIiUp,
+    SolvencyIiDown,
+}
+
+/// The model's changes in the curve are split into principal components. Each gives two shocks, at the
+/// quantiles `level` and 1 − `level`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct ScenarioShocks {
+    /// The years over which the curve changes.
+    #[schema(minimum = 1, maximum = 30, default = 1)]
+    #[schema(extensions(("x-unit" = json!("years"))))]
+    pub horizon: usize,
+    /// The probability at which the shocks are taken.
+    #[schema(minimum = 0.6, maximum = 0.9999, default = 0.995)]
+    #[schema(extensions(("x-unit" = json!("probability"))))]
+    pub level: f64,
+    /// The number of components. Three are usually a level, a slope and a bend.
+    #[schema(minimum = 1, maximum = 10, default = 3)]
+    #[schema(extensions(("x-unit" = json!("count"))))]
+    pub components: usize,
+}
+
+impl ScenarioShocks {
+    /// What a request means by `{}`.
+    pub(super) const USUAL: Self = Self { horizon: 1, level: 0.995, components: 3 };
+}
+
+/// The credit risk of one group of bonds. A bond that is in several groups takes the largest loss and the
+/// largest rise among them.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct CreditRisk {
+    /// The value that the group's bonds have, as in `share_limits`. Leave it out for every bond.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<Label>,
+    /// The column of `bonds` in which to look for `group`. By default it is either `issuer` or `rating`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub column: Option<Label>,
+    /// The share of a holding that is expected to be lost by default each year, after recoveries, as a
+    /// decimal.
+    #[schema(minimum = 0, maximum = 0.2, default = 0)]
+    #[schema(extensions(("x-unit" = json!("rate_per_year"))))]
+    pub expected_loss: f64,
+    /// The share of a bond's own spread that pays for defaults, on top of `expected_loss`.
+    #[schema(minimum = 0, maximum = 1, default = 0)]
+    #[schema(extensions(("x-unit" = json!("fraction"))))]
+    pub loss_share_of_spread: f64,
+    /// The rise in the spread in the shock that is called `spreads`, as a decimal.
+    #[schema(minimum = 0, maximum = 0.2, default = 0)]
+    #[schema(extensions(("x-unit" = json!("force_per_year"))))]
+    pub spread_rise: f64,
+    /// A further rise in that shock, as a share of the bond's own spread.
+    #[schema(minimum = 0, maximum = 10, default = 0)]
+    #[schema(extensions(("x-unit" = json!("fraction"))))]
+    pub spread_rise_share: f64,
 }

@@ -1,6 +1,6 @@
 //! The result of `immunization`. Its prices are for 100 of face value, and include accrued interest.
 
-use halley_method::vocabulary::Date;
+use halley_method::vocabulary::{Date, SizesUsed};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -25,6 +25,52 @@ pub struct ImmunizationResult {
     pub portfolios: Vec<ScoredPortfolio>,
     /// The outcome at each of the request's `cost_levels`, in order.
     pub cost_sweep: Vec<CostLevel>,
+    /// The shocks that were drawn from `real_world`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub drawn_shocks: Vec<DrawnShock>,
+    /// Where the sizes of the `named_shocks` come from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub interest_stresses: Option<SizesUsed>,
+}
+
+/// A shock that was drawn, in the form that `curve_shocks` takes.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct DrawnShock {
+    /// Its name among the scenarios.
+    pub name: String,
+    /// The terms of the model's yields, in years.
+    pub tenors: Vec<f64>,
+    /// The shift in the continuous zero rate at each.
+    pub shifts: Vec<f64>,
+}
+
+/// What first stands in the way of a strategy, when the limits are loosened as little as they can be.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Obstacle {
+    /// The field that sets the limit.
+    pub limit: ObstacleKind,
+    /// The years from today.
+    pub time: f64,
+    /// The calendar date that is nearest to that time. It is null without a `valuation_date`.
+    pub date: Option<Date>,
+    /// The bond of `max_units`, or the group of `share_limits`. It is null for the other limits.
+    pub group: Option<String>,
+    /// The money by which the limit would be broken then. For `max_units` it is face value.
+    pub amount: f64,
+}
+
+/// The field of the request that sets a limit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ObstacleKind {
+    Wealth,
+    AllowCash,
+    MaxUnits,
+    ShareLimits,
+    MaxTurnover,
 }
 
 /// Whether a best strategy exists. `infeasible` is an answer and not a failure: it means that no strategy
@@ -60,6 +106,9 @@ pub struct ProgramOutcome {
     pub objective_value: Option<f64>,
     /// How much the objective would rise with one more unit of wealth, under `maximin` and `static`.
     pub marginal_value_of_wealth: Option<f64>,
+    /// The date and the limit that make the program infeasible.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub obstacle: Option<Obstacle>,
 }
 
 /// The best trades and holdings. Only today's trades are for execution. The later ones are a plan along the
@@ -164,8 +213,8 @@ pub struct BondHolding {
 pub struct ScenarioSurplus {
     /// The years from today until the shock.
     pub time: f64,
-    /// The scenario's name: `base` for no shock, a level shock such as `level +0.01`, or the name of a curve
-    /// shock.
+    /// The scenario's name: `base` for no shock, a level shock such as `level +0.01`, `spreads`, or the name
+    /// of another shock.
     pub scenario: String,
     /// The assets less the liabilities, carried forward to the horizon at the shocked rates.
     pub surplus: f64,
@@ -261,8 +310,8 @@ pub struct PricedBond {
     pub price: f64,
     /// The accrued interest in that price.
     pub accrued_interest: f64,
-    /// The continuous yearly rate that must be added to the model's rates to give the bond's quote. It is
-    /// taken as certain, with no allowance for default.
+    /// The continuous yearly rate that must be added to the model's rates to give the bond's quote, less any
+    /// expected loss.
     pub spread: f64,
     /// The cost of dealing in the bond, as a share of the value traded.
     pub cost_rate: f64,
@@ -271,6 +320,12 @@ pub struct PricedBond {
     /// The measure M², in years squared. It is the mean squared time between the bond's payments and the
     /// nearest liability or the horizon.
     pub dispersion: f64,
+    /// The share of a holding that is expected to be lost each year. It is given only with `credit_risks`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub expected_loss: Option<f64>,
+    /// The rise in its spread in the shock to spreads. It is given only with `credit_risks`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spread_rise: Option<f64>,
 }
 
 /// The score of one of the request's `portfolios`.

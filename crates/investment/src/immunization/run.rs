@@ -1,21 +1,32 @@
 //! Runs a plan: it prices the market, solves the program at each dealing cost, and assembles the result.
 
+use std::borrow::Cow;
+
+use halley_actuarial::rates::term_structure::Shock;
 use halley_method::{Checks, Context, Failure};
 
 use super::exposure::Exposure;
-use super::market::Terms;
+use super::market::{Scenario, Terms};
 use super::plan::Plan;
 use super::program::Problem;
 use super::solve::{self, OptimalStrategy, Solved};
 use super::stage::{self, BondValue, Stage};
-use super::{BondStrategy, CostLevel, ImmunizationResult, PricedBond, ScoredPortfolio, warnings};
+use super::{BondStrategy, CostLevel, DrawnShock, ImmunizationResult, PricedBond, ScoredPortfolio, warnings};
 
-/// Pricing takes about a tenth of the time, and solving takes the rest.
-const PROGRESS_WEIGHTS: [f64; 2] = [1.0, 9.0];
+/// Drawing any shocks takes little of the time, pricing about a tenth, and solving the rest.
+const PROGRESS_WEIGHTS: [f64; 3] = [0.1, 1.0, 9.0];
 
 pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<ImmunizationResult, Failure> {
-    let Plan { market, terms, cost_levels, .. } = plan;
-    let [pricing, solving] = context.split(PROGRESS_WEIGHTS);
+    let Plan { terms, cost_levels, .. } = plan;
+    let [drawing, pricing, solving] = context.split(PROGRESS_WEIGHTS);
+    let mut market = Cow::Borrowed(&plan.market);
+    let drawn_shocks =
+        plan.shock_draw.as_ref().map(|draw| draw.draw(&drawing)).transpose()?.unwrap_or_default();
+    for DrawnShock { name, tenors, shifts } in &drawn_shocks {
+        let points = tenors.iter().copied().zip(shifts.iter().copied()).collect();
+        market.to_mut().scenarios.push(Scenario::of_rates(name, Shock::Shaped(points)));
+    }
+    let market = &*market;
     let stages = stage::stages(market, terms, &pricing)?;
 
     // Prices do not depend on the dealing cost, so all the programs share them. The request's own cost is
@@ -44,6 +55,8 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<Immuni
             .zip(solutions)
             .map(|(&cost, solved)| cost_level(cost, solved))
             .collect(),
+        drawn_shocks,
+        interest_stresses: plan.interest_stresses.clone(),
     };
     warnings::warn_of_result(Problem::new(market, terms, &stages), &result, checks);
     Ok(result)
@@ -81,6 +94,8 @@ fn describe_bond(plan: &Plan, bond: &BondValue) -> PricedBond {
         cost_rate: plan.terms.cost_rate(security),
         duration: bond.valuation.duration(&plan.market),
         dispersion: bond.valuation.dispersion().unwrap_or_default(),
+        expected_loss: plan.has_credit_risks.then(|| -(-security.loss_force).exp_m1()),
+        spread_rise: plan.has_credit_risks.then_some(security.spread_rise),
     }
 }
 

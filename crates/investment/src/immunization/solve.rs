@@ -1,13 +1,13 @@
-//! Solves the program for one set of terms, clears the solver's noise from the holdings, and explains why a
-//! program is infeasible.
+//! Solves the program for one set of terms, and clears the solver's noise from the holdings.
 
 use halley_method::{Cancelled, Context};
 use halley_numerics::optimisation::linear_program::{Expression, Optimum, Solution};
 
 use super::account::{self, Account, Holdings, MATERIAL_SHARE};
 use super::market::{Terms, UNIT_FACE_VALUE};
+use super::obstacles::{self, Explanation};
 use super::program::{self, Problem, Program, Variant};
-use super::{Objective, ProgramOutcome, ProgramStatus, SolverReport, warnings};
+use super::{Objective, Obstacle, ObstacleKind, ProgramOutcome, ProgramStatus, SolverReport, warnings};
 
 /// An interior-point solver stops just short of its bounds. A holding within this share of the scale of 0, of
 /// the holding before it or of its limit is taken to be exactly that.
@@ -35,10 +35,11 @@ pub struct OptimalStrategy {
 }
 
 impl Solved {
-    fn infeasible(reason: String) -> Self {
+    fn infeasible(Explanation { reason, obstacle }: Explanation) -> Self {
         let outcome = ProgramOutcome {
             status: ProgramStatus::Infeasible,
             reason: Some(reason),
+            obstacle,
             ..ProgramOutcome::default()
         };
         Self { outcome, strategy: None }
@@ -48,10 +49,19 @@ impl Solved {
 /// Finds the best strategy, or the reason why there is none. It gives `None` if the solver can prove neither.
 pub fn solve(problem: Problem, context: &Context) -> Result<Option<Solved>, Cancelled> {
     let program = program::build(problem, Variant::Full);
-    let optimum = match program.linear.solve(context)? {
+    let optimum = match problem.terms.solver.solve(&program.linear, context)? {
         Solution::Optimal(optimum) => optimum,
-        Solution::Infeasible => return Ok(Some(Solved::infeasible(why_infeasible(problem, context)?))),
-        Solution::NotFound => return Ok(None),
+        Solution::Infeasible => return Ok(Some(Solved::infeasible(obstacles::explain(problem, context)?))),
+        // A limit that must be broken shows that the program is infeasible, even without the solver's proof.
+        Solution::NotFound => {
+            let explanation = obstacles::explain(problem, context)?;
+            let is_broken = |obstacle: &Obstacle| obstacle.amount > MATERIAL_SHARE * problem.scale;
+            return Ok(explanation
+                .obstacle
+                .as_ref()
+                .is_some_and(is_broken)
+                .then(|| Solved::infeasible(explanation)));
+        }
     };
 
     let holdings = holdings_without_traces(problem, &program, &optimum, context)?;
@@ -67,7 +77,9 @@ pub fn solve(problem: Problem, context: &Context) -> Result<Option<Solved>, Canc
     if !problem.terms.finds_wealth()
         && let Some(step) = account.steps.iter().find(|step| step.released > material_amount)
     {
-        return Ok(Some(Solved::infeasible(warnings::money_left_at(step.time, step.released))));
+        let reason = warnings::money_left_at(step.time, step.released);
+        let obstacle = Some(problem.obstacle(ObstacleKind::AllowCash, step.time, step.released));
+        return Ok(Some(Solved::infeasible(Explanation { reason, obstacle })));
     }
 
     let solver = SolverReport {
@@ -88,12 +100,17 @@ fn holdings_without_traces(
     context: &Context,
 ) -> Result<Holdings, Cancelled> {
     let is_held = |holding: &Expression| holding.at(&optimum.values) > TRACE_HOLDING;
+    let is_trace =
+        |holding: &Expression| (HOLDING_TOLERANCE..=TRACE_HOLDING).contains(&holding.at(&optimum.values));
+    if !program.holdings.iter().flatten().any(is_trace) && !problem.terms.solver.is_general() {
+        return Ok(read_holdings(problem, program, optimum));
+    }
     let marks: Vec<Vec<bool>> =
         program.holdings.iter().map(|holdings| holdings.iter().map(is_held).collect()).collect();
     let smaller_program = program::build(problem, Variant::OnlyHoldings(&marks));
 
     let allowed_loss = OBJECTIVE_TOLERANCE * optimum.minimum.abs().max(1.0);
-    if let Solution::Optimal(cleaner) = smaller_program.linear.solve(context)?
+    if let Solution::Optimal(cleaner) = problem.terms.solver.try_once(&smaller_program.linear, context)?
         && cleaner.minimum - optimum.minimum < allowed_loss
     {
         return Ok(read_holdings(problem, &smaller_program, &cleaner));
@@ -155,6 +172,7 @@ fn optimal_outcome(terms: &Terms, account: &Account, optimum: &Optimum) -> Progr
         total_transaction_cost: Some(account.steps.iter().map(|step| step.transaction_cost).sum()),
         objective_value: Some(objective_value),
         marginal_value_of_wealth: marginal_value_of_wealth(terms, optimum),
+        obstacle: None,
     }
 }
 
@@ -165,27 +183,4 @@ fn marginal_value_of_wealth(terms: &Terms, optimum: &Optimum) -> Option<f64> {
         return None;
     }
     optimum.equation_prices.first().copied()
-}
-
-/// Tells too little wealth from unsuitable bonds, by finding the least wealth that makes the payments.
-fn why_infeasible(problem: Problem, context: &Context) -> Result<String, Cancelled> {
-    let Problem { terms, scale, .. } = problem;
-    if terms.finds_wealth() {
-        return Ok(warnings::no_wealth_is_enough());
-    }
-
-    let program = program::build(problem, Variant::OnlyPayments);
-    let reason = match program.linear.solve(context)? {
-        Solution::Optimal(optimum) => {
-            let needed = program.wealth.at(&optimum.values) * scale;
-            if needed > terms.wealth {
-                warnings::too_little_wealth(needed, terms.wealth)
-            } else {
-                warnings::too_much_money()
-            }
-        }
-        Solution::Infeasible => warnings::no_wealth_is_enough(),
-        Solution::NotFound => warnings::too_much_money(),
-    };
-    Ok(reason)
 }

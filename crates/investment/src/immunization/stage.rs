@@ -8,7 +8,7 @@ use halley_actuarial::instruments::flows::{Flow, SAME_TIME, after};
 use halley_actuarial::rates::term_structure::UnitPrice;
 use halley_method::{Cancelled, Context};
 
-use super::market::{Market, Scenario, Terms};
+use super::market::{Market, Scenario, Security, Terms};
 
 /// The prices at one date. The symbols are those of `program.rs`.
 #[derive(Debug)]
@@ -137,7 +137,7 @@ fn stage(market: &Market, terms: &Terms, date: usize, context: &Context) -> Resu
         if security.maturity() > time + SAME_TIME {
             context.check()?;
             let flows = after(&security.payments.flows, time);
-            let valuation = pricer.value(flows, security.spread);
+            let valuation = pricer.value(flows, Some(security));
             bonds.push(BondValue { index, valuation, income: pricer.income(flows) });
         }
     }
@@ -151,11 +151,11 @@ fn stage(market: &Market, terms: &Terms, date: usize, context: &Context) -> Resu
     Ok(Stage {
         time,
         bonds,
-        liabilities: pricer.value(pricer.later_liabilities, 0.0),
+        liabilities: pricer.value(pricer.later_liabilities, None),
         liability_due,
         cash: Valuation { values: vec![1.0; scenario_count], ..Valuation::default() },
         cash_growth: pricer.growth_to_next_date(time),
-        horizon_discounts: pricer.value(&[one_at_horizon], 0.0).values,
+        horizon_discounts: pricer.value(&[one_at_horizon], None).values,
     })
 }
 
@@ -173,13 +173,17 @@ struct Pricer<'a, Price> {
 
 impl<Price: Fn(f64) -> UnitPrice> Pricer<'_, Price> {
     /// The value in scenario j is Σ amount × Pʲ(τ) × exp(−spread × τ), where τ is the time until a payment.
-    fn value(&self, flows: &[Flow], spread: f64) -> Valuation {
+    /// Only a bond has a spread.
+    fn value(&self, flows: &[Flow], bond: Option<&Security>) -> Valuation {
+        let spread = bond.map_or(0.0, |bond| bond.spread);
+        let spread_rise = bond.map_or(0.0, |bond| bond.spread_rise);
         let mut valuation = Valuation::zero(self.scenarios.len());
         for flow in flows {
             let unit = (self.price)(flow.time - self.time);
             let value = flow.amount * (unit.log_price - spread * unit.term).exp();
             for (sum, scenario) in valuation.values.iter_mut().zip(self.scenarios) {
-                *sum += value * self.market.structure.shock_factor(&scenario.shock, &unit);
+                let widened = if scenario.widens_spreads { (-spread_rise * unit.term).exp() } else { 1.0 };
+                *sum += value * widened * self.market.structure.shock_factor(&scenario.shock, &unit);
             }
             valuation.loading_sum += value * unit.loading;
             valuation.squared_distance_sum += value * self.distance_to_need(flow.time).powi(2);

@@ -1,10 +1,12 @@
 //! The wording of what a run has to say: why a program is infeasible, and what its figures do not show.
 
+use halley_method::reporting::amount;
 use halley_method::{Checks, ErrorCode, FieldError, Refusal, WarningCode};
+use halley_table::shortened;
 
-use super::ImmunizationResult;
 use super::account::MATERIAL_SHARE;
 use super::program::Problem;
+use super::{ImmunizationResult, Obstacle, ObstacleKind};
 
 /// A bond's duration counts as long enough if it falls short by no more than this many years.
 const DURATION_ROUNDING: f64 = 1e-6;
@@ -28,6 +30,20 @@ pub fn too_much_money() -> String {
 
 pub fn money_left_at(time: f64, amount: f64) -> String {
     format!("At time {time:.4}, {amount:.2} cannot be placed. {REMEDY_FOR_SPARE_MONEY}.")
+}
+
+pub fn obstacle_in_words(obstacle: &Obstacle) -> String {
+    let money = amount(obstacle.amount);
+    let group = shortened(obstacle.group.as_deref().unwrap_or_default());
+    let event = match obstacle.limit {
+        ObstacleKind::Wealth => format!("`wealth` runs out, and {money} more is needed"),
+        ObstacleKind::AllowCash => format!("{money} would have to be held in cash, which needs `allow_cash`"),
+        ObstacleKind::MaxUnits => format!("bond \"{group}\" would pass `max_units` by {money} of face value"),
+        ObstacleKind::ShareLimits => format!("\"{group}\" would pass its limit in `share_limits` by {money}"),
+        ObstacleKind::MaxTurnover => format!("the sales would pass `max_turnover` by {money}"),
+    };
+    let date = obstacle.date.map(|date| format!(" ({date})")).unwrap_or_default();
+    format!("The first obstacle is at time {:.4}{date}, when {event}.", obstacle.time)
 }
 
 pub fn not_solved() -> Refusal {
@@ -92,9 +108,10 @@ fn warn_of_first_deficit(result: &ImmunizationResult, scale: f64, checks: &mut C
 fn warn_if_spreads_are_unlimited(problem: Problem, checks: &mut Checks) {
     let has_unlimited_spread =
         problem.market.bonds.iter().any(|bond| bond.spread != 0.0 && bond.max_units.is_none());
-    if has_unlimited_spread && problem.terms.share_limits.is_empty() {
+    let has_credit_risk = problem.market.bonds.iter().any(|bond| bond.loss_force + bond.spread_rise > 0.0);
+    if has_unlimited_spread && !has_credit_risk && problem.terms.share_limits.is_empty() {
         let message = "Each quote's spread is taken as certain, so the program piles into the widest. Check \
-                       the spreads, and set `max_units` or `share_limits`.";
+                       the spreads, and set `credit_risks`, `max_units` or `share_limits`.";
         checks.warn(WarningCode::SpreadsTakenAsCertain, message);
     }
 }

@@ -17,6 +17,7 @@ fn effort(method: &str) -> Effort {
             let models = json!([{"variance": "garch", "errors": "student_t", "dummy_periods": ["2008Q4"]}]);
             Effort::new(merged(few_paths(), json!({"first_period": "1995Q1", "models": models})), 300)
         }
+        "bond-analytics" => Effort::new(json!({}), 400),
         "default-forecast" => Effort::new(json!({}), 800),
         "economic-scenarios" => {
             let candidates = json!({

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use halley_actuarial::rates::curve::ZeroCurve;
 use halley_input::child_pointer;
 use halley_method::Checks;
+use halley_method::book::Mortalities;
 use halley_method::vocabulary::{AssumptionRange, AssumptionRow, CheckedAssumption};
 
 use super::engine::{Conduct, Market, Rate};
-use super::mortalities::Mortalities;
 use super::{EmptyAccount, LifeAssumptions, LifeProjectionRequest};
 
 const MONEY: AssumptionRange = AssumptionRange { allowed: 0.0..=1e12, is_decimal: false };
@@ -89,7 +89,8 @@ pub struct Basis {
 impl Basis {
     /// `pointer` is that of the request, which is not empty for an earlier one.
     pub fn new(request: &LifeProjectionRequest, pointer: &str, checks: &mut Checks) -> Option<Self> {
-        let mortalities = Mortalities::new(request, pointer, checks);
+        let mortalities =
+            Mortalities::new(request.mortality.as_ref(), request.mortality_bases.as_ref(), pointer, checks);
         // How far the curve must reach is known only once the policies have been read.
         let curve = request.curve.check_allowing_steps(
             &format!("{pointer}/curve"),

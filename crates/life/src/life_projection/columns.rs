@@ -6,7 +6,7 @@
 use halley_input::rules::{Assumption, ColumnRule, Kinds, Layout, TableRules, Unit, column};
 use halley_method::vocabulary::columns::{IN_FORCE, count, policy_id};
 
-use super::{FundReturn, FundScenarioMonth, InterestStressSize, LifePolicy, LifeProductTerms};
+use super::{FundReturn, FundScenarioMonth, LifePolicy, LifeProductTerms};
 
 /// A policy that is paid up must say so by a premium of 0, so that status is not taken on trust.
 const PAYING: Kinds = Kinds {
@@ -68,9 +68,7 @@ pub(super) fn rules() -> Vec<TableRules> {
             "interest",
             "cash",
         ]));
-    let stress_sizes = TableRules::of::<InterestStressSize>()
-        .with(column("tenor").also(&["maturity", "years"]).unit(Unit::Years));
-    vec![policies, products, scenarios, TableRules::of::<FundReturn>().with(returns), stress_sizes]
+    vec![policies, products, scenarios, TableRules::of::<FundReturn>().with(returns)]
 }
 
 fn product() -> ColumnRule {

@@ -5,7 +5,7 @@
 //! | Stage | Modules |
 //! |---|---|
 //! | Reading the request | `request`, `columns` |
-//! | Checking it | `plan`, `basis`, `mortalities` |
+//! | Checking it | `plan`, `basis` |
 //! | Turning rows into policies | `book` |
 //! | Projecting them | `engine` |
 //! | The analyses | `valuation`, `solved_premiums`, `capital`, `guarantees`, `movement` |
@@ -18,7 +18,6 @@ mod capital;
 mod columns;
 mod engine;
 mod guarantees;
-mod mortalities;
 mod movement;
 mod plan;
 pub(crate) mod reduction;

@@ -1,9 +1,11 @@
 //! Projects the book, and then runs each analysis that the request asks for.
 
+use halley_method::book::heading_of;
+use halley_method::vocabulary::yearly_cash_flows;
 use halley_method::{Checks, Context, ErrorCode, Failure, WarningCode};
 
 use super::engine::{Flow, Market};
-use super::plan::{Plan, heading_of};
+use super::plan::Plan;
 use super::valuation::{self, Markets, Totals, Valuation};
 use super::{
     LifeProjectionResult, NewBusinessValue, ProfitTest, capital, guarantees, movement, solved_premiums,
@@ -33,7 +35,7 @@ pub fn run(plan: &Plan, context: &Context, checks: &mut Checks) -> Result<LifePr
         group_by: plan.group_columns.iter().map(|column| heading_of(column).to_owned()).collect(),
         groups: valuation.groups.clone(),
         months: valuation.reported_months(),
-        yearly_cash_flows: valuation::yearly(&cash_flows),
+        yearly_cash_flows: yearly_cash_flows(&cash_flows),
         cash_flows,
         by_policy: valuation.by_policy.clone(),
         traces: valuation::traces(plan, markets, &tracing, checks)?,

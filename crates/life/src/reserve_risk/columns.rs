@@ -6,7 +6,7 @@ use halley_method::vocabulary::columns::{
     IN_FORCE, NOT_OF_THE_ROW, PRODUCT_HEADINGS, count, mortality_basis, policy_id,
 };
 
-use super::{Contract, ScenarioRow, YieldSeries};
+use super::{Contract, ScenarioRow};
 
 /// A yearly premium below this is more likely to be the number of payments in a year than an amount.
 const LEAST_PLAUSIBLE_PREMIUM: f64 = 13.0;
@@ -31,7 +31,7 @@ const PRODUCTS: Kinds = Kinds {
 };
 
 pub(super) fn rules() -> Vec<TableRules> {
-    vec![contracts(), scenarios(), yield_series()]
+    vec![contracts(), scenarios()]
 }
 
 fn contracts() -> TableRules {
@@ -90,8 +90,4 @@ fn scenarios() -> TableRules {
                 .only_if_varied(),
         )
         .with_harmless(&["short_rate", "zero_rates", "index_ratio"])
-}
-
-fn yield_series() -> TableRules {
-    TableRules::of::<YieldSeries>().with(column("tenor").unit(Unit::Years))
 }

@@ -63,8 +63,8 @@ fn review_market(plan: &Plan, checks: &mut Checks) {
 }
 
 fn warn_of_garch_index(world: &GeneratedWorld, checks: &mut Checks) {
-    let has_changing_variance = world.generator.factors.iter().any(|factor| factor.persistence() > 0.0);
-    if world.index.is_some() && has_changing_variance {
+    let has_changing_variance = world.model.generator.factors.iter().any(|factor| factor.persistence() > 0.0);
+    if world.model.index.is_some() && has_changing_variance {
         let message = "An index under GARCH has no finite mean, so the mean and the CTE may jump between \
                        seeds. The quantiles are sound.";
         checks.warn(WarningCode::HeavyTail, message);

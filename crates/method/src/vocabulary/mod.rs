@@ -15,24 +15,27 @@ mod curve;
 mod day_count;
 mod earlier_job;
 mod history;
+mod market_model;
 mod mortality;
 mod mortality_bases;
 mod rate_model;
 mod return_model;
 mod scenario_model;
 mod simulation;
+mod stresses;
 mod triangle;
 
 pub use assumption::{
     AssumptionLookup, AssumptionRange, AssumptionRow, CheckedAssumption, PolicyFacts, YearlyValues,
 };
-pub use bond::{BondTerms, Quote, QuotedBond, QuotedPrices};
-pub use cash_flows::{CashFlow, DatedCashFlow, Timing};
+pub use bond::{Bond, BondTerms, Dealing, Indexation, ModelValue, Quote, QuotedBond, SettledBond};
+pub use cash_flows::{CashFlow, DatedCashFlow, Timing, yearly_cash_flows};
 pub use checked_mortality::{CheckedMortality, PolicyYears};
 pub use checked_scenarios::CheckedScenarios;
 pub use cir_calibration::{CirCalibration, CirFit};
 pub use curve::{
-    CheckedCurve, Curve, SmithWilson, ZERO_RATE_RANGE, ZeroRate, check_has_no_steps, check_last_tenor,
+    CheckedCurve, Curve, SmithWilson, Svensson, ZERO_RATE_RANGE, ZeroRate, check_has_no_steps,
+    check_last_tenor, yield_error,
 };
 pub use day_count::{ValuationDate, check_in_future, years_between};
 pub use earlier_job::earlier_job_schema;
@@ -48,7 +51,8 @@ pub use halley_numerics::time_series::statistics::{ChiSquareTest, SeriesSummary}
 pub use halley_numerics::time_series::unit_root::UnitRootTest;
 pub use halley_table::{Dash, DateOrder, DecimalMark};
 pub use history::{History, PeriodRange, SeriesValue, TimeSeries, find_series};
-pub use mortality::{Closure, Improvement, ImprovementRate, Mortality, MortalityRate};
+pub use market_model::{FittedWorld, GarchWorld, GeneratedYield, MarketModel, YieldSeries};
+pub use mortality::{AgeBasis, Closure, Improvement, ImprovementRate, Mortality, MortalityRate};
 pub use mortality_bases::Bases;
 pub use rate_model::{CirModel, RateModel, VasicekModel, check_cir};
 pub use return_model::{
@@ -57,6 +61,7 @@ pub use return_model::{
 };
 pub use scenario_model::{Innovations, ScenarioFactor, ScenarioModel, ScenarioSeries, SeriesTransform};
 pub use simulation::{Simulation, check_levels, check_probabilities, check_tail_size};
+pub use stresses::{InterestStressSize, InterestStresses, SizesUsed, fill_in_size};
 pub use triangle::{
     AbsentAges, AgeAxis, Axes, Fault, LabelledTriangle, MAX_GRID_CELLS, OriginAxis, Segment, TriangleCell,
     TriangleInput,

@@ -134,3 +134,28 @@ pub enum Closure {
     Close,
     Refuse,
 }
+
+/// The age at the `last_birthday`, the `nearest_birthday` or the `next_birthday`. Choose the one that your
+/// mortality table uses.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum AgeBasis {
+    LastBirthday,
+    NearestBirthday,
+    NextBirthday,
+}
+
+impl AgeBasis {
+    /// The age of a life who has completed this many months. It is negative before the birth.
+    #[doc(hidden)]
+    #[inline]
+    pub fn age_after(self, months: i32) -> i32 {
+        match self {
+            _ if months < 0 => -1,
+            Self::LastBirthday => months / 12,
+            Self::NearestBirthday => (months + 6) / 12,
+            Self::NextBirthday => months / 12 + 1,
+        }
+    }
+}

@@ -105,7 +105,7 @@ fn bond_market(
 ) -> Option<BondMarket> {
     // The last charge for capital falls at the end of the year of the last payment.
     let horizon = if request.risk_margin.is_some() { claims.last_time().ceil() } else { claims.last_time() };
-    let CheckedCurve { curve, bonds } =
+    let CheckedCurve { curve, bonds, .. } =
         request.curve.check_with_bonds("/curve", horizon, request.valuation_date, checks)?;
     let rates = match request.rate_model {
         Some(FittedRateModel::HullWhite(model)) => {

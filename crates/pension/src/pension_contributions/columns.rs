@@ -3,22 +3,18 @@
 //! A heading listed under `also` is read as the field. One that only resembles a word under `hinted_by` is
 //! not read, but is pointed out. [`halley_input::rules`] explains each rule.
 
-use halley_input::rules::{Assumption, Kinds, Layout, TableRules, Unit, column};
+use halley_input::rules::{Assumption, Kinds, TableRules, Unit, column};
 use halley_method::vocabulary::columns::{NOT_OF_THE_ROW, count};
 
 use super::{
-    ActiveMember, BenefitItem, Decrement, Entrant, Pensioner, PlanProjection, SalaryIndex, ScenarioReturn,
+    ActiveMember, BenefitItem, Entrant, Pensioner, PlanProjection, SalaryIndex, ScenarioReturn,
     YearAssumptions,
 };
-use crate::columns::IN_SERVICE;
+use crate::columns::{IN_SERVICE, decrements};
 
 /// The headings under which a file may give the number of members in a row.
 const COUNT_HEADINGS: &[&str] =
     &["number", "members", "number of members", "no of members", "lives", "headcount"];
-
-/// A heading with one of these words is not a chance of leaving, even if its values lie between 0 and 1.
-const NOT_AN_EXIT: &[&str] =
-    &["total", "px", "survival", "stay", "staying", "salary", "scale", "growth", "increase"];
 
 /// Every row of a file of pensioners is valued as a pension for one life. These words let a column of
 /// statuses show a pension that has ended or is of another kind, or a deferred one with no `start_age`.
@@ -106,6 +102,11 @@ fn projections() -> TableRules {
                 .harmless(),
         )
         .with(column("payroll").also(&["salaries", "covered payroll"]).amount().harmless())
+        .with(
+            column("member_contributions")
+                .also(&["employee contributions", "members contributions"])
+                .amount(),
+        )
         .assuming(&[Assumption::OneScenario])
 }
 
@@ -150,44 +151,6 @@ fn pensioners() -> TableRules {
             Assumption::OneScenario,
             Assumption::OnePeriod,
         ])
-}
-
-fn decrements() -> TableRules {
-    TableRules::of::<Decrement>()
-        .laid_out_as(Layout::ByAge)
-        .with(column("age").also(&["x"]))
-        .with(
-            column("death")
-                .also(&["deaths", "death rate", "mortality", "qx"])
-                .hinted_by(&["dying", "qd"])
-                .plausibly(0.0, 1.0)
-                .but_not(NOT_AN_EXIT)
-                .or_by_values_alone(),
-        )
-        .with(
-            column("retirement")
-                .also(&["retirements", "retirement rate", "retire", "rx"])
-                .hinted_by(&["qr"])
-                .plausibly(0.0, 1.0)
-                .but_not(NOT_AN_EXIT)
-                .or_by_values_alone(),
-        )
-        .with(
-            column("withdrawal")
-                .also(&["withdrawals", "withdrawal rate", "resignation", "termination", "turnover", "wx"])
-                .hinted_by(&["leaving", "leaver", "exit", "lapse", "qw"])
-                .plausibly(0.0, 1.0)
-                .but_not(NOT_AN_EXIT)
-                .or_by_values_alone(),
-        )
-        .with(
-            column("disability")
-                .also(&["disability rate", "ill health", "invalidity", "ix"])
-                .hinted_by(&["incapacity", "ill", "qi"])
-                .plausibly(0.0, 1.0)
-                .but_not(NOT_AN_EXIT)
-                .or_by_values_alone(),
-        )
 }
 
 fn benefits() -> TableRules {

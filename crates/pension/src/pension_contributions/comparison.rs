@@ -4,31 +4,11 @@
 use halley_method::{Cancelled, Context, SimulatedValue};
 
 use super::linear_rule::{self, Recursion};
+use super::plan::Study;
 use super::problem::Problem;
 use super::rule::{Performance, Rule};
 use super::scenarios::Scenarios;
-use super::{ComparedRule, FundingRule};
-
-/// A rule that pays off the deficit like a loan, and works out the payment afresh each year.
-#[derive(Debug, Clone, Copy)]
-pub struct Spread {
-    years: usize,
-    /// The share of the deficit that is paid each year.
-    deficit_share: f64,
-}
-
-impl Spread {
-    /// The share is 1 over an annuity-due of n payments that grow at g and are valued at the rate j:
-    ///
-    /// ```text
-    /// share = 1 / Σ ((1 + g) / (1 + j))^k,    k = 0, …, n − 1
-    /// ```
-    pub fn over(years: usize, payment_growth: f64, valuation_rate: f64) -> Self {
-        let net_discount = (1.0 + payment_growth) / (1.0 + valuation_rate);
-        let annuity: f64 = (0..years as i32).map(|year| net_discount.powi(year)).sum();
-        Self { years, deficit_share: annuity.recip() }
-    }
-}
+use super::{ComparedRule, Corridor, FundingRule};
 
 /// A rule with which the best one is compared.
 struct Alternative {
@@ -40,7 +20,7 @@ struct Alternative {
 /// The rows of the result's `comparison`, with the optimal rule first.
 pub fn compare(
     problem: &Problem,
-    spreads: &[Spread],
+    study: &Study,
     optimal: &Performance,
     scenarios: &Scenarios,
     context: &Context,
@@ -54,7 +34,7 @@ pub fn compare(
         probability_below_final_target: performance.probability_below_final_target,
     };
 
-    let alternatives = alternatives(problem, spreads);
+    let alternatives = alternatives(problem, study);
     let mut rows = context.map(alternatives.len(), |index| {
         let alternative = &alternatives[index];
         let performance = alternative.rule.performance(problem, scenarios, context)?;
@@ -64,17 +44,25 @@ pub fn compare(
     Ok(rows)
 }
 
-fn alternatives(problem: &Problem, spreads: &[Spread]) -> Vec<Alternative> {
+fn alternatives(problem: &Problem, study: &Study) -> Vec<Alternative> {
     let mut alternatives = vec![Alternative {
         kind: FundingRule::NormalCost,
         spread_years: None,
         rule: Rule::Linear(linear_rule::paying_normal_cost(problem)),
     }];
-    for spread in spreads {
+    for spread in &study.spreads {
         alternatives.push(Alternative {
             kind: FundingRule::Spread,
             spread_years: Some(spread.years),
             rule: Rule::Linear(linear_rule::spreading_deficit(problem, spread.deficit_share)),
+        });
+    }
+    if let Some((corridor, spread)) = study.corridor {
+        let Corridor { lower, upper, .. } = corridor;
+        alternatives.push(Alternative {
+            kind: FundingRule::Corridor,
+            spread_years: Some(spread.years),
+            rule: Rule::Corridor { lower, upper, deficit_share: spread.deficit_share },
         });
     }
     // Every rule is held within the bounds when it is followed, which is what clips this one.

@@ -2,8 +2,10 @@
 
 use halley_method::Cost;
 
-use super::grid_rule::{GRID_POINTS, NORMAL_NODES};
+use super::gradual_rule::{CONTRIBUTION_POINTS, FUND_POINTS, refined_widths};
+use super::grid_rule::{GRID_POINTS, NORMAL_NODES, return_nodes};
 use super::plan::Plan;
+use super::scenario_source::ScenarioSource;
 
 /// The seconds to take one path through one year under a linear rule.
 const LINEAR_STEP_SECONDS: f64 = 3e-9;
@@ -11,6 +13,9 @@ const LINEAR_STEP_SECONDS: f64 = 3e-9;
 const GRID_STEP_SECONDS: f64 = 40e-9;
 /// The seconds to evaluate one fund of a grid at one return.
 const GRID_NODE_SECONDS: f64 = 5e-9;
+/// Under a limit on the change, the seconds for one fund and contribution, and then for each return.
+const SURFACE_POINT_SECONDS: f64 = 40e-9;
+const SURFACE_NODE_SECONDS: f64 = 1e-9;
 /// The seconds to summarise one path in one year, apart from its quantiles.
 const OUTLOOK_SECONDS: f64 = 40e-9;
 /// Each level of quantile adds this many seconds for one path in one year.
@@ -33,6 +38,11 @@ pub fn estimate(plan: &Plan) -> Cost {
     // These are the seconds for one year under one measure.
     let seconds_per_optimal_rule = if study.problem.is_linear() {
         paths * LINEAR_STEP_SECONDS
+    } else if study.problem.limits_changes() {
+        let passes = 1 + refined_widths(&study.problem).len();
+        let nodes = return_nodes(study.problem.distribution, &study.problem.years[0]).len() as f64;
+        let point_seconds = SURFACE_POINT_SECONDS + SURFACE_NODE_SECONDS * nodes;
+        (passes * FUND_POINTS * CONTRIBUTION_POINTS) as f64 * point_seconds + paths * GRID_STEP_SECONDS
     } else {
         GRID_NODE_SECONDS * (GRID_POINTS * NORMAL_NODES) as f64 + paths * GRID_STEP_SECONDS
     };
@@ -46,6 +56,11 @@ pub fn estimate(plan: &Plan) -> Cost {
     let bytes = BYTES_PER_NUMBER * paths * (NUMBERS_PER_PATH_YEAR * years + NUMBERS_PER_PATH);
     let mut cost =
         Cost::new(seconds, bytes, "/simulation/paths", "use fewer paths, years or `frontier_factors`");
+    if let ScenarioSource::Fitted { market, .. } = &study.scenario_source {
+        cost.seconds +=
+            paths * years * (market.year_seconds() + study.measures.len() as f64 * outlook_seconds);
+        cost.bytes += BYTES_PER_NUMBER * paths * years * NUMBERS_PER_PATH_YEAR;
+    }
     if let Some(pending) = &plan.pending {
         cost.seconds += pending.census.projection_seconds();
     }

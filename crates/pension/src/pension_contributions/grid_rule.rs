@@ -23,12 +23,12 @@ pub const NORMAL_NODES: usize = 61;
 const NORMAL_REACH: f64 = 6.0;
 
 /// Returns count as nearly certain if every year's volatility is below this.
-const NEARLY_CERTAIN_VOLATILITY: f64 = 0.01;
+pub const NEARLY_CERTAIN_VOLATILITY: f64 = 0.01;
 /// With nearly certain returns, the grids are laid again this many times.
-const REFINEMENTS: usize = 3;
+pub const REFINEMENTS: usize = 3;
 
 /// The dense part of a first grid is this share of the year's typical amount.
-const FIRST_WIDTH: f64 = 0.25;
+pub const FIRST_WIDTH: f64 = 0.25;
 /// The dense part of a refined grid is this share of the typical amount, plus the greatest volatility.
 const LEAST_REFINED_WIDTH: f64 = 1e-5;
 /// A year's typical amount is at least this share of the plan's scale, so that no grid has a width of zero.
@@ -44,7 +44,7 @@ pub fn solve(problem: &Problem, context: &Context) -> Result<Vec<MarginalLoss>, 
     // Random returns smooth the kinks in the marginal loss. Nearly certain ones do not, and the errors at
     // the kinks then compound over a long horizon. But the fund keeps close to one path, so the grids can be
     // laid again closely around it.
-    let volatility = problem.years.iter().map(|year| year.return_volatility).fold(0.0, f64::max);
+    let volatility = problem.greatest_volatility();
     if volatility < NEARLY_CERTAIN_VOLATILITY {
         for _ in 0..REFINEMENTS {
             let grids = grids_around_path(problem, &marginal_losses, volatility, scale);
@@ -56,7 +56,7 @@ pub fn solve(problem: &Problem, context: &Context) -> Result<Vec<MarginalLoss>, 
 
 fn work_backwards(
     problem: &Problem,
-    grids: &[FundGrid],
+    grids: &[Grid],
     scale: f64,
     context: &Context,
 ) -> Result<Vec<MarginalLoss>, Cancelled> {
@@ -67,7 +67,7 @@ fn work_backwards(
     for (time, year) in problem.years.iter().enumerate().rev() {
         context.check()?;
         let next_year = latest_first.last().unwrap_or(&at_horizon);
-        let invested_funds = grids[time].funds(reaches[time]);
+        let invested_funds = grids[time].amounts(reaches[time], GRID_POINTS);
         let after_payments = marginal_loss_after_payments(problem, year, &invested_funds, next_year);
         latest_first.push(MarginalLoss::before_payments(year, &after_payments));
     }
@@ -103,13 +103,13 @@ fn marginal_loss_after_payments(
 }
 
 /// One of the few returns over which an expectation is summed.
-struct ReturnNode {
+pub struct ReturnNode {
     /// The return's distance from its mean, in standard deviations.
-    score: f64,
-    probability: f64,
+    pub score: f64,
+    pub probability: f64,
 }
 
-fn return_nodes(distribution: ReturnDistribution, year: &Year) -> Vec<ReturnNode> {
+pub fn return_nodes(distribution: ReturnDistribution, year: &Year) -> Vec<ReturnNode> {
     if !year.has_random_return() {
         return vec![ReturnNode { score: 0.0, probability: 1.0 }];
     }
@@ -126,23 +126,24 @@ fn return_nodes(distribution: ReturnDistribution, year: &Year) -> Vec<ReturnNode
     }
 }
 
-/// One year's grid of invested funds, which is densest within about `width` of its `centre`.
-struct FundGrid {
-    centre: f64,
-    width: f64,
+/// One year's grid of amounts, which is densest within about `width` of its `centre`.
+#[derive(Clone, Copy)]
+pub struct Grid {
+    pub centre: f64,
+    pub width: f64,
 }
 
-impl FundGrid {
-    /// The funds are centre + width × sinh(u), for evenly spaced u, out to at least `reach` from the centre.
-    /// The steps grow with the distance from the centre, so a long reach costs little accuracy.
-    fn funds(&self, reach: f64) -> Vec<f64> {
+impl Grid {
+    /// The amounts are centre + width × sinh(u), for evenly spaced u, out to at least `reach` from the
+    /// centre. The steps grow with the distance from the centre, so a long reach costs little accuracy.
+    pub fn amounts(&self, reach: f64, count: usize) -> Vec<f64> {
         let last_u = (reach / self.width).asinh().max(1.0);
-        evenly_spaced(-last_u, last_u, GRID_POINTS).map(|u| self.centre + self.width * u.sinh()).collect()
+        evenly_spaced(-last_u, last_u, count).map(|u| self.centre + self.width * u.sinh()).collect()
     }
 }
 
-fn grids_around_targets(problem: &Problem, scale: f64) -> Vec<FundGrid> {
-    let around_target = |year: &Year| FundGrid {
+fn grids_around_targets(problem: &Problem, scale: f64) -> Vec<Grid> {
+    let around_target = |year: &Year| Grid {
         centre: year.target,
         width: FIRST_WIDTH * typical_amount(year, year.target, scale),
     };
@@ -155,20 +156,20 @@ fn grids_around_path(
     marginal_losses: &[MarginalLoss],
     volatility: f64,
     scale: f64,
-) -> Vec<FundGrid> {
+) -> Vec<Grid> {
     let mut fund = problem.initial_fund;
     let mut grids = Vec::new();
     for (year, marginal_loss) in problem.years.iter().zip(marginal_losses) {
-        let invested = fund + marginal_loss.contribution(year, fund) - year.benefits;
+        let invested = fund + year.within_bounds(marginal_loss.aim(year, fund)) - year.benefits;
         let width = (LEAST_REFINED_WIDTH + volatility) * typical_amount(year, invested, scale);
-        grids.push(FundGrid { centre: invested, width });
+        grids.push(Grid { centre: invested, width });
         fund = invested * year.mean_growth;
     }
     grids
 }
 
 /// The plan's scale is the largest in size of today's fund and the targets. It is at least 1.
-fn plan_scale(problem: &Problem) -> f64 {
+pub fn plan_scale(problem: &Problem) -> f64 {
     let mut scale = problem.initial_fund.abs().max(1.0);
     for year in &problem.years {
         scale = scale.max(year.target.abs());
@@ -177,19 +178,19 @@ fn plan_scale(problem: &Problem) -> f64 {
 }
 
 /// A year's typical amount is the largest in size of its fund and its payments.
-fn typical_amount(year: &Year, fund: f64, scale: f64) -> f64 {
-    fund.abs().max(year.normal_cost.abs()).max(year.benefits).max(LEAST_TYPICAL_SHARE * scale)
+pub fn typical_amount(year: &Year, fund: f64, scale: f64) -> f64 {
+    fund.abs().max(year.normal_cost.abs()).max(year.benefits.abs()).max(LEAST_TYPICAL_SHARE * scale)
 }
 
 /// How far each year's grid must reach. It allows generously for today's fund and for every payment that
 /// could have gone in or out since, with interest.
-fn reaches(problem: &Problem, scale: f64) -> Vec<f64> {
+pub fn reaches(problem: &Problem, scale: f64) -> Vec<f64> {
     let mut largest_fund = problem.initial_fund.abs();
     let mut reaches = Vec::new();
     for year in &problem.years {
         // A bound can force a contribution that is larger than the normal cost.
         let contribution = year.within_bounds(year.normal_cost).abs().max(year.normal_cost.abs());
-        largest_fund = (largest_fund + contribution + year.benefits) * year.mean_growth.max(1.0);
+        largest_fund = (largest_fund + contribution + year.benefits.abs()) * year.mean_growth.max(1.0);
         reaches.push(REACH_MARGIN * largest_fund.max(scale));
     }
     reaches

@@ -79,10 +79,9 @@ impl MarginalLoss {
         Self { knots }
     }
 
-    /// The best contribution, within the year's bounds, when the year starts with `fund`.
-    pub fn contribution(&self, year: &Year, fund: f64) -> f64 {
-        let marginal_loss = self.on_segment(self.segment_holding(fund), fund);
-        year.within_bounds(unbounded_contribution(year, marginal_loss))
+    /// The best contribution, before the year's bounds are applied, when the year starts with `fund`.
+    pub fn aim(&self, year: &Year, fund: f64) -> f64 {
+        unbounded_contribution(year, self.on_segment(self.segment_holding(fund), fund))
     }
 
     /// M at each of `funds`. Each search starts from the last one's segment, so this is fast if the funds

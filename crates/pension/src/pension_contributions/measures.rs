@@ -42,7 +42,7 @@ pub fn usable(
 fn why_ripm_fails(projections: &[ProjectedYear]) -> Option<String> {
     for pair in projections.windows(2) {
         let time = pair[0].time;
-        let normal_cost = pair[0].normal_cost.unwrap_or_default();
+        let normal_cost = pair[0].sponsor_normal_cost().unwrap_or_default();
         let next_liability = pair[1].accrued_liability;
         if normal_cost < LEAST_DIVISOR || next_liability < LEAST_DIVISOR {
             return Some(format!(

@@ -9,17 +9,21 @@
 //! | What is minimised | `problem` |
 //! | The paper's solution, which is a straight line in the fund | `linear_rule` |
 //! | The solution with a floor, a cap or `deficit_only` | `grid_rule` and `marginal_loss` |
+//! | The solution with a limit on the yearly change | `change_limits` and `gradual_rule` |
 //! | How members become normal costs, liabilities and benefits | `census` |
 //! | How a request is checked | `plan`, `projections`, `schedule` and `measures` |
-//! | How a rule is judged | `run`, `scenarios`, `rule`, `outlook` and `comparison` |
+//! | How a rule is judged | `run`, `scenario_source`, `market`, `rule`, `outlook` and `comparison` |
 
 mod census;
+mod change_limits;
 mod columns;
 mod comparison;
 mod cost;
+mod gradual_rule;
 mod grid_rule;
 mod linear_rule;
 mod marginal_loss;
+mod market;
 mod measures;
 mod outlook;
 mod plan;
@@ -30,8 +34,10 @@ mod request;
 mod result;
 mod rule;
 mod run;
+mod scenario_source;
 mod scenarios;
 mod schedule;
+mod spread;
 mod warnings;
 
 pub use census::request::*;

@@ -1,15 +1,17 @@
 //! Describes one rule year by year: its replay on one path, and the range of funds and contributions to
 //! which it leads over the scenarios.
 
-use halley_method::{Cancelled, Context, Distribution};
+use std::borrow::Cow;
+
+use halley_method::{Cancelled, Context, Distribution, SimulatedValue};
 use halley_numerics::integration::interpolation::evenly_spaced;
 
 use super::linear_rule::{ExactOutcome, Moments};
 use super::plan::Study;
 use super::problem::{LEAST_DIVISOR, Problem};
 use super::rule::Rule;
-use super::scenarios::Scenarios;
-use super::{ContributionOutlook, FundOutlook, PolicyYear, RulePoint};
+use super::scenarios::{Revaluation, Scenarios};
+use super::{ContributionOutlook, FundOutlook, PolicyYear, RulePoint, ScenarioBasis};
 
 /// The rule's table has this many funds for each year.
 const TABLE_ROWS_PER_YEAR: usize = 41;
@@ -27,10 +29,11 @@ pub fn years(
     scenarios: &Scenarios,
     context: &Context,
 ) -> Result<Vec<PolicyYear>, Cancelled> {
-    let one_path: Vec<Vec<f64>> = study.replay_growths.iter().map(|&growth| vec![growth]).collect();
-    let replayed_funds = fund_paths(rule, problem, &one_path, context)?.concat();
-    let funds = fund_paths(rule, problem, &scenarios.growths, context)?;
-    let paths = RulePaths { study, problem, rule, exact, scenarios, replayed_funds, funds };
+    let one_path = study.replay_growths.iter().map(|&growth| vec![growth]).collect();
+    let replay =
+        Followed::new(rule, problem, &Scenarios::of_returns(ScenarioBasis::Listed, one_path), context)?;
+    let followed = Followed::new(rule, problem, scenarios, context)?;
+    let paths = RulePaths { study, problem, rule, exact, scenarios, replay, followed };
 
     context.map(problem.horizon() + 1, |time| {
         let is_before_horizon = time < problem.horizon();
@@ -39,34 +42,42 @@ pub fn years(
     })
 }
 
-/// The fund from today to the horizon, by time and then by path.
-fn fund_paths(
-    rule: &Rule,
-    problem: &Problem,
-    growths: &[Vec<f64>],
-    context: &Context,
-) -> Result<Vec<Vec<f64>>, Cancelled> {
-    let mut funds = vec![vec![problem.initial_fund; growths[0].len()]];
-    rule.follow(problem, growths, context, |_, _, closing_funds| funds.push(closing_funds.to_vec()))?;
-    Ok(funds)
+/// The funds and the contributions to which a rule leads, by time and then by path.
+struct Followed {
+    funds: Vec<Vec<f64>>,
+    contributions: Vec<Vec<f64>>,
 }
 
-/// A rule and the funds to which it leads. The contributions follow from the funds, so they are not stored.
+impl Followed {
+    fn new(
+        rule: &Rule,
+        problem: &Problem,
+        scenarios: &Scenarios,
+        context: &Context,
+    ) -> Result<Self, Cancelled> {
+        let mut funds = vec![vec![problem.initial_fund; scenarios.count()]];
+        let mut contributions = Vec::new();
+        rule.follow(problem, scenarios, context, |_, paid, closing_funds| {
+            contributions.push(paid.to_vec());
+            funds.push(closing_funds.to_vec());
+        })?;
+        Ok(Self { funds, contributions })
+    }
+}
+
 struct RulePaths<'a> {
     study: &'a Study,
     problem: &'a Problem,
     rule: &'a Rule,
     exact: Option<&'a ExactOutcome>,
     scenarios: &'a Scenarios,
-    /// The fund at each time in the replay.
-    replayed_funds: Vec<f64>,
-    /// The fund by time and then by scenario.
-    funds: Vec<Vec<f64>>,
+    replay: Followed,
+    followed: Followed,
 }
 
 impl RulePaths<'_> {
     fn fund(&self, time: usize, context: &Context) -> Result<FundOutlook, Cancelled> {
-        let funds = &self.funds[time];
+        let funds = &self.followed.funds[time];
         let target = self.problem.target_at(time);
         let liability = self.study.projections[time].accrued_liability;
 
@@ -75,14 +86,21 @@ impl RulePaths<'_> {
             Some(exact) => exact.funds[time],
             None => sample_moments(&amount),
         };
+        let covering = self.scenarios.against_projected_liability(time, funds);
+        let funding_ratio = match &covering {
+            Cow::Borrowed(_) => as_share_of(&amount, liability),
+            Cow::Owned(funds) => {
+                as_share_of(&self.scenarios.distribution(funds, &self.study.levels, context)?, liability)
+            }
+        };
         Ok(FundOutlook {
             target,
-            replay: self.replayed_funds[time],
+            replay: self.replay.funds[time][0],
             mean: moments.mean,
             standard_deviation: moments.standard_deviation,
-            probability_below_target: self.scenarios.probability_below(funds, target),
+            probability_below_target: self.scenarios.probability_below(&covering, target),
             probability_negative: self.scenarios.probability_below(funds, 0.0),
-            funding_ratio: as_share_of(&amount, liability),
+            funding_ratio,
             amount,
         })
     }
@@ -95,9 +113,8 @@ impl RulePaths<'_> {
         let cap = year.cap.is_finite().then_some(year.cap);
         let payroll = self.study.projections[time].payroll;
 
-        let contributions: Vec<f64> =
-            self.funds[time].iter().map(|&fund| rule.contribution(problem, time, fund)).collect();
-        let amount = scenarios.distribution(&contributions, &self.study.levels, context)?;
+        let contributions = &self.followed.contributions[time];
+        let amount = scenarios.distribution(contributions, &self.study.levels, context)?;
         let moments = match self.exact {
             Some(exact) => exact.contributions[time],
             None => sample_moments(&amount),
@@ -107,17 +124,33 @@ impl RulePaths<'_> {
             policy_slope: line.map(|line| line.slope),
             floor,
             cap,
-            replay: rule.contribution(problem, time, self.replayed_funds[time]),
+            replay: self.replay.contributions[time][0],
             mean: moments.mean,
             standard_deviation: moments.standard_deviation,
-            probability_negative: scenarios.probability_below(&contributions, 0.0),
+            probability_negative: scenarios.probability_below(contributions, 0.0),
             probability_at_floor: floor
-                .map(|floor| scenarios.probability(&contributions, |paid| paid <= floor)),
-            probability_at_cap: cap.map(|cap| scenarios.probability(&contributions, |paid| paid >= cap)),
+                .map(|floor| scenarios.probability(contributions, |paid| paid <= floor)),
+            probability_at_cap: cap.map(|cap| scenarios.probability(contributions, |paid| paid >= cap)),
+            probability_change_limited: year.change_limit.is_some().then(|| self.probability_held_back(time)),
             share_of_normal_cost: as_share_of(&amount, year.normal_cost),
             share_of_payroll: payroll.and_then(|payroll| as_share_of(&amount, payroll)),
             amount,
         })
+    }
+
+    /// The chance that the rule would pay something else, but for the limit on the change.
+    fn probability_held_back(&self, time: usize) -> SimulatedValue {
+        let Self { problem, rule, scenarios, .. } = *self;
+        let miss_on = |(path, (&fund, paid)): (usize, (&f64, &f64))| {
+            paid - problem.years[time].within_bounds(rule.aim(
+                problem,
+                time,
+                fund,
+                scenarios.revaluation(time, path),
+            ))
+        };
+        let paths = self.followed.funds[time].iter().zip(&self.followed.contributions[time]).enumerate();
+        scenarios.probability(&paths.map(miss_on).collect::<Vec<f64>>(), |miss| miss != 0.0)
     }
 }
 
@@ -145,7 +178,8 @@ pub fn rule_table(problem: &Problem, rule: &Rule, years: &[PolicyYear]) -> Vec<R
         let reach = (TABLE_REACH_IN_DEVIATIONS * standard_deviation).max(least_reach);
 
         for fund in evenly_spaced(mean - reach, mean + reach, TABLE_ROWS_PER_YEAR) {
-            table.push(RulePoint { time, fund, contribution: rule.contribution(problem, time, fund) });
+            let aim = rule.aim(problem, time, fund, Revaluation::NONE);
+            table.push(RulePoint { time, fund, contribution: problem.years[time].within_bounds(aim) });
         }
     }
     table

@@ -9,10 +9,13 @@ use halley_method::vocabulary::{check_levels, check_one_of, check_tail_size};
 use halley_method::{Checks, Context, ErrorCode, Failure, WarningCode};
 
 use super::census::CheckedCensus;
-use super::comparison::Spread;
+use super::market::FittedMarket;
 use super::problem::Problem;
-use super::scenarios::ScenarioSource;
-use super::{FundingMeasure, PensionContributionsRequest, ProjectedYear, measures, projections, schedule};
+use super::scenario_source::ScenarioSource;
+use super::spread::Spread;
+use super::{
+    Corridor, FundingMeasure, PensionContributionsRequest, ProjectedYear, measures, projections, schedule,
+};
 
 const DEFAULT_PATHS: usize = 10_000;
 /// A realised return above this is more likely to be a percentage than a decimal.
@@ -49,6 +52,7 @@ pub struct Study {
     /// This holds 1 + the return in each year of the one path on which the rule is replayed.
     pub replay_growths: Vec<f64>,
     pub spreads: Vec<Spread>,
+    pub corridor: Option<(Corridor, Spread)>,
     pub frontier_factors: Vec<f64>,
     pub as_published: bool,
     pub levels: Vec<f64>,
@@ -57,6 +61,10 @@ pub struct Study {
 /// Checks the request and fills in its defaults. It returns `None` only after recording a fault.
 pub fn build(request: &mut PensionContributionsRequest, checks: &mut Checks) -> Option<Plan> {
     check_lists(request, checks);
+    FittedMarket::check_unused(request, checks);
+    if request.corridor.is_some_and(|corridor| corridor.lower > corridor.upper) {
+        checks.refuse("/corridor/lower", ErrorCode::Conflict, "must not be above `upper`");
+    }
     checks.warn_if_high_rate("/valuation_rate", request.valuation_rate);
     let sources = [("projections", request.projections.is_some()), ("census", request.census.is_some())];
     check_one_of("", &sources, checks)?;
@@ -67,10 +75,11 @@ pub fn build(request: &mut PensionContributionsRequest, checks: &mut Checks) -> 
         Some(census) => Some(CheckedCensus::new(census, horizon, valuation_rate, checks)?),
         None => None,
     };
-    let projections = match &request.projections {
+    let mut projections = match &request.projections {
         Some(rows) => projections::arrange(rows, horizon, valuation_rate, checks)?,
         None => (0..=horizon).map(placeholder_year).collect(),
     };
+    projections::add_member_contributions(&mut projections, request.member_contribution_rate, checks)?;
 
     let problem = schedule::problem(request, &projections, checks)?;
     let measures = match census {
@@ -84,8 +93,10 @@ pub fn build(request: &mut PensionContributionsRequest, checks: &mut Checks) -> 
 
     let spread = |&years: &usize| Spread::over(years, request.spread_growth, valuation_rate);
     let spreads = request.spread_years.iter().map(spread).collect();
+    let corridor = request.corridor.map(|corridor| (corridor, spread(&corridor.spread_years)));
     let study = Study {
-        scenario_source: scenario_source(request, &problem, checks)?,
+        scenario_source: scenario_source(request, &problem, &projections, checks)?,
+        corridor,
         replay_growths: replay_growths(request, &problem),
         problem,
         projections,
@@ -109,7 +120,8 @@ impl Plan {
         let Some(PendingCensus { census, request }) = &self.pending else {
             return Ok(Cow::Borrowed(&self.study));
         };
-        let projections = census.project(context)?;
+        let mut projections = census.project(context)?;
+        projections::add_member_contributions(&mut projections, request.member_contribution_rate, checks);
 
         // The schedule's warnings were given when the request was checked, so only its faults are kept.
         let mut schedule_checks = Checks::default();
@@ -126,13 +138,10 @@ impl Plan {
 /// projected, and never reaches the result.
 fn placeholder_year(time: usize) -> ProjectedYear {
     ProjectedYear {
-        time,
         normal_cost: Some(1.0),
-        accrued_liability: 1.0,
         benefits: Some(1.0),
         payroll: Some(1.0),
-        active_members: None,
-        hires: None,
+        ..ProjectedYear::new(time, 1.0)
     }
 }
 
@@ -187,24 +196,30 @@ fn check_as_published(problem: &Problem, checks: &mut Checks) {
     checks.warn(WarningCode::AsPublished, message);
 }
 
-/// The caller's own scenarios are used if there are any. Otherwise every path is listed if that is
-/// possible, and paths are simulated if it is not.
+/// A fitted model or the caller's own scenarios are used if there are any. Otherwise every path is listed if
+/// that is possible, and paths are simulated if it is not.
 fn scenario_source(
     request: &mut PensionContributionsRequest,
     problem: &Problem,
+    projections: &[ProjectedYear],
     checks: &mut Checks,
 ) -> Option<ScenarioSource> {
-    if let Some(rows) = &request.return_scenarios {
+    let mut market = None;
+    if request.real_world.is_some() {
+        market = Some(Box::new(FittedMarket::new(request, projections, checks)?));
+    } else if let Some(rows) = &request.return_scenarios {
         let supplied = ScenarioSource::supplied(rows, request.horizon, checks)?;
         check_tail_size(supplied.path_count(), &request.levels, "/return_scenarios", checks);
         return Some(supplied);
-    }
-    if let Some(listed) = ScenarioSource::listed(problem) {
+    } else if let Some(listed) = ScenarioSource::listed(problem) {
         return Some(listed);
     }
     let paths = request.simulation.fill_in_paths(DEFAULT_PATHS, &request.levels);
     check_tail_size(paths, &request.levels, "/simulation/paths", checks);
-    Some(ScenarioSource::Simulated { paths })
+    Some(match market {
+        Some(market) => ScenarioSource::Fitted { market, paths },
+        None => ScenarioSource::Simulated { paths },
+    })
 }
 
 fn replay_growths(request: &PensionContributionsRequest, problem: &Problem) -> Vec<f64> {

@@ -23,9 +23,9 @@ pub const LEAST_DIVISOR: f64 = 1e-9;
 /// The figures of one year. Amounts are in money, and rates are decimals.
 #[derive(Debug, Clone, Copy)]
 pub struct Year {
-    /// NC is the cost of the pensions that members earn in the year.
+    /// NC is the cost of the pensions that members earn in the year, less what they pay themselves.
     pub normal_cost: f64,
-    /// B is paid out at the start of the year.
+    /// B is paid out at the start of the year, less what the members pay in.
     pub benefits: f64,
     /// L is the fund that is aimed at for the end of the year.
     pub target: f64,
@@ -37,10 +37,20 @@ pub struct Year {
     pub floor: f64,
     /// The greatest contribution, which is infinity if there is no cap.
     pub cap: f64,
+    pub change_limit: Option<ChangeLimit>,
     /// p is the weight on the contribution's squared distance from the normal cost.
     pub contribution_weight: f64,
     /// q is the weight on the fund's squared distance from its target.
     pub solvency_weight: f64,
+}
+
+/// How far a contribution may be from the one before it: |C(t) − carry × C(t−1)| ≤ most.
+#[derive(Debug, Clone, Copy)]
+pub struct ChangeLimit {
+    /// The growth of the unit of the bounds, so that an unchanged share of pay counts as no change.
+    pub carry: f64,
+    /// This is in money.
+    pub most: f64,
 }
 
 impl Year {
@@ -54,12 +64,18 @@ impl Year {
     }
 
     pub fn is_bounded(&self) -> bool {
-        self.floor.is_finite() || self.cap.is_finite()
+        self.floor.is_finite() || self.cap.is_finite() || self.change_limit.is_some()
     }
 
     /// Holds a contribution between the floor and the cap.
     pub fn within_bounds(&self, contribution: f64) -> f64 {
         contribution.clamp(self.floor, self.cap)
+    }
+
+    /// The allowed contribution that is nearest to `aim`, when last year's was `previous`.
+    pub fn nearest_allowed(&self, aim: f64, previous: f64) -> f64 {
+        let Some(ChangeLimit { carry, most }) = self.change_limit else { return self.within_bounds(aim) };
+        self.within_bounds(aim.max(carry * previous - most).min(carry * previous + most))
     }
 }
 
@@ -68,6 +84,8 @@ impl Year {
 pub struct Problem {
     pub years: Vec<Year>,
     pub initial_fund: f64,
+    /// Last year's contribution, in today's money. It counts only if the first year has a change limit.
+    pub last_contribution: f64,
     /// Today's target is not part of the loss. It is reported, and the spread rules measure from it.
     pub initial_target: f64,
     /// v is the factor by which a loss counts less if it comes a year later.
@@ -114,6 +132,14 @@ impl Problem {
     /// Whether the best rule is a straight line in the fund. Bounds bend it, and so does `deficit_only`.
     pub fn is_linear(&self) -> bool {
         !self.deficit_only && !self.years.iter().any(Year::is_bounded)
+    }
+
+    pub fn greatest_volatility(&self) -> f64 {
+        self.years.iter().map(|year| year.return_volatility).fold(0.0, f64::max)
+    }
+
+    pub fn limits_changes(&self) -> bool {
+        self.years.iter().any(|year| year.change_limit.is_some())
     }
 
     /// The distance from the target that the loss squares: F − L, or min(0, F − L) with `deficit_only`.

@@ -32,6 +32,7 @@ pub fn arrange(
         checks.warn(WarningCode::FirstYear, message);
     }
 
+    let members_pay = rows.iter().any(|row| row.member_contributions.is_some());
     let mut years = Vec::new();
     for (time, (index, row)) in sorted_rows.into_iter().enumerate() {
         let expected_time = first_row.time.map(|first_time| first_time + time);
@@ -41,20 +42,46 @@ pub fn arrange(
         }
         if time < horizon {
             check_payments_given(row, index, checks);
+            if members_pay && row.member_contributions.is_none() {
+                let pointer = format!("/projections/{index}/member_contributions");
+                checks.refuse(&pointer, ErrorCode::MissingField, "is required, since other years give it");
+            }
         }
         years.push(ProjectedYear {
-            time,
             normal_cost: row.normal_cost,
-            accrued_liability: row.accrued_liability,
             benefits: row.benefits,
             payroll: row.payroll,
-            active_members: None,
-            hires: None,
+            member_contributions: row.member_contributions,
+            liability_duration: row.liability_duration,
+            liability_convexity: row.liability_convexity,
+            normal_cost_duration: row.normal_cost_duration,
+            ..ProjectedYear::new(time, row.accrued_liability)
         });
     }
     years.truncate(horizon + 1);
     check_roll_forward(&years, valuation_rate, checks)?;
     Some(years)
+}
+
+/// Works out what the members pay from the request's `member_contribution_rate`, if it has one.
+pub fn add_member_contributions(
+    years: &mut [ProjectedYear],
+    rate: Option<f64>,
+    checks: &mut Checks,
+) -> Option<()> {
+    let Some(rate) = rate else { return Some(()) };
+    let complaint = if years.iter().any(|year| year.member_contributions.is_some()) {
+        "cannot be given with the `member_contributions` of `projections`"
+    } else if years[..years.len() - 1].iter().any(|year| year.payroll.is_none()) {
+        "needs a `payroll` in every year of `projections`"
+    } else {
+        for year in years {
+            year.member_contributions = year.payroll.map(|payroll| rate * payroll);
+        }
+        return Some(());
+    };
+    checks.refuse("/member_contribution_rate", ErrorCode::Conflict, complaint);
+    None
 }
 
 fn check_payments_given(row: &PlanProjection, index: usize, checks: &mut Checks) {

@@ -1,6 +1,6 @@
 //! The request for a contribution rule. The fields of a census are in `census/request.rs`.
 
-use halley_method::vocabulary::{Label, Simulation};
+use halley_method::vocabulary::{FittedWorld, Label, Simulation};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -123,6 +123,68 @@ pub struct PensionContributionsRequest {
     /// taken as one scenario.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exact_labels: Option<bool>,
+    /// What the members pay, as a share of `payroll`. Every contribution in the request and the result is
+    /// then the sponsor's alone. Give this or the `member_contributions` of `projections`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, exclusive_maximum = 1)]
+    #[schema(extensions(("x-unit" = json!("fraction"))))]
+    pub member_contribution_rate: Option<f64>,
+    /// A corridor rule, with which the best rule is also compared.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corridor: Option<Corridor>,
+    /// A fitted scenario model. Every rule is judged on its returns, with the liability revalued on its
+    /// yields. The best rule is still found from `return_mean` and `return_volatility`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub real_world: Option<FittedWorld>,
+    /// How the fund is invested. It is required with `real_world`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub investment: Option<FundInvestment>,
+    /// The duration by which the liability is revalued under `real_world`, in the years for which
+    /// `projections` give none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 100)]
+    #[schema(extensions(("x-unit" = json!("years"))))]
+    pub liability_duration: Option<f64>,
+}
+
+/// A rule that pays the normal cost while the fund is within a corridor around its target. What lies outside
+/// the corridor is spread like a loan, afresh each year.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Corridor {
+    /// The fund below which the sponsor pays more, as a share of the target.
+    #[schema(minimum = 0, maximum = 10)]
+    #[schema(extensions(("x-unit" = json!("fraction"))))]
+    pub lower: f64,
+    /// The fund above which the sponsor pays less, as a share of the target.
+    #[schema(minimum = 0, maximum = 10)]
+    #[schema(extensions(("x-unit" = json!("fraction"))))]
+    pub upper: f64,
+    /// The term over which the distance from the corridor is paid off.
+    #[schema(minimum = 1, maximum = 100)]
+    #[schema(extensions(("x-unit" = json!("years"))))]
+    pub spread_years: usize,
+}
+
+/// The fund holds the index of `real_world` and a zero-coupon bond, and goes back to this mix each year.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct FundInvestment {
+    /// The share of the fund that is in the index.
+    #[schema(minimum = 0, maximum = 1)]
+    #[schema(extensions(("x-unit" = json!("fraction"))))]
+    pub equity_share: f64,
+    /// The years to maturity of the bond when it is bought. It is required unless the whole fund is in the
+    /// index.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 1, maximum = 100)]
+    #[schema(extensions(("x-unit" = json!("years"))))]
+    pub bond_term: Option<f64>,
+    /// The yearly dividends of the index, as a share of its price at the end of the year. Leave it at 0 for
+    /// an index of total returns.
+    #[schema(minimum = 0, maximum = 0.25, default = 0)]
+    #[schema(extensions(("x-unit" = json!("rate_per_year"))))]
+    pub dividend_yield: f64,
 }
 
 /// The plan's figures for one year. The last row, at the horizon, needs only its liability.
@@ -155,6 +217,28 @@ pub struct PlanProjection {
     #[schema(minimum = 0, maximum = 1e18)]
     #[schema(extensions(("x-unit" = json!("money"))))]
     pub payroll: Option<f64>,
+    /// What the members themselves pay in the year, toward `normal_cost`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1e18)]
+    #[schema(extensions(("x-unit" = json!("money"))))]
+    pub member_contributions: Option<f64>,
+    /// The share by which the liability falls for each unit that the force of interest rises. It is used only
+    /// with `real_world`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 100)]
+    #[schema(extensions(("x-unit" = json!("years"))))]
+    pub liability_duration: Option<f64>,
+    /// The second derivative of the liability in that force, over the liability. The default is the square of
+    /// the duration.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 10_000)]
+    #[schema(extensions(("x-unit" = json!("number"))))]
+    pub liability_convexity: Option<f64>,
+    /// The duration of the normal cost. The default is that of the liability.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 100)]
+    #[schema(extensions(("x-unit" = json!("years"))))]
+    pub normal_cost_duration: Option<f64>,
 }
 
 /// The assumptions of one year. A field that is left out takes the request's single value.
@@ -210,11 +294,11 @@ pub enum MeasureChoice {
     Both,
 }
 
-/// A floor on each year's contribution, a cap on it, or both.
+/// Limits on each year's contribution: a floor, a cap, and the most by which it may change in a year.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct ContributionBounds {
-    /// The unit of `floor` and `cap`, both here and in `schedule`.
+    /// The unit of every limit, both here and in `schedule`.
     pub unit: BoundUnit,
     /// The least contribution, in `unit`. A floor of 0 rules out refunds. If it is left out, only `schedule`
     /// can set a floor.
@@ -227,9 +311,21 @@ pub struct ContributionBounds {
     #[schema(minimum = -1e18, maximum = 1e18)]
     #[schema(extensions(("x-unit" = json!("number"))))]
     pub cap: Option<f64>,
+    /// The most by which the contribution may rise or fall from one year to the next, in `unit`. With
+    /// `payroll`, 0.02 lets the rate of contribution move by two points.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 0, maximum = 1e18)]
+    #[schema(extensions(("x-unit" = json!("number"))))]
+    pub max_change: Option<f64>,
+    /// Last year's contribution, in `unit`. Without it, `max_change` does not limit the first year.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = -1e18, maximum = 1e18)]
+    #[schema(extensions(("x-unit" = json!("number"))))]
+    pub last_contribution: Option<f64>,
 }
 
-/// A bound is an `amount` of money, or a multiple of the year's `normal_cost` or of its `payroll`.
+/// A bound is an `amount` of money, or a multiple of the year's `payroll` or of its `normal_cost`, less what
+/// the members pay.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]

@@ -21,7 +21,7 @@ pub struct PensionContributionsResult {
 }
 
 /// The paths are `simulated` at random, `listed` in full because there are few, or `supplied` in
-/// `return_scenarios`.
+/// `return_scenarios`. Those of a `real_world` are simulated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -60,6 +60,42 @@ pub struct ProjectedYear {
     pub active_members: Option<f64>,
     /// The number of members who are hired at the start of the year. It is null without a census.
     pub hires: Option<f64>,
+    /// What the members pay toward the normal cost. It is left out if the request gives none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub member_contributions: Option<f64>,
+    /// The duration of the liability, if the request gave it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub liability_duration: Option<f64>,
+    /// The convexity of the liability, if the request gave it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub liability_convexity: Option<f64>,
+    /// The duration of the normal cost, if the request gave it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub normal_cost_duration: Option<f64>,
+}
+
+impl ProjectedYear {
+    /// A year with a liability and nothing else.
+    pub(super) fn new(time: usize, accrued_liability: f64) -> Self {
+        Self {
+            time,
+            normal_cost: None,
+            accrued_liability,
+            benefits: None,
+            payroll: None,
+            active_members: None,
+            hires: None,
+            member_contributions: None,
+            liability_duration: None,
+            liability_convexity: None,
+            normal_cost_duration: None,
+        }
+    }
+
+    /// The part of the normal cost that the members do not pay.
+    pub(super) fn sponsor_normal_cost(&self) -> Option<f64> {
+        Some(self.normal_cost? - self.member_contributions.unwrap_or_default())
+    }
 }
 
 /// The best rule under one measure, and what it leads to.
@@ -73,7 +109,7 @@ pub struct FundingPolicy {
     /// The rule's expected loss, and its two parts.
     pub risks: FundingRisks,
     /// The exact objective of always paying the normal cost, whatever the bounds. It is null with
-    /// `deficit_only` or `return_scenarios`.
+    /// `deficit_only`, `return_scenarios` or `real_world`.
     pub objective_paying_normal_cost: Option<f64>,
     /// The fund at the horizon, when the rule is replayed on `realised_returns` or on the mean returns.
     pub final_fund: f64,
@@ -148,9 +184,11 @@ pub struct ContributionOutlook {
     /// The fall in the contribution for each extra unit of fund. It is null if the rule is given by
     /// `rule_table`.
     pub policy_slope: Option<f64>,
-    /// The least contribution, in money. It is null if the year has no floor.
+    /// The least contribution, in money. Under `max_change` it is high enough to reach the later floors. It
+    /// is null if the year has no floor.
     pub floor: Option<f64>,
-    /// The greatest contribution, in money. It is null if the year has no cap.
+    /// The greatest contribution, in money. Under `max_change` it is low enough to reach the later caps. It
+    /// is null if the year has no cap.
     pub cap: Option<f64>,
     /// The contribution when the rule is replayed on `realised_returns`, or on the mean returns.
     pub replay: f64,
@@ -165,6 +203,10 @@ pub struct ContributionOutlook {
     pub probability_at_floor: Option<SimulatedValue>,
     /// The chance that the contribution is at the cap. It is null if the year has no cap.
     pub probability_at_cap: Option<SimulatedValue>,
+    /// The chance that `max_change` holds the contribution back. It is left out if the year has no such
+    /// limit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub probability_change_limited: Option<SimulatedValue>,
     /// The distribution of the contribution over the scenarios.
     pub amount: Distribution,
     /// The distribution of the contribution as a share of the normal cost. It is null if the normal cost is
@@ -182,13 +224,15 @@ pub struct RulePoint {
     pub time: usize,
     /// The fund just before the year's payments.
     pub fund: f64,
-    /// The contribution to pay with that fund.
+    /// The contribution to pay with that fund. Under `max_change`, go as near to it as last year's
+    /// contribution allows.
     pub contribution: f64,
 }
 
 /// `optimal` is the best rule. `clipped` is the best linear rule, cut off at the bounds. `normal_cost` pays
 /// only the normal cost. `spread` pays the normal cost, and the deficit divided by an annuity. It works that
-/// out afresh each year, and a surplus lowers the payment in the same way.
+/// out afresh each year, and a surplus lowers the payment in the same way. `corridor` spreads only what
+/// lies outside the request's `corridor`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -197,6 +241,7 @@ pub enum FundingRule {
     Clipped,
     NormalCost,
     Spread,
+    Corridor,
 }
 
 /// How one rule fares beside the best one.
@@ -205,7 +250,8 @@ pub enum FundingRule {
 pub struct ComparedRule {
     /// The kind of rule.
     pub rule: FundingRule,
-    /// The years over which a `spread` rule pays off the deficit. It is null for the other rules.
+    /// The years over which a `spread` or `corridor` rule pays off the deficit. It is null for the
+    /// other rules.
     pub spread_years: Option<usize>,
     /// The contribution that the rule pays now.
     pub first_contribution: f64,

@@ -2,17 +2,25 @@
 
 use halley_method::{Cancelled, Context, SimulatedValue};
 
+use super::gradual_rule::{self, Aim};
 use super::linear_rule::{self, ExactOutcome, Line, Recursion};
 use super::marginal_loss::MarginalLoss;
 use super::problem::Problem;
-use super::scenarios::Scenarios;
-use super::{FundingRisks, ScenarioBasis, grid_rule};
+use super::scenarios::{Revaluation, Scenarios};
+use super::{FundingRisks, grid_rule};
 
-/// Says what to pay for any fund. Each variant holds one item for each year.
+/// Says what to pay for any fund. Each list holds one item for each year.
 #[derive(Debug, Clone)]
 pub enum Rule {
     Linear(Vec<Line>),
     Grid(Vec<MarginalLoss>),
+    Gradual(Vec<Aim>),
+    /// It pays `deficit_share` of the distance from a corridor, whose edges are shares of the target.
+    Corridor {
+        lower: f64,
+        upper: f64,
+        deficit_share: f64,
+    },
 }
 
 /// How a rule fares over the scenarios.
@@ -31,6 +39,8 @@ impl Rule {
     pub fn optimal(problem: &Problem, recursion: Recursion, context: &Context) -> Result<Self, Cancelled> {
         if problem.is_linear() {
             Ok(Self::Linear(linear_rule::optimal(problem, recursion)))
+        } else if problem.limits_changes() {
+            Ok(Self::Gradual(gradual_rule::solve(problem, context)?))
         } else {
             Ok(Self::Grid(grid_rule::solve(problem, context)?))
         }
@@ -40,39 +50,48 @@ impl Rule {
     pub fn lines(&self) -> Option<&[Line]> {
         match self {
             Self::Linear(lines) => Some(lines),
-            Self::Grid(_) => None,
+            _ => None,
         }
     }
 
-    /// What the rule pays in year `time`, within that year's bounds, if the year starts with `fund`.
-    pub fn contribution(&self, problem: &Problem, time: usize, fund: f64) -> f64 {
+    /// What the rule would pay in year `time` if there were no limits on that year's contribution. A rule
+    /// that was found for the projected target and normal cost is moved along with them.
+    pub fn aim(&self, problem: &Problem, time: usize, fund: f64, revaluation: Revaluation) -> f64 {
         let year = &problem.years[time];
-        match self {
-            Self::Linear(lines) => year.within_bounds(lines[time].contribution(fund)),
-            Self::Grid(marginal_losses) => marginal_losses[time].contribution(year, fund),
-        }
+        let target = problem.target_at(time);
+        let equivalent_fund = fund - (revaluation.liability_factor - 1.0) * target;
+        let aim = match self {
+            Self::Linear(lines) => lines[time].contribution(equivalent_fund),
+            Self::Grid(marginal_losses) => marginal_losses[time].aim(year, equivalent_fund),
+            Self::Gradual(aims) => aims[time].at(equivalent_fund),
+            Self::Corridor { lower, upper, deficit_share } => {
+                let [lower, upper] = [lower, upper].map(|edge| edge * target * revaluation.liability_factor);
+                year.normal_cost + deficit_share * (fund.max(lower).min(upper) - fund)
+            }
+        };
+        aim + revaluation.extra_normal_cost
     }
 
     /// Follows the rule along every path, by Chang (2000), equation (4): F ← (F + C − B) × (1 + i).
     ///
-    /// `growths` holds 1 + i, by year and then by path. After each year, `observe` is given the year's time,
-    /// the contribution on each path, and the fund at the end of the year on each path.
+    /// After each year, `observe` is given the year's time, the contribution on each path, and the fund at
+    /// the end of the year on each path.
     pub fn follow(
         &self,
         problem: &Problem,
-        growths: &[Vec<f64>],
+        scenarios: &Scenarios,
         context: &Context,
         mut observe: impl FnMut(usize, &[f64], &[f64]),
     ) -> Result<(), Cancelled> {
-        let path_count = growths[0].len();
-        let mut funds = vec![problem.initial_fund; path_count];
-        let mut contributions = vec![0.0; path_count];
+        let mut funds = vec![problem.initial_fund; scenarios.count()];
+        let mut contributions = vec![problem.last_contribution; scenarios.count()];
 
-        for (time, (year, year_growths)) in problem.years.iter().zip(growths).enumerate() {
+        for (time, (year, growths)) in problem.years.iter().zip(&scenarios.growths).enumerate() {
             context.check()?;
-            for ((fund, contribution), growth) in funds.iter_mut().zip(&mut contributions).zip(year_growths) {
-                *contribution = self.contribution(problem, time, *fund);
-                *fund = (*fund + *contribution - year.benefits) * growth;
+            for (path, (fund, contribution)) in funds.iter_mut().zip(&mut contributions).enumerate() {
+                let aim = self.aim(problem, time, *fund, scenarios.revaluation(time, path));
+                *contribution = year.nearest_allowed(aim, *contribution);
+                *fund = (*fund + *contribution - year.benefits) * growths[path];
             }
             observe(time, &contributions, &funds);
         }
@@ -90,16 +109,24 @@ impl Rule {
         let mut contribution_losses = vec![0.0; scenarios.count()];
         let mut solvency_losses = vec![0.0; scenarios.count()];
         let mut probability_below_final_target = SimulatedValue::exact(0.0);
-        self.follow(problem, &scenarios.growths, context, |time, contributions, closing_funds| {
+        let mut first_contribution = 0.0;
+        self.follow(problem, scenarios, context, |time, contributions, closing_funds| {
             let year = &problem.years[time];
-            for (loss, contribution) in contribution_losses.iter_mut().zip(contributions) {
-                *loss += year.contribution_weight * (contribution - year.normal_cost).powi(2);
+            for (path, (loss, contribution)) in contribution_losses.iter_mut().zip(contributions).enumerate()
+            {
+                let normal_cost = year.normal_cost + scenarios.revaluation(time, path).extra_normal_cost;
+                *loss += year.contribution_weight * (contribution - normal_cost).powi(2);
             }
-            for (loss, &fund) in solvency_losses.iter_mut().zip(closing_funds) {
-                *loss += year.solvency_weight * problem.penalised_gap(fund, year.target).powi(2);
+            for (path, (loss, &fund)) in solvency_losses.iter_mut().zip(closing_funds).enumerate() {
+                let target = year.target * scenarios.revaluation(time + 1, path).liability_factor;
+                *loss += year.solvency_weight * problem.penalised_gap(fund, target).powi(2);
+            }
+            if time == 0 {
+                first_contribution = contributions[0];
             }
             if time + 1 == problem.horizon() {
-                probability_below_final_target = scenarios.probability_below(closing_funds, year.target);
+                let funds = scenarios.against_projected_liability(time + 1, closing_funds);
+                probability_below_final_target = scenarios.probability_below(&funds, year.target);
             }
         })?;
 
@@ -107,7 +134,7 @@ impl Rule {
         let path_losses: Vec<f64> =
             both_losses.map(|(contribution, solvency)| contribution + solvency).collect();
 
-        let exact = self.exact_outcome(problem, scenarios.basis);
+        let exact = self.exact_outcome(problem, scenarios);
         let risks = match &exact {
             Some(exact) => FundingRisks {
                 objective: SimulatedValue::exact(exact.contribution_risk + exact.solvency_risk),
@@ -120,19 +147,13 @@ impl Rule {
                 solvency_risk: scenarios.mean(&solvency_losses),
             },
         };
-        Ok(Performance {
-            first_contribution: self.contribution(problem, 0, problem.initial_fund),
-            risks,
-            path_losses,
-            probability_below_final_target,
-            exact,
-        })
+        Ok(Performance { first_contribution, risks, path_losses, probability_below_final_target, exact })
     }
 
     /// The exact formulas need a linear rule with no bounds and a two-sided penalty. They describe the
-    /// model's returns, so they do not apply to scenarios that the caller supplies.
-    fn exact_outcome(&self, problem: &Problem, basis: ScenarioBasis) -> Option<ExactOutcome> {
-        if !problem.is_linear() || basis == ScenarioBasis::Supplied {
+    /// model's returns, so they do not apply to scenarios from anywhere else.
+    fn exact_outcome(&self, problem: &Problem, scenarios: &Scenarios) -> Option<ExactOutcome> {
+        if !problem.is_linear() || !scenarios.follow_the_model() {
             return None;
         }
         Some(linear_rule::exact_outcome(problem, self.lines()?))

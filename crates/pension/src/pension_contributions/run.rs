@@ -8,8 +8,7 @@ use super::problem::{LEAST_DIVISOR, Problem};
 use super::rule::Rule;
 use super::scenarios::Scenarios;
 use super::{
-    FrontierPoint, FundingMeasure, FundingPolicy, PensionContributionsResult, ScenarioBasis, comparison,
-    outlook, warnings,
+    FrontierPoint, FundingMeasure, FundingPolicy, PensionContributionsResult, comparison, outlook, warnings,
 };
 
 /// In the job's progress, solving counts for this many times as much as making the scenarios.
@@ -23,7 +22,8 @@ pub fn run(
     checks: &mut Checks,
 ) -> Result<PensionContributionsResult, Cancelled> {
     let [scenario_stage, solving_stage] = context.split([1.0, SOLVING_WORK]);
-    let scenarios = study.scenario_source.scenarios(&study.problem, &scenario_stage)?;
+    let scenarios = study.scenario_source.scenarios(&study.problem, &study.projections, &scenario_stage)?;
+    warnings::review_market(&study.problem, &scenarios, checks);
 
     let measure_stages = solving_stage.stages(&vec![1.0; study.measures.len()]);
     let mut policies = Vec::new();
@@ -57,8 +57,7 @@ fn policy(
 
     let years =
         outlook::years(study, &problem, &rule, performance.exact.as_ref(), scenarios, &outlook_stage)?;
-    let comparison =
-        comparison::compare(&problem, &study.spreads, &performance, scenarios, &comparison_stage)?;
+    let comparison = comparison::compare(&problem, study, &performance, scenarios, &comparison_stage)?;
     let frontier = frontier_stage.map(study.frontier_factors.len(), |index| {
         frontier_point(&problem, study.frontier_factors[index], recursion, scenarios, context)
     })?;
@@ -69,7 +68,7 @@ fn policy(
         measure,
         first_contribution: performance.first_contribution,
         risks: performance.risks,
-        objective_paying_normal_cost: objective_paying_normal_cost(&problem, scenarios.basis),
+        objective_paying_normal_cost: objective_paying_normal_cost(&problem, scenarios),
         final_fund,
         final_funding_ratio: (final_liability >= LEAST_DIVISOR).then(|| final_fund / final_liability),
         rule_table: outlook::rule_table(&problem, &rule, &years),
@@ -100,8 +99,8 @@ fn frontier_point(
 /// The exact objective of paying the normal cost every year, whatever the bounds. Such a rule has no
 /// contribution risk, so its objective is its solvency risk. The formula holds only for a two-sided penalty
 /// and the model's own returns.
-fn objective_paying_normal_cost(problem: &Problem, basis: ScenarioBasis) -> Option<f64> {
-    if problem.deficit_only || basis == ScenarioBasis::Supplied {
+fn objective_paying_normal_cost(problem: &Problem, scenarios: &Scenarios) -> Option<f64> {
+    if problem.deficit_only || !scenarios.follow_the_model() {
         return None;
     }
     let lines = linear_rule::paying_normal_cost(problem);

@@ -1,149 +1,57 @@
 //! The equally likely paths of returns on which every rule is judged, and the statistics taken over them.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
 
-use halley_method::vocabulary::Label;
-use halley_method::{Cancelled, Checks, Context, Distribution, ErrorCode, SimulatedValue};
+use halley_method::{Cancelled, Context, Distribution, SimulatedValue};
 use halley_numerics::statistics::moments::{SampleMoments, moments};
 use halley_numerics::statistics::sample::summarise;
-use halley_table::shortened;
 
-use super::problem::Problem;
-use super::{ReturnDistribution, ScenarioBasis, ScenarioReturn};
+use super::ScenarioBasis;
 
-/// Two-point returns are listed in full for up to this many random years, which make 65,536 paths.
-const MAX_LISTED_YEARS: usize = 16;
 /// A value that falls short of a level by less than this share of it has reached it, but for rounding.
 const ROUNDING: f64 = 1e-9;
-
-/// Where the paths will come from. The plan chooses this, and the run makes the paths.
-#[derive(Debug, Clone)]
-pub enum ScenarioSource {
-    /// The paths are drawn at random.
-    Simulated { paths: usize },
-    /// Every possible path is listed once, so there is no sampling error.
-    Listed { paths: usize },
-    /// The caller gave the paths. `growths` holds 1 + the return, by year and then by path.
-    Supplied { growths: Vec<Vec<f64>> },
-}
-
-impl ScenarioSource {
-    /// Lists every path if there are few enough. Certain returns have one path, and each year with a
-    /// two-point return doubles the number. A normal return cannot be listed.
-    pub fn listed(problem: &Problem) -> Option<Self> {
-        let random_years = problem.years.iter().filter(|year| year.has_random_return()).count();
-        let most_random_years = match problem.distribution {
-            ReturnDistribution::TwoPoint => MAX_LISTED_YEARS,
-            ReturnDistribution::Normal => 0,
-        };
-        if random_years > most_random_years {
-            return None;
-        }
-        Some(Self::Listed { paths: 1 << random_years })
-    }
-
-    /// Arranges the rows of `return_scenarios` as paths, in the order in which the scenarios first appear.
-    /// Each scenario needs exactly one return for each year before the horizon.
-    pub fn supplied(rows: &[ScenarioReturn], horizon: usize, checks: &mut Checks) -> Option<Self> {
-        let mut names = Vec::new();
-        let mut path_by_name = HashMap::new();
-        let mut growth_by_time_and_path = HashMap::new();
-        for (index, row) in rows.iter().enumerate() {
-            let path = *path_by_name.entry(&row.scenario).or_insert(names.len());
-            if path == names.len() {
-                names.push(&row.scenario);
-            }
-            if growth_by_time_and_path.insert((row.time, path), 1.0 + row.rate).is_some() {
-                let pointer = format!("/return_scenarios/{index}/time");
-                checks.refuse(&pointer, ErrorCode::Duplicate, "repeats a year of its scenario");
-            }
-        }
-
-        let mut growths = Vec::new();
-        for time in 0..horizon {
-            let mut year_growths = Vec::new();
-            for (path, name) in names.iter().enumerate() {
-                let Some(&growth) = growth_by_time_and_path.get(&(time, path)) else {
-                    refuse_missing_return(name, time, horizon, checks);
-                    return None;
-                };
-                year_growths.push(growth);
-            }
-            growths.push(year_growths);
-        }
-        Some(Self::Supplied { growths })
-    }
-
-    pub fn path_count(&self) -> usize {
-        match self {
-            Self::Simulated { paths } | Self::Listed { paths } => *paths,
-            Self::Supplied { growths } => growths[0].len(),
-        }
-    }
-
-    /// Draws, lists or copies the paths.
-    pub fn scenarios(&self, problem: &Problem, context: &Context) -> Result<Scenarios, Cancelled> {
-        match self {
-            Self::Simulated { paths } => {
-                let growths = context.map(problem.horizon(), |time| {
-                    Ok(growths_from_scores(problem, time, simulated_scores(problem, time, *paths, context)))
-                })?;
-                Ok(Scenarios { basis: ScenarioBasis::Simulated, growths })
-            }
-            Self::Listed { paths } => {
-                let growths = context.map(problem.horizon(), |time| {
-                    Ok(growths_from_scores(problem, time, listed_scores(problem, time, *paths)))
-                })?;
-                Ok(Scenarios { basis: ScenarioBasis::Listed, growths })
-            }
-            Self::Supplied { growths } => {
-                Ok(Scenarios { basis: ScenarioBasis::Supplied, growths: growths.clone() })
-            }
-        }
-    }
-}
-
-fn refuse_missing_return(scenario: &Label, time: usize, horizon: usize, checks: &mut Checks) {
-    let name = shortened(&scenario.0);
-    let last_time = horizon - 1;
-    let complaint =
-        format!("has no return at time {time} in scenario \"{name}\"; each needs times 0 to {last_time}");
-    checks.refuse("/return_scenarios", ErrorCode::TooShort, complaint);
-}
-
-/// A score z is a return's distance from its mean in standard deviations, so the growth is m₁ + σ z.
-fn growths_from_scores(problem: &Problem, time: usize, scores: Vec<f64>) -> Vec<f64> {
-    let year = &problem.years[time];
-    scores.into_iter().map(|score| year.mean_growth + year.return_volatility * score).collect()
-}
-
-/// Each year draws from its own random stream. A two-point score is the sign of a normal one.
-fn simulated_scores(problem: &Problem, time: usize, paths: usize, context: &Context) -> Vec<f64> {
-    let mut scores = vec![0.0; paths];
-    context.stream(time).fill_normal(&mut scores);
-    if problem.distribution == ReturnDistribution::TwoPoint {
-        for score in &mut scores {
-            *score = score.signum();
-        }
-    }
-    scores
-}
-
-/// Each random year reads its own binary digit of the path's number, so every sequence of high and low
-/// returns comes up once.
-fn listed_scores(problem: &Problem, time: usize, paths: usize) -> Vec<f64> {
-    let digit = problem.years[..time].iter().filter(|year| year.has_random_return()).count();
-    (0..paths).map(|path| if (path >> digit) & 1 == 1 { 1.0 } else { -1.0 }).collect()
-}
 
 /// The paths themselves. The methods that summarise `values` take one value for each path.
 pub struct Scenarios {
     pub basis: ScenarioBasis,
     /// This holds 1 + the return, by year and then by path.
     pub growths: Vec<Vec<f64>>,
+    /// This is by time, from today to the horizon, and then by path. It is empty if no yields were drawn.
+    pub revaluations: Vec<Vec<Revaluation>>,
+}
+
+/// What one path's yields do to the plan's projected figures at one time.
+#[derive(Debug, Clone, Copy)]
+pub struct Revaluation {
+    pub liability_factor: f64,
+    /// This is in money.
+    pub extra_normal_cost: f64,
+}
+
+impl Revaluation {
+    pub const NONE: Self = Self { liability_factor: 1.0, extra_normal_cost: 0.0 };
 }
 
 impl Scenarios {
+    pub fn of_returns(basis: ScenarioBasis, growths: Vec<Vec<f64>>) -> Self {
+        Self { basis, growths, revaluations: Vec::new() }
+    }
+
+    /// Whether the paths are those of the model under which the best rule was found.
+    pub fn follow_the_model(&self) -> bool {
+        self.basis != ScenarioBasis::Supplied && self.revaluations.is_empty()
+    }
+
+    pub fn revaluation(&self, time: usize, path: usize) -> Revaluation {
+        self.revaluations.get(time).map_or(Revaluation::NONE, |by_path| by_path[path])
+    }
+
+    /// The funds that cover as much of the projected liability as `funds` do of each path's own.
+    pub fn against_projected_liability<'a>(&self, time: usize, funds: &'a [f64]) -> Cow<'a, [f64]> {
+        let Some(by_path) = self.revaluations.get(time) else { return Cow::Borrowed(funds) };
+        funds.iter().zip(by_path).map(|(fund, revaluation)| fund / revaluation.liability_factor).collect()
+    }
+
     pub fn count(&self) -> usize {
         self.growths[0].len()
     }

@@ -5,9 +5,10 @@
 
 use halley_method::{Checks, ErrorCode, WarningCode};
 
+use super::change_limits::{self, money_per_unit};
 use super::problem::{Problem, Year};
 use super::projections::FIRST_CALENDAR_YEAR;
-use super::{BoundUnit, PensionContributionsRequest, ProjectedYear, YearAssumptions};
+use super::{PensionContributionsRequest, ProjectedYear, YearAssumptions};
 
 const DEFAULT_TARGET_FUNDING_RATIO: f64 = 1.0;
 const DEFAULT_SOLVENCY_WEIGHT: f64 = 1.0;
@@ -36,22 +37,26 @@ pub fn problem(
     for time in 0..request.horizon {
         let bounds = schedule.bounds(&projections[time], checks)?;
         years.push(Year {
-            normal_cost: projections[time].normal_cost?,
-            benefits: projections[time].benefits?,
+            normal_cost: projections[time].sponsor_normal_cost()?,
+            benefits: projections[time].benefits?
+                - projections[time].member_contributions.unwrap_or_default(),
             target: assumptions.target_ratios[time] * projections[time + 1].accrued_liability,
             mean_growth: 1.0 + assumptions.return_means[time],
             return_volatility: assumptions.return_volatilities[time],
             floor: bounds.floor,
             cap: bounds.cap,
+            change_limit: None,
             contribution_weight: 1.0,
             solvency_weight: assumptions.solvency_weights[time],
         });
     }
+    let last_contribution = change_limits::apply(request.bounds, projections, &mut years, checks)?;
     check_years(request, &years, checks);
 
     Some(Problem {
         years,
         initial_fund: request.initial_fund,
+        last_contribution,
         initial_target: assumptions.target_ratios[0] * projections[0].accrued_liability,
         discount: (1.0 + loss_discount_rate).recip(),
         deficit_only: request.deficit_only,
@@ -71,8 +76,9 @@ fn fill_in_target_and_weight(request: &mut PensionContributionsRequest) {
 }
 
 fn check_years(request: &PensionContributionsRequest, years: &[Year], checks: &mut Checks) {
-    if request.bounds.is_some() && !years.iter().any(Year::is_bounded) {
-        let complaint = "needs a `floor` or a `cap`, here or in `schedule`";
+    if request.bounds.is_some_and(|bounds| bounds.max_change.is_none()) && !years.iter().any(Year::is_bounded)
+    {
+        let complaint = "needs a `max_change`, or a `floor` or a `cap` here or in `schedule`";
         checks.refuse("/bounds", ErrorCode::MissingField, complaint);
     }
     if years.iter().any(|year| DEVIATIONS_TO_TOTAL_LOSS * year.return_volatility > year.mean_growth) {
@@ -196,14 +202,7 @@ impl<'a> Schedule<'a> {
             return Some(MoneyBounds { floor: f64::NEG_INFINITY, cap: f64::INFINITY });
         }
 
-        let unit = match money_per_unit(bounds.map(|bounds| bounds.unit), year) {
-            Ok(unit) => unit,
-            Err(complaint) => {
-                let complaint = format!("{complaint} at time {}", year.time);
-                checks.refuse("/bounds/unit", ErrorCode::Conflict, complaint);
-                return None;
-            }
-        };
+        let unit = money_per_unit(bounds.map(|bounds| bounds.unit), year, checks)?;
         if let Some(floor) = floor
             && let Some(cap) = cap
             && floor > cap
@@ -224,19 +223,6 @@ impl<'a> Schedule<'a> {
             Some(index) if self.request.schedule[index].floor.is_some() => format!("/schedule/{index}/floor"),
             _ => "/bounds/floor".to_owned(),
         }
-    }
-}
-
-/// The money that a floor or a cap of 1 stands for in this year, or else a complaint about `bounds.unit`.
-fn money_per_unit(unit: Option<BoundUnit>, year: &ProjectedYear) -> Result<f64, &'static str> {
-    match unit {
-        Some(BoundUnit::Amount) => Ok(1.0),
-        Some(BoundUnit::NormalCost) => match year.normal_cost {
-            Some(normal_cost) if normal_cost >= 0.0 => Ok(normal_cost),
-            _ => Err("is `normal_cost`, which is negative"),
-        },
-        Some(BoundUnit::Payroll) => year.payroll.ok_or("is `payroll`, which the projections lack"),
-        None => Err("is required for the floor or the cap in `schedule`"),
     }
 }
 

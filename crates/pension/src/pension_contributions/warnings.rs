@@ -3,10 +3,33 @@
 use halley_method::{Checks, WarningCode};
 
 use super::problem::Problem;
+use super::scenarios::Scenarios;
 use super::{FundingMeasure, FundingPolicy, PolicyYear};
 
 /// A chance below this is not worth a warning.
 const NOTABLE_PROBABILITY: f64 = 0.01;
+
+/// A gap of more than this between two mean yearly returns is worth a warning.
+const NOTABLE_RETURN_GAP: f64 = 0.01;
+
+/// The best rule is found for the request's mean return, so it is misjudged on a model that earns another.
+pub fn review_market(problem: &Problem, scenarios: &Scenarios, checks: &mut Checks) {
+    if scenarios.revaluations.is_empty() {
+        return;
+    }
+    let years = problem.horizon() as f64;
+    let assumed = problem.years.iter().map(|year| year.mean_growth - 1.0).sum::<f64>() / years;
+    let drawn =
+        scenarios.growths.iter().map(|growths| scenarios.mean(growths).value - 1.0).sum::<f64>() / years;
+    if (drawn - assumed).abs() > NOTABLE_RETURN_GAP {
+        let message = format!(
+            "The fund earns {:.1}% a year under `real_world`, but the rule was found for {:.1}%.",
+            100.0 * drawn,
+            100.0 * assumed
+        );
+        checks.warn(WarningCode::ReturnsDiffer, message);
+    }
+}
 
 pub fn review(problem: &Problem, policy: &FundingPolicy, checks: &mut Checks) {
     let measure = match policy.measure {

@@ -2,4 +2,5 @@
 
 mod mutations;
 mod pension_contributions;
+mod pension_valuation;
 mod replacement_ratio;

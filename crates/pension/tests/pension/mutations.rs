@@ -18,6 +18,7 @@ fn effort(method: &str) -> Effort {
             });
             Effort::new(quicker, 600)
         }
+        "pension-valuation" => Effort::new(json!({}), 500),
         "replacement-ratio" => Effort::new(few_paths(), 1000),
         _ => Effort::default(),
     }

@@ -10,6 +10,7 @@ use halley_numerics::integration::interpolation::linear;
 use halley_numerics::optimisation::root::find_crossing;
 
 use super::smith_wilson::SmithWilsonCurve;
+use super::svensson::SvenssonCurve;
 use crate::instruments::bond::PricedBond;
 use crate::instruments::flows::present_value;
 
@@ -53,6 +54,8 @@ pub struct ZeroCurve {
     log_discounts: Vec<(f64, f64)>,
     /// If this is set, it gives every discount factor, in place of the interpolation and the extrapolation.
     pub smith_wilson: Option<SmithWilsonCurve>,
+    /// If this is set, it takes the place of the interpolation.
+    pub svensson: Option<SvenssonCurve>,
 }
 
 impl ZeroCurve {
@@ -76,7 +79,7 @@ impl ZeroCurve {
             log_discounts.push((tenor, -tenor * conventions.compounding.force_of(rate)));
         }
         let rates = quotes.into_iter().map(|quote| (quote.tenor, quote.rate)).collect();
-        Self { conventions, rates, log_discounts, smith_wilson: None }
+        Self { conventions, rates, log_discounts, smith_wilson: None, svensson: None }
     }
 
     /// The curve through some discount factors, whose tenors must be as [`Self::new`] needs them.
@@ -106,7 +109,7 @@ impl ZeroCurve {
     /// fixes the one forward rate that the shorter bonds have left open.
     ///
     /// ```
-    /// # use halley_actuarial::instruments::bond::{BondPayments, PricedBond};
+    /// # use halley_actuarial::instruments::bond::{BondSchedule, PricedBond};
     /// # use halley_actuarial::rates::curve::*;
     /// # let conventions = Conventions {
     /// #     compounding: Compounding::Annual,
@@ -114,7 +117,7 @@ impl ZeroCurve {
     /// #     extrapolation: Extrapolation::None,
     /// # };
     /// let bond = |coupon_rate, years, price| {
-    ///     let flows = BondPayments::by_term(coupon_rate, 1, years).flows;
+    ///     let flows = BondSchedule::by_term(coupon_rate, 1, years).flows();
     ///     PricedBond { id: String::new(), flows, price }
     /// };
     /// // The first bond gives P(1) = 0.95. The second needs 10 × 0.95 + 110 × P(2) = 108.5, so P(2) = 0.9.
@@ -200,6 +203,9 @@ impl ZeroCurve {
         let (last_tenor, _) = self.log_discounts[self.log_discounts.len() - 1];
         if time > last_tenor {
             return self.extrapolated_log_discount(time);
+        }
+        if let Some(curve) = &self.svensson {
+            return curve.log_discount(time);
         }
         match self.conventions.interpolation {
             Interpolation::LogLinear => linear(&self.log_discounts, time),

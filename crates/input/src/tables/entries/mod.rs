@@ -9,10 +9,12 @@ use super::adjustments::multiply_in_decimal;
 use super::columns::Columns;
 use super::dates::{DateOrders, StandardDates, dates_of_field, is_blank_date};
 use super::fields::{Field, FieldKind};
+use super::labels::LabelColumns;
 use super::reader::TableReader;
 use super::rows::Entry;
 use super::{formats, units};
 use crate::ErrorCode;
+use crate::records::LABELS_FIELD;
 use crate::rules::Unit;
 
 /// In a table of scenarios, the columns that are headed by tenors make up the list of this name.
@@ -113,11 +115,18 @@ impl<'a> RecordBuilder<'a> {
 
     /// Makes a record from every row.
     pub fn push_all(&self, reader: &mut TableReader) {
+        self.push_all_with(&LabelColumns::default(), reader);
+    }
+
+    pub fn push_all_with(&self, labels: &LabelColumns, reader: &mut TableReader) {
         let has_curve = !self.curve_columns.is_empty();
         let mut field_names: Vec<&str> =
             self.sources.iter().map(|source| source.field.name.as_str()).collect();
         if has_curve {
             field_names.push(CURVE_FIELD);
+        }
+        if !labels.is_empty() {
+            field_names.push(LABELS_FIELD);
         }
         reader.name_fields(&field_names);
 
@@ -134,6 +143,9 @@ impl<'a> RecordBuilder<'a> {
                     .map(|&column| reader.number(&self.style, &row, column))
                     .collect();
                 reader.push(Some(Entry::Json(&rates)));
+            }
+            if !labels.is_empty() {
+                reader.push(Some(Entry::Json(&labels.of(&row))));
             }
         }
     }

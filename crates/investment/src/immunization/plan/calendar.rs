@@ -104,6 +104,11 @@ fn time_of_liability(
     Some(years)
 }
 
+pub struct Calendar {
+    pub dates: Vec<f64>,
+    pub is_trading_date: Vec<bool>,
+}
+
 /// The program's dates in order: today, each liability, each time of rebalancing, and the horizon.
 pub fn dates(
     request: &ImmunizationRequest,
@@ -111,9 +116,11 @@ pub fn dates(
     liabilities: &[Flow],
     horizon: f64,
     checks: &mut Checks,
-) -> Vec<f64> {
+) -> Calendar {
     let requested = requested_rebalancing_times(request, horizon, checks);
-    let has_own_times = request.rebalancing_times.is_some() || request.rebalancing_dates.is_some();
+    let has_own_times = request.rebalancing_times.is_some()
+        || request.rebalancing_dates.is_some()
+        || request.rebalancing_interval.is_some();
     let mut times = match request.objective {
         Objective::Static | Objective::Dedication => Vec::new(),
         Objective::Maximin | Objective::MinCost if has_own_times => requested,
@@ -122,7 +129,9 @@ pub fn dates(
         }
     };
 
-    times.retain(|&time| !is_near_liability(time, liabilities));
+    let trades =
+        merged(times.iter().chain(&[0.0, horizon]).map(|&time| Flow { time, amount: 0.0 }).collect());
+    times.retain(|&time| !is_near_any(time, liabilities));
     times.extend(liabilities.iter().map(|flow| flow.time));
     times.retain(|&time| time < horizon - SAME_TIME);
     let dates = distinct_times(times.into_iter().chain([0.0, horizon]));
@@ -132,10 +141,13 @@ pub fn dates(
         let complaint = format!("leaves {} dates, and the limit is {MAX_DATES}; give fewer", dates.len());
         checks.refuse(pointer, ErrorCode::TooLong, complaint);
     }
-    dates
+    let trades_at_liabilities =
+        request.trade_at_liabilities.unwrap_or(request.rebalancing_interval.is_none());
+    let is_trading = |&date: &f64| trades_at_liabilities || is_near_any(date, &trades);
+    Calendar { is_trading_date: dates.iter().map(is_trading).collect(), dates }
 }
 
-/// The request's `rebalancing_times` and `rebalancing_dates` together, in years from today.
+/// The request's times, dates and interval of rebalancing together, in years from today.
 fn requested_rebalancing_times(request: &ImmunizationRequest, horizon: f64, checks: &mut Checks) -> Vec<f64> {
     let latest = horizon + SAME_TIME;
     let mut times = request.rebalancing_times.clone().unwrap_or_default();
@@ -151,10 +163,13 @@ fn requested_rebalancing_times(request: &ImmunizationRequest, horizon: f64, chec
         }
         times.push(time);
     }
+    if let Some(interval) = request.rebalancing_interval {
+        times.extend((1..).map(|count| f64::from(count) * interval).take_while(|&time| time < horizon));
+    }
     times
 }
 
-fn is_near_liability(time: f64, liabilities: &[Flow]) -> bool {
-    let next = liabilities.partition_point(|flow| flow.time < time - LIABILITY_MARGIN);
-    liabilities.get(next).is_some_and(|flow| flow.time <= time + LIABILITY_MARGIN)
+fn is_near_any(time: f64, flows: &[Flow]) -> bool {
+    let next = flows.partition_point(|flow| flow.time < time - LIABILITY_MARGIN);
+    flows.get(next).is_some_and(|flow| flow.time <= time + LIABILITY_MARGIN)
 }

@@ -1,11 +1,11 @@
 //! Checks the request's objective, costs and limits, and gathers them into the terms of the program.
 
 use halley_method::{Checks, ErrorCode, WarningCode};
-use halley_table::{Heading, shortened};
 
 use super::super::market::{GroupLimit, Terms};
-use super::super::{Bond, ImmunizationRequest, Objective, ShareLimit};
-use super::rates::check_tenors;
+use super::super::solver::Solver;
+use super::super::{ImmunizationRequest, Objective};
+use crate::key_rates::check_tenors;
 
 /// An amount of money or a number of units below this counts as none.
 const NEGLIGIBLE_AMOUNT: f64 = 1e-6;
@@ -24,6 +24,23 @@ pub fn check(request: &ImmunizationRequest, checks: &mut Checks) {
     warn_if_cost_is_high(request.transaction_cost, checks);
     check_fields_suit_objective(request, checks);
     check_portfolios(request, checks);
+
+    let has_world = request.real_world.is_some();
+    let dependent_fields = [
+        ("/scenario_shocks", request.scenario_shocks.is_some(), "real_world", has_world),
+        ("/simulation", request.simulation.is_some(), "real_world", has_world),
+        (
+            "/interest_stresses",
+            request.interest_stresses.is_some(),
+            "named_shocks",
+            request.named_shocks.is_some(),
+        ),
+    ];
+    for (pointer, is_given, needed, has_needed) in dependent_fields {
+        if is_given && !has_needed {
+            checks.refuse(pointer, ErrorCode::Conflict, format_args!("has no effect without `{needed}`"));
+        }
+    }
 }
 
 fn warn_if_cost_is_high(cost: f64, checks: &mut Checks) {
@@ -67,26 +84,29 @@ fn check_portfolios(request: &ImmunizationRequest, checks: &mut Checks) {
     }
 }
 
-pub fn terms(request: &ImmunizationRequest, checks: &mut Checks) -> Terms {
+pub fn terms(
+    request: &ImmunizationRequest,
+    share_limits: Vec<GroupLimit>,
+    is_trading_date: Vec<bool>,
+    checks: &mut Checks,
+) -> Terms {
     let mut terms = Terms {
         objective: request.objective,
         wealth: 0.0,
         transaction_cost: request.transaction_cost,
         dispersion_penalty: request.dispersion_penalty,
         allow_cash: request.allow_cash,
-        share_limits: Vec::new(),
+        share_limits,
         max_turnover: request.max_turnover,
         reinvestment_rate: request.reinvestment_rate,
+        is_trading_date,
+        solver: Solver::General,
     };
 
     if terms.finds_wealth() {
         check_wealth_can_be_found(request, checks);
     } else {
         terms.wealth = given_wealth(request, checks);
-    }
-    for (index, limit) in request.share_limits.iter().enumerate() {
-        let pointer = format!("/share_limits/{index}/group");
-        terms.share_limits.push(group_limit(request, limit, &pointer, checks));
     }
     terms
 }
@@ -113,48 +133,4 @@ fn given_wealth(request: &ImmunizationRequest, checks: &mut Checks) -> f64 {
         checks.refuse("/wealth", ErrorCode::MissingField, complaint);
     }
     wealth
-}
-
-/// Finds the bonds whose issuer or rating is the limit's group.
-fn group_limit(
-    request: &ImmunizationRequest,
-    limit: &ShareLimit,
-    pointer: &str,
-    checks: &mut Checks,
-) -> GroupLimit {
-    let group = Some(&limit.group);
-    let is_in_group = |bond: &Bond| bond.issuer.as_ref() == group || bond.rating.as_ref() == group;
-    let is_member: Vec<bool> = request.bonds.iter().map(is_in_group).collect();
-
-    if !is_member.contains(&true) {
-        let complaint =
-            format!("is \"{}\", which is no bond's `issuer` or `rating`", shortened(&limit.group.0));
-        checks.refuse(pointer, ErrorCode::UnknownValue, complaint);
-    }
-    if request.exact_labels != Some(true) {
-        let other_bonds = request.bonds.iter().filter(|bond| !is_in_group(bond));
-        check_one_spelling(&limit.group.0, other_bonds, pointer, checks);
-    }
-    GroupLimit { is_member, max_share: limit.max_share }
-}
-
-/// Refuses a limit on "Acme Corp" that would miss the bonds of "Acme Corp.". Ratings are not checked in this
-/// way, because A+ and A- differ only in their signs and are truly different.
-fn check_one_spelling<'a>(
-    group: &str,
-    other_bonds: impl Iterator<Item = &'a Bond>,
-    pointer: &str,
-    checks: &mut Checks,
-) {
-    let key = Heading::key_of(group);
-    let mut other_issuers = other_bonds.filter_map(|bond| bond.issuer.as_ref());
-    if let Some(issuer) = other_issuers.find(|issuer| Heading::key_of(&issuer.0) == key) {
-        let complaint = format!(
-            "is \"{}\", and would miss the issuer \"{}\"; spell them alike, or set `exact_labels` if they \
-             are two",
-            shortened(group),
-            shortened(&issuer.0)
-        );
-        checks.refuse(pointer, ErrorCode::Conflict, complaint);
-    }
 }

@@ -1,17 +1,16 @@
 //! Checks the interest rates, and the shocks to them that the portfolio must withstand.
 
+use halley_actuarial::rates::shocks::Direction;
 use halley_actuarial::rates::term_structure::{Shock, TermStructure};
 use halley_method::vocabulary::check_one_of;
 use halley_method::{Checks, ErrorCode};
 
-use super::super::market::Scenario;
-use super::super::{CurveShock, ImmunizationRequest, Objective};
+use super::super::market::{Scenario, Security};
+use super::super::{CurveShock, ImmunizationRequest, NamedShock, Objective};
+use crate::key_rates::check_tenors;
 
 /// A shift of more than this, of either sign, is taken to be in the wrong unit.
 const MAX_SHIFT: f64 = 0.2;
-
-/// The longest tenor, in years.
-const MAX_TENOR: f64 = 200.0;
 
 /// The request's curve or short-rate model. A curve must reach the `longest_term`, which is in years.
 pub fn term_structure(
@@ -29,10 +28,12 @@ pub fn term_structure(
     Some(request.rate_model?.term_structure("/rate_model", checks))
 }
 
-/// The base scenario, followed by the level shocks and then the curve shocks.
+/// The base scenario, the level shocks, the curve shocks, the named ones and the one to spreads, in that
+/// order.
 pub fn scenarios(
     request: &ImmunizationRequest,
     structure: &TermStructure,
+    bonds: &[Security],
     horizon: f64,
     checks: &mut Checks,
 ) -> Vec<Scenario> {
@@ -43,20 +44,39 @@ pub fn scenarios(
     let wanted = "small enough to leave the CIR rate at zero or more";
     checks.check_each("/shocks", request.shocks.iter().copied(), is_allowed, wanted);
 
-    let has_no_shock = request.shocks.is_empty() && request.curve_shocks.is_empty();
-    if has_no_shock && request.objective != Objective::Dedication {
-        let complaint = "is empty, so nothing is guarded against; give a shock here or in `curve_shocks`";
-        checks.refuse("/shocks", ErrorCode::TooShort, complaint);
-    }
-
-    let mut scenarios = vec![Scenario { name: "base".to_owned(), shock: Shock::Level(0.0) }];
+    let mut scenarios = vec![Scenario::of_rates("base", Shock::Level(0.0))];
     for &shift in &request.shocks {
-        scenarios.push(Scenario { name: format!("level {shift:+}"), shock: Shock::Level(shift) });
+        scenarios.push(Scenario::of_rates(format!("level {shift:+}"), Shock::Level(shift)));
     }
     for (index, shock) in request.curve_shocks.iter().enumerate() {
         scenarios.push(curve_scenario(shock, index, checks));
     }
+    scenarios.extend(named_scenarios(request, checks));
+    if bonds.iter().any(|bond| bond.spread_rise > 0.0) {
+        scenarios.push(Scenario { widens_spreads: true, ..Scenario::of_rates("spreads", Shock::Level(0.0)) });
+    }
+
+    if scenarios.len() == 1 && request.real_world.is_none() && request.objective != Objective::Dedication {
+        let complaint = "is empty, so nothing is guarded against; give a shock here or in `curve_shocks`";
+        checks.refuse("/shocks", ErrorCode::TooShort, complaint);
+    }
     scenarios
+}
+
+fn named_scenarios(request: &ImmunizationRequest, checks: &mut Checks) -> Vec<Scenario> {
+    let (Some(named), Some(stresses)) = (&request.named_shocks, &request.interest_stresses) else {
+        return Vec::new();
+    };
+    checks.check_distinct("/named_shocks", named);
+    let sizes = stresses.shocks("/interest_stresses", checks);
+    let scenario_of = |shock: &NamedShock| {
+        let (name, direction) = match shock {
+            NamedShock::SolvencyIiUp => ("solvency_ii_up", Direction::Up),
+            NamedShock::SolvencyIiDown => ("solvency_ii_down", Direction::Down),
+        };
+        Scenario::of_rates(name, Shock::Relative(sizes.clone(), direction))
+    };
+    named.iter().map(scenario_of).collect()
 }
 
 fn curve_scenario(shock: &CurveShock, index: usize, checks: &mut Checks) -> Scenario {
@@ -75,22 +95,10 @@ fn curve_scenario(shock: &CurveShock, index: usize, checks: &mut Checks) -> Scen
         None => format!("curve shock {}", index + 1),
     };
     let points = tenors.iter().copied().zip(shifts.iter().copied()).collect();
-    Scenario { name, shock: Shock::Shaped(points) }
+    Scenario::of_rates(name, Shock::Shaped(points))
 }
 
 fn check_shifts(shifts: &[f64], pointer: &str, checks: &mut Checks) {
     let wanted = format!("from -{MAX_SHIFT} to {MAX_SHIFT} (write 100 basis points as 0.01)");
     checks.check_each_rate(pointer, shifts.iter().copied(), |shift| shift.abs() <= MAX_SHIFT, &wanted);
-}
-
-/// Checks that the tenors are in range and in rising order.
-pub fn check_tenors(tenors: &[f64], pointer: &str, checks: &mut Checks) {
-    let is_tenor = |tenor: f64| (0.0..=MAX_TENOR).contains(&tenor);
-    checks.check_each(pointer, tenors.iter().copied(), is_tenor, &format!("from 0 to {MAX_TENOR}"));
-
-    if let Some(index) = (1..tenors.len()).find(|&index| tenors[index] <= tenors[index - 1]) {
-        let complaint =
-            format!("is {}; tenors must rise, and the one before is {}", tenors[index], tenors[index - 1]);
-        checks.refuse(&format!("{pointer}/{index}"), ErrorCode::Conflict, complaint);
-    }
 }

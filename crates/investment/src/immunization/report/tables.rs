@@ -10,8 +10,8 @@ use super::super::{BondStrategy, CostLevel, ImmunizationResult};
 
 pub const COLUMNS: Columns = Columns {
     keys: &["cost_level", "time", "date", "bond", "scenario", "tenor", "shock"],
-    percents: &["cost_level", "shock", "spread", "cost_rate"],
-    keywords: &["status"],
+    percents: &["cost_level", "shock", "spread", "cost_rate", "expected_loss", "spread_rise", "shift"],
+    keywords: &["status", "obstacle_limit"],
     plain: &[],
     mixed: &[],
 };
@@ -32,7 +32,7 @@ pub fn tables(result: &ImmunizationResult) -> Vec<Exhibit> {
     let sweep_steps =
         Table::gathered("cost_sweep_steps", &result.cost_sweep, |level| (key(level), &level.steps));
 
-    vec![
+    let mut exhibits = vec![
         Exhibit::new("Outcome", Table::new("outcome", [&result.outcome])).workbook_only(),
         Exhibit::new("Today's trades", trades),
         Exhibit::new("The portfolio at each date", steps),
@@ -46,7 +46,15 @@ pub fn tables(result: &ImmunizationResult) -> Vec<Exhibit> {
         Exhibit::new("Your portfolios", Table::new("portfolios", &result.portfolios)),
         Exhibit::new("Outcome by dealing cost", Table::new("cost_sweep", sweep_outcomes)),
         Exhibit::new("The portfolio by dealing cost and date", sweep_steps).workbook_only(),
-    ]
+    ];
+    if !result.drawn_shocks.is_empty() {
+        let points = result.drawn_shocks.iter().flat_map(|shock| {
+            let row = |(tenor, shift)| json!({"scenario": shock.name, "tenor": tenor, "shift": shift});
+            shock.tenors.iter().zip(&shock.shifts).map(row)
+        });
+        exhibits.push(Exhibit::new("Shocks drawn from the model", Table::new("drawn_shocks", points)));
+    }
+    exhibits
 }
 
 /// A table of one of the strategy's lists. It is empty if the program is infeasible.

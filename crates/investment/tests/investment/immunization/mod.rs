@@ -1,6 +1,7 @@
 //! The `immunization` method, through the library.
 
 mod cases;
+mod desk;
 mod files;
 mod properties;
 mod refusals;

@@ -88,10 +88,12 @@ fn too_large_a_program_is_refused_with_the_limit() {
         json!({"coupon_rate": 0.05, "frequency": 12, "maturity": maturity})
     };
     let bonds: Value = (1..=200).map(monthly_bond).collect();
-    let request = example("headline", json!({"bonds": bonds, "horizon": 20}));
+    let shocks: Vec<f64> =
+        (1..=20).flat_map(|step| [-1e-3, 1e-3].map(|unit| unit * f64::from(step))).collect();
+    let request = example("headline", json!({"bonds": bonds, "horizon": 20, "shocks": shocks}));
 
     let fault = assert_fault::<Immunization>(&request, &[], "/rebalancing_times", TooLong);
-    assert!(fault.message.contains("limit is 50000"), "{}", fault.message);
+    assert!(fault.message.contains("limits are 2000000 and 8000"), "{}", fault.message);
 }
 
 #[test]

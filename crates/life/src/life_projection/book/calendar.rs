@@ -158,12 +158,7 @@ impl Calendar {
             issue_day.map_or(self.first_month.unwrap_or_default() + i64::from(issue), Day::month);
         let is_before_birthday = issue_day.map_or(1, Day::day_of_month) < birth.day_of_month();
         let months = (issue_month - birth.month()) as i32 - i32::from(is_before_birthday);
-        Ok(match self.age_basis {
-            _ if months < 0 => -1,
-            AgeBasis::LastBirthday => months / 12,
-            AgeBasis::NearestBirthday => (months + 6) / 12,
-            AgeBasis::NextBirthday => months / 12 + 1,
-        })
+        Ok(self.age_basis.age_after(months))
     }
 }
 

@@ -77,7 +77,9 @@ impl CapitalPlan {
         Some(Self {
             projected: projected(life, settings.stresses_commission),
             mass_lapse: Arc::new(mass_lapse),
-            shocks: shocks(&settings.interest_stresses, pointer, checks),
+            shocks: settings
+                .interest_stresses
+                .shocks(&format!("{pointer}/capital/interest_stresses"), checks),
             correlation: correlation(
                 life.correlations.as_deref().unwrap_or_default(),
                 &life_pointer,
@@ -147,16 +149,4 @@ fn correlation(pairs: &[RiskCorrelation], life_pointer: &str, checks: &mut Check
     checks.passed().ok()?;
     let complaint = "cannot all hold together, since some mix of the risks would have a variance below zero";
     Correlation::of_matrix(&matrix).map_err(|_| checks.refuse(&pointer, ErrorCode::Conflict, complaint)).ok()
-}
-
-fn shocks(stresses: &InterestStresses, pointer: &str, checks: &mut Checks) -> RelativeShocks {
-    let mut sizes = stresses.sizes.clone().unwrap_or_default();
-    let tenors: Vec<f64> = sizes.iter().map(|size| size.tenor).collect();
-    checks.check_distinct(&format!("{pointer}/capital/interest_stresses/sizes"), &tenors);
-    sizes.sort_by(|first, second| first.tenor.total_cmp(&second.tenor));
-    RelativeShocks {
-        up: sizes.iter().map(|size| (size.tenor, size.up)).collect(),
-        down: sizes.iter().map(|size| (size.tenor, size.down)).collect(),
-        least_rise: stresses.least_rise.unwrap_or_default(),
-    }
 }

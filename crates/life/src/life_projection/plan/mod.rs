@@ -9,10 +9,10 @@ mod stress_sizes;
 pub use capital::{CapitalPlan, LIFE_STRESSES, StressAmounts};
 pub use cost::{Size, estimate};
 pub use guarantees::{GuaranteePlan, ScenarioSource};
-use halley_input::{LABEL_PREFIX, suggestion};
-use halley_method::vocabulary::{Curve, Date, Label};
+use halley_method::book::align_valuation_years;
+use halley_method::vocabulary::{Curve, Date, Label, Mortality};
 use halley_method::{Checks, ErrorCode, Records, WarningCode};
-use halley_table::{ColumnKind, Day, shortened};
+use halley_table::{ColumnKind, Day};
 pub use movement::MovementPlan;
 
 use super::basis::Basis;
@@ -115,58 +115,30 @@ fn calendar(request: &mut LifeProjectionRequest, pointer: &str, checks: &mut Che
     };
 
     let year_of_date = valuation_day.map(|day| (day.month() / 12) as i32);
-    for mortality in request.mortalities_mut() {
-        let changes_by_year = mortality.improvement.is_some()
-            || mortality.table.iter().flatten().any(|rate| rate.year.is_some());
-        match mortality.valuation_year {
-            None if changes_by_year => mortality.valuation_year = year_of_date.or(Some(first_year)),
-            Some(year) if changes_by_year && year != first_year && Some(year) != year_of_date => {
-                let complaint =
-                    format!("must agree with every mortality's `valuation_year`, of which one is {year}");
-                checks.refuse(&date_pointer, ErrorCode::Conflict, complaint);
-            }
-            _ => {}
-        }
-    }
+    align_valuation_years(request.mortalities_mut(), year_of_date, first_year, &date_pointer, checks);
     Some(calendar)
 }
 
+impl LifeProjectionRequest {
+    fn mortalities_mut(&mut self) -> impl Iterator<Item = &mut Mortality> {
+        self.mortality.iter_mut().chain(self.mortality_bases.iter_mut().flat_map(|bases| bases.values_mut()))
+    }
+}
+
+/// The default is the column `product`, or else `type`.
 pub fn group_columns(
     given: Option<&[Label]>,
     book: &Records,
     pointer: &str,
     checks: &mut Checks,
 ) -> Vec<String> {
-    let Some(given) = given else {
-        return ["product", "type"]
-            .into_iter()
-            .filter(|name| book.column(name).is_some())
-            .take(1)
-            .map(str::to_owned)
-            .collect();
-    };
-    let mut columns = Vec::new();
-    for (index, Label(name)) in given.iter().enumerate() {
-        let pointer = format!("{pointer}/group_by/{index}");
-        match book.column_named(name) {
-            Some(column) if columns.contains(&column.name) => {
-                checks.refuse(&pointer, ErrorCode::Duplicate, "repeats an earlier column; give each once");
-            }
-            Some(column) => columns.push(column.name.clone()),
-            None => {
-                let help = suggestion(name, book.column_names());
-                let complaint =
-                    format!("is \"{}\", which is no column of `policies`; {help}", shortened(name));
-                checks.refuse(&pointer, ErrorCode::UnknownValue, complaint);
-            }
+    match given {
+        Some(given) => halley_method::book::group_columns(given, book, "policies", pointer, checks),
+        None => {
+            let usual = ["product", "type"].into_iter().find(|name| book.column(name).is_some());
+            usual.map(str::to_owned).into_iter().collect()
         }
     }
-    columns
-}
-
-/// The name by which the user knows a column of the book.
-pub fn heading_of(column: &str) -> &str {
-    column.strip_prefix(LABEL_PREFIX).unwrap_or(column)
 }
 
 fn returns_in_order(rows: &[FundReturn], checks: &mut Checks) -> Vec<f64> {

@@ -17,6 +17,7 @@ pub use accounts::{AccountBatches, AccountOutcome};
 use halley_actuarial::rates::curve::ZeroCurve;
 use halley_actuarial::rates::shocks::Direction;
 use halley_input::Spellings;
+use halley_method::book::group_label;
 use halley_method::{Cancelled, Checks, Context, Cost, ErrorCode, Failure, FieldError};
 use indexmap::IndexMap;
 
@@ -25,7 +26,6 @@ use super::book::{Block, Book, Pass};
 use super::engine::{Contract, Market, Policy};
 pub use super::engine::{Lanes, Levels, PathMonth};
 use super::plan::{self, CapitalPlan, Size};
-use super::valuation::group_label;
 use super::{Business, LifeCapital, LifeCapitalSettings, LifeProjectionRequest, PolicyType, capital};
 
 /// Each product is valued in every scenario of the market.

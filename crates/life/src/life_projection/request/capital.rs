@@ -1,6 +1,7 @@
 //! The field `capital`.
 
 use halley_method::vocabulary::{AssumptionRow, Date};
+pub use halley_method::vocabulary::{InterestStressSize, InterestStresses};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -113,51 +114,6 @@ pub enum LifeRisk {
     Expense,
     Lapse,
     Catastrophe,
-}
-
-/// The sizes of the interest-rate stresses. Any that you leave out is taken from those that come with Halley.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-#[non_exhaustive]
-pub struct InterestStresses {
-    /// The name of these sizes, which the result repeats.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(max_length = 200)]
-    pub name: Option<String>,
-    /// Where the sizes come from.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(max_length = 1000)]
-    pub source: Option<String>,
-    /// The date as at which they held.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub date: Option<Date>,
-    /// The shares by which spot rates rise and fall. They are linear between the tenors, and level beyond
-    /// them. A rate below zero does not fall.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(min_items = 1, max_items = 500)]
-    pub sizes: Option<Vec<InterestStressSize>>,
-    /// The least by which a spot rate rises.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 0, maximum = 0.2)]
-    #[schema(extensions(("x-unit" = json!("rate_per_year"))))]
-    pub least_rise: Option<f64>,
-}
-
-/// The stresses of the spot rate at one tenor.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
-#[non_exhaustive]
-pub struct InterestStressSize {
-    /// The tenor of the rate.
-    #[schema(minimum = 0, maximum = 200)]
-    #[schema(extensions(("x-unit" = json!("years"))))]
-    pub tenor: f64,
-    /// The rise, as a share of the rate.
-    #[schema(minimum = 0, maximum = 5)]
-    #[schema(extensions(("x-unit" = json!("fraction"))))]
-    pub up: f64,
-    /// The fall, as a share of the rate.
-    #[schema(minimum = 0, maximum = 1)]
-    #[schema(extensions(("x-unit" = json!("fraction"))))]
-    pub down: f64,
 }
 
 /// The capital at the start of each year is charged for at the year's end. Take the three figures from the

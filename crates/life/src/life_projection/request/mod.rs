@@ -12,6 +12,7 @@ pub use assumptions::*;
 pub use capital::*;
 pub use guarantees::*;
 use halley_method::Records;
+pub use halley_method::vocabulary::AgeBasis;
 use halley_method::vocabulary::{Curve, Date, Label, Mortality, Timing};
 pub use policy::*;
 pub use previous::*;
@@ -86,17 +87,6 @@ pub struct LifeProjectionRequest {
     /// An earlier projection, from which the change in the best estimate is explained.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub previous: Option<PreviousProjection>,
-}
-
-/// The age at the `last_birthday`, the `nearest_birthday` or the `next_birthday`. Choose the one that your
-/// mortality table uses.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum AgeBasis {
-    LastBirthday,
-    NearestBirthday,
-    NextBirthday,
 }
 
 /// With `continue`, the account goes below zero and the policy stays in force. With `lapse`, the charges take

@@ -1,7 +1,7 @@
 //! The capital for the policies in force.
 
 use halley_method::LargeResult;
-use halley_method::vocabulary::Date;
+pub use halley_method::vocabulary::SizesUsed;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -54,18 +54,6 @@ pub enum LifeStress {
     LapseDown,
     Catastrophe,
     MassLapse,
-}
-
-/// The name and the origin of a set of stresses.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-#[non_exhaustive]
-pub struct SizesUsed {
-    /// Its name.
-    pub name: String,
-    /// Where it comes from.
-    pub source: Option<String>,
-    /// The date as at which it held.
-    pub date: Option<Date>,
 }
 
 /// The cost-of-capital risk margin, on the life capital alone.

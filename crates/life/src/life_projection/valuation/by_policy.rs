@@ -1,12 +1,13 @@
 //! The large table that has each row's present values. It leaves out the payments that the book cannot have.
 
 use halley_method::StorageError;
+use halley_method::book::heading_of;
 use halley_table::{ColumnKind, Datum, TableBuilder};
 
 use crate::life_projection::PolicyType;
 use crate::life_projection::book::Block;
 use crate::life_projection::engine::{Flow, FlowValues, Policy, Rate};
-use crate::life_projection::plan::{Plan, heading_of};
+use crate::life_projection::plan::Plan;
 
 /// Every table by policy starts with these columns. `row` is the policy's place in `policies`, from 1.
 const FIRST_COLUMNS: [(&str, ColumnKind); 3] =

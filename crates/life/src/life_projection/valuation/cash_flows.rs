@@ -34,13 +34,3 @@ pub fn cash_flows(
     flows.retain(|flow| flow.amount != 0.0);
     flows
 }
-
-/// Each year's sum falls at the mean time of its payments, in which each counts by its size, in or out.
-pub fn yearly(flows: &[CashFlow]) -> Vec<CashFlow> {
-    let sum_of_year = |year: &[CashFlow]| {
-        let size: f64 = year.iter().map(|flow| flow.amount.abs()).sum();
-        let time = year.iter().map(|flow| flow.time * (flow.amount.abs() / size)).sum();
-        CashFlow::new(time, year.iter().map(|flow| flow.amount).sum())
-    };
-    flows.chunk_by(|first, second| first.time.floor() == second.time.floor()).map(sum_of_year).collect()
-}

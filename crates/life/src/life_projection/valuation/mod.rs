@@ -3,21 +3,17 @@
 mod amounts;
 mod by_policy;
 mod cash_flows;
-mod groups;
-mod ids;
 mod trace;
 
 pub use by_policy::id_and_count_columns;
-pub use cash_flows::{cash_flows, yearly};
+pub use cash_flows::cash_flows;
+use halley_method::book::{Group, Groups, Ids};
 use halley_method::{Checks, Context, ErrorCode, Failure, FieldError, LargeResult, Refusal, WarningCode};
 use halley_table::shortened;
 pub use trace::traces;
 
 pub use self::amounts::Totals;
 use self::by_policy::PolicyTable;
-use self::groups::Groups;
-pub use self::groups::group_label;
-use self::ids::Ids;
 use super::book::{Block, Pass};
 use super::engine::{FlowValues, Market, MonthTotals, Policy, Recorder, add_months};
 use super::plan::Plan;
@@ -61,7 +57,7 @@ pub fn value(
     let mut totals = ByBusiness::<Totals>::default();
     let mut months = ByBusiness::<Vec<MonthTotals>>::default();
     let mut accounts = Accounts::default();
-    let mut groups = Groups::new(&plan.group_columns);
+    let mut groups = Groups::<ByBusiness<Totals>>::new(&plan.group_columns);
     let mut table = PolicyTable::new(plan);
     let mut ids = Ids::default();
 
@@ -73,10 +69,14 @@ pub fn value(
         for (policy, outcome) in block.policies.iter().zip(&outcomes) {
             check_is_finite(block, policy, &outcome.values)?;
             totals[usize::from(policy.contract.is_new())].add(&policy.contract, &outcome.values);
-            groups.add(block.chunk, policy, &outcome.values)?;
+            if let Some(of_group) = groups.totals_of(block.chunk, policy.row)? {
+                of_group[usize::from(policy.contract.is_new())].add(&policy.contract, &outcome.values);
+            }
             accounts.add(block, policy, outcome);
         }
-        ids.add(block);
+        if let Some(labels) = block.chunk.labels("id") {
+            ids.add(block.policies.iter().map(|policy| labels.get(policy.row)));
+        }
         table.add(block, outcomes.iter().map(|outcome| &outcome.values))?;
         for (months, more) in months.iter_mut().zip(&block_months) {
             add_months(months, more);
@@ -84,10 +84,28 @@ pub fn value(
         Ok(())
     })?;
 
-    ids.warn_of_repeats(&plan.book.records, context, checks)?;
+    ids.warn_of_repeats(&plan.book.records, "policies", context, checks)?;
     accounts.warn(checks);
     let by_policy = context.keep_table(table_name, table.builder)?;
-    Ok(Valuation { totals, months, groups: groups.finish(checks), by_policy, accounts })
+    Ok(Valuation {
+        totals,
+        months,
+        groups: group_values(groups.finish("/policies", checks)),
+        by_policy,
+        accounts,
+    })
+}
+
+fn group_values(groups: Vec<Group<ByBusiness<Totals>>>) -> Vec<GroupValue> {
+    let mut values = Vec::new();
+    for Group { keys, totals } in groups {
+        for (is_new_business, totals) in [false, true].into_iter().zip(totals) {
+            if totals.rows > 0 {
+                values.push(GroupValue { keys: keys.clone(), is_new_business, value: totals.reported() });
+            }
+        }
+    }
+    values
 }
 
 #[derive(Clone, Copy)]

@@ -1,9 +1,9 @@
 //! The model points of one product's accounts, and the units of the fund that back them.
 //!
 //! The points are projected month by month by the engine of `life-projection`. Their value at the horizon is
-//! the mean of all their payments from today on, given the market then and the fund's route to it. What the accounts earn above the
-//! risk-free rate after the horizon has a mean of zero, and is taken off each path to remove most of its
-//! noise.
+//! the mean of all their payments from today on, given the market then and the fund's route to it. What the
+//! accounts earn above the risk-free rate after the horizon has a mean of zero, and is taken off each path to
+//! remove most of its noise.
 //!
 //! The units are worth the accounts' balance today, which is held as cash, plus that excess up to the
 //! horizon.

@@ -125,7 +125,8 @@ pub trait Behaviour {
     /// A positive factor of its value that is known exactly in `state`, and so is kept out of the polynomial.
     fn proxy_factor(&self, state: &MarketState) -> f64;
 
-    /// A part of its value that is known exactly in each of the `states`, and so is kept out of the polynomial.
+    /// A part of its value that is known exactly in each of the `states`, and so is kept out of the
+    /// polynomial.
     fn proxy_offsets(&self, date: &PricingDate, states: [&MarketState; LANES]) -> [f64; LANES];
 
     // Its cost, which decides whether a job is admitted and which engine `auto` chooses.

@@ -12,7 +12,7 @@ mod schedule;
 mod world;
 
 pub use fund::{FundCalendar, FundDraws, MONTHS_PER_YEAR, PricedFund, run_off_paths};
-pub use generated::{GeneratedWorld, GeneratedYield};
+pub use generated::GeneratedWorld;
 pub use levels::{LevelLaw, LevelScores};
 pub use pricing::{FundRoute, IndexBasis, MarketState, Pricing, PricingDate, REACHABLE_SCORE};
 pub use rate_paths::{LogDiscounts, RatePaths};

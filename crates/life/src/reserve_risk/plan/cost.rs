@@ -133,8 +133,7 @@ fn outer_usage(plan: &Plan, source: &ScenarioSource, years: usize) -> Usage {
         ScenarioSource::Generated(world) => {
             curve_numbers =
                 world.curve_years.iter().map(|&years| years as f64 + CURVE_OVERHEAD_NUMBERS).sum();
-            let steps = (years * world.steps_per_year) as f64;
-            steps * world.generator.step_nanoseconds() + CURVE_NUMBER_WORK * curve_numbers
+            years as f64 * world.model.year_nanoseconds() + CURVE_NUMBER_WORK * curve_numbers
         }
         ScenarioSource::Uploaded(_) => 0.0,
     };

@@ -80,7 +80,7 @@ impl ScenarioSource {
     pub fn has_own_curves(&self) -> bool {
         match self {
             Self::Model(_) => false,
-            Self::Generated(world) => !world.yields.is_empty(),
+            Self::Generated(world) => !world.model.yields.is_empty(),
             Self::Uploaded(scenarios) => scenarios.has_own_curves(),
         }
     }

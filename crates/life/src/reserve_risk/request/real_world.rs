@@ -1,8 +1,7 @@
 //! The ways in which a request can describe the real-world measure P.
 
-use halley_method::vocabulary::{
-    Compounding, Extrapolation, Innovations, Interpolation, Label, ScenarioModel,
-};
+use halley_method::vocabulary::{Compounding, Extrapolation, Interpolation};
+pub use halley_method::vocabulary::{GarchWorld, YieldSeries};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -75,48 +74,6 @@ pub struct RealWorldEquity {
     #[schema(exclusive_minimum = 0, maximum = 2)]
     #[schema(extensions(("x-unit" = json!("rate_per_year"))))]
     pub volatility: f64,
-}
-
-/// The paper's own model, for the `qpq` method. A few factors whose volatility changes over time (orthogonal
-/// GARCH) move a set of yields and an index to the horizon.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-#[non_exhaustive]
-pub struct GarchWorld {
-    /// Your own parameters, or the `factors` and `series` tables of an `economic-scenarios` job together with
-    /// its steps per year.
-    pub model: ScenarioModel,
-    /// The distribution of the random shocks to the factors.
-    #[schema(default = "normal")]
-    pub innovations: Innovations,
-    /// The series that make up the zero curve, in rising tenor. They are required unless no contract has rate
-    /// risk.
-    #[schema(max_items = 300, default = json!([]))]
-    pub yields: Vec<YieldSeries>,
-    /// The name of the series that is the price index. It is required for equity-indexed annuities and
-    /// accounts.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub index: Option<Label>,
-    /// How the yields compound.
-    #[schema(default = "annual")]
-    pub compounding: Compounding,
-    /// How each curve runs between tenors.
-    #[schema(default = "log_linear")]
-    pub interpolation: Interpolation,
-    /// How each curve runs beyond its last tenor.
-    #[schema(default = "none")]
-    pub extrapolation: Extrapolation,
-}
-
-/// A series of the model that is a zero rate.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-#[non_exhaustive]
-pub struct YieldSeries {
-    /// The name of the series in the model.
-    pub series: Label,
-    /// The years to maturity of that zero rate.
-    #[schema(minimum = 0.001, maximum = 200)]
-    #[schema(extensions(("x-unit" = json!("years"))))]
-    pub tenor: f64,
 }
 
 /// Equally likely market states at the horizon, for the `qpq` method.

@@ -17,18 +17,13 @@ mod refusals;
 use std::collections::BTreeMap;
 
 use halley_life::life_projection::LifeProjection;
-use halley_method::{
-    ComputePool, Control, Failure, FieldError, Limits, Method, Prepared, Warning, WarningCode,
-};
-use halley_testkit::valuation::{Files, number};
+use halley_method::{FieldError, Limits, Warning, WarningCode};
+use halley_testkit::valuation::{self, Files, Row, Valued, number, rows_of};
 use halley_testkit::{assert_near, merged};
 use serde_json::{Value, json};
 
 /// The flat yearly rate of interest in [`request_for`].
 const INTEREST: f64 = 0.04;
-
-/// One row of a table by policy, as its cells are written.
-type Row = BTreeMap<String, String>;
 
 #[derive(Debug)]
 struct Projected {
@@ -60,36 +55,14 @@ impl Projected {
 }
 
 fn attempt(request: &Value, files: Files, threads: usize) -> Result<Projected, Vec<FieldError>> {
-    let prepared = Prepared::<LifeProjection>::with_files(request, files, &Limits::DEFAULT)
-        .map_err(|refusal| refusal.errors)?;
-    let pool = ComputePool::new(threads.try_into().unwrap()).unwrap();
-    let outcome = match prepared.run(&pool, &Control::default()) {
-        Ok(outcome) => outcome,
-        Err(Failure::Refused(refusal)) => return Err(refusal.errors),
-        Err(other) => panic!("{other}"),
-    };
-    let report = LifeProjection::report(&prepared.request, &outcome.result);
-    assert!(report.tables().iter().all(|table| LifeProjection::INFO.tables.contains(&table.name.as_str())));
-
-    let mut tables = BTreeMap::new();
-    for &name in LifeProjection::INFO.tables {
-        if let Some(pieces) = outcome.large_table_as_csv(name) {
-            tables.insert(name, rows_of(&pieces.flat_map(Result::unwrap).collect::<Vec<u8>>()));
-        }
-    }
-    Ok(Projected { result: json!(outcome.result), tables, warnings: outcome.warnings })
+    let Valued { result, warnings, tables } =
+        valuation::attempt::<LifeProjection>(request, files, threads, &Limits::DEFAULT)?;
+    Ok(Projected { result, tables, warnings })
 }
 
 #[track_caller]
 fn project(request: &Value) -> Projected {
     attempt(request, &[], 2).unwrap()
-}
-
-/// Reads a CSV file in which no cell is quoted.
-fn rows_of(file: &[u8]) -> Vec<Row> {
-    let mut lines = str::from_utf8(file).unwrap().lines().map(|line| line.split(',').map(str::to_owned));
-    let headings: Vec<String> = lines.next().unwrap().collect();
-    lines.map(|cells| headings.iter().cloned().zip(cells).collect()).collect()
 }
 
 /// A request for one policy, on Makeham's law and [`INTEREST`], with `changes` merged in. Unless the policy

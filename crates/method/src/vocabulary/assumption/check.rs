@@ -52,7 +52,7 @@ impl Source {
     fn named(name: &str) -> Self {
         match Heading::key_of(name).as_str() {
             "policyyear" => Self::PolicyYear,
-            "completedyears" => Self::CompletedYears,
+            "completedyears" | "service" | "yearsofservice" => Self::CompletedYears,
             "age" => Self::Age,
             "entryage" => Self::EntryAge,
             "term" => Self::Term,
@@ -152,6 +152,11 @@ impl CheckedAssumption {
             Source::Column(name) => Some(book.column_named(name)?.name.as_str()),
             _ => None,
         })
+    }
+
+    /// Whether a row's value can differ from one year to the next.
+    pub fn changes_yearly(&self) -> bool {
+        self.sources.iter().any(Source::changes_yearly)
     }
 
     pub fn row_count(&self) -> usize {

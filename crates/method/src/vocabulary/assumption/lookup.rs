@@ -85,7 +85,7 @@ impl<'a> AssumptionLookup<'a> {
         let counts_years = |source| matches!(source, &Source::PolicyYear | &Source::CompletedYears);
         Self {
             assumption,
-            changes_yearly: assumption.sources.iter().any(Source::changes_yearly),
+            changes_yearly: assumption.changes_yearly(),
             columns: Vec::new(),
             places: vec![TextMap::default(); assumption.sources.len()],
             known: HashMap::default(),

@@ -6,12 +6,13 @@
 //! tables, and `policies` has the columns that the methods' own tables share. `docs/columns.md` explains the
 //! rules to a user.
 
+mod bonds;
 mod policies;
 mod tables;
 
 use halley_input::rules::{Assumption, Kinds};
 pub use policies::{count, mortality_basis, policy_id};
-pub use tables::{ORIGIN_HEADINGS, bond_terms, rules, triangle_of};
+pub use tables::{ORIGIN_HEADINGS, rules, triangle_of};
 
 /// Words in the heading of a column that says whether a row is still in force.
 pub const STATUS_HEADINGS: &[&str] = &["status", "in force", "inforce", "active", "standing"];
@@ -194,40 +195,6 @@ pub const CASH_FLOW_ASSUMPTIONS: [Assumption; 5] = [
     Assumption::OneDate,
     Assumption::Outgo("amount"),
 ];
-
-/// Every bond is taken to pay fixed amounts on fixed dates, with no option to repay it early.
-pub const FIXED_PAYMENTS: Kinds = Kinds {
-    assumed: "a bond with fixed payments",
-    headings: &["type", "kind", "structure", "feature", "status"],
-    other_headings: NOT_OF_THE_ROW,
-    agreeing: &["fixed", "bullet", "zero coupon", "bill"],
-    contradicting: &[
-        "floating",
-        "floater",
-        "frn",
-        "variable",
-        "index linked",
-        "inflation linked",
-        "linker",
-        "tips",
-        "callable",
-        "putable",
-        "puttable",
-        "convertible",
-        "perpetual",
-        "sinking fund",
-        "sinkable",
-        "dirty",
-        "amortising",
-        "amortizing",
-        "step up",
-        "matured",
-        "called",
-        "defaulted",
-    ],
-    endings: &["callable", "putable", "floating", "convertible", "call", "next call", "matured", "defaulted"],
-    ..Kinds::NONE
-};
 
 /// Every rate in `zero_rates` is taken to be a zero rate. Par yields and forward rates look much the same,
 /// but give other discount factors.

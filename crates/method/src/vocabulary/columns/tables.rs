@@ -1,21 +1,16 @@
 //! How files fill the tables of the shared vocabulary.
 //!
 //! Each function gives the rules for one type of row: the other headings that its fields may have, their
-//! units, any special layout that a file may use, and what is assumed of every row. [`ColumnRule`] explains
+//! units, any special layout that a file may use, and what is assumed of every row. `ColumnRule` explains
 //! each kind of rule.
 
-use halley_input::rules::{Assumption, ColumnRule, Layout, TableRules, Unit, column};
+use halley_input::rules::{Assumption, Layout, TableRules, Unit, column};
 
-use super::{CASH_FLOW_ASSUMPTIONS, FIXED_PAYMENTS, OBSERVED, SPOT_RATES, YEARLY_DEATH_RATES};
+use super::{CASH_FLOW_ASSUMPTIONS, OBSERVED, SPOT_RATES, YEARLY_DEATH_RATES, bonds};
 use crate::vocabulary::{
-    AssumptionRow, DatedCashFlow, ForceDeviation, ImprovementRate, MortalityRate, QuotedBond, SeriesValue,
-    TriangleCell, YearlyReturn, ZeroRate,
+    AssumptionRow, DatedCashFlow, ForceDeviation, ImprovementRate, InterestStressSize, MortalityRate,
+    SeriesValue, TriangleCell, YearlyReturn, YieldSeries, ZeroRate,
 };
-
-/// A clean price per 100 of face value is rarely below this, so an unread column of lower values is not one.
-const LOWEST_USUAL_PRICE: f64 = 20.0;
-/// A clean price per 100 of face value is rarely above this.
-const HIGHEST_USUAL_PRICE: f64 = 300.0;
 
 /// The rules of every shared table. Each method gets them all, and keeps those of the types that it uses.
 pub fn rules() -> Vec<TableRules> {
@@ -24,7 +19,11 @@ pub fn rules() -> Vec<TableRules> {
         death_rates(),
         improvement_rates(),
         zero_rates(),
-        quoted_bonds(),
+        bonds::quoted_bonds(),
+        bonds::held_bonds(),
+        TableRules::of::<YieldSeries>().with(column("tenor").unit(Unit::Years)),
+        TableRules::of::<InterestStressSize>()
+            .with(column("tenor").also(&["maturity", "years"]).unit(Unit::Years)),
         dated_cash_flows(),
         triangle(),
         history(),
@@ -78,22 +77,6 @@ fn zero_rates() -> TableRules {
                 spellings: &["annual", "annually", "yearly", "a", "1"],
             },
         ])
-}
-
-fn quoted_bonds() -> TableRules {
-    TableRules::of::<QuotedBond>()
-        .laid_out_as(Layout::QuotedBonds)
-        .with(column("id").also(&["bond", "isin", "cusip", "sedol", "security"]))
-        .with(column("coupon_rate").also(&["coupon", "cpn", "par yield", "swap rate"]))
-        .with_all(bond_terms())
-        .with(
-            column("price")
-                .also(&["clean price", "mid", "mid price", "last price", "px last"])
-                .unit(Unit::BondPrice)
-                .or_else(&["market price", "closing price"])
-                .harmless(),
-        )
-        .assuming(&[Assumption::OfKind(&FIXED_PAYMENTS)])
 }
 
 fn dated_cash_flows() -> TableRules {
@@ -245,28 +228,4 @@ fn force_deviations() -> TableRules {
         )
         .with(column("deviation").also(&["residual", "error", "value"]))
         .assuming(&[Assumption::OneScenario])
-}
-
-/// The rules for the columns that every table of bonds has: frequency, maturity, bid and ask.
-pub fn bond_terms() -> [ColumnRule; 5] {
-    [
-        column("frequency")
-            .also(&["freq", "coupon frequency", "coupons per year"])
-            .unit(Unit::PaymentsPerYear)
-            .harmless(),
-        column("maturity").also(&["term", "years to maturity", "tenor"]).unit(Unit::Years).harmless(),
-        column("maturity_date").also(&["redemption date", "matures"]).harmless(),
-        column("bid")
-            .also(&["bid price"])
-            .unit(Unit::BondPrice)
-            .plausibly(LOWEST_USUAL_PRICE, HIGHEST_USUAL_PRICE)
-            .hinted_by(&["sell"])
-            .but_not(&["size", "yield", "spread"]),
-        column("ask")
-            .also(&["ask price", "offer", "offer price"])
-            .unit(Unit::BondPrice)
-            .plausibly(LOWEST_USUAL_PRICE, HIGHEST_USUAL_PRICE)
-            .hinted_by(&["buy"])
-            .but_not(&["size", "yield", "spread"]),
-    ]
 }

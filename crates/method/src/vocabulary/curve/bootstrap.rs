@@ -48,7 +48,8 @@ fn rows_by_maturity(bonds: &[PricedBond], pointer: &str, checks: &mut Checks) ->
 
     for (&previous, &row) in rows.iter().zip(rows.iter().skip(1)) {
         if bonds[row].maturity() - bonds[previous].maturity() <= SAME_TIME {
-            let complaint = "matures with an earlier bond; give one bond for each maturity";
+            let complaint = "matures with an earlier bond; give one bond for each maturity, or fit a \
+                             smooth curve with `svensson`";
             checks.refuse(&format!("{pointer}/{row}"), ErrorCode::Duplicate, complaint);
             return None;
         }

@@ -6,8 +6,8 @@ use halley_actuarial::rates::curve::{Conventions, Extrapolation, Interpolation, 
 use halley_input::field_name;
 
 use super::bootstrap::bootstrap;
-use super::{Curve, ZeroRate};
-use crate::vocabulary::{Date, ValuationDate, check_one_of};
+use super::{Curve, Svensson, ZeroRate};
+use crate::vocabulary::{Date, Dealing, ValuationDate, check_one_of};
 use crate::{Checks, ErrorCode, WarningCode};
 
 /// A rate at a shorter tenor than this, in years, says nothing about any discount factor.
@@ -19,6 +19,8 @@ pub struct CheckedCurve {
     pub curve: ZeroCurve,
     /// The bonds that the curve was built from, in the order given. It is empty for a curve of rates.
     pub bonds: Vec<PricedBond>,
+    /// The quotes that a curve with `svensson` passes near. It is empty for any other curve.
+    pub fitted_quotes: Vec<PricedBond>,
 }
 
 impl Curve {
@@ -58,7 +60,10 @@ impl Curve {
             ("bonds", self.bonds.is_some()),
         ];
         check_one_of(pointer, &sources, checks)?;
-        let quoted = self.through_quotes(pointer, years, request_date, checks)?;
+        let quoted = match self.svensson {
+            Some(settings) => self.near_quotes(settings, pointer, request_date, checks)?,
+            None => self.through_quotes(pointer, years, request_date, checks)?,
+        };
 
         match self.smith_wilson {
             Some(settings) => {
@@ -67,7 +72,7 @@ impl Curve {
                 let instruments = quoted.instruments();
                 let curve =
                     settings.fit(instruments, self.conventions(), years, &settings_pointer, checks)?;
-                Some(CheckedCurve { curve, bonds: quoted.bonds })
+                Some(CheckedCurve::new(curve, quoted.bonds))
             }
             None => {
                 let last_tenor = quoted.curve.tenors().last()?;
@@ -81,6 +86,30 @@ impl Curve {
                 Some(quoted)
             }
         }
+    }
+
+    fn near_quotes(
+        &self,
+        settings: Svensson,
+        pointer: &str,
+        request_date: Option<Date>,
+        checks: &mut Checks,
+    ) -> Option<CheckedCurve> {
+        if self.flat_rate.is_some()
+            || self.smith_wilson.is_some()
+            || self.interpolation != Interpolation::LogLinear
+        {
+            let complaint = "fits `zero_rates` or `bonds`, and takes no `interpolation` or `smith_wilson`";
+            checks.refuse(&format!("{pointer}/svensson"), ErrorCode::Conflict, complaint);
+            return None;
+        }
+        let quotes = match self.bonds {
+            Some(_) => self.priced_bonds(pointer, request_date, checks)?,
+            None => self.through_quotes(pointer, 0.0, request_date, checks)?.instruments(),
+        };
+        let curve = settings.fit(&quotes, self.conventions(), &self.quotes_pointer(pointer), checks)?;
+        let bonds = if self.bonds.is_some() { quotes.clone() } else { Vec::new() };
+        Some(CheckedCurve { curve, bonds, fitted_quotes: quotes })
     }
 
     /// Builds the curve that passes through the flat rate, the zero rates or the bond prices.
@@ -98,18 +127,18 @@ impl Curve {
             checks.warn_if_high_rate(&format!("{pointer}/flat_rate"), rate);
             // A curve's first rate holds at all shorter tenors, so one point at the far end makes it flat.
             let curve = ZeroCurve::new(vec![ZeroQuote { tenor: years.max(1.0), rate }], conventions);
-            return Some(CheckedCurve { curve, bonds: Vec::new() });
+            return Some(CheckedCurve::new(curve, Vec::new()));
         }
         if let Some(rates) = &self.zero_rates {
             let may_start_at_zero = self.interpolation == Interpolation::Step && rates.len() > 1;
             let rates = sorted_from(rates, may_start_at_zero, &quotes_pointer, checks)?;
             let curve = ZeroCurve::new(zero_quotes(&rates), conventions);
-            return Some(CheckedCurve { curve, bonds: Vec::new() });
+            return Some(CheckedCurve::new(curve, Vec::new()));
         }
 
         let bonds = self.priced_bonds(pointer, request_date, checks)?;
         let curve = bootstrap(&bonds, conventions, &quotes_pointer, checks)?;
-        Some(CheckedCurve { curve, bonds })
+        Some(CheckedCurve::new(curve, bonds))
     }
 
     fn priced_bonds(
@@ -132,12 +161,13 @@ impl Curve {
         }
 
         let today = ValuationDate { date: self.valuation_date.or(request_date), pointer: &date_pointer };
+        let dealing = Dealing::new(today, self.settlement_date, self.holidays.as_deref(), pointer, checks);
         let bonds_pointer = self.quotes_pointer(pointer);
 
         // Every bond is checked before any failure is passed on, so that one answer lists all of the faults.
         let mut priced = Vec::new();
         for (index, bond) in self.bonds.as_deref().unwrap_or_default().iter().enumerate() {
-            priced.push(bond.priced(&bonds_pointer, index, today, checks));
+            priced.push(bond.priced(&bonds_pointer, index, &dealing, checks));
         }
         priced.into_iter().collect()
     }
@@ -167,6 +197,10 @@ impl Curve {
 }
 
 impl CheckedCurve {
+    fn new(curve: ZeroCurve, bonds: Vec<PricedBond>) -> Self {
+        Self { curve, bonds, fitted_quotes: Vec::new() }
+    }
+
     /// The quotes as priced bonds. A zero rate becomes a bond that pays 1 at its tenor, and whose price is
     /// the discount factor there.
     fn instruments(&self) -> Vec<PricedBond> {
@@ -245,6 +279,9 @@ pub fn check_last_tenor(
     checks: &mut Checks,
 ) -> Option<()> {
     if last_tenor < years {
+        // They are rounded apart, so that the gap always shows.
+        let last_tenor = (last_tenor * 1e3).floor() / 1e3;
+        let years = (years * 1e3).ceil() / 1e3;
         let shortfall = format!("ends at {last_tenor} years, and the valuation needs {years}");
         if extrapolation == Extrapolation::None {
             let complaint = format_args!("{shortfall}; add longer tenors or set `extrapolation`");

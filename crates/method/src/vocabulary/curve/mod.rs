@@ -1,11 +1,12 @@
 //! The field `curve`, which says what a payment at each future time is worth today.
 //!
 //! This file has the request's types. `check` turns them into discount factors, with the help of `bootstrap`
-//! for bond prices and `smith_wilson` for EIOPA's method.
+//! for bond prices, `svensson` for a smooth fit and `smith_wilson` for EIOPA's method.
 
 mod bootstrap;
 mod check;
 mod smith_wilson;
+mod svensson;
 
 use std::ops::Range;
 
@@ -13,6 +14,7 @@ pub use check::{CheckedCurve, check_has_no_steps, check_last_tenor};
 pub(super) use check::{sorted_by_tenor, zero_quotes};
 use halley_actuarial::rates::curve::{Compounding, Extrapolation, Interpolation};
 use serde::{Deserialize, Serialize};
+pub use svensson::yield_error;
 use utoipa::ToSchema;
 
 use super::{Date, QuotedBond};
@@ -35,15 +37,27 @@ pub struct Curve {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_items = 1, max_items = 5000)]
     pub zero_rates: Option<Vec<ZeroRate>>,
-    /// Bonds with their prices, in any order, and with only one bond for each maturity. The curve is built so
-    /// that it gives back the price of every bond.
+    /// Bonds with their prices, in any order. Unless `svensson` is given, the curve gives back the price of
+    /// every bond, and there must be only one for each maturity.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(min_items = 1, max_items = 500)]
+    #[schema(min_items = 1, max_items = 1000)]
     pub bonds: Option<Vec<QuotedBond>>,
     /// Today's date, which is needed if a bond has a `maturity_date`. The default is the request's own
     /// `valuation_date`, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub valuation_date: Option<Date>,
+    /// The date on which the bonds' prices are paid. Their payments are timed from it. The default is the
+    /// valuation date.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub settlement_date: Option<Date>,
+    /// The weekdays that do not count among a bond's `ex_dividend_days`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(max_items = 2000)]
+    pub holidays: Option<Vec<Date>>,
+    /// Fits a smooth curve near the `zero_rates` or the `bonds`, and not through them. Give `{}`. It suits a
+    /// real list of bonds, whose prices are noisy. It takes the place of `interpolation`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub svensson: Option<Svensson>,
     /// Fits `zero_rates` or `bonds` by the Smith-Wilson method, as the European insurance supervisor EIOPA
     /// does. It takes the place of `interpolation` and `extrapolation`, so leave those out.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -57,6 +71,17 @@ pub struct Curve {
     /// How the curve continues beyond its last tenor.
     #[schema(default = "none")]
     pub extrapolation: Extrapolation,
+}
+
+/// The settings of a Nelson-Siegel-Svensson curve, in which the zero rate is a level, a slope that fades with
+/// the tenor, and some humps.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Svensson {
+    /// The number of humps. With 1 it is the curve of Nelson and Siegel, which needs fewer quotes.
+    #[schema(minimum = 1, maximum = 2, default = 2)]
+    #[schema(extensions(("x-unit" = json!("count"))))]
+    pub humps: usize,
 }
 
 /// The settings of the Smith-Wilson method. It draws a smooth curve through the quotes that are traded enough

@@ -1,11 +1,9 @@
 //! Gives each row of a ledger the number of its segment.
 
 use halley_input::Spellings;
+use halley_method::book::BLANK_LABEL;
 use halley_method::{Checks, WarningCode};
 use halley_table::{Labels, TextMap};
-
-/// This stands in a segment's name for a cell that is blank.
-const BLANK_LABEL: &str = "(blank)";
 
 pub struct Segments {
     names: Spellings,

@@ -106,13 +106,12 @@ impl CheckedCensus {
         }
 
         let year = |time: usize| ProjectedYear {
-            time,
             normal_cost: Some(totals.flows.normal_cost[time]),
-            accrued_liability: totals.liabilities[time],
             benefits: Some(totals.flows.benefits[time]),
             payroll: Some(totals.flows.payroll[time]),
             active_members: Some(totals.flows.members[time]),
             hires: Some(hires_by_year[time]),
+            ..ProjectedYear::new(time, totals.liabilities[time])
         };
         Ok((0..=self.horizon).map(year).collect())
     }

@@ -76,7 +76,7 @@ fn contribution_chart(policy: &FundingPolicy, projections: &[ProjectedYear]) -> 
         None => Fan::in_money("Contribution", outlooks.iter().map(|outlook| &outlook.amount)),
     };
 
-    let normal_costs = fan.points(projections.iter().map(|year| year.normal_cost));
+    let normal_costs = fan.points(projections.iter().map(ProjectedYear::sponsor_normal_cost));
     let floors = fan.points(outlooks.iter().map(|outlook| outlook.floor));
     let caps = fan.points(outlooks.iter().map(|outlook| outlook.cap));
     let replay = fan.points(outlooks.iter().map(|outlook| Some(outlook.replay)));
@@ -95,7 +95,7 @@ fn shares_of_normal_cost<'a>(
     let mut years = Vec::new();
     for (outlook, projection) in outlooks.iter().zip(projections) {
         let distribution = outlook.share_of_normal_cost.as_ref()?;
-        years.push(FanYear { distribution, divisor: projection.normal_cost? });
+        years.push(FanYear { distribution, divisor: projection.sponsor_normal_cost()? });
     }
     Some(Fan { axis: Axis::percent("Contribution over normal cost"), years })
 }

@@ -9,7 +9,7 @@ use halley_report::{Figure, Report, keyword};
 use super::{FundingPolicy, PensionContributionsResult};
 
 pub fn report(result: &PensionContributionsResult) -> Report {
-    let normal_cost = result.projections.first().and_then(|year| year.normal_cost);
+    let normal_cost = result.projections.first().and_then(|year| year.sponsor_normal_cost());
 
     let mut figures = Vec::new();
     for policy in &result.policies {
@@ -18,7 +18,11 @@ pub fn report(result: &PensionContributionsResult) -> Report {
     }
     figures.extend(funding_ratio_today(result));
     if let Some(normal_cost) = normal_cost {
-        figures.push(Figure::new("Normal cost this year", normal_cost));
+        let figure = Figure::new("Normal cost this year", normal_cost);
+        figures.push(match result.projections[0].member_contributions {
+            Some(paid) => figure.with_note(format!("After the {} that members pay", amount(paid))),
+            None => figure,
+        });
     }
     Report::new(figures, charts::charts(result), tables::tables(result), &tables::COLUMNS)
 }

@@ -100,6 +100,29 @@ impl Tree {
         Solution { first_contribution: contributions[0], least_loss: self.loss(&contributions) }
     }
 
+    /// Under a limit on the change, the variables are the changes, each of which then has bounds of its own.
+    /// The loss must be two-sided, and there must be no other bounds.
+    fn solve_with_changes(&self, last: f64, most: f64) -> Solution {
+        let contributions = |changes: &[f64; NODES]| {
+            let mut levels = [last + changes[0]; NODES];
+            for node in 1..NODES {
+                levels[node] = levels[(node - 1) / 2] + changes[node];
+            }
+            levels
+        };
+        let mut changes = [0.0; NODES];
+        for node in (0..NODES).cycle().take(5 * SWEEPS * NODES) {
+            let [below, here, above] = [-1.0, 0.0, 1.0].map(|step| {
+                let mut moved = changes;
+                moved[node] += step;
+                self.loss(&contributions(&moved))
+            });
+            changes[node] =
+                (changes[node] - 0.5 * (above - below) / (above - 2.0 * here + below)).clamp(-most, most);
+        }
+        Solution { first_contribution: last + changes[0], least_loss: self.loss(&contributions(&changes)) }
+    }
+
     fn request(&self) -> Value {
         let projection = |time: usize| {
             json!({
@@ -149,6 +172,29 @@ proptest! {
         assert_near(number(&policy, "first_contribution"), first_contribution, tolerance);
         assert_near(number(&policy, "risks.objective.value"), least_loss, 1e-6 * least_loss + 1e-12);
         prop_assert_eq!(number(&policy, "risks.objective.standard_error"), 0.0);
+    }
+}
+
+proptest! {
+    #![proptest_config(config(12))]
+
+    #[test]
+    fn the_rule_with_a_limit_on_its_changes_solves_the_program(
+        initial_fund in 700.0..1100.0,
+        volatility in prop_oneof![1 => Just(0.0), 3 => 0.02..0.2],
+        solvency_weight in 0.05..2.0,
+        is_ripm: bool,
+        last in 80.0..160.0,
+        most in 2.0..40.0,
+    ) {
+        let tree =
+            Tree { initial_fund, volatility, solvency_weight, is_ripm, deficit_only: false, bounds: None };
+        let Solution { first_contribution, least_loss } = tree.solve_with_changes(last, most);
+        let bounds = json!({"unit": "amount", "max_change": most, "last_contribution": last});
+        let policy = policy(&merged(tree.request(), json!({"bounds": bounds})));
+
+        assert_near(number(&policy, "first_contribution"), first_contribution, 0.1);
+        assert_near(number(&policy, "risks.objective.value"), least_loss, 1e-4 * least_loss);
     }
 }
 

@@ -5,6 +5,7 @@ mod census;
 mod direct;
 mod properties;
 mod refusals;
+mod sponsor;
 
 use halley_pension::pension_contributions::PensionContributions;
 use halley_testkit::valuation::{self, Valued};

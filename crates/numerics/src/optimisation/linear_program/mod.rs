@@ -1,8 +1,13 @@
-//! Linear programs, solved by the interior-point solver clarabel.
+//! Linear programs, solved by the interior-point solver clarabel, or if they are large by `by_blocks`.
 //!
 //! The solver's word is never taken on trust. An optimum is checked against the conditions of duality, and a
 //! claim that there is no feasible point is checked against its proof. The tolerances assume that the caller
 //! has scaled its figures to about 1.
+
+mod by_blocks;
+mod layout;
+mod newton;
+mod panels;
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
@@ -68,10 +73,20 @@ impl Expression {
 #[derive(Debug, Default)]
 pub struct LinearProgram {
     costs: Vec<f64>,
+    homes: Vec<Home>,
     /// Each of these must be zero.
     equations: Vec<Expression>,
     /// Each of these must be zero or more.
     inequalities: Vec<Expression>,
+}
+
+/// The block of a variable, for [`LinearProgram::solve_by_blocks`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Home {
+    Block(usize),
+    /// The variable with this index is a block by itself.
+    Alone(usize),
+    Free,
 }
 
 #[derive(Debug, Clone)]
@@ -112,15 +127,28 @@ struct StandardForm {
 impl LinearProgram {
     /// Adds a variable that may have either sign, and returns it as an expression.
     pub fn free_variable(&mut self, cost: f64) -> Expression {
-        let variable = self.costs.len();
-        self.costs.push(cost);
-        Expression { constant: 0.0, terms: vec![Term { variable, coefficient: 1.0 }] }
+        self.variable(Home::Free, cost)
     }
 
     /// Adds a variable that may not be negative, and returns it as an expression.
     pub fn nonnegative_variable(&mut self, cost: f64) -> Expression {
-        let variable = self.free_variable(cost);
-        self.require_nonnegative(variable.clone());
+        self.variable(Home::Alone(self.costs.len()), cost)
+    }
+
+    /// Does the same for a variable of a block, such as one bond's holdings over time. An inequality within a
+    /// block costs little, as long as its variables were made one soon after another.
+    pub fn variable_in_block(&mut self, block: usize, cost: f64) -> Expression {
+        self.variable(Home::Block(block), cost)
+    }
+
+    fn variable(&mut self, home: Home, cost: f64) -> Expression {
+        let term = Term { variable: self.costs.len(), coefficient: 1.0 };
+        let variable = Expression { constant: 0.0, terms: vec![term] };
+        self.costs.push(cost);
+        self.homes.push(home);
+        if home != Home::Free {
+            self.require_nonnegative(variable.clone());
+        }
         variable
     }
 

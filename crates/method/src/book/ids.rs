@@ -3,30 +3,31 @@
 use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
-use halley_method::{Checks, Context, Failure, Records, WarningCode};
 use halley_table::shortened;
 
-use crate::life_projection::book::Block;
+use crate::{Checks, Context, Failure, Records, WarningCode};
 
 #[derive(Default)]
 pub struct Ids {
     hashes: Vec<u64>,
 }
 
+#[inline]
 fn hash_of(id: &str) -> u64 {
     FixedState::default().hash_one(id)
 }
 
 impl Ids {
-    pub fn add(&mut self, block: &Block) {
-        let Some(ids) = block.chunk.labels("id") else { return };
-        let given = block.policies.iter().map(|policy| ids.get(policy.row)).filter(|id| !id.is_empty());
-        self.hashes.extend(given.map(hash_of));
+    /// A row with no id has an empty one.
+    pub fn add<'a>(&mut self, ids: impl Iterator<Item = &'a str>) {
+        self.hashes.extend(ids.filter(|id| !id.is_empty()).map(hash_of));
     }
 
+    /// `field` is the book's name in the request.
     pub fn warn_of_repeats(
         mut self,
         book: &Records,
+        field: &str,
         context: &Context,
         checks: &mut Checks,
     ) -> Result<(), Failure> {
@@ -41,7 +42,7 @@ impl Ids {
             let mut ids = chunk.labels("id").into_iter().flat_map(|ids| ids.iter());
             if let Some(id) = ids.find(|id| repeated.binary_search(&hash_of(id)).is_ok()) {
                 let message = format!(
-                    "The id of an earlier row, such as \"{}\", is repeated in {} of the rows of `policies`. \
+                    "The id of an earlier row, such as \"{}\", is repeated in {} of the rows of `{field}`. \
                      Each was valued.",
                     shortened(id),
                     repeated.len()

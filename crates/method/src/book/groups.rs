@@ -1,24 +1,55 @@
-//! Totals the policies by the columns of `group_by`.
+//! Totals the rows of a book by the columns of `group_by`.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 
 use foldhash::fast::RandomState;
-use halley_input::Spellings;
-use halley_method::{Checks, ErrorCode, FieldError, Refusal};
-use halley_table::{Chunk, Column, Datum, TextMap};
+use halley_input::{LABEL_PREFIX, Spellings, suggestion};
+use halley_table::{Chunk, Column, Datum, TextMap, shortened};
 
-use super::{ByBusiness, Totals};
-use crate::life_projection::GroupValue;
-use crate::life_projection::engine::{FlowValues, Policy};
+use crate::vocabulary::Label;
+use crate::{Checks, ErrorCode, FieldError, Records, Refusal};
 
 const MOST_GROUPS: usize = 10_000;
 const MOST_COLUMNS: usize = 5;
 /// This stands in a group's keys for a cell that is blank.
-const BLANK_LABEL: &str = "(blank)";
+pub const BLANK_LABEL: &str = "(blank)";
 
 /// A group is known by the number of its label in each column.
 type Key = [u32; MOST_COLUMNS];
+
+/// The names in the book of the columns that `group_by` lists. `field` is the book's name, and `pointer` is
+/// that of the request.
+pub fn group_columns(
+    given: &[Label],
+    book: &Records,
+    field: &str,
+    pointer: &str,
+    checks: &mut Checks,
+) -> Vec<String> {
+    let mut columns = Vec::new();
+    for (index, Label(name)) in given.iter().enumerate() {
+        let pointer = format!("{pointer}/group_by/{index}");
+        match book.column_named(name) {
+            Some(column) if columns.contains(&column.name) => {
+                checks.refuse(&pointer, ErrorCode::Duplicate, "repeats an earlier column; give each once");
+            }
+            Some(column) => columns.push(column.name.clone()),
+            None => {
+                let help = suggestion(name, book.column_names());
+                let complaint =
+                    format!("is \"{}\", which is no column of `{field}`; {help}", shortened(name));
+                checks.refuse(&pointer, ErrorCode::UnknownValue, complaint);
+            }
+        }
+    }
+    columns
+}
+
+/// The name by which the user knows a column of the book.
+pub fn heading_of(column: &str) -> &str {
+    column.strip_prefix(LABEL_PREFIX).unwrap_or(column)
+}
 
 /// The text that stands for a cell in its group's keys.
 pub fn group_label(cell: Datum<'_>) -> Cow<'_, str> {
@@ -30,11 +61,16 @@ pub fn group_label(cell: Datum<'_>) -> Cow<'_, str> {
     }
 }
 
-pub struct Groups<'a> {
+pub struct Group<Totals> {
+    pub keys: Vec<String>,
+    pub totals: Totals,
+}
+
+pub struct Groups<'a, Totals> {
     names: &'a [String],
     columns: Vec<GroupColumn>,
     indices: HashMap<Key, usize, RandomState>,
-    groups: Vec<(Key, ByBusiness<Totals>)>,
+    groups: Vec<(Key, Totals)>,
 }
 
 #[derive(Default)]
@@ -66,7 +102,7 @@ impl GroupColumn {
     }
 }
 
-impl<'a> Groups<'a> {
+impl<'a, Totals: Default> Groups<'a, Totals> {
     pub fn new(names: &'a [String]) -> Self {
         let columns = names.iter().map(|_| GroupColumn::default()).collect();
         Self { names, columns, indices: HashMap::default(), groups: Vec::new() }
@@ -78,15 +114,16 @@ impl<'a> Groups<'a> {
         }
     }
 
+    /// The totals of a row's group, unless there are no columns to group by.
     #[inline]
-    pub fn add(&mut self, chunk: &Chunk, policy: &Policy, values: &FlowValues) -> Result<(), Refusal> {
+    pub fn totals_of(&mut self, chunk: &Chunk, row: usize) -> Result<Option<&mut Totals>, Refusal> {
         let mut key = Key::default();
         for (number, column) in key.iter_mut().zip(&mut self.columns) {
-            *number = column.number_of(chunk, policy.row);
+            *number = column.number_of(chunk, row);
         }
         // Labels are numbered as they first appear, so with one column the label's number is the group's.
         let index = match self.columns.len() {
-            0 => return Ok(()),
+            0 => return Ok(None),
             1 => key[0] as usize,
             _ => *self.indices.entry(key).or_insert(self.groups.len()),
         };
@@ -98,22 +135,16 @@ impl<'a> Groups<'a> {
             }
             self.groups.push((key, Default::default()));
         }
-        self.groups[index].1[usize::from(policy.contract.is_new())].add(&policy.contract, values);
-        Ok(())
+        Ok(Some(&mut self.groups[index].1))
     }
 
-    /// The groups come in the order of their keys, with numbers by their size.
-    pub fn finish(self, checks: &mut Checks) -> Vec<GroupValue> {
+    /// The groups come in the order of their keys, with numbers by their size. `pointer` is the book's.
+    pub fn finish(self, pointer: &str, checks: &mut Checks) -> Vec<Group<Totals>> {
+        let label_of =
+            |(column, number): (&GroupColumn, u32)| column.labels.labels()[number as usize].clone();
         let mut values = Vec::new();
-        for (key, by_business) in &self.groups {
-            let label_of =
-                |(column, &number): (&GroupColumn, &u32)| column.labels.labels()[number as usize].clone();
-            let keys: Vec<String> = self.columns.iter().zip(key).map(label_of).collect();
-            for (is_new_business, totals) in [false, true].into_iter().zip(by_business) {
-                if totals.rows > 0 {
-                    values.push(GroupValue { keys: keys.clone(), is_new_business, value: totals.reported() });
-                }
-            }
+        for (key, totals) in self.groups {
+            values.push(Group { keys: self.columns.iter().zip(key).map(label_of).collect(), totals });
         }
         values.sort_by(|first, second| {
             let size = |key: &String| key.parse().unwrap_or(f64::INFINITY);
@@ -125,7 +156,7 @@ impl<'a> Groups<'a> {
             orders.fold(std::cmp::Ordering::Equal, std::cmp::Ordering::then)
         });
         for column in &self.columns {
-            column.labels.warn_without_remedy("/policies", checks);
+            column.labels.warn_without_remedy(pointer, checks);
         }
         values
     }
