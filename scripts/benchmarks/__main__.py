@@ -13,6 +13,7 @@ from . import (
     markets,
     nested,
     pensions,
+    previews,
     scaling,
     scenarios,
     service,
@@ -45,6 +46,7 @@ PARTS = {
         service.throughput,
         service.busy,
         service.listing,
+        previews.previews,
     )
 }
 

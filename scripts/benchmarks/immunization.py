@@ -90,7 +90,7 @@ def program(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def immunization() -> None:
-    for bonds, dates, repeats in ((70, 20, 5), (175, 80, 1)):
+    for bonds, dates, repeats, targets in ((70, 20, 5, (1, 3)), (175, 80, 1, (3, 10))):
         given = request(bonds, dates)
         matrices = program(given)
         with on_one_core():
@@ -100,7 +100,7 @@ def immunization() -> None:
         optimum = -solution.fun * WEALTH
         agree("objective", run.result["outcome"]["objective_value"], optimum, 1e-6 * abs(optimum))
         print(f"  HiGHS by default {solves[0][0]:.3g} s, and by interior point {solves[1][0]:.3g} s; the faster counts")
-        compare(f"Immunization, {len(matrices['c']):,} variables", "s", run.seconds, seconds, *((3, 10) if repeats == 1 else (1, 3)))
+        compare(f"Immunization, {len(matrices['c']):,} variables", "s", run.seconds, seconds, *targets)
 
 
 def desk() -> None:
@@ -132,6 +132,10 @@ def desk() -> None:
     with on_one_core():
         run = halley("immunization", given, repeats=1)
     strategy = run.result["strategy"]
-    agree("The worst surplus", min(row["surplus"] for row in strategy["surpluses"]), 0, 1e-6 * WEALTH)
+    # A surplus is measured at the horizon, so it is brought back to today before it is set beside the wealth.
+    worst = min(row["surplus"] for row in strategy["surpluses"]) / (1 + RATE) ** run.result["horizon"]
+    agree("The worst surplus", worst, 0, 1e-6 * run.result["outcome"]["required_wealth"])
     megabytes = peak_megabytes("immunization", given)
-    print(f"Immunization of a desk, {strategy['solver']['variables']:,} variables: {run.seconds:.3g} s, {megabytes:.0f} MB")
+    print(
+        f"Immunization of a desk, {strategy['solver']['variables']:,} variables: {run.seconds:.3g} s, {megabytes:.0f} MB"
+    )

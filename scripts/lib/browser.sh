@@ -1,8 +1,8 @@
 # shellcheck shell=bash
-# Node.js tools and a Chromium, for the console's linters and tests. Needs install.sh.
+# Node.js tools, two browsers and a proxy, for the console's linters and tests. Needs install.sh.
 
 # shellcheck disable=SC2034 # The scripts that source this file print it.
-browser_needs="Chromium, curl, and Node.js 20 or later with npm (on Debian: apt-get install chromium curl npm; or set HALLEY_TEST_CHROMIUM)"
+browser_needs="Chromium, Firefox, nginx, curl, and Node.js 20 or later with npm (on Debian: apt-get install chromium firefox-esr nginx-light curl npm; or set HALLEY_TEST_CHROMIUM)"
 
 ensure_node_tools() {
     ensure_command npm npm npm node || return 1
@@ -26,7 +26,25 @@ find_chromium() {
     return 1
 }
 
+# Exports the variable with the first of these programs that there is.
+find_program() {
+    local variable=$1 name
+    for name in "${@:2}"; do
+        if command -v "$name" >/dev/null; then
+            export "$variable=$(command -v "$name")"
+            return 0
+        fi
+    done
+    return 1
+}
+
+ensure_firefox_and_nginx() {
+    local firefox=(HALLEY_TEST_FIREFOX firefox-esr firefox) nginx=(HALLEY_TEST_NGINX nginx /usr/sbin/nginx)
+    find_program "${firefox[@]}" || { install_packages firefox-esr firefox firefox && find_program "${firefox[@]}"; } || return 1
+    find_program "${nginx[@]}" || { install_packages nginx-light nginx nginx && find_program "${nginx[@]}"; }
+}
+
 ensure_browser() {
     find_chromium || { install_packages chromium chromium chromium && find_chromium; } || return 1
-    ensure_command curl curl curl curl && ensure_node_tools
+    ensure_firefox_and_nginx && ensure_command curl curl curl curl && ensure_node_tools
 }

@@ -11,6 +11,7 @@ use axum::middleware::Next;
 use axum::response::Response;
 use axum::{Extension, Json};
 
+use super::previews::PREVIEWS;
 use super::{Api, Openness, origins, sender};
 use crate::jobs::{Caller, Jobs, OPEN_TEAM, Problem, ProblemCode};
 
@@ -29,7 +30,8 @@ pub async fn guard(State(api): State<Api>, mut request: Request, next: Next) -> 
     let caller = identify(&api, request.headers()).await?;
     tracing::Span::current().record("key_id", caller.key_id.as_deref());
     check_rate(&api, &caller)?;
-    if caller.read_only && !request.method().is_safe() {
+    let changes_nothing = request.method().is_safe() || request.uri().path().starts_with(PREVIEWS);
+    if caller.read_only && !changes_nothing {
         let detail = "This key may read, but not submit, cancel or delete.";
         return Err(Problem::new(ProblemCode::ReadOnlyKey, detail));
     }

@@ -26,6 +26,7 @@ mod observe;
 mod openapi;
 mod origins;
 mod parameters;
+mod previews;
 mod probes;
 mod query;
 mod receiver;
@@ -128,6 +129,7 @@ fn described_routes() -> OpenApiRouter<Api> {
     router
         .routes(routes!(catalogue::list_methods))
         .routes(routes!(access::get_caller))
+        .routes(routes!(previews::preview_request))
         .routes(routes!(listing::list_jobs))
         .routes(routes!(jobs::get_job, jobs::delete_job))
         .routes(routes!(events::follow_job))

@@ -19,6 +19,8 @@ interface Schema {
   oneOf?: Schema[];
   anyOf?: Schema[];
   discriminator?: { mapping: Record<string, string> };
+  "x-unit"?: string;
+  "x-earlier-job"?: string;
 }
 
 interface RequestBody {
@@ -56,6 +58,16 @@ interface Fault {
   code: string;
   message: string;
   parameter?: string;
+  row: number | null;
+  column: string | null;
+}
+
+/** A fault as a form shows it. `place` is the pointer of its field or its cell. */
+interface PlacedFault extends Fault {
+  id: string;
+  place: string;
+  text: string;
+  isMarked: boolean;
 }
 
 interface Problem {
@@ -63,6 +75,69 @@ interface Problem {
   code?: string;
   detail: string;
   errors: Fault[];
+  reading?: Reading;
+}
+
+interface Warning {
+  code: string;
+  message: string;
+  severity: string;
+}
+
+interface FileSample {
+  pointer: string;
+  sheet: string | null;
+  heading_row: number;
+  rows: { number: number; cells: string[] }[];
+  columns: Record<string, string>;
+}
+
+interface ControlTotals {
+  table: string;
+  rows_read: number;
+  left_out: { reason: string; count: number }[];
+  sums: { field: string; sum: number }[];
+  currency?: string;
+  counted_in?: string;
+}
+
+interface Reading {
+  files: FileSample[];
+  control_totals: ControlTotals[];
+  warnings: Warning[];
+}
+
+interface Preview<Result = JsonObject> {
+  reading: Reading;
+  problem?: Problem;
+  request?: JsonObject | null;
+  result?: Result | null;
+  tables?: Record<string, Record<string, Scalar>[]> | null;
+  charts?: { title: string; html: string }[] | null;
+}
+
+interface Dataset {
+  id: string;
+  name: string | null;
+  created_at: string;
+  format: string;
+  bytes: number;
+  sheets: { name: string | null; row_count: number; column_count: number; preview: string[][] }[];
+}
+
+interface TablePage {
+  columns: string[];
+  rows: Record<string, Scalar>[];
+  total?: number;
+  next?: number | null;
+}
+
+/** What the results of a life book and of a pension scheme have in common. */
+interface BookResult {
+  total: Record<string, number>;
+  group_by: string[];
+  groups: { keys: string[]; value: Record<string, number>; is_new_business?: boolean }[];
+  by_status?: { status: string; value: Record<string, number> }[];
 }
 
 /** What a job and a batch have in common. */
@@ -81,13 +156,14 @@ interface Job extends Summary {
   started_at: string | null;
   engine_version: string;
   tables: string[];
-  warnings: { code: string; message: string; severity: string }[];
+  warnings: Warning[];
   error: Problem | null;
 }
 
 type Scalar = null | boolean | number | string;
 
 interface Figure {
+  label?: string;
   value: Scalar;
   standard_error: number | null;
   unit: string;
@@ -124,10 +200,19 @@ interface CheckOutcome {
 }
 
 interface Batch extends Summary {
+  progress: number;
   steps: {
     name: string;
     method: string;
-    runs: { values: Record<string, Scalar>; job_id: string | null; status: string }[];
+    needs: string[];
+    runs: {
+      values: Record<string, Scalar>;
+      job_id: string | null;
+      status: string;
+      progress: number;
+      figures?: Figure[];
+      error: Problem | null;
+    }[];
   }[];
   checks: CheckOutcome[];
   error: Problem | null;
@@ -151,9 +236,35 @@ interface BatchComparison {
   after: Summary;
 }
 
-/** What a page is given. `signal` aborts when the reader leaves it. */
+/** What a page is given. `part` is the piece of its address that names a method, a job or the like. */
 interface Visit {
   catalogue: Catalogue;
   query: URLSearchParams;
-  signal: AbortSignal;
+  part: string;
+}
+
+/** Something that comes from the server. It is current if it was loaded for the inputs as they now are. */
+interface Loaded<T> {
+  value?: T;
+  error?: unknown;
+  isCurrent: boolean;
+  reload: () => void;
+}
+
+/** `busy` names the action that is running. */
+interface Actions {
+  busy?: string;
+  error?: unknown;
+  run: (name: string, action: () => Promise<unknown>) => Promise<void>;
+}
+
+/** What the parts of a form share. `check` is the server's reading of the request. */
+interface Editor {
+  catalogue: Catalogue;
+  method: string;
+  schemas: import("./assets/form/schema.js").Schemas;
+  draft: import("./assets/form/draft.js").Draft;
+  faults: PlacedFault[];
+  check: Loaded<Preview>;
+  isRefused: boolean;
 }

@@ -9,7 +9,8 @@
 //!
 //! `batches` runs many jobs as one, and `local` runs a job with no database, for `halley run`. Requests and
 //! jobs reserve their memory from `memory` before they use it. `job` and `problem` are the two documents that
-//! a caller receives. `chunk_store` keeps large tables and large files.
+//! a caller receives. `chunk_store` keeps large tables and large files. `preview` runs a
+//! quick request and stores nothing.
 
 mod batches;
 mod chunk_store;
@@ -20,6 +21,8 @@ mod keys;
 mod local;
 mod memory;
 mod metrics;
+mod preview;
+mod preview_threads;
 mod problem;
 mod problem_code;
 mod queries;
@@ -37,6 +40,7 @@ pub use keys::{Caller, Keys, NewKey, OPEN_TEAM};
 pub use local::{LocalJob, TablePieces};
 pub use memory::{Budget, MEBIBYTE, Reservation, available_memory};
 pub use metrics::Metrics;
+pub use preview::{Preview, PreviewPart};
 pub use problem::Problem;
 pub use problem_code::ProblemCode;
 pub use queries::{Comparison, Cursor, Dataset, TableBody, TableRequest, Uploaded};

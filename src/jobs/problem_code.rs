@@ -63,6 +63,8 @@ pub enum ProblemCode {
     CheckFailed,
     /// A step did not run, because one that it needs did not succeed. Mend the earlier step.
     StepSkipped,
+    /// The request is too much work for a preview. Submit it as a job.
+    NotQuick,
     /// Your team has made too many calls in a short time. Try again after `Retry-After`.
     RateLimit,
     /// Your team has as many queued jobs as it may. Wait for some to end, or cancel them.
@@ -135,6 +137,7 @@ impl ProblemCode {
             Self::BatchFailed => (422, "Batch failed"),
             Self::CheckFailed => (422, "Check failed"),
             Self::StepSkipped => (424, "Step skipped"),
+            Self::NotQuick => (422, "Not quick"),
             Self::RateLimit => (429, "Rate limit"),
             Self::QueueLimit => (429, "Queue limit"),
             Self::UploadLimit => (429, "Upload limit"),

@@ -10,6 +10,7 @@ use super::execution::{FastTrack, WorkerSettings, Workers};
 use super::keys::Keys;
 use super::memory::{Budget, MEBIBYTE};
 use super::metrics::Metrics;
+use super::preview_threads::PreviewThreads;
 use super::problem::Problem;
 use crate::store::Store;
 
@@ -25,6 +26,7 @@ pub struct Service {
     pub(super) shutdown: CancellationToken,
     /// A process has a fast track only if it has workers.
     pub(super) fast_track: Option<FastTrack>,
+    pub(super) preview_threads: PreviewThreads,
     /// This wakes the scheduler of batches when a new batch has been stored.
     pub(super) batch_accepted: Arc<Notify>,
     pub(super) budget: Budget,
@@ -46,6 +48,7 @@ impl Service {
             most_queued,
             shutdown,
             fast_track: None,
+            preview_threads: PreviewThreads::new(None),
             batch_accepted: Arc::default(),
             budget,
         }
@@ -59,6 +62,7 @@ impl Service {
         let capacity_mib = (self.budget.capacity() / MEBIBYTE) as u64;
         self.limits.memory_mib = self.limits.memory_mib.min(capacity_mib);
         self.fast_track = Some(workers.fast_track());
+        self.preview_threads = PreviewThreads::new(Some(workers.quick_pool()));
         Ok(workers)
     }
 

@@ -1,18 +1,15 @@
 import assert from "node:assert/strict";
-import { harness } from "./harness.js";
+import { shows, signIn } from "./actions.js";
+import { assertUsable, harness } from "./harness.js";
 
 const halley = harness();
-
-async function signIn(page, key) {
-  await page.getByLabel("API key").fill(key);
-  await page.keyboard.press("Enter");
-}
 
 halley.scenario("the console signs in with a key, and shows only that team's jobs", async (page) => {
   const [pricing, reserving] = ["pricing", "reserving"].map((team) => halley.keys("create", "--team", team));
   await page.goto("/#/methods/loss-reserve");
   await signIn(page, "halley_wrong");
   assert.match(await page.getByRole("alert").textContent(), /unknown or has been revoked/);
+  await assertUsable(page, "signing in");
   await signIn(page, pricing);
   assert.match(await page.locator("#curl").textContent(), /Bearer \$HALLEY_KEY/);
   assert.ok(!(await page.content()).includes(pricing));
@@ -41,16 +38,17 @@ halley.scenario("when a key ends, every tab forgets its team", async (page) => {
   });
   const { id } = await posted.json();
   const other = await page.context().newPage();
-  for (const tab of [page, other]) {
-    await tab.goto(`/#/jobs/${id}`);
-    await signIn(tab, first);
-    await tab.locator("#report").waitFor();
-  }
+  await page.goto(`/#/jobs/${id}`);
+  await signIn(page, first);
+  await page.locator("#report").waitFor();
+  // A new tab takes the key from the one that is open.
+  await other.goto(`/#/jobs/${id}`);
+  await other.locator("#report").waitFor();
   await page.getByText("Copy into a new request").click();
   await page.locator("#curl").getByText(secret).waitFor({ state: "attached" });
 
   halley.keys("revoke", first);
-  await page.getByRole("link", { name: "Jobs" }).click();
+  await page.goto("/#/jobs");
   for (const tab of [page, other]) await tab.getByRole("heading", { name: "Sign in" }).waitFor();
   await signIn(page, second);
   await page.getByText("Team second").waitFor();
@@ -61,4 +59,20 @@ halley.scenario("when a key ends, every tab forgets its team", async (page) => {
   await signIn(other, second);
   await other.getByText("Sign out").click();
   await page.getByRole("heading", { name: "Sign in" }).waitFor();
+});
+
+halley.scenario("a key that only reads is offered nothing that it cannot do", async (page) => {
+  const [writer, reader] = [[], ["--read-only"]].map((flags) => halley.keys("create", "--team", "audit", ...flags));
+  const body = JSON.stringify(await halley.example("loss-reserve"));
+  const posted = await fetch(`${halley.url}/v1/loss-reserve?wait=60`, {
+    method: "POST",
+    headers: { authorization: `Bearer ${writer}` },
+    body,
+  });
+  await page.goto(`/#/jobs/${(await posted.json()).id}`);
+  await signIn(page, reader);
+  await page.locator("#report").waitFor();
+  await shows(page, ".team", "read-only");
+  assert.ok((await page.getByText("Sign out").boundingBox()).y < 200);
+  assert.equal(await page.getByRole("button", { name: "Verify" }).count(), 0);
 });

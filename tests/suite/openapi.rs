@@ -104,6 +104,10 @@ fn only_what_differs_by_method_or_field_is_untyped() {
         "BatchRequest/parameters/additionalProperties",
         "Job/result",
         "JobRequest",
+        "Preview/request",
+        "Preview/result",
+        "Preview/tables",
+        "PreviousPensionValuation/request",
         "PreviousProjection/request",
         "PreviousReview/request",
         "StepRequest",
@@ -158,12 +162,15 @@ fn answer_to(what_to_run: &str, request: &Value) -> Value {
 /// The document has one schema for each name, so a second type with that name would be published as the
 /// first.
 #[test]
-fn no_two_methods_give_one_name_to_different_results() {
-    let mut schema_by_name = std::collections::BTreeMap::new();
+fn no_two_methods_give_one_name_to_different_types() {
+    let mut schema_by_name = BTreeMap::new();
     for method in crate::support::methods() {
-        for (name, schema) in &method.result_schemas().components {
-            let first = schema_by_name.entry(name.clone()).or_insert_with(|| schema.clone());
-            assert_eq!(first, schema, "{name} in {}", method.info().name);
+        let result = method.result_schemas();
+        for (side, schemas) in [("request", method.request_schemas()), ("result", &result)] {
+            for (name, schema) in &schemas.components {
+                let first = schema_by_name.entry((side, name.clone())).or_insert_with(|| schema.clone());
+                assert_eq!(first, schema, "{name} in the {side} of {}", method.info().name);
+            }
         }
     }
 }

@@ -50,7 +50,10 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 pub use suggest::suggestion;
 pub use table_source::{AgeFill, RateSpan, Rounding, TableSource};
-pub use tables::{EarlierJob, JobTable, Library, NoLibrary, Reading, Sources, read_file};
+pub use tables::{
+    EarlierJob, FileSample, JobTable, Library, NoLibrary, Reading, ReadingReport, SampleRow, Sources,
+    Watcher, read_file,
+};
 pub use warning::{Severity, Warning, WarningCode};
 
 use crate::schema::Schemas;

@@ -93,8 +93,11 @@ impl<M: Method> Prepared<M> {
 
         // `reading` remembers where each row came from, so it can trace a fault to its cell in a file.
         let mut reading = Reading::default();
-        let mut request: M::Request = halley_input::read(request, schemas, sources, &mut reading)
-            .map_err(|refusal| reading.locate(refusal))?;
+        let read = halley_input::read(request, schemas, sources, &mut reading);
+        if let Some(watcher) = sources.watcher {
+            watcher.see_outcome(&reading);
+        }
+        let mut request: M::Request = read.map_err(|refusal| reading.locate(refusal))?;
 
         let mut checks = Checks::default();
         let plan =

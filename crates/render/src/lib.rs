@@ -11,7 +11,12 @@ mod svg;
 mod xlsx;
 
 pub use document::{Document, InputSum, InputTotals, Remark, RemarkGroup, RenderError, ReportFormat};
-pub use html::{content_security_policy, stylesheet_source};
+pub use html::{STYLESHEET, content_security_policy, stylesheet_source};
+
+/// Draws one chart as an HTML `figure`, with its title and its legend.
+pub fn chart(chart: &halley_report::Chart) -> Result<String, RenderError> {
+    html::charts::chart(chart).map(maud::Markup::into_string)
+}
 
 /// Returns the contents of the report's file.
 pub fn render(document: &Document, format: ReportFormat) -> Result<Vec<u8>, RenderError> {

@@ -50,6 +50,7 @@ const ALWAYS_COMPLETE: [&str; 15] = [
         (name = "valuations", description = "Submit a valuation, and read its typed result."),
         (name = "jobs", description = "Find, follow, cancel, compare, verify and delete jobs of any method."),
         (name = "batches", description = "Many valuations as one: steps, parameters, sweeps and checks."),
+        (name = "previews", description = "Quick valuations that are not stored."),
         (name = "datasets", description = "Files to upload once and use in many requests."),
         (name = "service", description = "The catalogue, the caller, the probes and the metrics."),
     ),

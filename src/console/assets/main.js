@@ -1,89 +1,95 @@
 // Shows the page that the address names after its #.
 
-import * as api from "./api.js";
-import { batchComparePage } from "./batch-compare-page.js";
-import { batchesPage, batchPage } from "./batch-pages.js";
-import { comparePage } from "./compare-page.js";
-import { alertBox, button, element, fill } from "./dom.js";
-import { homePage, navigationLinks } from "./home-page.js";
-import { jobPage } from "./job-page.js";
-import { jobsPage } from "./jobs-page.js";
-import { requestPage } from "./request-page.js";
-import { signedInAs, signInPage } from "./sign-in.js";
+import { h, render } from "preact";
+import { useEffect, useErrorBoundary, useLayoutEffect, useRef, useState } from "preact/hooks";
+import * as api from "./common/api.js";
+import { useLoaded } from "./common/hooks.js";
+import * as session from "./common/session.js";
+import { alertBox, button } from "./common/widgets.js";
+import { BatchComparePage } from "./pages/batch-compare-page.js";
+import { BatchesPage, BatchPage } from "./pages/batch-pages.js";
+import { BatchStartPage } from "./pages/batch-start-page.js";
+import { ComparePage } from "./pages/compare-page.js";
+import { DatasetPage, DatasetsPage } from "./pages/dataset-pages.js";
+import { HomePage } from "./pages/home-page.js";
+import { JobPage } from "./pages/job-page.js";
+import { JobsPage } from "./pages/jobs-page.js";
+import { Masthead } from "./pages/masthead.js";
+import { RequestPage } from "./pages/request-page.js";
+import { SignInPage } from "./pages/sign-in.js";
+import { ReviewPage } from "./review/review-page.js";
 
-/** @type {[RegExp, (visit: Visit, part: string) => HTMLElement[] | Promise<HTMLElement[]>][]} */
+/** @type {[RegExp, import("preact").FunctionComponent<Visit>][]} */
 const PAGES = [
-  [/^\/?$/, homePage],
-  [/^\/methods\/([\w-]+)$/, requestPage],
-  [/^\/jobs$/, jobsPage],
-  [/^\/jobs\/([\w-]+)$/, jobPage],
-  [/^\/jobs\/([\w-]+\/compare\/[\w-]+)$/, comparePage],
-  [/^\/batches$/, batchesPage],
-  [/^\/batches\/([\w-]+)$/, batchPage],
-  [/^\/batches\/([\w-]+\/compare\/[\w-]+)$/, batchComparePage],
+  [/^\/?$/, HomePage],
+  [/^\/methods\/([\w-]+)$/, RequestPage],
+  [/^\/review$/, ReviewPage],
+  [/^\/jobs$/, JobsPage],
+  [/^\/jobs\/([\w-]+)$/, JobPage],
+  [/^\/jobs\/([\w-]+\/compare\/[\w-]+)$/, ComparePage],
+  [/^\/batches$/, BatchesPage],
+  [/^\/batches\/new\/([\w-]+)$/, BatchStartPage],
+  [/^\/batches\/([\w-]+)$/, BatchPage],
+  [/^\/batches\/([\w-]+\/compare\/[\w-]+)$/, BatchComparePage],
+  [/^\/datasets$/, DatasetsPage],
+  [/^\/datasets\/(\w+)$/, DatasetPage],
 ];
 
-const byId = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
-const [main, navigation, menu] = [byId("page"), byId("navigation"), byId("menu")];
-/** @type {Catalogue | undefined} */
-let catalogue;
-/** @type {AbortController | undefined} */
-let leaving;
-
 /**
- * @param {string} route
- * @param {URLSearchParams} query
- * @param {AbortSignal} signal
+ * @param {unknown} error
+ * @param {() => void} retry
  */
-async function content(route, query, signal) {
-  try {
-    if (!catalogue) {
-      catalogue = await api.catalogue();
-      fill(navigation, navigationLinks(catalogue), signedInAs(catalogue.caller));
-    }
-    for (const [pattern, page] of PAGES) {
-      const match = pattern.exec(route);
-      if (match) return await page({ catalogue, query, signal }, match[1] ?? "");
-    }
-    throw new Error("There is no such page.");
-  } catch (error) {
-    if (error instanceof api.ApiError && error.problem.status === 401) {
-      // If a team has been shown, the page is already loading again.
-      if (catalogue) return [];
-      const complaint = api.hasKey() ? error.message : api.takeComplaint();
-      api.setKey(undefined);
-      return signInPage(complaint, show);
-    }
-    return [element("h1", {}, "This page cannot be shown"), alertBox(api.messageOf(error)), button("Try again", show)];
+function cannotShow(error, retry) {
+  return [h("h1", null, "This page cannot be shown"), alertBox(api.messageOf(error)), button("Try again", retry)];
+}
+
+/** @param {{catalogue: Catalogue, route: string, query: string}} props */
+function Page({ catalogue, route, query }) {
+  const [error, retry] = useErrorBoundary(reportError);
+  if (error) return cannotShow(error, retry);
+  for (const [pattern, page] of PAGES) {
+    const match = pattern.exec(route);
+    if (match) return h(page, { catalogue, query: new URLSearchParams(query), part: match[1] ?? "" });
   }
+  return h("h1", null, "There is no such page");
 }
 
-async function show() {
-  const isFirst = !leaving;
-  leaving?.abort();
-  leaving = new AbortController();
-  const { signal } = leaving;
-  const [route = "", query] = location.hash.slice(1).split("?");
-  if (isFirst) fill(main, element("p", { class: "hint" }, "Loading…"));
-  const page = await content(route, new URLSearchParams(query), signal);
-  if (signal.aborted) return;
-  fill(main, page);
-  document.title = `${main.querySelector("h1")?.textContent} · Halley`;
-  for (const link of navigation.querySelectorAll("a")) link.ariaCurrent = link.hash === `#${route}` ? "page" : null;
-  menu.ariaExpanded = "false";
-  scrollTo(0, 0);
-  if (!isFirst) main.focus({ preventScroll: true });
+function Console() {
+  const [hash, setHash] = useState(location.hash);
+  const [route = "", query = ""] = hash.slice(1).split("?");
+  const catalogue = useLoaded(api.catalogue, []);
+  const main = useRef(/** @type {HTMLElement | null} */ (null));
+  const firstRoute = useRef(/** @type {string | undefined} */ (route));
+
+  useEffect(() => {
+    addEventListener("hashchange", () => setHash(location.hash));
+    setHash(location.hash);
+  }, []);
+  useLayoutEffect(() => {
+    if (route === firstRoute.current) return;
+    firstRoute.current = undefined;
+    scrollTo(0, 0);
+    main.current?.focus({ preventScroll: true });
+  }, [route]);
+
+  const needsKey = catalogue.error instanceof api.ApiError && catalogue.error.problem.status === 401;
+  const content = () => {
+    if (catalogue.value) return h(Page, { key: route, catalogue: catalogue.value, route, query });
+    if (needsKey) return h(SignInPage, { refusal: catalogue.error, retry: catalogue.reload });
+    return catalogue.error ? cannotShow(catalogue.error, catalogue.reload) : h("p", { class: "hint" }, "Loading…");
+  };
+  return [
+    button("Skip to the content", () => main.current?.focus(), { id: "skip" }),
+    h(Masthead, { catalogue: catalogue.value, route }),
+    h("main", { id: "page", tabIndex: -1, ref: main }, content()),
+  ];
 }
 
-byId("skip").addEventListener("click", () => main.focus());
-menu.addEventListener("click", () => {
-  menu.ariaExpanded = String(menu.ariaExpanded !== "true");
-});
-// A file dropped beside its target would otherwise replace the page, and the request with it.
+// A file dropped beside its target would otherwise replace the page.
 for (const name of ["dragover", "drop"]) {
   addEventListener(name, (event) => {
     if (event instanceof DragEvent && event.dataTransfer?.types.includes("Files")) event.preventDefault();
   });
 }
-addEventListener("hashchange", show);
-show();
+await session.askOtherTabsForKey();
+render(h(Console, null), document.body);

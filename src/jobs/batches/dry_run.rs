@@ -133,7 +133,7 @@ impl DryRun<'_> {
 
         let form = step.form_of_run(run, step_form);
         let sent_bytes = form.size();
-        let prepared = prepare(step.method()?, form, library, &self.limits);
+        let prepared = prepare(step.method()?, form, library, None, &self.limits);
 
         // A request that could not be prepared still counts for what was sent and fetched.
         let prepared_bytes = prepared.as_ref().map_or(0, |prepared| prepared.request().get().len());

@@ -235,7 +235,7 @@ impl Outline {
     ) -> Result<Submission, Problem> {
         let step = &self.steps[step];
         let method = step.method()?;
-        let mut prepared = prepare(method, step.form_of_run(run, step_form), library, &self.limits)?;
+        let mut prepared = prepare(method, step.form_of_run(run, step_form), library, None, &self.limits)?;
         prepared.replace_drawn_seed(self.seed);
 
         labels.insert(STEP_LABEL.to_owned(), step.name.clone());

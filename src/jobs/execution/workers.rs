@@ -68,6 +68,10 @@ impl Workers {
         Ok(Self { store, settings, shutdown, quick_runner, long_runner, fast_track })
     }
 
+    pub(in crate::jobs) fn quick_pool(&self) -> Arc<ComputePool> {
+        Arc::clone(&self.quick_runner.pool)
+    }
+
     pub(in crate::jobs) fn fast_track(&self) -> FastTrack {
         self.fast_track.clone()
     }

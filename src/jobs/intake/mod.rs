@@ -17,4 +17,4 @@ mod submission;
 pub use accepting::queue_full;
 pub use idempotency::{hash_of, hash_of_parts, key_reused, name_for_hashing};
 pub use library::{ONLY_AS_A_WHOLE, StoredLibrary, TOO_LARGE_TO_FEED};
-pub use submission::{Submission, prepare};
+pub use submission::{QUICK_SECONDS, Submission, prepare};

@@ -1,6 +1,6 @@
 //! Checks a request, estimates what it will cost, and makes a new job of it.
 
-use halley_input::{ErrorCode, FieldError, Form, Library, Sources};
+use halley_input::{ErrorCode, FieldError, Form, Library, Sources, Watcher};
 use halley_method::{AnyMethod, AnyPrepared, Limits, to_json};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
@@ -15,7 +15,7 @@ use crate::jobs::problem::Problem;
 use crate::store::{NewJob, Queue, now};
 
 /// A job that is estimated at no more than this many core-seconds goes into the quick queue.
-const QUICK_SECONDS: f64 = 0.5;
+pub const QUICK_SECONDS: f64 = 0.5;
 /// How fast a worker reads and checks a stored request.
 const READ_BYTES_PER_SECOND: f64 = 2e7;
 
@@ -66,7 +66,7 @@ impl Submission {
         instructions: Instructions,
         limits: &Limits,
     ) -> Result<Self, Problem> {
-        let prepared = prepare(method, form, library, limits)?;
+        let prepared = prepare(method, form, library, None, limits)?;
         Ok(Self::from_prepared(method, prepared, instructions))
     }
 
@@ -119,11 +119,12 @@ pub fn prepare(
     method: &dyn AnyMethod,
     form: Form,
     library: &dyn Library,
+    watcher: Option<&Watcher>,
     limits: &Limits,
 ) -> Result<Box<dyn AnyPrepared>, Problem> {
     library
         .make_room(form.memory_to_assemble())
         .map_err(|reason| FieldError::new("", ErrorCode::MemoryLimit, reason))?;
     let (request, files) = form.assemble(method.request_schemas())?;
-    Ok(method.prepare(request, &Sources { files, library }, limits)?)
+    Ok(method.prepare(request, &Sources { files, library, watcher }, limits)?)
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::paging::{Cursor, Page};
-use super::previews::{SheetPreview, memory_to_describe, previews};
+use super::sheets::{SheetPreview, memory_to_describe, previews};
 use crate::jobs::chunk_store::Object;
 use crate::jobs::job::{parse_stored, timestamp};
 use crate::jobs::problem::Problem;

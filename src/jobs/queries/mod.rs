@@ -14,9 +14,9 @@ mod datasets;
 mod differences;
 mod jobs;
 mod paging;
-pub mod previews;
 pub mod reports;
 mod results;
+pub mod sheets;
 mod table_request;
 mod tables;
 

@@ -23,6 +23,7 @@ mod memory;
 mod openness;
 mod outage;
 mod pipelines;
+mod previews;
 mod raw_http;
 mod reports;
 mod restarts;

@@ -32,7 +32,9 @@ impl Image {
         let parts = captures(r#"<svg[^>]*viewBox="0 0 (\d+) (\d+)"[^>]*>(.*)</svg>"#, drawing).remove(0);
         let [width, height] = [0, 1].map(|side| parts[side].parse::<f64>().unwrap() / UNITS_PER_PIXEL);
         let place = format!("translate({left} {}) scale({})", self.height, 1.0 / UNITS_PER_PIXEL);
-        self.markup += &format!("<g transform=\"{place}\">{}</g>\n", parts[2]);
+        // An image cannot show tooltips, which come last.
+        let marks = parts[2].split("<g class=\"values\">").next().unwrap();
+        self.markup += &format!("<g transform=\"{place}\">{marks}</g>\n");
         self.width = self.width.max(left + width);
         [width, height]
     }

@@ -133,6 +133,23 @@ impl TailFit {
         ladder.tail_shares = if self.is_paid_by_step { shares_of_growth(&later_factors) } else { vec![1.0] };
         Ok(())
     }
+
+    /// The curve's own factors for the first `count` steps, when it is fitted to these `factors`. There are
+    /// none if no curve fits, or under Bondy's rule, which has no curve.
+    ///
+    /// ```
+    /// # use halley_actuarial::reserving::tail::{TailCurve, TailFit};
+    /// let curve = TailFit::new(TailCurve::Exponential, 2).curve_factors(&[1.4, 1.2], 3);
+    /// assert!((curve[0] - 1.4).abs() < 1e-12 && (curve[2] - 1.1).abs() < 1e-12);
+    /// ```
+    pub fn curve_factors(&self, factors: &[f64], count: usize) -> Vec<f64> {
+        match self.curve.fit(factors, &self.fitted_steps) {
+            Ok(line) if self.curve != TailCurve::Bondy => {
+                (0..count).map(|step| self.curve.factor_at(line, step)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
 }
 
 /// The shares in which a given tail is paid over at most `periods` steps, if each payment is `decay` times

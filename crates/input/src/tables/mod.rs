@@ -44,6 +44,7 @@ mod sources;
 mod triangle;
 mod units;
 mod unread;
+mod watcher;
 mod wide;
 mod words;
 
@@ -55,6 +56,7 @@ pub use reading::Reading;
 pub use rows::{Entry, Rows};
 pub use sources::{EarlierJob, JobTable, Library, NoLibrary, Sources, make_room, read_file};
 pub use triangle::needs_reading;
+pub use watcher::{FileSample, ReadingReport, SampleRow, Watcher};
 
 use self::context::ReadContext;
 use self::fields::Fields;
@@ -93,6 +95,9 @@ pub fn read_table(
     formats::check_content(&grid, fields.rules.layout)?;
 
     let header = find_header(&grid, &fields).unwrap_or_default();
+    if let Some(watcher) = sources.watcher {
+        watcher.see_file(pointer, &grid, header, &fields);
+    }
     let selection = selection::apply(&mut grid, header, &fields, source)?;
     let table_name = pointer.rsplit('/').next().unwrap_or_default();
     let context = ReadContext { table_name, fields: &fields, source, request, selection, library };

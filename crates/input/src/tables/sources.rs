@@ -8,6 +8,7 @@ use halley_table::{
 };
 use serde_json::Value;
 
+use super::watcher::Watcher;
 use crate::form::Files;
 use crate::json::{Packed, to_text, valid_text};
 use crate::{ErrorCode, ParseError, TableSource};
@@ -95,12 +96,14 @@ pub struct Sources<'a> {
     /// The files that came with the request.
     pub files: Files,
     pub library: &'a dyn Library,
+    /// It is told how each table is read.
+    pub watcher: Option<&'a Watcher>,
 }
 
 impl Sources<'_> {
     /// Offers no files and no stored tables.
     pub fn none() -> Self {
-        Self { files: Files::new(), library: &NoLibrary }
+        Self { files: Files::new(), library: &NoLibrary, watcher: None }
     }
 }
 

@@ -3,7 +3,7 @@
 use halley_input::rules::{Assumption, ColumnRule, Kinds, Layout, TableRules, Unit, column};
 use halley_method::vocabulary::columns::{NOT_OF_THE_ROW, count};
 
-use super::{SchemeMember, Tranche};
+use super::{PensionMember, Tranche};
 
 /// A heading with one of these words is no amount of pension, and no length of service.
 const NOT_AN_AMOUNT: &[&str] = &[
@@ -31,7 +31,7 @@ const ALIVE: Kinds = Kinds {
 };
 
 pub(super) fn rules() -> Vec<TableRules> {
-    let members = TableRules::of::<SchemeMember>()
+    let members = TableRules::of::<PensionMember>()
         .laid_out_as(Layout::Large)
         .with_labels_named_by(&["group_by"])
         .with(column("id").also(&[

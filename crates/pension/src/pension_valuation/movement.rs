@@ -2,9 +2,8 @@
 //!
 //! 1. Each earlier member is rolled forward on the earlier basis, with the normal cost, the expected payments
 //!    and interest.
-//! 2. Today's rows of those members are valued on that basis, once with the salaries and the pensions that
-//! were
-//!    expected and once with the true ones. The difference is due to *salaries* and *pension increases*.
+//! 2. Today's rows of those members are valued on that basis, once with the expected salaries and pensions
+//!    and once with the true ones. The difference is due to *salaries* and *pension increases*.
 //! 3. What is left of the gap from the expected liability is due to *exits*, by the status that each had.
 //! 4. The basis is changed one field at a time, and then the new members are added.
 

@@ -3,7 +3,7 @@
 //! The markup is built with maud, which escapes all text. Only the stylesheet and the charts' SVG are put in
 //! unescaped. This file has the page's sections; `charts`, `tables` and `worksheets` fill three.
 
-mod charts;
+pub mod charts;
 mod tables;
 mod text_table;
 mod worksheets;
@@ -20,7 +20,8 @@ use crate::assumptions::{AssumedValue, Assumptions, as_given};
 use crate::document::GroupedRemarks;
 use crate::{Document, InputTotals, RemarkGroup, RenderError, ReportFormat};
 
-const STYLESHEET: &str = include_str!("report.css");
+/// The styles of a report, and so of any chart that is shown apart from one.
+pub const STYLESHEET: &str = include_str!("report.css");
 
 /// An assumption is cut to this many characters on the page. Only a long list has so many.
 const MAX_ASSUMPTION_CHARACTERS: usize = 600;

@@ -26,7 +26,7 @@ const TICK_TEXT_GAP: f64 = 8.0;
 const NAMES_SHARE: f64 = 0.4;
 
 /// The size at which a plot is drawn. It grows taller if it has many names down its side.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct PlotSize {
     width: f64,
     height: f64,

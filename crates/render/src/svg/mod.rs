@@ -14,6 +14,7 @@ mod palette;
 mod scale;
 mod text;
 mod tick_text;
+mod values;
 
 pub use canvas::DrawError;
 use canvas::{Canvas, Point, drawing, stroke_units, units};
@@ -44,6 +45,7 @@ pub fn plot(chart: &Chart, panel: &Panel, size: PlotSize) -> Result<String, Draw
     let frame = Frame::new(chart, size);
     let bounds = frame.bounds();
     let mut name_anchors = Vec::new();
+    let mut tooltips = String::new();
 
     let svg = drawing(frame.width, frame.height, |canvas| {
         let axes = draw_axes(canvas, &frame)?;
@@ -54,17 +56,16 @@ pub fn plot(chart: &Chart, panel: &Panel, size: PlotSize) -> Result<String, Draw
                 name_anchors.push(to_canvas([category as f64, bounds.y_start]));
             }
         }
+        // A phone has no pointer to hover with.
+        if size != PlotSize::NARROW_SCREEN {
+            tooltips = values::tooltips(chart, panel, bounds, &to_canvas).into_string();
+        }
         draw_panel(&mut Painter::new(canvas, &to_canvas, bounds), panel)
     })?;
 
-    // plotters cannot write the names' tooltips, so the names are added to the finished SVG.
-    Ok(match &frame.side_names {
-        Some(names) => {
-            let markup = names.markup(&name_anchors).into_string();
-            svg.replace("</svg>", &format!("{markup}</svg>"))
-        }
-        None => svg,
-    })
+    // plotters cannot write tooltips, so the names and the values are added to the finished SVG.
+    let names = frame.side_names.as_ref().map(|names| names.markup(&name_anchors).into_string());
+    Ok(svg.replace("</svg>", &format!("{}{tooltips}</svg>", names.unwrap_or_default())))
 }
 
 /// Draws both axes, with their ticks, grid lines and labels.

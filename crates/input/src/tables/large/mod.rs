@@ -82,6 +82,14 @@ pub fn read_large_table(
         library,
     };
     let pieces = Pieces::of(content, &context)?;
+    if let Some(watcher) = sources.watcher {
+        pieces.visit(&context, |stretch| {
+            if let Stretch::Piece(piece) = stretch {
+                watcher.see_file(pointer, &piece.grid, piece.header_index, &fields);
+            }
+            Ok(false)
+        })?;
+    }
     let mut plan = survey(&pieces, &context)?;
     for _ in 0..MOST_SCANS {
         let mut scan = Scan::converting(&context, &plan, most_rows);

@@ -16,6 +16,8 @@ use super::judgements::{Rows, Scope};
 use crate::development::{MAX_STEPS, USABLE_FACTORS};
 
 const DEFAULT_TAIL_PERIODS: usize = 100;
+/// The result follows a tail curve for this many steps past the triangle.
+const TAIL_STEPS_SHOWN: usize = 10;
 /// An age may be rounded, so a step counts as starting at an age that it misses by this share of a step.
 const AGE_ROUNDING: f64 = 0.01;
 
@@ -29,6 +31,8 @@ pub struct Pattern {
     pub picks: Vec<Option<Pick>>,
     /// The factor to ultimate from each age.
     pub to_ultimate: Vec<f64>,
+    /// The tail curve's factor for each step, and for the first few after them. It is empty without a curve.
+    pub curve_factors: Vec<f64>,
     /// The share developed at age 0, at each later age and after each step of the tail.
     shares: Vec<AgeShare>,
 }
@@ -87,14 +91,14 @@ impl Pattern {
                 *source = FactorSource::Total;
             }
         }
-        add_tail(&mut ladder, &rules, &data.axes, measure)?;
+        let curve_factors = add_tail(&mut ladder, &rules, &data.axes, measure)?;
 
         let to_ultimate = ladder.to_ultimate();
         if !to_ultimate.iter().all(|factor| USABLE_FACTORS.contains(factor)) {
             return Err(extreme_factors(measure));
         }
         let shares = shares_by_age(&ladder, &to_ultimate, &data.axes);
-        Ok(Self { ladder, rules, selection, picks, to_ultimate, shares })
+        Ok(Self { ladder, rules, selection, picks, to_ultimate, curve_factors, shares })
     }
 
     /// The share of the ultimate that has emerged this many months after an origin starts. It is 0 at the
@@ -156,19 +160,20 @@ fn picks<'a>(
     Ok(picks)
 }
 
+/// Returns the factors of the curve, if one is fitted.
 fn add_tail(
     ladder: &mut ChainLadder,
     rules: &PatternJudgement,
     axes: &Axes,
     measure: ClaimsMeasure,
-) -> Result<(), Fault> {
+) -> Result<Vec<f64>, Fault> {
     let periods = rules.tail_periods.unwrap_or(DEFAULT_TAIL_PERIODS);
     let Some(curve) = rules.tail_curve else {
         ladder.tail = rules.tail_factor.unwrap_or(1.0);
         if let Some(decay) = rules.tail_decay {
             ladder.tail_shares = decaying_shares(decay.powf(axes.step_months as f64 / 12.0), periods);
         }
-        return Ok(());
+        return Ok(Vec::new());
     };
 
     // These ages need not be the triangle's own, so that they still hold at another quarter.
@@ -181,13 +186,16 @@ fn add_tail(
         rules.tail_fit_from.map_or(0, first_step_from)..rules.tail_fit_to.map_or(usize::MAX, steps_ended_by);
     fit.attachment = rules.tail_attachment_age.map(first_step_from);
     fit.is_paid_by_step = true;
+    let curve_factors =
+        fit.curve_factors(&ladder.factors, ladder.factors.len() + periods.min(TAIL_STEPS_SHOWN));
     fit.apply(ladder).map_err(|reason| {
         let measure = measure_in_words(Some(measure));
         let complaint = format!(
             "asks for a {measure} tail that cannot be fitted, because {reason}; give a `tail_factor`"
         );
         Fault::new("/patterns", ErrorCode::NoFactor, complaint)
-    })
+    })?;
+    Ok(curve_factors)
 }
 
 fn shares_by_age(ladder: &ChainLadder, to_ultimate: &[f64], axes: &Axes) -> Vec<AgeShare> {

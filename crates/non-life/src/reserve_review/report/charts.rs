@@ -3,8 +3,10 @@
 use halley_method::reporting::{Density, highest_level, largest, largest_in_order, marker, percent};
 use halley_report::{Axis, BarSeries, Chart, Colour, Mark, Series};
 
-use super::super::estimator::Estimator;
-use super::super::{OriginReview, ReserveMovement, ReserveReviewResult, ReviewFigures, SegmentReview};
+use super::super::estimator::{Estimator, measure_in_words};
+use super::super::{
+    DevelopmentPattern, OriginReview, ReserveMovement, ReserveReviewResult, ReviewFigures, SegmentReview,
+};
 use super::{lines, reserve};
 
 /// The chart that compares segments shows this many of the largest.
@@ -45,8 +47,28 @@ pub fn charts(result: &ReserveReviewResult) -> Vec<Chart> {
         charts.push(estimates(segment));
         let title = title(&format!("{subject} by origin"), segment);
         charts.push(unpaid(&title, "Origin", subject, &bars.collect::<Vec<_>>()));
+        let fitted = segment.patterns.iter().filter(|pattern| !pattern.curve.is_empty());
+        charts.extend(fitted.map(|pattern| tail(segment, pattern)));
     }
     charts
+}
+
+/// The growth falls by orders of magnitude, so its axis is logarithmic and steps with none are left out.
+fn tail(segment: &SegmentReview, pattern: &DevelopmentPattern) -> Chart {
+    let growth = |age: f64, factor: f64| (factor > 1.0).then_some([age, factor - 1.0]);
+    let estimates = pattern.steps.iter().filter_map(|step| growth(step.development, step.estimate?));
+    let curve = pattern.curve.iter().filter_map(|point| growth(point.development, point.factor));
+    let subject = format!("Tail of the {} claims", measure_in_words(Some(pattern.measure)));
+    Chart::new(
+        title(&subject, segment),
+        Axis::ordinal("Age"),
+        Axis::new("Growth", "factor less 1").logarithmic(),
+    )
+    .with_note(format!("The tail factor is {:.4}.", pattern.tail_factor))
+    .with([
+        Series::new("Estimated", Colour::Nth(0), [Mark::Points(estimates.collect())]),
+        Series::line("Fitted curve", Colour::Nth(1), curve),
+    ])
 }
 
 fn title(subject: &str, segment: &SegmentReview) -> String {

@@ -30,6 +30,19 @@ pub struct DevelopmentPattern {
     pub last_development: f64,
     /// Each step, the first one first.
     pub steps: Vec<ReviewedStep>,
+    /// The fitted tail curve, at each step and at up to ten more. It is empty if no curve was fitted.
+    #[serde(default)]
+    pub curve: Vec<CurveFactor>,
+}
+
+/// One point of a tail curve.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct CurveFactor {
+    /// The age at which the step starts.
+    pub development: f64,
+    /// The factor that the curve gives it.
+    pub factor: f64,
 }
 
 /// One step of a development pattern.
@@ -88,6 +101,9 @@ pub struct ReviewedLinkRatio {
     pub origin: String,
     /// The age at which the step starts.
     pub development: f64,
+    /// The calendar period in which the step ends, as `exclude` names it.
+    #[serde(default)]
+    pub diagonal: String,
     /// The amount at its end over that at its start. It is null unless the start is above zero.
     pub ratio: Option<f64>,
     /// Whether it enters the step's estimate, or else why not.

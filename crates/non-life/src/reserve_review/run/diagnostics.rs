@@ -5,8 +5,8 @@ use halley_actuarial::reserving::Step;
 use super::super::plan::averages::ratio_of;
 use super::super::plan::segments::PlannedSegment;
 use super::super::{
-    ClaimsMeasure, DevelopmentPattern, DiagnosticCell, FactorsFrom, ReviewedLinkRatio, ReviewedStep,
-    StepAverages,
+    ClaimsMeasure, CurveFactor, DevelopmentPattern, DiagnosticCell, FactorsFrom, ReviewedLinkRatio,
+    ReviewedStep, StepAverages,
 };
 use super::figures::ratio;
 
@@ -39,6 +39,9 @@ pub fn patterns(segment: &PlannedSegment, previous: Option<&PlannedSegment>) -> 
             to_ultimate: pattern.to_ultimate[step],
             developed: pattern.to_ultimate[step].recip(),
         });
+        let curve_points = pattern.curve_factors.iter().enumerate();
+        let curve_points = curve_points
+            .map(|(step, &factor)| CurveFactor { development: data.axes.development(step), factor });
         patterns.push(DevelopmentPattern {
             measure,
             average: pattern.selection.average,
@@ -49,6 +52,7 @@ pub fn patterns(segment: &PlannedSegment, previous: Option<&PlannedSegment>) -> 
             tail_factor: ladder.tail,
             is_tail_fitted: pattern.rules.tail_curve.is_some(),
             last_development: data.axes.development(ladder.factors.len()),
+            curve: curve_points.collect(),
             steps: steps.collect(),
         });
     }
@@ -71,6 +75,7 @@ pub fn link_ratios(segment: &PlannedSegment) -> Vec<ReviewedLinkRatio> {
                     measure,
                     origin: axes.origins[link.origin].clone(),
                     development: axes.development(index),
+                    diagonal: axes.calendar_label(link.origin, index + 1),
                     ratio: ratio_of(link),
                     usage: link.usage,
                     score,

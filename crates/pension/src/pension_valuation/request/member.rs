@@ -11,7 +11,7 @@ use utoipa::ToSchema;
 /// one member.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
-pub struct SchemeMember {
+pub struct PensionMember {
     /// The member's number. A trace and a gain and loss both need it.
     pub id: Option<Label>,
     /// `active`, `deferred`, `pensioner` or `spouse`. The last is a spouse whose own pension is being paid.

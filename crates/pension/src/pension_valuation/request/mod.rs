@@ -31,7 +31,7 @@ pub struct PensionValuationRequest {
     #[schema(default = json!({}))]
     pub assumptions: SchemeAssumptions,
     /// The members of every status. It is a large table, and may have millions of rows.
-    #[schema(value_type = Vec<SchemeMember>, min_items = 1, max_items = 20_000_000)]
+    #[schema(value_type = Vec<PensionMember>, min_items = 1, max_items = 20_000_000)]
     pub members: Records,
     /// The chances of leaving service at each age, as one table. It takes the place of the four rates of exit
     /// in `assumptions`.
