@@ -149,7 +149,10 @@ async fn a_read_only_key_changes_nothing(database: &Database) {
     server.sign_in(&create_key(database, &["--team", "two"]));
     server.cancel(&route).await.assert_problem(404, "not_found");
     server.sign_in(&create_key(database, &["--team", "one", "--read-only"]));
-    for (verb, path) in operations().filter(|(verb, _)| verb != Method::GET) {
+    // A preview stores nothing, so any key may ask for one.
+    let writes =
+        operations().filter(|(verb, path)| verb != Method::GET && !path.starts_with("/v1/previews/"));
+    for (verb, path) in writes {
         server.call(verb, &path.replace("{id}", id)).await.assert_problem(403, "read_only_key");
     }
     assert_eq!(server.get(&route).await.body["status"], "queued");

@@ -79,6 +79,8 @@ pub struct Suspicion {
     pub date_hints: &'static [&'static str],
     /// The field is not missed if the table has one of these fields.
     pub alternatives: &'static [&'static str],
+    /// The field does not matter in a row that gives one of these fields.
+    pub row_alternatives: &'static [&'static str],
     /// The field matters only if the table has this other field.
     pub companion: Option<&'static str>,
     /// The field matters only if the request has a field of this name, at any depth.
@@ -195,6 +197,12 @@ impl ColumnRule {
     /// Declares that the field is not missed if the table has one of these fields in its place.
     pub fn unless(mut self, alternatives: &'static [&'static str]) -> Self {
         self.suspicion.alternatives = alternatives;
+        self
+    }
+
+    /// Declares that the field does not matter in a row that gives one of these fields in its place.
+    pub fn unless_in_row(mut self, alternatives: &'static [&'static str]) -> Self {
+        self.suspicion.row_alternatives = alternatives;
         self
     }
 

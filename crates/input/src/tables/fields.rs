@@ -23,6 +23,16 @@ pub enum FieldKind {
     Choice(Vec<String>),
     /// A whole list in one cell, usually of numbers.
     List,
+    YesOrNo,
+}
+
+/// Reads the ways in which files write true and false. Gives `None` for anything else.
+pub fn yes_or_no(text: &str) -> Option<bool> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "true" | "yes" | "y" | "1" => Some(true),
+        "false" | "no" | "n" | "0" => Some(false),
+        _ => None,
+    }
 }
 
 impl FieldKind {
@@ -30,6 +40,7 @@ impl FieldKind {
         match (Schemas::type_of(schema), schema["enum"].as_array()) {
             ("number" | "integer", _) => Self::Number,
             ("array", _) => Self::List,
+            ("boolean", _) => Self::YesOrNo,
             (_, Some(choices)) => {
                 Self::Choice(choices.iter().filter_map(Value::as_str).map(str::to_owned).collect())
             }

@@ -30,7 +30,12 @@ fn share_limits() -> TableRules {
 
 fn credit_risks() -> TableRules {
     TableRules::of::<CreditRisk>()
-        .with(column("group").also(&["issuer", "rating"]).refers_to("issuers and ratings"))
+        .with(
+            column("group")
+                .also(&["issuer", "rating"])
+                .hinted_by(&["group"])
+                .refers_to("issuers and ratings"),
+        )
         .with(
             column("expected_loss")
                 .also(&["haircut"])

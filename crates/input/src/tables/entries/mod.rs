@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::adjustments::multiply_in_decimal;
 use super::columns::Columns;
 use super::dates::{DateOrders, StandardDates, dates_of_field, is_blank_date};
-use super::fields::{Field, FieldKind};
+use super::fields::{Field, FieldKind, yes_or_no};
 use super::labels::LabelColumns;
 use super::reader::TableReader;
 use super::rows::Entry;
@@ -212,6 +212,7 @@ impl<'a> RecordBuilder<'a> {
                 reader.push(text.as_deref().map(|text| Entry::Text(matching_choice(choices, text))));
             }
             FieldKind::List => reader.push(Some(Entry::Json(&list_in(&cell.text())))),
+            FieldKind::YesOrNo => reader.push(Some(Entry::Json(&boolean_in(&cell.text())))),
         }
     }
 }
@@ -246,6 +247,11 @@ pub fn number_in(
     Ok(number.filter(|&number| unit != Unit::PaymentsPerYear || number != 0.0))
 }
 
+/// Any other text is kept as it is, so that the request's check refuses it in its cell.
+fn boolean_in(text: &str) -> Value {
+    yes_or_no(text).map_or_else(|| text.into(), Value::from)
+}
+
 fn is_blank_or_zero(cell: Cell) -> bool {
     NumberStyle::is_blank(cell) || NumberStyle::readings(cell).any(|number| number == 0.0)
 }
@@ -269,6 +275,7 @@ pub fn constant_of(
         FieldKind::Text | FieldKind::Date => text.as_str().into(),
         FieldKind::Choice(choices) => matching_choice(choices, text).into(),
         FieldKind::List => list_in(text),
+        FieldKind::YesOrNo => boolean_in(text),
     }))
 }
 

@@ -98,7 +98,7 @@ impl FieldConverter<'_> {
         let datum = match &self.field.kind {
             FieldKind::Number => self.checked_number(row, plan, reader)?.map(Datum::Number),
             FieldKind::Date => self.day(row)?.map(Datum::Date),
-            FieldKind::Text | FieldKind::List | FieldKind::Choice(_) => {
+            FieldKind::Text | FieldKind::List | FieldKind::YesOrNo | FieldKind::Choice(_) => {
                 label = self.label(row);
                 label.as_deref().map(|label| self.checked_label(label)).transpose()?.map(Datum::Label)
             }

@@ -24,7 +24,7 @@ pub fn kind_of(field: &Field) -> ColumnKind {
     match field.kind {
         FieldKind::Number => ColumnKind::Number,
         FieldKind::Date => ColumnKind::Date,
-        FieldKind::Text | FieldKind::Choice(_) | FieldKind::List => ColumnKind::Label,
+        FieldKind::Text | FieldKind::Choice(_) | FieldKind::List | FieldKind::YesOrNo => ColumnKind::Label,
     }
 }
 
@@ -88,7 +88,7 @@ fn suits_field(column: &ColumnSummary, field: &Field) -> bool {
         FieldKind::Choice(choices) => {
             column.labels.as_ref().is_some_and(|labels| labels.iter().all(|label| choices.contains(label)))
         }
-        FieldKind::Text | FieldKind::List => {
+        FieldKind::Text | FieldKind::List | FieldKind::YesOrNo => {
             field.most_characters.is_none_or(|most| column.greatest <= most as f64)
         }
     }

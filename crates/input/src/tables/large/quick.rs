@@ -149,7 +149,7 @@ fn is_literal(field: &Field, source: &FieldSource, plan: &Plan) -> bool {
                 && !source.columns.iter().any(is_converted)
                 && !matches!(field.rule.unit, Unit::CalendarYear | Unit::PaymentsPerYear | Unit::BondPrice)
         }
-        FieldKind::Date | FieldKind::Text | FieldKind::List => true,
+        FieldKind::Date | FieldKind::Text | FieldKind::List | FieldKind::YesOrNo => true,
         FieldKind::Choice(_) => false,
     }
 }

@@ -104,6 +104,7 @@ pub fn holds_unexplained_figures(unread: &UnreadColumn, table: MappedTable) -> b
     let could_hold_them = |field: &Field| {
         field.kind == FieldKind::Number
             && is_missed(field, table)
+            && field.rule.suspicion.row_alternatives.is_empty()
             && !unread.heading.has_any(field.rule.suspicion.other_words)
             && fit_field(field, &unread.cells)
             && differ_from_default(field, &unread.cells)
@@ -194,7 +195,11 @@ fn would_change_answer(field: &Field, unread: &UnreadColumn, table: MappedTable)
     let matters_in = |row: &&Row| {
         let age_in = |column| NumberStyle::readings(row.get(column)).next();
         let is_reached = current_age_column.is_some_and(|current| age_in(unread.index) <= age_in(current));
-        !is_reached && table.columns.applies_to_row(table.fields(), field, row)
+        let is_given = |other: &&str| {
+            table.columns.first(other).is_some_and(|column| !NumberStyle::is_blank(row.get(column)))
+        };
+        let has_alternative = field.rule.suspicion.row_alternatives.iter().any(is_given);
+        !is_reached && !has_alternative && table.columns.applies_to_row(table.fields(), field, row)
     };
     let cells = ColumnSummary::of(unread.index, table.rows().iter().filter(matters_in));
 

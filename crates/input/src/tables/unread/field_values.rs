@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::summary::{ColumnSummary, DistinctCell};
 use crate::rules::Unit;
-use crate::tables::fields::{Field, FieldKind};
+use crate::tables::fields::{Field, FieldKind, yes_or_no};
 use crate::tables::units;
 
 /// A column fits a field if this share of its values does, so that a stray word or two makes no difference.
@@ -43,6 +43,7 @@ fn could_be_value(field: &Field, value: &DistinctCell) -> bool {
     match &field.kind {
         FieldKind::Text => true,
         FieldKind::Date => value.period().is_some(),
+        FieldKind::YesOrNo => yes_or_no(&value.cell.text()).is_some(),
         FieldKind::Choice(choices) => choices.iter().any(|choice| spells(value, choice)),
         FieldKind::List => {
             let text = value.cell.text();

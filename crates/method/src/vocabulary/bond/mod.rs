@@ -128,7 +128,7 @@ impl BondTerms<'_> {
         let found = DAY_COUNTS.iter().find(|(_, spellings)| spellings.contains(&key.as_str()));
         if found.is_none() {
             let complaint = format_args!(
-                "is \"{}\"; it must be act_act_icma, 30_360_us, 30e_360, act_360 or act_365f",
+                "is \"{}\"; it must be Actual/Actual ICMA, 30/360 US, 30E/360, Actual/360 or Actual/365F",
                 shortened(given)
             );
             checks.refuse(&format!("{pointer}/day_count"), ErrorCode::UnknownValue, complaint);

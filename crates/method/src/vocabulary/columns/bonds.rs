@@ -96,21 +96,24 @@ fn terms() -> [ColumnRule; 5] {
     ]
 }
 
-/// Words such as "date" and "day" are in too many headings to be hints, so these have synonyms only.
+/// The conventions of dates matter only for a bond that has a maturity date.
 fn conventions() -> [ColumnRule; 7] {
     let day_count = &["day count convention", "day count basis", "day basis", "accrual basis", "day cnt des"];
+    let dated = |field| column(field).only_beside("maturity_date");
     [
-        column("yield").or_else(&["yield to maturity", "ytm", "redemption yield"]).unit(Unit::Rate),
-        column("day_count").also(day_count),
-        column("issue_date").also(&["dated date", "accrual date", "first issue date"]).unit(Unit::PastDate),
-        column("first_coupon_date")
+        column("yield")
+            .or_else(&["yield to maturity", "ytm", "redemption yield"])
+            .unit(Unit::Rate)
+            .unless_in_row(&["price", "bid", "ask"]),
+        dated("day_count").also(day_count).hinted_by(&["day count", "daycount"]).but_not(&["fraction"]),
+        dated("issue_date").also(&["dated date", "accrual date", "first issue date"]).unit(Unit::PastDate),
+        dated("first_coupon_date")
             .also(&["first coupon", "first interest payment date"])
             .unit(Unit::PastDate),
-        column("ex_dividend_days").also(&["ex div days", "ex coupon days"]),
-        column("settlement_date").also(&["settle date"]).unit(Unit::PastDate),
-        column("index_ratio").also(&["inflation factor", "index factor", "cpi ratio"]),
+        dated("ex_dividend_days").also(&["ex div days", "ex coupon days"]).plausibly(1.0, 15.0),
+        dated("settlement_date").also(&["settle date"]).unit(Unit::PastDate),
+        dated("index_ratio").also(&["inflation factor", "index factor", "cpi ratio"]).plausibly(0.9, 5.0),
     ]
-    .map(ColumnRule::harmless)
 }
 
 /// A file of bonds often has several columns that look like a price. These rules pick out the market price.
